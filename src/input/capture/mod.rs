@@ -1,0 +1,1 @@
+//! Packet captures: files, link layers, TCP, UDP, telnet and USB.

@@ -1,0 +1,1 @@
+//! Text logs of any layout, and raw serial bytes.

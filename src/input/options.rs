@@ -1,0 +1,40 @@
+//! What the user may say about an input. All of it is optional.
+
+/// How to read files.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// A port to treat like 7142, whatever it carries.
+    pub port: Option<u16>,
+    /// Overrides detection.
+    pub format: Format,
+    /// Settles dates such as 03/04/2026.
+    pub date_order: Option<DateOrder>,
+    /// Wait at the end of the file for more.
+    pub follow: bool,
+}
+
+/// The kind of an input file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Detect it by content
+    #[default]
+    Auto,
+    /// pcap or pcapng
+    #[value(alias = "pcap", alias = "pcapng")]
+    Capture,
+    /// A text log, in any layout and notation
+    #[value(alias = "text")]
+    Log,
+    /// The bytes as they were on the line
+    Raw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DateOrder {
+    /// 17/03/2026
+    #[value(alias = "dmy")]
+    DayFirst,
+    /// 03/17/2026
+    #[value(alias = "mdy")]
+    MonthFirst,
+}

@@ -1,0 +1,70 @@
+//! A source at work on its own thread.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::thread;
+use std::time::Duration;
+
+use super::{Batch, Error, Feed};
+
+/// How many batches a source may run ahead of the analysis.
+const BATCHES_AHEAD: usize = 4;
+
+/// What is known of a source before it is read.
+#[derive(Clone, Debug, Default)]
+pub struct About {
+    /// The files, in the order of [`Stamp::file`](super::Stamp::file); or one name for a live source.
+    pub names: Vec<String>,
+    /// The size on disk, where there is one, to set against [`Totals::bytes`](super::Totals::bytes).
+    pub size: Option<u64>,
+    /// Whether it waits for traffic, and so may never end.
+    pub live: bool,
+}
+
+/// Batches of events, then perhaps one error. Dropping it stops the reading.
+pub struct Source {
+    pub about: About,
+    batches: Receiver<Result<Batch, Error>>,
+}
+
+/// What [`Source::poll`] found.
+pub enum Poll {
+    Ready(Result<Batch, Error>),
+    Waiting,
+    Finished,
+}
+
+impl Source {
+    /// Runs `read` on a new thread. What it fed before failing is still delivered.
+    pub fn spawn(
+        about: About,
+        read: impl FnOnce(&mut Feed<'_>) -> Result<(), Error> + Send + 'static,
+    ) -> Self {
+        let (sender, batches) = sync_channel(BATCHES_AHEAD);
+        thread::spawn(move || {
+            let mut feed = Feed::new(|batch| sender.send(Ok(batch)).is_ok());
+            let outcome = read(&mut feed);
+            match feed.flush().and(outcome) {
+                Ok(()) | Err(Error::Stopped) => {}
+                Err(error) => drop(sender.send(Err(error))),
+            }
+        });
+        Self { about, batches }
+    }
+
+    /// The next batch, if one comes within `patience`.
+    pub fn poll(&self, patience: Duration) -> Poll {
+        match self.batches.recv_timeout(patience) {
+            Ok(batch) => Poll::Ready(batch),
+            Err(RecvTimeoutError::Timeout) => Poll::Waiting,
+            Err(RecvTimeoutError::Disconnected) => Poll::Finished,
+        }
+    }
+}
+
+impl Iterator for Source {
+    type Item = Result<Batch, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.batches.recv().ok()
+    }
+}

@@ -1,0 +1,3 @@
+//! The `necscope` program.
+
+fn main() {}

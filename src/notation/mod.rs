@@ -1,0 +1,1 @@
+//! Bytes as people spell them, read and written.

@@ -1,0 +1,3 @@
+//! The protocol itself. Pure: no I/O and no clock.
+
+pub mod wire;

@@ -1,0 +1,145 @@
+//! Points in time, as exact as their source and no more.
+
+use std::fmt;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+/// Nanoseconds in a second.
+pub const SECOND: i64 = 1_000_000_000;
+/// Nanoseconds in a day.
+pub const DAY: i64 = 86_400 * SECOND;
+
+/// What a [`Time`] counts from. A date or zone that the source did not give is never invented.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Clock {
+    /// The Unix epoch.
+    Utc,
+    /// 1970-01-01 on a wall clock of unknown zone.
+    Local,
+    /// The midnight before the first line. Later days run on past 24 hours.
+    TimeOfDay,
+    /// The start of the recording.
+    Elapsed,
+}
+
+/// When something happened, by the clock of its source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time {
+    pub nanos: i64,
+    pub clock: Clock,
+}
+
+impl Time {
+    pub const fn new(clock: Clock, nanos: i64) -> Self {
+        Self { nanos, clock }
+    }
+
+    pub const fn utc(nanos: i64) -> Self {
+        Self::new(Clock::Utc, nanos)
+    }
+
+    /// The wall clock, to the microsecond. Only live sources ask for it.
+    pub fn now() -> Self {
+        let elapsed = SystemTime::now().duration_since(UNIX_EPOCH);
+        Self::utc(elapsed.map_or(0, |elapsed| nanos(elapsed) / 1000 * 1000))
+    }
+
+    /// The time since `earlier`; zero if the clock stepped back.
+    pub fn since(self, earlier: Self) -> Duration {
+        Duration::from_nanos(self.nanos.saturating_sub(earlier.nanos).max(0) as u64)
+    }
+
+    pub fn plus(self, span: Duration) -> Self {
+        Self::new(self.clock, self.nanos.saturating_add(nanos(span)))
+    }
+
+    /// The calendar date, where the source gave one.
+    pub fn date(self) -> Option<jiff::civil::Date> {
+        if !matches!(self.clock, Clock::Utc | Clock::Local) {
+            return None;
+        }
+        let instant = jiff::Timestamp::from_second(self.nanos.div_euclid(SECOND)).ok()?;
+        Some(jiff::tz::Offset::UTC.to_datetime(instant).date())
+    }
+
+    /// The short form for listings: `09:41:08.698`, or `12.042` for elapsed time.
+    pub fn brief(self) -> impl fmt::Display {
+        Brief(self)
+    }
+
+    /// Microseconds past the whole second.
+    pub fn subsec_micros(self) -> u32 {
+        (self.nanos.rem_euclid(SECOND) / 1000) as u32
+    }
+
+    fn write_seconds(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.clock == Clock::Elapsed {
+            return write!(f, "{}", self.nanos.div_euclid(SECOND));
+        }
+        let second = self.nanos.rem_euclid(DAY) / SECOND;
+        let (hour, minute) = (second / 3600, second / 60 % 60);
+        write!(f, "{hour:02}:{minute:02}:{:02}", second % 60)
+    }
+}
+
+/// ISO 8601 to the microsecond, with only the parts that are known; elapsed time is in seconds.
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(date) = self.date() {
+            write!(f, "{date}T")?;
+        }
+        self.write_seconds(f)?;
+        let zone = if self.clock == Clock::Utc { "Z" } else { "" };
+        write!(f, ".{:06}{zone}", self.subsec_micros())
+    }
+}
+
+struct Brief(Time);
+
+impl fmt::Display for Brief {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.write_seconds(f)?;
+        write!(f, ".{:03}", self.0.subsec_micros() / 1000)
+    }
+}
+
+/// A span in nanoseconds, saturating at 292 years.
+pub fn nanos(span: Duration) -> i64 {
+    i64::try_from(span.as_nanos()).unwrap_or(i64::MAX)
+}
+
+/// A span as people say it: `0.4 ms`, `48 ms`, `1.5 s`, `15 min`.
+pub fn spoken(span: Duration) -> String {
+    let seconds = span.as_secs_f64();
+    let (amount, unit) = match seconds {
+        ..0.01 => (seconds * 1e3, "ms"),
+        ..1.0 => ((seconds * 1e3).round(), "ms"),
+        ..120.0 => (seconds, "s"),
+        ..7200.0 => (seconds / 60.0, "min"),
+        _ => (seconds / 3600.0, "h"),
+    };
+    format!("{} {unit}", (amount * 10.0).round() / 10.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_shows_only_what_its_source_knew() {
+        let nanos = 1_773_740_468 * SECOND + 698_000_000;
+        let show = |clock, nanos| Time::new(clock, nanos).to_string();
+        assert_eq!(show(Clock::Utc, nanos), "2026-03-17T09:41:08.698000Z");
+        assert_eq!(show(Clock::Local, nanos), "2026-03-17T09:41:08.698000");
+        assert_eq!(show(Clock::TimeOfDay, DAY + 5 * SECOND), "00:00:05.000000");
+        assert_eq!(show(Clock::Elapsed, 42_000_000), "0.042000");
+    }
+
+    #[test]
+    fn spans_are_spoken_in_a_fitting_unit() {
+        let say = |micros| spoken(Duration::from_micros(micros));
+        assert_eq!(say(420), "0.4 ms");
+        assert_eq!(say(48_200), "48 ms");
+        assert_eq!(say(10_000_000), "10 s");
+        assert_eq!(say(900_000_000), "15 min");
+    }
+}
