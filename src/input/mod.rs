@@ -1,17 +1,23 @@
 //! Sources of every kind, turned into the same [`Event`]s.
 
 pub mod capture;
+mod detect;
 mod error;
 mod event;
 mod feed;
+mod file;
 pub mod log;
+mod open;
 mod opened;
 mod options;
 mod source;
+mod unpack;
+mod waiting;
 
 pub use error::Error;
 pub use event::*;
 pub use feed::{Batch, Feed, Note, Totals};
+pub use open::{open, read};
 pub use opened::Opened;
 pub use options::{DateOrder, Format, Options};
 pub use source::{About, Poll, Source};

@@ -1,0 +1,108 @@
+//! What a capture held, for when it is not what the user hoped.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::LinkType;
+use crate::input::{Error, Feed, Note};
+
+/// The most ports that are counted apart.
+const MAX_PORTS: usize = 4096;
+/// How many ports, or link types, a message names.
+const NAMED: usize = 4;
+
+#[derive(Default)]
+pub struct Census {
+    /// By whether it is UDP.
+    transports: [u64; 2],
+    ports: FxHashMap<(bool, u16), u64>,
+    others: BTreeMap<&'static str, u64>,
+    unread: BTreeMap<LinkType, u64>,
+    /// Packets of which the snap length left too little to find their flow.
+    pub headless: u64,
+}
+
+impl Census {
+    #[inline]
+    pub fn transport(&mut self, udp: bool, port: u16) {
+        self.transports[usize::from(udp)] += 1;
+        if let Some(count) = self.ports.get_mut(&(udp, port)) {
+            *count += 1;
+        } else if self.ports.len() < MAX_PORTS {
+            self.ports.insert((udp, port), 1);
+        }
+    }
+
+    pub fn other(&mut self, protocol: &'static str) {
+        *self.others.entry(protocol).or_default() += 1;
+    }
+
+    pub fn unread(&mut self, link: LinkType) {
+        *self.unread.entry(link).or_default() += 1;
+    }
+
+    /// Notes what was seen and what was skipped.
+    ///
+    /// # Errors
+    ///
+    /// When every packet was of a link type that is not read.
+    pub fn report(&self, name: &str, feed: &mut Feed) -> Result<(), Error> {
+        let mut kinds = vec![self.transport_kind(false), self.transport_kind(true)];
+        kinds.extend(self.others.iter().map(|(protocol, &count)| (count, protocol.to_string())));
+        let read: u64 = kinds.iter().map(|(count, _)| count).sum();
+        let unread: u64 = self.unread.values().sum();
+        if unread > 0 {
+            let links = busiest(self.unread.iter().map(|(&link, &count)| (link, count)));
+            let problem = format!("necscope does not read {links}");
+            let advice = if self.unread.keys().any(|link| link.is_wifi()) {
+                "Capture on the wired side or without monitor mode, or convert this file with \
+                 airdecap-ng"
+            } else {
+                "Capture on the Ethernet or USB interface that leads to the display"
+            };
+            if read == 0 {
+                let problem = format!("{problem}, and it holds {} of that", packets(unread));
+                return Err(Error::unreadable(name, problem, advice));
+            }
+            let skipped = packets(unread);
+            feed.note(Note::Warning(format!("{name}: skipped {skipped}: {problem}. {advice}")));
+            kinds.push((unread, "not read".to_owned()));
+        }
+        if self.headless > 0 {
+            feed.note(Note::Warning(format!(
+                "{name}: the snap length cut {} inside the headers. Capture again with whole \
+                 packets (tcpdump -s 0)",
+                packets(self.headless)
+            )));
+        }
+        kinds.retain(|&(count, _)| count > 0);
+        kinds.sort_by_key(|&(count, _)| Reverse(count));
+        let kinds: Vec<_> = kinds.iter().map(|(count, kind)| format!("{count} {kind}")).collect();
+        feed.note(Note::Contents(match read + unread {
+            0 => "no packets".to_owned(),
+            total => format!("{}: {}", packets(total), kinds.join(", ")),
+        }));
+        Ok(())
+    }
+
+    fn transport_kind(&self, udp: bool) -> (u64, String) {
+        let ports = self.ports.iter().filter(|((is_udp, _), _)| *is_udp == udp);
+        let plural = if ports.clone().count() == 1 { "" } else { "s" };
+        let ports = busiest(ports.map(|(&(_, port), &count)| (port, count)));
+        let protocol = if udp { "UDP" } else { "TCP" };
+        (self.transports[usize::from(udp)], format!("{protocol} (port{plural} {ports})"))
+    }
+}
+
+fn busiest<T: Ord + Copy + ToString>(counts: impl Iterator<Item = (T, u64)>) -> String {
+    let mut counts: Vec<_> = counts.collect();
+    counts.sort_by_key(|&(item, count)| (Reverse(count), item));
+    let names: Vec<_> = counts.iter().take(NAMED).map(|(item, _)| item.to_string()).collect();
+    names.join(", ") + if counts.len() > NAMED { " and others" } else { "" }
+}
+
+pub fn packets(count: u64) -> String {
+    format!("{count} packet{}", if count == 1 { "" } else { "s" })
+}

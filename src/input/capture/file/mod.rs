@@ -1,0 +1,257 @@
+//! A capture file as a series of records, read through one buffer.
+
+mod pcap;
+mod pcapng;
+
+use std::io::{ErrorKind, Read};
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+
+use super::{Direction, LinkType, Packet};
+use crate::input::{Error, Feed, Note, Opened, Origin, Stamp};
+use crate::time::Time;
+use pcap::Pcap;
+use pcapng::Pcapng;
+
+/// The largest packet or block. The usual snap length is 256 KiB.
+const MAX_RECORD: usize = 4 << 20;
+
+/// Small enough to stay in the processor's cache between the read and the parsing.
+const READ_SIZE: usize = 128 << 10;
+
+/// Something in a file that has a place in time.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub time: Option<Time>,
+    /// `None` where the file only says that the capture was still running.
+    packet: Option<Located>,
+}
+
+#[derive(Clone, Debug)]
+struct Located {
+    link: LinkType,
+    /// Counted from the start of the record.
+    bytes: Range<usize>,
+    length: u32,
+    direction: Option<Direction>,
+    interface: u32,
+}
+
+/// What stands at the front of the unread bytes, and its size.
+enum Parsed {
+    Record(Record, usize),
+    Other(usize),
+    /// It is not all here, and has at least this size.
+    Needs(usize),
+}
+
+/// What is wrong with a record.
+type Fault = String;
+
+enum Layout {
+    Unknown,
+    Pcap(Pcap),
+    Pcapng(Pcapng),
+}
+
+/// What came of waiting for more of a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fill {
+    More,
+    /// The writer has nothing more for now.
+    Idle,
+    End,
+}
+
+pub struct CaptureFile {
+    opened: Opened,
+    layout: Layout,
+    buffer: Vec<u8>,
+    unread: Range<usize>,
+    /// Where in the buffer the latest record starts.
+    record_start: usize,
+    /// The offset of the buffer in the unpacked file.
+    offset: u64,
+    packets: u64,
+    /// How much of the file has been added to the totals.
+    counted: u64,
+    announced: bool,
+}
+
+impl CaptureFile {
+    pub fn new(opened: Opened) -> Self {
+        Self {
+            opened,
+            layout: Layout::Unknown,
+            buffer: Vec::new(),
+            unread: 0..0,
+            record_start: 0,
+            offset: 0,
+            packets: 0,
+            counted: 0,
+            announced: false,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.opened.name
+    }
+
+    /// The next record, or `None` when it is time to [`fill`](Self::fill).
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<Record>, Error> {
+        loop {
+            let bytes = &self.buffer[self.unread.clone()];
+            let parsed = match &mut self.layout {
+                Layout::Pcap(pcap) => pcap.parse(bytes),
+                Layout::Pcapng(pcapng) => pcapng.parse(bytes),
+                Layout::Unknown => self.parse_start(),
+            };
+            match parsed.map_err(|fault| self.corrupt(&fault))? {
+                Parsed::Record(record, size) => {
+                    self.record_start = self.unread.start;
+                    self.unread.start += size;
+                    self.packets += u64::from(record.packet.is_some());
+                    return Ok(Some(record));
+                }
+                Parsed::Other(size) => self.unread.start += size,
+                Parsed::Needs(size) => return self.make_room(size).map(|()| None),
+            }
+        }
+    }
+
+    /// The stamp of the latest record.
+    #[inline]
+    pub fn stamp(&self, record: &Record) -> Stamp {
+        let origin = Origin::Packet(self.packets.max(1));
+        Stamp { time: record.time, origin, file: self.opened.file }
+    }
+
+    /// The packet of the latest record.
+    #[inline]
+    pub fn packet(&self, record: &Record) -> Option<Packet<'_>> {
+        let located = record.packet.as_ref()?;
+        Some(Packet {
+            link: located.link,
+            bytes: &self.buffer[self.record_start..][located.bytes.clone()],
+            length: located.length,
+            at: self.stamp(record),
+            direction: located.direction,
+            interface: match &self.layout {
+                Layout::Pcapng(pcapng) => pcapng.interface_name(located.interface),
+                _ => "",
+            },
+        })
+    }
+
+    /// Whether a part of the next record has come already.
+    pub fn is_inside_record(&self) -> bool {
+        !self.unread.is_empty()
+    }
+
+    /// Reads once.
+    pub fn fill(&mut self) -> Result<Fill, Error> {
+        match self.opened.reader.read(&mut self.buffer[self.unread.end..]) {
+            Ok(0) if self.unread.is_empty() => Ok(Fill::End),
+            Ok(0) => Err(self.cut_short()),
+            Ok(size) => {
+                self.unread.end += size;
+                Ok(Fill::More)
+            }
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(Fill::Idle),
+            Err(error) => Err(Error::io(self.name(), error)),
+        }
+    }
+
+    /// Brings the totals up to date, and says once what kind of file this is.
+    pub fn report(&mut self, feed: &mut Feed) {
+        let consumed = self.opened.consumed.load(Ordering::Relaxed);
+        feed.totals.bytes += consumed - std::mem::replace(&mut self.counted, consumed);
+        if self.announced {
+            return;
+        }
+        let kind = match &self.layout {
+            Layout::Pcap(pcap) => Some(format!("pcap, {}", pcap.link)),
+            Layout::Pcapng(pcapng) => pcapng.links().map(|links| format!("pcapng, {links}")),
+            Layout::Unknown => None,
+        };
+        if let Some(kind) = kind {
+            feed.note(Note::Info(format!("{}: {kind}", self.name())));
+            self.announced = true;
+        }
+    }
+
+    /// Says what is known only at the end of the file.
+    pub fn close(&mut self, feed: &mut Feed) {
+        self.report(feed);
+        if let Layout::Pcapng(pcapng) = &self.layout
+            && let drops @ 1.. = pcapng.drops()
+        {
+            feed.totals.drops = feed.totals.drops.saturating_add(drops);
+            feed.note(Note::Warning(format!(
+                "{}: the capturing machine dropped {}, so frames may be missing. A capture \
+                 filter such as \"port 7142\" lightens its load",
+                self.name(),
+                super::census::packets(drops)
+            )));
+        }
+    }
+
+    #[cold]
+    fn parse_start(&mut self) -> Result<Parsed, Fault> {
+        let bytes = &self.buffer[self.unread.clone()];
+        if bytes.starts_with(&pcapng::SECTION.to_le_bytes()) {
+            self.layout = Layout::Pcapng(Pcapng::default());
+            Ok(Parsed::Other(0))
+        } else if bytes.len() < pcap::HEADER_SIZE {
+            Ok(Parsed::Needs(pcap::HEADER_SIZE))
+        } else {
+            self.layout = Layout::Pcap(Pcap::new(bytes).ok_or("it has no pcap or pcapng header")?);
+            Ok(Parsed::Other(pcap::HEADER_SIZE))
+        }
+    }
+
+    /// Moves the unread bytes to the front of a buffer that can hold `size` of them.
+    fn make_room(&mut self, size: usize) -> Result<(), Error> {
+        if size > MAX_RECORD {
+            let limit = MAX_RECORD >> 20;
+            let fault = format!("a record claims {size} bytes, and the limit is {limit} MiB");
+            return Err(self.corrupt(&fault));
+        }
+        self.buffer.copy_within(self.unread.clone(), 0);
+        self.offset += self.unread.start as u64;
+        self.unread = 0..self.unread.len();
+        if self.buffer.is_empty() {
+            self.buffer = vec![0; READ_SIZE];
+        }
+        if self.buffer.len() < size {
+            self.buffer.resize(size, 0);
+        }
+        Ok(())
+    }
+
+    fn place(&self) -> String {
+        let offset = self.offset + self.unread.start as u64;
+        match self.packets {
+            0 => format!("at byte {offset}, before its first packet"),
+            packets => format!("at byte {offset}, after packet {packets}"),
+        }
+    }
+
+    #[cold]
+    fn corrupt(&self, fault: &str) -> Error {
+        if matches!(self.layout, Layout::Unknown) {
+            return Error::unreadable(self.name(), fault, "Leave out --input-format");
+        }
+        let problem = format!("the capture is damaged {}: {fault}", self.place());
+        let advice = "Copy it again in binary mode, or try to repair it with pcapfix";
+        Error::unreadable(self.name(), problem, advice)
+    }
+
+    fn cut_short(&self) -> Error {
+        let problem = format!("the capture is cut short {}", self.place());
+        let advice = "All before the cut was read. Copy it again, or use --follow if it is still \
+                      being written";
+        Error::unreadable(self.name(), problem, advice)
+    }
+}

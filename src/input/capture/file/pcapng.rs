@@ -1,0 +1,221 @@
+//! The pcapng format: sections, interfaces, three kinds of packet block, and statistics.
+
+use pcap_parser::{
+    Block, InterfaceDescriptionBlock, InterfaceStatisticsBlock, OptionCode, PcapNGOption,
+    parse_block_be, parse_block_le, parse_option_be, parse_option_le,
+};
+
+use super::{Direction, Fault, LinkType, Located, Parsed, Record};
+use crate::time::{SECOND, Time};
+
+/// The most interfaces in one section.
+const MAX_INTERFACES: usize = 16_384;
+/// The most bytes kept of an interface's name.
+const MAX_NAME: usize = 128;
+
+pub const SECTION: u32 = 0x0A0D_0D0A;
+const INTERFACE: u32 = 1;
+const OBSOLETE_PACKET: u32 = 2;
+const SIMPLE_PACKET: u32 = 3;
+const STATISTICS: u32 = 5;
+const ENHANCED_PACKET: u32 = 6;
+const PACKET_FLAGS: OptionCode = OptionCode(2);
+
+/// The type, and the length before and after the body.
+const FRAMING_SIZE: usize = 12;
+
+#[derive(Default)]
+pub struct Pcapng {
+    big_endian: bool,
+    interfaces: Vec<Interface>,
+    /// Packets dropped in earlier sections.
+    earlier_drops: u64,
+}
+
+struct Interface {
+    link: LinkType,
+    name: Box<str>,
+    snap_length: u32,
+    units_per_second: u128,
+    offset_seconds: i64,
+    drops: u64,
+}
+
+impl Interface {
+    /// Times are converted here because pcap-parser rejects binary resolutions.
+    fn time(&self, high: u32, low: u32) -> Time {
+        let units = u128::from(high) << 32 | u128::from(low);
+        let nanos = match self.units_per_second {
+            1_000_000 => units * 1000,
+            1_000_000_000 => units,
+            per_second => units * SECOND as u128 / per_second,
+        };
+        let nanos = nanos as i128 + i128::from(self.offset_seconds) * i128::from(SECOND);
+        Time::utc(nanos.clamp(0, i64::MAX.into()) as i64)
+    }
+}
+
+impl Pcapng {
+    pub fn interface_name(&self, interface: u32) -> &str {
+        self.interfaces.get(interface as usize).map_or("", |interface| &interface.name)
+    }
+
+    /// The link types so far, in words.
+    pub fn links(&self) -> Option<String> {
+        let mut links: Vec<_> = self.interfaces.iter().map(|it| it.link.to_string()).collect();
+        links.sort();
+        links.dedup();
+        links.truncate(8);
+        (!links.is_empty()).then(|| links.join(", "))
+    }
+
+    pub fn drops(&self) -> u64 {
+        self.interfaces.iter().fold(self.earlier_drops, |sum, it| sum.saturating_add(it.drops))
+    }
+
+    pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<Parsed, Fault> {
+        if bytes.len() < FRAMING_SIZE {
+            return Ok(Parsed::Needs(FRAMING_SIZE));
+        }
+        let kind = self.word(bytes, 0)?;
+        if kind == SECTION {
+            self.big_endian = match bytes[8..12] {
+                [0x1A, 0x2B, 0x3C, 0x4D] => true,
+                [0x4D, 0x3C, 0x2B, 0x1A] => false,
+                _ => return Err("a section header has no byte-order mark".into()),
+            };
+        }
+        let size = self.word(bytes, 4)? as usize;
+        if size < FRAMING_SIZE {
+            return Err(format!("a block claims {size} bytes"));
+        }
+        let Some(block) = bytes.get(..size) else { return Ok(Parsed::Needs(size)) };
+        if self.word(block, size - 4)? as usize != size {
+            return Err("the two lengths of a block differ".into());
+        }
+        let record = match kind {
+            ENHANCED_PACKET | OBSOLETE_PACKET => Some(self.packet(kind, &block[..size - 4])?),
+            SIMPLE_PACKET => Some(self.simple_packet(&block[..size - 4])?),
+            INTERFACE | STATISTICS => self.about_interface(block)?,
+            SECTION => {
+                self.earlier_drops = self.drops();
+                self.interfaces.clear();
+                None
+            }
+            _ => None,
+        };
+        Ok(record.map_or(Parsed::Other(size), |record| Parsed::Record(record, size)))
+    }
+
+    /// pcap-parser lacks the obsolete block, and allocates for the options of the enhanced one.
+    fn packet(&self, kind: u32, block: &[u8]) -> Result<Record, Fault> {
+        const DATA: usize = 28;
+        let index = match self.word(block, 8)? {
+            index if kind == ENHANCED_PACKET => index,
+            with_drops if self.big_endian => with_drops >> 16,
+            with_drops => with_drops & 0xFFFF,
+        };
+        let interface = self.interface(index)?;
+        let length = self.word(block, 24)?;
+        let captured = self.word(block, 20)? as usize;
+        if captured > block.len() - DATA {
+            return Err("a packet is longer than its block".into());
+        }
+        let options = block.get(DATA + captured.next_multiple_of(4)..).unwrap_or_default();
+        let packet = Located {
+            link: interface.link,
+            bytes: DATA..DATA + captured,
+            length,
+            direction: self.direction(options),
+            interface: index,
+        };
+        let time = interface.time(self.word(block, 12)?, self.word(block, 16)?);
+        Ok(Record { time: Some(time), packet: Some(packet) })
+    }
+
+    fn direction(&self, mut options: &[u8]) -> Option<Direction> {
+        let parse = if self.big_endian { parse_option_be::<()> } else { parse_option_le::<()> };
+        while !options.is_empty() {
+            let (rest, option) = parse(options).ok()?;
+            if option.code == PACKET_FLAGS {
+                return match self.word(option.value(), 0).ok()? & 3 {
+                    1 => Some(Direction::Inbound),
+                    2 => Some(Direction::Outbound),
+                    _ => None,
+                };
+            }
+            options = rest;
+        }
+        None
+    }
+
+    fn simple_packet(&self, block: &[u8]) -> Result<Record, Fault> {
+        const DATA: usize = 12;
+        let Interface { link, snap_length, .. } = *self.interface(0)?;
+        let length = self.word(block, 8)?;
+        let captured = if snap_length == 0 { length } else { length.min(snap_length) };
+        let bytes = DATA..DATA + (captured as usize).min(block.len() - DATA);
+        let packet = Located { link, bytes, length, direction: None, interface: 0 };
+        Ok(Record { time: None, packet: Some(packet) })
+    }
+
+    fn about_interface(&mut self, block: &[u8]) -> Result<Option<Record>, Fault> {
+        match if self.big_endian { parse_block_be(block) } else { parse_block_le(block) } {
+            Ok((_, Block::InterfaceDescription(block))) => self.describe(&block).map(|()| None),
+            Ok((_, Block::InterfaceStatistics(block))) => Ok(self.statistics(&block)),
+            _ => Err("a block about an interface makes no sense".into()),
+        }
+    }
+
+    fn describe(&mut self, block: &InterfaceDescriptionBlock) -> Result<(), Fault> {
+        if self.interfaces.len() == MAX_INTERFACES {
+            return Err(format!("it has more than the limit of {MAX_INTERFACES} interfaces"));
+        }
+        let name = option(&block.options, OptionCode::IfName).unwrap_or_default();
+        let name = String::from_utf8_lossy(&name[..name.len().min(MAX_NAME)]);
+        let (base, exponent) = match option(&block.options, OptionCode::IfTsresol) {
+            Some(&[resolution @ 0x80..]) => (2u128, resolution & 0x7F),
+            Some(&[resolution]) => (10, resolution),
+            _ => (10, 6),
+        };
+        self.interfaces.push(Interface {
+            link: LinkType(block.linktype.0 as u16),
+            name: name.trim_end_matches('\0').into(),
+            snap_length: block.snaplen,
+            units_per_second: base.saturating_pow(exponent.into()),
+            offset_seconds: self.long(&block.options, OptionCode::IfTsoffset) as i64,
+            drops: 0,
+        });
+        Ok(())
+    }
+
+    fn statistics(&mut self, block: &InterfaceStatisticsBlock) -> Option<Record> {
+        let [by_interface, by_system] = [OptionCode::IsbIfDrop, OptionCode::IsbOsDrop]
+            .map(|code| self.long(&block.options, code));
+        let interface = self.interfaces.get_mut(block.if_id as usize)?;
+        interface.drops = by_interface.saturating_add(by_system);
+        Some(Record { time: Some(interface.time(block.ts_high, block.ts_low)), packet: None })
+    }
+
+    fn interface(&self, index: u32) -> Result<&Interface, Fault> {
+        let unknown = || format!("a packet is from interface {index}, which was never described");
+        self.interfaces.get(index as usize).ok_or_else(unknown)
+    }
+
+    #[inline]
+    fn word(&self, bytes: &[u8], offset: usize) -> Result<u32, Fault> {
+        let word = bytes.get(offset..).and_then(<[u8]>::first_chunk);
+        let word = *word.ok_or("a block is too short for its kind")?;
+        Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
+    }
+
+    /// The value of an eight-byte option; zero if it is absent.
+    fn long(&self, options: &[PcapNGOption], code: OptionCode) -> u64 {
+        let bytes = option(options, code).and_then(|bytes| bytes.try_into().ok());
+        bytes.map_or(0, if self.big_endian { u64::from_be_bytes } else { u64::from_le_bytes })
+    }
+}
+
+fn option<'a>(options: &'a [PcapNGOption], code: OptionCode) -> Option<&'a [u8]> {
+    options.iter().find(|option| option.code == code)?.as_bytes().ok()
+}

@@ -1,0 +1,61 @@
+//! The ways in for files: by path on a thread, or from any reader on the caller's.
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use super::file::{Content, Input, identify, is_stdin};
+use super::{About, Error, Feed, Options, Source, capture, log};
+
+/// The most files in one source.
+const MAX_FILES: usize = 10_000;
+
+/// Starts to read `paths`, merged by time. `-` is standard input.
+///
+/// # Errors
+///
+/// When none of them can be opened. Any other fault comes from the source, after its events.
+pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
+    if paths.len() > MAX_FILES {
+        let problem = format!("the limit is {MAX_FILES} at once");
+        let advice = "Join the captures with Wireshark's mergecap, or open fewer";
+        return Err(Error::unreadable(&format!("{} files", paths.len()), problem, advice));
+    }
+    if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
+        return Err(Error::unreadable("standard input", "it is named twice", "Give - only once"));
+    }
+    let inputs: Vec<_> =
+        paths.iter().zip(0..).map(|(path, file)| Input::new(path, file, options)).collect();
+    let about = About {
+        names: inputs.iter().map(|input| input.name.clone()).collect(),
+        size: inputs.iter().map(|input| input.size).sum(),
+        live: inputs.iter().any(Input::is_live),
+    };
+    if let [only] = &inputs[..] {
+        only.check()?;
+    }
+    Ok(Source::spawn(about, move |feed| {
+        inputs.iter().try_for_each(|input| read_content(input.open()?, feed))
+    }))
+}
+
+/// Reads one file of any kind to its end. `name` is for messages.
+///
+/// # Errors
+///
+/// When it cannot be read to its end. All before the fault has been fed and flushed.
+pub fn read(
+    name: &str,
+    reader: impl Read + Send + 'static,
+    options: &Options,
+    feed: &mut Feed,
+) -> Result<(), Error> {
+    let outcome = read_content(identify(name, 0, reader, false, options)?, feed);
+    feed.flush().and(outcome)
+}
+
+fn read_content(content: Content, feed: &mut Feed) -> Result<(), Error> {
+    match content {
+        Content::Capture(opened) => capture::read(opened, feed),
+        Content::Log(opened) => log::read(opened, feed),
+    }
+}

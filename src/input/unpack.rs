@@ -1,0 +1,124 @@
+//! gzip and zstd, undone so that all before a cut or a fault is still delivered.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+
+use flate2::bufread::MultiGzDecoder;
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+
+/// The most history that a zstd frame may ask for: what level 19 uses, and RFC 8878 recommends.
+const MAX_ZSTD_WINDOW: u64 = 8 << 20;
+
+const READ_SIZE: usize = 64 << 10;
+
+fn damaged(format: &str, cut: bool) -> io::Error {
+    let problem = if cut { "is cut short" } else { "is damaged" };
+    let advice = "All before that was read; copy the file again to get the rest";
+    io::Error::new(ErrorKind::InvalidData, format!("the {format} data {problem}. {advice}"))
+}
+
+/// Reads any number of gzip members.
+pub struct Gzip<R>(MultiGzDecoder<Sips<R>>);
+
+impl<R: Read> Gzip<R> {
+    pub fn new(reader: R) -> Self {
+        Self(MultiGzDecoder::new(Sips(BufReader::with_capacity(READ_SIZE, reader))))
+    }
+}
+
+impl<R: Read> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            ErrorKind::UnexpectedEof => damaged("gzip", true),
+            ErrorKind::InvalidInput | ErrorKind::InvalidData => damaged("gzip", false),
+            _ => error,
+        })
+    }
+}
+
+struct Sips<R>(BufReader<R>);
+
+impl<R: Read> Read for Sips<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl<R: Read> BufRead for Sips<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, size: usize) {
+        self.0.consume(size);
+    }
+}
+
+/// Reads any number of zstd frames.
+pub struct Zstd<R> {
+    reader: BufReader<R>,
+    decoder: FrameDecoder,
+    /// Reported once the bytes before it have been read.
+    fault: Option<io::Error>,
+}
+
+impl<R: Read> Zstd<R> {
+    pub fn new(reader: R) -> Self {
+        let mut decoder = FrameDecoder::new();
+        decoder.set_max_window_size(MAX_ZSTD_WINDOW);
+        Self { reader: BufReader::with_capacity(READ_SIZE, reader), decoder, fault: None }
+    }
+
+    fn start_frame(&mut self) -> io::Result<()> {
+        match self.decoder.reset(&mut self.reader) {
+            Ok(()) => Ok(()),
+            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+                length,
+                ..
+            })) => io::copy(&mut (&mut self.reader).take(length.into()), &mut io::sink()).map(drop),
+            Err(FrameDecoderError::WindowSizeTooBig { .. }) => Err(io::Error::other(format!(
+                "the zstd data needs a window above the limit of {} MiB. Unpack it first with \
+                 zstd -d --long=31",
+                MAX_ZSTD_WINDOW >> 20
+            ))),
+            Err(_) => Err(self.damage()),
+        }
+    }
+
+    fn decode_block(&mut self) {
+        /// An empty last block and a checksum. The decoder keeps its window until a frame ends.
+        const END_OF_FRAME: &[u8] = &[1, 0, 0, 0, 0, 0, 0];
+        let one = BlockDecodingStrategy::UptoBlocks(1);
+        if self.decoder.decode_blocks(&mut self.reader, one).is_err() {
+            self.fault = Some(self.damage());
+            self.decoder.decode_blocks(END_OF_FRAME, BlockDecodingStrategy::All).ok();
+        }
+    }
+
+    fn damage(&self) -> io::Error {
+        damaged("zstd", self.reader.buffer().is_empty())
+    }
+}
+
+impl<R: Read> Read for Zstd<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.decoder.can_collect() == 0 {
+            if let Some(fault) = self.fault.take() {
+                return Err(fault);
+            }
+            if !self.decoder.is_finished() {
+                self.decode_block();
+                continue;
+            }
+            let stated = self.decoder.get_checksum_from_data();
+            if stated.is_some() && stated != self.decoder.get_calculated_checksum() {
+                return Err(damaged("zstd", false));
+            }
+            if self.reader.fill_buf()?.is_empty() {
+                return Ok(0);
+            }
+            self.start_frame()?;
+        }
+        self.decoder.read(buffer)
+    }
+}
