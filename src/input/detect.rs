@@ -10,7 +10,10 @@ pub enum Kind {
     Gzip,
     Zstd,
     /// Known, and not read.
-    Foreign { what: &'static str, remedy: Remedy },
+    Foreign {
+        what: &'static str,
+        remedy: Remedy,
+    },
     /// For the log reader to judge.
     Other,
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::{Decompress, FlushDecompress, Status};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -18,39 +18,54 @@ fn damaged(format: &str, cut: bool) -> io::Error {
 }
 
 /// Reads any number of gzip members.
-pub struct Gzip<R>(MultiGzDecoder<Sips<R>>);
+///
+/// flate2's own readers drop what they inflated in the call that meets a fault.
+pub struct Gzip<R> {
+    reader: BufReader<R>,
+    /// `None` between members.
+    member: Option<Decompress>,
+    /// Reported once the bytes before it have been read.
+    fault: Option<io::Error>,
+}
 
 impl<R: Read> Gzip<R> {
     pub fn new(reader: R) -> Self {
-        Self(MultiGzDecoder::new(Sips(BufReader::with_capacity(READ_SIZE, reader))))
+        Self { reader: BufReader::with_capacity(READ_SIZE, reader), member: None, fault: None }
+    }
+
+    /// Inflates what has been read, which may yield nothing yet.
+    fn inflate(&mut self, buffer: &mut [u8]) -> usize {
+        const WINDOW_BITS: u8 = 15;
+        let member = self.member.get_or_insert_with(|| Decompress::new_gzip(WINDOW_BITS));
+        let (taken, given) = (member.total_in(), member.total_out());
+        let status = member.decompress(self.reader.buffer(), buffer, FlushDecompress::None);
+        self.reader.consume((member.total_in() - taken) as usize);
+        let size = (member.total_out() - given) as usize;
+        match status {
+            Ok(Status::StreamEnd) => self.member = None,
+            Ok(_) => {}
+            Err(_) => self.fault = Some(damaged("gzip", false)),
+        }
+        size
     }
 }
 
 impl<R: Read> Read for Gzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            ErrorKind::UnexpectedEof => damaged("gzip", true),
-            ErrorKind::InvalidInput | ErrorKind::InvalidData => damaged("gzip", false),
-            _ => error,
-        })
-    }
-}
-
-struct Sips<R>(BufReader<R>);
-
-impl<R: Read> Read for Sips<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
-    }
-}
-
-impl<R: Read> BufRead for Sips<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.0.fill_buf()
-    }
-
-    fn consume(&mut self, size: usize) {
-        self.0.consume(size);
+        loop {
+            if let Some(fault) = self.fault.take() {
+                return Err(fault);
+            }
+            if self.member.is_some() || !self.reader.buffer().is_empty() {
+                let size = self.inflate(buffer);
+                if size > 0 || buffer.is_empty() {
+                    return Ok(size);
+                }
+            }
+            if self.fault.is_none() && self.reader.fill_buf()?.is_empty() {
+                return if self.member.is_some() { Err(damaged("gzip", true)) } else { Ok(0) };
+            }
+        }
     }
 }
 

@@ -174,7 +174,7 @@ impl Pcapng {
         let name = option(&block.options, OptionCode::IfName).unwrap_or_default();
         let name = String::from_utf8_lossy(&name[..name.len().min(MAX_NAME)]);
         let (base, exponent) = match option(&block.options, OptionCode::IfTsresol) {
-            Some(&[resolution @ 0x80..]) => (2u128, resolution & 0x7F),
+            Some(&[resolution @ 0x80..=0xFF]) => (2u128, resolution & 0x7F),
             Some(&[resolution]) => (10, resolution),
             _ => (10, 6),
         };
