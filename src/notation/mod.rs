@@ -1,1 +1,25 @@
 //! Bytes as people spell them, read and written.
+//!
+//! A log has one [`Spelling`] line after line, which [`find`] works out from the start of a
+//! frame. Text that a person pasted is less regular, and goes through [`read`].
+
+mod control;
+mod escape;
+mod find;
+mod item;
+mod list;
+mod paste;
+mod source;
+mod spelling;
+mod style;
+mod undo;
+mod write;
+
+pub use escape::Escape;
+pub use find::{Found, find, has_header};
+pub use list::List;
+pub use paste::{Pasted, ReadError, read};
+pub use spelling::Spelling;
+pub use style::Style;
+pub use undo::{Mistake, Undone, undo};
+pub use write::Notation;

@@ -1,0 +1,288 @@
+//! Text in which a printable byte stands for itself and any byte may be escaped.
+
+use super::control;
+use crate::protocol::wire::{CR, ETX, RESERVED, SOH, hex_digit, hex_number, is_address};
+
+/// How a text spells the bytes that it cannot print.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Escape {
+    /// `\x01`, `\001`, `\u0001` and `\r`, as in C, Python and JSON.
+    Backslash,
+    /// `\\x01`: the same, quoted once more.
+    DoubleBackslash,
+    /// `\01` in hex, and `\r`.
+    BackslashHex,
+    /// This character and two hex digits: `$01`, `%01`, `!01`.
+    Sign(u8),
+    /// `#001`, as syslog writes.
+    HashOctal,
+    /// Hex or a name after this bracket: `[01]`, `{01}`, `<0x01>`, `<SOH>`.
+    Bracket(u8),
+    /// `<1>`, `[13]`.
+    BracketDecimal(u8),
+    /// `^A`, and `M-` for bit 7.
+    Caret,
+    /// Not at all, or as the Unicode pictures of control characters.
+    None,
+}
+
+/// One byte, and how much text spelled it.
+pub type Step = (u8, usize);
+
+impl Escape {
+    /// The escapes that can start with `marker`, the likeliest first.
+    pub fn marked_by(marker: u8) -> impl Iterator<Item = Self> {
+        let escapes = match marker {
+            b'\\' => [Some(Self::DoubleBackslash), Some(Self::Backslash), Some(Self::BackslashHex)],
+            b'#' => [Some(Self::HashOctal), Some(Self::Sign(marker)), None],
+            b'$' | b'%' | b'!' | b'~' => [Some(Self::Sign(marker)), None, None],
+            b'[' | b'{' | b'<' | b'(' => {
+                [Some(Self::Bracket(marker)), Some(Self::BracketDecimal(marker)), None]
+            }
+            b'^' => [Some(Self::Caret), None, None],
+            0x00..=0x08 | 0xE2 => [Some(Self::None), None, None],
+            _ => [None; 3],
+        };
+        escapes.into_iter().flatten()
+    }
+
+    /// The character that its escapes start with.
+    pub fn marker(self) -> u8 {
+        match self {
+            Self::Backslash | Self::DoubleBackslash | Self::BackslashHex => b'\\',
+            Self::Sign(marker) | Self::Bracket(marker) | Self::BracketDecimal(marker) => marker,
+            Self::HashOctal => b'#',
+            Self::Caret => b'^',
+            Self::None => SOH,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Backslash | Self::DoubleBackslash | Self::BackslashHex => "backslash escapes",
+            Self::Sign(b'$') => "dollar escapes",
+            Self::Sign(b'%') => "percent escapes",
+            Self::Sign(_) | Self::HashOctal => "escaped text",
+            Self::Bracket(_) => "hex in brackets",
+            Self::BracketDecimal(_) => "decimal in brackets",
+            Self::Caret => "caret notation",
+            Self::None => "unescaped bytes",
+        }
+    }
+
+    /// The escape at the start of `text`, if there is one.
+    #[inline]
+    pub fn parse(self, text: &[u8]) -> Option<Step> {
+        match (self, text) {
+            (Self::Backslash, [b'\\', rest @ ..]) => after(1, backslash(rest)),
+            (Self::DoubleBackslash, [b'\\', b'\\', b'\\', b'\\', ..]) => Some((b'\\', 4)),
+            (Self::DoubleBackslash, [b'\\', b'\\', rest @ ..]) => after(2, backslash(rest)),
+            (Self::DoubleBackslash, [b'\\', b'"', ..]) => Some((b'"', 2)),
+            (Self::BackslashHex, [b'\\', rest @ ..]) => after(1, pair(rest).or(letter(rest))),
+            (Self::Sign(sign), [first, rest @ ..]) if *first == sign => after(1, pair(rest)),
+            (Self::HashOctal, [b'#', rest @ ..]) => after(1, octal(rest).filter(|s| s.1 == 3)),
+            (Self::Bracket(open), [first, rest @ ..]) if *first == open => {
+                after(1, bracketed(rest, closing(open), false))
+            }
+            (Self::BracketDecimal(open), [first, rest @ ..]) if *first == open => {
+                after(1, bracketed(rest, closing(open), true))
+            }
+            (Self::Caret, [b'M', b'-', rest @ ..]) => {
+                // `M-^` is followed by the `^M` that ends the frame.
+                let low = caret(rest).filter(|_| !rest.starts_with(b"^^M"));
+                let (low, size) = low.or(rest.first().map(|&low| (low, 1)))?;
+                Some((low | 0x80, size + 2))
+            }
+            (Self::Caret, _) => caret(text),
+            (Self::None, [0xE2, 0x90, picture @ 0x80..=0xA0, ..]) => Some((picture - 0x80, 3)),
+            (Self::None, [control @ ..0x20, ..]) => Some((*control, 1)),
+            _ => None,
+        }
+    }
+
+    /// The byte at the start of `text`, which is not empty, and whether it was escaped.
+    ///
+    /// Many tools do not escape their own marker, and an address or a BCC can be that character.
+    /// The bytes `before` tell when it must stand for itself.
+    #[inline]
+    pub fn step(self, text: &[u8], before: &[u8]) -> (Step, bool) {
+        if let Some((byte, size)) = self.parse(text) {
+            let literal = match self {
+                Self::Caret | Self::Backslash | Self::BackslashHex if text[0] == self.marker() => {
+                    let is_address_itself = at_address(before)
+                        && !is_address(byte)
+                        && !matches!(text[1], b'x' | b'X' | b'u')
+                        && matches!(text[1..], [b'0', b'A'..=b'F', ..] | [b'A'..=b'F', ..]);
+                    let is_bcc_itself = text[1] == text[0]
+                        && self.parse(&text[1..]).is_some_and(|(next, _)| next == CR)
+                        && before.last().is_none_or(|&last| last == ETX);
+                    is_address_itself || is_bcc_itself
+                }
+                _ => false,
+            };
+            if !literal {
+                return ((byte, size), true);
+            }
+        }
+        match *text {
+            // A byte above 7F that was saved as the Unicode character of that number.
+            [lead @ (0xC2 | 0xC3), trail @ 0x80..=0xBF, ..] => {
+                ((lead << 6 | trail & 0x3F, 2), false)
+            }
+            _ => ((text[0], 1), false),
+        }
+    }
+
+    /// Decodes up to `closer`, or without one to the end of the last word that has an escape.
+    /// Gives the length of the text used.
+    pub fn decode(self, text: &[u8], closer: Option<u8>, bytes: &mut Vec<u8>) -> usize {
+        let mut at = 0;
+        let mut word_end = None;
+        while let Some(&next) = text.get(at) {
+            if Some(next) == closer {
+                let rest = &text[at + 1..];
+                let doubled = rest.first() == Some(&next);
+                if doubled && next == b'"' && self.parse(&rest[1..]).is_some() {
+                    at += 1;
+                } else if !(self.parse(rest).is_some()
+                    || doubled && bytes.last() == Some(&ETX)
+                    || at_address(bytes) && is_address(next))
+                {
+                    return at;
+                }
+            }
+            let ((byte, size), escaped) = self.step(&text[at..], bytes);
+            if escaped {
+                word_end = None;
+            } else if closer.is_none() && word_end.is_none() {
+                let after_frame = matches!(bytes[..], [.., ETX, _, CR]);
+                if after_frame || byte.is_ascii_whitespace() {
+                    word_end = Some((at, bytes.len()));
+                }
+            }
+            bytes.push(byte);
+            at += size;
+        }
+        let (end, count) = word_end.unwrap_or((at, bytes.len()));
+        bytes.truncate(count);
+        end
+    }
+}
+
+/// The bracket that closes `open`.
+pub fn closing(open: u8) -> u8 {
+    match open {
+        b'(' => b')',
+        b'[' | b'{' | b'<' => open + 2,
+        _ => open,
+    }
+}
+
+fn at_address(before: &[u8]) -> bool {
+    matches!(before, [.., SOH, RESERVED] | [.., SOH, RESERVED, _])
+}
+
+#[inline]
+fn after(skipped: usize, step: Option<Step>) -> Option<Step> {
+    step.map(|(byte, size)| (byte, size + skipped))
+}
+
+#[inline]
+fn pair(text: &[u8]) -> Option<Step> {
+    let [high, low, ..] = *text else { return None };
+    Some((hex_digit(high)? << 4 | hex_digit(low)?, 2))
+}
+
+#[inline]
+fn backslash(text: &[u8]) -> Option<Step> {
+    match text {
+        // Two digits at most: only C reads on, and nobody who logs or pastes a frame means that.
+        [b'x' | b'X', rest @ ..] => {
+            after(1, pair(rest).or_else(|| Some((hex_digit(*rest.first()?)?, 1))))
+        }
+        [b'u' | b'U', b'0', b'0', rest @ ..] => after(3, pair(rest)),
+        [b'0'..=b'7', ..] => octal(text),
+        _ => letter(text),
+    }
+}
+
+fn octal(text: &[u8]) -> Option<Step> {
+    let size = text.iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
+    let value = text[..size].iter().fold(0, |value, digit| value * 8 + u32::from(digit - b'0'));
+    Some((u8::try_from(value).ok()?, size))
+}
+
+fn letter(text: &[u8]) -> Option<Step> {
+    let byte = match *text.first()? {
+        b'a' => 0x07,
+        b'b' => 0x08,
+        b't' | b'T' => 0x09,
+        b'n' | b'N' => 0x0A,
+        b'v' => 0x0B,
+        b'f' => 0x0C,
+        b'r' | b'R' => CR,
+        b'e' => 0x1B,
+        itself @ (b'\\' | b'\'' | b'"' | b'/') => itself,
+        _ => return None,
+    };
+    Some((byte, 1))
+}
+
+fn caret(text: &[u8]) -> Option<Step> {
+    match *text {
+        [b'^', letter @ b'?'..=b'_', ..] => Some((letter ^ 0x40, 2)),
+        _ => None,
+    }
+}
+
+#[inline]
+fn bracketed(text: &[u8], close: u8, decimal: bool) -> Option<Step> {
+    if !decimal
+        && text.get(2) == Some(&close)
+        && let Some((byte, _)) = pair(text)
+    {
+        return Some((byte, 3));
+    }
+    let size = text.iter().take(5).position(|&next| next == close)?;
+    let byte = match &text[..size] {
+        [b'0', b'x' | b'X', digits @ ..] | [b'$' | b'x', digits @ ..] | [digits @ .., b'h']
+            if digits.len() == 2 && pair(digits).is_some() =>
+        {
+            hex_number(digits)? as u8
+        }
+        digits @ [b'0'..=b'9', ..] if decimal => str::from_utf8(digits).ok()?.parse().ok()?,
+        name => control::named(name)?,
+    };
+    Some((byte, size + 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decode(escape: Escape, text: &str, closer: Option<u8>) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        escape.decode(text.as_bytes(), closer, &mut bytes);
+        bytes
+    }
+
+    #[test]
+    fn a_bcc_or_address_may_be_a_character_of_the_syntax() {
+        assert_eq!(decode(Escape::Sign(b'$'), "$03$$0D]", Some(b']')), b"\x03$\r");
+        assert_eq!(decode(Escape::Sign(b'$'), "$03]$0D] x", Some(b']')), b"\x03]\r");
+        assert_eq!(decode(Escape::Sign(b'$'), "$010]0A]", Some(b']')), b"\x010]0A");
+        assert_eq!(decode(Escape::Bracket(b'{'), "{03}{{0D}", None), b"\x03{\r");
+        assert_eq!(decode(Escape::Caret, "^C^^M", None), b"\x03^\r");
+        assert_eq!(decode(Escape::Caret, "^C^^^M", None), b"\x03\x1E\r");
+        assert_eq!(decode(Escape::Caret, "^A00^B12^B", None), b"\x0100^B12\x02");
+        assert_eq!(decode(Escape::Backslash, r"\x03\\x0D", None), b"\x03\\\r");
+        assert_eq!(decode(Escape::Backslash, r"\x03\\\r", None), b"\x03\\\r");
+        assert_eq!(decode(Escape::Backslash, r#"\x03""\r","#, Some(b'"')), b"\x03\"\r");
+    }
+
+    #[test]
+    fn unquoted_text_ends_with_its_last_escaped_word() {
+        assert_eq!(decode(Escape::Backslash, r"\x03 \r (3 bytes)", None), b"\x03 \r");
+        assert_eq!(decode(Escape::Backslash, r"\x0201 ok", None), b"\x0201");
+    }
+}

@@ -1,0 +1,155 @@
+//! Finds the start of a frame in a line of text, and from it the spelling of the line's bytes.
+//!
+//! Every frame starts 01 30. What stands around and between those two bytes gives a spelling to
+//! try, and it is right if a header comes out.
+
+use super::item::Bare;
+use super::list::{AFFIXES, Digits, strip};
+use super::{Escape, List, Spelling};
+use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address};
+
+/// Enough text for a header in the most wordy spelling.
+const WINDOW: usize = 120;
+/// The most spaces between two numbers of a list.
+const MAX_SPACES: usize = 4;
+
+/// Where a frame starts in a text, and how it is spelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Found {
+    /// The start of the number or escape that holds its SOH.
+    pub start: usize,
+    pub spelling: Spelling,
+}
+
+/// The first frame in `text` that has enough of a header to be sure of.
+pub fn find(text: &[u8]) -> Option<Found> {
+    let mut bytes = Vec::new();
+    let mut confirm = |start: usize, spelling: Spelling| {
+        let window = &text[start..text.len().min(start + WINDOW)];
+        bytes.clear();
+        spelling.decode(window, None, &mut bytes);
+        let slack = match spelling {
+            Spelling::List(List { digits: Digits::Group(size @ ..=4), .. }) => size,
+            Spelling::List(List { digits: Digits::Word, .. }) => 2,
+            _ => 1,
+        };
+        let is_frame = (0..slack.min(bytes.len())).any(|skip| is_header(&bytes[skip..]));
+        is_frame.then_some(Found { start, spelling })
+    };
+    text.iter().enumerate().find_map(|(at, &next)| match next {
+        b'1' => around_one(text, at, &mut confirm),
+        SOH | 0xE2 => confirm(at, Spelling::Text(Escape::None)),
+        b'^' => confirm(at, Spelling::Text(Escape::Caret)),
+        b'S' | b's' if strip(&text[at..], "SOH").is_some() => around_name(text, at, &mut confirm),
+        b'A' if matches!(text[at..], [_, b'T', b'A'..=b'D', ..]) => confirm(at, Spelling::Base64),
+        _ => None,
+    })
+}
+
+/// Whether `bytes` hold the header of a frame, sound or damaged.
+pub fn has_header(bytes: &[u8]) -> bool {
+    memchr::memchr_iter(SOH, bytes).any(|at| is_header(&bytes[at..]))
+}
+
+fn is_header(bytes: &[u8]) -> bool {
+    match *bytes {
+        [SOH, RESERVED, to, from, b'A'..=b'F', ..]
+            if is_address(to) && is_address(from) && (to == RESERVED || from == RESERVED) =>
+        {
+            true
+        }
+        [SOH, RESERVED, ref rest @ ..] => {
+            let stx = rest.iter().take(HEADER_SIZE).position(|&byte| byte == STX);
+            stx.is_some_and(|stx| stx >= 3 && rest.get(stx + 1).is_some_and(u8::is_ascii_hexdigit))
+        }
+        _ => false,
+    }
+}
+
+type Confirm<'a> = dyn FnMut(usize, Spelling) -> Option<Found> + 'a;
+
+/// Tries the spellings in which the `1` at `one` is the last digit of SOH.
+fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+    let zeros = text[..one].iter().rev().take(3).take_while(|&&digit| digit == b'0').count();
+    let (digits, rest) = (one - zeros, &text[one + 1..]);
+    if zeros == 0
+        && (rest.first()?.is_ascii_digit() || text[..one].last().is_some_and(u8::is_ascii_digit))
+    {
+        return None;
+    }
+    for start in digits.saturating_sub(3)..digits {
+        for escape in Escape::marked_by(text[start]) {
+            if escape.parse(&text[start..]).is_some_and(|(byte, _)| byte == SOH)
+                && let Some(found) = confirm(start, Spelling::Text(escape))
+            {
+                return Some(found);
+            }
+        }
+    }
+    if zeros == 2 && digits > 0 && rest.starts_with(b"   0") {
+        return confirm(digits - 1, Spelling::Cells);
+    }
+    listed(text, digits, one, confirm).or_else(|| grouped(text, one, confirm).filter(|_| zeros > 0))
+}
+
+/// A list with one byte to a number, whose first has its digits at `digits..=one`.
+fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+    let ahead = &text[one + 1..text.len().min(one + 14)];
+    if !ahead.windows(2).any(|pair| matches!(pair, b"30" | b"48" | b"'0" | b"\"0")) {
+        return None;
+    }
+    AFFIXES.into_iter().chain([("", "")]).find_map(|(prefix, suffix)| {
+        let start = digits.checked_sub(prefix.len())?;
+        strip(&text[start..], prefix)?;
+        if prefix.is_empty() && text[..start].last().is_some_and(u8::is_ascii_digit) {
+            return None;
+        }
+        let rest = strip(&text[one + 1..], suffix)?;
+        let spaces = rest.iter().take_while(|&&next| next == b' ').count();
+        let separator = rest.get(spaces).copied().filter(|next| b",;:-.|_\t".contains(next));
+        let list = |digits| {
+            let spaces = if separator.is_some() { 1 } else { spaces.min(MAX_SPACES) };
+            Spelling::List(List { digits, prefix, suffix, separator, spaces })
+        };
+        let hex = if digits == one { Digits::Unpadded } else { Digits::Pair };
+        let items = |bare| Spelling::Items { separator: separator.unwrap_or(b' '), bare };
+        let bare = if digits == one { Bare::Decimal } else { Bare::Hex };
+        // Right-aligned decimal numbers have wider gaps before the short ones.
+        let decimal = match list(Digits::Decimal) {
+            Spelling::List(list) if spaces > 1 => {
+                Spelling::List(List { spaces: spaces + 1, ..list })
+            }
+            spelling => spelling,
+        };
+        let mixed = (spaces > 0 || separator.is_some()).then(|| items(bare));
+        [list(hex), decimal].into_iter().chain(mixed).find_map(|spelling| confirm(start, spelling))
+    })
+}
+
+/// Hex with several bytes between separators, or none.
+fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+    let is_hex = |next: &&u8| next.is_ascii_hexdigit();
+    let start = one - text[..one].iter().rev().take(9).take_while(is_hex).count();
+    let size = text[start..].iter().take(10).take_while(is_hex).count();
+    let list = |digits| Spelling::List(List { digits, ..List::SPACED });
+    match size {
+        ..4 => None,
+        4 => confirm(start, list(Digits::Group(2))).or_else(|| confirm(start, list(Digits::Word))),
+        8 => confirm(start, list(Digits::Group(4))),
+        _ if text[one..].starts_with(b"130") => {
+            confirm(one.checked_sub(1)?, Spelling::List(List::PACKED))
+        }
+        _ => None,
+    }
+}
+
+/// Tries the spellings that call SOH by its name, which is at `name`.
+fn around_name(text: &[u8], name: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+    let open = text[..name].last().copied().filter(|open| b"<[{(".contains(open));
+    let start = name - usize::from(open.is_some());
+    let separator = *text.get(name + 3 + usize::from(open.is_some()))?;
+    let escaped = open.map(|open| Spelling::Text(Escape::Bracket(open)));
+    let items = [Bare::Hex, Bare::Text].map(|bare| Spelling::Items { separator, bare });
+    let items = items.into_iter().filter(|_| b" ,-".contains(&separator));
+    items.chain(escaped).find_map(|spelling| confirm(start, spelling))
+}

@@ -1,0 +1,215 @@
+//! Bytes as a regular list of numbers: `01 30`, `0130`, `0x01, 0x30`, `01h-30h`, `1,48`.
+
+use crate::protocol::wire::hex_digit;
+
+/// What may stand before and after the digits of a hex byte, the longest first.
+pub const AFFIXES: [(&str, &str); 17] = [
+    ("<0x", ">"),
+    ("[0x", "]"),
+    ("'0x", "'"),
+    ("\"0x", "\""),
+    ("16#", ""),
+    ("0x", ""),
+    ("\\x", ""),
+    ("&H", ""),
+    ("$", ""),
+    ("%", ""),
+    ("#", ""),
+    ("x", ""),
+    ("[", "]"),
+    ("{", "}"),
+    ("<", ">"),
+    ("'", "'"),
+    ("", "h"),
+];
+
+/// Hex dumps widen the gap after this many bytes.
+const HALF_ROW: usize = 8;
+
+/// The digits between two separators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Digits {
+    /// One byte in two hex digits.
+    Pair,
+    /// One byte in one or two hex digits.
+    Unpadded,
+    Decimal,
+    /// Up to this many bytes in hex.
+    Group(usize),
+    /// Two bytes in hex, the second first, as plain `hexdump` and `od -x` write.
+    Word,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct List {
+    pub digits: Digits,
+    pub prefix: &'static str,
+    pub suffix: &'static str,
+    /// The punctuation between two numbers, if any.
+    pub separator: Option<u8>,
+    /// The most spaces between two numbers. A wider gap ends the list: a text column follows.
+    pub spaces: usize,
+}
+
+impl List {
+    /// `01 30 41`
+    pub const SPACED: Self =
+        Self { digits: Digits::Pair, prefix: "", suffix: "", separator: None, spaces: 1 };
+    /// `013041`
+    pub const PACKED: Self = Self { digits: Digits::Group(usize::MAX), spaces: 0, ..Self::SPACED };
+    /// `0130 4130`
+    pub const GROUPED: Self = Self { digits: Digits::Group(2), ..Self::SPACED };
+
+    pub fn name(&self) -> &'static str {
+        match (self.digits, self.prefix) {
+            (Digits::Decimal, _) => "decimal",
+            (Digits::Word, _) => "hex in 16-bit words",
+            (Digits::Group(usize::MAX), _) => "packed hex",
+            (_, "0x") => "0x hex",
+            (_, "$") => "dollar hex",
+            (_, "[" | "{" | "<") => "hex in brackets",
+            _ => "hex",
+        }
+    }
+
+    /// Whether the order of bytes within a number is reversed.
+    pub fn is_swapped(&self) -> bool {
+        self.digits == Digits::Word
+    }
+
+    /// Decodes the list at the start of `text`, and gives the length of the text used.
+    pub fn decode(&self, text: &[u8], bytes: &mut Vec<u8>) -> usize {
+        let first = bytes.len();
+        let (mut end, mut start) = (0, 0);
+        if *self == Self::SPACED {
+            // By far the most common, and so worth a loop of its own. It leaves the last byte,
+            // which needs more care, to the general one.
+            while let Some(&[high, low, b' ', next, _, b' ']) = text.get(start..start + 6)
+                && let (Some(high), Some(low)) = (hex_digit(high), hex_digit(low))
+                && next != b' '
+            {
+                bytes.push(high << 4 | low);
+                (end, start) = (start + 2, start + 3);
+            }
+        }
+        loop {
+            let count = bytes.len();
+            let Some(size) = self.number(&text[start..], bytes) else {
+                bytes.truncate(count);
+                return end;
+            };
+            end = start + size;
+            match self.gap(&text[end..], bytes.len() - first) {
+                Some(gap) => start = end + gap,
+                None => return end,
+            }
+        }
+    }
+
+    /// The length of the separator at the start of `text`, after `count` bytes.
+    #[inline]
+    pub fn gap(&self, text: &[u8], count: usize) -> Option<usize> {
+        let spaces = |text: &[u8]| text.iter().take_while(|&&next| next == b' ').count();
+        let before = spaces(text);
+        if let Some(separator) = self.separator {
+            if text.get(before) == Some(&separator) {
+                return Some(before + 1 + spaces(&text[before + 1..]));
+            }
+            // Some dumps of `01-30-41` leave out the dash in the middle of a row.
+            return (separator == b'-' && before == 1 && count == HALF_ROW).then_some(1);
+        }
+        let at_half = self.spaces > 0 && count.is_multiple_of(HALF_ROW / 2);
+        match text {
+            [b'-', ..] if at_half && count == HALF_ROW => Some(1),
+            [b' ', b'-', b' ', ..] if at_half && count == HALF_ROW => Some(3),
+            _ if before == 0 => (!self.prefix.is_empty() || !self.suffix.is_empty()).then_some(0),
+            _ => (before <= self.spaces + usize::from(at_half)).then_some(before),
+        }
+    }
+
+    #[inline]
+    fn number(&self, text: &[u8], bytes: &mut Vec<u8>) -> Option<usize> {
+        let digits = strip(text, self.prefix)?;
+        let size = match self.digits {
+            Digits::Decimal => {
+                let size = digits.iter().take(3).take_while(|next| next.is_ascii_digit()).count();
+                let value =
+                    digits[..size].iter().fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'));
+                bytes.push(u8::try_from(value).ok()?);
+                size
+            }
+            Digits::Pair => pairs(digits, 1, bytes),
+            Digits::Unpadded => match pairs(digits, 1, bytes) {
+                0 => {
+                    bytes.push(hex_digit(*digits.first()?)?);
+                    1
+                }
+                size => size,
+            },
+            Digits::Group(most) => pairs(digits, most, bytes),
+            Digits::Word => {
+                let size = Some(pairs(digits, 2, bytes)).filter(|&size| size == 4)?;
+                let last = bytes.len() - 1;
+                bytes.swap(last - 1, last);
+                size
+            }
+        };
+        let rest = strip(&digits[size..], self.suffix)?;
+        (size > 0 && self.ends_number(rest)).then_some(text.len() - rest.len())
+    }
+
+    /// Whether a number can end before `rest`, and is not the start of a word, time or amount.
+    #[inline]
+    fn ends_number(&self, rest: &[u8]) -> bool {
+        if !self.suffix.is_empty() {
+            return true;
+        }
+        match rest {
+            [] => true,
+            [b' ', b'b' | b'B', b'y' | b'Y', ..] | [b' ', b'm', b's', ..] => {
+                !self.prefix.is_empty() || self.spaces == 0
+            }
+            [next, ..] if Some(*next) == self.separator => true,
+            [b':' | b'.' | b'/', b'0'..=b'9', ..] => false,
+            // Half a byte at the end: the line was wrapped or cut.
+            [digit] if *self == Self::PACKED && digit.is_ascii_hexdigit() => true,
+            [next, ..] if next.is_ascii_alphanumeric() => {
+                !self.prefix.is_empty() && strip(rest, self.prefix).is_some()
+            }
+            _ => true,
+        }
+    }
+}
+
+/// `text` after `affix`, which may be in either case.
+#[inline]
+pub fn strip<'a>(text: &'a [u8], affix: &str) -> Option<&'a [u8]> {
+    let (start, rest) = text.split_at_checked(affix.len())?;
+    start.eq_ignore_ascii_case(affix.as_bytes()).then_some(rest)
+}
+
+/// Decodes up to `most` pairs of hex digits, and gives the number of digits.
+#[inline]
+fn pairs(text: &[u8], most: usize, bytes: &mut Vec<u8>) -> usize {
+    let mut size = 0;
+    for pair in text.chunks_exact(2).take(most) {
+        let (Some(high), Some(low)) = (hex_digit(pair[0]), hex_digit(pair[1])) else { break };
+        bytes.push(high << 4 | low);
+        size += 2;
+    }
+    size
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_list_ends_before_what_only_looks_like_a_byte() {
+        for text in ["30 31  01", "30 31 12 bytes", "30 31 09:41:07", "30 31 added", "30 31\t01"] {
+            let mut bytes = Vec::new();
+            assert_eq!(List::SPACED.decode(text.as_bytes(), &mut bytes), 5, "{text}");
+            assert_eq!(bytes, b"01", "{text}");
+        }
+    }
+}

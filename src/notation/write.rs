@@ -1,0 +1,44 @@
+//! The notations that a frame can be asked for in.
+
+use super::Style;
+use super::style::Number;
+
+/// How to spell a frame for the system that will send it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Notation {
+    /// 01 30 41
+    #[default]
+    Hex,
+    /// 013041
+    Packed,
+    /// \x01\x30\x41, for a string in C, Python, JavaScript or Lua
+    C,
+    /// \x01\x30\x41, for SIMPL and SIMPL+
+    Crestron,
+    /// $01,$30,$41
+    Amx,
+    /// %01%30%41
+    #[value(alias = "percent")]
+    Extron,
+    /// 1,48,65
+    Decimal,
+    /// The bytes themselves
+    Raw,
+}
+
+impl Notation {
+    /// Spells `bytes`, with no line end.
+    pub fn write(self, bytes: &[u8]) -> Vec<u8> {
+        let style = match self {
+            Self::Hex => Style::hex("", " "),
+            Self::Packed => Style::hex("", ""),
+            // Every byte is escaped, because C would read `\x010A` as one number.
+            Self::C | Self::Crestron => Style::hex("\\x", ""),
+            Self::Amx => Style::hex("$", ","),
+            Self::Extron => Style::hex("%", ""),
+            Self::Decimal => Style { number: Number::Decimal, ..Style::hex("", ",") },
+            Self::Raw => return bytes.to_vec(),
+        };
+        style.write(bytes).into_bytes()
+    }
+}
