@@ -4,6 +4,7 @@ pub mod capture;
 mod detect;
 mod error;
 mod event;
+mod faults;
 mod feed;
 mod file;
 pub mod log;
@@ -16,6 +17,7 @@ mod waiting;
 
 pub use error::Error;
 pub use event::*;
+use faults::Faults;
 pub use feed::{Batch, Feed, Note, Totals};
 pub use open::{open, read};
 pub use opened::Opened;

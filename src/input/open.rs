@@ -55,7 +55,10 @@ pub fn read(
 
 fn read_content(content: Content, feed: &mut Feed) -> Result<(), Error> {
     match content {
-        Content::Capture(opened) => capture::read(opened, feed),
+        Content::Capture(opened) => {
+            let options = opened.options.clone();
+            capture::read(vec![capture::Queued::new(opened)], &options, feed)
+        }
         Content::Log(opened) => log::read(opened, feed),
     }
 }

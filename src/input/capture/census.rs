@@ -13,6 +13,35 @@ const MAX_PORTS: usize = 4096;
 /// How many ports, or link types, a message names.
 const NAMED: usize = 4;
 
+/// Why a packet that might have mattered was left out.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Skip {
+    Headless,
+    TooDeep,
+    TooManyPorts,
+}
+
+impl Skip {
+    fn label(self) -> &'static str {
+        match self {
+            Self::Headless => "cut inside the headers",
+            Self::TooDeep | Self::TooManyPorts => "past a limit",
+        }
+    }
+
+    fn reason(self) -> &'static str {
+        match self {
+            Self::Headless => {
+                "of which the snap length left too little. Capture whole packets (tcpdump -s 0)"
+            }
+            Self::TooDeep => "inside too many tunnels. Capture nearer to the display",
+            Self::TooManyPorts => {
+                "past the limit on USB endpoints or serial lines. Capture fewer devices"
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Census {
     /// By whether it is UDP.
@@ -20,8 +49,8 @@ pub struct Census {
     ports: FxHashMap<(bool, u16), u64>,
     others: BTreeMap<&'static str, u64>,
     unread: BTreeMap<LinkType, u64>,
-    /// Packets of which the snap length left too little to find their flow.
-    pub headless: u64,
+    skipped: BTreeMap<Skip, u64>,
+    pub incomplete_datagrams: u64,
 }
 
 impl Census {
@@ -37,6 +66,10 @@ impl Census {
 
     pub fn other(&mut self, protocol: &'static str) {
         *self.others.entry(protocol).or_default() += 1;
+    }
+
+    pub fn skip(&mut self, why: Skip) {
+        *self.skipped.entry(why).or_default() += 1;
     }
 
     pub fn unread(&mut self, link: LinkType) {
@@ -70,19 +103,25 @@ impl Census {
             feed.note(Note::Warning(format!("{name}: skipped {skipped}: {problem}. {advice}")));
             kinds.push((unread, "not read".to_owned()));
         }
-        if self.headless > 0 {
+        for (skip, &count) in &self.skipped {
+            let (packets, reason) = (packets(count), skip.reason());
+            feed.note(Note::Warning(format!("{name}: skipped {packets} {reason}")));
+            kinds.push((count, skip.label().to_owned()));
+        }
+        if self.incomplete_datagrams > 0 {
             feed.note(Note::Warning(format!(
-                "{name}: the snap length cut {} inside the headers. Capture again with whole \
-                 packets (tcpdump -s 0)",
-                packets(self.headless)
+                "{name}: {} could not be put together from IP fragments. A capture filter by \
+                 port keeps only first fragments: filter by host instead",
+                packets(self.incomplete_datagrams)
             )));
         }
+        let total: u64 = kinds.iter().map(|(count, _)| count).sum();
         kinds.retain(|&(count, _)| count > 0);
         kinds.sort_by_key(|&(count, _)| Reverse(count));
         let kinds: Vec<_> = kinds.iter().map(|(count, kind)| format!("{count} {kind}")).collect();
-        feed.note(Note::Contents(match read + unread {
+        feed.note(Note::Contents(match total {
             0 => "no packets".to_owned(),
-            total => format!("{}: {}", packets(total), kinds.join(", ")),
+            _ => format!("{}: {}", packets(total), kinds.join(", ")),
         }));
         Ok(())
     }

@@ -2,30 +2,28 @@
 //!
 //! [`Demux`] turns [`Packet`]s from anywhere into events: call [`Demux::packet`] for each,
 //! [`Demux::tick`] when time passes without one, and [`Demux::finish`] at the end.
+//!
+//! ```text
+//! file -> merge -> demux -> dissect -> flow (TCP, UDP) -> channel -> events
+//!                        -> usb ------------------------> channel
+//!                        -> serial
+//! ```
 
 mod census;
+mod channel;
 mod demux;
+mod dissect;
 mod file;
+mod flow;
+mod fragments;
+mod merge;
 mod packet;
+mod probe;
+mod serial;
+mod table;
+mod telnet;
+mod usb;
 
 pub use demux::Demux;
+pub(super) use merge::{Queued, read};
 pub use packet::{Direction, LinkType, Packet};
-
-use super::{Error, Feed, Opened};
-
-pub fn read(opened: Opened, feed: &mut Feed) -> Result<(), Error> {
-    let mut demux = Demux::new(&opened.options);
-    let mut file = file::CaptureFile::new(opened);
-    loop {
-        while let Some(record) = file.next()? {
-            if let Some(packet) = file.packet(&record) {
-                demux.packet(&packet, feed);
-            }
-        }
-        file.report(feed);
-        feed.flush()?;
-        if file.fill()? == file::Fill::End {
-            return demux.finish(file.name(), feed);
-        }
-    }
-}

@@ -120,6 +120,17 @@ impl CaptureFile {
         }
     }
 
+    /// The time of the first record. A fault is left for the real reading to report.
+    pub fn start(mut self) -> Option<Time> {
+        loop {
+            match self.next().ok()? {
+                Some(record) => return record.time,
+                None if self.fill().ok()? == Fill::More => {}
+                None => return None,
+            }
+        }
+    }
+
     /// The stamp of the latest record.
     #[inline]
     pub fn stamp(&self, record: &Record) -> Stamp {

@@ -180,7 +180,10 @@ impl Pcapng {
         };
         self.interfaces.push(Interface {
             link: LinkType(block.linktype.0 as u16),
-            name: name.trim_end_matches('\0').into(),
+            name: match (name.trim_end_matches('\0'), self.interfaces.len()) {
+                ("", index @ 1..) => format!("interface {index}").into(),
+                (name, _) => name.into(),
+            },
             snap_length: block.snaplen,
             units_per_second: base.saturating_pow(exponent.into()),
             offset_seconds: self.long(&block.options, OptionCode::IfTsoffset) as i64,

@@ -1,0 +1,120 @@
+//! A two-way conversation that becomes a stream once it is known to be a display's.
+
+use std::ops::{Index, IndexMut};
+
+use super::probe::Probe;
+use crate::input::{Close, Ending, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
+
+/// One end of a conversation, whichever part it plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    A,
+    B,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::A, Self::B];
+
+    #[inline]
+    pub fn other(self) -> Self {
+        if self == Self::A { Self::B } else { Self::A }
+    }
+
+    /// The lane of each side, if this one is the controller.
+    pub fn as_controller(self) -> [Lane; 2] {
+        Self::BOTH.map(|side| if side == self { Lane::Controller } else { Lane::Display })
+    }
+}
+
+impl<T> Index<Side> for [T; 2] {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, side: Side) -> &T {
+        &self.as_slice()[side as usize]
+    }
+}
+
+impl<T> IndexMut<Side> for [T; 2] {
+    #[inline]
+    fn index_mut(&mut self, side: Side) -> &mut T {
+        &mut self.as_mut_slice()[side as usize]
+    }
+}
+
+/// What comes next from one side.
+#[derive(Clone, Copy)]
+pub enum Piece<'a> {
+    Data(&'a [u8]),
+    Gap(Option<u32>, Loss),
+}
+
+pub enum Channel {
+    Probing(Box<Probe>),
+    Open { id: StreamId, lanes: [Lane; 2] },
+}
+
+impl Default for Channel {
+    fn default() -> Self {
+        Self::Probing(Box::default())
+    }
+}
+
+impl Channel {
+    pub fn opened(stream: Stream, lanes: [Lane; 2], feed: &mut Feed) -> Self {
+        Self::Open { id: feed.open(stream), lanes }
+    }
+
+    #[inline]
+    pub fn put(&mut self, from: Side, at: Stamp, piece: Piece, feed: &mut Feed) {
+        match (self, piece) {
+            (Self::Open { id, lanes }, Piece::Data(bytes)) => {
+                feed.data(*id, lanes[from], at, bytes, Ending::Open);
+            }
+            (Self::Open { id, lanes }, Piece::Gap(size, loss)) => {
+                feed.gap(*id, lanes[from], at, size, loss);
+            }
+            (Self::Probing(probe), piece) => probe.hold(from, at, piece),
+        }
+    }
+
+    pub fn learn(&mut self, fact: Fact, feed: &mut Feed) {
+        match self {
+            Self::Open { id, .. } => feed.learn(*id, fact),
+            Self::Probing(probe) => probe.facts.push(fact),
+        }
+    }
+
+    /// The controller's side, once a frame has been seen and it is time to [`open`](Self::open).
+    #[inline]
+    pub fn discovered(&self) -> Option<Side> {
+        match self {
+            Self::Probing(probe) => probe.controller,
+            Self::Open { .. } => None,
+        }
+    }
+
+    /// Opens the stream, and delivers what was held.
+    pub fn open(&mut self, stream: Stream, lanes: [Lane; 2], feed: &mut Feed) {
+        if let Self::Probing(probe) = std::mem::replace(self, Self::opened(stream, lanes, feed)) {
+            probe.facts.iter().for_each(|&fact| self.learn(fact, feed));
+            probe.pieces().for_each(|(from, at, piece)| self.put(from, at, piece, feed));
+        }
+    }
+
+    /// Ends the stream, if there is one. `close` is given the lanes of the sides.
+    pub fn end(self, at: Stamp, close: impl FnOnce([Lane; 2]) -> Close, feed: &mut Feed) {
+        if let Self::Open { id, lanes } = self {
+            feed.end(id, at, close(lanes));
+        }
+    }
+
+    /// The memory that its held bytes take.
+    #[inline]
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Probing(probe) => probe.weight,
+            Self::Open { .. } => 0,
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! IPv4, IPv6, and the headers of TCP, UDP and ICMP.
+//!
+//! Checksums are not checked: with offload, those of outgoing packets are always wrong.
+
+use etherparse::{IpNumber, Ipv4HeaderSlice, Ipv6HeaderSlice};
+
+use super::{Address, Content, FlowKey, Segment, Walk, be16, be32};
+
+/// What the fragments of one datagram have in common.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Datagram {
+    /// The source, then the destination.
+    addresses: [Address; 2],
+    pub protocol: IpNumber,
+    id: u32,
+}
+
+pub struct Fragment<'a> {
+    pub datagram: Datagram,
+    /// In units of eight bytes.
+    pub offset: u16,
+    pub more: bool,
+    pub payload: &'a [u8],
+}
+
+impl Datagram {
+    #[inline]
+    fn v4(header: &Ipv4HeaderSlice) -> Self {
+        let mapped = |address| [0, 0xFFFF << 32 | u64::from(u32::from_be_bytes(address))];
+        Self {
+            addresses: [mapped(header.source()), mapped(header.destination())],
+            protocol: header.protocol(),
+            id: header.identification().into(),
+        }
+    }
+
+    fn v6(header: &Ipv6HeaderSlice) -> Self {
+        let addresses = [header.source(), header.destination()].map(u128::from_be_bytes);
+        let addresses = addresses.map(|address| [(address >> 64) as u64, address as u64]);
+        Self { addresses, protocol: header.next_header(), id: 0 }
+    }
+
+    #[inline]
+    fn flow(&self, header: &[u8]) -> Option<(FlowKey, super::Side)> {
+        let ports = [be16(header, 0)?, be16(header, 2)?];
+        Some(FlowKey::new(self.addresses, ports, self.protocol == IpNumber::UDP))
+    }
+}
+
+impl Walk {
+    #[inline(never)]
+    pub(super) fn ip(self, bytes: &[u8]) -> Option<Content<'_>> {
+        match bytes.first()? >> 4 {
+            4 => self.ipv4(bytes),
+            6 => self.ipv6(bytes),
+            _ => Some(Content::Other("not IP")),
+        }
+    }
+
+    /// Cuts padding off `bytes`, or finds how much of `size` is missing. Segmentation offload
+    /// leaves a size of zero.
+    #[inline]
+    fn fit(self, bytes: &[u8], size: u16) -> (Self, &[u8]) {
+        match usize::from(size) {
+            0 => (self, bytes),
+            size => {
+                let missing = size.saturating_sub(bytes.len()) as u32;
+                (Self { missing, ..self }, &bytes[..size.min(bytes.len())])
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn ipv4(self, bytes: &[u8]) -> Option<Content<'_>> {
+        let header = Ipv4HeaderSlice::from_slice(bytes).ok()?;
+        let (walk, bytes) = self.fit(bytes, header.total_len());
+        let (datagram, payload) = (Datagram::v4(&header), bytes.get(header.slice().len()..)?);
+        if header.is_fragmenting_payload() {
+            let (offset, more) = (header.fragments_offset().value(), header.more_fragments());
+            return walk.fragment(Fragment { datagram, offset, more, payload });
+        }
+        walk.transport(&datagram, payload)
+    }
+
+    fn ipv6(self, bytes: &[u8]) -> Option<Content<'_>> {
+        let header = Ipv6HeaderSlice::from_slice(bytes).ok()?;
+        let (walk, payload) = self.fit(&bytes[header.slice().len()..], header.payload_length());
+        walk.transport(&Datagram::v6(&header), payload)
+    }
+
+    fn fragment(self, fragment: Fragment<'_>) -> Option<Content<'_>> {
+        Some(if self.missing > 0 { Content::Headless } else { Content::Fragment(fragment) })
+    }
+
+    #[inline(always)]
+    pub(super) fn transport<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
+        if datagram.protocol == IpNumber::TCP {
+            self.tcp(datagram, bytes)
+        } else {
+            self.other_transport(*datagram, bytes)
+        }
+    }
+
+    #[inline(never)]
+    fn other_transport(self, mut datagram: Datagram, mut bytes: &[u8]) -> Option<Content<'_>> {
+        loop {
+            let extension_size = match datagram.protocol {
+                IpNumber::TCP => return self.tcp(&datagram, bytes),
+                IpNumber::UDP => return self.udp(&datagram, bytes),
+                IpNumber::ICMP | IpNumber::IPV6_ICMP => {
+                    let flow = unreachable_flow(datagram.protocol, bytes);
+                    return Some(flow.map_or(Content::Other("ICMP"), Content::Unreachable));
+                }
+                IpNumber::IPV6_FRAGMENTATION_HEADER => {
+                    datagram.protocol = IpNumber(*bytes.first()?);
+                    datagram.id = be32(bytes, 4)?;
+                    let (place, payload) = (be16(bytes, 2)?, &bytes[8..]);
+                    let (offset, more) = (place >> 3, place & 1 == 1);
+                    return self.fragment(Fragment { datagram, offset, more, payload });
+                }
+                IpNumber::IPV6_HEADER_HOP_BY_HOP
+                | IpNumber::IPV6_ROUTE_HEADER
+                | IpNumber::IPV6_DESTINATION_OPTIONS => (usize::from(*bytes.get(1)?) + 1) * 8,
+                IpNumber::AUTHENTICATION_HEADER => (usize::from(*bytes.get(1)?) + 2) * 4,
+                protocol => return self.ip_tunnel(protocol, bytes),
+            };
+            (datagram.protocol, bytes) = (IpNumber(bytes[0]), bytes.get(extension_size..)?);
+        }
+    }
+
+    /// By hand, because a header whose options were cut off still tells what was lost.
+    #[inline(always)]
+    fn tcp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
+        let header = bytes.first_chunk::<14>()?;
+        let header_size = usize::from(header[12] >> 4) * 4;
+        if header_size < 20 {
+            return None;
+        }
+        let (key, from) = datagram.flow(header)?;
+        Some(Content::Segment(Segment {
+            key,
+            from,
+            sequence: be32(header, 4)?,
+            acknowledged: be32(header, 8)?,
+            flags: header[13],
+            ip_id: datagram.id as u16,
+            payload: bytes.get(header_size..).unwrap_or_default(),
+            missing: self.missing.checked_sub(header_size.saturating_sub(bytes.len()) as u32)?,
+        }))
+    }
+
+    fn udp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
+        let (key, from) = datagram.flow(bytes)?;
+        let (walk, bytes) = self.fit(bytes, be16(bytes, 4)?);
+        let payload = bytes.get(8..)?;
+        walk.udp_tunnel(key.ports[from.other()], payload).or(Some(Content::Segment(Segment {
+            key,
+            from,
+            sequence: 0,
+            acknowledged: 0,
+            flags: 0,
+            ip_id: datagram.id as u16,
+            payload,
+            missing: walk.missing,
+        })))
+    }
+}
+
+/// The TCP flow that a "destination unreachable" message quotes.
+fn unreachable_flow(protocol: IpNumber, icmp: &[u8]) -> Option<FlowKey> {
+    const FRAGMENTATION_NEEDED: u8 = 4;
+    let quoted = icmp.get(8..)?;
+    let (datagram, header_size) = match (protocol, icmp[0]) {
+        (IpNumber::ICMP, 3) if icmp[1] != FRAGMENTATION_NEEDED => {
+            let header = Ipv4HeaderSlice::from_slice(quoted).ok()?;
+            (Datagram::v4(&header), header.slice().len())
+        }
+        (IpNumber::IPV6_ICMP, 1) => {
+            let header = Ipv6HeaderSlice::from_slice(quoted).ok()?;
+            (Datagram::v6(&header), header.slice().len())
+        }
+        _ => return None,
+    };
+    let (key, _) = datagram.flow(&quoted[header_size..])?;
+    (datagram.protocol == IpNumber::TCP).then_some(key)
+}

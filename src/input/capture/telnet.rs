@@ -1,0 +1,121 @@
+//! Telnet and RFC 2217, which serial gateways wrap around the bytes of the line.
+
+use super::channel::Side;
+use crate::protocol::wire::CR;
+
+pub const PORTS: [u16; 2] = [23, 2217];
+
+const IAC: u8 = 255;
+const DONT: u8 = 254;
+const WONT: u8 = 252;
+const WILL: u8 = 251;
+const SUBNEGOTIATION: u8 = 250;
+const END_OF_SUBNEGOTIATION: u8 = 240;
+const BINARY: u8 = 0;
+const COM_PORT: u8 = 44;
+
+/// The longest subnegotiation. Past it, its end is taken to have been lost.
+const MAX_SUBNEGOTIATION: u8 = u8::MAX;
+
+/// Whether `bytes` show that a connection speaks telnet. `first` if they begin one direction.
+pub fn is_spoken(bytes: &[u8], first: bool) -> bool {
+    match bytes {
+        [IAC, SUBNEGOTIATION, COM_PORT, ..] => true,
+        [IAC] | [IAC, SUBNEGOTIATION..=DONT, ..] => first,
+        _ => false,
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+enum State {
+    #[default]
+    Data,
+    AfterCr,
+    Command,
+    /// After this verb.
+    Option(u8),
+    /// This many bytes into it.
+    Subnegotiation(u8),
+    CommandInSubnegotiation(u8),
+}
+
+#[derive(Default)]
+pub struct Telnet {
+    states: [State; 2],
+    /// In binary mode a NUL after a CR is data.
+    binary: [bool; 2],
+}
+
+impl Telnet {
+    /// The data among `bytes`.
+    pub fn strip(&mut self, from: Side, bytes: &[u8]) -> Vec<u8> {
+        let mut data = Vec::with_capacity(bytes.len());
+        for &byte in bytes {
+            self.states[from] = match (self.states[from], byte) {
+                (State::AfterCr, 0) if !self.binary[from] => State::Data,
+                (State::Data | State::AfterCr, IAC) => State::Command,
+                (State::Command, WILL..=DONT) => State::Option(byte),
+                (State::Command, SUBNEGOTIATION) => State::Subnegotiation(0),
+                (State::Command, END_OF_SUBNEGOTIATION..SUBNEGOTIATION) => State::Data,
+                (state @ (State::Data | State::AfterCr | State::Command), _) => {
+                    // No such command: the peer does not double an FF in its data.
+                    if matches!(state, State::Command) && byte != IAC {
+                        data.push(IAC);
+                    }
+                    data.push(byte);
+                    if byte == CR { State::AfterCr } else { State::Data }
+                }
+                (State::Option(verb), option) => {
+                    match (verb, option) {
+                        (WILL | WONT, BINARY) => self.binary[from] = verb == WILL,
+                        (DONT, BINARY) => self.binary[from.other()] = false,
+                        _ => {}
+                    }
+                    State::Data
+                }
+                (State::Subnegotiation(size), IAC) => State::CommandInSubnegotiation(size),
+                (State::CommandInSubnegotiation(_), END_OF_SUBNEGOTIATION) => State::Data,
+                (State::Subnegotiation(size) | State::CommandInSubnegotiation(size), _) => {
+                    if size < MAX_SUBNEGOTIATION {
+                        State::Subnegotiation(size + 1)
+                    } else {
+                        State::Data
+                    }
+                }
+            };
+        }
+        data
+    }
+
+    /// Bytes from `side` were lost, and with them the end of any command.
+    pub fn interrupt(&mut self, side: Side) {
+        self.states[side] = State::Data;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn strip_bytewise(bytes: &[u8]) -> Vec<u8> {
+        let mut telnet = Telnet::default();
+        bytes.chunks(1).flat_map(|byte| telnet.strip(Side::A, byte)).collect()
+    }
+
+    #[test]
+    fn commands_go_and_a_doubled_ff_stays_once() {
+        let bytes = b"a\xFF\xFD\x03b\xFF\xFA\x2C\x01\xFF\xFF\x02\xFF\xF0c\xFF\xFF\xFF\xF1d";
+        assert_eq!(strip_bytewise(bytes), b"abc\xFFd");
+    }
+
+    #[test]
+    fn a_nul_after_cr_is_data_only_in_binary_mode() {
+        assert_eq!(strip_bytewise(b"\0\r\0\r\0\0"), b"\0\r\r\0");
+        assert_eq!(strip_bytewise(b"\xFF\xFB\0\r\0"), b"\r\0");
+    }
+
+    #[test]
+    fn a_bcc_of_ff_survives_a_peer_that_does_not_double_it() {
+        assert_eq!(strip_bytewise(b"\x03\xFF\r"), b"\x03\xFF\r");
+    }
+}

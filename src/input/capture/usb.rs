@@ -1,0 +1,197 @@
+//! USB serial adapters, as USBPcap and usbmon record them.
+
+use std::collections::BTreeMap;
+
+use super::channel::{Channel, Piece, Side};
+use super::{LinkType, Packet};
+use crate::input::{Fact, Feed, Lane, Loss, Stream};
+
+/// The most pairs of bulk endpoints that are followed.
+pub const MAX_PORTS: usize = 128;
+
+const CONTROL: u8 = 2;
+const BULK: u8 = 3;
+const FTDI: u16 = 0x0403;
+const OUT: Side = Side::A;
+const IN: Side = Side::B;
+
+/// The bus, and the address on it.
+type Device = (u16, u16);
+
+struct Transfer<'a> {
+    device: Device,
+    /// Without its direction.
+    endpoint: u8,
+    from: Side,
+    kind: u8,
+    is_completion: bool,
+    data: &'a [u8],
+    /// How much data there was on the bus.
+    size: u32,
+}
+
+impl<'a> Transfer<'a> {
+    fn parse(packet: &Packet<'a>) -> Option<Self> {
+        let bytes = packet.bytes;
+        let short = |at: usize| Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
+        let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
+        let (header_size, size, device, endpoint, kind, is_completion);
+        if packet.link == LinkType::USBPCAP {
+            (header_size, size, device) = (short(0)?.into(), word(23)?, (short(17)?, short(19)?));
+            (endpoint, kind, is_completion) = (bytes[21], bytes[22], bytes[16] & 1 == 1);
+        } else {
+            header_size = if packet.link == LinkType::USBMON { 48 } else { 64 };
+            // usbmon writes in its host's byte order, which shows in the small number of the bus.
+            let (bus, length) = (short(12)?, word(32)?);
+            let swapped = bus > 0xFF;
+            size = if swapped { length.swap_bytes() } else { length };
+            device = (if swapped { bus.swap_bytes() } else { bus }, bytes[11].into());
+            (endpoint, kind, is_completion) = (bytes[10], bytes[9], bytes[8] != b'S');
+        }
+        let from = if endpoint & 0x80 == 0 { OUT } else { IN };
+        let data = bytes.get(header_size..)?;
+        let data = &data[..data.len().min(size as usize)];
+        Some(Self { device, endpoint: endpoint & 0x0F, from, kind, is_completion, data, size })
+    }
+
+    /// Each transfer is recorded twice, and its data comes with one of the two.
+    fn carries_data(&self) -> bool {
+        self.size > 0 && self.is_completion == (self.from == IN)
+    }
+}
+
+/// One serial port: an endpoint for each direction.
+struct Port {
+    device: Device,
+    endpoints: [Option<u8>; 2],
+    channel: Channel,
+}
+
+#[derive(Default)]
+pub struct Usb {
+    ports: Vec<Port>,
+    /// Which devices have been found to be FTDI chips, and whether their descriptor said so.
+    ftdi: BTreeMap<Device, bool>,
+}
+
+impl Usb {
+    /// Takes a packet. `false` if it had to be left out because of [`MAX_PORTS`].
+    pub fn packet(&mut self, packet: &Packet, feed: &mut Feed) -> bool {
+        let Some(transfer) = Transfer::parse(packet).filter(Transfer::carries_data) else {
+            return true;
+        };
+        if transfer.kind == CONTROL {
+            self.read_descriptor(&transfer);
+        }
+        if transfer.kind != BULK {
+            return true;
+        }
+        let has_status = transfer.from == IN && self.is_ftdi(&transfer);
+        let stripped = has_status.then(|| without_status(transfer.data));
+        let data = stripped.as_deref().unwrap_or(transfer.data);
+        let missing = transfer.size - transfer.data.len() as u32;
+        if data.is_empty() && missing == 0 {
+            return true;
+        }
+        let Some(index) = self.port_of(&transfer, feed) else { return false };
+        let channel = &mut self.ports[index].channel;
+        if !data.is_empty() {
+            channel.put(transfer.from, packet.at, Piece::Data(data), feed);
+        }
+        if missing > 0 {
+            channel.put(
+                transfer.from,
+                packet.at,
+                Piece::Gap(Some(missing), Loss::SnapLength),
+                feed,
+            );
+        }
+        if let Some(controller) = channel.discovered() {
+            self.open(index, controller, feed);
+        }
+        true
+    }
+
+    fn read_descriptor(&mut self, transfer: &Transfer) {
+        if let &[18, 1, _, _, _, _, _, _, low, high, ..] = transfer.data {
+            if u16::from_le_bytes([low, high]) == FTDI && self.ftdi.len() < MAX_PORTS {
+                self.ftdi.insert(transfer.device, true);
+            } else {
+                self.ftdi.remove(&transfer.device);
+            }
+        }
+    }
+
+    /// Without a descriptor, or under another vendor's ID, the status bytes give the chip away.
+    fn is_ftdi(&mut self, transfer: &Transfer) -> bool {
+        let (possible, typical) = match *transfer.data {
+            [modem, line, ..] if matches!(modem & 0x0F, 1 | 2) => {
+                (true, matches!(line, 0x60 | 0x00) || (modem < 3 && line & 0x60 == 0x60))
+            }
+            _ => (false, false),
+        };
+        match self.ftdi.get(&transfer.device) {
+            Some(true) => return true,
+            Some(false) if possible => return true,
+            Some(false) => drop(self.ftdi.remove(&transfer.device)),
+            None if typical && self.ftdi.len() < MAX_PORTS => {
+                self.ftdi.insert(transfer.device, false);
+            }
+            None => {}
+        }
+        typical
+    }
+
+    /// Finds the port of the transfer's endpoint, pairs it with one, or makes one.
+    fn port_of(&mut self, transfer: &Transfer, feed: &mut Feed) -> Option<usize> {
+        let &Transfer { device, endpoint, from, .. } = transfer;
+        // On a chip with several ports, FTDI pairs IN 1 with OUT 2; others use equal numbers.
+        let is_ftdi = self.ftdi.contains_key(&device);
+        let partner = match (is_ftdi, from) {
+            (true, IN) => endpoint + 1,
+            (true, OUT) => endpoint.wrapping_sub(1),
+            (false, _) => endpoint,
+        };
+        let find = |own, other: Option<u8>| {
+            self.ports.iter().position(|port| {
+                let fits = other.is_none() || port.endpoints[from.other()] == other;
+                port.device == device && port.endpoints[from] == own && fits
+            })
+        };
+        let found = find(Some(endpoint), None).or_else(|| find(None, Some(partner)));
+        let index = found.or_else(|| find(None, None)).unwrap_or(self.ports.len());
+        if index == self.ports.len() {
+            if index == MAX_PORTS {
+                return None;
+            }
+            let mut channel = Channel::default();
+            channel.learn(Fact::BothSides, feed);
+            self.ports.push(Port { device, endpoints: [None; 2], channel });
+        }
+        self.ports[index].endpoints[from] = Some(endpoint);
+        Some(index)
+    }
+
+    fn open(&mut self, index: usize, controller: Side, feed: &mut Feed) {
+        let Port { device: device @ (bus, address), endpoints, .. } = self.ports[index];
+        let name = match self.ports[..index].iter().filter(|port| port.device == device).count() {
+            0 => format!("USB {bus}.{address}"),
+            earlier => format!("USB {bus}.{address} port {}", earlier + 1),
+        };
+        // An adapter that hears requests and has sent nothing is a tap, and may hear both sides.
+        let lanes = if controller == IN && endpoints[OUT].is_none() {
+            [Lane::Unknown(1), Lane::Unknown(0)]
+        } else {
+            controller.as_controller()
+        };
+        self.ports[index].channel.open(Stream::serial(name), lanes, feed);
+    }
+}
+
+/// FTDI chips start every USB packet of a transfer with two status bytes.
+fn without_status(data: &[u8]) -> Vec<u8> {
+    const HIGH_SPEED: u8 = 0x02;
+    let is_high_speed = data.first().is_some_and(|modem| modem & HIGH_SPEED != 0);
+    let packets = data.chunks(if is_high_speed { 512 } else { 64 });
+    packets.flat_map(|packet| packet.iter().skip(2)).copied().collect()
+}
