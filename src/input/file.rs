@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicU64;
 use super::detect::{Kind, sniff};
 use super::unpack::{Gzip, Zstd};
 use super::waiting::{Counted, Growing, Impatient};
-use super::{Error, Format, Opened, Options};
+use super::{Error, Feed, Format, Opened, Options, capture, log};
 
 /// How many layers of compression are undone.
 const MAX_NESTING: usize = 3;
@@ -30,6 +30,19 @@ pub struct Input {
 pub enum Content {
     Capture(Opened),
     Log(Opened),
+}
+
+impl Content {
+    /// Reads it to its end, on its own.
+    pub fn read(self, feed: &mut Feed) -> Result<(), Error> {
+        match self {
+            Self::Capture(opened) => {
+                let options = opened.options.clone();
+                capture::read(vec![capture::Queued::new(opened)], &options, feed)
+            }
+            Self::Log(opened) => log::read(opened, feed),
+        }
+    }
 }
 
 impl Input {

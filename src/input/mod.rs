@@ -8,6 +8,7 @@ mod faults;
 mod feed;
 mod file;
 pub mod log;
+mod merge;
 mod open;
 mod opened;
 mod options;

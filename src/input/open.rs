@@ -3,8 +3,8 @@
 use std::io::Read;
 use std::path::PathBuf;
 
-use super::file::{Content, Input, identify, is_stdin};
-use super::{About, Error, Feed, Options, Source, capture, log};
+use super::file::{Input, identify, is_stdin};
+use super::{About, Error, Feed, Options, Source, merge};
 
 /// The most files in one source.
 const MAX_FILES: usize = 10_000;
@@ -13,7 +13,7 @@ const MAX_FILES: usize = 10_000;
 ///
 /// # Errors
 ///
-/// When none of them can be opened. Any other fault comes from the source, after its events.
+/// When there is one file and it cannot be opened. Any other fault comes from the source, after its events.
 pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
     if paths.len() > MAX_FILES {
         let problem = format!("the limit is {MAX_FILES} at once");
@@ -33,8 +33,10 @@ pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
     if let [only] = &inputs[..] {
         only.check()?;
     }
-    Ok(Source::spawn(about, move |feed| {
-        inputs.iter().try_for_each(|input| read_content(input.open()?, feed))
+    let options = options.clone();
+    Ok(Source::spawn(about, move |feed| match &inputs[..] {
+        [only] => only.open()?.read(feed),
+        several => merge::read(several, &options, feed),
     }))
 }
 
@@ -49,16 +51,6 @@ pub fn read(
     options: &Options,
     feed: &mut Feed,
 ) -> Result<(), Error> {
-    let outcome = read_content(identify(name, 0, reader, false, options)?, feed);
+    let outcome = identify(name, 0, reader, false, options)?.read(feed);
     feed.flush().and(outcome)
-}
-
-fn read_content(content: Content, feed: &mut Feed) -> Result<(), Error> {
-    match content {
-        Content::Capture(opened) => {
-            let options = opened.options.clone();
-            capture::read(vec![capture::Queued::new(opened)], &options, feed)
-        }
-        Content::Log(opened) => log::read(opened, feed),
-    }
 }

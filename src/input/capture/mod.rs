@@ -22,8 +22,11 @@ mod probe;
 mod serial;
 mod table;
 mod telnet;
+#[cfg(test)]
+mod tests;
 mod usb;
 
 pub use demux::Demux;
 pub(super) use merge::{Queued, read};
 pub use packet::{Direction, LinkType, Packet};
+pub(super) use probe::first_header;

@@ -1,0 +1,141 @@
+//! One of the sources that are being merged, and its next event.
+
+use std::time::{Duration, Instant};
+
+use crate::input::waiting::PATIENCE;
+use crate::input::{About, Batch, Error, Event, Faults, Feed, Poll, Source, Stamp, Totals};
+use crate::time::Time;
+
+/// How long a silent part holds up the others.
+const HOLD_UP: Duration = Duration::from_millis(100);
+
+pub struct Part {
+    pub name: String,
+    /// `None` once it has finished.
+    source: Option<Source>,
+    batch: Batch,
+    next: usize,
+    /// The time of the next event, or of the nearest that has one.
+    time: Option<Time>,
+    /// The time at which it starts, once that has been seen.
+    pub start: Option<Option<Time>>,
+    pub round: Option<usize>,
+    /// Nanoseconds to add to its times.
+    pub shift: i64,
+    /// When it last had an event.
+    heard: Instant,
+    /// Its latest live tick, if nothing has come since.
+    silence: Option<Stamp>,
+}
+
+impl Part {
+    pub fn spawn(
+        name: &str,
+        live: bool,
+        read: impl FnOnce(&mut Feed<'_>) -> Result<(), Error> + Send + 'static,
+    ) -> Self {
+        Self {
+            name: name.to_owned(),
+            source: Some(Source::spawn(About { live, ..About::default() }, read)),
+            batch: Batch::default(),
+            next: 0,
+            time: None,
+            start: None,
+            round: None,
+            shift: 0,
+            heard: Instant::now(),
+            silence: None,
+        }
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.next < self.batch.events.len()
+    }
+
+    pub fn wants_batch(&self) -> bool {
+        !self.is_ready() && self.source.is_some()
+    }
+
+    pub fn is_spent(&self) -> bool {
+        !self.is_ready() && self.source.is_none()
+    }
+
+    pub fn totals(&self) -> Totals {
+        self.batch.totals
+    }
+
+    pub fn silence(&self) -> Option<Stamp> {
+        self.silence.map(|at| self.shifted(at))
+    }
+
+    /// Where its next event stands among those of the other parts.
+    pub fn place(&self) -> (Option<usize>, Option<i64>) {
+        (self.round, self.time.map(|time| time.nanos.saturating_add(self.shift)))
+    }
+
+    pub fn shifted(&self, at: Stamp) -> Stamp {
+        let shift = |time: Time| Time::new(time.clock, time.nanos.saturating_add(self.shift));
+        Stamp { time: at.time.map(shift), ..at }
+    }
+
+    pub fn head(&self) -> (&Event, &Batch) {
+        (&self.batch.events[self.next], &self.batch)
+    }
+
+    pub fn advance(&mut self) {
+        self.next += 1;
+        if self.batch.events[self.next - 1].stamp().is_some() {
+            self.look_ahead();
+        }
+    }
+
+    /// Waits for events: a file until it has some, a live source for a moment. With `hurry`, a
+    /// source that has long been silent is not waited for at all.
+    pub fn load(&mut self, hurry: bool, faults: &mut Faults, feed: &mut Feed) -> Result<(), Error> {
+        while let Some(source) = self.source.as_ref().filter(|_| !self.is_ready()) {
+            let is_silent = source.about.live && self.heard.elapsed() > HOLD_UP;
+            let patience = if is_silent && hurry { Duration::ZERO } else { PATIENCE };
+            if !patience.is_zero() {
+                feed.flush()?;
+            }
+            match source.poll(patience) {
+                Poll::Ready(batch) => {
+                    if let Some(batch) = faults.check(batch, feed)? {
+                        self.take(batch, feed);
+                    }
+                }
+                Poll::Waiting => {}
+                Poll::Finished => (self.source, self.silence) = (None, None),
+            }
+            if is_silent {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, mut batch: Batch, feed: &mut Feed) {
+        batch.notes.drain(..).for_each(|note| feed.note(note));
+        // One line's silence says nothing of the others.
+        batch.events.retain(|event| {
+            self.silence =
+                event.stamp().filter(|_| matches!(event, Event::Tick { live: true, .. }));
+            self.silence.is_none()
+        });
+        (self.batch, self.next) = (batch, 0);
+        if self.is_ready() {
+            self.heard = Instant::now();
+            self.look_ahead();
+        }
+    }
+
+    fn look_ahead(&mut self) {
+        let mut stamps = self.batch.events[self.next..].iter().filter_map(Event::stamp);
+        if self.start.is_none() && stamps.clone().next().is_some() {
+            self.time = stamps.find_map(|at| at.time);
+            self.start = Some(self.time);
+        } else if let Some(at) = stamps.next() {
+            self.time = at.time.or(self.time);
+        }
+    }
+}

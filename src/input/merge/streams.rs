@@ -1,0 +1,154 @@
+//! The streams of merged files: those of equal name are one.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::part::Part;
+use crate::input::capture::first_header;
+use crate::input::{
+    Close, Event, Fact, Feed, Lane, MAX_STREAMS, Origin, Stamp, Stream, StreamId, Transport,
+};
+use crate::protocol::wire::HEADER_SIZE;
+
+struct Shared {
+    id: StreamId,
+    /// The part and lane behind each [`Lane::Unknown`] of the merged stream.
+    unknown_lanes: Vec<(usize, u8)>,
+    /// What each part has been heard to carry, until both sides are accounted for.
+    voices: Option<FxHashMap<usize, Voice>>,
+    /// The number of its latest event.
+    used: u64,
+}
+
+/// What a file holds of a stream, going by its first frame.
+enum Voice {
+    Unknown { tail: Vec<u8> },
+    Requests,
+    Replies,
+}
+
+impl Shared {
+    fn lane(&mut self, part: usize, lane: Lane) -> Lane {
+        let Lane::Unknown(number) = lane else { return lane };
+        let known = self.unknown_lanes.iter().position(|&known| known == (part, number));
+        let place = known.unwrap_or_else(|| {
+            self.unknown_lanes.push((part, number));
+            self.unknown_lanes.len() - 1
+        });
+        Lane::Unknown(u8::try_from(place).unwrap_or(u8::MAX))
+    }
+
+    /// Says, once, that one file has been found to have the requests and another the replies.
+    fn completes_both_sides(&mut self, part: usize, bytes: &[u8]) -> bool {
+        let Some(voices) = &mut self.voices else { return false };
+        let voice = voices.entry(part).or_insert(Voice::Unknown { tail: Vec::new() });
+        let Voice::Unknown { tail } = voice else { return false };
+        tail.extend_from_slice(bytes);
+        match first_header(tail) {
+            Some(true) => *voice = Voice::Requests,
+            Some(false) => *voice = Voice::Replies,
+            None => drop(tail.drain(..tail.len().saturating_sub(HEADER_SIZE))),
+        }
+        let both = voices.values().any(|voice| matches!(voice, Voice::Requests))
+            && voices.values().any(|voice| matches!(voice, Voice::Replies));
+        self.voices.take_if(|_| both).is_some()
+    }
+}
+
+#[derive(Default)]
+pub struct Streams {
+    /// By the part, and its own number for the stream.
+    of_parts: FxHashMap<(usize, StreamId), Arc<Stream>>,
+    shared: FxHashMap<Arc<Stream>, Shared>,
+    events: u64,
+    latest: Option<Stamp>,
+    /// Whether the latest frame was a request.
+    awaits_reply: bool,
+}
+
+impl Streams {
+    /// Settles a tie, as between logs stamped to the second: requests and replies take turns.
+    pub fn turn(&self, part: &Part) -> u8 {
+        match part.head() {
+            (Event::Data { bytes, .. }, batch) => match first_header(batch.bytes(bytes)) {
+                None => 0,
+                Some(is_request) => 1 + u8::from(is_request == self.awaits_reply),
+            },
+            _ => 0,
+        }
+    }
+
+    /// Feeds the next event of `part`, whose number is `index`.
+    pub fn pass_on(&mut self, index: usize, part: &mut Part, feed: &mut Feed) {
+        let (event, batch) = part.head();
+        self.latest = event.stamp().map(|at| part.shifted(at)).or(self.latest);
+        match *event {
+            Event::Open { id, ref stream } => {
+                self.of_parts.insert((index, id), Arc::clone(stream));
+                self.shared(index, id, feed);
+            }
+            Event::Learn { id, fact } => {
+                // The side that one file lacks of a serial line may be in another.
+                let is_serial = |stream: &Arc<Stream>| stream.transport == Transport::Serial;
+                let doubtful =
+                    fact == Fact::OneSide && self.of_parts.get(&(index, id)).is_some_and(is_serial);
+                if let Some(shared) = self.shared(index, id, feed).filter(|_| !doubtful) {
+                    feed.learn(shared.id, fact);
+                }
+            }
+            Event::Data { id, lane, at, ref bytes, ending } => {
+                let bytes = batch.bytes(bytes);
+                self.awaits_reply = first_header(bytes).unwrap_or(self.awaits_reply);
+                if let Some(shared) = self.shared(index, id, feed) {
+                    if shared.completes_both_sides(index, bytes) {
+                        feed.learn(shared.id, Fact::BothSides);
+                    }
+                    feed.data(shared.id, shared.lane(index, lane), part.shifted(at), bytes, ending);
+                }
+            }
+            Event::Gap { id, lane, at, size, loss } => {
+                if let Some(shared) = self.shared(index, id, feed) {
+                    feed.gap(shared.id, shared.lane(index, lane), part.shifted(at), size, loss);
+                }
+            }
+            Event::End { id, at, close } => {
+                let stream = self.of_parts.remove(&(index, id));
+                if let Some(shared) = stream.and_then(|stream| self.shared.remove(&stream)) {
+                    feed.end(shared.id, part.shifted(at), close);
+                }
+            }
+            Event::Tick { at, live } => feed.tick(part.shifted(at), live),
+        }
+        part.advance();
+    }
+
+    /// The merged stream for a part's own, opened if it is not open.
+    fn shared(&mut self, part: usize, id: StreamId, feed: &mut Feed) -> Option<&mut Shared> {
+        let stream = Arc::clone(self.of_parts.get(&(part, id))?);
+        if self.shared.len() == MAX_STREAMS && !self.shared.contains_key(&stream) {
+            self.evict(feed);
+        }
+        let shared = self.shared.entry(stream).or_insert_with_key(|stream| Shared {
+            id: feed.open(Arc::clone(stream)),
+            unknown_lanes: Vec::new(),
+            voices: Some(FxHashMap::default()),
+            used: 0,
+        });
+        self.events += 1;
+        shared.used = self.events;
+        Some(shared)
+    }
+
+    /// Ends the stalest eighth, so that the search for them is rare.
+    fn evict(&mut self, feed: &mut Feed) {
+        let at = self.latest.unwrap_or(Stamp { time: None, origin: Origin::Offset(0), file: 0 });
+        let mut by_use: Vec<_> = self.shared.iter().map(|(k, it)| (it.used, k.clone())).collect();
+        by_use.sort_unstable_by_key(|&(used, _)| used);
+        for (_, stream) in &by_use[..MAX_STREAMS / 8] {
+            if let Some(shared) = self.shared.remove(stream) {
+                feed.end(shared.id, at, Close::Evicted);
+            }
+        }
+    }
+}
