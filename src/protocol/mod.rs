@@ -1,3 +1,24 @@
 //! The protocol itself. Pure: no I/O and no clock.
 
+mod address;
+pub mod catalog;
+pub mod encode;
+mod frame;
+mod framer;
+mod header;
+mod kind;
+mod message;
+mod repair;
+mod secret;
+mod summary;
+mod value;
 pub mod wire;
+
+pub use address::Address;
+pub use frame::{Frame, Part};
+pub use framer::{Framer, Piece};
+pub use header::Slot;
+pub use kind::{Direction, Kind};
+pub use message::{Flaw, Message, Role, Subject};
+pub use secret::{Mask, Secrets};
+pub use value::{FieldValue, Value};

@@ -1,0 +1,114 @@
+//! Who a frame is from and for.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// An address byte. Beware that the letter `A` is monitor 1, and the digit `1` is group A.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Address(pub u8);
+
+impl Address {
+    pub const CONTROLLER: Self = Self(b'0');
+    pub const ALL: Self = Self(b'*');
+
+    /// The address of monitor `id`, from 1 to 100.
+    pub fn of_monitor(id: u8) -> Option<Self> {
+        (1..=100).contains(&id).then(|| Self(0x40 + id))
+    }
+
+    /// The monitor ID, if it names one display.
+    #[inline]
+    pub fn monitor(self) -> Option<u8> {
+        (0x41..=0xA4).contains(&self.0).then(|| self.0 - 0x40)
+    }
+
+    /// The group's number, from 1 for A to 10 for J.
+    #[inline]
+    pub fn group(self) -> Option<u8> {
+        (b'1'..=b':').contains(&self.0).then(|| self.0 - b'0')
+    }
+
+    /// Whether any number of displays may answer it.
+    #[inline]
+    pub fn is_broadcast(self) -> bool {
+        self == Self::ALL || self.group().is_some()
+    }
+
+    /// The form for a narrow column: `3`, `grp A`, `ALL`.
+    pub fn brief(self) -> String {
+        match (self.monitor(), self.group()) {
+            (Some(id), _) => id.to_string(),
+            (_, Some(group)) => format!("grp {}", group_letter(group)),
+            _ if self == Self::ALL => "ALL".into(),
+            _ => "?".into(),
+        }
+    }
+}
+
+fn group_letter(group: u8) -> char {
+    char::from(b'A' + group - 1)
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.monitor(), self.group()) {
+            (Some(id), _) => write!(f, "monitor {id}"),
+            (_, Some(group)) => write!(f, "group {}", group_letter(group)),
+            _ if *self == Self::ALL => f.write_str("all"),
+            _ if *self == Self::CONTROLLER => f.write_str("controller"),
+            _ => write!(f, "undefined {:02X}", self.0),
+        }
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected a monitor ID from 1 to 100, group-a to group-j, or all")]
+pub struct AddressError;
+
+/// Reads the address of one or more displays: `3`, `group-a` or `all`.
+impl FromStr for Address {
+    type Err = AddressError;
+
+    fn from_str(text: &str) -> Result<Self, AddressError> {
+        let text = text.trim().to_ascii_lowercase();
+        let group = text.strip_prefix("group").map(|rest| rest.trim_start_matches(['-', '_', ' ']));
+        match group.map(str::as_bytes) {
+            Some(&[letter @ b'a'..=b'j']) => Ok(Self(b'1' + (letter - b'a'))),
+            _ if text == "all" || text == "*" => Ok(Self::ALL),
+            _ => text.parse().ok().and_then(Self::of_monitor).ok_or(AddressError),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_follow_the_address_table() {
+        let table = [
+            (0x30, "controller"),
+            (0x41, "monitor 1"),
+            (0x7F, "monitor 63"),
+            (0xA4, "monitor 100"),
+            (0x31, "group A"),
+            (0x3A, "group J"),
+            (0x2A, "all"),
+            (0x40, "undefined 40"),
+            (0xA5, "undefined A5"),
+        ];
+        for (byte, name) in table {
+            assert_eq!(Address(byte).to_string(), name);
+        }
+    }
+
+    #[test]
+    fn reads_what_people_type() {
+        assert_eq!("100".parse(), Ok(Address(0xA4)));
+        assert_eq!("Group-J".parse(), Ok(Address(0x3A)));
+        assert_eq!("ALL".parse(), Ok(Address::ALL));
+        for wrong in ["0", "101", "A", "group-k", ""] {
+            assert_eq!(wrong.parse::<Address>(), Err(AddressError));
+        }
+    }
+}

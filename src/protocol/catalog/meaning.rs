@@ -1,0 +1,239 @@
+//! What a number on the wire means, in both directions.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+pub type Labels = &'static [(u32, &'static str)];
+
+/// How to read a number, and which numbers the manuals allow.
+#[derive(Clone, Copy, Debug)]
+pub struct Meaning {
+    rule: Rule,
+    /// The choices, the bits, or the special values that override the rule.
+    labels: Labels,
+    /// What 0 means here, where a shared table does not say.
+    zero: Option<&'static str>,
+    limits: Option<(u32, u32)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Rule {
+    Number,
+    Choice,
+    Flags,
+    /// `offset + step * value`, shown with `decimals` places.
+    Scale {
+        offset: f64,
+        step: f64,
+        decimals: usize,
+        unit: &'static str,
+        signed: bool,
+    },
+    /// Hex like every other number, but some manuals print it as decimal digits.
+    MaybeDecimal,
+    Custom(fn(u32) -> String),
+}
+
+pub const NUMBER: Meaning = Meaning { rule: Rule::Number, labels: &[], zero: None, limits: None };
+
+pub const fn choice(labels: Labels) -> Meaning {
+    Meaning { rule: Rule::Choice, labels, ..NUMBER }
+}
+
+/// `labels` holds the weight of each bit.
+pub const fn flags(labels: Labels) -> Meaning {
+    Meaning { rule: Rule::Flags, labels, ..NUMBER }
+}
+
+pub const fn scale(offset: f64, step: f64, decimals: usize, unit: &'static str) -> Meaning {
+    Meaning { rule: Rule::Scale { offset, step, decimals, unit, signed: false }, ..NUMBER }
+}
+
+/// A 16-bit two's complement number of `step`s.
+pub const fn signed(step: f64, decimals: usize, unit: &'static str) -> Meaning {
+    Meaning { rule: Rule::Scale { offset: 0.0, step, decimals, unit, signed: true }, ..NUMBER }
+}
+
+pub const fn unit(unit: &'static str) -> Meaning {
+    scale(0.0, 1.0, 0, unit)
+}
+
+pub const fn maybe_decimal(low: u32, high: u32) -> Meaning {
+    Meaning { rule: Rule::MaybeDecimal, ..NUMBER }.within(low, high)
+}
+
+pub const fn custom(describe: fn(u32) -> String) -> Meaning {
+    Meaning { rule: Rule::Custom(describe), ..NUMBER }
+}
+
+impl Meaning {
+    pub const fn within(self, low: u32, high: u32) -> Self {
+        Self { limits: Some((low, high)), ..self }
+    }
+
+    pub const fn except(self, labels: Labels) -> Self {
+        Self { labels, ..self }
+    }
+
+    pub const fn with_zero(self, label: &'static str) -> Self {
+        Self { zero: Some(label), ..self }
+    }
+
+    pub fn limits(&self) -> Option<RangeInclusive<u32>> {
+        self.limits.map(|(low, high)| low..=high)
+    }
+
+    pub fn is_choice(&self) -> bool {
+        matches!(self.rule, Rule::Choice)
+    }
+
+    pub fn is_flags(&self) -> bool {
+        matches!(self.rule, Rule::Flags)
+    }
+
+    /// Whether the number says all there is to say.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.rule, Rule::Number)
+    }
+
+    /// The values that have a name, with their names.
+    pub fn labels(&self) -> impl DoubleEndedIterator<Item = (u32, &'static str)> + use<> {
+        self.zero.map(|label| (0, label)).into_iter().chain(self.labels.iter().copied())
+    }
+
+    pub fn label(&self, value: u32) -> Option<&'static str> {
+        self.labels().find(|label| label.0 == value).map(|label| label.1)
+    }
+
+    /// Whether `value` is within the documented limits. An unlisted choice is: models differ.
+    #[inline]
+    pub fn allows(&self, value: u32) -> bool {
+        self.limits().is_none_or(|limits| {
+            limits.contains(&value)
+                || (!self.is_choice() && self.label(value).is_some())
+                || self.as_decimal(value).is_some()
+        })
+    }
+
+    /// Whether some manual describes `value`.
+    pub fn knows(&self, value: u32) -> bool {
+        self.allows(value) && (!self.is_choice() || self.label(value).is_some())
+    }
+
+    /// The meaning of `value`, where it says more than the number.
+    pub fn describe(&self, value: u32) -> Option<Cow<'static, str>> {
+        if let Some(label) = self.label(value) {
+            return Some(label.into());
+        }
+        Some(match self.rule {
+            Rule::Number | Rule::Choice => return None,
+            Rule::Flags if value == 0 => "none".into(),
+            Rule::Flags => self.flag_names(value).join(", ").into(),
+            Rule::Scale { offset, step, decimals, unit, signed } => {
+                let steps = if signed { f64::from(value as i16) } else { f64::from(value) };
+                format!("{:.decimals$} {unit}", offset + step * steps).trim_end().to_owned().into()
+            }
+            Rule::MaybeDecimal => {
+                format!("{} if decimal, {value} if hex", self.as_decimal(value)?).into()
+            }
+            Rule::Custom(describe) => describe(value).into(),
+        })
+    }
+
+    /// The names of the bits that are set.
+    pub fn flag_names(&self, value: u32) -> Vec<Cow<'static, str>> {
+        let bits = (0..32).filter(|bit| value >> bit & 1 == 1);
+        bits.map(|bit| self.label(1 << bit).map_or_else(|| format!("bit {bit}").into(), Cow::from))
+            .collect()
+    }
+
+    /// Reads a label, a list of bit names, a quantity with its unit, or the number on the wire.
+    pub fn parse(&self, text: &str) -> Option<u32> {
+        if let Ok(number) = text.parse::<u32>() {
+            // A year is typed as 2026, not as 26.
+            let unscaled = (!self.allows(number)).then(|| self.unscale(number.into())).flatten();
+            return Some(unscaled.filter(|&value| self.allows(value)).unwrap_or(number));
+        }
+        if let Some(value) = self.parse_label(text) {
+            return Some(value);
+        }
+        match self.rule {
+            Rule::Flags if simplify(text) == "none" => Some(0),
+            Rule::Flags => text
+                .split([',', '+'])
+                .try_fold(0, |bits, name| Some(bits | self.parse_label(name)?)),
+            Rule::Scale { unit, .. } => {
+                let digits = text.find(|c: char| !c.is_ascii_digit() && !"+-.".contains(c));
+                let (amount, suffix) = text.split_at(digits.unwrap_or(text.len()));
+                let fits = suffix.trim().is_empty() || simplify(suffix) == simplify(unit);
+                self.unscale(amount.parse().ok().filter(|_| fits)?)
+            }
+            Rule::Custom(describe) => self.limits()?.find(|&value| describe(value) == text),
+            _ => None,
+        }
+    }
+
+    fn parse_label(&self, text: &str) -> Option<u32> {
+        let wanted = simplify(text);
+        let find = |spell: &dyn Fn(&str) -> String| {
+            self.labels().rev().find(|label| spell(label.1) == wanted).map(|label| label.0)
+        };
+        find(&simplify)
+            .or_else(|| find(&|label| simplify(label.split(['(', ',']).next().unwrap_or(label))))
+            // "hdmi" is HDMI 1, but "sensor" is not sensor 21.
+            .or_else(|| find(&|label| simplify(label.strip_suffix(" 1").unwrap_or(label))))
+    }
+
+    fn unscale(&self, amount: f64) -> Option<u32> {
+        let Rule::Scale { offset, step, signed, .. } = self.rule else { return None };
+        let steps = (amount - offset) / step;
+        let whole =
+            Some(steps.round() as i64).filter(|&whole| (steps - whole as f64).abs() < 1e-6)?;
+        if signed {
+            Some((i16::try_from(whole).ok()? as u16).into())
+        } else {
+            whole.try_into().ok()
+        }
+    }
+
+    /// The digits of `value` read as decimal, where that alone is within the limits.
+    fn as_decimal(&self, value: u32) -> Option<u32> {
+        let (limits, decimal) = (self.limits()?, (value >> 4) * 10 + (value & 0xF));
+        let applies = matches!(self.rule, Rule::MaybeDecimal) && value & 0xF < 10;
+        (applies && !limits.contains(&value) && limits.contains(&decimal)).then_some(decimal)
+    }
+}
+
+/// A name without what people spell differently: `HDMI 1`, `hdmi-1` and `hdmi1` are the same.
+pub fn simplify(name: &str) -> String {
+    name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn temperatures_are_signed_half_degrees() {
+        let temperature = signed(0.5, 1, "°C");
+        for (value, text) in [(0x0032, "25.0 °C"), (0xFFFF, "-0.5 °C"), (0xFFCE, "-25.0 °C")] {
+            assert_eq!(temperature.describe(value).unwrap(), text);
+            assert_eq!(temperature.parse(text), Some(value));
+        }
+    }
+
+    #[test]
+    fn a_doubtful_number_is_shown_both_ways() {
+        let month = maybe_decimal(1, 12);
+        assert_eq!(month.describe(0x0C), None);
+        assert_eq!(month.describe(0x12).unwrap(), "12 if decimal, 18 if hex");
+        assert!(month.allows(0x12) && !month.allows(0x13));
+    }
+
+    #[test]
+    fn bits_are_named_even_when_unknown() {
+        let days = flags(&[(1, "Monday"), (4, "Wednesday")]);
+        assert_eq!(days.describe(0x85).unwrap(), "Monday, Wednesday, bit 7");
+        assert_eq!(days.parse("monday+Wednesday"), Some(5));
+    }
+}

@@ -1,0 +1,170 @@
+//! A setting that is read with type C and written with type E.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use super::Layout;
+use super::field::{Token, byte, word};
+use super::meaning::{Meaning, NUMBER, choice};
+use crate::protocol::Kind;
+
+/// The page in the high byte and the code in the low one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OpCode(pub u16);
+
+impl OpCode {
+    pub const INPUT: Self = Self(0x0060);
+    pub const POWER_MODE: Self = Self(0x00D6);
+    pub const FAN_STATUS: Self = Self(0x027B);
+    pub const EXTENDED_INPUT: Self = Self(0x1106);
+}
+
+impl fmt::Display for OpCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:04X}", self.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Setting,
+    /// Setting it sets something off, and stores nothing.
+    Momentary,
+    ReadOnly,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub code: OpCode,
+    pub title: &'static str,
+    pub access: Access,
+    /// Its limits are the widest in any manual. A reply's maximum is the one that counts.
+    pub meaning: Meaning,
+    /// Whether a read may rightly differ from the value last set.
+    pub elusive: bool,
+    pause: Pause,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Pause {
+    Never,
+    Always,
+    For(u32),
+}
+
+const fn parameter(access: Access, code: u16, title: &'static str, meaning: Meaning) -> Parameter {
+    Parameter { code: OpCode(code), title, access, meaning, elusive: false, pause: Pause::Never }
+}
+
+pub const fn setting(code: u16, title: &'static str, meaning: Meaning) -> Parameter {
+    parameter(Access::Setting, code, title, meaning)
+}
+
+pub const fn momentary(code: u16, title: &'static str, meaning: Meaning) -> Parameter {
+    parameter(Access::Momentary, code, title, meaning)
+}
+
+pub const fn read_only(code: u16, title: &'static str, meaning: Meaning) -> Parameter {
+    parameter(Access::ReadOnly, code, title, meaning)
+}
+
+impl Parameter {
+    pub(super) const fn slow(self) -> Self {
+        Self { pause: Pause::Always, ..self }
+    }
+
+    pub(super) const fn slow_for(self, value: u32) -> Self {
+        Self { pause: Pause::For(value), ..self }
+    }
+
+    pub(super) const fn elusive(self) -> Self {
+        Self { elusive: true, ..self }
+    }
+
+    #[inline]
+    pub fn with_code(code: OpCode) -> Option<&'static Self> {
+        Some(INDEX.entry(code)?.0)
+    }
+
+    pub fn named(name: &str) -> Option<&'static Self> {
+        INDEX.entries.iter().find(|entry| entry.1 == name).map(|entry| entry.0)
+    }
+
+    /// The title in snake case.
+    pub fn name(&self) -> &'static str {
+        INDEX.entry(self.code).map_or("", |entry| &entry.1)
+    }
+
+    /// The title as it stands inside a sentence: "backlight", but "OSD language".
+    pub fn noun(&self) -> Cow<'static, str> {
+        let first_word = self.title.split(' ').next().unwrap_or_default();
+        if first_word[1..].contains(char::is_uppercase) || first_word == "Crestron" {
+            return self.title.into();
+        }
+        (self.title[..1].to_lowercase() + &self.title[1..]).into()
+    }
+
+    /// How long the manuals ask the controller to wait after setting it to `value`.
+    #[inline]
+    pub fn pause(&self, value: u32) -> Option<Duration> {
+        let slow = match self.pause {
+            Pause::Never => false,
+            Pause::Always => true,
+            Pause::For(slow_value) => value == slow_value,
+        };
+        slow.then_some(Duration::from_secs(10))
+    }
+}
+
+impl Layout {
+    /// The layout of a get, a set or their reply. Its code is a stand-in for the op code.
+    #[inline]
+    pub fn of_parameter(kind: Kind) -> &'static Self {
+        const OP_CODE: Token = Token::Code("0000");
+        const VALUE: Token = word("value", NUMBER);
+        const RESULT: Token =
+            byte("result", choice(&[(0, "ok"), (1, "unsupported"), (0xBE, "busy")]));
+        const OPERATION: Token = byte("operation", choice(&[(0, "setting"), (1, "momentary")]));
+        const REPLY: &[Token] =
+            &[RESULT.or(0), OP_CODE, OPERATION.or(0), word("maximum", NUMBER), VALUE];
+        static LAYOUTS: LazyLock<[Layout; 3]> = LazyLock::new(|| {
+            [&[OP_CODE][..], &[OP_CODE, VALUE], REPLY].map(|it| Layout::compile(it, &["value"]))
+        });
+        &LAYOUTS[match kind {
+            Kind::Get => 0,
+            Kind::Set => 1,
+            _ => 2,
+        }]
+    }
+}
+
+struct Index {
+    entries: Vec<(&'static Parameter, String)>,
+    /// The place in `entries` of each op code, or one past its end.
+    places: Vec<u16>,
+}
+
+impl Index {
+    #[inline]
+    fn entry(&self, code: OpCode) -> Option<&(&'static Parameter, String)> {
+        self.entries.get(usize::from(*self.places.get(usize::from(code.0))?))
+    }
+}
+
+static INDEX: LazyLock<Index> = LazyLock::new(|| {
+    let entries: Vec<_> = super::parameters().map(|it| (it, snake_case(it.title))).collect();
+    let mut places = Vec::new();
+    for (place, (parameter, _)) in entries.iter().enumerate() {
+        let code = usize::from(parameter.code.0);
+        places.resize(places.len().max(code + 1), entries.len() as u16);
+        places[code] = place as u16;
+    }
+    Index { entries, places }
+});
+
+fn snake_case(title: &str) -> String {
+    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").to_lowercase()
+}

@@ -1,0 +1,67 @@
+//! Op code page 00: picture, sound and input, much as in the VESA monitor control set.
+
+use super::*;
+
+#[rustfmt::skip]
+pub static PARAMETERS: &[Parameter] = &[
+    momentary(0x0004, "Factory reset", EXECUTE).slow(),
+    momentary(0x0006, "Geometry reset", EXECUTE),
+    momentary(0x0008, "Color reset", EXECUTE),
+    setting(0x000B, "Color temperature increment", unit("K").within(1, 5000)),
+    setting(0x000C, "Color temperature steps", NUMBER).elusive(),
+    setting(0x000E, "Clock", NUMBER),
+    setting(0x0010, "Backlight", NUMBER),
+    setting(0x0012, "Contrast", PERCENT),
+    setting(0x0014, "Color preset", choice(&[(2, "Native"), (9, "10000 K"), (11, "Custom")])),
+    setting(0x0016, "Red gain", NUMBER.within(0, 255)),
+    setting(0x0018, "Green gain", NUMBER.within(0, 255)),
+    setting(0x001A, "Blue gain", NUMBER.within(0, 255)),
+    momentary(0x001E, "Auto setup", EXECUTE).slow(),
+    setting(0x0020, "Horizontal position", NUMBER),
+    setting(0x0030, "Vertical position", NUMBER),
+    setting(0x003E, "Clock phase", NUMBER),
+    setting(0x0054, "Color temperature", scale(2600.0, 100.0, 0, "K").within(0, 74)),
+    setting(0x0060, "Input", INPUT).slow(),
+    setting(0x0062, "Volume", PERCENT),
+    setting(0x0068, "OSD language", choice(&[
+        (1, "English"), (2, "German"), (3, "French"), (4, "Spanish"), (5, "Japanese"),
+        (6, "Italian"), (7, "Swedish"), (9, "Russian"), (14, "Chinese"), (15, "Czech"),
+    ])),
+    setting(0x0087, "Sharpness (alternate)", NUMBER.within(0, 10)),
+    setting(0x008A, "Saturation", PERCENT),
+    momentary(0x008B, "TV channel step", choice(&[(1, "Up"), (2, "Down")])),
+    setting(0x008C, "Sharpness", NUMBER.within(0, 106)),
+    setting(0x008D, "Audio mute", choice(&[(0, "Unmute (set only)"), (1, "Mute"), (2, "Unmute")])),
+    setting(0x008F, "Treble", PERCENT),
+    setting(0x0090, "Tint", NUMBER),
+    setting(0x0091, "Bass", PERCENT),
+    setting(0x0092, "Black level", NUMBER.within(0, 127)),
+    setting(0x0093, "Balance", PERCENT),
+    setting(0x0094, "Stereo mode", choice(&[
+        (0, "Disabled"), (1, "Mono"), (2, "Stereo"), (3, "Expanded"),
+    ])),
+    setting(0x009B, "Red hue", NUMBER.within(0, 200)),
+    setting(0x009C, "Yellow hue", NUMBER.within(0, 200)),
+    setting(0x009D, "Green hue", NUMBER.within(0, 200)),
+    setting(0x009E, "Cyan hue", NUMBER.within(0, 200)),
+    setting(0x009F, "Blue hue", NUMBER.within(0, 200)),
+    setting(0x00A0, "Magenta hue", NUMBER.within(0, 200)),
+    momentary(0x00B0, "Store or restore settings", choice(&[
+        (1, "Store current"), (2, "Restore factory"),
+    ])),
+    read_only(0x00B6, "Display technology", choice(&[
+        (1, "CRT shadow mask"), (2, "CRT aperture grille"), (3, "TFT LCD"),
+    ])),
+    read_only(0x00D6, "Power mode", choice(&[(1, "On"), (2, "Standby"), (3, "Suspend"), (4, "Off")])),
+    setting(0x00DA, "Scan mode (VESA)", choice(&[(1, "Overscan"), (2, "Underscan")])),
+    read_only(0x00DF, "VCP version", NUMBER),
+    setting(0x00E1, "Power save", choice(&[(0, "Off"), (1, "On")])),
+    setting(0x00EF, "OSD corner", choice(&[
+        (0, "Center"), (1, "Top-Left"), (2, "Top-Right"), (3, "Bottom-Left"),
+        (4, "Bottom-Right"),
+    ])),
+    read_only(0x00FA, "Total operating time", scale(0.0, 0.5, 1, "h")),
+    setting(0x00FB, "Key lock", choice(&[(0, "Unlocked"), (1, "Locked")])),
+    setting(0x00FC, "OSD timeout", scale(0.0, 5.0, 0, "s").within(2, 48)),
+    read_only(0x00FF, "Power-on time", scale(0.0, 0.5, 1, "h")),
+];

@@ -1,0 +1,252 @@
+//! Cuts a stream of bytes into frames and noise, and finds its feet again after damage.
+//!
+//! The length field is trusted first. Where the ending is not where it says, the frame runs to the
+//! first thing that looks like an ending, and never into the next header.
+
+use super::Frame;
+use super::header::{Header, NeedMore, Window};
+use super::wire::{self, CR, ETX, HEADER_SIZE, LF, MAX_FRAME, SOH, STX};
+
+/// Longer runs of noise are cut into pieces of this size.
+pub const MAX_NOISE: usize = 512;
+
+/// Every byte of a stream ends up in exactly one piece.
+#[derive(Clone, Copy, Debug)]
+pub enum Piece<'a> {
+    Frame(Frame<'a>),
+    Noise(&'a [u8]),
+}
+
+impl<'a> Piece<'a> {
+    #[inline]
+    pub fn bytes(&self) -> &'a [u8] {
+        match self {
+            Self::Frame(frame) => frame.bytes(),
+            Self::Noise(bytes) => bytes,
+        }
+    }
+}
+
+/// The framer of one direction. Each read comes with a mark, such as its time; each piece is
+/// handed out with the mark of the read that held its first byte, and its offset in that read.
+#[derive(Clone, Debug)]
+pub struct Framer<M> {
+    pending: Vec<u8>,
+    /// The reads that `pending` came from, oldest first.
+    reads: Vec<Read<M>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Read<M> {
+    mark: M,
+    /// Which bytes of the read are still pending.
+    start: usize,
+    end: usize,
+}
+
+impl<M> Default for Framer<M> {
+    fn default() -> Self {
+        Self { pending: Vec::new(), reads: Vec::new() }
+    }
+}
+
+impl<M: Copy> Framer<M> {
+    #[inline]
+    pub fn push(&mut self, bytes: &[u8], mark: M, mut emit: impl FnMut(Piece<'_>, M, usize)) {
+        let mut start = 0;
+        while start < bytes.len() {
+            if self.pending.is_empty()
+                && let Ok(piece) = cut(Window { bytes: &bytes[start..], closed: false })
+            {
+                emit(piece, mark, start);
+                start += piece.bytes().len();
+                continue;
+            }
+            // A little at a time, so that a huge read never becomes a huge buffer.
+            let end = bytes.len().min(start + 2 * MAX_NOISE);
+            self.pending.extend_from_slice(&bytes[start..end]);
+            self.reads.push(Read { mark, start, end });
+            self.drain(false, &mut emit);
+            start = end;
+        }
+    }
+
+    /// Gives up waiting: whatever is pending is all there is.
+    pub fn flush(&mut self, mut emit: impl FnMut(Piece<'_>, M, usize)) {
+        self.drain(true, &mut emit);
+    }
+
+    /// The bytes that are in no piece yet.
+    #[inline]
+    pub fn pending(&self) -> &[u8] {
+        &self.pending
+    }
+
+    /// The mark of the latest read that is still pending.
+    pub fn latest(&self) -> Option<M> {
+        self.reads.last().map(|read| read.mark)
+    }
+
+    /// The last piece that [`flush`](Self::flush) would give.
+    pub fn unfinished(&self) -> Option<Piece<'_>> {
+        Piece::all(&self.pending).last()
+    }
+
+    fn drain(&mut self, closed: bool, emit: &mut impl FnMut(Piece<'_>, M, usize)) {
+        let (mut done, mut reads_done) = (0, 0);
+        while done < self.pending.len()
+            && let Ok(piece) = cut(Window { bytes: &self.pending[done..], closed })
+        {
+            let first = self.reads[reads_done];
+            emit(piece, first.mark, first.start);
+            let mut size = piece.bytes().len();
+            done += size;
+            while size > 0 {
+                let read = &mut self.reads[reads_done];
+                let taken = size.min(read.end - read.start);
+                read.start += taken;
+                size -= taken;
+                reads_done += usize::from(read.start == read.end);
+            }
+        }
+        self.pending.drain(..done);
+        self.reads.drain(..reads_done);
+        if self.reads.is_empty() && self.pending.capacity() > MAX_NOISE {
+            *self = Self::default();
+        }
+    }
+}
+
+impl Piece<'_> {
+    /// The pieces of `bytes`, when nothing follows them.
+    pub fn all(mut bytes: &[u8]) -> impl Iterator<Item = Piece<'_>> {
+        std::iter::from_fn(move || {
+            let piece = cut(Window { bytes, closed: true }).ok().filter(|_| !bytes.is_empty())?;
+            bytes = &bytes[piece.bytes().len()..];
+            Some(piece)
+        })
+    }
+}
+
+/// The first piece of `window`.
+#[inline]
+fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
+    match wire::sound_frame(window.bytes) {
+        // Without an SOH inside, it cannot be a broken frame that has swallowed a good one.
+        Ok((_, frame)) if !frame[1..frame.len() - 2].contains(&SOH) => {
+            Ok(Piece::Frame(Frame::sound(frame)))
+        }
+        _ => recover(window),
+    }
+}
+
+fn recover(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
+    Ok(match Header::recognise(window)? {
+        Some(header) => Piece::Frame(Frame::parse(&window.bytes[..frame_size(window, header)?])),
+        None => Piece::Noise(&window.bytes[..noise_size(window)?]),
+    })
+}
+
+fn noise_size(window: Window<'_>) -> Result<usize, NeedMore> {
+    // A header that lost its SOH is found by its STX, this far on.
+    const BACK: usize = HEADER_SIZE - 2;
+    let searched = &window.bytes[..window.bytes.len().min(MAX_NOISE + BACK)];
+    for index in memchr::memchr2_iter(SOH, STX, searched) {
+        let start = if searched[index] == SOH { index } else { index.saturating_sub(BACK) };
+        if start > 0 && Header::recognise(window.skip(start))?.is_some() {
+            return Ok(start.min(MAX_NOISE));
+        }
+    }
+    window.get(MAX_NOISE + BACK - 1)?;
+    Ok(searched.len().min(MAX_NOISE))
+}
+
+fn frame_size(window: Window<'_>, header: Header) -> Result<usize, NeedMore> {
+    if let Header::Cut(_) = header {
+        return Ok(header.size());
+    }
+    let length = header.length(window.bytes).filter(|&length| length >= 2);
+    let declared = length.map(|length| header.size() + usize::from(length) + 1);
+    if let Some(size) = declared
+        && ends_at(window, size)?
+    {
+        return Ok(size);
+    }
+    for index in 1..MAX_FRAME {
+        let Some(byte) = window.get(index)? else { return Ok(index) };
+        match byte {
+            _ if starts_frame(window, index)? => return Ok(index),
+            _ if index < header.size() => {}
+            ETX => return trailer_end(window, index + 1),
+            CR => {
+                // With ETX left out, this CR may be the BCC, computed with or without it.
+                let may_be_bcc = [CR, CR ^ ETX].contains(&wire::bcc(&window.bytes[1..index]));
+                return Ok(index
+                    + 1
+                    + usize::from(may_be_bcc && window.get(index + 1)? == Some(CR)));
+            }
+            b' '..=b'~' | 0 => {}
+            // Past the declared end only more payload, or one last odd byte as BCC, is credible.
+            _ if index >= declared.unwrap_or(0) && window.get(index + 1)? != Some(CR) => {
+                return Ok(index);
+            }
+            _ => {}
+        }
+    }
+    Ok(MAX_FRAME)
+}
+
+/// Whether ETX and CR stand where a frame of `size` bytes has them, and belong to it.
+fn ends_at(window: Window<'_>, size: usize) -> Result<bool, NeedMore> {
+    for index in 1..size {
+        if window.get(index)?.is_none() || is_sound_frame(window.skip(index))? {
+            return Ok(false);
+        }
+    }
+    let frame = &window.bytes[..size];
+    if (frame[size - 3], frame[size - 1]) != (ETX, CR) {
+        return Ok(false);
+    }
+    if wire::bcc(&frame[1..size - 2]) != frame[size - 2] {
+        for index in 1..size {
+            if starts_frame(window, index)? {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// The end of whatever stands for BCC and CR at `index`.
+fn trailer_end(window: Window<'_>, index: usize) -> Result<usize, NeedMore> {
+    let Some(first) = window.get(index)? else { return Ok(index) };
+    if starts_frame(window, index)? {
+        return Ok(index);
+    }
+    Ok(match window.get(index + 1)? {
+        Some(CR) => index + 2,
+        Some(LF) if first != CR => index + 2,
+        // The BCC written out as two hex digits.
+        Some(second)
+            if wire::hex_number(&[first, second]).is_some()
+                && window.get(index + 2)? == Some(CR) =>
+        {
+            index + 3
+        }
+        _ => index + 1,
+    })
+}
+
+fn starts_frame(window: Window<'_>, index: usize) -> Result<bool, NeedMore> {
+    Ok(window.get(index)? == Some(SOH) && Header::recognise(window.skip(index))?.is_some())
+}
+
+fn is_sound_frame(window: Window<'_>) -> Result<bool, NeedMore> {
+    match wire::sound_frame(window.bytes) {
+        Err(nom::Err::Incomplete(_)) if !window.closed => Err(NeedMore),
+        outcome => Ok(outcome.is_ok()),
+    }
+}
+
+#[cfg(test)]
+mod tests;

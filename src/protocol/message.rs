@@ -1,0 +1,308 @@
+//! A payload identified: what it is about, and what is wrong with it.
+
+use std::borrow::Cow;
+use std::hash::Hasher;
+use std::ops::Range;
+use std::time::Duration;
+
+use rustc_hash::FxHasher;
+
+use super::catalog::{Access, Command, Effect, Form, Layout, OpCode, Parameter, Placed};
+use super::{Direction, Frame, Kind, wire};
+
+/// What a message is about. A request and its reply have the same subject.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Command(&'static Command),
+    /// A parameter, which need not be in the catalogue.
+    Parameter(OpCode),
+    Unknown,
+}
+
+/// The part that a message plays in an exchange.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Request,
+    Reply,
+    /// It takes the place of any reply.
+    Null,
+    /// A display reports, unasked, that it has finished.
+    Notice,
+    /// The answer to a notice; by the SDK's account, the notice itself.
+    NoticeAnswer,
+}
+
+/// Why a payload does not fit its layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// The layout takes this many characters, or at least this many.
+    Size { expected: usize },
+    /// The character at this offset should be a hex digit.
+    NotHex { offset: usize },
+}
+
+/// A payload with its layout. Nothing is copied, and no text is built until it is asked for.
+#[derive(Clone, Copy, Debug)]
+pub struct Message<'a> {
+    payload: &'a [u8],
+    layout: Option<&'static Layout>,
+    subject: Subject,
+    kind: Option<Kind>,
+    role: Role,
+}
+
+impl Subject {
+    #[inline]
+    pub fn parameter(self) -> Option<&'static Parameter> {
+        if let Self::Parameter(code) = self { Parameter::with_code(code) } else { None }
+    }
+
+    /// Its name in the catalogue.
+    pub fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Command(command) => Some(command.name),
+            _ => self.parameter().map(Parameter::name),
+        }
+    }
+
+    #[inline]
+    pub fn is(self, command_name: &str) -> bool {
+        matches!(self, Self::Command(command) if command.name == command_name)
+    }
+}
+
+impl<'a> Message<'a> {
+    #[inline]
+    pub fn decode(frame: &Frame<'a>) -> Self {
+        let payload = frame.payload();
+        match frame.kind().or_else(|| frame.likely_kind()) {
+            Some(kind) => Self::of(kind, payload),
+            None => Self::unknown(None, frame.direction().unwrap_or(Direction::Request), payload),
+        }
+    }
+
+    #[inline]
+    pub fn of(kind: Kind, payload: &'a [u8]) -> Self {
+        let unknown = Self::unknown(Some(kind), kind.direction(), payload);
+        // The SDK takes the null message under any type.
+        if kind.reply() == Kind::CommandReply || payload.eq_ignore_ascii_case(b"BE") {
+            let Some(entry) = Layout::identify(kind.direction(), payload) else { return unknown };
+            let role = match (entry.command.effect, entry.direction) {
+                (Effect::Null, _) if payload.len() > entry.layout.size => return unknown,
+                (Effect::Null, _) => Role::Null,
+                (Effect::Notice, Direction::Request) => Role::Notice,
+                (Effect::Notice, Direction::Reply) => Role::NoticeAnswer,
+                _ => unknown.role,
+            };
+            let subject = Subject::Command(entry.command);
+            return Self { layout: Some(&entry.layout), subject, role, ..unknown };
+        }
+        let start = if kind.direction() == Direction::Reply { 2 } else { 0 };
+        let code = payload.get(start..start + 4).and_then(wire::hex_number);
+        let subject = code.map_or(Subject::Unknown, |code| Subject::Parameter(OpCode(code as u16)));
+        Self { layout: Some(Layout::of_parameter(kind)), subject, ..unknown }
+    }
+
+    #[inline]
+    fn unknown(kind: Option<Kind>, direction: Direction, payload: &'a [u8]) -> Self {
+        let role = if direction == Direction::Request { Role::Request } else { Role::Reply };
+        Self { payload, layout: None, subject: Subject::Unknown, kind, role }
+    }
+
+    pub fn payload(&self) -> &'a [u8] {
+        self.payload
+    }
+
+    pub fn layout(&self) -> Option<&'static Layout> {
+        self.layout
+    }
+
+    #[inline]
+    pub fn subject(&self) -> Subject {
+        self.subject
+    }
+
+    #[inline]
+    pub fn kind(&self) -> Option<Kind> {
+        self.kind
+    }
+
+    #[inline]
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// The op code or command code, in upper case. For an unknown command, its first four digits.
+    pub fn code(&self) -> Option<Cow<'static, str>> {
+        match (self.subject, self.layout) {
+            (Subject::Parameter(code), _) => Some(code.to_string().into()),
+            (Subject::Command(_), Some(layout)) => Some(layout.code.as_str().into()),
+            _ => {
+                let digits = self.payload.iter().take(4).take_while(|it| it.is_ascii_hexdigit());
+                let code: String = digits.map(|it| char::from(it.to_ascii_uppercase())).collect();
+                (code.len() >= 2 && self.layout.is_none()).then(|| code.into())
+            }
+        }
+    }
+
+    /// The result, where the message has one; 0 is success.
+    #[inline]
+    pub fn result(&self) -> Option<u32> {
+        self.number_at(self.layout?.result?, 2)
+    }
+
+    #[inline]
+    pub fn is_refusal(&self) -> bool {
+        self.result().is_some_and(|result| result != 0)
+    }
+
+    /// The value of a get reply, a set or a set reply.
+    #[inline]
+    pub fn value(&self) -> Option<u32> {
+        match (self.subject, self.kind?) {
+            (Subject::Parameter(_), Kind::Set) => {
+                // People send two digits where four belong, and mean the same.
+                wire::hex_number(self.payload.get(4..).filter(|it| (1..=4).contains(&it.len()))?)
+            }
+            (Subject::Parameter(_), Kind::GetReply | Kind::SetReply) => self.number_at(12, 4),
+            _ => None,
+        }
+    }
+
+    /// The maximum that a get or set reply states.
+    #[inline]
+    pub fn maximum(&self) -> Option<u32> {
+        let stated = matches!((self.subject, self.role), (Subject::Parameter(_), Role::Reply));
+        self.number_at(8, 4).filter(|_| stated)
+    }
+
+    /// The number in the field called `name`.
+    #[inline]
+    pub fn number(&self, name: &str) -> Option<u32> {
+        let placed = self.layout?.fields.iter().find(|placed| placed.field.name == name)?;
+        self.number_at(placed.offset, placed.field.form.size()?)
+    }
+
+    #[inline]
+    pub(super) fn number_at(&self, offset: usize, digits: usize) -> Option<u32> {
+        wire::hex_number(self.payload.get(offset..offset + digits)?)
+    }
+
+    /// Where `placed` is in the payload, if the payload reaches that far.
+    #[inline]
+    pub(super) fn span(&self, placed: &Placed) -> Option<Range<usize>> {
+        let end = placed.field.form.size().map_or(self.payload.len(), |size| placed.offset + size);
+        (placed.offset <= end && end <= self.payload.len()).then_some(placed.offset..end)
+    }
+
+    /// A digest of the fields that a reply repeats, unless the message lacks them.
+    #[inline]
+    pub fn echo(&self) -> Option<u64> {
+        if let Subject::Parameter(_) = self.subject {
+            return self.value().filter(|_| self.kind != Some(Kind::GetReply)).map(u64::from);
+        }
+        let mut digest = None;
+        for placed in self.layout?.fields.iter().filter(|placed| placed.echoed) {
+            let digest = digest.get_or_insert_with(FxHasher::default);
+            // The SDK pads text with NULs, which a display need not repeat.
+            for byte in self.payload[self.span(placed)?].iter().take_while(|&&byte| byte != 0) {
+                digest.write_u8(byte.to_ascii_uppercase());
+            }
+        }
+        digest.map(|digest| digest.finish())
+    }
+
+    /// Whether it is a request that is known to change nothing.
+    pub fn is_read(&self) -> bool {
+        self.role == Role::Request
+            && match self.subject {
+                Subject::Command(command) => command.effect == Effect::Read,
+                Subject::Parameter(_) => self.kind == Some(Kind::Get),
+                Subject::Unknown => false,
+            }
+    }
+
+    /// Whether it sets something off, so that sending it twice is not the same as once.
+    #[inline]
+    pub fn is_trigger(&self) -> bool {
+        match self.subject {
+            Subject::Command(command) => command.effect == Effect::Run,
+            _ => {
+                self.kind.map(Kind::reply) == Some(Kind::SetReply)
+                    && self.subject.parameter().is_some_and(|it| it.access == Access::Momentary)
+            }
+        }
+    }
+
+    /// How long the manuals ask the controller to wait after this request is answered.
+    #[inline]
+    pub fn pause(&self) -> Option<Duration> {
+        match self.subject {
+            Subject::Command(command) => command.pause,
+            _ if self.kind == Some(Kind::Set) => self.subject.parameter()?.pause(self.value()?),
+            _ => None,
+        }
+    }
+
+    /// The part of the payload that must be hex digits.
+    #[inline]
+    fn hex_part(&self) -> &'a [u8] {
+        let size = match self.layout {
+            Some(layout) if layout.tail.is_some_and(|it| it.form == Form::RawText) => layout.size,
+            Some(_) => usize::MAX,
+            // Of an unknown command, only the code.
+            None => 4,
+        };
+        &self.payload[..size.min(self.payload.len())]
+    }
+
+    #[inline]
+    pub fn flaw(&self) -> Option<Flaw> {
+        let Some(layout) = self.layout else {
+            return (self.payload.len() < 2).then_some(Flaw::Size { expected: 2 });
+        };
+        // No source shows what follows a failing result, so a reply may stop there.
+        let may_stop = || self.is_refusal() && self.payload.len() < layout.size;
+        if !layout.fits(self.payload) && !may_stop() {
+            return Some(Flaw::Size { expected: layout.size });
+        }
+        let hex = self.hex_part();
+        let offset = hex.iter().position(|&byte| wire::hex_digit(byte).is_none())?;
+        let is_padding = offset >= layout.size && hex[offset..].iter().all(|&byte| byte == 0);
+        (!is_padding).then_some(Flaw::NotHex { offset })
+    }
+
+    #[inline]
+    pub fn has_lower_case(&self) -> bool {
+        self.hex_part().iter().any(|byte| (b'a'..=b'f').contains(byte))
+    }
+
+    /// The first field of a command whose number the manuals do not allow, with that number.
+    #[inline]
+    pub fn out_of_range(&self) -> Option<(&'static Placed, u32)> {
+        let Subject::Command(_) = self.subject else { return None };
+        self.layout?.fields.iter().find_map(|placed| {
+            let Form::Number(digits) = placed.field.form else { return None };
+            let number = self.number_at(placed.offset, digits.into())?;
+            (!placed.field.meaning.allows(number)).then_some((placed, number))
+        })
+    }
+
+    /// Whether the catalogue knows the code and every value, and nothing is amiss.
+    pub fn is_familiar(&self) -> bool {
+        self.subject.name().is_some()
+            && self.flaw().is_none()
+            && !self.has_lower_case()
+            && self.fields().all(|field| field.is_known())
+    }
+
+    /// The payload in upper case, with a short value padded to its four digits.
+    pub(super) fn mended_payload(&self) -> Vec<u8> {
+        let mut payload = self.payload.to_vec();
+        payload[..self.hex_part().len()].make_ascii_uppercase();
+        if self.kind == Some(Kind::Set) && self.value().is_some() {
+            payload.splice(4..4, std::iter::repeat_n(b'0', 8 - payload.len()));
+        }
+        payload
+    }
+}

@@ -1,0 +1,78 @@
+//! The frame that a damaged one was most likely meant to be.
+
+use super::wire::{self, MAX_PAYLOAD};
+use super::{Address, Direction, Frame, Kind, Message, Slot, Subject};
+
+impl Frame<'_> {
+    /// A sound frame with the same meaning, unless too much is lost to tell.
+    ///
+    /// Besides the framing it mends lower-case hex and a value with too few digits.
+    pub fn repaired(&self) -> Option<Vec<u8>> {
+        let payload = Message::decode(self).mended_payload();
+        if self.is_cut_short() || self.has_cut_header() || payload.len() > MAX_PAYLOAD {
+            return None;
+        }
+        let kind = self.likely_kind()?;
+        let display = self.likely_display(kind)?;
+        let (destination, source) = match kind.direction() {
+            Direction::Request => (display, Address::CONTROLLER),
+            Direction::Reply => (Address::CONTROLLER, display),
+        };
+        Some(wire::assemble(destination.0, source.0, kind as u8, &payload))
+    }
+
+    /// Sound frames that differ from this one in one character of the payload, have the BCC that
+    /// was sent, and mean something in the catalogue: the BCC may be right and the body a typo.
+    pub fn typo_repairs(&self) -> Vec<Vec<u8>> {
+        let Some((received, computed)) = self.received_bcc().zip(self.computed_bcc()) else {
+            return Vec::new();
+        };
+        let edits = self.payload_range().map(|index| {
+            let mut bytes = self.bytes().to_vec();
+            bytes[index] ^= received ^ computed;
+            bytes
+        });
+        let plausible = |bytes: &Vec<u8>| {
+            let frame = Frame::parse(bytes);
+            frame.is_sound() && Message::decode(&frame).is_familiar()
+        };
+        edits.filter(|_| received != computed).filter(plausible).collect()
+    }
+
+    /// The message type; where the header has none, the one that the BCC or the payload implies.
+    pub(super) fn likely_kind(&self) -> Option<Kind> {
+        self.kind().or_else(|| Kind::from_byte(self.restored(Slot::Kind)?)).or_else(|| {
+            let kinds = match self.direction()? {
+                Direction::Request => [Kind::Command, Kind::Get, Kind::Set].as_slice(),
+                // Nothing tells a get reply from a set reply.
+                Direction::Reply => &[Kind::CommandReply],
+            };
+            kinds.iter().copied().find(|&kind| {
+                let message = Message::of(kind, self.payload());
+                message.subject() != Subject::Unknown && message.is_familiar()
+            })
+        })
+    }
+
+    fn likely_display(&self, kind: Kind) -> Option<Address> {
+        let address = self.display()?;
+        if wire::is_address(address.0) {
+            return Some(address);
+        }
+        let slot = match kind.direction() {
+            Direction::Request => Slot::Destination,
+            Direction::Reply => Slot::Source,
+        };
+        // Either the line changed the byte, or the sender forgot to add 40 to the monitor ID.
+        let restored = self.restored(slot).map(Address);
+        restored
+            .filter(|&address| address != Address::CONTROLLER)
+            .or(Address::of_monitor(address.0))
+    }
+
+    /// The byte that `slot` must have held if the BCC is right and all else is as it was sent.
+    fn restored(&self, slot: Slot) -> Option<u8> {
+        let found = self.header_byte(slot).unwrap_or(0);
+        Some(found ^ self.received_bcc()? ^ self.computed_bcc()?).filter(|&byte| slot.admits(byte))
+    }
+}

@@ -1,0 +1,121 @@
+//! Keeping PINs out of sight.
+//!
+//! They are found by their command code and not by a layout, so that a damaged frame or a
+//! fragment gives nothing away either.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use super::wire::{self, CR, ETX};
+
+/// Whether PINs may be shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Secrets {
+    #[default]
+    Hide,
+    Show,
+}
+
+/// Which of some bytes must not be shown: a PIN, and the BCC that depends on it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Mask {
+    hidden: Range<usize>,
+    /// The ETX between the two, which gives nothing away.
+    etx: Option<usize>,
+}
+
+impl Mask {
+    /// The mask for bytes that may hold a PIN anywhere.
+    pub fn find(bytes: &[u8], secrets: Secrets) -> Self {
+        if secrets == Secrets::Show {
+            return Self::default();
+        }
+        let start = memchr::memchr2_iter(b'C', b'c', bytes).find_map(|index| {
+            let is = |code: &[u8]| {
+                bytes.get(index..index + code.len()).is_some_and(|it| it.eq_ignore_ascii_case(code))
+            };
+            match () {
+                () if is(b"CA0C02") => None,
+                () if is(b"CA0C01") => Some(index + 10),
+                // The whole password family is treated as secret, known index or not.
+                () if is(b"C21D") || is(b"CA0C") => Some(index + 6),
+                () => None,
+            }
+        });
+        let Some(start) = start else { return Self::default() };
+        let etx = (start..bytes.len()).find(|&index| bytes[index] == ETX);
+        // A CR right after ETX may be the BCC.
+        let delimited = bytes.ends_with(&[CR]) && etx != Some(bytes.len() - 2);
+        Self { hidden: start..bytes.len() - usize::from(delimited), etx }
+    }
+
+    /// The mask that hides all of `size` bytes.
+    pub fn everything(size: usize) -> Self {
+        Self { hidden: 0..size, etx: None }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.hidden.is_empty()
+    }
+
+    pub fn hides(&self, index: usize) -> bool {
+        self.hidden.contains(&index) && self.etx != Some(index)
+    }
+
+    pub fn hides_any(&self, mut range: Range<usize>) -> bool {
+        !self.is_empty() && range.any(|index| self.hides(index))
+    }
+
+    /// `01 30 41`, with `**` for each hidden byte.
+    pub fn hex(&self, bytes: &[u8]) -> String {
+        let mut text = String::with_capacity(bytes.len() * 3);
+        for (index, &byte) in bytes.iter().enumerate() {
+            let digits = if self.hides(index) { *b"**" } else { wire::hex_pair(byte) };
+            text.extend([digits[0], digits[1], b' '].map(char::from));
+        }
+        text.pop();
+        text
+    }
+
+    /// `range` of `bytes` as text: printable ASCII as it is, `<0D>` for the rest, `*` if hidden.
+    pub fn text(&self, bytes: &[u8], range: Range<usize>) -> String {
+        let mut text = String::with_capacity(range.len());
+        for index in range {
+            match bytes[index] {
+                _ if self.hides(index) => text.push('*'),
+                byte @ b' '..=b'~' => text.push(byte.into()),
+                byte => drop(write!(text, "<{byte:02X}>")),
+            }
+        }
+        text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn masked(bytes: &[u8]) -> String {
+        Mask::find(bytes, Secrets::Hide).text(bytes, 0..bytes.len())
+    }
+
+    fn request(payload: &[u8]) -> Vec<u8> {
+        wire::assemble(b'A', b'0', b'A', payload)
+    }
+
+    #[test]
+    fn hides_both_encodings_and_the_bcc() {
+        assert_eq!(masked(&request(b"C21D0105000906")), "<01>0A0A10<02>C21D01********<03>*<0D>");
+        assert_eq!(
+            masked(&request(b"ca0c0101003335333033393336")),
+            "<01>0A0A1C<02>ca0c010100****************<03>*<0D>"
+        );
+    }
+
+    #[test]
+    fn hides_fragments_and_unknown_members_of_the_password_family() {
+        assert_eq!(masked(b"10\x02C21D010500"), "10<02>C21D01****");
+        assert_eq!(masked(&request(b"CA0C001234")), "<01>0A0A0C<02>CA0C00****<03>*<0D>");
+        assert!(Mask::find(&request(b"CA0C02"), Secrets::Hide).is_empty());
+    }
+}

@@ -1,0 +1,163 @@
+//! A message as one short sentence. It never holds a PIN or a control character.
+
+use std::borrow::Cow;
+
+use super::catalog::{Access, Command, Effect, Parameter};
+use super::{FieldValue, Kind, Mask, Message, Role, Secrets, Subject, Value};
+
+impl Subject {
+    /// What a request of this `kind` asks for, without its values: "get backlight".
+    pub fn errand(self, kind: Option<Kind>) -> String {
+        match (self, kind.map(Kind::reply)) {
+            (Self::Command(command), _) => match command.effect {
+                Effect::Read => format!("get {}", command.title),
+                Effect::Set => format!("set {}", command.title),
+                _ => command.title.to_owned(),
+            },
+            (Self::Parameter(_), Some(Kind::GetReply)) => format!("get {}", self.noun()),
+            (Self::Parameter(_), _) => format!("set {}", self.noun()),
+            (Self::Unknown, _) => "unknown command".to_owned(),
+        }
+    }
+
+    /// What is read or set: "backlight".
+    pub fn noun(self) -> Cow<'static, str> {
+        match self {
+            Self::Command(command) => command.title.into(),
+            Self::Parameter(code) => Parameter::with_code(code)
+                .map_or_else(|| format!("parameter {code}").into(), Parameter::noun),
+            Self::Unknown => "unknown command".into(),
+        }
+    }
+}
+
+impl Message<'_> {
+    /// "Backlight set to 80 of 100".
+    pub fn summary(&self) -> String {
+        let sentence = match self.subject() {
+            _ if self.is_refusal() && self.role() == Role::Reply => {
+                let why = self.field("result").and_then(|result| result.text());
+                let why = why
+                    .unwrap_or_else(|| format!("result {:02X}", self.result().unwrap_or(0)).into());
+                format!("{} refused: {why}", self.subject().errand(self.kind()))
+            }
+            Subject::Command(command) => self.command_sentence(command),
+            Subject::Parameter(_) => self.parameter_sentence(),
+            Subject::Unknown => {
+                let payload = self.payload();
+                let text = Mask::find(payload, Secrets::Hide).text(payload, 0..payload.len());
+                let kind = self.kind().map_or("frame", Kind::title);
+                let known = if self.layout().is_none() && payload.len() >= 2 {
+                    "unknown"
+                } else {
+                    "unreadable"
+                };
+                format!("{known} {kind} {text}").trim_end().to_owned()
+            }
+        };
+        capitalised(sentence)
+    }
+
+    fn parameter_sentence(&self) -> String {
+        let (noun, parameter) = (self.subject().noun(), self.subject().parameter());
+        let Some(field) = self.field("value") else {
+            let errand = self.subject().errand(self.kind());
+            return if self.role() == Role::Reply { format!("reply to {errand}") } else { errand };
+        };
+        let is_level =
+            parameter.is_none_or(|it| it.meaning.is_plain() && it.access == Access::Setting);
+        let value = match self.maximum() {
+            Some(maximum) if is_level && field.text().is_none() => {
+                format!("{} of {maximum}", field.value)
+            }
+            _ => field.spoken(),
+        };
+        match self.kind() {
+            Some(Kind::Set) if self.is_trigger() => format!("{noun}: {value}"),
+            Some(Kind::SetReply) if self.is_trigger() => format!("{noun}: {value}, accepted"),
+            Some(Kind::Set) => format!("set {noun} to {value}"),
+            Some(Kind::SetReply) => format!("{noun} set to {value}"),
+            _ => format!("{noun} is {value}"),
+        }
+    }
+
+    fn command_sentence(&self, command: &Command) -> String {
+        let title = command.title;
+        let bare = self.layout().is_some_and(|layout| layout.fields.is_empty());
+        match (self.role(), command.effect, self.values(command)) {
+            (Role::Null, ..) => title.to_owned(),
+            (Role::Reply, ..) if bare => format!("{title} not available: no tuner"),
+            (Role::Request, Effect::Set, Some(values)) => format!("set {title} to {values}"),
+            (Role::Request, _, Some(values)) => {
+                format!("{}: {values}", self.subject().errand(None))
+            }
+            (Role::Request, _, None) => self.subject().errand(None),
+            (Role::Reply, _, None) if self.flaw().is_some() => {
+                format!("reply to {}", self.subject().errand(None))
+            }
+            (Role::Reply, Effect::Read, Some(values)) => format!("{title} is {values}"),
+            (Role::Reply, Effect::Set, Some(values)) => format!("{title} set to {values}"),
+            (Role::Reply, Effect::Set, None) => format!("{title} set"),
+            (Role::Reply, _, Some(values)) => format!("{title}: {values}, accepted"),
+            (Role::Reply, _, None) => format!("{title}: accepted"),
+            _ if self.is_refusal() => format!("{title}, with an error"),
+            (_, _, Some(values)) => format!("{title}: {values}"),
+            (_, _, None) => title.to_owned(),
+        }
+    }
+
+    /// The values that matter, by the command's template where the message has all that it names.
+    fn values(&self, command: &Command) -> Option<String> {
+        let fields: Vec<_> = self.fields().collect();
+        if let Some(text) = command.brief.and_then(|template| self.fill(template, &fields)) {
+            return Some(text);
+        }
+        let named =
+            |field: &FieldValue| format!("{} {}", field.name.replace('_', " "), field.spoken());
+        match &fields.iter().filter(|field| !field.minor).collect::<Vec<_>>()[..] {
+            [] => None,
+            // A lone number needs its name to make sense; a lone label or text does not.
+            [only] if only.spoken().parse::<u32>().is_err() => Some(only.spoken()),
+            several => {
+                Some(several.iter().map(|field| named(field)).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+
+    fn fill(&self, template: &str, fields: &[FieldValue]) -> Option<String> {
+        let mut pieces = template.split(['{', '}']);
+        let mut text = pieces.next()?.to_owned();
+        while let Some(placeholder) = pieces.next() {
+            let name = placeholder.trim_end_matches(":02");
+            text += &match fields.iter().find(|field| field.name == name) {
+                Some(field) if name != placeholder && field.text().is_none() => {
+                    format!("{:0>2}", field.spoken())
+                }
+                Some(field) => field.spoken(),
+                None if name == "flags" => set_flags(fields)?,
+                None if name == "raw" => Mask::default()
+                    .text(self.payload(), fields.first()?.range.start..self.payload().len()),
+                None => return None,
+            };
+            text += pieces.next()?;
+        }
+        Some(text)
+    }
+}
+
+/// The names of all bits that are set in any of `fields`, if one of them is a bit mask.
+fn set_flags(fields: &[FieldValue]) -> Option<String> {
+    let masks = fields.iter().filter_map(|field| match (&field.value, field.meaning?) {
+        (Value::Number(bits), meaning) if meaning.is_flags() => Some(meaning.flag_names(*bits)),
+        _ => None,
+    });
+    let names = masks.reduce(|all, more| [all, more].concat())?;
+    Some(if names.is_empty() { "none".to_owned() } else { names.join(", ") })
+}
+
+fn capitalised(mut sentence: String) -> String {
+    if let Some(first) = sentence.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    sentence
+}
