@@ -1,6 +1,12 @@
 //! A protocol analyzer for the External Control protocol of NEC displays.
 
+mod analysis;
+#[doc(hidden)]
+pub mod cli;
 mod input;
 mod notation;
+mod output;
 mod protocol;
+mod session;
+mod suggest;
 mod time;

@@ -1,3 +1,5 @@
 //! The `necscope` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    necscope::cli::main()
+}

@@ -1,0 +1,195 @@
+//! Routes events to their conversations, and keeps the time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Duration;
+
+use super::conversation::{Conversation, Turn};
+use super::lanes::{Cut, Lanes};
+use super::ledger::{Emit, Ledger};
+use super::{Counts, Displays};
+use crate::input::{Batch, Event, Stamp, StreamId};
+use crate::protocol::Secrets;
+use crate::time::Time;
+
+/// What the user may say about the analysis.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// How long a request may wait for its reply.
+    pub timeout: Duration,
+    /// The least time between two requests to one display.
+    pub min_gap: Option<Duration>,
+    pub secrets: Secrets,
+    /// No record is made after this many frames.
+    pub max_frames: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            timeout: Duration::from_secs(10),
+            min_gap: None,
+            secrets: Secrets::Hide,
+            max_frames: u64::MAX,
+        }
+    }
+}
+
+/// The place of one [`StreamId`].
+#[derive(Clone, Debug, Default)]
+struct Seat {
+    stream: Option<(Lanes, Conversation)>,
+    /// Whether it has an entry in `alarms`. One entry each keeps the heap small, and nearly always
+    /// leaves it alone: an alarm that rings too early is simply set again.
+    has_alarm: bool,
+}
+
+/// Turns events into records.
+#[derive(Clone, Debug)]
+pub struct Analyzer {
+    ledger: Ledger,
+    seats: Vec<Seat>,
+    alarms: BinaryHeap<Reverse<(i64, StreamId)>>,
+    latest: Option<Stamp>,
+}
+
+impl Analyzer {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            ledger: Ledger::new(settings),
+            seats: Vec::new(),
+            alarms: BinaryHeap::new(),
+            latest: None,
+        }
+    }
+
+    pub fn counts(&self) -> &Counts {
+        &self.ledger.counts
+    }
+
+    pub fn displays(&self) -> &Displays {
+        &self.ledger.displays
+    }
+
+    /// Whether [`Settings::max_frames`] is reached.
+    pub fn is_full(&self) -> bool {
+        self.ledger.is_full()
+    }
+
+    pub fn batch(&mut self, batch: &Batch, emit: Emit<'_>) {
+        for event in &batch.events {
+            self.event(event, batch, emit);
+        }
+    }
+
+    /// Takes one event of `batch`.
+    #[inline]
+    pub fn event(&mut self, event: &Event, batch: &Batch, emit: Emit<'_>) {
+        if self.is_full() {
+            return;
+        }
+        if let Some(at) = event.stamp() {
+            self.latest = Some(at);
+            if let Some(now) = at.time {
+                self.ring_alarms(at, now, emit);
+            }
+        }
+        match *event {
+            Event::Open { id, ref stream } => {
+                self.seats.resize_with(self.seats.len().max(id.index() + 1), Seat::default);
+                let talk = Conversation::new(id, stream.clone(), &mut self.ledger);
+                self.seats[id.index()].stream = Some((Lanes::default(), talk));
+            }
+            Event::Learn { id, fact } => {
+                self.visit(id, emit, |_, turn| turn.talk.sides.learn(fact))
+            }
+            Event::Data { id, lane, at, ref bytes, ending } => {
+                self.visit(id, emit, |lanes, turn| {
+                    turn.talk.activity.note(lane, at.time);
+                    let awaited = !turn.talk.open.is_empty();
+                    lanes.push((lane, at), batch.bytes(bytes), ending, awaited, &mut |it| {
+                        turn.take(it)
+                    });
+                })
+            }
+            Event::Gap { id, lane, at, size, loss } => self.visit(id, emit, |lanes, turn| {
+                lanes.gap(lane, loss, &mut |it| turn.take(it));
+                turn.gap(lane, at, size, loss);
+            }),
+            Event::End { id, at, close } => {
+                self.visit(id, emit, |lanes, turn| {
+                    lanes.flush(Cut::Wire, &mut |it| turn.take(it));
+                    turn.end(at, close);
+                });
+                self.seats.get_mut(id.index()).and_then(|seat| seat.stream.take());
+            }
+            Event::Tick { at: Stamp { time: Some(now), .. }, live: true } => {
+                self.visit_all(emit, |lanes, turn| lanes.settle(now, &mut |it| turn.take(it)));
+            }
+            Event::Tick { .. } => {}
+        }
+    }
+
+    /// Ends the input. A request that is still within its time is no fault.
+    pub fn finish(&mut self, emit: Emit<'_>) {
+        let Some(at) = self.latest else { return };
+        self.visit_all(emit, |lanes, turn| {
+            lanes.flush(Cut::EndOfInput, &mut |it| turn.take(it));
+            turn.conclude(at);
+        });
+        self.seats.clear();
+        self.alarms.clear();
+    }
+
+    #[inline]
+    fn ring_alarms(&mut self, at: Stamp, now: Time, emit: Emit<'_>) {
+        while let Some(&Reverse((_, id))) = self.alarms.peek().filter(|alarm| alarm.0.0 < now.nanos)
+        {
+            self.alarms.pop();
+            self.seats[id.index()].has_alarm = false;
+            // Streams take turns in order of deadline, so that notices come out in order of time.
+            let next = self.alarms.peek().map_or(now.nanos, |alarm| alarm.0.0.saturating_add(1));
+            let until = Time::new(now.clock, next.min(now.nanos));
+            self.visit(id, emit, |lanes, turn| {
+                let timeout = turn.ledger.settings.timeout;
+                if lanes
+                    .waiting_since()
+                    .is_some_and(|since| since.plus(timeout).nanos < until.nanos)
+                {
+                    lanes.flush(Cut::Wire, &mut |it| turn.take(it));
+                }
+                turn.expire(at, until);
+            });
+        }
+    }
+
+    fn visit_all(&mut self, emit: Emit<'_>, mut work: impl FnMut(&mut Lanes, &mut Turn<'_>)) {
+        for id in (0..self.seats.len() as u32).map(StreamId) {
+            self.visit(id, emit, &mut work);
+        }
+    }
+
+    /// Lets `work` loose on a stream, then sets its alarm if it is waiting for anything.
+    #[inline]
+    fn visit(
+        &mut self,
+        id: StreamId,
+        emit: Emit<'_>,
+        work: impl FnOnce(&mut Lanes, &mut Turn<'_>),
+    ) {
+        let Some(Seat { stream: Some((lanes, talk)), has_alarm }) = self.seats.get_mut(id.index())
+        else {
+            return;
+        };
+        work(lanes, &mut Turn { talk, ledger: &mut self.ledger, emit });
+        if !*has_alarm {
+            let stalled =
+                lanes.waiting_since().map(|since| since.plus(self.ledger.settings.timeout).nanos);
+            let deadline = talk.open.iter().map(|open| open.deadline).chain(stalled).min();
+            if let Some(deadline) = deadline.filter(|&deadline| deadline < i64::MAX) {
+                self.alarms.push(Reverse((deadline, id)));
+                *has_alarm = true;
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Something worth saying about one record.
+
+use super::Code;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Finding {
+    pub code: Code,
+    /// Printable, and free of PINs.
+    pub message: String,
+    /// The corrected frame. It may hold a PIN: show it through [`Record::hex_of`](super::Record::hex_of).
+    pub fix: Option<Vec<u8>>,
+    pub cause: Cause,
+}
+
+/// What a finding is probably a symptom of. Findings with one cause make one diagnosis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Cause {
+    /// The fault that this code names.
+    Plain(Code),
+    /// Replies, rather than requests, are damaged.
+    DamagedReplies,
+    /// The display has fallen silent since it was switched off.
+    EcoStandby,
+    /// The display is off, and takes only some requests.
+    Asleep,
+    /// The reply came after the request was given up.
+    SlowReplies,
+    /// One ID never answers, while others on its chain do.
+    SilentId,
+    /// Nothing on the line ever answers.
+    DeadLine,
+    /// A group is addressed by the digit that was meant as a monitor ID.
+    GroupForMonitor,
+    /// The driver loses replies whose BCC is CR or white space.
+    SplitOnCr,
+}
+
+impl Finding {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), fix: None, cause: Cause::Plain(code) }
+    }
+
+    /// Blames `cause`, if there is one.
+    pub fn because(self, cause: impl Into<Option<Cause>>) -> Self {
+        Self { cause: cause.into().unwrap_or(self.cause), ..self }
+    }
+
+    pub fn with_fix(self, fix: Option<Vec<u8>>) -> Self {
+        Self { fix, ..self }
+    }
+}
+
+/// `1 byte`, `2 bytes`, `3 replies`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    match (count.try_into().unwrap_or(u64::MAX), noun.strip_suffix("ly")) {
+        (1, _) => format!("1 {noun}"),
+        (count, Some(stem)) => format!("{count} {stem}lies"),
+        (count, None) => format!("{count} {noun}s"),
+    }
+}

@@ -1,0 +1,274 @@
+//! The findings that one frame shows by itself.
+
+use super::finding::counted;
+use super::lanes::Cut;
+use super::{Cause, Code, Finding};
+use crate::input::Loss;
+use crate::protocol::{
+    Address, Direction, Flaw, Frame, Mask, Message, Part, Role, Secrets, Slot, Subject, wire,
+};
+
+/// Adds the findings of `frame` to `found`, which is empty.
+#[inline]
+pub fn inspect(
+    frame: &Frame<'_>,
+    message: &Message<'_>,
+    cut: Cut,
+    secrets: Secrets,
+    found: &mut Vec<Finding>,
+) {
+    let is_plain = frame.is_sound()
+        && cut != Cut::Rebuilt
+        && !is_misaddressed(frame, message)
+        && !has_lower_case(frame, message)
+        && message.flaw().is_none()
+        && message.subject().name().is_some()
+        && (message.role() != Role::Request || message.out_of_range().is_none());
+    if !is_plain {
+        let secret = !Mask::find(frame.bytes(), secrets).is_empty();
+        Inspection { frame, message, secret, found }.run(cut);
+    }
+}
+
+struct Inspection<'a> {
+    frame: &'a Frame<'a>,
+    message: &'a Message<'a>,
+    /// Whether messages must keep the payload and the BCC to themselves.
+    secret: bool,
+    found: &'a mut Vec<Finding>,
+}
+
+impl Inspection<'_> {
+    fn run(mut self, cut: Cut) {
+        let frame = self.frame;
+        let excuse = excuse(frame, cut);
+        self.header();
+        self.trailer(excuse.is_some(), cut);
+        if !frame.is_cut_short() && !frame.has_cut_header() {
+            self.payload();
+        }
+        // All that is wrong with a damaged frame goes back to its first fault.
+        let damage =
+            self.found.first().filter(|_| !frame.is_sound()).map(|first| match frame.direction() {
+                Some(Direction::Reply) if is_framing(first.code) => Cause::DamagedReplies,
+                _ => first.cause,
+            });
+        let fix = frame.repaired().filter(|fix| fix != frame.bytes());
+        for finding in self.found.iter_mut() {
+            finding.cause = damage.unwrap_or(finding.cause);
+            let mends = match finding.code {
+                Code::BadPayload => self.message.value().is_some(),
+                code => is_framing(code) || code == Code::LowercaseHex,
+            };
+            finding.fix = fix.clone().filter(|_| mends);
+        }
+        self.found.extend(excuse);
+    }
+
+    fn add(&mut self, code: Code, message: impl Into<String>) {
+        self.found.push(Finding::new(code, message));
+    }
+
+    fn header(&mut self) {
+        let frame = self.frame;
+        if frame.has_cut_header() {
+            return;
+        }
+        let stray = frame.stray_byte().map(|index| (index, frame.bytes()[index]));
+        let length_digits = [Slot::LengthHigh, Slot::LengthLow];
+        let wrong = Slot::ALL
+            .into_iter()
+            .filter(|slot| !length_digits.contains(slot))
+            .find(|&slot| !frame.header_byte(slot).is_some_and(|byte| slot.admits(byte)));
+        if let Some((index, byte)) = stray {
+            self.add(
+                Code::BadHeader,
+                format!("The header has a byte too many ({byte:02X} at offset {index})"),
+            );
+        } else if let Some(slot) = wrong {
+            let (what, expected) = slot_rule(slot);
+            let message = match frame.header_byte(slot) {
+                Some(byte) => format!("The {what} is {byte:02X}; it must be {expected}"),
+                None => format!("The {what} is missing; it must be {expected}"),
+            };
+            self.add(Code::BadHeader, message);
+        } else if is_misaddressed(frame, self.message) {
+            let [to, from] =
+                [frame.destination(), frame.source()].map(|it| it.unwrap_or(Address(0)));
+            let rule = "a request goes from the controller (0) to a display, and a reply back";
+            self.add(Code::BadHeader, format!("It is addressed from {from} to {to}; {rule}"));
+        }
+
+        let actual = frame.actual_length();
+        match frame.length() {
+            None => {
+                let found = Mask::default().hex(frame.part(Part::Length));
+                let message = format!("The length field holds {found}, not two ASCII hex digits");
+                self.add(Code::BadLength, message);
+            }
+            Some(length)
+                if usize::from(length) != actual && !frame.is_cut_short() && stray.is_none() =>
+            {
+                let message =
+                    format!("The length field says {length:02X}, but STX to ETX is {actual:02X}");
+                self.add(Code::BadLength, message);
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// If `excused`, what is missing at the end was lost by the recording and not by the sender.
+    fn trailer(&mut self, excused: bool, cut: Cut) {
+        let frame = self.frame;
+        let [etx, bcc, delimiter] =
+            [Part::Etx, Part::Bcc, Part::Delimiter].map(|it| frame.part(it));
+        if bcc.is_empty() && delimiter.is_empty() && (etx.is_empty() || frame.has_etx()) {
+            if !excused {
+                let size = counted(frame.bytes().len(), "byte");
+                let place = if frame.has_etx() { ", before its BCC" } else { "" };
+                let subject = if cut == Cut::EndOfInput {
+                    "The input ends inside a frame,"
+                } else {
+                    "The frame stops"
+                };
+                self.add(Code::Truncated, format!("{subject} after {size}{place}"));
+            }
+            return;
+        }
+        if !frame.has_etx() {
+            self.add(Code::MissingEtx, "No ETX (03) follows the payload");
+        }
+        self.bcc();
+        match delimiter {
+            [] if excused || bcc.is_empty() => {}
+            [] => self.add(Code::MissingCr, "No CR (0D) follows the BCC"),
+            [wire::CR] => {}
+            [other, ..] => self
+                .add(Code::MissingCr, format!("The frame ends with {other:02X}, not with CR (0D)")),
+        }
+    }
+
+    fn bcc(&mut self) {
+        let frame = self.frame;
+        let Some(computed) = frame.computed_bcc() else { return };
+        // A BCC that fits the repaired frame was not to blame for the fault found before it.
+        let repaired = frame.repaired().filter(|_| !self.found.is_empty());
+        let right =
+            |bcc| bcc == computed || repaired.as_ref().is_some_and(|it| it[it.len() - 2] == bcc);
+        let problem = match *frame.part(Part::Bcc) {
+            [received] if right(received) => return,
+            [] if !frame.has_cr() => return,
+            [] => "The BCC is missing".to_owned(),
+            [_] if self.secret => "The BCC is wrong".to_owned(),
+            [received] => format!("The BCC is {received:02X}"),
+            _ => "The BCC is sent as two characters, not as one raw byte".to_owned(),
+        };
+        let hint = if self.secret { String::new() } else { format!("; computed {computed:02X}") };
+        self.add(Code::BadBcc, problem + &hint);
+    }
+
+    fn payload(&mut self) {
+        let (frame, message) = (self.frame, self.message);
+        match message.flaw() {
+            Some(Flaw::Size { expected }) => {
+                let size = counted(message.payload().len(), "character");
+                let open = message.layout().is_none_or(|layout| layout.tail.is_some());
+                let more = if open { " and then whole items" } else { "" };
+                self.add(
+                    Code::BadPayload,
+                    format!("The payload has {size}; this message takes {expected}{more}"),
+                );
+            }
+            Some(Flaw::NotHex { offset }) => {
+                let place = frame.payload_range().start + offset;
+                self.add(
+                    Code::BadPayload,
+                    format!("The byte at offset {place} is not a hex digit"),
+                );
+            }
+            None if message.subject().name().is_none() => {
+                let what =
+                    if message.subject() == Subject::Unknown { "Command" } else { "Op code" };
+                let code = message.code().unwrap_or("?".into());
+                self.add(Code::UnknownCode, format!("{what} {code} is not in the catalogue"));
+            }
+            None => {}
+        }
+        if has_lower_case(frame, message) {
+            let text = match message.has_lower_case() {
+                true if self.secret => "The payload".to_owned(),
+                true => Mask::default().text(message.payload(), 0..message.payload().len()),
+                false => "The length field".to_owned(),
+            };
+            self.add(Code::LowercaseHex, format!("{text} has lower-case hex digits"));
+        }
+        if message.role() == Role::Request
+            && let Some((placed, number)) = message.out_of_range()
+            && let Some(limits) = placed.field.meaning.limits()
+        {
+            let (name, low, high) = (placed.field.name, limits.start(), limits.end());
+            let number = if self.secret { "out of range".to_owned() } else { number.to_string() };
+            self.add(
+                Code::ValueOutOfRange,
+                format!("The field {name} is {number}; the manuals allow {low} to {high}"),
+            );
+        }
+    }
+}
+
+/// The finding for a frame whose end is missing through no fault of its sender.
+fn excuse(frame: &Frame<'_>, cut: Cut) -> Option<Finding> {
+    let unfinished = frame.part(Part::Delimiter).is_empty();
+    let size = || counted(frame.bytes().len(), "byte");
+    let (code, message) = match cut {
+        Cut::Rebuilt => (
+            Code::DroppedByLogger,
+            "The log has no SOH, STX, ETX, BCC or CR; they are rebuilt, not checked".into(),
+        ),
+        _ if !unfinished => return None,
+        Cut::CrStripped if frame.part(Part::Bcc).is_empty() => (
+            Code::DroppedByLogger,
+            "The logger dropped the CR, and with it a BCC that must have been 0D".into(),
+        ),
+        Cut::CrStripped => (Code::DroppedByLogger, "The logger dropped the closing CR".into()),
+        Cut::Lost(Loss::Logger) => {
+            (Code::DroppedByLogger, format!("The logger kept only the first {}", size()))
+        }
+        Cut::Lost(_) => (Code::CaptureGap, format!("Truncated by the capture after {}", size())),
+        Cut::Wire | Cut::EndOfInput => return None,
+    };
+    Some(Finding::new(code, message))
+}
+
+/// Whether `code` says that the framing is broken.
+pub fn is_framing(code: Code) -> bool {
+    use Code::{BadBcc, BadHeader, BadLength, MissingCr, MissingEtx, Truncated};
+    matches!(code, BadBcc | BadLength | BadHeader | MissingEtx | MissingCr | Truncated)
+}
+
+/// Replies and notices may have their addresses either way round: some manuals print them so.
+#[inline]
+fn is_misaddressed(frame: &Frame<'_>, message: &Message<'_>) -> bool {
+    let [to, from] =
+        [frame.destination(), frame.source()].map(|it| it == Some(Address::CONTROLLER));
+    to == from || (to && message.role() == Role::Request)
+}
+
+#[inline]
+fn has_lower_case(frame: &Frame<'_>, message: &Message<'_>) -> bool {
+    let is_lower = |slot| frame.header_byte(slot).is_some_and(|byte| (b'a'..=b'f').contains(&byte));
+    message.has_lower_case() || is_lower(Slot::LengthHigh) || is_lower(Slot::LengthLow)
+}
+
+fn slot_rule(slot: Slot) -> (&'static str, &'static str) {
+    const ADDRESS: &str = "30 for the controller, 41 to A4 for monitors 1 to 100, a group or ALL";
+    match slot {
+        Slot::Soh => ("first byte", "SOH (01)"),
+        Slot::Reserved => ("reserved byte", "the digit 0 (30)"),
+        Slot::Destination => ("destination", ADDRESS),
+        Slot::Source => ("source", ADDRESS),
+        Slot::Kind => ("message type", "an upper-case letter from A to F"),
+        Slot::LengthHigh | Slot::LengthLow => ("length", "two hex digits"),
+        Slot::Stx => ("byte after the length", "STX (02)"),
+    }
+}

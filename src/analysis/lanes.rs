@@ -1,0 +1,196 @@
+//! The framers of one stream, and when to stop waiting for the rest of a frame.
+//!
+//! A frame with a wrong length would otherwise sit in its framer until the next request, while its
+//! reply went by. Silence alone gives up nothing in a file: TCP may deliver the rest seconds later.
+
+use std::time::Duration;
+
+use smallvec::SmallVec;
+
+use crate::input::{Ending, Lane, Loss, Origin, Stamp};
+use crate::protocol::wire::{self, CR};
+use crate::protocol::{Direction, Frame, Framer, Part, Piece};
+use crate::time::Time;
+
+/// After this much silence on a live line, bytes that look complete are taken to be.
+const SETTLED: Duration = Duration::from_millis(40);
+/// After this much, any bytes are. The manuals allow 100 ms between bytes; Nagle's algorithm and a
+/// delayed acknowledgement can add 200 ms.
+const STALLED: Duration = Duration::from_millis(500);
+/// A frame is abandoned when the other side speaks after this much silence. More than a second,
+/// because some logs count in whole seconds.
+const ABANDONED: Duration = Duration::from_millis(1500);
+
+/// Why a piece ends where it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cut {
+    /// That is how it was sent.
+    Wire,
+    EndOfInput,
+    CrStripped,
+    Rebuilt,
+    Lost(Loss),
+}
+
+/// What came before a piece on its lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum After {
+    /// Nothing: the recording may have begun in mid-frame.
+    Start,
+    Gap(Loss),
+    Frame,
+    Noise,
+}
+
+/// A piece with all that its lane knows about it.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrival<'a> {
+    pub piece: Piece<'a>,
+    pub lane: Lane,
+    pub at: Stamp,
+    pub cut: Cut,
+    pub after: After,
+    /// Whether the lane has carried a sound frame.
+    pub proven: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Track {
+    framer: Framer<Stamp>,
+    history: History,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct History {
+    lane: Lane,
+    after: After,
+    proven: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Lanes(SmallVec<[Track; 2]>);
+
+impl Lanes {
+    /// `awaited` says whether any request is open.
+    #[inline]
+    pub fn push(
+        &mut self,
+        (lane, at): (Lane, Stamp),
+        bytes: &[u8],
+        ending: Ending,
+        awaited: bool,
+        take: &mut impl FnMut(&Arrival<'_>),
+    ) {
+        for track in self.0.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
+            let silence = track.silence(at.time);
+            let is_over = if ending == Ending::Rebuilt {
+                true
+            } else if track.history.lane == lane {
+                silence >= STALLED && track.looks_complete()
+            } else {
+                silence >= ABANDONED || track.looks_complete() || (!awaited && starts_reply(bytes))
+            };
+            if is_over {
+                track.flush(Cut::Wire, take);
+            }
+        }
+        let track = self.track(lane);
+        let cut = if ending == Ending::Rebuilt { Cut::Rebuilt } else { Cut::Wire };
+        let history = &mut track.history;
+        track.framer.push(bytes, at, |piece, at, skip| take(&history.admit(piece, at, skip, cut)));
+        match ending {
+            Ending::Open => {}
+            Ending::Sealed | Ending::Rebuilt => track.flush(cut, take),
+            Ending::CrStripped if track.lacks_only_cr() => track.flush(Cut::CrStripped, take),
+            Ending::CrStripped => {}
+        }
+    }
+
+    pub fn gap(&mut self, lane: Lane, loss: Loss, take: &mut impl FnMut(&Arrival<'_>)) {
+        let track = self.track(lane);
+        track.flush(Cut::Lost(loss), take);
+        track.history.after = After::Gap(loss);
+    }
+
+    /// Gives up what has been stalled too long at `now` on a live line.
+    pub fn settle(&mut self, now: Time, take: &mut impl FnMut(&Arrival<'_>)) {
+        for track in self.0.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
+            let silence = track.silence(Some(now));
+            if silence >= STALLED || (silence >= SETTLED && track.looks_complete()) {
+                track.flush(Cut::Wire, take);
+            }
+        }
+    }
+
+    /// Gives up everything, requests first.
+    pub fn flush(&mut self, cut: Cut, take: &mut impl FnMut(&Arrival<'_>)) {
+        self.0.sort_by_key(|track| track.history.lane == Lane::Display);
+        self.0.iter_mut().for_each(|track| track.flush(cut, take));
+    }
+
+    /// When the latest byte that is in no piece yet arrived.
+    #[inline]
+    pub fn waiting_since(&self) -> Option<Time> {
+        self.0.iter().filter_map(|track| track.framer.latest()?.time).max()
+    }
+
+    #[inline]
+    fn track(&mut self, lane: Lane) -> &mut Track {
+        let index =
+            self.0.iter().position(|track| track.history.lane == lane).unwrap_or_else(|| {
+                let history = History { lane, after: After::Start, proven: false };
+                self.0.push(Track { framer: Framer::default(), history });
+                self.0.len() - 1
+            });
+        &mut self.0[index]
+    }
+}
+
+impl Track {
+    fn silence(&self, now: Option<Time>) -> Duration {
+        let latest = self.framer.latest().and_then(|stamp| stamp.time);
+        now.zip(latest).map_or(Duration::ZERO, |(now, latest)| now.since(latest))
+    }
+
+    /// Whether no frame is visibly under way.
+    fn looks_complete(&self) -> bool {
+        match self.framer.unfinished() {
+            Some(Piece::Frame(frame)) => frame.has_cr(),
+            Some(Piece::Noise(bytes)) => !bytes.ends_with(&[wire::SOH]),
+            None => true,
+        }
+    }
+
+    fn lacks_only_cr(&self) -> bool {
+        let Some(Piece::Frame(frame)) = self.framer.unfinished() else { return false };
+        frame.has_etx() && (!frame.part(Part::Bcc).is_empty() || frame.computed_bcc() == Some(CR))
+    }
+
+    /// `cut` applies to the last piece only: the others ended by themselves.
+    fn flush(&mut self, cut: Cut, take: &mut impl FnMut(&Arrival<'_>)) {
+        let (mut left, history) = (self.framer.pending().len(), &mut self.history);
+        self.framer.flush(|piece, at, skip| {
+            left -= piece.bytes().len();
+            take(&history.admit(piece, at, skip, if left == 0 { cut } else { Cut::Wire }));
+        });
+    }
+}
+
+impl History {
+    #[inline]
+    fn admit<'a>(&mut self, piece: Piece<'a>, mut at: Stamp, skip: usize, cut: Cut) -> Arrival<'a> {
+        if let Origin::Offset(offset) = &mut at.origin {
+            *offset += skip as u64;
+        }
+        let arrival =
+            Arrival { piece, lane: self.lane, at, cut, after: self.after, proven: self.proven };
+        self.after = if let Piece::Frame(_) = piece { After::Frame } else { After::Noise };
+        self.proven |= matches!(piece, Piece::Frame(frame) if frame.is_sound());
+        arrival
+    }
+}
+
+fn starts_reply(bytes: &[u8]) -> bool {
+    let header = &bytes[..bytes.len().min(wire::HEADER_SIZE)];
+    wire::sound_header(header).is_ok() && Frame::parse(header).direction() == Some(Direction::Reply)
+}

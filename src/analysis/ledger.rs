@@ -1,0 +1,84 @@
+//! What all conversations share: the numbering, the displays and the totals.
+
+use super::{Body, Code, Displays, Finding, Record, Settings};
+
+/// Totals over all records so far.
+#[derive(Clone, Debug)]
+pub struct Counts {
+    pub records: u64,
+    pub frames: u64,
+    pub noise_bytes: u64,
+    pub streams: u64,
+    findings: [u64; Code::ALL.len()],
+}
+
+impl Counts {
+    /// The findings that have occurred, with how often.
+    pub fn findings(&self) -> impl Iterator<Item = (Code, u64)> {
+        Code::ALL.iter().copied().zip(self.findings).filter(|&(_, count)| count > 0)
+    }
+}
+
+/// Takes each record as it is made.
+pub type Emit<'a> = &'a mut dyn FnMut(&Record<'_>);
+
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    pub settings: Settings,
+    pub displays: Displays,
+    pub counts: Counts,
+    /// Requests that are open, in all streams.
+    pub open_requests: usize,
+    /// Whether the user has been told that there are too many displays.
+    pub overflow_reported: bool,
+    /// The findings of the frame in hand. Kept here so that their room is reused.
+    pub found: Vec<Finding>,
+}
+
+impl Ledger {
+    pub fn new(settings: Settings) -> Self {
+        let counts = Counts {
+            records: 0,
+            frames: 0,
+            noise_bytes: 0,
+            streams: 0,
+            findings: [0; Code::ALL.len()],
+        };
+        Self {
+            settings,
+            displays: Displays::default(),
+            counts,
+            open_requests: 0,
+            overflow_reported: false,
+            found: Vec::new(),
+        }
+    }
+
+    /// The number that the next record will have.
+    #[inline]
+    pub fn next_n(&self) -> u64 {
+        self.counts.records + 1
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.counts.frames >= self.settings.max_frames
+    }
+
+    #[inline]
+    pub fn enter(&mut self, record: &Record<'_>, emit: Emit<'_>) {
+        if self.is_full() {
+            return;
+        }
+        self.counts.records = record.n;
+        match record.body {
+            Body::Frame { .. } => self.counts.frames += 1,
+            Body::Noise(bytes) => self.counts.noise_bytes += bytes.len() as u64,
+            Body::Notice { .. } => {}
+        }
+        for finding in record.findings {
+            self.counts.findings[finding.code as usize] += 1;
+        }
+        emit(record);
+    }
+}

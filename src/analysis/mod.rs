@@ -1,0 +1,26 @@
+//! Events in, records out: framing, pairing, findings, and what is known of each display.
+
+mod analyzer;
+mod baud;
+mod code;
+mod conduct;
+mod connection;
+mod conversation;
+mod display;
+mod exchange;
+mod finding;
+mod foreign;
+mod inspect;
+mod lanes;
+mod latency;
+mod ledger;
+mod noise;
+mod pairing;
+mod record;
+
+pub use analyzer::{Analyzer, Settings};
+pub use code::{Code, Severity};
+pub use display::{Display, DisplayId, Displays};
+pub use finding::{Cause, Finding, counted};
+pub use ledger::{Counts, Emit};
+pub use record::{Bcc, Body, Pairing, Record};

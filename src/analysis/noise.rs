@@ -1,0 +1,49 @@
+//! What a run of bytes outside any frame might be.
+
+use super::finding::counted;
+use super::lanes::{After, Arrival, Cut};
+use super::{Code, Finding, baud, foreign};
+use crate::input::Loss;
+use crate::notation;
+use crate::protocol::wire::{CR, ETX, LF};
+
+/// `from_start` says whether the stream is recorded from its beginning.
+pub fn classify(arrival: &Arrival<'_>, from_start: bool) -> Finding {
+    let bytes = arrival.piece.bytes();
+    if let Some(undone) = notation::undo(bytes) {
+        let message = format!("Not a frame, but the spelling of one: {}", undone.mistake);
+        return Finding::new(Code::FrameAsText, message).with_fix(Some(undone.frame));
+    }
+    if let Some(protocol) = foreign::recognise(bytes) {
+        return Finding::new(Code::ForeignProtocol, format!("This looks like {protocol}"));
+    }
+    let size = counted(bytes.len(), "byte");
+    let is_tail = matches!(bytes, [.., ETX, _, CR] | [_, CR] | [CR]);
+    let (code, message) = match arrival.after {
+        _ if arrival.cut == Cut::Lost(Loss::Logger) => {
+            (Code::DroppedByLogger, format!("{size} of a frame whose end the logger dropped"))
+        }
+        _ if matches!(arrival.cut, Cut::Lost(_)) => {
+            (Code::CaptureGap, format!("{size} of a frame that the capture has truncated"))
+        }
+        After::Gap(Loss::Logger) => {
+            (Code::DroppedByLogger, format!("{size} of a frame whose start the logger dropped"))
+        }
+        After::Gap(_) => {
+            (Code::CaptureGap, format!("{size} of a frame whose start is not in the capture"))
+        }
+        After::Start if is_tail && !from_start => (
+            Code::Noise,
+            format!("{size}, probably the end of a frame that began before the recording"),
+        ),
+        After::Frame if bytes.iter().all(|byte| [CR, LF, 0].contains(byte)) => (
+            Code::Noise,
+            "A line ending or padding follows the frame; nothing may follow its CR".into(),
+        ),
+        _ => match baud::suspect(bytes, arrival.proven) {
+            Some(hint) => (Code::WrongBaud, format!("Probably a wrong baud rate: {hint}")),
+            None => (Code::Noise, format!("{size} outside any frame")),
+        },
+    };
+    Finding::new(code, message)
+}

@@ -1,0 +1,222 @@
+//! What the analysis hands on: a frame, a run of noise, or a notice.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::finding::counted;
+use super::{Code, DisplayId, Finding, Severity};
+use crate::input::{Lane, Stamp, Stream, StreamId};
+use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
+
+/// A record borrows everything; its text is built only when asked for.
+#[derive(Clone, Copy, Debug)]
+pub struct Record<'a> {
+    /// Counts all records from 1.
+    pub n: u64,
+    /// The time and place of its first byte.
+    pub at: Stamp,
+    pub stream: &'a Arc<Stream>,
+    pub stream_id: StreamId,
+    pub lane: Lane,
+    pub body: Body<'a>,
+    /// The display, or the group of displays, that it concerns.
+    pub display: Option<DisplayId>,
+    pub reply_to: Option<Pairing>,
+    pub findings: &'a [Finding],
+    pub secrets: Secrets,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Body<'a> {
+    /// If `rebuilt`, the framing bytes were not in the source, so nothing in them was checked.
+    Frame { frame: Frame<'a>, message: Message<'a>, rebuilt: bool },
+    /// Bytes outside any frame.
+    Noise(&'a [u8]),
+    /// Something that has no bytes: a timeout, a reset, a gap. `about` is a record's `n`.
+    Notice { about: Option<u64>, address: Option<Address> },
+}
+
+/// The request that a reply answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pairing {
+    pub n: u64,
+    /// From the first byte of the request to the first byte of the reply.
+    pub latency: Option<Duration>,
+}
+
+/// A frame's check code, as far as it is known and may be shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bcc {
+    pub received: Option<u8>,
+    pub computed: Option<u8>,
+    /// `None` when there was nothing to check.
+    pub valid: Option<bool>,
+}
+
+impl<'a> Body<'a> {
+    #[inline]
+    pub fn frame(frame: Frame<'a>, rebuilt: bool) -> Self {
+        Self::Frame { frame, message: Message::decode(&frame), rebuilt }
+    }
+}
+
+impl Pairing {
+    /// The latency to the nearest microsecond.
+    #[inline]
+    pub fn latency_micros(self) -> Option<u64> {
+        self.latency
+            .map(|it| it.as_secs() * 1_000_000 + u64::from((it.subsec_nanos() + 500) / 1000))
+    }
+}
+
+impl<'a> Record<'a> {
+    /// `frame`, `noise` or `notice`.
+    pub fn kind(&self) -> &'static str {
+        match self.body {
+            Body::Frame { .. } => "frame",
+            Body::Noise(_) => "noise",
+            Body::Notice { .. } => "notice",
+        }
+    }
+
+    #[inline]
+    pub fn frame(&self) -> Option<&Frame<'a>> {
+        if let Body::Frame { frame, .. } = &self.body { Some(frame) } else { None }
+    }
+
+    #[inline]
+    pub fn message(&self) -> Option<&Message<'a>> {
+        if let Body::Frame { message, .. } = &self.body { Some(message) } else { None }
+    }
+
+    /// Its bytes, PINs and all: show them through [`mask`](Self::mask).
+    #[inline]
+    pub fn bytes(&self) -> &'a [u8] {
+        match self.body {
+            Body::Frame { frame, .. } => frame.bytes(),
+            Body::Noise(bytes) => bytes,
+            Body::Notice { .. } => &[],
+        }
+    }
+
+    /// The record that a notice concerns.
+    pub fn about(&self) -> Option<u64> {
+        if let Body::Notice { about, .. } = self.body { about } else { None }
+    }
+
+    /// A frame's direction by its type; that of noise by the side that sent it.
+    pub fn direction(&self) -> Option<Direction> {
+        let by_lane = match self.lane {
+            Lane::Controller => Some(Direction::Request),
+            Lane::Display => Some(Direction::Reply),
+            Lane::Unknown(_) => None,
+        };
+        match self.body {
+            Body::Frame { frame, .. } => frame.direction().or(by_lane),
+            Body::Noise(_) => by_lane,
+            Body::Notice { .. } => None,
+        }
+    }
+
+    /// The address that is not the controller's.
+    pub fn address(&self) -> Option<Address> {
+        match self.body {
+            Body::Frame { frame, .. } => frame.display(),
+            Body::Noise(_) => None,
+            Body::Notice { address, .. } => address,
+        }
+    }
+
+    pub fn monitor(&self) -> Option<u8> {
+        self.address()?.monitor()
+    }
+
+    /// The name of its command or parameter.
+    pub fn name(&self) -> Option<&'static str> {
+        self.message()?.subject().name()
+    }
+
+    pub fn latency_ms(&self) -> Option<f64> {
+        Some(self.reply_to?.latency_micros()? as f64 / 1000.0)
+    }
+
+    /// The severity of its worst finding.
+    pub fn severity(&self) -> Option<Severity> {
+        self.findings.iter().map(|finding| finding.code.severity()).max()
+    }
+
+    pub fn has(&self, code: Code) -> bool {
+        self.findings.iter().any(|finding| finding.code == code)
+    }
+
+    /// One printable line on what it means.
+    pub fn summary(&self) -> String {
+        match self.body {
+            Body::Frame { message, .. } => message.summary(),
+            Body::Noise(bytes) => {
+                const SHOWN: usize = 24;
+                let (mask, shown) = (self.mask(), bytes.len().min(SHOWN));
+                let is_text = bytes.iter().all(|it| it.is_ascii_graphic() || b" \r\n".contains(it));
+                let (start, shown) = match is_text {
+                    true => (mask.text(bytes, 0..shown), shown),
+                    false => (mask.hex(&bytes[..shown.min(SHOWN / 2)]), SHOWN / 2),
+                };
+                let more = if bytes.len() > shown { " ..." } else { "" };
+                format!("Not a frame, {}: {start}{more}", counted(bytes.len(), "byte"))
+            }
+            Body::Notice { .. } => {
+                self.findings.first().map(|finding| finding.message.clone()).unwrap_or_default()
+            }
+        }
+    }
+
+    /// Which of its bytes must not be shown.
+    pub fn mask(&self) -> Mask {
+        let spells_a_pin = |finding: &Finding| {
+            let fix = finding.fix.as_deref().filter(|_| finding.code == Code::FrameAsText);
+            fix.is_some_and(|fix| !Mask::find(fix, self.secrets).is_empty())
+        };
+        if self.findings.iter().any(spells_a_pin) {
+            return Mask::everything(self.bytes().len());
+        }
+        Mask::find(self.bytes(), self.secrets)
+    }
+
+    /// Its bytes as spaced hex, with `**` for what is secret.
+    pub fn hex(&self) -> String {
+        self.mask().hex(self.bytes())
+    }
+
+    /// A corrected frame as spaced hex, with `**` for what is secret.
+    pub fn hex_of(&self, fix: &[u8]) -> String {
+        Mask::find(fix, self.secrets).hex(fix)
+    }
+
+    /// The fields of its payload, with secrets masked and ranges counted from the frame's start.
+    pub fn fields(&self) -> Vec<FieldValue> {
+        let Body::Frame { frame, message, .. } = self.body else { return Vec::new() };
+        let (mask, start) = (self.mask(), frame.payload_range().start);
+        let place = |field: FieldValue| {
+            let range = start + field.range.start..start + field.range.end;
+            let value = match field.name {
+                _ if !mask.hides_any(range.clone()) => field.value,
+                "pin" => Value::Text("****".into()),
+                _ => Value::Text(mask.text(frame.bytes(), range.clone())),
+            };
+            FieldValue { range, value, ..field }
+        };
+        message.fields().map(place).collect()
+    }
+
+    pub fn bcc(&self) -> Option<Bcc> {
+        let Body::Frame { frame, rebuilt, .. } = self.body else { return None };
+        let (received, computed) =
+            (frame.received_bcc().filter(|_| !rebuilt), frame.computed_bcc());
+        let valid = match received.zip(computed) {
+            Some((received, computed)) => Some(received == computed),
+            None => self.has(Code::BadBcc).then_some(false),
+        };
+        let shown = |byte: Option<u8>| byte.filter(|_| self.mask().is_empty());
+        Some(Bcc { received: shown(received), computed: shown(computed), valid })
+    }
+}

@@ -1,0 +1,51 @@
+//! `necscope list`.
+
+use std::io::{self, Write};
+
+use anyhow::bail;
+
+use super::{Console, Status};
+use crate::output::reference::{self, Entry};
+use crate::protocol::catalog::simplify;
+
+/// With this many matches or fewer, each is shown in full.
+const FEW: usize = 4;
+
+const EXAMPLES: &str = "\
+Examples:
+  necscope list                 Everything, a line each
+  necscope list findings        One section: commands, parameters or findings
+  necscope list tile            Whatever mentions a word or a code
+  necscope list input           An exact name is shown in full, with its fields or values";
+
+/// List the commands, parameters and findings that necscope knows
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A section, a name, a code, or part of one
+    #[arg(value_name = "WORD")]
+    words: Vec<String>,
+
+    /// Show every match in full
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
+    let word = simplify(&args.words.concat());
+    let is_section =
+        |entry: &Entry| [word.clone(), format!("{word}s")].contains(&simplify(entry.section()));
+    let matches: Vec<_> = match Entry::all().any(|entry| is_section(&entry)) {
+        true => Entry::all().filter(is_section).collect(),
+        false => Entry::all().filter(|entry| entry.mentions(&word)).collect(),
+    };
+    if matches.is_empty() {
+        let nearest = crate::suggest::nearest(&word, Entry::all().map(Entry::name));
+        bail!("nothing mentions {:?}. Nearest: {}", args.words.join(" "), nearest.join(", "));
+    }
+    let in_full =
+        |entry: Entry| args.verbose || matches.len() <= FEW || simplify(entry.name()) == word;
+    let text = reference::list(&matches, in_full, console.out(), console.width());
+    io::stdout().write_all(text.as_bytes())?;
+    Ok(Status::Done)
+}

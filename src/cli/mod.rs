@@ -1,0 +1,91 @@
+//! The command line, a file for each subcommand.
+
+mod console;
+mod decode;
+mod drive;
+mod list;
+mod source;
+mod span;
+mod view;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  necscope site.pcapng                  Browse a capture or a log
+  necscope check site.pcapng            Say what is wrong and how to fix it
+  necscope decode serial.log -o out.csv Export it for a spreadsheet
+  necscope explain 01 30 41 30 43 30 36 02 30 30 36 30 03 03 0D
+  necscope build input hdmi1 --id 3     Write a frame
+  necscope --interface eth0             Watch live traffic
+
+Exit status: 0 done, 1 something wrong was found, 2 could not run or read to the end.";
+
+/// Protocol analyzer for the External Control protocol of NEC (Sharp NEC) displays
+#[derive(Debug, Parser)]
+#[command(name = "necscope", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(arg_required_else_help = false, subcommand_negates_reqs = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    #[command(flatten)]
+    view: view::Args,
+
+    /// When to use colour
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        help_heading = "Output"
+    )]
+    color: clap::ColorChoice,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Decode(decode::Args),
+    List(list::Args),
+}
+
+/// How a subcommand ended, when it could run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    /// It found something wrong with what it was given.
+    Faulty = 1,
+    /// It could not read its input to the end, and has said why.
+    Incomplete = 2,
+}
+
+/// Runs the program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.color);
+    let outcome = match cli.command {
+        None => view::run(cli.view, &console),
+        Some(_) if cli.view.is_given() => {
+            Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
+        }
+        Some(Command::Decode(args)) => decode::run(args, &console),
+        Some(Command::List(args)) => list::run(&args, &console),
+    };
+    match outcome {
+        Ok(status) => ExitCode::from(status as u8),
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&format!("{error:#}"));
+            ExitCode::from(Status::Incomplete as u8)
+        }
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -1,0 +1,100 @@
+//! Text that is built once and used often. Control traffic is mostly the same few polls.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::{Body, Record};
+use crate::input::Stream;
+use crate::time::{SECOND, Time};
+
+/// With this many distinct frames cached, the cache starts afresh.
+const MAX_FRAMES: usize = 2048;
+
+/// What depends only on the bytes of a frame.
+pub struct PerFrame<T> {
+    places: FxHashMap<Box<[u8]>, usize>,
+    texts: Vec<T>,
+}
+
+impl<T> Default for PerFrame<T> {
+    fn default() -> Self {
+        Self { places: FxHashMap::default(), texts: Vec::new() }
+    }
+}
+
+impl<T> PerFrame<T> {
+    #[inline]
+    pub fn get(&mut self, record: &Record<'_>, make: impl FnOnce() -> T) -> &T {
+        // The text of other records depends on their findings too.
+        let key = match record.body {
+            Body::Frame { frame, rebuilt: false, .. } if frame.is_sound() => Some(frame.bytes()),
+            _ => None,
+        };
+        if let Some(&place) = key.and_then(|key| self.places.get(key)) {
+            return &self.texts[place];
+        }
+        if self.texts.len() == MAX_FRAMES {
+            self.places.clear();
+            self.texts.clear();
+        }
+        self.places.extend(key.map(|key| (key.into(), self.texts.len())));
+        self.texts.push(make());
+        &self.texts[self.texts.len() - 1]
+    }
+}
+
+/// What depends only on the stream.
+pub struct PerStream<T>(Vec<Option<(Arc<Stream>, T)>>);
+
+impl<T> Default for PerStream<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> PerStream<T> {
+    #[inline]
+    pub fn get(&mut self, record: &Record<'_>, make: impl FnOnce() -> T) -> &T {
+        let index = record.stream_id.index();
+        if index >= self.0.len() {
+            self.0.resize_with(index + 1, || None);
+        }
+        // Ids are reused, so the stream itself is the key.
+        let entry = &mut self.0[index];
+        entry.take_if(|(stream, _)| !Arc::ptr_eq(stream, record.stream));
+        &entry.get_or_insert_with(|| (Arc::clone(record.stream), make())).1
+    }
+}
+
+/// The text of a time, of which only the fraction changes within a second.
+#[derive(Default)]
+pub struct PerSecond {
+    second: Option<Time>,
+    text: String,
+    /// Where the digits of the fraction are.
+    fraction: std::ops::Range<usize>,
+}
+
+impl PerSecond {
+    /// Appends `time` as `spell` would write it, with three or six decimals.
+    #[inline]
+    pub fn append(&mut self, time: Time, spell: impl FnOnce(Time) -> String, line: &mut Vec<u8>) {
+        let second = Some(Time::new(time.clock, time.nanos.div_euclid(SECOND)));
+        if second != self.second {
+            self.second = second;
+            self.text = spell(time);
+            let start = self.text.find('.').map_or(0, |point| point + 1);
+            self.fraction =
+                start..start + self.text[start..].bytes().take_while(u8::is_ascii_digit).count();
+        }
+        let start = line.len() + self.fraction.start;
+        line.extend_from_slice(self.text.as_bytes());
+        let micros = time.subsec_micros();
+        line[start..start + 3].copy_from_slice(&super::numbers::three_digits(micros / 1000));
+        if self.fraction.len() == 6 {
+            line[start + 3..start + 6]
+                .copy_from_slice(&super::numbers::three_digits(micros % 1000));
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! A JSON object on each line. Every record has the same keys; a notice also has `about`.
+
+use std::io::Write;
+
+use serde_json::{Map, Value as Json, json};
+
+use super::cache::{PerFrame, PerSecond, PerStream};
+use super::{LineFormat, numbers, safe};
+use crate::analysis::{Body, Record};
+use crate::input::Origin;
+use crate::protocol::{FieldValue, Value};
+
+#[derive(Default)]
+pub struct Objects {
+    times: PerSecond,
+    streams: PerStream<String>,
+    /// The keys from `direction` to `bcc`, and the end of the line from `hex` on.
+    frames: PerFrame<(String, String)>,
+}
+
+impl LineFormat for Objects {
+    #[inline]
+    fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
+        line.extend_from_slice(b"{\"n\":");
+        numbers::integer(record.n, line);
+        match record.body {
+            Body::Frame { .. } => line.extend_from_slice(b",\"kind\":\"frame\",\"time\":"),
+            _ => drop(write!(line, ",\"kind\":\"{}\",\"time\":", record.kind())),
+        }
+        match record.at.time {
+            Some(time) => self.times.append(time, |time| format!("\"{time}\""), line),
+            None => line.extend_from_slice(b"null"),
+        }
+        let (key, place): (&[u8], _) = match record.at.origin {
+            Origin::Packet(packet) => (b",\"origin\":{\"packet\":", packet),
+            Origin::Line(number) => (b",\"origin\":{\"line\":", number),
+            Origin::Offset(offset) => (b",\"origin\":{\"offset\":", offset),
+        };
+        line.extend_from_slice(key);
+        numbers::integer(place, line);
+        if record.at.file > 0 {
+            line.extend_from_slice(b",\"file\":");
+            numbers::integer(u64::from(record.at.file) + 1, line);
+        }
+        let stream = || format!("}},\"stream\":{},", spell(&json!(record.stream.name)));
+        line.extend_from_slice(self.streams.get(record, stream).as_bytes());
+
+        let (meaning, hex) = self.frames.get(record, || (meaning(record), hex(record)));
+        line.extend_from_slice(meaning.as_bytes());
+        pairing(record, line);
+        match record.findings {
+            [] => line.extend_from_slice(b",\"findings\":[]"),
+            _ => drop(write!(line, ",\"findings\":{}", spell(&findings(record)))),
+        }
+        line.extend_from_slice(hex.as_bytes());
+    }
+}
+
+/// The keys that follow from a record's own bytes, without the braces around them.
+fn meaning(record: &Record<'_>) -> String {
+    let frame = record.frame();
+    let fields: Map<_, _> =
+        record.fields().iter().map(|it| (it.name.to_owned(), field(it))).collect();
+    let mut object = json!({
+        "direction": record.direction().map(|direction| direction.name()),
+        "destination": frame.and_then(|it| it.destination()).map(|it| it.to_string()),
+        "source": frame.and_then(|it| it.source()).map(|it| it.to_string()),
+        "monitor": record.monitor(),
+        "type": frame.and_then(|it| it.kind()).map(|kind| kind.letter()),
+        "length": frame.and_then(|it| it.length()),
+        "code": record.message().and_then(|message| message.code()),
+        "name": record.name(),
+        "summary": record.summary(),
+        "fields": fields,
+        "bcc": record.bcc().map(|it| json!({"received": it.received, "computed": it.computed, "valid": it.valid})),
+    });
+    if let Body::Notice { about, .. } = record.body {
+        object["about"] = json!(about);
+    }
+    let text = spell(&object);
+    text[1..text.len() - 1].to_owned()
+}
+
+fn field(field: &FieldValue) -> Json {
+    let mut object = match &field.value {
+        Value::Number(number) => json!({ "value": number }),
+        Value::Text(text) => json!({ "value": text }),
+        Value::List(numbers) => json!({ "value": numbers }),
+    };
+    if let Some(text) = field.text() {
+        object["text"] = json!(text);
+    }
+    object
+}
+
+#[inline]
+fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
+    let Some(request) = record.reply_to else {
+        return line.extend_from_slice(b",\"reply_to\":null,\"latency_ms\":null");
+    };
+    line.extend_from_slice(b",\"reply_to\":");
+    numbers::integer(request.n, line);
+    line.extend_from_slice(b",\"latency_ms\":");
+    let Some(micros) = request.latency_micros() else { return line.extend_from_slice(b"null") };
+    numbers::integer(micros / 1000, line);
+    let [tenths, hundredths, thousandths] = numbers::three_digits((micros % 1000) as u32);
+    line.extend_from_slice(&[b'.', tenths, hundredths, thousandths]);
+    let zeros = usize::from(micros % 10 == 0) + usize::from(micros % 100 == 0);
+    line.truncate(line.len() - zeros);
+}
+
+fn findings(record: &Record<'_>) -> Json {
+    let objects = record.findings.iter().map(|finding| {
+        let (code, severity) = (finding.code.name(), finding.code.severity().name());
+        let mut object = json!({ "code": code, "severity": severity, "message": finding.message });
+        if let Some(fix) = &finding.fix {
+            object["fix"] = json!(record.hex_of(fix));
+        }
+        object
+    });
+    objects.collect()
+}
+
+fn hex(record: &Record<'_>) -> String {
+    match record.body {
+        Body::Notice { .. } => ",\"hex\":null}\n".to_owned(),
+        _ => format!(",\"hex\":\"{}\"}}\n", record.hex()),
+    }
+}
+
+/// Compact JSON that is safe on a terminal too: serde leaves DEL and the C1 controls as they are.
+pub fn spell(value: &Json) -> String {
+    defuse(value.to_string())
+}
+
+pub fn defuse(json: String) -> String {
+    let is_active = |c: char| c > '~' && safe::is_active(c);
+    if !json.contains(is_active) {
+        return json;
+    }
+    json.chars()
+        .map(|c| if is_active(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
+        .collect()
+}

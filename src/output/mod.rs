@@ -1,0 +1,100 @@
+//! Records written out, a file for each format.
+
+mod cache;
+mod csv;
+pub mod destination;
+pub mod dissect;
+mod jsonl;
+mod numbers;
+mod paint;
+mod prose;
+pub mod reference;
+mod safe;
+mod text;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+pub use paint::Paint;
+pub use safe::printable;
+
+use crate::analysis::Record;
+
+/// Output is handed to the system in pieces of about this size.
+const BUFFER_SIZE: usize = 64 * 1024;
+
+/// A format for records.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// An aligned listing, a line for each record
+    #[default]
+    Text,
+    /// A JSON object on each line
+    #[value(alias = "json", alias = "ndjson")]
+    Jsonl,
+    /// A table for a spreadsheet
+    Csv,
+}
+
+/// How the text format looks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Look {
+    pub paint: Paint,
+    /// Whether each record is followed by its fields.
+    pub verbose: bool,
+}
+
+/// Writes records in one format.
+pub trait Export {
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()>;
+
+    /// Hands over all that is buffered. Nothing is written when the exporter is dropped.
+    fn flush(&mut self) -> io::Result<()>;
+}
+
+impl Format {
+    /// The format that the extension of `path` implies.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?;
+        let name = if extension.eq_ignore_ascii_case("txt") { "text" } else { extension };
+        clap::ValueEnum::from_str(name, true).ok()
+    }
+
+    pub fn exporter<'a>(self, out: impl Write + 'a, look: Look) -> Box<dyn Export + 'a> {
+        match self {
+            Self::Text => Box::new(Lines::new(text::Listing::new(look), out)),
+            Self::Jsonl => Box::new(Lines::new(jsonl::Objects::default(), out)),
+            Self::Csv => Box::new(csv::Table::new(out)),
+        }
+    }
+}
+
+/// A format in which each record is some lines of its own.
+trait LineFormat {
+    fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>);
+}
+
+struct Lines<F, W> {
+    format: F,
+    buffer: Vec<u8>,
+    out: W,
+}
+
+impl<F, W> Lines<F, W> {
+    fn new(format: F, out: W) -> Self {
+        Self { format, buffer: Vec::with_capacity(2 * BUFFER_SIZE), out }
+    }
+}
+
+impl<F: LineFormat, W: Write> Export for Lines<F, W> {
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
+        self.format.append(record, &mut self.buffer);
+        if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let written = self.out.write_all(&self.buffer);
+        self.buffer.clear();
+        written.and_then(|()| self.out.flush())
+    }
+}

@@ -1,0 +1,46 @@
+//! Colour, which only ever repeats what the words say.
+
+use anstyle::{AnsiColor, Style};
+
+use crate::analysis::Severity;
+
+/// The styles of the text outputs. By default they are all plain.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Paint {
+    pub colour: bool,
+}
+
+impl Paint {
+    fn with(self, style: Style, text: &str) -> String {
+        if self.colour && !text.is_empty() {
+            format!("{style}{text}{style:#}")
+        } else {
+            text.to_owned()
+        }
+    }
+
+    pub fn severity(self, severity: Severity, text: &str) -> String {
+        let style = match severity {
+            Severity::Error => AnsiColor::Red.on_default().bold(),
+            Severity::Warning => AnsiColor::Yellow.on_default(),
+            Severity::Info => Style::new().dimmed(),
+        };
+        self.with(style, text)
+    }
+
+    pub fn request(self, text: &str) -> String {
+        self.with(AnsiColor::Cyan.on_default(), text)
+    }
+
+    pub fn good(self, text: &str) -> String {
+        self.with(AnsiColor::Green.on_default(), text)
+    }
+
+    pub fn strong(self, text: &str) -> String {
+        self.with(Style::new().bold(), text)
+    }
+
+    pub fn faint(self, text: &str) -> String {
+        self.with(Style::new().dimmed(), text)
+    }
+}

@@ -1,0 +1,171 @@
+//! The catalogue and the findings as a reference to read.
+
+use std::fmt::Write;
+
+use super::Paint;
+use crate::analysis::Code;
+use crate::protocol::Direction;
+use crate::protocol::catalog::{self, Access, Command, Form, Layout, Meaning, Parameter, simplify};
+
+const NAME_WIDTH: usize = 36;
+
+/// Anything that has a name.
+#[derive(Clone, Copy)]
+pub enum Entry {
+    Command(&'static Command),
+    Unconfirmed(&'static Command),
+    Parameter(&'static Parameter),
+    Finding(Code),
+}
+
+impl Entry {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let commands = catalog::commands().map(Self::Command);
+        commands
+            .chain(catalog::unconfirmed_commands().map(Self::Unconfirmed))
+            .chain(catalog::parameters().map(Self::Parameter))
+            .chain(Code::ALL.iter().copied().map(Self::Finding))
+    }
+
+    pub fn section(self) -> &'static str {
+        match self {
+            Self::Command(_) => "Commands",
+            Self::Unconfirmed(_) => "Commands of unknown layout",
+            Self::Parameter(_) => "Parameters",
+            Self::Finding(_) => "Findings",
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Command(command) | Self::Unconfirmed(command) => command.name,
+            Self::Parameter(parameter) => parameter.name(),
+            Self::Finding(code) => code.name(),
+        }
+    }
+
+    /// Whether its line, or the code of a reply, holds `word`, which is simplified.
+    pub fn mentions(self, word: &str) -> bool {
+        let is_reply_code = |command: &'static Command| {
+            command.layouts(Direction::Reply).any(|layout| simplify(&layout.code) == word)
+        };
+        let [code, _, title] = self.columns();
+        [self.name(), &code, &title].iter().any(|text| simplify(text).contains(word))
+            || matches!(self, Self::Command(command) if is_reply_code(command))
+    }
+
+    /// Its code, kind and title.
+    fn columns(self) -> [String; 3] {
+        match self {
+            Self::Command(command) | Self::Unconfirmed(command) => {
+                let errand = crate::protocol::Subject::Command(command).errand(None);
+                [command.code().to_owned(), command.effect.name().to_owned(), errand]
+            }
+            Self::Parameter(parameter) => {
+                let access = match parameter.access {
+                    Access::Setting => "setting",
+                    Access::Momentary => "momentary",
+                    Access::ReadOnly => "read-only",
+                };
+                [parameter.code.to_string(), access.to_owned(), parameter.title.to_owned()]
+            }
+            Self::Finding(code) => {
+                [String::new(), code.severity().name().to_owned(), code.title().to_owned()]
+            }
+        }
+    }
+
+    /// Labelled paragraphs that say all there is to know.
+    fn details(self) -> Vec<(&'static str, String)> {
+        match self {
+            Self::Command(command) | Self::Unconfirmed(command) => {
+                let forms =
+                    |label, direction| command.layouts(direction).map(move |it| (label, form(it)));
+                let mut details: Vec<_> = forms("request", Direction::Request)
+                    .chain(forms("reply", Direction::Reply))
+                    .collect();
+                let layouts =
+                    command.layouts(Direction::Request).chain(command.layouts(Direction::Reply));
+                for field in layouts.flat_map(|layout| &layout.fields).map(|placed| placed.field) {
+                    let line = (field.name, values(&field.meaning));
+                    if !line.1.is_empty() && !details.contains(&line) {
+                        details.push(line);
+                    }
+                }
+                details
+            }
+            Self::Parameter(parameter) => {
+                let values = values(&parameter.meaning);
+                vec![(
+                    "values",
+                    if values.is_empty() {
+                        "a number, up to the maximum in the reply".into()
+                    } else {
+                        values
+                    },
+                )]
+            }
+            Self::Finding(code) => {
+                vec![("means", code.explanation().into()), ("do", code.advice().into())]
+            }
+        }
+    }
+}
+
+/// `entries` under their headings, a line each, with the details of those that are wanted `in_full`.
+pub fn list(
+    entries: &[Entry],
+    in_full: impl Fn(Entry) -> bool,
+    paint: Paint,
+    width: usize,
+) -> String {
+    let mut text = String::new();
+    for section in entries.chunk_by(|a, b| a.section() == b.section()) {
+        let gap = if text.is_empty() { "" } else { "\n" };
+        drop(writeln!(text, "{gap}{}", paint.strong(section[0].section())));
+        for &entry in section {
+            let [code, kind, title] = entry.columns();
+            let name = paint.request(&format!("{:<NAME_WIDTH$}", entry.name()));
+            drop(writeln!(text, "  {name} {code:<8} {kind:<9} {title}"));
+            for (label, detail) in in_full(entry).then(|| entry.details()).unwrap_or_default() {
+                text += &super::prose::labelled(&format!("      {label:<14} "), &detail, width);
+            }
+        }
+    }
+    text
+}
+
+/// `C203D6 mode:4`: the codes, and the fields with their number of digits.
+fn form(layout: &Layout) -> String {
+    let codes = layout.codes.iter().map(|&(offset, code)| (offset, code.to_owned()));
+    let fields = layout.fields.iter().map(|placed| {
+        let size = match placed.field.form {
+            Form::HexText => "hex text".to_owned(),
+            Form::RawText => "text".to_owned(),
+            form => form.size().map_or(format!("{}...", form.stride()), |size| size.to_string()),
+        };
+        (placed.offset, format!("<{}:{size}>", placed.field.name))
+    });
+    let mut parts: Vec<_> = codes.chain(fields).collect();
+    parts.sort_by_key(|part| part.0);
+    parts.into_iter().map(|part| part.1).collect::<Vec<_>>().join(" ")
+}
+
+/// The values that a number may take, in decimal; nothing if no manual says.
+pub fn values(meaning: &Meaning) -> String {
+    let spoken = |value| {
+        meaning.describe(value).map_or(format!("{value}"), |text| format!("{value}={text}"))
+    };
+    let range = match meaning.limits() {
+        _ if meaning.is_choice() => None,
+        _ if meaning.is_flags() => Some("a sum of".to_owned()),
+        Some(limits) => Some(format!("{} to {}", spoken(*limits.start()), spoken(*limits.end()))),
+        None => meaning.describe(1).map(|_| format!("such as {}", spoken(1))),
+    };
+    range
+        .into_iter()
+        .chain(meaning.labels().map(|(value, _)| spoken(value)))
+        .collect::<Vec<_>>()
+        .join("; ")
+        .replace("of;", "of")
+}

@@ -1,0 +1,151 @@
+//! The listing: a line for each record.
+
+use std::io::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::cache::{PerFrame, PerSecond, PerStream};
+use super::{LineFormat, Look, Paint, dissect, numbers, printable};
+use crate::analysis::{Body, Finding, Record, Severity};
+use crate::input::Transport;
+use crate::protocol::Direction;
+
+const NUMBER_WIDTH: usize = 6;
+const TIME_WIDTH: usize = 12;
+const SUMMARY_WIDTH: usize = 34;
+/// The indent of the lines that `-v` adds.
+const INDENT: &str = "         ";
+
+pub struct Listing {
+    look: Look,
+    times: PerSecond,
+    /// The name of each stream's device, with its width.
+    devices: PerStream<(String, usize)>,
+    /// The direction, address and summary, with the padding that the summary needs.
+    frames: PerFrame<(String, usize)>,
+    /// Columns only ever grow, so that the listing needs no look ahead.
+    device_width: usize,
+    has_times: bool,
+}
+
+impl Listing {
+    pub fn new(look: Look) -> Self {
+        Self {
+            look,
+            times: PerSecond::default(),
+            devices: PerStream::default(),
+            frames: PerFrame::default(),
+            device_width: 0,
+            has_times: false,
+        }
+    }
+}
+
+impl LineFormat for Listing {
+    #[inline]
+    fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
+        let paint = self.look.paint;
+        numbers::aligned(record.n, NUMBER_WIDTH, line);
+        match record.at.time {
+            Some(time) => {
+                self.has_times = true;
+                self.times.append(
+                    time,
+                    |time| format!("  {:>TIME_WIDTH$}", time.brief().to_string()),
+                    line,
+                );
+            }
+            None if self.has_times => numbers::spaces(2 + TIME_WIDTH, line),
+            None => {}
+        }
+        let (device, width) = self.devices.get(record, || {
+            let name = printable(record.stream.device());
+            // Room for the longer names that usually follow.
+            let room = match record.stream.transport {
+                Transport::Serial if name == "serial" => 0,
+                Transport::Serial => 14,
+                _ => name.width() + 1,
+            };
+            if self.device_width == 0 {
+                self.device_width = room;
+            }
+            self.device_width = self.device_width.max(name.width());
+            (format!("  {}", paint.faint(&name)), name.width())
+        });
+        line.extend_from_slice(device.as_bytes());
+        numbers::spaces(self.device_width - width, line);
+
+        let (meaning, padding) = self.frames.get(record, || meaning(record, paint));
+        line.extend_from_slice(meaning.as_bytes());
+        let is_notice = matches!(record.body, Body::Notice { .. });
+        if record.reply_to.is_some() || !(record.findings.is_empty() || is_notice) {
+            numbers::spaces(*padding, line);
+        }
+        pairing(record, line);
+        for finding in record.findings.iter().skip(is_notice.into()) {
+            let is_brief =
+                self.look.verbose || is_notice || finding.code.severity() == Severity::Info;
+            drop(write!(line, "  {}", remark(finding, !is_brief, paint)));
+        }
+        line.push(b'\n');
+        if self.look.verbose && !is_notice {
+            details(record, paint, line);
+        }
+    }
+}
+
+fn meaning(record: &Record<'_>, paint: Paint) -> (String, usize) {
+    let address = record.address().map(|address| address.brief()).unwrap_or_default();
+    let summary = record.summary();
+    let text = match (record.direction(), record.findings) {
+        (Some(Direction::Request), _) => paint.request(&format!("-> {address:<5} {summary}")),
+        (Some(Direction::Reply), _) => format!("<- {address:<5} {summary}"),
+        (None, [first, ..]) if record.bytes().is_empty() => {
+            format!("!! {address:<5} {}", remark(first, true, paint))
+        }
+        (None, _) => format!("?? {address:<5} {summary}"),
+    };
+    (format!(" {text}"), SUMMARY_WIDTH.saturating_sub(summary.width()))
+}
+
+/// `48.0 ms after #5`.
+#[inline]
+fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
+    let Some(request) = record.reply_to else { return };
+    match request.latency_micros().map(|micros| (micros + 50) / 100) {
+        Some(tenths) => {
+            numbers::aligned(tenths / 10, 5, line);
+            line.extend_from_slice(&[b'.', b'0' + (tenths % 10) as u8]);
+            line.extend_from_slice(b" ms after #");
+        }
+        None => line.extend_from_slice(b"  answers #"),
+    }
+    numbers::integer(request.n, line);
+}
+
+/// `[error bad-bcc] The BCC is 37; computed 69`.
+pub fn remark(finding: &Finding, with_message: bool, paint: Paint) -> String {
+    let severity = finding.code.severity();
+    let tag = paint.severity(severity, &format!("[{} {}]", severity.name(), finding.code.name()));
+    if with_message { format!("{tag} {}", printable(&finding.message)) } else { tag }
+}
+
+fn details(record: &Record<'_>, paint: Paint, line: &mut Vec<u8>) {
+    let mut add = |label: &str, text: &str| {
+        drop(writeln!(line, "{INDENT}{} {text}", paint.faint(&format!("{label:<13}"))))
+    };
+    add("bytes", &record.hex());
+    let is_dull = |row: &dissect::Row| ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label);
+    for row in dissect::rows(record)
+        .iter()
+        .filter(|row| !is_dull(row) || row.section == dissect::Section::Payload)
+    {
+        add(row.label, &row.text);
+    }
+    for finding in record.findings {
+        add("finding", &remark(finding, true, paint));
+    }
+    if let Some(fix) = record.findings.iter().find_map(|finding| finding.fix.as_ref()) {
+        add("corrected", &paint.good(&record.hex_of(fix)));
+    }
+}
