@@ -26,6 +26,10 @@ impl Faults {
         Ok(None)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
     pub fn into_result(self) -> Result<(), Error> {
         self.0.map_or(Ok(()), Err)
     }

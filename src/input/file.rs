@@ -124,7 +124,7 @@ pub fn identify(
     options: &Options,
 ) -> Result<Content, Error> {
     let consumed = Arc::new(AtomicU64::new(0));
-    let counted = Counted { reader, count: Arc::downgrade(&consumed) };
+    let counted = Counted { reader, count: Arc::clone(&consumed) };
     let (kind, mut reader) = unpack(name, Box::new(counted))?;
     let is_capture = match (kind, options.format) {
         (Kind::Empty, _) => {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, Read, Seek};
-use std::sync::Weak;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
@@ -72,23 +72,23 @@ impl Read for Growing {
 /// Counts the bytes of a reader, and waits where it would block, as decompressors need.
 pub struct Counted<R> {
     pub reader: R,
-    /// Once nobody holds the count, nobody wants the bytes, and the waiting ends.
-    pub count: Weak<AtomicU64>,
+    /// Once nobody else holds the count, nobody wants the bytes, and the waiting ends.
+    pub count: Arc<AtomicU64>,
 }
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(count) = self.count.upgrade() {
+        loop {
             match self.reader.read(buffer) {
                 Ok(size) => {
-                    count.fetch_add(size as u64, Ordering::Relaxed);
+                    self.count.fetch_add(size as u64, Ordering::Relaxed);
                     return Ok(size);
                 }
-                Err(error) if error.kind() == ErrorKind::WouldBlock => thread::sleep(PATIENCE / 2),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+                Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error),
+                Err(_) if Arc::strong_count(&self.count) == 1 => return Ok(0),
+                Err(_) => thread::sleep(PATIENCE / 2),
             }
         }
-        Ok(0)
     }
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::LinkType;
 use crate::input::{Error, Feed, Note};
+use crate::protocol::wire::PORT;
 
 /// The most ports that are counted apart.
 const MAX_PORTS: usize = 4096;
@@ -44,6 +45,8 @@ impl Skip {
 
 #[derive(Default)]
 pub struct Census {
+    /// TCP packets of the usual port, which join the counts below at the end.
+    display: u64,
     /// By whether it is UDP.
     transports: [u64; 2],
     ports: FxHashMap<(bool, u16), u64>,
@@ -54,13 +57,17 @@ pub struct Census {
 }
 
 impl Census {
-    #[inline]
+    #[inline(always)]
     pub fn transport(&mut self, udp: bool, port: u16) {
-        self.transports[usize::from(udp)] += 1;
+        if (udp, port) == (false, PORT) { self.display += 1 } else { self.count(udp, port, 1) }
+    }
+
+    fn count(&mut self, udp: bool, port: u16, packets: u64) {
+        self.transports[usize::from(udp)] += packets;
         if let Some(count) = self.ports.get_mut(&(udp, port)) {
-            *count += 1;
-        } else if self.ports.len() < MAX_PORTS {
-            self.ports.insert((udp, port), 1);
+            *count += packets;
+        } else if packets > 0 && (self.ports.len() < MAX_PORTS || port == PORT) {
+            self.ports.insert((udp, port), packets);
         }
     }
 
@@ -81,7 +88,8 @@ impl Census {
     /// # Errors
     ///
     /// When every packet was of a link type that is not read.
-    pub fn report(&self, name: &str, feed: &mut Feed) -> Result<(), Error> {
+    pub fn report(mut self, name: &str, feed: &mut Feed) -> Result<(), Error> {
+        self.count(false, PORT, self.display);
         let mut kinds = vec![self.transport_kind(false), self.transport_kind(true)];
         kinds.extend(self.others.iter().map(|(protocol, &count)| (count, protocol.to_string())));
         let read: u64 = kinds.iter().map(|(count, _)| count).sum();
@@ -96,7 +104,8 @@ impl Census {
                 "Capture on the Ethernet or USB interface that leads to the display"
             };
             if read == 0 {
-                let problem = format!("{problem}, and it holds {} of that", packets(unread));
+                let problem =
+                    format!("{problem}, which is all that it holds ({})", packets(unread));
                 return Err(Error::unreadable(name, problem, advice));
             }
             let skipped = packets(unread);

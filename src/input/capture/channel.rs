@@ -65,7 +65,7 @@ impl Channel {
         Self::Open { id: feed.open(stream), lanes }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, from: Side, at: Stamp, piece: Piece, feed: &mut Feed) {
         match (self, piece) {
             (Self::Open { id, lanes }, Piece::Data(bytes)) => {

@@ -39,21 +39,25 @@ impl Demux {
     }
 
     /// Takes the next packet, and counts it in the totals of `feed`.
-    #[inline]
+    #[inline(always)]
     pub fn packet(&mut self, packet: &Packet, feed: &mut Feed) {
-        let at = packet.at;
         feed.totals.packets += 1;
-        self.latest = Some(at);
-        self.flows.expire(at, feed);
-        match dissect::packet(packet) {
-            Content::Segment(segment) => {
-                self.census.transport(segment.key.udp, self.flows.service(&segment.key));
-                if self.flows.segment(&segment, at, feed) {
-                    return;
-                }
-            }
-            content => self.unusual(content, packet, feed),
+        self.latest = Some(packet.at);
+        if !self.flows.is_due(packet.at)
+            && let Some(segment) = dissect::plain_tcp(packet)
+            && self.flows.take_plain(&segment, packet.at, feed)
+        {
+            self.census.transport(false, self.flows.service(&segment.key));
+        } else {
+            self.any_packet(*packet, feed);
         }
+    }
+
+    #[inline(never)]
+    fn any_packet(&mut self, packet: Packet, feed: &mut Feed) {
+        let at = packet.at;
+        self.flows.expire(at, feed);
+        self.content(dissect::packet(&packet), &packet, feed);
         if let Some(time) = at.time
             && time.nanos.abs_diff(self.ticked) >= TICK_PERIOD
         {
@@ -62,8 +66,7 @@ impl Demux {
         }
     }
 
-    #[inline(never)]
-    fn unusual(&mut self, content: Content, packet: &Packet, feed: &mut Feed) {
+    fn content(&mut self, content: Content, packet: &Packet, feed: &mut Feed) {
         match content {
             Content::Segment(segment) => {
                 self.census.transport(segment.key.udp, self.flows.service(&segment.key));
@@ -73,7 +76,7 @@ impl Demux {
                 None => self.census.other("IP fragments"),
                 Some(payload) => match dissect::reassembled(&fragment.datagram, &payload) {
                     Content::Fragment(_) => self.census.skip(Skip::TooDeep),
-                    whole => self.unusual(whole, packet, feed),
+                    whole => self.content(whole, packet, feed),
                 },
             },
             Content::Unreachable(key) => {
@@ -99,13 +102,19 @@ impl Demux {
         if taken { self.census.other(kind) } else { self.census.skip(Skip::TooManyPorts) }
     }
 
-    /// Time has passed with no packet. It feeds the tick too.
+    /// Time has passed with no packet. It feeds the tick too, unless that is old news.
     pub fn tick(&mut self, at: Stamp, live: bool, feed: &mut Feed) {
+        if !live {
+            if self.latest.is_none_or(|latest| at.time < latest.time) {
+                return;
+            }
+            self.latest = Some(at);
+        }
         self.flows.expire(at, feed);
         feed.tick(at, live);
     }
 
-    /// The stamp of the latest packet.
+    /// The stamp of the latest packet, or of a later tick that was not live.
     pub fn latest(&self) -> Option<Stamp> {
         self.latest
     }

@@ -83,26 +83,20 @@ impl Reading {
         Ok(Fill::More)
     }
 
-    /// Feeds the head, and the records after it that are at hand and earlier than `until`.
-    fn run(
-        &mut self,
-        until: Option<Time>,
-        demux: &mut Demux,
-        feed: &mut Feed,
-    ) -> Result<(), Error> {
-        let mut next = self.head.take();
-        while let Some(record) = next {
+    /// Feeds the head, and the packets after it that are at hand and earlier than `until`.
+    #[inline(never)]
+    fn run(&mut self, until: Option<Time>, demux: &mut Demux, feed: &mut Feed) {
+        if let Some(record) = self.head.take() {
             match self.file.packet(&record) {
                 Some(packet) => demux.packet(&packet, feed),
                 None => demux.tick(self.file.stamp(&record), false, feed),
             }
-            next = self.file.next()?;
-            if until.is_some() && next.as_ref().is_some_and(|next| next.time >= until) {
-                self.head = next;
-                break;
-            }
         }
-        Ok(())
+        self.file.plain_packets(
+            until,
+            #[inline(always)]
+            |packet| demux.packet(packet, feed),
+        );
     }
 
     fn is_given_up_on(&self) -> bool {
@@ -113,8 +107,8 @@ impl Reading {
         self.head.as_ref().map(|record| record.time)
     }
 
-    fn head_bytes(&self) -> Option<&[u8]> {
-        Some(self.file.packet(self.head.as_ref()?)?.bytes)
+    fn content(&self) -> Option<(&str, &[u8])> {
+        self.file.packet(self.head.as_ref()?).map(|packet| (packet.interface, packet.bytes))
     }
 }
 
@@ -149,7 +143,9 @@ pub fn read(mut files: Vec<Queued>, options: &Options, feed: &mut Feed) -> Resul
         merge.step()?;
     }
     let Merge { demux, mut faults, .. } = merge;
-    faults.check(demux.finish(&name, feed), feed)?;
+    if demux.latest().is_some() || faults.is_empty() {
+        faults.check(demux.finish(&name, feed), feed)?;
+    }
     faults.into_result()
 }
 
@@ -180,11 +176,8 @@ impl Merge<'_, '_> {
         if time.is_some() && time == until {
             self.drop_copies(index);
         }
-        let outcome = self.open[index].run(until, &mut self.demux, self.feed);
+        self.open[index].run(until, &mut self.demux, self.feed);
         self.fed = Instant::now();
-        if self.faults.check(outcome, self.feed)?.is_none() {
-            self.open.remove(index).file.close(self.feed);
-        }
         Ok(())
     }
 
@@ -210,7 +203,7 @@ impl Merge<'_, '_> {
     fn drop_copies(&mut self, original: usize) {
         for index in (0..self.open.len()).filter(|&index| index != original) {
             let (copy, original) = (&self.open[index], &self.open[original]);
-            if copy.time() == original.time() && copy.head_bytes() == original.head_bytes() {
+            if copy.time() == original.time() && copy.content() == original.content() {
                 self.open[index].head = None;
             }
         }

@@ -28,7 +28,7 @@ impl<K: Copy + Eq + Hash, V> Table<K, V> {
         self.entries.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, key: &K) -> Option<&mut V> {
         let (used, value) = &mut **self.entries.get_mut(key)?;
         self.uses += 1;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::channel::{Channel, Piece, Side};
 use super::{LinkType, Packet};
 use crate::input::{Fact, Feed, Lane, Loss, Stream};
+use crate::protocol::wire::{RESERVED, SOH};
 
 /// The most pairs of bulk endpoints that are followed.
 pub const MAX_PORTS: usize = 128;
@@ -67,11 +68,20 @@ struct Port {
     channel: Channel,
 }
 
+/// Whether a device puts status bytes into its data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Chip {
+    /// Its descriptor says so.
+    Ftdi,
+    /// Without a descriptor, or under another vendor's ID, the status bytes give the chip away.
+    LikeFtdi,
+    Plain,
+}
+
 #[derive(Default)]
 pub struct Usb {
     ports: Vec<Port>,
-    /// Which devices have been found to be FTDI chips, and whether their descriptor said so.
-    ftdi: BTreeMap<Device, bool>,
+    chips: BTreeMap<Device, Chip>,
 }
 
 impl Usb {
@@ -114,39 +124,44 @@ impl Usb {
 
     fn read_descriptor(&mut self, transfer: &Transfer) {
         if let &[18, 1, _, _, _, _, _, _, low, high, ..] = transfer.data {
-            if u16::from_le_bytes([low, high]) == FTDI && self.ftdi.len() < MAX_PORTS {
-                self.ftdi.insert(transfer.device, true);
-            } else {
-                self.ftdi.remove(&transfer.device);
+            match u16::from_le_bytes([low, high]) {
+                FTDI => self.remember(transfer.device, Chip::Ftdi),
+                _ => drop(self.chips.remove(&transfer.device)),
             }
         }
     }
 
-    /// Without a descriptor, or under another vendor's ID, the status bytes give the chip away.
+    /// Judges the chip by the start of an IN transfer.
     fn is_ftdi(&mut self, transfer: &Transfer) -> bool {
-        let (possible, typical) = match *transfer.data {
-            [modem, line, ..] if matches!(modem & 0x0F, 1 | 2) => {
-                (true, matches!(line, 0x60 | 0x00) || (modem < 3 && line & 0x60 == 0x60))
+        const QUIET: u8 = 0x60;
+        let chip = match (self.chips.get(&transfer.device), transfer.data) {
+            (Some(&settled @ (Chip::Ftdi | Chip::Plain)), _) => settled,
+            (_, [SOH, RESERVED, ..]) => Chip::Plain,
+            (known, &[modem, line, ..]) if matches!(modem & 0x0F, 1 | 2) => {
+                let typical = matches!(line, QUIET | 0) || (modem <= 2 && line & QUIET == QUIET);
+                if known.is_none() && !typical {
+                    return false;
+                }
+                Chip::LikeFtdi
             }
-            _ => (false, false),
+            (_, []) => return false,
+            _ => Chip::Plain,
         };
-        match self.ftdi.get(&transfer.device) {
-            Some(true) => return true,
-            Some(false) if possible => return true,
-            Some(false) => drop(self.ftdi.remove(&transfer.device)),
-            None if typical && self.ftdi.len() < MAX_PORTS => {
-                self.ftdi.insert(transfer.device, false);
-            }
-            None => {}
+        self.remember(transfer.device, chip);
+        chip != Chip::Plain
+    }
+
+    fn remember(&mut self, device: Device, chip: Chip) {
+        if self.chips.len() < MAX_PORTS || self.chips.contains_key(&device) {
+            self.chips.insert(device, chip);
         }
-        typical
     }
 
     /// Finds the port of the transfer's endpoint, pairs it with one, or makes one.
     fn port_of(&mut self, transfer: &Transfer, feed: &mut Feed) -> Option<usize> {
         let &Transfer { device, endpoint, from, .. } = transfer;
         // On a chip with several ports, FTDI pairs IN 1 with OUT 2; others use equal numbers.
-        let is_ftdi = self.ftdi.contains_key(&device);
+        let is_ftdi = matches!(self.chips.get(&device), Some(Chip::Ftdi | Chip::LikeFtdi));
         let partner = match (is_ftdi, from) {
             (true, IN) => endpoint + 1,
             (true, OUT) => endpoint.wrapping_sub(1),

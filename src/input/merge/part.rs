@@ -6,8 +6,9 @@ use crate::input::waiting::PATIENCE;
 use crate::input::{About, Batch, Error, Event, Faults, Feed, Poll, Source, Stamp, Totals};
 use crate::time::Time;
 
-/// How long a silent part holds up the others.
-const HOLD_UP: Duration = Duration::from_millis(100);
+/// How long a live part holds up the others, and how long if it says that its line is silent.
+const HOLD_UP: Duration = Duration::from_secs(1);
+const SILENT_HOLD_UP: Duration = Duration::from_millis(50);
 
 pub struct Part {
     pub name: String,
@@ -93,7 +94,8 @@ impl Part {
     /// source that has long been silent is not waited for at all.
     pub fn load(&mut self, hurry: bool, faults: &mut Faults, feed: &mut Feed) -> Result<(), Error> {
         while let Some(source) = self.source.as_ref().filter(|_| !self.is_ready()) {
-            let is_silent = source.about.live && self.heard.elapsed() > HOLD_UP;
+            let hold_up = if self.silence.is_some() { SILENT_HOLD_UP } else { HOLD_UP };
+            let is_silent = source.about.live && self.heard.elapsed() > hold_up;
             let patience = if is_silent && hurry { Duration::ZERO } else { PATIENCE };
             if !patience.is_zero() {
                 feed.flush()?;

@@ -24,7 +24,7 @@ pub struct Fragment<'a> {
 }
 
 impl Datagram {
-    #[inline]
+    #[inline(always)]
     fn v4(header: &Ipv4HeaderSlice) -> Self {
         let mapped = |address| [0, 0xFFFF << 32 | u64::from(u32::from_be_bytes(address))];
         Self {
@@ -40,15 +40,24 @@ impl Datagram {
         Self { addresses, protocol: header.next_header(), id: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn flow(&self, header: &[u8]) -> Option<(FlowKey, super::Side)> {
         let ports = [be16(header, 0)?, be16(header, 2)?];
         Some(FlowKey::new(self.addresses, ports, self.protocol == IpNumber::UDP))
     }
 }
 
+#[inline(always)]
+pub fn plain_tcp(bytes: &[u8]) -> Option<Segment<'_>> {
+    let header = Ipv4HeaderSlice::from_slice(bytes).ok()?;
+    if header.protocol() != IpNumber::TCP || header.is_fragmenting_payload() {
+        return None;
+    }
+    let payload = bytes.get(header.slice().len()..header.total_len().into())?;
+    Walk { missing: 0, tunnels: 0 }.tcp(&Datagram::v4(&header), payload)
+}
+
 impl Walk {
-    #[inline(never)]
     pub(super) fn ip(self, bytes: &[u8]) -> Option<Content<'_>> {
         match bytes.first()? >> 4 {
             4 => self.ipv4(bytes),
@@ -70,8 +79,7 @@ impl Walk {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn ipv4(self, bytes: &[u8]) -> Option<Content<'_>> {
+    fn ipv4(self, bytes: &[u8]) -> Option<Content<'_>> {
         let header = Ipv4HeaderSlice::from_slice(bytes).ok()?;
         let (walk, bytes) = self.fit(bytes, header.total_len());
         let (datagram, payload) = (Datagram::v4(&header), bytes.get(header.slice().len()..)?);
@@ -79,33 +87,23 @@ impl Walk {
             let (offset, more) = (header.fragments_offset().value(), header.more_fragments());
             return walk.fragment(Fragment { datagram, offset, more, payload });
         }
-        walk.transport(&datagram, payload)
+        walk.transport(datagram, payload)
     }
 
     fn ipv6(self, bytes: &[u8]) -> Option<Content<'_>> {
         let header = Ipv6HeaderSlice::from_slice(bytes).ok()?;
         let (walk, payload) = self.fit(&bytes[header.slice().len()..], header.payload_length());
-        walk.transport(&Datagram::v6(&header), payload)
+        walk.transport(Datagram::v6(&header), payload)
     }
 
     fn fragment(self, fragment: Fragment<'_>) -> Option<Content<'_>> {
         Some(if self.missing > 0 { Content::Headless } else { Content::Fragment(fragment) })
     }
 
-    #[inline(always)]
-    pub(super) fn transport<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
-        if datagram.protocol == IpNumber::TCP {
-            self.tcp(datagram, bytes)
-        } else {
-            self.other_transport(*datagram, bytes)
-        }
-    }
-
-    #[inline(never)]
-    fn other_transport(self, mut datagram: Datagram, mut bytes: &[u8]) -> Option<Content<'_>> {
+    pub(super) fn transport(self, mut datagram: Datagram, mut bytes: &[u8]) -> Option<Content<'_>> {
         loop {
             let extension_size = match datagram.protocol {
-                IpNumber::TCP => return self.tcp(&datagram, bytes),
+                IpNumber::TCP => return self.tcp(&datagram, bytes).map(Content::Segment),
                 IpNumber::UDP => return self.udp(&datagram, bytes),
                 IpNumber::ICMP | IpNumber::IPV6_ICMP => {
                     let flow = unreachable_flow(datagram.protocol, bytes);
@@ -130,14 +128,14 @@ impl Walk {
 
     /// By hand, because a header whose options were cut off still tells what was lost.
     #[inline(always)]
-    fn tcp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
+    fn tcp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Segment<'a>> {
         let header = bytes.first_chunk::<14>()?;
         let header_size = usize::from(header[12] >> 4) * 4;
         if header_size < 20 {
             return None;
         }
         let (key, from) = datagram.flow(header)?;
-        Some(Content::Segment(Segment {
+        Some(Segment {
             key,
             from,
             sequence: be32(header, 4)?,
@@ -146,14 +144,14 @@ impl Walk {
             ip_id: datagram.id as u16,
             payload: bytes.get(header_size..).unwrap_or_default(),
             missing: self.missing.checked_sub(header_size.saturating_sub(bytes.len()) as u32)?,
-        }))
+        })
     }
 
     fn udp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
         let (key, from) = datagram.flow(bytes)?;
         let (walk, bytes) = self.fit(bytes, be16(bytes, 4)?);
         let payload = bytes.get(8..)?;
-        walk.udp_tunnel(key.ports[from.other()], payload).or(Some(Content::Segment(Segment {
+        walk.udp_tunnel(key.ports()[from.other()], payload).or(Some(Content::Segment(Segment {
             key,
             from,
             sequence: 0,

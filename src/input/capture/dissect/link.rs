@@ -2,7 +2,7 @@
 
 use super::{Content, LinkType, Walk, be16, be32};
 
-const IPV4: u16 = 0x0800;
+pub const IPV4: u16 = 0x0800;
 const IPV6: u16 = 0x86DD;
 const MPLS: u16 = 0x8847;
 const PPPOE_SESSION: u16 = 0x8864;
@@ -34,15 +34,10 @@ impl Walk {
         }
     }
 
-    #[inline]
     pub(super) fn ethernet(self, bytes: &[u8]) -> Option<Content<'_>> {
-        match (be16(bytes, 12)?, bytes.get(14..)?) {
-            (IPV4, payload) => self.ipv4(payload),
-            (kind, payload) => self.ether_type(kind, payload),
-        }
+        self.ether_type(be16(bytes, 12)?, &bytes[14..])
     }
 
-    #[inline(never)]
     pub(super) fn ether_type(self, mut kind: u16, mut bytes: &[u8]) -> Option<Content<'_>> {
         const SNAP: &[u8] = &[0xAA, 0xAA, 0x03, 0, 0, 0];
         loop {

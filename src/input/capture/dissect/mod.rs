@@ -70,36 +70,53 @@ impl Segment<'_> {
 type Address = [u64; 2];
 
 /// The two ends of a flow, in the same order whichever of them sends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Eq, PartialOrd, Ord)]
 pub struct FlowKey {
     addresses: [Address; 2],
-    pub ports: [u16; 2],
+    /// Both in one word, as they are hashed and compared.
+    ports: u32,
     pub udp: bool,
 }
 
 impl FlowKey {
     /// From the source and the destination; also gives the side of the source.
-    #[inline]
+    #[inline(always)]
     fn new([from, to]: [Address; 2], ports: [u16; 2], udp: bool) -> (Self, Side) {
+        let pair = |a: u16, b: u16| u32::from(a) << 16 | u32::from(b);
         if (ports[0], from) <= (ports[1], to) {
-            (Self { addresses: [from, to], ports, udp }, Side::A)
+            (Self { addresses: [from, to], ports: pair(ports[0], ports[1]), udp }, Side::A)
         } else {
-            (Self { addresses: [to, from], ports: [ports[1], ports[0]], udp }, Side::B)
+            (Self { addresses: [to, from], ports: pair(ports[1], ports[0]), udp }, Side::B)
         }
+    }
+
+    /// The lower, then the higher.
+    #[inline]
+    pub fn ports(&self) -> [u16; 2] {
+        [(self.ports >> 16) as u16, self.ports as u16]
     }
 
     pub fn end(&self, side: Side) -> SocketAddr {
         let [high, low] = self.addresses[side];
         let address = Ipv6Addr::from_bits(u128::from(high) << 64 | u128::from(low));
-        SocketAddr::new(address.to_canonical(), self.ports[side])
+        SocketAddr::new(address.to_canonical(), self.ports()[side])
+    }
+}
+
+/// Word by word: wider loads would stall on a key that has only just been written.
+impl PartialEq for FlowKey {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        let mut words = self.addresses.as_flattened().iter().zip(other.addresses.as_flattened());
+        self.ports == other.ports && words.all(|(own, other)| own == other) && self.udp == other.udp
     }
 }
 
 impl Hash for FlowKey {
-    #[inline]
+    #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.addresses.as_flattened().iter().for_each(|&word| state.write_u64(word));
-        state.write_u32(u32::from(self.ports[0]) << 16 | u32::from(self.ports[1]));
+        state.write_u32(self.ports);
     }
 }
 
@@ -112,7 +129,6 @@ struct Walk {
 }
 
 impl Walk {
-    #[inline]
     fn outcome(self, content: Option<Content<'_>>) -> Content<'_> {
         match content {
             Some(content) => content,
@@ -122,20 +138,22 @@ impl Walk {
     }
 }
 
-#[inline]
 pub fn packet<'a>(packet: &Packet<'a>) -> Content<'a> {
     let walk = Walk { missing: packet.uncaptured(), tunnels: 0 };
-    walk.outcome(if packet.link == LinkType::ETHERNET {
-        walk.ethernet(packet.bytes)
-    } else {
-        walk.link(packet.link, packet.bytes)
-    })
+    walk.outcome(walk.link(packet.link, packet.bytes))
+}
+
+/// A short cut for whole TCP segments in plain IPv4 on Ethernet. It agrees with [`packet`].
+#[inline(always)]
+pub fn plain_tcp<'a>(packet: &Packet<'a>) -> Option<Segment<'a>> {
+    let is_ipv4 = packet.link == LinkType::ETHERNET && be16(packet.bytes, 12)? == link::IPV4;
+    if is_ipv4 { ip::plain_tcp(&packet.bytes[14..]) } else { None }
 }
 
 /// Goes on with the payload of a datagram whose fragments have been put together.
 pub fn reassembled<'a>(datagram: &Datagram, payload: &'a [u8]) -> Content<'a> {
     let walk = Walk { missing: 0, tunnels: 0 };
-    walk.outcome(walk.transport(datagram, payload))
+    walk.outcome(walk.transport(*datagram, payload))
 }
 
 #[inline]

@@ -1,7 +1,8 @@
 //! The classic pcap format, in either byte order and its variants.
 
 use pcap_parser::{
-    PcapHeader, parse_pcap_frame, parse_pcap_frame_be, parse_pcap_frame_modified, parse_pcap_header,
+    LegacyPcapBlock, PcapError, PcapHeader, parse_pcap_frame, parse_pcap_frame_be,
+    parse_pcap_frame_modified, parse_pcap_header,
 };
 
 use super::{Fault, LinkType, Located, Parsed, Record};
@@ -16,24 +17,29 @@ pub struct Pcap {
     unit: i64,
 }
 
-impl Pcap {
-    pub fn new(bytes: &[u8]) -> Option<Self> {
-        let (_, header) = parse_pcap_header(bytes).ok()?;
+impl From<PcapHeader> for Pcap {
+    fn from(header: PcapHeader) -> Self {
         let unit = if header.is_nanosecond_precision() { 1 } else { 1000 };
         // The upper half of the field describes the frame check sequence.
-        Some(Self { link: LinkType(header.network.0 as u16), header, unit })
+        Self { link: LinkType(header.network.0 as u16), header, unit }
+    }
+}
+
+impl Pcap {
+    pub fn new(bytes: &[u8]) -> Option<Self> {
+        parse_pcap_header(bytes).ok().map(|(_, header)| header.into())
     }
 
-    #[inline]
+    /// The packet that `bytes` start with, and its size, if it is whole and of the usual kind.
+    #[inline(always)]
+    pub(super) fn plain_packet(&self, bytes: &[u8]) -> Option<(Record, usize)> {
+        let (rest, frame) = self.frame(bytes).ok()?;
+        let size = bytes.len() - rest.len();
+        (frame.caplen > 0).then(|| (self.record(&frame, size), size))
+    }
+
     pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<Parsed, Fault> {
-        let parsed = if self.header.is_bigendian() {
-            parse_pcap_frame_be(bytes)
-        } else if self.header.is_modified_format() {
-            parse_pcap_frame_modified(bytes)
-        } else {
-            parse_pcap_frame(bytes)
-        };
-        let (rest, frame) = match parsed {
+        let (rest, frame) = match self.frame(bytes) {
             Ok(parsed) => parsed,
             Err(nom::Err::Incomplete(nom::Needed::Size(more))) => {
                 return Ok(Parsed::Needs(bytes.len().saturating_add(more.get())));
@@ -41,19 +47,39 @@ impl Pcap {
             Err(_) => return Err("a packet header makes no sense".into()),
         };
         if frame.caplen == 0 && frame.origlen == 0 {
-            if bytes.len() < HEADER_SIZE && frame.ts_sec == self.header.magic_number {
-                return Ok(Parsed::Needs(HEADER_SIZE));
-            }
             // Files joined with `cat` have a file header where a packet should be.
-            if let Some(next) = Self::new(bytes) {
-                *self = next;
-                return Ok(Parsed::Other(HEADER_SIZE));
-            }
-            if frame.ts_sec == 0 && frame.ts_usec == 0 {
-                return Err("there are zeros where a packet should be".into());
+            match parse_pcap_header(bytes) {
+                Ok((_, header)) => {
+                    *self = Self::from(header);
+                    return Ok(Parsed::Other(HEADER_SIZE));
+                }
+                Err(nom::Err::Incomplete(_)) => return Ok(Parsed::Needs(HEADER_SIZE)),
+                Err(_) if frame.ts_sec == 0 && frame.ts_usec == 0 => {
+                    return Err("there are zeros where a packet should be".into());
+                }
+                Err(_) => {}
             }
         }
         let size = bytes.len() - rest.len();
+        Ok(Parsed::Record(self.record(&frame, size), size))
+    }
+
+    #[inline(always)]
+    fn frame<'a>(
+        &self,
+        bytes: &'a [u8],
+    ) -> nom::IResult<&'a [u8], LegacyPcapBlock<'a>, PcapError<&'a [u8]>> {
+        if self.header.is_bigendian() {
+            parse_pcap_frame_be(bytes)
+        } else if self.header.is_modified_format() {
+            parse_pcap_frame_modified(bytes)
+        } else {
+            parse_pcap_frame(bytes)
+        }
+    }
+
+    #[inline(always)]
+    fn record(&self, frame: &LegacyPcapBlock, size: usize) -> Record {
         let time = i64::from(frame.ts_sec) * SECOND + i64::from(frame.ts_usec) * self.unit;
         let packet = Located {
             link: self.link,
@@ -62,6 +88,6 @@ impl Pcap {
             direction: None,
             interface: 0,
         };
-        Ok(Parsed::Record(Record { time: Some(Time::utc(time)), packet: Some(packet) }, size))
+        Record { time: Some(Time::utc(time)), packet: Some(packet) }
     }
 }

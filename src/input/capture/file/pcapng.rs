@@ -1,5 +1,7 @@
 //! The pcapng format: sections, interfaces, three kinds of packet block, and statistics.
 
+use std::ops::Range;
+
 use pcap_parser::{
     Block, InterfaceDescriptionBlock, InterfaceStatisticsBlock, OptionCode, PcapNGOption,
     parse_block_be, parse_block_le, parse_option_be, parse_option_le,
@@ -24,6 +26,9 @@ const PACKET_FLAGS: OptionCode = OptionCode(2);
 /// The type, and the length before and after the body.
 const FRAMING_SIZE: usize = 12;
 
+/// The years 2001 to 2096 in microseconds; as nanoseconds, they would be early in 1970.
+const DATES_IN_MICROS: Range<i64> = 1_000_000 * SECOND..4_000_000 * SECOND;
+
 #[derive(Default)]
 pub struct Pcapng {
     big_endian: bool,
@@ -43,6 +48,7 @@ struct Interface {
 
 impl Interface {
     /// Times are converted here because pcap-parser rejects binary resolutions.
+    #[inline]
     fn time(&self, high: u32, low: u32) -> Time {
         let units = u128::from(high) << 32 | u128::from(low);
         let nanos = match self.units_per_second {
@@ -56,6 +62,7 @@ impl Interface {
 }
 
 impl Pcapng {
+    #[inline]
     pub fn interface_name(&self, interface: u32) -> &str {
         self.interfaces.get(interface as usize).map_or("", |interface| &interface.name)
     }
@@ -71,6 +78,17 @@ impl Pcapng {
 
     pub fn drops(&self) -> u64 {
         self.interfaces.iter().fold(self.earlier_drops, |sum, it| sum.saturating_add(it.drops))
+    }
+
+    /// The packet that `bytes` start with, and its size, if it is whole and of the usual kind.
+    #[inline(always)]
+    pub(super) fn plain_packet(&self, bytes: &[u8]) -> Option<(Record, usize)> {
+        let size = self.word(bytes, 4).ok()?;
+        let (block, trailer) = bytes.get(..size as usize)?.split_last_chunk::<4>()?;
+        if self.word(block, 0) != Ok(ENHANCED_PACKET) || self.word(trailer, 0) != Ok(size) {
+            return None;
+        }
+        Some((self.packet(ENHANCED_PACKET, block).ok()?, size as usize))
     }
 
     pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<Parsed, Fault> {
@@ -108,7 +126,8 @@ impl Pcapng {
     }
 
     /// pcap-parser lacks the obsolete block, and allocates for the options of the enhanced one.
-    fn packet(&self, kind: u32, block: &[u8]) -> Result<Record, Fault> {
+    #[inline(always)]
+    fn packet(&self, kind: u32, block: &[u8]) -> Result<Record, &'static str> {
         const DATA: usize = 28;
         let index = match self.word(block, 8)? {
             index if kind == ENHANCED_PACKET => index,
@@ -119,14 +138,14 @@ impl Pcapng {
         let length = self.word(block, 24)?;
         let captured = self.word(block, 20)? as usize;
         if captured > block.len() - DATA {
-            return Err("a packet is longer than its block".into());
+            return Err("a packet is longer than its block");
         }
         let options = block.get(DATA + captured.next_multiple_of(4)..).unwrap_or_default();
         let packet = Located {
             link: interface.link,
             bytes: DATA..DATA + captured,
             length,
-            direction: self.direction(options),
+            direction: if options.is_empty() { None } else { self.direction(options) },
             interface: index,
         };
         let time = interface.time(self.word(block, 12)?, self.word(block, 16)?);
@@ -197,16 +216,21 @@ impl Pcapng {
             .map(|code| self.long(&block.options, code));
         let interface = self.interfaces.get_mut(block.if_id as usize)?;
         interface.drops = by_interface.saturating_add(by_system);
-        Some(Record { time: Some(interface.time(block.ts_high, block.ts_low)), packet: None })
-    }
-
-    fn interface(&self, index: u32) -> Result<&Interface, Fault> {
-        let unknown = || format!("a packet is from interface {index}, which was never described");
-        self.interfaces.get(index as usize).ok_or_else(unknown)
+        let mut time = interface.time(block.ts_high, block.ts_low);
+        // dumpcap writes this one time in microseconds, even if the interface counts nanoseconds.
+        if interface.units_per_second == 1_000_000_000 && DATES_IN_MICROS.contains(&time.nanos) {
+            time.nanos *= 1000;
+        }
+        Some(Record { time: Some(time), packet: None })
     }
 
     #[inline]
-    fn word(&self, bytes: &[u8], offset: usize) -> Result<u32, Fault> {
+    fn interface(&self, index: u32) -> Result<&Interface, &'static str> {
+        self.interfaces.get(index as usize).ok_or("a packet's interface was never described")
+    }
+
+    #[inline]
+    fn word(&self, bytes: &[u8], offset: usize) -> Result<u32, &'static str> {
         let word = bytes.get(offset..).and_then(<[u8]>::first_chunk);
         let word = *word.ok_or("a block is too short for its kind")?;
         Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })

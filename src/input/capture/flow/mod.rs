@@ -34,6 +34,7 @@ const MAX_WEIGHT: usize = 2 << 20;
 const LIMIT: Loss = Loss::Limit("2 MiB of out-of-order data on all connections");
 
 /// The time of `at` plus `wait`, in nanoseconds.
+#[inline]
 fn later(at: Stamp, wait: i64) -> Option<i64> {
     Some(at.time?.nanos.saturating_add(wait))
 }
@@ -96,7 +97,7 @@ impl Flows {
     /// The port by which a person would know the flow.
     #[inline]
     pub fn service(&self, key: &FlowKey) -> u16 {
-        let [lower, higher] = key.ports;
+        let [lower, higher] = key.ports();
         if self.is_display_port(higher) { higher } else { lower }
     }
 
@@ -105,25 +106,26 @@ impl Flows {
         port == PORT || Some(port) == self.port
     }
 
-    /// Takes a segment, and says whether it was the plain traffic of a stream.
-    #[inline]
-    pub fn segment(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) -> bool {
-        if let Some(Flow { protocol: Protocol::Tcp(tcp), output, .. }) =
-            self.streams.flows.get(&segment.key)
-            && tcp.take_plain(segment, at, output, feed)
-        {
-            return true;
+    /// Takes `segment` if it simply carries a stream on, as nearly all do.
+    #[inline(always)]
+    pub fn take_plain(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) -> bool {
+        match self.streams.flows.get(&segment.key) {
+            Some(Flow { protocol: Protocol::Tcp(tcp), output, .. }) => {
+                tcp.take_plain(segment, at, output, feed)
+            }
+            _ => false,
         }
-        self.any_segment(segment, at, feed);
-        false
     }
 
-    #[inline(never)]
-    fn any_segment(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) {
+    /// Takes any segment.
+    pub fn segment(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) {
+        if self.take_plain(segment, at, feed) {
+            return;
+        }
         let key = &segment.key;
         let Some(flow) = self.find(key) else {
             if self.start(segment, at, feed) {
-                self.any_segment(segment, at, feed);
+                self.segment(segment, at, feed);
             }
             return;
         };
@@ -132,12 +134,12 @@ impl Flows {
                 udp.take(segment, at, &mut flow.output, feed);
                 None
             }
-            Protocol::Tcp(tcp) => match tcp.displaced_by(segment, &flow.output) {
+            Protocol::Tcp(tcp) => match tcp.displaced_by(segment, at, &flow.output) {
                 None => tcp.take(segment, at, &mut flow.output, feed),
                 Some(outcome) => {
                     self.end(key, at, outcome, feed);
                     self.ended.remove(key);
-                    return self.any_segment(segment, at, feed);
+                    return self.segment(segment, at, feed);
                 }
             },
         };
@@ -154,19 +156,22 @@ impl Flows {
         }
     }
 
+    /// Whether [`expire`](Self::expire) has anything to do.
+    #[inline(always)]
+    pub fn is_due(&self, at: Stamp) -> bool {
+        self.timers.first().is_some_and(|&(due, _)| later(at, 0) >= Some(due))
+    }
+
     /// Does what was due by the time of `at`.
-    #[inline]
     pub fn expire(&mut self, at: Stamp, feed: &mut Feed) {
-        while let Some(&(due, key)) = self.timers.first()
-            && at.time.is_some_and(|now| due <= now.nanos)
+        while self.is_due(at)
+            && let Some((due, key)) = self.timers.pop_first()
         {
             self.wake(&key, due, at, feed);
         }
     }
 
-    #[inline(never)]
     fn wake(&mut self, key: &FlowKey, due: i64, now: Stamp, feed: &mut Feed) {
-        self.timers.remove(&(due, *key));
         if let Some(Flow { protocol: Protocol::Tcp(tcp), output, .. }) = self.find(key) {
             match tcp.expire(due, output, feed) {
                 Some((at, outcome)) => self.end(key, at, outcome, feed),
@@ -220,7 +225,7 @@ impl Flows {
     }
 
     fn controller_by_port(&self, segment: &Segment) -> Option<Side> {
-        let listens = segment.key.ports.map(|port| self.is_display_port(port));
+        let listens = segment.key.ports().map(|port| self.is_display_port(port));
         if segment.has(Segment::SYN) {
             let opener = if segment.is_opening() { segment.from } else { segment.from.other() };
             return listens[opener.other()].then_some(opener);

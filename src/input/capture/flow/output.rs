@@ -24,9 +24,9 @@ enum Wrapping {
 
 impl Output {
     pub fn new(key: &FlowKey, channel: Channel) -> Self {
-        let wrapping = if key.udp || key.ports.contains(&PORT) {
+        let wrapping = if key.udp || key.ports().contains(&PORT) {
             Wrapping::Never
-        } else if key.ports.iter().any(|port| telnet::PORTS.contains(port)) {
+        } else if key.ports().iter().any(|port| telnet::PORTS.contains(port)) {
             Wrapping::Telnet(Telnet::default())
         } else {
             Wrapping::Possible([true; 2])
@@ -34,7 +34,7 @@ impl Output {
         Self { channel, wrapping, seen: [false; 2], one_sided: false }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, from: Side, at: Stamp, piece: Piece, feed: &mut Feed) {
         match self.wrapping {
             Wrapping::Never => self.channel.put(from, at, piece, feed),

@@ -14,6 +14,8 @@ const ANSWER_WAIT: i64 = 10 * SECOND;
 const CLOSE_WAIT: i64 = 5 * SECOND;
 /// A SYN that comes again sooner than this was only captured twice.
 const LEAST_REPEAT: i64 = SECOND / 10;
+/// A SYN that comes again later than this, and after data, starts a new connection.
+const LATEST_SYN: i64 = 3 * SECOND;
 
 /// How a connection ended, before it is known which side is the controller.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,6 +63,8 @@ enum Phase {
 pub struct Tcp {
     pub sides: [Sequence; 2],
     phase: Phase,
+    /// When the latest SYN came, in nanoseconds.
+    synchronised: i64,
 }
 
 impl Tcp {
@@ -70,7 +74,7 @@ impl Tcp {
     }
 
     /// Takes `segment` if it is of the usual kind: in order, and changing nothing but the position.
-    #[inline]
+    #[inline(always)]
     pub fn take_plain(
         &mut self,
         segment: &Segment,
@@ -95,10 +99,15 @@ impl Tcp {
     }
 
     /// How this connection ended, if `segment` shows that a new one has its ports.
-    pub fn displaced_by(&self, segment: &Segment, output: &Output) -> Option<Outcome> {
+    pub fn displaced_by(&self, segment: &Segment, at: Stamp, output: &Output) -> Option<Outcome> {
         let own = &self.sides[segment.from];
         let belongs = match (segment.has(Segment::SYN), own.initial, own.next) {
-            (true, Some(initial), _) => initial == segment.sequence,
+            (true, Some(initial), next) => {
+                // After a restart, a small device may well use the same port and number again.
+                let has_spoken = next != Some(initial.wrapping_add(1));
+                let is_late = later(at, -LATEST_SYN) > Some(self.synchronised);
+                initial == segment.sequence && !(segment.is_opening() && has_spoken && is_late)
+            }
             (true, None, Some(next)) => (0..1 << 16).contains(&ahead(next, segment.sequence)),
             (false, _, Some(next)) if segment.size() > 0 && output.has_seen(segment.from) => {
                 is_near(segment.sequence, next)
@@ -126,6 +135,7 @@ impl Tcp {
         }
         if segment.has(Segment::SYN) {
             self.sides[from].synchronise(segment.sequence);
+            self.synchronised = later(at, 0).unwrap_or_default();
         }
         if output.see(from, feed) && self.sides.iter().any(|side| side.initial.is_some()) {
             output.channel.learn(Fact::FromStart, feed);

@@ -181,6 +181,16 @@ fn the_rarer_blocks_and_options_of_pcapng() {
 }
 
 #[test]
+fn the_statistics_of_dumpcap_tell_when_it_stopped() {
+    let mut file = sample("dumpcap.pcapng");
+    let stopped = read(&file).0.ticks.last().unwrap().time.unwrap();
+    let statistics = u32::from_le_bytes(*file.last_chunk().unwrap());
+    file.truncate(file.len() - statistics as usize);
+    let last_packet = read(&file).0.ticks.last().unwrap().time.unwrap();
+    assert!((1..10_000).contains(&stopped.since(last_packet).as_millis()));
+}
+
+#[test]
 fn a_record_past_the_limit_is_refused_without_reading_it() {
     let file = [&sample("ethernet.pcap")[..], &[1; 8], &[0xF0; 8]].concat();
     let (run, outcome) = read(&file);

@@ -3,6 +3,7 @@
 mod bounds;
 mod files;
 mod tcp;
+mod usb;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -150,13 +151,17 @@ impl Wire {
     }
 
     fn run(&self) -> Transcript {
+        self.run_as(LinkType::RAW)
+    }
+
+    fn run_as(&self, link: LinkType) -> Transcript {
         let mut transcript = Transcript::default();
         let mut feed = Feed::new(|batch| transcript.add(batch));
         let mut demux = Demux::new(&Options::default());
         for ((millis, bytes, length), number) in self.packets.iter().zip(1..) {
             let time = Some(Time::utc(millis * 1_000_000));
             let at = Stamp { time, origin: Origin::Packet(number), file: 0 };
-            demux.packet(&Packet::new(LinkType::RAW, bytes, *length as u32, at), &mut feed);
+            demux.packet(&Packet::new(link, bytes, *length as u32, at), &mut feed);
         }
         demux.finish("test", &mut feed).unwrap();
         feed.flush().unwrap();

@@ -81,6 +81,10 @@ fn ports_can_be_used_again() {
     // Even with the same numbers.
     wire.tcp(CONTROLLER, RST, 16, 0, b"").handshake().data(CONTROLLER, 1, 1, REQUEST);
     assert_eq!(wire.run().bytes[CONTROLLER], REQUEST.repeat(3));
+
+    // And after a restart, with no end in between.
+    wire.wait(30_000).handshake().data(CONTROLLER, 1, 1, REQUEST);
+    assert_eq!(wire.run().bytes[CONTROLLER], REQUEST.repeat(4));
 }
 
 #[test]

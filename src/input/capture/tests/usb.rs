@@ -1,0 +1,45 @@
+use super::*;
+
+/// Bulk transfers of one device as USBPcap records them, given their endpoints.
+fn run(transfers: &[(u8, &[u8])]) -> Transcript {
+    let mut wire = Wire::to_port(0);
+    for &(endpoint, data) in transfers {
+        let kind = [9, 0, endpoint >> 7, 1, 0, 5, 0, endpoint, 3];
+        wire.raw([&[27][..], &[0; 13], &kind, &(data.len() as u32).to_le_bytes(), data].concat());
+    }
+    wire.run_as(LinkType::USBPCAP)
+}
+
+#[test]
+fn status_bytes_go_whatever_the_modem_lines_and_the_speed() {
+    let replies = REPLY.repeat(30);
+    for (status, packet_size) in [([0x31, 0x60], 64), ([0xB1, 0x00], 64), ([0x32, 0x60], 512)] {
+        let packets = replies.chunks(packet_size - 2).flat_map(|data| [&status, data].concat());
+        let run = run(&[(0x02, REQUEST), (0x81, &packets.collect::<Vec<_>>())]);
+        assert_eq!(run.bytes, [REQUEST, &replies]);
+    }
+}
+
+#[test]
+fn plain_data_is_not_taken_for_status_bytes() {
+    let reply = crate::protocol::wire::assemble(b'0', b'A', b'B', b"c203");
+    for cut in 1..reply.len() {
+        let run = run(&[(0x02, REQUEST), (0x82, &reply[..cut]), (0x82, &reply[cut..])]);
+        assert_eq!(run.bytes[DISPLAY], reply, "cut at {cut}");
+    }
+}
+
+#[test]
+fn each_port_of_a_chip_is_a_stream() {
+    let reply = [b"\x02\x60", REPLY].concat();
+    let run =
+        run(&[(0x02, REQUEST), (0x04, REQUEST), (0x83, &reply), (0x04, b"x"), (0x81, &reply)]);
+    assert_eq!(run.names, ["USB 1.5", "USB 1.5 port 2"]);
+    assert_eq!(run.bytes[DISPLAY], REPLY.repeat(2));
+}
+
+#[test]
+fn an_adapter_that_only_listens_does_not_say_who_sent() {
+    assert_eq!(run(&[(0x82, REQUEST)]).story(), "Open, BothSides, Unknown(0) 15");
+    assert_eq!(run(&[(0x02, b"AT\r"), (0x82, b"OK\r")]).story(), "");
+}
