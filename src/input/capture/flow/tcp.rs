@@ -63,7 +63,7 @@ enum Phase {
 pub struct Tcp {
     pub sides: [Sequence; 2],
     phase: Phase,
-    /// When the latest SYN came, in nanoseconds.
+    /// When the latest SYN came, or else the first segment, in nanoseconds.
     synchronised: i64,
 }
 
@@ -101,13 +101,14 @@ impl Tcp {
     /// How this connection ended, if `segment` shows that a new one has its ports.
     pub fn displaced_by(&self, segment: &Segment, at: Stamp, output: &Output) -> Option<Outcome> {
         let own = &self.sides[segment.from];
+        // After a restart, a small device may well use the same port and number again.
+        let restarts = segment.is_opening()
+            && own.next.is_some()
+            && own.next != Some(segment.sequence.wrapping_add(1))
+            && later(at, -LATEST_SYN) > Some(self.synchronised);
         let belongs = match (segment.has(Segment::SYN), own.initial, own.next) {
-            (true, Some(initial), next) => {
-                // After a restart, a small device may well use the same port and number again.
-                let has_spoken = next != Some(initial.wrapping_add(1));
-                let is_late = later(at, -LATEST_SYN) > Some(self.synchronised);
-                initial == segment.sequence && !(segment.is_opening() && has_spoken && is_late)
-            }
+            _ if restarts => false,
+            (true, Some(initial), _) => initial == segment.sequence,
             (true, None, Some(next)) => (0..1 << 16).contains(&ahead(next, segment.sequence)),
             (false, _, Some(next)) if segment.size() > 0 && output.has_seen(segment.from) => {
                 is_near(segment.sequence, next)
@@ -135,6 +136,8 @@ impl Tcp {
         }
         if segment.has(Segment::SYN) {
             self.sides[from].synchronise(segment.sequence);
+        }
+        if segment.has(Segment::SYN) || matches!(self.phase, Phase::Unseen) {
             self.synchronised = later(at, 0).unwrap_or_default();
         }
         if output.see(from, feed) && self.sides.iter().any(|side| side.initial.is_some()) {
