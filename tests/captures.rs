@@ -1,0 +1,304 @@
+//! Capture files through the whole program: every sample, bad input, merging and pipes.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Output, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const PCAP_HEADER: usize = 24;
+
+fn data(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
+}
+
+fn sample(name: &str) -> Vec<u8> {
+    fs::read(data("captures").join(name)).unwrap()
+}
+
+/// The header of a little-endian pcap, and its records.
+fn split(file: &[u8]) -> (&[u8], Vec<&[u8]>) {
+    let (header, mut rest) = file.split_at(PCAP_HEADER);
+    let mut records = Vec::new();
+    while !rest.is_empty() {
+        let size = 16 + u32::from_le_bytes(rest[8..12].try_into().unwrap()) as usize;
+        records.push(&rest[..size]);
+        rest = &rest[size..];
+    }
+    (header, records)
+}
+
+fn decoder() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_necscope"));
+    command.args(["decode", "--format", "jsonl"]);
+    command
+}
+
+struct Run {
+    records: Vec<Value>,
+    messages: String,
+    status: i32,
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let lines = output.stdout.lines();
+        Self {
+            records: lines.map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect(),
+            messages: String::from_utf8(output.stderr).unwrap(),
+            status: output.status.code().unwrap(),
+        }
+    }
+}
+
+impl Run {
+    fn of(path: &Path) -> Self {
+        decoder().arg(path).output().unwrap().into()
+    }
+
+    /// Decodes files with these names and contents.
+    fn of_files(files: &[(&str, &[u8])]) -> Self {
+        let directory = TempDir::new().unwrap();
+        for (name, contents) in files {
+            fs::write(directory.path().join(name), contents).unwrap();
+        }
+        let names = files.iter().map(|(name, _)| name);
+        decoder().current_dir(&directory).args(names).output().unwrap().into()
+    }
+
+    fn frames(&self) -> Vec<&Value> {
+        self.records.iter().filter(|record| record["kind"] == "frame").collect()
+    }
+
+    fn findings(&self) -> Vec<&str> {
+        let findings = self.records.iter().flat_map(|it| it["findings"].as_array().unwrap());
+        findings.map(|finding| finding["code"].as_str().unwrap()).collect()
+    }
+
+    fn says(&self, words: &str) -> bool {
+        self.messages.split_whitespace().collect::<Vec<_>>().join(" ").contains(words)
+    }
+
+    /// Checks that it is the conversation of the samples from frame `first` on, all paired.
+    fn assert_conversation(&self, first: usize, name: &str) {
+        let mut frames = self.frames();
+        // One sample has all its requests before its replies.
+        frames.sort_by_key(|frame| frame["reply_to"].as_u64().or(frame["n"].as_u64()));
+        let hex: Vec<_> = frames.iter().map(|frame| frame["hex"].as_str().unwrap()).collect();
+        assert_eq!(hex, conversation()[first..], "{name}");
+        for pair in frames.chunks(2) {
+            let [request, reply] = pair else { unreachable!() };
+            assert_eq!(
+                [&request["direction"], &reply["direction"]],
+                ["request", "reply"],
+                "{name}"
+            );
+            assert_eq!(reply["reply_to"], request["n"], "{name}");
+            assert_eq!(reply["stream"], request["stream"], "{name}");
+        }
+    }
+}
+
+/// The ten frames of every sample, as hex.
+fn conversation() -> Vec<String> {
+    let raw = fs::read(data("logs/raw.bin")).unwrap();
+    let mut bytes = raw.iter().map(|byte| format!("{byte:02X}"));
+    let sizes = [15, 27, 15, 27, 19, 27, 15, 27, 17, 19];
+    sizes.map(|size| bytes.by_ref().take(size).collect::<Vec<_>>().join(" ")).to_vec()
+}
+
+#[test]
+fn every_sample_reads_as_the_same_conversation() {
+    let files: Vec<_> = fs::read_dir(data("captures")).unwrap().map(Result::unwrap).collect();
+    assert_eq!(files.len(), 53);
+    for file in files {
+        let (name, run) = (file.file_name().into_string().unwrap(), Run::of(&file.path()));
+        let (first, allowed): (_, &[&str]) = match name.as_str() {
+            "netmon2.cap" | "snaplen-76.pcap" => continue,
+            "mid-connection.pcap" => (2, &["noise"]),
+            _ if name.contains("long-transfer") => (0, &["overlapping-request"]),
+            _ => (0, &[]),
+        };
+        assert_eq!(run.status, 0, "{name}: {}", run.messages);
+        run.assert_conversation(first, &name);
+        let findings = run.findings();
+        assert!(findings.iter().all(|code| allowed.contains(code)), "{name}: {findings:?}");
+        for frame in run.frames() {
+            let time = frame["time"].as_str().unwrap();
+            assert!(time.starts_with("2026-") && time.ends_with('Z'), "{name}: {time}");
+            let latency = frame["latency_ms"].as_f64();
+            assert_eq!(latency.is_some(), frame["direction"] == "reply", "{name}");
+            assert!(latency.is_none_or(|ms| (0.0..5000.0).contains(&ms)), "{name}: {latency:?}");
+        }
+    }
+}
+
+#[test]
+fn every_time_resolution_gives_the_same_times() {
+    let millis = |name| -> Vec<String> {
+        let run = Run::of(&data("captures").join(name));
+        // A binary fraction falls just short of the millisecond.
+        let seconds = |frame: &&Value| frame["time"].as_str().unwrap()[17..26].parse::<f64>();
+        run.frames().iter().map(|frame| format!("{:.3}", seconds(frame).unwrap())).collect()
+    };
+    let expected = millis("raw-ip.pcap");
+    for name in ["big-endian.pcap", "big-endian.pcapng"] {
+        assert_eq!(millis(name), expected, "{name}");
+    }
+    let run = Run::of(&data("captures/two-interfaces.pcapng"));
+    for frame in run.frames() {
+        assert!(frame["time"].as_str().unwrap().starts_with("2026-03-17T09:41:"), "{frame}");
+    }
+}
+
+#[test]
+fn a_short_snap_length_is_the_fault_of_the_capture() {
+    let run = Run::of(&data("captures/snaplen-76.pcap"));
+    assert!(run.findings().contains(&"capture-gap"));
+    let findings = run.records.iter().flat_map(|record| record["findings"].as_array().unwrap());
+    assert_eq!(findings.filter(|finding| finding["severity"] == "error").count(), 0);
+}
+
+#[test]
+fn what_cannot_be_read_is_named_with_the_way_out() {
+    let mut wifi = sample("ethernet.pcap");
+    wifi[20] = 127;
+    let cases: [(&[u8], &str); 8] = [
+        (b"", "it is empty"),
+        (&sample("netmon2.cap"), "editcap -F pcapng input out.pcapng"),
+        (b"PK\x03\x04\x14\0", "zip archive"),
+        (b"\xFD7zXZ\0\0", "xz -dc input | necscope -"),
+        (b"%PDF-1.7\n", "PDF"),
+        (&wifi, "Wi-Fi"),
+        (&wifi[..10], "cut short"),
+        (b"\x1F\x8B\x08\0\0\0\0\0\0\x03\xFF\xFF", "gzip data is damaged"),
+    ];
+    for (contents, words) in cases {
+        let run = Run::of_files(&[("input", contents)]);
+        assert_eq!((run.status, run.records.len()), (2, 0), "{words}");
+        assert!(run.says("input: ") && run.says(words), "{}", run.messages);
+    }
+    for (path, words) in [("nothing.pcap", "no such file"), ("captures", "directory")] {
+        let run = Run::of(&data(path));
+        assert!(run.status == 2 && run.says(words), "{}", run.messages);
+    }
+}
+
+#[test]
+fn a_cut_file_yields_its_frames_and_then_fails() {
+    let file = sample("ethernet.pcap");
+    let run = Run::of_files(&[("cut.pcap", &file[..file.len() - 5])]);
+    run.assert_conversation(0, "cut.pcap");
+    assert!(run.status == 2 && run.says("cut short at byte"), "{}", run.messages);
+}
+
+#[test]
+fn a_capture_without_displays_says_what_it_held() {
+    let file = sample("port-4999.pcap");
+    let (header, mut records) = split(&file);
+    records.retain(|record| {
+        !record.windows(2).any(|pair| matches!(pair, b"0A" | b"AB" | b"AD" | b"AF"))
+    });
+    let file = [header, &records.concat()].concat();
+    let run = Run::of_files(&[("other.pcap", &file)]);
+    assert!(run.records.is_empty() && run.says("TCP (port 4999)"), "{}", run.messages);
+}
+
+#[test]
+fn rotated_and_overlapping_captures_are_one_in_any_order() {
+    for name in ["ethernet.pcap", "udp.pcap", "usbmon-ftdi.pcap"] {
+        let file = sample(name);
+        let (header, records) = split(&file);
+        let part = |records: &[&[u8]]| [header, &records.concat()].concat();
+        let middle = records.len() / 2;
+        for overlap in [0, 5] {
+            let (early, late) = (part(&records[..middle + overlap]), part(&records[middle..]));
+            for files in [[("b", &early[..]), ("a", &late)], [("a", &late), ("b", &early)]] {
+                let run = Run::of_files(&files);
+                run.assert_conversation(0, name);
+                assert_eq!(run.findings(), [""; 0], "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn bad_files_do_not_lose_a_good_one() {
+    let good = sample("ethernet.pcap");
+    let run = Run::of_files(&[("empty", b""), ("cut", &good[..30]), ("good", &good)]);
+    run.assert_conversation(0, "good");
+    assert_eq!(run.status, 2);
+    assert!(run.says("empty: it is empty") && run.says("cut: the capture"), "{}", run.messages);
+}
+
+/// A decoder that is still running, and its records as they come.
+struct Live {
+    child: Child,
+    records: Receiver<Value>,
+}
+
+impl Live {
+    fn start(command: &mut Command) -> Self {
+        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut child = piped.spawn().unwrap();
+        let lines = BufReader::new(child.stdout.take().unwrap()).lines().map_while(Result::ok);
+        let (sender, records) = channel();
+        std::thread::spawn(move || {
+            lines
+                .map(|line| serde_json::from_str(&line).unwrap())
+                .try_for_each(|it| sender.send(it))
+        });
+        Self { child, records }
+    }
+
+    fn next(&self) -> Value {
+        self.records.recv_timeout(Duration::from_secs(20)).expect("a record")
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.child.kill().and_then(|()| self.child.wait()).ok();
+    }
+}
+
+/// A capture up to its first request, and the rest of it.
+fn around_first_request() -> (Vec<u8>, Vec<u8>) {
+    let file = sample("raw-ip.pcap");
+    let (header, records) = split(&file);
+    let count = 1 + records.iter().position(|record| record.ends_with(b"01D6\x03t\r")).unwrap();
+    ([header, &records[..count].concat()].concat(), records[count..].concat())
+}
+
+#[test]
+fn a_pipe_delivers_each_packet_at_once_and_lets_time_pass() {
+    let mut live = Live::start(decoder().args(["--timeout", "200ms", "-"]));
+    live.child.stdin.as_mut().unwrap().write_all(&around_first_request().0).unwrap();
+    assert_eq!(live.next()["hex"], conversation()[0]);
+    assert_eq!(live.next()["findings"][0]["code"], "no-reply");
+}
+
+#[test]
+fn standard_input_may_be_compressed() {
+    let file = fs::File::open(data("captures/dumpcap.pcapng.gz")).unwrap();
+    Run::from(decoder().arg("-").stdin(file).output().unwrap()).assert_conversation(0, "stdin");
+}
+
+#[test]
+fn a_followed_file_is_read_as_it_grows_until_it_is_truncated() {
+    let (start, rest) = around_first_request();
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    let mut live = Live::start(decoder().arg("--follow").arg(file.path()));
+    file.write_all(&[&start, &rest[..7]].concat()).unwrap();
+    assert_eq!(live.next()["hex"], conversation()[0]);
+    file.write_all(&rest[7..]).unwrap();
+    for hex in &conversation()[1..] {
+        assert_eq!(live.next()["hex"], *hex);
+    }
+    file.as_file().set_len(0).unwrap();
+    assert_eq!(live.child.wait().unwrap().code(), Some(2));
+}
