@@ -7,6 +7,7 @@ mod event;
 mod faults;
 mod feed;
 mod file;
+pub mod live;
 pub mod log;
 mod merge;
 mod open;

@@ -1,0 +1,110 @@
+//! How the command line names one end of a conversation.
+
+use std::fmt;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use crate::protocol::wire::PORT;
+
+const FORMS: &str = "expected listen:[ADDRESS:]PORT, tcp:HOST[:PORT], serial:PORT or pty:PATH";
+
+/// A place where a controller or a display is reached. [`Port::open`](super::Port::open) opens it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Endpoint {
+    /// Waits for TCP connections. Port 0 is any free port.
+    Listen(SocketAddr),
+    /// Makes a TCP connection.
+    Tcp { host: String, port: u16 },
+    /// A serial port, by the name that the system gives it.
+    Serial(String),
+    /// A new pseudo-terminal, for another program to open at this path as a serial port.
+    Pty(PathBuf),
+}
+
+impl FromStr for Endpoint {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_once(':').filter(|(_, rest)| !rest.is_empty()) {
+            Some(("listen", place)) => listen(place).map(Self::Listen),
+            Some(("tcp", place)) => tcp(place),
+            Some(("serial", name)) => Ok(Self::Serial(name.to_owned())),
+            Some(("pty", path)) => Ok(Self::Pty(path.into())),
+            _ => Err(FORMS.to_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Listen(address) => write!(f, "listen:{address}"),
+            Self::Tcp { host, port } if host.contains(':') => write!(f, "tcp:[{host}]:{port}"),
+            Self::Tcp { host, port } => write!(f, "tcp:{host}:{port}"),
+            Self::Serial(name) => write!(f, "serial:{name}"),
+            Self::Pty(path) => write!(f, "pty:{}", path.display()),
+        }
+    }
+}
+
+fn listen(place: &str) -> Result<SocketAddr, String> {
+    match place.strip_prefix("localhost:").unwrap_or(place).parse() {
+        Ok(port) => Ok((Ipv4Addr::LOCALHOST, port).into()),
+        Err(_) => place.parse().map_err(|_| {
+            format!(
+                "expected a port up to 65535, alone or after an address of this computer, \
+                 as in listen:{PORT} or listen:0.0.0.0:{PORT}"
+            )
+        }),
+    }
+}
+
+fn tcp(place: &str) -> Result<Endpoint, String> {
+    let is_all_host = place.parse::<Ipv6Addr>().is_ok() || place.ends_with(']');
+    let (host, port) = match place.rsplit_once(':').filter(|_| !is_all_host) {
+        Some((host, port)) => (host, port.parse().ok().filter(|&port| port != 0)),
+        None => (place, Some(PORT)),
+    };
+    let port = port.ok_or("expected a port from 1 to 65535 after the host")?;
+    // The resolver would read a bare number as an address, which nobody means.
+    if host.bytes().all(|byte| byte.is_ascii_digit()) || host.starts_with('/') {
+        return Err(format!("expected a host, as in tcp:192.0.2.20 or tcp:192.0.2.20:{PORT}"));
+    }
+    let bare = host.strip_prefix('[').and_then(|host| host.strip_suffix(']'));
+    Ok(Endpoint::Tcp { host: bare.unwrap_or(host).to_owned(), port })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_every_form_and_writes_it_in_full() {
+        for (text, full) in [
+            ("listen:7142", "listen:127.0.0.1:7142"),
+            ("listen:localhost:0", "listen:127.0.0.1:0"),
+            ("listen:0.0.0.0:99", "listen:0.0.0.0:99"),
+            ("listen:[::1]:99", "listen:[::1]:99"),
+            ("tcp:wall-3", "tcp:wall-3:7142"),
+            ("tcp:192.0.2.20:4999", "tcp:192.0.2.20:4999"),
+            ("tcp:2001:db8::1", "tcp:[2001:db8::1]:7142"),
+            ("tcp:[::1]", "tcp:[::1]:7142"),
+            ("tcp:[::1]:99", "tcp:[::1]:99"),
+            ("serial:COM3", "serial:COM3"),
+            ("pty:/tmp/a:b", "pty:/tmp/a:b"),
+        ] {
+            let endpoint: Endpoint = text.parse().unwrap();
+            assert_eq!(endpoint.to_string(), full);
+            assert_eq!(full.parse(), Ok(endpoint));
+        }
+    }
+
+    #[test]
+    fn assumes_no_address() {
+        let wrong = "tcp: tcp:7142 tcp::7142 tcp:a:0 tcp:a:65536 listen: listen:x 192.0.2.20 pty:";
+        for text in wrong.split(' ') {
+            assert!(text.parse::<Endpoint>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! An endpoint that has been opened, and the links that it yields.
+
+use std::io::{self, ErrorKind};
+use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::time::Duration;
+
+use super::link::{Link, is_silence};
+use super::{Endpoint, serial};
+use crate::input::Error;
+
+/// How long an attempt to connect may go unanswered.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// An open endpoint. Dropping it stops the listening, or removes the path of a pseudo-terminal.
+pub struct Port {
+    /// With the port that the system chose, if it was left to choose.
+    pub endpoint: Endpoint,
+    kind: Kind,
+}
+
+enum Kind {
+    Listener(TcpListener),
+    Remote(Vec<SocketAddr>),
+    Serial(Link),
+    #[cfg(unix)]
+    Pty(super::pty::Pty),
+}
+
+impl Port {
+    /// Binds, opens or creates `endpoint`. A host is looked up, and not yet connected to.
+    pub fn open(endpoint: &Endpoint, baud: u32) -> Result<Self, Error> {
+        let mut endpoint = endpoint.clone();
+        let name = endpoint.to_string();
+        let kind = match &mut endpoint {
+            Endpoint::Listen(address) => {
+                Kind::Listener(bind(address).map_err(|cause| cannot_listen(&name, &cause))?)
+            }
+            Endpoint::Tcp { host, port } => {
+                let found = (host.as_str(), *port).to_socket_addrs().map_err(|cause| {
+                    Error::unreadable(
+                        &name,
+                        cause.to_string(),
+                        "Check the name, or give an address",
+                    )
+                })?;
+                Kind::Remote(found.collect())
+            }
+            Endpoint::Serial(port) => Kind::Serial(serial::open(port, baud)?),
+            #[cfg(unix)]
+            Endpoint::Pty(path) => Kind::Pty(super::pty::Pty::create(path)?),
+            #[cfg(not(unix))]
+            Endpoint::Pty(_) => {
+                let advice = "Use serial: with one end of a virtual pair, such as com0com makes";
+                return Err(Error::unreadable(&name, "this system has no ptys", advice));
+            }
+        };
+        Ok(Self { endpoint, kind })
+    }
+
+    /// Where others can now reach us, for standard error: "listening on 127.0.0.1:40113".
+    pub fn announcement(&self) -> Option<String> {
+        match &self.endpoint {
+            Endpoint::Listen(address) => Some(format!("listening on {address}")),
+            Endpoint::Pty(path) => Some(format!("serial port ready at {}", path.display())),
+            Endpoint::Tcp { .. } | Endpoint::Serial(_) => None,
+        }
+    }
+
+    /// Whether each link is another peer. Any other port has one peer, and needs one link.
+    pub fn is_listener(&self) -> bool {
+        matches!(self.kind, Kind::Listener(_))
+    }
+
+    /// The next link. A listener gives `None` if nobody connects within `patience`; `tcp:` makes a
+    /// new connection; a serial port or a pseudo-terminal gives a handle to its one line.
+    pub fn link(&self, patience: Duration) -> io::Result<Option<Link>> {
+        match &self.kind {
+            Kind::Listener(listener) => accept(listener, patience),
+            Kind::Remote(addresses) => connect(addresses).map(Some),
+            Kind::Serial(link) => link.try_clone().map(Some),
+            #[cfg(unix)]
+            Kind::Pty(pty) => Ok(Some(Link::pty(pty.master()))),
+        }
+    }
+}
+
+fn bind(address: &mut SocketAddr) -> io::Result<TcpListener> {
+    let listener = TcpListener::bind(*address)?;
+    listener.set_nonblocking(true)?;
+    *address = listener.local_addr()?;
+    Ok(listener)
+}
+
+fn cannot_listen(name: &str, cause: &io::Error) -> Error {
+    let advice = match cause.kind() {
+        ErrorKind::AddrInUse => "Stop the program that has the port, or choose another",
+        ErrorKind::PermissionDenied => "Choose a port above 1023",
+        _ => "Give an address of this computer, or 0.0.0.0 for all of them",
+    };
+    Error::unreadable(name, format!("cannot listen: {cause}"), advice)
+}
+
+fn accept(listener: &TcpListener, patience: Duration) -> io::Result<Option<Link>> {
+    #[cfg(unix)]
+    super::link::is_readable(listener, patience)?;
+    match listener.accept() {
+        Ok((stream, _)) => Link::tcp(stream).map(Some),
+        Err(error) if is_silence(&error) || error.kind() == ErrorKind::ConnectionAborted => {
+            #[cfg(not(unix))]
+            std::thread::sleep(patience.min(Duration::from_millis(5)));
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn connect(addresses: &[SocketAddr]) -> io::Result<Link> {
+    let mut failure = io::Error::other("the name has no address");
+    for address in addresses {
+        match TcpStream::connect_timeout(address, CONNECT_TIMEOUT) {
+            Ok(stream) => return Link::tcp(stream),
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure)
+}
