@@ -5,11 +5,14 @@ use std::time::{Duration, Instant};
 use super::Demux;
 use super::file::{CaptureFile, Fill, Record};
 use crate::input::file::{Content, Input};
-use crate::input::{Error, Faults, Feed, Opened, Options, Stamp};
+use crate::input::{Error, Faults, Feed, Note, Opened, Options, Stamp};
 use crate::time::Time;
 
 /// How long a silent pipe holds up the other files, and how often it is asked after that.
 const PATIENCE: Duration = Duration::from_millis(250);
+
+/// Of more files than this, only the first has its kind announced.
+const ANNOUNCED: usize = 8;
 
 /// A capture file that is waiting for its turn.
 pub struct Queued {
@@ -117,6 +120,8 @@ struct Merge<'a, 'b> {
     queue: Vec<Queued>,
     /// In order of their starts, then of their names, which settles ties.
     open: Vec<Reading>,
+    /// How many of the last files to start do not announce their kind.
+    quiet: usize,
     demux: Demux,
     /// When the latest packet was fed.
     fed: Instant,
@@ -131,7 +136,12 @@ pub fn read(mut files: Vec<Queued>, options: &Options, feed: &mut Feed) -> Resul
         [only] => only.name.clone(),
         several => format!("{} captures", several.len()),
     };
+    let is_crowd = files.len() > ANNOUNCED;
+    if is_crowd {
+        feed.note(Note::Info(format!("{name}, merged by time")));
+    }
     let mut merge = Merge {
+        quiet: if is_crowd { files.len() - 1 } else { 0 },
         queue: files,
         open: Vec::new(),
         demux: Demux::new(options),
@@ -163,8 +173,12 @@ impl Merge<'_, '_> {
         if self.queue.last().is_some_and(is_due)
             && let Some(next) = self.queue.pop()
         {
-            let opened = self.faults.check(next.open(), self.feed)?;
-            self.open.extend(opened.map(|reading| *reading));
+            if let Some(mut reading) = self.faults.check(next.open(), self.feed)? {
+                if self.queue.len() < self.quiet {
+                    reading.file.keep_quiet();
+                }
+                self.open.push(*reading);
+            }
             return Ok(());
         }
         let Some((time, index)) = first else {

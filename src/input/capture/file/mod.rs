@@ -201,6 +201,11 @@ impl CaptureFile {
         }
     }
 
+    /// Leaves its kind unsaid.
+    pub fn keep_quiet(&mut self) {
+        self.announced = true;
+    }
+
     /// Brings the totals up to date, and says once what kind of file this is.
     pub fn report(&mut self, feed: &mut Feed) {
         let consumed = self.opened.consumed.load(Ordering::Relaxed);
