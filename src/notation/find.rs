@@ -6,7 +6,7 @@
 use super::item::Bare;
 use super::list::{AFFIXES, Digits, strip};
 use super::{Escape, List, Spelling};
-use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address};
+use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address, sound_header};
 
 /// Enough text for a header in the most wordy spelling.
 const WINDOW: usize = 120;
@@ -28,12 +28,14 @@ pub fn find(text: &[u8]) -> Option<Found> {
         let window = &text[start..text.len().min(start + WINDOW)];
         bytes.clear();
         spelling.decode(window, None, &mut bytes);
-        let slack = match spelling {
-            Spelling::List(List { digits: Digits::Group(size @ ..=4), .. }) => size,
-            Spelling::List(List { digits: Digits::Word, .. }) => 2,
-            _ => 1,
+        let is_frame = match spelling {
+            // The frame may start within the group. Words in the wrong order can come close to a
+            // header, so only a sound one counts.
+            Spelling::List(List { digits: Digits::Group(..=4) | Digits::Word, .. }) => {
+                (0..bytes.len().min(4)).any(|skip| sound_header(&bytes[skip..]).is_ok())
+            }
+            _ => is_header(&bytes),
         };
-        let is_frame = (0..slack.min(bytes.len())).any(|skip| is_header(&bytes[skip..]));
         is_frame.then_some(Found { start, spelling })
     };
     text.iter().enumerate().find_map(|(at, &next)| match next {

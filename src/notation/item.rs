@@ -65,7 +65,8 @@ pub fn item(text: &[u8]) -> Option<(Item<'_>, usize)> {
 
 /// The length of the placeholder at the start of `text`: `BCC`, `<BCC>`, `0x??`.
 pub fn placeholder(text: &[u8]) -> Option<usize> {
-    AFFIXES.into_iter().chain([("(", ")"), ("!", ""), ("", "")]).find_map(|(prefix, suffix)| {
+    let unquoted = AFFIXES.into_iter().filter(|(prefix, _)| *prefix != "'");
+    unquoted.chain([("(", ")"), ("!", ""), ("", "")]).find_map(|(prefix, suffix)| {
         let rest = strip(text, prefix)?;
         let rest = PLACEHOLDERS.iter().find_map(|word| strip(strip(rest, word)?, suffix))?;
         Some(text.len() - rest.len())

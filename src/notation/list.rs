@@ -72,6 +72,11 @@ impl List {
         }
     }
 
+    /// A list of `0x01`, `$01` or the like.
+    pub const fn marked(prefix: &'static str, suffix: &'static str, separator: Option<u8>) -> Self {
+        Self { prefix, suffix, separator, ..Self::SPACED }
+    }
+
     /// Whether the order of bytes within a number is reversed.
     pub fn is_swapped(&self) -> bool {
         self.digits == Digits::Word
@@ -108,7 +113,7 @@ impl List {
 
     /// The length of the separator at the start of `text`, after `count` bytes.
     #[inline]
-    pub fn gap(&self, text: &[u8], count: usize) -> Option<usize> {
+    fn gap(&self, text: &[u8], count: usize) -> Option<usize> {
         let spaces = |text: &[u8]| text.iter().take_while(|&&next| next == b' ').count();
         let before = spaces(text);
         if let Some(separator) = self.separator {
@@ -118,12 +123,21 @@ impl List {
             // Some dumps of `01-30-41` leave out the dash in the middle of a row.
             return (separator == b'-' && before == 1 && count == HALF_ROW).then_some(1);
         }
-        let at_half = self.spaces > 0 && count.is_multiple_of(HALF_ROW / 2);
         match text {
-            [b'-', ..] if at_half && count == HALF_ROW => Some(1),
-            [b' ', b'-', b' ', ..] if at_half && count == HALF_ROW => Some(3),
+            [b'-', ..] if self.spaces > 0 && count == HALF_ROW => Some(1),
+            [b' ', b'-', b' ', ..] if self.spaces > 0 && count == HALF_ROW => Some(3),
             _ if before == 0 => (!self.prefix.is_empty() || !self.suffix.is_empty()).then_some(0),
-            _ => (before <= self.spaces + usize::from(at_half)).then_some(before),
+            _ if before <= self.spaces => Some(before),
+            [b' ', b' ', _, _, rest @ ..] if self.spaces == 1 && count.is_multiple_of(4) => {
+                // After a whole row, what follows may as well be its text column.
+                let goes_on = match rest {
+                    [b' ', _, _, b' ', ..] => true,
+                    [] | [b' ' | b'\t', ..] => !count.is_multiple_of(2 * HALF_ROW),
+                    _ => false,
+                };
+                goes_on.then_some(2)
+            }
+            _ => None,
         }
     }
 
@@ -170,7 +184,8 @@ impl List {
                 !self.prefix.is_empty() || self.spaces == 0
             }
             [next, ..] if Some(*next) == self.separator => true,
-            [b':' | b'.' | b'/', b'0'..=b'9', ..] => false,
+            [b'.', b'.', b'.', ..] => true,
+            [b':' | b'/', b'0'..=b'9', ..] | [b'.', b'!'..=b'~', ..] => false,
             // Half a byte at the end: the line was wrapped or cut.
             [digit] if *self == Self::PACKED && digit.is_ascii_hexdigit() => true,
             [next, ..] if next.is_ascii_alphanumeric() => {

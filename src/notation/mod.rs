@@ -15,8 +15,8 @@ mod style;
 mod undo;
 mod write;
 
-pub use escape::Escape;
-pub use find::{Found, find, has_header};
+pub use escape::{Escape, closing};
+pub use find::{find, has_header};
 pub use list::List;
 pub use paste::{Pasted, ReadError, read};
 pub use spelling::Spelling;

@@ -24,6 +24,25 @@ pub enum Spelling {
 }
 
 impl Spelling {
+    /// Those that can be told from prose without the start of a frame to go by.
+    pub const PLAIN: [Self; 15] = [
+        Self::List(List::SPACED),
+        Self::List(List::PACKED),
+        Self::List(List::GROUPED),
+        Self::List(List::marked("", "", Some(b'-'))),
+        Self::List(List::marked("0x", "", None)),
+        Self::List(List::marked("0x", "", Some(b','))),
+        Self::List(List::marked("$", "", Some(b','))),
+        Self::List(List::marked("", "h", None)),
+        Self::List(List::marked("[", "]", None)),
+        Self::Text(Escape::Backslash),
+        Self::Text(Escape::Sign(b'$')),
+        Self::Text(Escape::Sign(b'%')),
+        Self::Text(Escape::Bracket(b'[')),
+        Self::Text(Escape::Bracket(b'{')),
+        Self::Text(Escape::Bracket(b'<')),
+    ];
+
     pub fn name(&self) -> &'static str {
         match self {
             Self::List(list) => list.name(),

@@ -1,28 +1,38 @@
 //! Text logs of any layout, and raw serial bytes.
+//!
+//! A log goes through `pump` (text decoding), `lines`, a `layout` (where the bytes of a line are,
+//! and in which notation), `context` (time, side and label) and `router` (streams and lanes).
+//! Before that, `detect` tries the layouts on a sample, and a `survey` of the best one tells
+//! which words are labels and which side is the controller's.
 
-use std::io::ErrorKind;
-use std::sync::atomic::Ordering;
+mod context;
+mod conversation;
+mod detect;
+mod labels;
+mod layout;
+mod lines;
+mod packets;
+mod progress;
+mod pump;
+mod raw;
+mod refusal;
+mod router;
+mod survey;
+mod text;
+mod timeline;
 
-use super::{Ending, Error, Feed, Lane, Opened, Origin, Stamp, Stream};
+use self::detect::Plan;
+use self::lines::Lines;
+use self::pump::Pump;
+use super::{Error, Feed, Opened};
 
 /// Reads anything that is not a packet capture.
-pub fn read(mut opened: Opened, feed: &mut Feed<'_>) -> Result<(), Error> {
-    let id = feed.open(Stream::serial("serial"));
-    let mut buffer = vec![0; 64 * 1024];
-    let mut offset = 0;
-    loop {
-        let at = Stamp { time: None, origin: Origin::Offset(offset), file: opened.file };
-        match opened.reader.read(&mut buffer) {
-            Ok(0) => return Ok(()),
-            Ok(size) => {
-                feed.data(id, Lane::Unknown(0), at, &buffer[..size], Ending::Open);
-                offset += size as u64;
-            }
-            Err(error) if error.kind() == ErrorKind::WouldBlock => feed.tick(at, true),
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Error::io(&opened.name, error)),
-        }
-        feed.totals.bytes = opened.consumed.load(Ordering::Relaxed);
-        feed.flush()?;
-    }
+pub fn read(opened: Opened, feed: &mut Feed) -> Result<(), Error> {
+    let (mut pump, mut lines) = (Pump::new(opened), Lines::default());
+    let outcome = match detect::plan(&mut pump, &mut lines, feed)? {
+        Plan::Raw(banner) => raw::read(&mut pump, banner, feed),
+        Plan::Packets(stamps) => text::read_packets(&mut pump, &mut lines, &stamps, feed),
+        Plan::Text(plan) => text::read_log(&mut pump, &mut lines, *plan, feed),
+    };
+    pump.outcome().and(outcome)
 }

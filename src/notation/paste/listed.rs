@@ -6,6 +6,7 @@ use super::{Fault, Pasted};
 use crate::notation::item::{Bare, Item, item, push_hex, push_text};
 use crate::notation::style::{Number, Printable};
 use crate::notation::{Style, source};
+use crate::protocol::wire::ETX;
 
 type Placed<'a> = (Item<'a>, Range<usize>);
 
@@ -22,6 +23,10 @@ pub fn read(text: &[u8]) -> Result<Pasted, Fault> {
             // In Visual Basic a final D marks a decimal number, so `0D` is zero.
             Item::Bare(b"0D") if bare == Bare::Decimal => Bare::Text.push(&[0], &mut bytes),
             Item::Bare(word) => bare.push(word, &mut bytes),
+            Item::Quoted { text: b"BCC", .. } if bytes.last() == Some(&ETX) => {
+                placeholders.push(bytes.len());
+                continue;
+            }
             Item::Quoted { text, .. } => {
                 push_text(text, &mut bytes);
                 continue;

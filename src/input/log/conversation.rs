@@ -1,0 +1,108 @@
+//! One stream of a log: who sends on which lane, and what the logger leaves out of its frames.
+
+use std::net::SocketAddr;
+
+use super::layout::{End, Piece};
+use super::progress::{Awaits, Progress, Tally};
+use super::survey::{Device, LANES};
+use crate::input::{Ending, Endpoints, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
+use crate::protocol::wire::CR;
+
+/// The name of a stream that has no label.
+pub const UNLABELLED: &str = "serial";
+
+pub struct Conversation {
+    pub id: StreamId,
+    pub device: Device,
+    lanes: [Lane; LANES],
+    pub progress: [Progress; LANES],
+    /// For each lane, whether its last frame was passed on as one whose CR was stripped.
+    stripped: [bool; LANES],
+    /// Its frames in the sample, and since.
+    pub tally: Tally,
+}
+
+impl Conversation {
+    /// Opens the stream of a device whose lanes are known to have held `seen`.
+    pub fn open(device: Device, is_udp: bool, seen: [Tally; LANES], feed: &mut Feed) -> Self {
+        let [out, back, _] = seen;
+        let (out, back) = match (out.is_requests(), back.is_requests()) {
+            (Some(true), _) => (Lane::Controller, Lane::Display),
+            (Some(false), _) => (Lane::Display, Lane::Controller),
+            (None, Some(false)) if out.frames() == 0 && out.bytes > 0 => {
+                (Lane::Controller, Lane::Display)
+            }
+            // One receiver on a tap hears both sides.
+            (None, _) => (Lane::Unknown(1), Lane::Unknown(2)),
+        };
+        let id = feed.open(match &device {
+            Device::Unlabelled => Stream::serial(UNLABELLED),
+            Device::Labelled(label) => Stream::serial(label),
+            &Device::Between([first, second]) if out == Lane::Display => {
+                between(second, first, is_udp)
+            }
+            &Device::Between([first, second]) => between(first, second, is_udp),
+        });
+        let mut tally = Tally::default();
+        seen.into_iter().for_each(|lane| tally += lane);
+        if tally.has_both_sides() {
+            feed.learn(id, Fact::BothSides);
+        }
+        let lanes = [out, back, Lane::Unknown(0)];
+        Self { id, device, lanes, progress: Default::default(), stripped: [false; LANES], tally }
+    }
+
+    /// Feeds a piece. `log` is what the sample of the whole log held.
+    #[inline]
+    pub fn take(&mut self, index: usize, piece: Piece, at: Stamp, log: &Tally, feed: &mut Feed) {
+        let (lane, progress) = (self.lanes[index], &mut self.progress[index]);
+        let mut bytes = piece.bytes;
+        if std::mem::take(&mut self.stripped[index]) && bytes.first() == Some(&CR) {
+            // It had not been stripped after all. Its frame is already out, and others will wait.
+            self.tally.replies.with_cr += 1;
+            bytes = &bytes[1..];
+        }
+        progress.advance(bytes, &mut self.tally);
+        // A display always sends its CR, and answers no request without one. So it is the logger
+        // that drops them if no reply has one, and from requests too if none of those has.
+        let Tally { requests, replies, .. } =
+            if self.tally.replies.begun > 0 { self.tally } else { *log };
+        let strips = replies.with_cr == 0
+            && (progress.is_reply
+                || replies.without_cr > 0 && requests.with_cr + self.tally.requests.with_cr == 0);
+        // What trims a CR also takes a BCC that is white space, or ends the frame there.
+        let is_trimmed =
+            strips && replies.without_cr > 0 && matches!(progress.bcc, 0 | b'\t'..=CR | b' ');
+        let (ending, lost) = match (piece.end, progress.awaits) {
+            (End::Rebuilt, _) => (Ending::Rebuilt, None),
+            (End::Cut(size), _) if progress.is_open() || size.is_some() || bytes.is_empty() => {
+                (Ending::Open, Some(size))
+            }
+            (_, Awaits::Cr) if strips => (Ending::CrStripped, None),
+            (_, Awaits::Bcc) if is_trimmed => (Ending::Open, Some(Some(2))),
+            _ => (Ending::Open, None),
+        };
+        if !bytes.is_empty() {
+            feed.data(self.id, lane, at, bytes, ending);
+        }
+        if let Some(size) = lost {
+            feed.gap(self.id, lane, at, size, Loss::Logger);
+        }
+        if ending == Ending::CrStripped || lost.is_some() {
+            progress.finish(&mut self.tally);
+            self.stripped[index] = ending == Ending::CrStripped;
+        }
+    }
+}
+
+fn between(controller: SocketAddr, display: SocketAddr, is_udp: bool) -> Stream {
+    let ends = Endpoints { controller, display };
+    if controller.port() == 0 || display.port() == 0 {
+        // The log gave no ports, and none are made up.
+        Stream::serial(display.ip().to_string())
+    } else if is_udp {
+        Stream::udp(ends)
+    } else {
+        Stream::tcp(ends)
+    }
+}

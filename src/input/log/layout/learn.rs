@@ -1,0 +1,251 @@
+//! Works out the shape and form of a line that matches none known.
+
+use std::ops::Range;
+
+use super::shapes::Form;
+use crate::input::log::context::{Context, Kind, Lexer, MAX_CONTEXT, Role, Token};
+use crate::notation::{self, Escape, List, Spelling, closing};
+use crate::protocol::wire::{RESERVED, SOH};
+
+/// The fewest bytes that are taken for data when no frame starts among them.
+pub const MIN_CLEAR: usize = 4;
+const DELIMITERS: &[u8] = b",;\t|";
+
+/// The tokens before the bytes of a line, and their form.
+pub type Lesson = (Vec<Token>, Form);
+
+/// Learns from a line in which a frame starts.
+pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
+    let mut found = notation::find(text)?;
+    // Where a line has its bytes as text and again as numbers, the numbers are the exact ones.
+    if let Spelling::Text(escape) = found.spelling
+        && let Some((_, size)) = escape.parse(&text[found.start..])
+        && let Some(mut again) = notation::find(&text[found.start + size..])
+        && matches!(again.spelling, Spelling::List(_))
+        && as_text(
+            &decoded(&text[found.start + size + again.start..], again.spelling),
+            &text[found.start..],
+        )
+        .is_some()
+    {
+        again.start += found.start + size;
+        found = again;
+    }
+    let start = match found.spelling {
+        Spelling::Text(escape) => start_of_text(text, found.start, escape),
+        spelling => start_of_list(text, found.start, spelling, lexer),
+    };
+    // Bytes before a frame can reach far back, but what stands before them cannot.
+    (start <= MAX_CONTEXT).then(|| lesson(text, start, found.spelling, lexer))
+}
+
+/// Learns from a line with bytes in a plain spelling, though not those of a frame. It must have
+/// a direction or, if `undirected` is allowed, nothing but an offset.
+pub fn from_clear_bytes(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Option<Lesson> {
+    let tokens = tokens(text, lexer);
+    let is_direction =
+        |token: &Token| matches!(token.kind, Kind::Arrow(_) | Kind::Word(Role::Direction(..)));
+    let direction = tokens.iter().position(is_direction);
+    let offset = tokens
+        .iter()
+        .take(2)
+        .take_while(|token| matches!(token.kind, Kind::Number | Kind::Mark(b':')))
+        .count();
+    let places = match direction {
+        Some(at) if at > offset || !undirected => &tokens[at + 1..],
+        _ if undirected => &tokens[..tokens.len().min(offset + 1)],
+        Some(at) => &tokens[at + 1..],
+        None => return None,
+    };
+    let mut bytes = Vec::new();
+    let readings =
+        places.iter().flat_map(|token| Spelling::PLAIN.map(|spelling| (token.start(), spelling)));
+    let sized = readings.filter_map(|(start, spelling)| {
+        bytes.clear();
+        let quote = quote_before(text, start)
+            .or(text[..start].last().filter(|&&open| open == b'[').map(|_| b']'));
+        let size = spelling.decode(&text[start..], quote, &mut bytes);
+        let is_clear = match spelling {
+            Spelling::Text(escape) => {
+                let begins = quote.is_some() || escape.parse(&text[start..]).is_some();
+                let escaped =
+                    (start..start + size).filter(|&at| escape.parse(&text[at..]).is_some());
+                direction.is_some()
+                    && begins
+                    && escaped.count() >= if quote.is_some() { 1 } else { 2 }
+                    || begins && text[start..start + size].ends_with(b"0D")
+            }
+            // Not a hash or a serial number, and not a row of small decimal numbers.
+            Spelling::List(List::PACKED) => {
+                bytes.len() > MIN_CLEAR && (direction.is_some() || size == text.trim_ascii().len())
+            }
+            _ => bytes.len() >= MIN_CLEAR,
+        };
+        is_clear.then_some((size, start, spelling))
+    });
+    let (_, start, spelling) =
+        sized.collect::<Vec<_>>().into_iter().rev().max_by_key(|&(size, ..)| size)?;
+    Some(lesson(text, start, spelling, lexer))
+}
+
+/// Learns from a line whose bytes are too few to be sure of, but may begin a frame.
+pub fn from_first_bytes(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
+    let mut bytes = Vec::new();
+    let tokens = tokens(text, lexer);
+    let mut readings = tokens
+        .iter()
+        .rev()
+        .flat_map(|token| Spelling::PLAIN.map(|spelling| (token.start(), spelling)));
+    let (mut start, mut spelling) = readings.find(|&(start, spelling)| {
+        bytes.clear();
+        spelling.decode(&text[start..], quote_before(text, start), &mut bytes);
+        matches!(bytes[..], [SOH] | [SOH, RESERVED, ..])
+    })?;
+    // The digits alone were found, of `$01` or `[01]`.
+    if let Some(&marker) = text[..start].last()
+        && let Some(escape) = Escape::marked_by(marker)
+            .find(|escape| escape.parse(&text[start - 1..]).is_some_and(|(byte, _)| byte == SOH))
+    {
+        (start, spelling) = (start - 1, Spelling::Text(escape));
+    }
+    Some(lesson(text, start, spelling, lexer))
+}
+
+/// The longest list in `text`, and the first of several such.
+pub fn longest_list(text: &[u8], spelling: Spelling, bytes: &mut Vec<u8>) -> Range<usize> {
+    let mut longest = 0..0;
+    let mut at = 0;
+    while at < text.len() {
+        let is_field = text[..at]
+            .last()
+            .is_none_or(|last| DELIMITERS.contains(last) || b" \"'[(".contains(last));
+        bytes.clear();
+        let size = if is_field { spelling.decode(&text[at..], None, bytes) } else { 0 };
+        // Text such as `00` can pass for one byte, but is then followed by its two.
+        if size > longest.len() {
+            longest = at..at + size;
+        }
+        at += size.max(1);
+    }
+    longest
+}
+
+/// The quote that stands right before `start`.
+pub fn quote_before(text: &[u8], start: usize) -> Option<u8> {
+    text[..start].last().copied().filter(|last| matches!(last, b'\'' | b'"'))
+}
+
+fn decoded(text: &[u8], spelling: Spelling) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    spelling.decode(text, None, &mut bytes);
+    bytes
+}
+
+fn tokens(text: &[u8], lexer: &mut Lexer) -> Vec<Token> {
+    let mut context = Context::default();
+    context.append(text, lexer);
+    context.tokens
+}
+
+fn lesson(text: &[u8], start: usize, spelling: Spelling, lexer: &mut Lexer) -> Lesson {
+    let mut form = Form::plain(spelling);
+    if let (Spelling::Text(_), Some(&opener)) = (spelling, text[..start].last()) {
+        let closes = b"[({<".contains(&opener)
+            && text[start..].trim_ascii_end().ends_with(&[closing(opener)]);
+        form.closer = (closes || DELIMITERS.contains(&opener)).then(|| closing(opener));
+    }
+    let mut bytes = Vec::new();
+    let size =
+        spelling.decode(&text[start..], quote_before(text, start).or(form.closer), &mut bytes);
+    let (mut before, after) = (&text[..start], &text[start + size..]);
+    if let (Spelling::List(_), Some(at)) = (spelling, as_text(&bytes, before)) {
+        // The field begins with the spelling of SOH, whatever that is.
+        let field =
+            before[..at].iter().rposition(|next| DELIMITERS.contains(next) || *next == b' ');
+        (before, form.after_text) = (&before[..field.map_or(0, |field| field + 1)], true);
+    }
+    let is_field =
+        after.iter().find(|next| !b" \"'".contains(next)).is_some_and(|next| b",;".contains(next));
+    if is_field || !is_text_column(&bytes, after) {
+        let following = Context::of(after, 0, lexer);
+        let leading = Context::of(before, 0, lexer);
+        form.context_follows =
+            following.has_direction && !leading.has_direction && !after.starts_with(b">")
+                || following.moment.clock.is_some() && leading.moment.is_none()
+                || is_field
+                    && as_text(&bytes, after).is_none()
+                    && (following.has_name || !following.moment.is_none());
+    }
+    (tokens(before, lexer), form)
+}
+
+/// Where `text` shows the header of the first frame in `bytes` as characters.
+fn as_text(bytes: &[u8], text: &[u8]) -> Option<usize> {
+    let soh = memchr::memmem::find(bytes, &[SOH, RESERVED])?;
+    // The addresses may not be printable.
+    let [.., kind, high, low] = *bytes.get(soh..soh + 7)? else { return None };
+    let is_header = |window: &[u8]| window[0] == RESERVED && window[3..] == [kind, high, low];
+    text.windows(6).position(is_header)
+}
+
+/// Whether `text` is `bytes` once more, as a hex dump shows them beside a row.
+fn is_text_column(bytes: &[u8], text: &[u8]) -> bool {
+    let shown =
+        |bytes: &[u8]| bytes.iter().copied().filter(u8::is_ascii_alphanumeric).collect::<Vec<_>>();
+    shown(bytes) == shown(text)
+}
+
+/// The start of the text that has a frame at `frame`.
+fn start_of_text(text: &[u8], frame: usize, escape: Escape) -> usize {
+    let word =
+        text[..frame].iter().rposition(|next| b" \t'\"".contains(next)).map_or(0, |at| at + 1);
+    if quote_before(text, word).is_some()
+        && !text[word..frame].iter().any(|next| b",:=".contains(next))
+    {
+        return word;
+    }
+    // Otherwise only the end of an earlier frame is taken along, which must end in an escape.
+    let mut start = frame;
+    let mut at = frame;
+    while at > word {
+        let escaped = (at.saturating_sub(6).max(word)..at)
+            .find(|&from| escape.parse(&text[from..at]).is_some_and(|(_, size)| from + size == at));
+        match escaped {
+            Some(from) => at = from,
+            None if at < frame && text[at - 1].is_ascii_alphanumeric() => at -= 1,
+            None => break,
+        }
+        start = at;
+    }
+    start
+}
+
+/// The start of the list that has a frame at `frame`.
+fn start_of_list(text: &[u8], frame: usize, spelling: Spelling, lexer: &mut Lexer) -> usize {
+    let tokens = tokens(&text[..frame], lexer);
+    if spelling == Spelling::Cells {
+        return tokens.first().filter(|token| token.start() == 0).map_or(0, Token::end);
+    }
+    let mut bytes = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        let start = token.start();
+        let is_glued = text[..start].last().is_some_and(u8::is_ascii_alphanumeric);
+        bytes.clear();
+        if is_glued || start + spelling.decode(&text[start..], None, &mut bytes) <= frame {
+            continue;
+        }
+        // One decimal number before a frame is far more often a length or a count than noise.
+        let digits = token.text(text);
+        let is_last = tokens[index + 1..].iter().all(|token| matches!(token.kind, Kind::Mark(_)));
+        let is_count = is_last
+            && token.end() < frame
+            && digits.iter().all(u8::is_ascii_digit)
+            && digits.len() <= 2
+            && digits != b"00";
+        let is_offset = index == 0 && digits.len() == 4 && text[token.end()..].starts_with(b":");
+        if !is_count && !is_offset {
+            return start;
+        }
+    }
+    frame
+}

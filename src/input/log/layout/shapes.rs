@@ -1,0 +1,95 @@
+//! The shapes of the lines that are known to hold bytes.
+//!
+//! A shape is the sequence of tokens before the bytes, with all times, numbers and direction
+//! words alike. It is learnt from a line in which a frame starts, and then also finds the lines
+//! in which none does: the rest of a split frame, or noise.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::input::log::context::{Lexer, MAX_CONTEXT, Token, mix};
+use crate::notation::Spelling;
+
+/// The most tokens in all shapes together, a common start counted once. Past it, a line of a new
+/// shape is still read if a frame starts in it.
+const MAX_TOKENS: usize = 100_000;
+/// The most forms that one shape can have.
+const MAX_FORMS: usize = 4;
+
+/// How the bytes stand in a line, after its shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Form {
+    pub spelling: Spelling,
+    /// The character that ends text, unless that is the quote which began it.
+    pub closer: Option<u8>,
+    /// The bytes come first as text, and only then in `spelling`.
+    pub after_text: bool,
+    /// What follows the bytes tells their time, direction or device.
+    pub context_follows: bool,
+}
+
+impl Form {
+    pub fn plain(spelling: Spelling) -> Self {
+        Self { spelling, closer: None, after_text: false, context_follows: false }
+    }
+}
+
+/// A form, and the number of tokens before it.
+pub type Match = (usize, Form);
+
+/// A trie of shapes, in which a node is the hash of the tokens that lead to it.
+#[derive(Clone, Debug, Default)]
+pub struct Shapes {
+    /// For each node, a bit for each of `forms` that follows it.
+    nodes: FxHashMap<u64, u64>,
+    forms: Vec<Form>,
+}
+
+impl Shapes {
+    pub fn forms(&self) -> &[Form] {
+        &self.forms
+    }
+
+    /// Remembers a shape, and says whether it is new.
+    pub fn learn(&mut self, tokens: &[Token], form: Form) -> bool {
+        let index = self.forms.iter().position(|known| *known == form).unwrap_or(self.forms.len());
+        if index >= u64::BITS as usize || self.nodes.len() + tokens.len() > MAX_TOKENS {
+            return false;
+        }
+        if index == self.forms.len() {
+            self.forms.push(form);
+        }
+        let end = tokens.iter().fold(0, |node, token| {
+            self.nodes.entry(node).or_default();
+            mix(node, token.shape())
+        });
+        let forms = self.nodes.entry(end).or_default();
+        let is_new = *forms & 1 << index == 0 && (forms.count_ones() as usize) < MAX_FORMS;
+        *forms |= u64::from(is_new) << index;
+        is_new
+    }
+
+    /// Finds the shapes that `text` starts with, the shortest first, and leaves their `tokens`.
+    #[inline]
+    pub fn matches(
+        &self,
+        text: &[u8],
+        lexer: &mut Lexer,
+        tokens: &mut Vec<Token>,
+    ) -> SmallVec<[Match; 2]> {
+        let text = &text[..text.len().min(MAX_CONTEXT)];
+        let mut matches = SmallVec::new();
+        let (mut node, mut at) = (0, 0);
+        tokens.clear();
+        while let Some(mut forms) = self.nodes.get(&node).copied() {
+            while forms != 0 {
+                matches.push((tokens.len(), self.forms[forms.trailing_zeros() as usize]));
+                forms &= forms - 1;
+            }
+            let Some(token) = lexer.next(text, at) else { break };
+            (node, at) = (mix(node, token.shape()), token.end());
+            tokens.push(token);
+        }
+        matches
+    }
+}

@@ -1,0 +1,94 @@
+//! What to tell the user about text that gives no frames.
+
+use super::lines::Kept;
+use crate::input::Error;
+
+/// How much of a line is quoted.
+const MAX_QUOTED: usize = 48;
+
+/// The error for a log in which frames can be made out, but their control bytes cannot.
+pub fn lossy(name: &str, sample: &Kept) -> Option<Error> {
+    let (line, stand_in) =
+        sample.iter().find_map(|line| Some((line.number, lossy_frame(line.text)?)))?;
+    let fate = match stand_in {
+        Some(b'.') => "have been turned into dots",
+        Some(_) => "have been replaced",
+        None => "have been left out",
+    };
+    let problem = format!(
+        "line {line} shows a frame whose control bytes {fate}, so it cannot be framed or checked"
+    );
+    let advice = "This view is lossy: save the log again as hex (in Portmon, Options > Show Hex; \
+                  in tshark, follow,tcp,hex), or send the capture itself";
+    Some(Error::unreadable(name, problem, advice))
+}
+
+/// What stands for SOH and STX in a header such as `.0A0A06.`, if `text` has one.
+fn lossy_frame(text: &[u8]) -> Option<Option<u8>> {
+    memchr::memchr_iter(b'0', text).find_map(|at| {
+        let [_, to, from, b'A'..=b'F', b'0'..=b'4', low, ref rest @ ..] = text[at..] else {
+            return None;
+        };
+        let is_addressed =
+            (to == b'0') != (from == b'0') && to.is_ascii_graphic() && from.is_ascii_graphic();
+        let size =
+            crate::protocol::wire::hex_number(&[text[at + 4], low])?.checked_sub(2)? as usize;
+        let is_payload = |text: &[u8]| {
+            size >= 2
+                && text.get(..size).is_some_and(|payload| payload.iter().all(u8::is_ascii_hexdigit))
+        };
+        let before = text[..at].last().copied();
+        let mark = rest.iter().take(3).take_while(|next| !next.is_ascii_alphanumeric()).count();
+        if !is_addressed
+            || before.is_some_and(|last| last.is_ascii_alphanumeric())
+            || !is_payload(&rest[mark..])
+        {
+            return None;
+        }
+        match mark {
+            // Without any mark, only the exact length tells it from a hash.
+            0 => rest
+                .get(size + 1)
+                .is_none_or(|next| !next.is_ascii_alphanumeric())
+                .then_some(None)
+                .filter(|_| size >= 4),
+            _ => (before == Some(rest[mark - 1])).then_some(before),
+        }
+    })
+}
+
+/// The start of the text, made safe to show.
+pub fn first_line(sample: &Kept) -> String {
+    let text =
+        sample.iter().next().map(|line| String::from_utf8_lossy(line.text)).unwrap_or_default();
+    text.trim().chars().take(MAX_QUOTED).collect()
+}
+
+pub fn no_frames(name: &str, lines: u64, first_line: &str) -> Error {
+    let lower = first_line.to_ascii_lowercase();
+    let kind = match lower.as_bytes() {
+        [] => "blank text",
+        _ if lower.starts_with("<!doctype html") || lower.starts_with("<html") => "a web page",
+        _ if lower.starts_with("<?xml") => "XML",
+        _ if lower.starts_with("version https://git-lfs") => {
+            "a Git LFS pointer, not the file itself"
+        }
+        _ if lower.contains(" ip ") || lower.contains(" ip6 ") => {
+            "a listing of packets without their bytes"
+        }
+        [b'{', ..] => "JSON",
+        _ => "text",
+    };
+    let plural = if lines == 1 { "" } else { "s" };
+    let start =
+        if first_line.is_empty() { String::new() } else { format!(", starting {first_line:?}") };
+    Error::unreadable(
+        name,
+        format!(
+            "this seems to be {kind} ({lines} line{plural}{start}), and has no frame of an NEC display in it"
+        ),
+        "necscope reads pcap and pcapng captures, raw serial bytes, and logs that spell bytes out, \
+         such as 01 30 41 or \\x010A. If this text is itself what was on the line, add \
+         --input-format raw",
+    )
+}
