@@ -1,5 +1,6 @@
 //! The command line, a file for each subcommand.
 
+mod build;
 mod console;
 mod decode;
 mod drive;
@@ -51,6 +52,7 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Decode(decode::Args),
+    Build(build::Args),
     List(list::Args),
 }
 
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
             Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
         }
         Some(Command::Decode(args)) => decode::run(args, &console),
+        Some(Command::Build(args)) => build::run(&args, &console),
         Some(Command::List(args)) => list::run(&args, &console),
     };
     match outcome {

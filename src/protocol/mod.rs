@@ -2,6 +2,7 @@
 
 mod address;
 pub mod catalog;
+pub mod compose;
 pub mod encode;
 mod frame;
 mod framer;

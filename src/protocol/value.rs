@@ -53,7 +53,8 @@ impl FieldValue {
         self.text().map_or_else(|| self.value.to_string(), Cow::into_owned)
     }
 
-    pub(super) fn is_known(&self) -> bool {
+    /// Whether some manual describes this value.
+    pub fn is_known(&self) -> bool {
         match (&self.value, self.meaning) {
             (Value::Number(number), Some(meaning)) => meaning.knows(*number),
             _ => true,
