@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::conversation::{Conversation, Turn};
 use super::lanes::{Cut, Lanes};
 use super::ledger::{Emit, Ledger};
-use super::{Counts, Displays};
+use super::{Counts, Diagnosis, Displays, Record};
 use crate::input::{Batch, Event, Stamp, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
@@ -45,7 +46,7 @@ struct Seat {
 }
 
 /// Turns events into records.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Analyzer {
     ledger: Ledger,
     seats: Vec<Seat>,
@@ -69,6 +70,16 @@ impl Analyzer {
 
     pub fn displays(&self) -> &Displays {
         &self.ledger.displays
+    }
+
+    /// The causes behind the errors and warnings so far, worst first.
+    pub fn diagnoses(&self) -> Vec<Diagnosis> {
+        self.ledger.evidence.diagnoses(&self.ledger.displays)
+    }
+
+    /// Counts and diagnoses only the findings of `wanted` records. All are still paired and emitted.
+    pub fn focus(&mut self, wanted: impl Fn(&Record<'_>) -> bool + Send + Sync + 'static) {
+        self.ledger.focus = Some(Arc::new(wanted));
     }
 
     /// Whether [`Settings::max_frames`] is reached.

@@ -31,6 +31,8 @@ pub struct Memory {
     pub switched_on: Option<u64>,
     /// Whether it has replied while it was off and had had time to settle.
     pub answers_asleep: bool,
+    /// Whether it has been asked for a value.
+    pub was_read: bool,
     /// The latest request in lower case that got a proper reply.
     pub lower_case_answered: Option<u64>,
 }
@@ -109,6 +111,7 @@ impl Display {
                 format!("Sent {gap} after the previous request; --min-gap is {least}"),
             ));
         }
+        self.memory.was_read |= message.is_read();
         if !seen.intact || message.is_read() {
             return;
         }

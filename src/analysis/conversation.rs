@@ -201,7 +201,7 @@ impl Turn<'_> {
         let (stream, stream_id) = (&self.talk.stream, self.talk.id);
         let record =
             Record { n, at, stream, stream_id, lane, body, display, reply_to, findings, secrets };
-        self.ledger.enter(&record, self.emit);
+        self.ledger.enter(&record, self.talk.device, self.emit);
     }
 }
 

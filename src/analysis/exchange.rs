@@ -1,16 +1,13 @@
 //! Opening a request, and closing it with its reply or without.
 
-use std::hash::{BuildHasher, Hash};
 use std::time::Duration;
-
-use rustc_hash::FxBuildHasher;
 
 use super::conduct::{Past, Sighting};
 use super::conversation::Turn;
 use super::finding::counted;
 use super::inspect::is_framing;
 use super::lanes::Arrival;
-use super::pairing::{self, Answer, Answered, Match, Open, Topic};
+use super::pairing::{self, Answer, Answered, Match, Open, Topic, digest};
 use super::{Cause, Code, DisplayId, Finding, Pairing, Severity};
 use crate::input::Stamp;
 use crate::protocol::{Frame, Message, Role, Subject};
@@ -388,11 +385,6 @@ impl Turn<'_> {
             .or(self.noise_since(request.n))
             .or(request.suspect)
     }
-}
-
-#[inline]
-fn digest(bytes: impl Hash) -> u32 {
-    FxBuildHasher.hash_one(bytes) as u32
 }
 
 /// Whether the content of a frame with these findings cannot be believed.

@@ -1,5 +1,9 @@
 //! What all conversations share: the numbering, the displays and the totals.
 
+use std::sync::Arc;
+
+use super::diagnosis::Evidence;
+use super::display::DeviceId;
 use super::{Body, Code, Displays, Finding, Record, Settings};
 
 /// Totals over all records so far.
@@ -22,11 +26,16 @@ impl Counts {
 /// Takes each record as it is made.
 pub type Emit<'a> = &'a mut dyn FnMut(&Record<'_>);
 
-#[derive(Clone, Debug)]
+/// Says which records count towards findings and diagnoses.
+pub type Focus = Arc<dyn Fn(&Record<'_>) -> bool + Send + Sync>;
+
+#[derive(Clone)]
 pub struct Ledger {
     pub settings: Settings,
     pub displays: Displays,
     pub counts: Counts,
+    pub evidence: Evidence,
+    pub focus: Option<Focus>,
     /// Requests that are open, in all streams.
     pub open_requests: usize,
     /// Whether the user has been told that there are too many displays.
@@ -48,6 +57,8 @@ impl Ledger {
             settings,
             displays: Displays::default(),
             counts,
+            evidence: Evidence::default(),
+            focus: None,
             open_requests: 0,
             overflow_reported: false,
             found: Vec::new(),
@@ -66,7 +77,7 @@ impl Ledger {
     }
 
     #[inline]
-    pub fn enter(&mut self, record: &Record<'_>, emit: Emit<'_>) {
+    pub fn enter(&mut self, record: &Record<'_>, device: Option<DeviceId>, emit: Emit<'_>) {
         if self.is_full() {
             return;
         }
@@ -76,8 +87,11 @@ impl Ledger {
             Body::Noise(bytes) => self.counts.noise_bytes += bytes.len() as u64,
             Body::Notice { .. } => {}
         }
-        for finding in record.findings {
-            self.counts.findings[finding.code as usize] += 1;
+        if self.focus.as_ref().is_none_or(|focus| focus(record)) {
+            for finding in record.findings {
+                self.counts.findings[finding.code as usize] += 1;
+            }
+            self.evidence.note(record, device, &self.displays);
         }
         emit(record);
     }

@@ -6,6 +6,7 @@ mod code;
 mod conduct;
 mod connection;
 mod conversation;
+mod diagnosis;
 mod display;
 mod exchange;
 mod finding;
@@ -20,6 +21,7 @@ mod record;
 
 pub use analyzer::{Analyzer, Settings};
 pub use code::{Code, Severity};
+pub use diagnosis::Diagnosis;
 pub use display::{Display, DisplayId, Displays};
 pub use finding::{Cause, Finding, counted};
 pub use ledger::{Counts, Emit};

@@ -2,6 +2,10 @@
 //!
 //! There are no sequence numbers, and real controllers keep several requests open.
 
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::FxBuildHasher;
+
 use super::{Cause, DisplayId};
 use crate::input::Lane;
 use crate::protocol::{Address, Kind, Message, Role, Subject};
@@ -150,6 +154,12 @@ impl Open {
             fit => fit,
         }
     }
+}
+
+/// Enough of some bytes to tell them from others.
+#[inline]
+pub fn digest(bytes: impl Hash) -> u32 {
+    FxBuildHasher.hash_one(bytes) as u32
 }
 
 /// The request that a reply answers.

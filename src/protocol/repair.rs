@@ -1,7 +1,7 @@
 //! The frame that a damaged one was most likely meant to be.
 
-use super::wire::{self, MAX_PAYLOAD};
-use super::{Address, Direction, Frame, Kind, Message, Slot, Subject};
+use super::wire;
+use super::{Address, Direction, Frame, Kind, Message, Slot, Subject, encode};
 
 impl Frame<'_> {
     /// A sound frame with the same meaning, unless too much is lost to tell.
@@ -9,16 +9,11 @@ impl Frame<'_> {
     /// Besides the framing it mends lower-case hex and a value with too few digits.
     pub fn repaired(&self) -> Option<Vec<u8>> {
         let payload = Message::decode(self).mended_payload();
-        if self.is_cut_short() || self.has_cut_header() || payload.len() > MAX_PAYLOAD {
+        if self.is_cut_short() || self.has_cut_header() {
             return None;
         }
         let kind = self.likely_kind()?;
-        let display = self.likely_display(kind)?;
-        let (destination, source) = match kind.direction() {
-            Direction::Request => (display, Address::CONTROLLER),
-            Direction::Reply => (Address::CONTROLLER, display),
-        };
-        Some(wire::assemble(destination.0, source.0, kind as u8, &payload))
+        encode::frame(self.likely_display(kind)?, kind, &payload).ok()
     }
 
     /// Sound frames that differ from this one in one character of the payload, have the BCC that
@@ -36,7 +31,17 @@ impl Frame<'_> {
             let frame = Frame::parse(bytes);
             frame.is_sound() && Message::decode(&frame).is_familiar()
         };
-        edits.filter(|_| received != computed).filter(plausible).collect()
+        let mut repairs: Vec<_> =
+            edits.filter(|_| received != computed).filter(plausible).collect();
+        // The lower op codes are the ones in everyday use.
+        repairs.sort();
+        repairs
+    }
+
+    /// This request to a group, sent to the monitor whose ID is the group's digit.
+    pub fn to_monitor_of_group(self) -> Option<Vec<u8>> {
+        let monitor = Address::of_monitor(self.destination()?.group()?)?;
+        encode::frame(monitor, self.kind()?, self.payload()).ok()
     }
 
     /// The message type; where the header has none, the one that the BCC or the payload implies.
