@@ -226,6 +226,43 @@ fn rotated_and_overlapping_captures_are_one_in_any_order() {
     }
 }
 
+/// A log of the requests, or of the replies, with `stamp` giving each frame's time.
+fn tap_log(side: usize, stamp: impl Fn(usize) -> String) -> String {
+    let frames = conversation().into_iter().enumerate().skip(side).step_by(2);
+    frames.map(|(index, hex)| format!("{} {hex}\n", stamp(index))).collect()
+}
+
+#[test]
+fn the_two_logs_of_a_tap_are_one_conversation() {
+    let fine = |index| format!("2026-03-17 09:41:0{index}.250");
+    let coarse = |index| format!("2026-03-17 09:41:0{}", index / 4);
+    let past_midnight = |index| match index {
+        0 => "23:59:59.900".to_owned(),
+        _ => format!("00:00:0{index}.000"),
+    };
+    let stamps: [&dyn Fn(usize) -> String; 3] = [&fine, &coarse, &past_midnight];
+    for stamp in stamps {
+        let (requests, replies) = (tap_log(0, stamp), tap_log(1, stamp));
+        let run = Run::of_files(&[("a", replies.as_bytes()), ("b", requests.as_bytes())]);
+        run.assert_conversation(0, &stamp(0));
+        assert_eq!(run.findings(), [""; 0], "{}", stamp(0));
+    }
+}
+
+#[test]
+fn files_that_cannot_be_merged_follow_each_other_with_a_warning() {
+    let capture = sample("udp.pcap");
+    let untimed = conversation().join("\n");
+    let local = tap_log(0, |index| format!("2026-03-17 09:41:0{index}.250"));
+    for (log, words) in [(untimed, "log has no times"), (local, "cannot be compared")] {
+        let run = Run::of_files(&[("capture", &capture), ("log", log.as_bytes())]);
+        let frames = run.frames();
+        assert_eq!(frames.len(), 10 + log.lines().count());
+        assert!(frames[..10].iter().all(|frame| frame["origin"]["packet"].is_u64()));
+        assert!(run.says(words), "{}", run.messages);
+    }
+}
+
 #[test]
 fn bad_files_do_not_lose_a_good_one() {
     let good = sample("ethernet.pcap");

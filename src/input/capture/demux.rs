@@ -42,7 +42,6 @@ impl Demux {
     #[inline(always)]
     pub fn packet(&mut self, packet: &Packet, feed: &mut Feed) {
         feed.totals.packets += 1;
-        self.latest = Some(packet.at);
         if !self.flows.is_due(packet.at)
             && let Some(segment) = dissect::plain_tcp(packet)
             && self.flows.take_plain(&segment, packet.at, feed)
@@ -51,6 +50,7 @@ impl Demux {
         } else {
             self.any_packet(*packet, feed);
         }
+        self.latest = Some(packet.at);
     }
 
     #[inline(never)]
