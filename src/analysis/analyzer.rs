@@ -51,6 +51,7 @@ pub struct Analyzer {
     ledger: Ledger,
     seats: Vec<Seat>,
     alarms: BinaryHeap<Reverse<(i64, StreamId)>>,
+    first: Option<Time>,
     latest: Option<Stamp>,
 }
 
@@ -60,6 +61,7 @@ impl Analyzer {
             ledger: Ledger::new(settings),
             seats: Vec::new(),
             alarms: BinaryHeap::new(),
+            first: None,
             latest: None,
         }
     }
@@ -70,6 +72,11 @@ impl Analyzer {
 
     pub fn displays(&self) -> &Displays {
         &self.ledger.displays
+    }
+
+    /// The times of the first and the latest event, if the source has times.
+    pub fn span(&self) -> Option<(Time, Time)> {
+        self.first.zip(self.latest?.time)
     }
 
     /// The causes behind the errors and warnings so far, worst first.
@@ -102,6 +109,7 @@ impl Analyzer {
         if let Some(at) = event.stamp() {
             self.latest = Some(at);
             if let Some(now) = at.time {
+                self.first.get_or_insert(now);
                 self.ring_alarms(at, now, emit);
             }
         }

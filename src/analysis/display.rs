@@ -36,7 +36,7 @@ pub struct Display {
     /// The first stream that it was seen on.
     pub stream: Arc<Stream>,
     pub address: Address,
-    pub(super) device: DeviceId,
+    pub device: DeviceId,
     pub model: Option<Box<str>>,
     pub serial: Option<Box<str>>,
     pub(super) power: Option<u16>,

@@ -1,9 +1,11 @@
 //! The command line, a file for each subcommand.
 
 mod build;
+mod check;
 mod console;
 mod decode;
 mod drive;
+mod explain;
 mod list;
 mod source;
 mod span;
@@ -52,6 +54,8 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Decode(decode::Args),
+    Check(check::Args),
+    Explain(explain::Args),
     Build(build::Args),
     List(list::Args),
 }
@@ -76,6 +80,8 @@ pub fn main() -> ExitCode {
             Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
         }
         Some(Command::Decode(args)) => decode::run(args, &console),
+        Some(Command::Check(args)) => check::run(args, &console),
+        Some(Command::Explain(args)) => explain::run(&args, &console),
         Some(Command::Build(args)) => build::run(&args, &console),
         Some(Command::List(args)) => list::run(&args, &console),
     };

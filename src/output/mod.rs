@@ -4,11 +4,13 @@ mod cache;
 mod csv;
 pub mod destination;
 pub mod dissect;
+pub mod explain;
 mod jsonl;
 mod numbers;
 mod paint;
 mod prose;
 pub mod reference;
+pub mod report;
 mod safe;
 mod text;
 

@@ -43,7 +43,7 @@ pub struct Tally {
 #[derive(Clone, Debug)]
 pub struct Example {
     pub n: u64,
-    /// What the frame says, if it is one.
+    /// What it asks for, if it is a request.
     pub summary: Option<String>,
     pub message: String,
     pub fix: Option<String>,
@@ -187,7 +187,7 @@ impl Example {
             .and_then(|frame| frame.typo_repairs().into_iter().next());
         Self {
             n: record.about().unwrap_or(record.n),
-            summary: record.message().map(Message::summary),
+            summary: record.message().filter(|it| it.role() == Role::Request).map(Message::summary),
             message: finding.message.clone(),
             fix: finding.fix.as_ref().map(|fix| record.hex_of(fix)),
             typo: typo.map(|bytes| {

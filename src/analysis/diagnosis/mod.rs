@@ -63,16 +63,20 @@ impl Diagnosis {
         self.findings.iter().map(|&(_, count)| count).sum()
     }
 
-    /// Among equally severe diagnoses, what makes requests fail comes before bad manners, and what
-    /// is wrong with the recording comes last.
+    /// Whether it does harm, as opposed to being bad manners or a flaw of the recording.
+    pub fn is_harmful(&self) -> bool {
+        self.severity == Severity::Error
+            || self.findings.is_empty()
+            || self.findings.iter().any(|&(code, _)| is_failure(code) || code == Code::DisplayFault)
+    }
+
     fn rank(&self) -> impl Ord + use<> {
-        let weight = match self.cause {
-            Cause::Plain(Code::OneSided | Code::CaptureGap | Code::LimitReached) => 0,
-            Cause::Plain(Code::DisplayFault) => 3,
-            _ if self.findings.is_empty() || self.findings.iter().any(|it| is_failure(it.0)) => 2,
-            _ => 1,
-        };
-        Reverse((self.severity, weight, self.count()))
+        let is_about_recording = matches!(
+            self.cause,
+            Cause::Plain(Code::OneSided | Code::CaptureGap | Code::LimitReached)
+        );
+        let is_hardware = self.cause == Cause::Plain(Code::DisplayFault);
+        Reverse((self.severity, is_hardware, self.is_harmful(), !is_about_recording, self.count()))
     }
 }
 
@@ -175,20 +179,13 @@ impl Evidence {
         let leading = || case.iter().filter(|(key, _)| key.code == lead);
         let frames: BTreeSet<u64> =
             leading().flat_map(|(_, tally)| tally.first.iter().copied()).collect();
-        let places: BTreeSet<_> = case.iter().map(|(key, _)| key.place).collect();
-        let named: BTreeSet<_> = places
-            .iter()
-            .filter(|it| it.display().is_some())
-            .map(|it| it.device(displays))
-            .collect();
-        let is_named =
-            |place: &&Place| place.display().is_some() || !named.contains(&place.device(displays));
+        let places = leading().chain(&case).map(|(key, _)| key.place);
 
         let mut diagnosis = Diagnosis {
             cause,
             severity: findings.iter().map(|it| it.0.severity()).max().unwrap_or(Severity::Warning),
             title: String::new(),
-            displays: places.iter().filter(is_named).map(|place| place.name(displays)).collect(),
+            displays: names(places.collect(), displays),
             findings,
             evidence: String::new(),
             frames: frames.into_iter().take(QUOTED).collect(),
@@ -202,6 +199,15 @@ impl Evidence {
         wording::Case { evidence: self, displays, first, total }.put_in_words(&mut diagnosis);
         diagnosis
     }
+}
+
+/// The names of `places`, each once. A device is named only if none of its displays is.
+fn names(mut places: Vec<Place>, displays: &Displays) -> Vec<String> {
+    let with_display = places.iter().filter(|place| place.display().is_some());
+    let covered = with_display.filter_map(|place| place.device(displays));
+    let mut seen: BTreeSet<_> = covered.map(Place::Device).collect();
+    places.retain(|&place| seen.insert(place));
+    places.into_iter().map(|place| place.name(displays)).collect()
 }
 
 /// The monitor IDs that have been heard of on each device.

@@ -110,7 +110,7 @@ impl Case<'_> {
                 diagnosis.title =
                     "Null messages answer the lower-case poll since power on".to_owned();
                 format!(
-                    "It did until power on (#{n}). The lower case is the probable cause, not a proven one."
+                    "It took lower case until power on (#{n}), so that is the probable cause, not a proven one."
                 )
             }
             None => "The lower case is the probable cause, not a proven one.".to_owned(),
@@ -122,7 +122,8 @@ impl Case<'_> {
 fn quote(example: &Example) -> String {
     match &example.summary {
         Some(summary) => format!("#{} ({summary}): {}", example.n, example.message),
-        None => example.message.clone(),
+        None if example.message.contains('#') => example.message.clone(),
+        None => format!("#{}: {}", example.n, example.message),
     }
 }
 

@@ -100,7 +100,9 @@ impl Parameter {
     /// The title as it stands inside a sentence: "backlight", but "OSD language".
     pub fn noun(&self) -> Cow<'static, str> {
         let first_word = self.title.split(' ').next().unwrap_or_default();
-        if first_word[1..].contains(char::is_uppercase) || first_word == "Crestron" {
+        if first_word[1..].contains(char::is_uppercase)
+            || ["Crestron", "D-sub"].contains(&first_word)
+        {
             return self.title.into();
         }
         (self.title[..1].to_lowercase() + &self.title[1..]).into()

@@ -65,7 +65,7 @@ pub static COMMANDS: &[Command] = &[
         .reply(&[&[Code("E3"), word("offset", NUMBER), plain("text", Form::RawText)]])
         .echo(&["offset"])
         .brief("{text} at offset {offset}"),
-    read("self_diagnosis_read", "self-diagnosis")
+    read("self_diagnosis_read", "self-diagnosis result")
         .request(&[&[Code("B1")]])
         .reply(&[&[Code("A1"), list("codes", DIAGNOSIS)]]),
     read("asset_read", "asset data")

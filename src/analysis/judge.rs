@@ -1,0 +1,77 @@
+//! Pasted bytes, judged by themselves: they are a driver's table of frames, not a conversation.
+
+use super::{Analyzer, Code, Emit, Finding, Record, Settings};
+use crate::input::{Ending, Feed, Lane, Origin, Stamp, Stream};
+use crate::protocol::{Frame, Message, Part, Secrets};
+
+/// At most this many other readings of a wrong BCC are offered.
+const MAX_TYPOS: usize = 6;
+
+/// Findings about order and timing, which a list of frames has none of.
+const CONVERSATIONAL: [Code; 6] = [
+    Code::Retry,
+    Code::OverlappingRequest,
+    Code::UnrequestedReply,
+    Code::DuplicateId,
+    Code::ValueNotApplied,
+    Code::PairingAmbiguous,
+];
+
+/// The frames and noise of `bytes`. `placeholders` are the offsets at which a word stood for a BCC.
+pub fn judge(bytes: &[u8], placeholders: &[usize], secrets: Secrets, emit: Emit<'_>) {
+    let mut analyzer = Analyzer::new(Settings { secrets, ..Settings::default() });
+    let mut feed = Feed::new(|batch| {
+        analyzer.batch(&batch, &mut |record| {
+            if !record.bytes().is_empty() {
+                emit(&Record { findings: &findings(record, placeholders), ..*record });
+            }
+        });
+        true
+    });
+    let id = feed.open(Stream::serial("pasted"));
+    // Nothing was missed before the first byte, so a frame without its SOH is a faulty frame.
+    feed.learn(id, crate::input::Fact::FromStart);
+    feed.data(
+        id,
+        Lane::Unknown(0),
+        Stamp { time: None, origin: Origin::Offset(0), file: 0 },
+        bytes,
+        Ending::Sealed,
+    );
+    drop(feed.flush());
+}
+
+fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
+    let mut findings = record.findings.to_vec();
+    findings.retain(|finding| !CONVERSATIONAL.contains(&finding.code));
+    let (Some(frame), Origin::Offset(start)) = (record.frame(), record.at.origin) else {
+        return findings;
+    };
+
+    let etx_end = start as usize + frame.range(Part::Etx).end;
+    let is_about_bcc =
+        |it: &&mut Finding| matches!(it.code, Code::BadBcc | Code::Truncated | Code::MissingCr);
+    if let Some(finding) =
+        findings.iter_mut().find(is_about_bcc).filter(|_| placeholders.contains(&etx_end))
+    {
+        let bcc = finding
+            .fix
+            .as_ref()
+            .filter(|_| record.mask().is_empty())
+            .map(|fix| format!("; it is {:02X}", fix[fix.len() - 2]));
+        finding.code = Code::BadBcc;
+        finding.message = format!("A placeholder stands for the BCC{}", bcc.unwrap_or_default());
+    }
+
+    // A change that fits the BCC would give a hidden BCC away.
+    let typos = if record.mask().is_empty() { frame.typo_repairs() } else { Vec::new() };
+    findings.extend(typos.into_iter().take(MAX_TYPOS).map(|fix| {
+        let meaning = Message::decode(&Frame::parse(&fix)).summary();
+        Finding::new(
+            Code::PossibleTypo,
+            format!("Or the BCC is right and one character is wrong ({meaning})"),
+        )
+        .with_fix(Some(fix))
+    }));
+    findings
+}

@@ -1,0 +1,109 @@
+//! `necscope explain`.
+
+use std::io::{self, IsTerminal, Read, Write};
+
+use anyhow::{Context, anyhow, bail};
+use encoding_rs::{UTF_8, WINDOWS_1252};
+
+use super::{Console, Status};
+use crate::analysis::{self, Severity};
+use crate::notation::{self, Pasted};
+use crate::output::explain::Explanation;
+use crate::output::{self, Look};
+use crate::protocol::wire::{CR, SOH};
+use crate::protocol::{Mask, Secrets};
+
+/// More than this is a file for `decode`.
+const MAX_INPUT: u64 = 256 * 1024;
+
+const EXAMPLES: &str = r"Examples:
+  necscope explain 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D
+  necscope explain '\x010A0E0A\x0200600011\x03\x74\r'
+  necscope explain SOH-0-A-0-A-0-C-STX-C-2-0-3-D-6-0-0-0-1-ETX-BCC-CR
+  necscope explain < snippet.txt
+
+Put anything with \, $ or & in single quotes, or the shell will change it.";
+
+/// Explain pasted bytes field by field, and correct them
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The bytes, in any notation [default: standard input]
+    bytes: Vec<String>,
+
+    /// The format
+    #[arg(long, default_value = "text")]
+    format: Format,
+
+    /// Show PINs instead of masking them
+    #[arg(long)]
+    show_secrets: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Text,
+    #[value(alias = "json")]
+    Jsonl,
+}
+
+pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
+    let pasted = read(args, console)?;
+    let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
+    let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
+    let mut objects = output::Format::Jsonl.exporter(io::stdout(), Look::default());
+    analysis::judge(&pasted.bytes, &pasted.placeholders, secrets, &mut |record| {
+        if record.frame().is_none() || record.severity() == Some(Severity::Error) {
+            status = Status::Faulty;
+        }
+        match args.format {
+            Format::Text => texts.push(
+                Explanation {
+                    record,
+                    style: &pasted.style,
+                    paint: console.out(),
+                    width: console.width(),
+                }
+                .render(),
+            ),
+            Format::Jsonl if written.is_ok() => written = objects.record(record),
+            Format::Jsonl => {}
+        }
+    });
+    written.and_then(|()| objects.flush())?;
+    io::stdout().write_all(texts.join("\n\n").as_bytes())?;
+    Ok(status)
+}
+
+fn read(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
+    let mut input = args.bytes.join(" ").into_bytes();
+    if args.bytes.is_empty() || input == b"-" {
+        if io::stdin().is_terminal() {
+            console.info("Paste the bytes, then press Ctrl-D (Ctrl-Z and Enter on Windows).");
+        }
+        input.clear();
+        io::stdin()
+            .take(MAX_INPUT + 1)
+            .read_to_end(&mut input)
+            .context("cannot read standard input")?;
+    }
+    if input.len() as u64 > MAX_INPUT {
+        bail!(
+            "more than {} KiB were pasted. For a whole log, use `necscope decode`",
+            MAX_INPUT / 1024
+        );
+    }
+    let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, in single quotes";
+    notation::read(&text_of(&input))
+        .map_err(|error| anyhow!("cannot read the bytes at {error}. {advice}"))
+}
+
+/// Text in whatever encoding it was saved; raw bytes, as from `build --notation raw`, as hex.
+fn text_of(input: &[u8]) -> String {
+    if input.starts_with(&[SOH]) {
+        let raw = input.strip_suffix(b"\n").filter(|rest| rest.ends_with(&[CR]));
+        return Mask::default().hex(raw.unwrap_or(input));
+    }
+    let encoding = if str::from_utf8(input).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    encoding.decode(input).0.into_owned()
+}

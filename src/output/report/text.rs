@@ -1,0 +1,110 @@
+//! The diagnosis for a terminal, short enough for one screen.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
+use crate::analysis::Diagnosis;
+use crate::output::prose::labelled;
+use crate::output::{Look, printable};
+
+/// Unless the look is verbose, only so many diagnoses are given in full, and so many displays named.
+const HARMFUL: usize = 4;
+const HARMLESS: usize = 2;
+const DISPLAYS: usize = 12;
+const AFFECTED: usize = 3;
+/// Longer texts from the capture are cut in the table.
+const CELL_WIDTH: usize = 46;
+
+pub fn render(report: &Report<'_>, look: Look, width: usize) -> String {
+    let (paint, most) = (look.paint, |usual| if look.verbose { usize::MAX } else { usual });
+    let verdict = match report.severity() {
+        Some(severity) => paint.severity(severity, &report.verdict()),
+        None => paint.good(&report.verdict()),
+    };
+    let mut text =
+        format!("{}: {}. {verdict}.\n", paint.strong(&printable(&report.source)), report.extent());
+    let in_full = |rank: usize, diagnosis: &Diagnosis| {
+        rank < most(if diagnosis.is_harmful() { HARMFUL } else { HARMLESS })
+    };
+    let (mut is_abridged, mut follows_full) = (false, true);
+    for (rank, diagnosis) in report.diagnoses.iter().enumerate() {
+        let severity =
+            paint.severity(diagnosis.severity, &format!("{}:", diagnosis.severity.name()));
+        let gap = if follows_full { "\n" } else { "" };
+        drop(write!(text, "{gap}{severity} {}", paint.strong(&diagnosis.title)));
+        follows_full = in_full(rank, diagnosis);
+        is_abridged |= !follows_full;
+        match follows_full {
+            true => text += &details(diagnosis, most(AFFECTED), look, width),
+            false => drop(writeln!(text, " ({})", printable(&affected(diagnosis, 1)))),
+        }
+    }
+    if !report.displays.is_empty() {
+        text += &table(report, most(DISPLAYS), look, width);
+    }
+    let hidden = report.displays.len().saturating_sub(most(DISPLAYS));
+    let remarks = [
+        (hidden > 0).then(|| format!("And {hidden} more displays; -v lists them all.")),
+        is_abridged.then(|| "-v gives every diagnosis in full.".to_owned()),
+        report.asides(),
+    ];
+    let remarks: Vec<_> = remarks.into_iter().flatten().collect();
+    if !remarks.is_empty() {
+        drop(writeln!(
+            text,
+            "\n{}",
+            paint.faint(labelled("", &remarks.join(" "), width).trim_end())
+        ));
+    }
+    text
+}
+
+fn details(diagnosis: &Diagnosis, most_affected: usize, look: Look, width: usize) -> String {
+    let paragraph = |label: &str, text: &str| {
+        let label = format!("  {label:<5} ");
+        labelled(&label, &printable(text), width).replacen(&label, &look.paint.faint(&label), 1)
+    };
+    let mut text = "\n".to_owned();
+    text += &paragraph(
+        "Where",
+        &format!("{}, at {}", affected(diagnosis, most_affected), quoted_frames(diagnosis)),
+    );
+    text += &paragraph("Seen", &diagnosis.evidence);
+    text += &paragraph("Why", &diagnosis.reason);
+    text += &paragraph("Do", &diagnosis.advice);
+    if let Some(fix) = &diagnosis.fix {
+        // On one line whatever the width, to be copied.
+        drop(writeln!(text, "{} {}", look.paint.faint("  Send "), look.paint.good(fix)));
+    }
+    text
+}
+
+fn table(report: &Report<'_>, most: usize, look: Look, width: usize) -> String {
+    let tidy = |cell: String| printable(&cell).chars().take(CELL_WIDTH).collect::<String>();
+    let mut rows = vec![COLUMNS.map(str::to_owned)];
+    rows.extend(report.notable(most).into_iter().map(|(_, display)| cells(display).map(tidy)));
+    let measure = |rows: &[[String; COLUMNS.len()]]| -> [usize; COLUMNS.len()] {
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0))
+    };
+    let is_tight = measure(&rows).iter().sum::<usize>() + 2 * (COLUMNS.len() - 1) > width;
+    if is_tight {
+        rows[0][FIRST_NUMBER..FIRST_NUMBER + 2].iter_mut().for_each(|heading| heading.truncate(3));
+    }
+    let widths = measure(&rows);
+    let mut text = "\n".to_owned();
+    for (index, row) in rows.iter().enumerate() {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
+            let padding = " ".repeat(width - cell.width());
+            if column < FIRST_NUMBER {
+                format!("{cell}{padding}")
+            } else {
+                format!("{padding}{cell}")
+            }
+        });
+        let line = cells.collect::<Vec<_>>().join(if is_tight { " " } else { "  " });
+        drop(writeln!(text, "{}", if index == 0 { look.paint.strong(&line) } else { line }));
+    }
+    text
+}
