@@ -12,6 +12,8 @@ pub enum Escape {
     DoubleBackslash,
     /// `\01` in hex, and `\r`.
     BackslashHex,
+    /// `\001` and `\013` in decimal, as in Lua.
+    BackslashDecimal,
     /// This character and two hex digits: `$01`, `%01`, `!01`.
     Sign(u8),
     /// `#001`, as syslog writes.
@@ -46,10 +48,22 @@ impl Escape {
         escapes.into_iter().flatten()
     }
 
+    /// The escape that `text` means, where it reads two ways. Lua's `\013` is a CR, and an octal
+    /// one would be `\015`.
+    pub fn as_meant_in(self, text: &[u8]) -> Self {
+        let has = |part: &[u8]| memchr::memmem::find(text, part).is_some();
+        let is_lua = self == Self::Backslash
+            && (has(br"\048") || has(br"\48") || has(br"\013") && !has(br"\015") && !has(br"\r"));
+        if is_lua { Self::BackslashDecimal } else { self }
+    }
+
     /// The character that its escapes start with.
     pub fn marker(self) -> u8 {
         match self {
-            Self::Backslash | Self::DoubleBackslash | Self::BackslashHex => b'\\',
+            Self::Backslash
+            | Self::DoubleBackslash
+            | Self::BackslashHex
+            | Self::BackslashDecimal => b'\\',
             Self::Sign(marker) | Self::Bracket(marker) | Self::BracketDecimal(marker) => marker,
             Self::HashOctal => b'#',
             Self::Caret => b'^',
@@ -59,7 +73,10 @@ impl Escape {
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Backslash | Self::DoubleBackslash | Self::BackslashHex => "backslash escapes",
+            Self::Backslash
+            | Self::DoubleBackslash
+            | Self::BackslashHex
+            | Self::BackslashDecimal => "backslash escapes",
             Self::Sign(b'$') => "dollar escapes",
             Self::Sign(b'%') => "percent escapes",
             Self::Sign(_) | Self::HashOctal => "escaped text",
@@ -79,8 +96,11 @@ impl Escape {
             (Self::DoubleBackslash, [b'\\', b'\\', rest @ ..]) => after(2, backslash(rest)),
             (Self::DoubleBackslash, [b'\\', b'"', ..]) => Some((b'"', 2)),
             (Self::BackslashHex, [b'\\', rest @ ..]) => after(1, pair(rest).or(letter(rest))),
+            (Self::BackslashDecimal, [b'\\', rest @ ..]) => {
+                after(1, number(rest, 10).or_else(|| backslash(rest)))
+            }
             (Self::Sign(sign), [first, rest @ ..]) if *first == sign => after(1, pair(rest)),
-            (Self::HashOctal, [b'#', rest @ ..]) => after(1, octal(rest).filter(|s| s.1 == 3)),
+            (Self::HashOctal, [b'#', rest @ ..]) => after(1, number(rest, 8).filter(|s| s.1 == 3)),
             (Self::Bracket(open), [first, rest @ ..]) if *first == open => {
                 after(1, bracketed(rest, closing(open), false))
             }
@@ -146,7 +166,9 @@ impl Escape {
                     at += 1;
                 } else if !(self.parse(rest).is_some()
                     || doubled && bytes.last() == Some(&ETX)
-                    || at_address(bytes) && is_address(next))
+                    || at_address(bytes)
+                        && is_address(next)
+                        && rest.first().is_some_and(u8::is_ascii_alphanumeric))
                 {
                     return at;
                 }
@@ -156,7 +178,11 @@ impl Escape {
                 word_end = None;
             } else if closer.is_none() && word_end.is_none() {
                 let after_frame = matches!(bytes[..], [.., ETX, _, CR]);
-                if after_frame || byte.is_ascii_whitespace() {
+                if after_frame && byte == b' ' {
+                    return at;
+                }
+                let is_raw_bcc = self == Self::None && bytes.last() == Some(&ETX);
+                if after_frame || byte.is_ascii_whitespace() && !is_raw_bcc {
                     word_end = Some((at, bytes.len()));
                 }
             }
@@ -201,15 +227,18 @@ fn backslash(text: &[u8]) -> Option<Step> {
             after(1, pair(rest).or_else(|| Some((hex_digit(*rest.first()?)?, 1))))
         }
         [b'u' | b'U', b'0', b'0', rest @ ..] => after(3, pair(rest)),
-        [b'0'..=b'7', ..] => octal(text),
+        [b'0'..=b'7', ..] => number(text, 8),
         _ => letter(text),
     }
 }
 
-fn octal(text: &[u8]) -> Option<Step> {
-    let size = text.iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
-    let value = text[..size].iter().fold(0, |value, digit| value * 8 + u32::from(digit - b'0'));
-    Some((u8::try_from(value).ok()?, size))
+/// A byte in up to three digits.
+fn number(text: &[u8], radix: u8) -> Option<Step> {
+    let size = text.iter().take(3).take_while(|digit| (b'0'..b'0' + radix).contains(digit)).count();
+    let value = text[..size]
+        .iter()
+        .fold(0, |value, digit| value * u32::from(radix) + u32::from(digit - b'0'));
+    (size > 0).then_some((u8::try_from(value).ok()?, size))
 }
 
 fn letter(text: &[u8]) -> Option<Step> {

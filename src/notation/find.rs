@@ -82,7 +82,12 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
     for start in digits.saturating_sub(3)..digits {
         for escape in Escape::marked_by(text[start]) {
             if escape.parse(&text[start..]).is_some_and(|(byte, _)| byte == SOH)
-                && let Some(found) = confirm(start, Spelling::Text(escape))
+                && let Some(found) = confirm(
+                    start,
+                    Spelling::Text(
+                        escape.as_meant_in(&text[start..text.len().min(start + 8 * WINDOW)]),
+                    ),
+                )
             {
                 return Some(found);
             }
@@ -139,7 +144,9 @@ fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> 
         4 => confirm(start, list(Digits::Group(2))).or_else(|| confirm(start, list(Digits::Word))),
         8 => confirm(start, list(Digits::Group(4))),
         _ if text[one..].starts_with(b"130") => {
-            confirm(one.checked_sub(1)?, Spelling::List(List::PACKED))
+            let start = one.checked_sub(1)?;
+            let prefix = if text[..start].ends_with(b"0x") { "0x" } else { "" };
+            confirm(start - prefix.len(), Spelling::List(List { prefix, ..List::PACKED }))
         }
         _ => None,
     }

@@ -29,6 +29,7 @@ pub(super) enum Number {
     Hex,
     UnpaddedHex,
     Decimal,
+    PaddedDecimal,
     Octal,
     Caret,
     /// The character of that number.
@@ -68,6 +69,7 @@ impl Style {
                     _ => style.prefix = "\\x".into(),
                 }
             }
+            (Escape::BackslashDecimal, _) => style.number = Number::PaddedDecimal,
             (Escape::HashOctal, _) => style.number = Number::Octal,
             (Escape::Caret, _) => style.number = Number::Caret,
             (Escape::None, _) => style.number = Number::Character,
@@ -135,6 +137,7 @@ impl Style {
             (Number::UnpaddedHex, false) => write!(text, "{byte:X}"),
             (Number::UnpaddedHex, true) => write!(text, "{byte:x}"),
             (Number::Decimal, _) => write!(text, "{byte}"),
+            (Number::PaddedDecimal, _) => write!(text, "{byte:03}"),
             (Number::Octal, _) => write!(text, "{byte:03o}"),
             (Number::Caret, _) => return caret(byte),
             (Number::Character, _) if byte <= b' ' => return picture(byte).into(),

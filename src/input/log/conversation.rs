@@ -1,15 +1,20 @@
 //! One stream of a log: who sends on which lane, and what the logger leaves out of its frames.
 
 use std::net::SocketAddr;
+use std::time::Duration;
 
 use super::layout::{End, Piece};
 use super::progress::{Awaits, Progress, Tally};
 use super::survey::{Device, LANES};
 use crate::input::{Ending, Endpoints, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
-use crate::protocol::wire::CR;
+use crate::protocol::wire::{CR, SOH};
+use crate::time::Time;
 
 /// The name of a stream that has no label.
 pub const UNLABELLED: &str = "serial";
+
+/// How soon after a frame another line must show it, to be taken for the same one.
+const MAX_QUOTE_DELAY: Duration = Duration::from_millis(20);
 
 pub struct Conversation {
     pub id: StreamId,
@@ -19,7 +24,9 @@ pub struct Conversation {
     /// For each lane, whether its last frame was passed on as one whose CR was stripped.
     stripped: [bool; LANES],
     /// Its frames in the sample, and since.
-    pub tally: Tally,
+    tally: Tally,
+    /// The lane, context key and time of its last piece.
+    last: Option<(usize, u64, Option<Time>)>,
 }
 
 impl Conversation {
@@ -49,7 +56,39 @@ impl Conversation {
             feed.learn(id, Fact::BothSides);
         }
         let lanes = [out, back, Lane::Unknown(0)];
-        Self { id, device, lanes, progress: Default::default(), stripped: [false; LANES], tally }
+        Self {
+            id,
+            device,
+            lanes,
+            progress: Default::default(),
+            stripped: [false; LANES],
+            tally,
+            last: None,
+        }
+    }
+
+    /// Whether `piece` only quotes the frame that a line of another kind has just shown, as when
+    /// a driver logs each read and then the frame that it gathered from them.
+    #[inline]
+    pub fn is_quoted(&self, index: usize, piece: Piece, time: Option<Time>) -> bool {
+        let Some((lane, key, last_time)) = self.last else { return false };
+        let (before, is_undirected) = (self.progress[lane], index == LANES - 1);
+        if key == piece.context.key
+            || lane == LANES - 1
+            || index != lane && !is_undirected
+            || before.is_open()
+            || piece.bytes.first() != Some(&SOH)
+        {
+            return false;
+        }
+        let (mut quoted, mut tally) = (Progress::default(), Tally::default());
+        quoted.advance(piece.bytes, &mut tally);
+        // A request may be sent again, and in other words.
+        let is_prompt = time.zip(last_time).map(|(time, last)| time.since(last) <= MAX_QUOTE_DELAY);
+        tally.frames() == 1
+            && quoted.signature == before.signature
+            && quoted.signature.0 > 0
+            && is_prompt.unwrap_or(before.is_reply)
     }
 
     /// Feeds a piece. `log` is what the sample of the whole log held.
@@ -57,6 +96,7 @@ impl Conversation {
     pub fn take(&mut self, index: usize, piece: Piece, at: Stamp, log: &Tally, feed: &mut Feed) {
         let (lane, progress) = (self.lanes[index], &mut self.progress[index]);
         let mut bytes = piece.bytes;
+        self.last = Some((index, piece.context.key, at.time));
         if std::mem::take(&mut self.stripped[index]) && bytes.first() == Some(&CR) {
             // It had not been stripped after all. Its frame is already out, and others will wait.
             self.tally.replies.with_cr += 1;

@@ -186,8 +186,8 @@ fn without_frames(bytes: &[u8], sample: &Kept, may_be_raw: bool, has_more: bool)
     for layout in layouts {
         let survey = Survey::of(&*layout, sample);
         let is_dump = survey.lines_used * 4 >= sample.iter().len() as u64 * 3;
-        // Among several devices, the display may well come later.
-        let is_all = !has_more || survey.cast().devices.len() == 1 && is_dump;
+        // After the lines of other devices, those of the display may yet come.
+        let is_all = !has_more || is_dump && survey.cast().is_one_display();
         if survey.total.bytes > 0 && (is_dump || survey.has_directions()) && is_all {
             return Some(Plan::Text(Box::new(Text { layout, survey, is_reversed: false })));
         }

@@ -43,6 +43,8 @@ pub struct Labels {
     known: FxHashSet<String>,
     /// Those on every line, which tell nothing apart.
     constant: FxHashSet<String>,
+    /// The names that stood beside a label, and are none.
+    others: FxHashSet<String>,
 }
 
 impl Labels {
@@ -81,6 +83,10 @@ impl Labels {
         let mut labels = Self { constant: known.clone(), known, ..Self::default() };
         for speaker in speakers {
             labels.constant.retain(|label| speaker.names.iter().any(|name| part.of(name) == label));
+            let is_label = |name: &&String| labels.known.contains(part.of(name));
+            if speaker.names.iter().any(|name| is_label(&name)) {
+                labels.others.extend(speaker.names.iter().filter(|name| !is_label(name)).cloned());
+            }
             for (index, name) in speaker.names.iter().enumerate() {
                 if labels.known.contains(part.of(name)) {
                     let places =
@@ -115,7 +121,14 @@ impl Labels {
                         .find(|part| self.known.contains(*part))
                 };
                 let label = |name| known(name).or(Some(name).filter(|name| is_device_like(name)));
-                names.iter().map(String::as_str).filter_map(label).collect()
+                let labels: Vec<&str> =
+                    names.iter().map(String::as_str).filter_map(label).collect();
+                let new = names.iter().filter(|name| !self.others.contains(*name));
+                if labels.is_empty() && speaker.side.is_some() {
+                    new.map(String::as_str).collect()
+                } else {
+                    labels
+                }
             }
         };
         if labels.iter().all(|label| self.constant.contains(*label)) {

@@ -86,6 +86,8 @@ pub struct Progress {
     pub bcc: u8,
     pub is_reply: bool,
     size: u16,
+    /// The size and BCC of the last frame up to its ETX, by which a repeat of it is known.
+    pub signature: (u16, u8),
 }
 
 impl Progress {
@@ -139,7 +141,10 @@ impl Progress {
                 tally.sender(self.is_reply).begun += 1;
                 Awaits::Body
             }
-            (Awaits::Body, ETX, HEADER_SIZE..) => Awaits::Bcc,
+            (Awaits::Body, ETX, HEADER_SIZE..) => {
+                self.signature = (self.size, self.bcc);
+                Awaits::Bcc
+            }
             (Awaits::Body, CR, _) | (Awaits::Body, _, MAX_FRAME..) => Awaits::Start,
             (Awaits::Body, ..) => Awaits::Body,
         };

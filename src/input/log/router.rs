@@ -184,13 +184,11 @@ impl Sink for Routing<'_, '_> {
             return false;
         };
         router.last = Some(serial);
-        router.conversations[serial % MAX_STREAMS].take(
-            lane,
-            piece,
-            router.at,
-            &router.cast.total,
-            feed,
-        );
+        let conversation = &mut router.conversations[serial % MAX_STREAMS];
+        if conversation.is_quoted(lane, piece, router.at.time) {
+            return false;
+        }
+        conversation.take(lane, piece, router.at, &router.cast.total, feed);
         true
     }
 }

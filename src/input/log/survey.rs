@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::{Context, Side, Speaker};
+use super::context::{Context, Side, Speaker, is_device_like};
 use super::labels::Labels;
 use super::layout::{End, Layout, Piece, Sink};
 use super::lines::Kept;
@@ -199,6 +199,13 @@ impl Cast {
     pub fn lane(&self, key: u64, speaker: &Speaker) -> usize {
         let side = speaker.side.or(self.channels.get(&key).copied()).filter(|_| !self.is_anonymous);
         side.map_or(LANES - 1, |side| usize::from(side == Side::In))
+    }
+
+    /// Whether there is just one device, and nothing says that it is not a display.
+    pub fn is_one_display(&self) -> bool {
+        let is_other =
+            |device: &Device| matches!(device, Device::Labelled(label) if !is_device_like(label));
+        self.devices.len() == 1 && !self.devices.keys().any(is_other)
     }
 
     pub fn has_sides(&self) -> bool {

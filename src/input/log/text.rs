@@ -189,8 +189,6 @@ impl Log {
             1 => "1 line".to_owned(),
             count => format!("{count} lines"),
         };
-        feed.note(Note::Info(format!(
-            "{name}: passed over {passed} with no bytes to or from a display"
-        )));
+        feed.note(Note::Info(format!("{name}: passed over {passed} with no traffic of a display")));
     }
 }

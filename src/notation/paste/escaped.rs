@@ -30,6 +30,7 @@ pub fn escape_of(text: &[u8]) -> Option<(Escape, bool)> {
 }
 
 pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, Fault> {
+    let escape = escape.as_meant_in(text);
     let (mut bytes, mut placeholders) = (Vec::new(), Vec::new());
     let mut style = None;
     let (mut has_text, mut lower_case, mut short_cr) = (false, false, false);

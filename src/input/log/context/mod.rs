@@ -56,9 +56,14 @@ pub struct Context {
 impl Context {
     pub fn of(text: &[u8], line: u64, lexer: &mut Lexer) -> Self {
         let mut context = Self::default();
-        context.append(text, lexer);
-        context.digest(line, None);
+        context.set(text, line, lexer);
         context
+    }
+
+    pub fn set(&mut self, text: &[u8], line: u64, lexer: &mut Lexer) {
+        self.clear();
+        self.append(text, lexer);
+        self.digest(line, None);
     }
 
     pub fn clear(&mut self) {
@@ -105,6 +110,7 @@ impl Context {
                     self.key = mix(self.key, token.hash);
                     self.has_name = true;
                 }
+                Kind::Word(Role::Filler) => self.key = mix(self.key, token.hash),
                 Kind::Word(Role::Direction(..)) | Kind::Arrow(_) => {
                     self.key = mix(self.key, token.hash);
                     self.has_direction = true;

@@ -213,7 +213,11 @@ pub fn clock(text: &[u8], mut is_pm: Option<bool>) -> Option<(Reading, usize)> {
     let fraction = cursor.attempt(|cursor| {
         let (mark, (nanos, size)) = (cursor.any_of(b".,:")?, cursor.fraction()?);
         // After a comma or colon, a number of another length is the next field.
-        (mark == b'.' || matches!(size, 3 | 6)).then_some((nanos, size))
+        let is_last = matches!(
+            cursor.rest(),
+            [b';' | b'\t' | b']', ..] | [b' ', b'G'..=b'Z' | b'[' | b'<' | b'>', ..]
+        );
+        (mark == b'.' || matches!(size, 3 | 6) || is_last).then_some((nanos, size))
     });
     let (fraction, decimals) = fraction.unwrap_or_default();
     is_pm = is_pm.or_else(|| cursor.attempt(half_of_day));
@@ -223,6 +227,23 @@ pub fn clock(text: &[u8], mut is_pm: Option<bool>) -> Option<(Reading, usize)> {
     let nanos = ((hour * 60 + minute) * 60 + second) * SECOND + fraction;
     let offset = cursor.attempt(zone);
     Some((Reading { nanos, offset, has_nine_decimals: decimals == 9 }, cursor.at))
+}
+
+/// What is a time only after a date: `9:41`, `09.41.07` or `09-41-07`.
+pub fn loose_clock(text: &[u8]) -> Option<(Reading, usize)> {
+    let mut cursor = Cursor { text, at: 0 };
+    cursor.number(1, 2)?;
+    let mark = cursor.any_of(b":.-")?;
+    cursor.number(2, 2)?;
+    let minutes = cursor.at;
+    let seconds = cursor.attempt(|cursor| cursor.any_of(&[mark]).and_then(|_| cursor.number(2, 2)));
+    if mark != b':' && (seconds.is_none() || mark == b'-' && cursor.rest().starts_with(b"-")) {
+        return None;
+    }
+    let added: &[u8] = if seconds.is_some() { b"" } else { b":00" };
+    let mut usual = [&text[..minutes], added, &text[minutes..text.len().min(32)]].concat();
+    (usual[minutes - 3], usual[minutes]) = (b':', b':');
+    clock(&usual, None).map(|(reading, size)| (reading, size - added.len()))
 }
 
 #[inline]
@@ -276,7 +297,11 @@ pub fn seconds(text: &[u8]) -> Option<(i64, usize)> {
     {
         whole = whole * 60 + second;
     }
-    let fraction = cursor.attempt(|cursor| cursor.any_of(b".").and_then(|_| cursor.fraction()));
+    let fraction = cursor.attempt(|cursor| {
+        let (mark, fraction) = (cursor.any_of(b".,")?, cursor.fraction()?);
+        // A comma is a decimal mark where the fields are parted by something else.
+        (mark == b'.' || matches!(cursor.rest(), [b';' | b'\t', ..])).then_some(fraction)
+    });
     let nanos = match (width, fraction) {
         (13 | 16 | 19, _) | (10, None) if text[0] != b'1' => return None,
         (13, _) => whole * 1_000_000 + fraction.map_or(0, |(nanos, _)| nanos / 1000),

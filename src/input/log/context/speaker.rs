@@ -160,6 +160,11 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
             parties.push(party);
             continue;
         }
+        if let Some(party) = whole_field(context, tokens.start, direction) {
+            start = party.tokens.end;
+            parties.push(party);
+            continue;
+        }
         let Some(mut name) = name(context, tokens.clone(), direction) else { continue };
         let is_number = context.tokens[tokens.start].kind == Kind::Id;
         let before = &context.text[..context.tokens[tokens.start].start()];
@@ -179,7 +184,7 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
                 last.tokens.end = tokens.end;
             }
             _ => {
-                if is_number {
+                if name.bytes().all(|next| next.is_ascii_digit()) {
                     name.insert_str(0, if before.ends_with(b"(") { "fd " } else { "device " });
                 }
                 parties.push(Party { name, address: None, tokens });
@@ -187,6 +192,39 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
         }
     }
     parties
+}
+
+/// The cell or bracket that starts at `start`, if it holds only a name of several words. There,
+/// even the words that otherwise say nothing belong to it: `[Command Center]`.
+fn whole_field(context: &Context, start: usize, direction: Option<usize>) -> Option<Party> {
+    let is_word = |at: &usize| {
+        Some(*at) != direction
+            && matches!(
+                context.tokens[*at].kind,
+                Kind::Id
+                    | Kind::Word(Role::Name | Role::Device | Role::Filler | Role::Direction(..))
+            )
+    };
+    let field = start..(start..context.tokens.len()).take_while(is_word).last()? + 1;
+    let (from, to) = (context.tokens[start].start(), context.tokens[field.end - 1].end());
+    let text = &context.text[from..to];
+    let is_enclosed = matches!(
+        (context.text[..from].last()?, context.text.get(to)?),
+        (b'[', b']') | (b'"', b'"') | (b',', b',') | (b';', b';') | (b'\t', b'\t')
+    );
+    let is_named = context.tokens[field.clone()]
+        .iter()
+        .any(|token| matches!(token.kind, Kind::Word(Role::Name | Role::Device)));
+    (is_enclosed && is_named && text.contains(&b' ') && !text.contains(&b'\t')).then(|| Party {
+        name: decoded(text),
+        address: None,
+        tokens: field,
+    })
+}
+
+fn decoded(name: &[u8]) -> String {
+    let legacy = || WINDOWS_1252.decode_without_bom_handling(name).0;
+    str::from_utf8(name).map_or_else(|_| legacy(), Into::into).chars().take(MAX_NAME).collect()
 }
 
 /// How many tokens from `start` on are written as one: `wall-2_tx$`, `/dev/ttyUSB0`.
@@ -215,24 +253,22 @@ fn name(context: &Context, tokens: Range<usize>, direction: Option<usize>) -> Op
     let has_number =
         context.tokens[tokens.end..].iter().take(4).any(|token| token.kind == Kind::Id)
             && kind(last) == Kind::Word(Role::Device);
+    let has_direction = direction.is_some_and(|at| tokens.contains(&at));
     if is_bytes_prefix
-        || is_key(context, tokens.end - 1) && !has_number
+        || is_key(context, tokens.end - 1) && !has_number && !has_direction
         || tokens.clone().any(|at| kind(at) == Kind::Word(Role::Thread))
     {
         return None;
     }
     let mut kept = tokens.start..=tokens.clone().rfind(|&at| context.mark(at).is_none())?;
-    if direction.is_some_and(|at| tokens.contains(&at)) {
+    if has_direction {
         kept = tokens.clone().find(is_telling)?..=last;
     }
     let is_dropped = |at: usize| {
         Some(at) == direction || at > 0 && Some(at - 1) == direction && context.mark(at).is_some()
     };
     let bytes: Vec<u8> = kept.filter(|&at| !is_dropped(at)).flat_map(text).copied().collect();
-    let name = String::from_utf8(bytes).unwrap_or_else(|error| {
-        WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into()
-    });
-    Some(name.chars().take(MAX_NAME).collect())
+    Some(decoded(&bytes))
 }
 
 /// The address at `at`, with its port if that follows as a field of its own.

@@ -91,11 +91,13 @@ pub fn mix(hash: u64, value: u64) -> u64 {
 pub struct Lexer {
     /// By the hash of the word: a log uses the same few over and over.
     roles: Box<[(u64, Role); REMEMBERED_WORDS]>,
+    /// Where the last number ended, if it was a date.
+    date_end: Option<usize>,
 }
 
 impl Default for Lexer {
     fn default() -> Self {
-        Self { roles: Box::new([(0, Role::Name); REMEMBERED_WORDS]) }
+        Self { roles: Box::new([(0, Role::Name); REMEMBERED_WORDS]), date_end: None }
     }
 }
 
@@ -111,7 +113,7 @@ impl Lexer {
             Some(Token { kind, start: at as u32, end: (at + size) as u32, hash })
         };
         let (kind, size) = match *rest {
-            [b'0'..=b'9', ..] => numeric(rest),
+            [b'0'..=b'9', ..] => self.numeric(text, at),
             [0xE2, 0x86, 0x92, ..] => (Kind::Arrow(Side::Out), 3),
             [0xE2, 0x86, 0x90, ..] => (Kind::Arrow(Side::In), 3),
             [0xE2, 0x80..=0x9E, 0x80..=0xBF, ..] => (Kind::Mark(0xE2), 3),
@@ -135,6 +137,20 @@ impl Lexer {
         let is_hashed = matches!(kind, Kind::Address | Kind::Triple | Kind::Arrow(_));
         token(kind, size, if is_hashed { hash(&rest[..size]) } else { 0 })
     }
+
+    #[inline]
+    fn numeric(&mut self, line: &[u8], at: usize) -> (Kind, usize) {
+        let follows_date = self.date_end.is_some_and(|end| (end..end + 3).contains(&at));
+        let (kind, size) = numeric(&line[at..]);
+        if follows_date
+            && !matches!(kind, Kind::Clock(_) | Kind::Address)
+            && let Some((clock, size)) = moment::loose_clock(&line[at..])
+        {
+            return (Kind::Clock(clock), size);
+        }
+        self.date_end = matches!(kind, Kind::Date(_)).then_some(at + size);
+        (kind, size)
+    }
 }
 
 #[inline]
@@ -154,6 +170,7 @@ fn numeric(text: &[u8]) -> (Kind, usize) {
             .or_else(seconds),
         [b'.', b'0'..=b'9', ..] => ipv4(text).or_else(date).or_else(seconds),
         [b'-' | b'/', ..] | [b' ', b'A'..=b'S', b'a'..=b'z', ..] => date(),
+        [b',', b'0'..=b'9', ..] if width < 10 => seconds(),
         _ if width == 8 => date(),
         [b'A'..=b'F' | b'a'..=b'f', ..] => None,
         _ if width >= 10 => seconds(),
@@ -180,7 +197,12 @@ fn lettered(line: &[u8], at: usize) -> (Kind, usize) {
     }
     let digits = run(text, u8::is_ascii_hexdigit);
     let is_alone = |next: Option<&u8>| !next.is_some_and(u8::is_ascii_alphanumeric);
-    if digits >= 4 && is_alone(text.get(digits)) && is_alone(line[..at].last()) {
+    // An offset or a hash, but not `CAFE` or room `A101`.
+    let is_number = || {
+        text[..digits].iter().any(u8::is_ascii_digit)
+            && (digits >= 6 || text[0] >= b'a' || at == 0 && text[digits - 1] == b'0')
+    };
+    if digits >= 4 && is_alone(text.get(digits)) && is_alone(line[..at].last()) && is_number() {
         return (Kind::Number, digits);
     }
     let is_letter = |next: &u8| next.is_ascii_lowercase() || *next >= 0x80 && *next != 0xE2;

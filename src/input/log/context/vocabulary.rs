@@ -15,7 +15,9 @@ pub enum Role {
     Unit,
     /// It names a thread or a source file, and so does what is joined to it.
     Thread,
-    /// It tells no device from another.
+    /// A log level or a weekday.
+    Varying,
+    /// By itself, it tells no device from another.
     Filler,
     /// A kind of device, which a number may follow.
     Device,
@@ -59,13 +61,12 @@ const WORDS: &[(Role, &str)] = &[
         "display disp monitor mon screen panel lcd tv nec device dev port com tty serial uart \
          channel ch chan unit wall projector",
     ),
-    // Log levels.
     (
-        Role::Filler,
+        Role::Varying,
         "trace debug verbose info information notice warn warning error fatal critical dbg inf \
          wrn err vrb trc fine finer finest severe level lvl",
     ),
-    (Role::Filler, "tue wed thu fri sat sun am pm utc gmt"),
+    (Role::Varying, "tue wed thu fri sat sun am pm utc gmt"),
     // What the bytes and the numbers around them are called.
     (
         Role::Filler,
@@ -75,7 +76,7 @@ const WORDS: &[(Role, &str)] = &[
     ),
     (
         Role::Filler,
-        "the an of on off for with at is via and up down ok success resumed main root log \
+        "the an of on off for with at is via and ok success resumed root log \
          logger tcp udp socket irp mj",
     ),
     // What a frame is for.
@@ -95,8 +96,9 @@ pub fn role(word: &[u8]) -> Role {
         WORDS.iter().flat_map(each).collect()
     });
     match word {
-        // Not the channel `A`, and not `mon` for a monitor.
-        b"a" | b"Mon" => Role::Filler,
+        // In another case, each of these can be in a label.
+        b"a" | b"main" | b"UP" | b"DOWN" => Role::Filler,
+        b"Mon" => Role::Varying,
         _ => ROLES.get(&word.to_ascii_lowercase()[..]).copied().unwrap_or_default(),
     }
 }

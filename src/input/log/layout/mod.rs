@@ -1,11 +1,14 @@
 //! Layouts: how the lines of a log hold its bytes. One general reader takes nearly all; the
 //! others are for tools whose lines cannot be read one at a time.
 
+mod ends;
 mod follow;
 mod general;
+mod headings;
 mod learn;
 mod portmon;
 mod rows;
+mod scanner;
 mod sdk;
 mod shapes;
 
