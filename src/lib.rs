@@ -3,6 +3,7 @@
 mod analysis;
 #[doc(hidden)]
 pub mod cli;
+mod filter;
 mod input;
 mod notation;
 mod output;

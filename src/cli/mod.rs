@@ -7,6 +7,7 @@ mod decode;
 mod drive;
 mod explain;
 mod list;
+mod selection;
 mod source;
 mod span;
 mod view;

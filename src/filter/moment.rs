@@ -1,0 +1,82 @@
+//! A time as it is typed in a filter.
+
+use std::cmp::Ordering;
+
+use jiff::{Timestamp, civil, tz};
+
+use crate::time::{Clock, DAY, SECOND, Time};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Moment {
+    nanos: i64,
+    /// The worth of its last digit: `09:41` stands for a whole minute.
+    grain: i64,
+    form: Form,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Form {
+    /// Since the start of the recording, or since 1970: whichever the source counts from.
+    Seconds,
+    TimeOfDay,
+    Dated,
+}
+
+impl Moment {
+    pub fn read(text: &str) -> Option<Self> {
+        let decimals = text.split_once('.').map_or("", |(_, decimals)| decimals);
+        let decimals = decimals.bytes().take_while(u8::is_ascii_digit).count();
+        let fine = SECOND / 10_i64.pow(decimals.min(9) as u32);
+        let grain =
+            |clock: &str| match clock.split(['+', '-']).next().map(|it| it.split(':').count()) {
+                _ if clock.is_empty() => DAY,
+                Some(1) => 3600 * SECOND,
+                Some(2) => 60 * SECOND,
+                _ => fine,
+            };
+        let (nanos, grain, form) = if text.get(4..5) == Some("-") {
+            let unzoned = || tz::Offset::UTC.to_timestamp(text.parse::<civil::DateTime>()?);
+            let instant = text.parse::<Timestamp>().or_else(|_| unzoned()).ok()?;
+            (instant.as_nanosecond(), grain(text.get(11..).unwrap_or_default()), Form::Dated)
+        } else if text.contains(':') {
+            let time: civil::Time = text.parse().or_else(|_| format!("0{text}").parse()).ok()?;
+            if text.contains(['+', '-']) {
+                return None;
+            }
+            (time.duration_since(civil::Time::midnight()).as_nanos(), grain(text), Form::TimeOfDay)
+        } else {
+            let span: jiff::SignedDuration =
+                format!("{}s", text.trim_end_matches('s')).parse().ok()?;
+            (span.as_nanos(), fine, Form::Seconds)
+        };
+        Some(Self { nanos: nanos.try_into().ok()?, grain, form })
+    }
+
+    /// How far `time` lies after it, if the two can be compared.
+    fn distance(self, time: Time) -> Option<i64> {
+        let nanos = match (self.form, time.clock) {
+            (Form::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
+            (Form::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
+            _ => time.nanos,
+        };
+        Some(nanos.saturating_sub(self.nanos))
+    }
+
+    pub fn covers(self, time: Time) -> bool {
+        self.distance(time).is_some_and(|distance| (0..self.grain).contains(&distance))
+    }
+
+    /// How `time` stands to it. With decimals, it is equal to all that a listing would show so.
+    pub fn order(self, time: Time) -> Option<Ordering> {
+        let is_equal = self.grain < SECOND && self.covers(time);
+        Some(if is_equal { Ordering::Equal } else { self.distance(time)?.cmp(&0) })
+    }
+
+    pub fn is_after(self, other: &Self) -> bool {
+        self.form == other.form && self.nanos > other.nanos
+    }
+
+    pub fn is_time_of_day(self) -> bool {
+        self.form == Form::TimeOfDay
+    }
+}

@@ -1,0 +1,274 @@
+//! The grammar.
+//!
+//! ```text
+//! any   = all { ("||" | "or") all }
+//! all   = term { ("&&" | "and") term }
+//! term  = ("!" | "not") term | "(" any ")" | NAME operator value | NAME "in" set | value
+//! set   = "{" { item [","] } "}" | item
+//! item  = value [".." value]
+//! value = WORD | STRING
+//! ```
+
+use std::borrow::Cow;
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, tag_no_case};
+use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
+use nom::combinator::{not, opt, recognize, value};
+use nom::error::{ErrorKind, ParseError};
+use nom::multi::{fold_many0, many0, many1_count};
+use nom::sequence::{preceded, terminated};
+use nom::{Offset, Parser};
+
+use super::condition::{Check, Condition, Operator};
+use super::key::Key;
+use super::literal::Literal;
+use super::{Error, Expression};
+
+/// How deep brackets and negations may nest.
+pub const MAX_DEPTH: usize = 64;
+/// The longest filter, in bytes.
+pub const MAX_LENGTH: usize = 16 * 1024;
+
+/// The place of a failure, and what to say unless another alternative is still to be tried.
+struct Fault<'a> {
+    at: &'a str,
+    message: String,
+}
+
+impl<'a> ParseError<&'a str> for Fault<'a> {
+    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
+        Self { at, message: String::new() }
+    }
+
+    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+type Failure<'a> = nom::Err<Fault<'a>>;
+type Parsed<'a, T> = Result<(&'a str, T), Failure<'a>>;
+
+/// A word or a string, as written and as meant.
+struct Token<'a> {
+    written: &'a str,
+    text: Cow<'a, str>,
+}
+
+/// The expression in `text`, unless that is blank.
+pub fn parse(text: &str) -> Result<Option<Expression>, Error> {
+    whole(text).map_err(|failure| {
+        let Fault { at, message } = match failure {
+            nom::Err::Error(fault) | nom::Err::Failure(fault) => fault,
+            nom::Err::Incomplete(_) => Fault::from_error_kind(text, ErrorKind::Complete),
+        };
+        let start = text.offset(at);
+        Error { message, span: start..start + at.len(), filter: text.to_owned() }
+    })
+}
+
+/// `text` as a value in a filter.
+pub fn quote(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', r"\\").replace('"', "\\\""))
+}
+
+pub fn is_word_character(c: char) -> bool {
+    !c.is_whitespace() && !"(){}\"'!=<>&|,~".contains(c)
+}
+
+fn whole(text: &str) -> Result<Option<Expression>, Failure<'_>> {
+    if let Some((excess, _)) = text.char_indices().find(|it| it.0 + it.1.len_utf8() > MAX_LENGTH) {
+        return Err(fail(&text[excess..], format!("a filter may be {MAX_LENGTH} bytes long")));
+    }
+    if text.trim().is_empty() {
+        return Ok(None);
+    }
+    let (rest, expression) = any(text, 0)?;
+    match rest.trim_start() {
+        "" => Ok(Some(expression)),
+        rest if rest.starts_with(')') => Err(fail(&rest[..1], "this ) closes nothing")),
+        rest => Err(expected("&& or ||", rest)),
+    }
+}
+
+fn any(input: &str, depth: usize) -> Parsed<'_, Expression> {
+    joined(input, ["||", "or"], Expression::Any, |input| all(input, depth))
+}
+
+fn all(input: &str, depth: usize) -> Parsed<'_, Expression> {
+    joined(input, ["&&", "and"], Expression::All, |input| term(input, depth))
+}
+
+fn joined<'a>(
+    input: &'a str,
+    [sign, word]: [&'static str; 2],
+    join: fn(Vec<Expression>) -> Expression,
+    part: impl Fn(&'a str) -> Parsed<'a, Expression>,
+) -> Parsed<'a, Expression> {
+    let (rest, first) = part(input)?;
+    let (rest, mut parts) =
+        many0(preceded(alt((symbol(sign), keyword(word))), part)).parse(rest)?;
+    if parts.is_empty() {
+        return Ok((rest, first));
+    }
+    parts.insert(0, first);
+    Ok((rest, join(parts)))
+}
+
+fn term(input: &str, depth: usize) -> Parsed<'_, Expression> {
+    let Ok((rest, opening)) = alt((symbol("("), symbol("!"), keyword("not"))).parse(input) else {
+        return test(input);
+    };
+    if depth == MAX_DEPTH {
+        return Err(fail(opening, format!("brackets and negations may nest {MAX_DEPTH} deep")));
+    }
+    if opening != "(" {
+        return term(rest, depth + 1).map(|(rest, term)| (rest, negated(term)));
+    }
+    let (rest, inner) = any(rest, depth + 1)?;
+    match symbol(")")(rest) {
+        Ok((rest, _)) => Ok((rest, inner)),
+        Err(_) if rest.trim().is_empty() => Err(fail(opening, "this ( is never closed")),
+        Err(_) => Err(expected("&&, || or )", rest)),
+    }
+}
+
+/// `!bcc.valid` means a wrong BCC, not every record that has none.
+fn negated(term: Expression) -> Expression {
+    match term {
+        Expression::Test(Condition { key, check: Check::Flag(flag), .. }) => {
+            Expression::Test(Condition::new(key, Check::Flag(!flag)))
+        }
+        term => Expression::Not(Box::new(term)),
+    }
+}
+
+fn test(input: &str) -> Parsed<'_, Expression> {
+    let (rest, name) = token(input, "a name or a word")?;
+    let key = || Key::named(&name.text).map_err(|message| fail(name.written, message));
+    let (rest, key, check) = if let Ok((rest, _)) = keyword("in")(rest) {
+        let key = key()?;
+        let (rest, check) = set(rest, key)?;
+        (rest, key, check)
+    } else if let Ok((after, operator)) = operator(rest) {
+        let key = key()?;
+        let (after, literal) = literal(after, key, operator)?;
+        (after, key, Check::Compare(operator, literal))
+    } else {
+        return alone(&name, rest).map(|expression| (rest, expression));
+    };
+    Ok((rest, Expression::Test(Condition::new(key, check))))
+}
+
+/// A name on its own asks whether the record has it; any other word is searched for.
+fn alone<'a>(word: &Token<'a>, rest: &'a str) -> Result<Expression, Failure<'a>> {
+    let is_quoted = word.written != word.text;
+    let key = match is_quoted {
+        true => None,
+        false => Key::alone(&word.text).map_err(|message| fail(word.written, message))?,
+    };
+    let goes_on = rest.trim_start().starts_with(|c| is_word_character(c) || "\"'{".contains(c));
+    if goes_on && !is_quoted && alt((keyword("and"), keyword("or"))).parse(rest).is_err() {
+        return Err(match key {
+            Some(_) => expected("an operator such as ==, <, contains or in", rest),
+            None => expected("an operator, && or || (a phrase needs quotes)", rest),
+        });
+    }
+    Ok(match key {
+        Some(key) => Expression::Test(Condition::new(key, Check::presence(key))),
+        None => Expression::Any(Condition::search(&word.text).map(Expression::Test).collect()),
+    })
+}
+
+fn set(input: &str, key: Key) -> Parsed<'_, Check> {
+    let Ok((mut rest, brace)) = symbol("{")(input) else {
+        return item(input, key).map(|(rest, item)| (rest, Check::Among(vec![item])));
+    };
+    let mut items = Vec::new();
+    loop {
+        match symbol("}")(rest) {
+            Ok((rest, _)) if !items.is_empty() => return Ok((rest, Check::Among(items))),
+            _ if rest.trim().is_empty() => return Err(fail(brace, "this { is never closed")),
+            _ => {}
+        }
+        let (after, next) = terminated(|it| item(it, key), opt(symbol(","))).parse(rest)?;
+        items.push(next);
+        rest = after;
+    }
+}
+
+fn item(input: &str, key: Key) -> Parsed<'_, (Literal, Option<Literal>)> {
+    let (rest, _) = token(input, "a value")?;
+    let Ok((rest, dots)) = symbol("..")(rest) else {
+        return literal(input, key, Operator::Equal).map(|(rest, only)| (rest, (only, None)));
+    };
+    let (_, low) = literal(input, key, Operator::AtLeast)?;
+    let (rest, high) = literal(rest, key, Operator::AtMost)?;
+    if low.is_beyond(&high) && !low.is_time_of_day() {
+        return Err(fail(dots, "the lower end of a range comes first"));
+    }
+    Ok((rest, (low, Some(high))))
+}
+
+fn literal(input: &str, key: Key, operator: Operator) -> Parsed<'_, Literal> {
+    let (rest, token) = token(input, "a value")?;
+    let literal = Literal::read(&token.text, key, operator);
+    Ok((rest, literal.map_err(|message| fail(token.written, message))?))
+}
+
+fn operator(input: &str) -> Parsed<'_, Operator> {
+    let spelled = |operator, sign, word| value(operator, alt((symbol(sign), keyword(word))));
+    alt((
+        spelled(Operator::Equal, "==", "eq"),
+        spelled(Operator::Unequal, "!=", "ne"),
+        spelled(Operator::AtMost, "<=", "le"),
+        spelled(Operator::AtLeast, ">=", "ge"),
+        spelled(Operator::Less, "<", "lt"),
+        spelled(Operator::Greater, ">", "gt"),
+        spelled(Operator::Contains, "~", "contains"),
+        value(Operator::Equal, symbol("=")),
+    ))
+    .parse(input)
+}
+
+/// The word or string that must come next.
+fn token<'a>(input: &'a str, wanted: &str) -> Parsed<'a, Token<'a>> {
+    let input = input.trim_start();
+    let Ok((inside, mark)) = one_of::<_, _, Fault<'_>>("\"'")(input) else {
+        let (rest, written) = word(input).map_err(|_| expected(wanted, input))?;
+        return Ok((rest, Token { written, text: written.into() }));
+    };
+    // Only a quote or a backslash is escaped, so that a Windows path can be typed as it is.
+    let letter = alt((preceded(char('\\'), one_of("\\\"'")), none_of(&input[..1])));
+    let letters = fold_many0(letter, String::new, |mut text, letter| {
+        text.push(letter);
+        text
+    });
+    let closed: Parsed<'a, String> = terminated(letters, char(mark)).parse(inside);
+    let (rest, text) = closed.map_err(|_| fail(&input[..1], "this quote is never closed"))?;
+    Ok((rest, Token { written: &input[..input.offset(rest)], text: text.into() }))
+}
+
+fn word(input: &str) -> Parsed<'_, &str> {
+    recognize(many1_count(preceded(not(tag("..")), satisfy(is_word_character)))).parse(input)
+}
+
+fn symbol<'a>(sign: &'static str) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
+    move |input| tag(sign)(input.trim_start())
+}
+
+fn keyword<'a>(word: &'static str) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
+    move |input| {
+        terminated(tag_no_case(word), not(satisfy(is_word_character))).parse(input.trim_start())
+    }
+}
+
+fn expected<'a>(what: &str, input: &'a str) -> Failure<'a> {
+    let input = input.trim_start();
+    let next = alt((word, recognize(anychar))).parse(input).map_or(input, |(_, next)| next);
+    fail(next, format!("expected {what}"))
+}
+
+fn fail(at: &str, message: impl Into<String>) -> Failure<'_> {
+    nom::Err::Failure(Fault { at, message: message.into() })
+}
