@@ -182,9 +182,9 @@ registry! {
     PairingAmbiguous "pairing-ambiguous" Info "Pairing is uncertain"
         "Several open requests fit this reply; the oldest was taken."
         "Nothing. Waiting for each reply removes the doubt."
-    PossibleTypo "possible-typo" Info "The BCC fits another request"
-        "With one character of the payload changed, the BCC as sent would be right. Repairing only \
-         the BCC could preserve a typo."
+    PossibleTypo "possible-typo" Info "A typo is possible"
+        "With one character of the payload changed, the frame would be a known command or the BCC \
+         as sent would be right. Repairing only the BCC could preserve a typo."
         "Choose the frame that means what you want."
     DroppedByLogger "dropped-by-logger" Info "The logger left bytes out"
         "The tool that wrote the log dropped these bytes. That is no fault on the wire."

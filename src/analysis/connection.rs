@@ -6,7 +6,7 @@ use super::conversation::{Activity, Turn};
 use super::exchange::guess;
 use super::finding::counted;
 use super::{Cause, Code, Finding};
-use crate::input::{Close, Lane, Loss, MAX_STREAMS, Stamp};
+use crate::input::{Close, Lane, Loss, Stamp};
 use crate::time::{Time, spoken};
 
 /// Displays hang up after 15 minutes without data; their clocks are not exact.
@@ -87,6 +87,7 @@ impl Turn<'_> {
                 Close::Closed(by) | Close::Reset(by) if self.talk.sides.hears_replies() => {
                     self.cut_off(at, by, cause)
                 }
+                Close::Abandoned => self.cut_off(at, Lane::Controller, None),
                 Close::Evicted => drop(self.close(0)),
                 _ => self.give_up(0, at, "before the connection ended"),
             }
@@ -103,10 +104,12 @@ impl Turn<'_> {
                 let text = format!("{} reset the connection{}", subject(by), guess(cause));
                 vec![Finding::new(Code::ConnectionReset, text).because(cause)]
             }
+            Close::Abandoned => {
+                let text = "The controller had closed the connection when the reply came, so it never saw it";
+                vec![Finding::new(Code::ClosedBeforeReply, text)]
+            }
             Close::Evicted => {
-                let text = format!(
-                    "More than {MAX_STREAMS} streams are open: this one is no longer followed"
-                );
+                let text = format!("Too many streams are open: this one is no longer followed");
                 vec![Finding::new(Code::LimitReached, text)]
             }
             Close::Closed(_) | Close::Superseded => Vec::new(),

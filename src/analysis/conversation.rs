@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::conduct::Past;
 use super::display::{DeviceId, MAX_DISPLAYS};
 use super::inspect::inspect;
 use super::lanes::{After, Arrival, Cut};
 use super::ledger::{Emit, Ledger};
-use super::pairing::Open;
+use super::pairing::{Open, Topic};
 use super::{Body, Cause, Code, DisplayId, Finding, Pairing, Record, noise};
 use crate::input::{Fact, Lane, Stamp, Stream, StreamId};
 use crate::protocol::{Address, Frame, Message, Piece, Role, Slot, Subject};
@@ -23,9 +24,11 @@ pub struct Conversation {
     pub open: Vec<Open>,
     pub sides: Sides,
     /// The latest completion notice, which the controller may answer.
-    pub notice: Option<(u64, Option<Time>)>,
+    pub notice: Option<Past>,
     /// The latest noise, and its kind.
     pub noise: Option<(u64, Code)>,
+    /// The latest bytes of noise, while there has been no frame.
+    garble: Vec<u8>,
     /// Whether a request may have been lost in a gap since the last exchange.
     pub missed_request: bool,
     pub limit_reported: bool,
@@ -91,6 +94,7 @@ impl Conversation {
             sides: Sides::default(),
             notice: None,
             noise: None,
+            garble: Vec::new(),
             missed_request: false,
             limit_reported: false,
             activity: Activity::default(),
@@ -118,11 +122,17 @@ impl Turn<'_> {
             }
             Role::Reply | Role::Null => self.reply(arrival, frame, &message, display, &mut found),
             Role::Notice => {
-                self.talk.notice = Some((self.ledger.next_n(), arrival.at.time));
+                self.talk.notice = Some(Past {
+                    n: self.ledger.next_n(),
+                    time: arrival.at.time,
+                    topic: Topic::of(&message),
+                });
                 None
             }
             Role::NoticeAnswer => {
-                self.talk.notice.take().map(|(n, time)| Pairing::between(n, time, arrival.at.time))
+                let notice =
+                    self.talk.notice.take_if(|notice| notice.topic.subject == message.subject());
+                notice.map(|notice| Pairing::between(notice.n, notice.time, arrival.at.time))
             }
         };
         let body = Body::Frame { frame: *frame, message, rebuilt: arrival.cut == Cut::Rebuilt };
@@ -144,7 +154,7 @@ impl Turn<'_> {
     }
 
     fn noise(&mut self, arrival: &Arrival<'_>) {
-        let finding = noise::classify(arrival, self.talk.sides.from_start);
+        let finding = noise::classify(arrival, self.talk.sides.from_start, &mut self.talk.garble);
         self.talk.noise = Some((self.ledger.next_n(), finding.code));
         self.record(
             arrival.at,

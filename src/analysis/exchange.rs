@@ -349,6 +349,8 @@ impl Turn<'_> {
         if let Some(id) = request.display {
             let display = self.ledger.displays.edit(id).0;
             display.unanswered += 1;
+            // A display that has never spoken is absent rather than busy.
+            display.memory.busy.take_if(|_| display.memory.replies == 0);
             display.memory.last_lost = Some(Past::from(request));
         }
         self.notice(at, Some(request), findings);

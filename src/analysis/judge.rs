@@ -63,15 +63,18 @@ fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
         finding.message = format!("A placeholder stands for the BCC{}", bcc.unwrap_or_default());
     }
 
-    // A change that fits the BCC would give a hidden BCC away.
-    let typos = if record.mask().is_empty() { frame.typo_repairs() } else { Vec::new() };
-    findings.extend(typos.into_iter().take(MAX_TYPOS).map(|fix| {
-        let meaning = Message::decode(&Frame::parse(&fix)).summary();
-        Finding::new(
-            Code::PossibleTypo,
-            format!("Or the BCC is right and one character is wrong ({meaning})"),
-        )
-        .with_fix(Some(fix))
-    }));
+    // Other readings would give a hidden BCC away.
+    if record.mask().is_empty() {
+        let (typos, lead) = match frame.typo_repairs() {
+            typos if typos.is_empty() => {
+                (frame.near_misses(), "One character away is a known command")
+            }
+            typos => (typos, "Or the BCC is right and one character is wrong"),
+        };
+        findings.extend(typos.into_iter().take(MAX_TYPOS).map(|fix| {
+            let meaning = Message::decode(&Frame::parse(&fix)).summary();
+            Finding::new(Code::PossibleTypo, format!("{lead} ({meaning})")).with_fix(Some(fix))
+        }));
+    }
     findings
 }

@@ -7,8 +7,12 @@ use crate::input::Loss;
 use crate::notation;
 use crate::protocol::wire::{CR, ETX, LF};
 
-/// `from_start` says whether the stream is recorded from its beginning.
-pub fn classify(arrival: &Arrival<'_>, from_start: bool) -> Finding {
+/// How many bytes of earlier noise are kept.
+const GARBLE: usize = 32;
+
+/// `from_start` says whether the stream is recorded from its beginning. `garble` gathers its
+/// noise, because at a far too low baud rate a whole frame leaves only a byte or two.
+pub fn classify(arrival: &Arrival<'_>, from_start: bool, garble: &mut Vec<u8>) -> Finding {
     let bytes = arrival.piece.bytes();
     if let Some(undone) = notation::undo(bytes) {
         let message = format!("Not a frame, but the spelling of one: {}", undone.mistake);
@@ -16,6 +20,12 @@ pub fn classify(arrival: &Arrival<'_>, from_start: bool) -> Finding {
     }
     if let Some(protocol) = foreign::recognise(bytes) {
         return Finding::new(Code::ForeignProtocol, format!("This looks like {protocol}"));
+    }
+    if arrival.proven || bytes.len() > GARBLE {
+        garble.clear();
+    } else {
+        garble.drain(..(garble.len() + bytes.len()).saturating_sub(GARBLE));
+        garble.extend_from_slice(bytes);
     }
     let size = counted(bytes.len(), "byte");
     let is_tail = matches!(bytes, [.., ETX, _, CR] | [_, CR] | [CR]);
@@ -40,7 +50,10 @@ pub fn classify(arrival: &Arrival<'_>, from_start: bool) -> Finding {
             Code::Noise,
             "A line ending or padding follows the frame; nothing may follow its CR".into(),
         ),
-        _ => match baud::suspect(bytes, arrival.proven) {
+        _ if bytes.starts_with(b"0130") && bytes.iter().all(u8::is_ascii_hexdigit) => {
+            (Code::Noise, "Perhaps the start of a frame sent as hex text: the characters 0 and 1, not the byte 01".into())
+        }
+        _ => match baud::suspect(bytes, arrival.proven).or_else(|| baud::suspect(garble, false)) {
             Some(hint) => (Code::WrongBaud, format!("Probably a wrong baud rate: {hint}")),
             None => (Code::Noise, format!("{size} outside any frame")),
         },

@@ -2,10 +2,13 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::Context;
+use rustc_hash::FxHashSet;
 
 use super::drive::{Watch, drive};
+use super::selection::Selection;
 use super::source::Source;
 use super::{Console, Status};
 use crate::analysis::{Record, Severity};
@@ -27,6 +30,9 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    selection: Selection,
 
     /// The format [default: by the extension of -o, else text]
     #[arg(long, help_heading = "Output")]
@@ -69,7 +75,12 @@ enum FailOn {
 }
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
+    let filter = Arc::new(args.selection.filter()?);
     let mut session = args.source.open()?;
+    if !filter.is_blank() {
+        let filter = Arc::clone(&filter);
+        session.analyzer.focus(move |record| filter.matches(record));
+    }
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
@@ -78,9 +89,15 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         None => Box::new(io::stdout().lock()),
     };
 
-    let mut activity = Activity::default();
+    let (mut activity, mut selected) = (Activity::default(), FxHashSet::default());
+    let (is_charted, is_filtered) = (format == Format::Html, !filter.is_blank());
     let watch = |record: &Record<'_>| {
-        if format == Format::Html {
+        if is_filtered && filter.matches(record) {
+            selected.extend(record.display);
+        } else if is_filtered {
+            return;
+        }
+        if is_charted {
             activity.note(record);
         }
     };
@@ -90,7 +107,9 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     }
 
     let mut report =
-        Report::new(session.about().names.join(", "), session.totals, &session.analyzer, |_| true);
+        Report::new(session.about().names.join(", "), session.totals, &session.analyzer, |id| {
+            !is_filtered || selected.contains(&id)
+        });
     report.failure = (status == Status::Incomplete)
         .then(|| "The input could not be read to its end.".to_owned());
     let look = Look {

@@ -130,6 +130,8 @@ pub enum Close {
     Closed(Lane),
     /// By a reset from this side.
     Reset(Lane),
+    /// The controller closed it, and then turned away with a reset what the display still sent.
+    Abandoned,
     /// The display turned the connection down.
     Refused,
     /// Nothing answered the attempt to connect.

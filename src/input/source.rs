@@ -1,5 +1,6 @@
 //! A source at work on its own thread.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
 use std::time::Duration;
@@ -40,9 +41,17 @@ impl Source {
         read: impl FnOnce(&mut Feed<'_>) -> Result<(), Error> + Send + 'static,
     ) -> Self {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
+        let name = about.names.join(", ");
         thread::spawn(move || {
             let mut feed = Feed::new(|batch| sender.send(Ok(batch)).is_ok());
-            let outcome = read(&mut feed);
+            // A reader that dies must not look like one that has reached the end.
+            let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut feed))).unwrap_or_else(|_| {
+                Err(Error::unreadable(
+                    &name,
+                    "necscope failed while reading",
+                    "Please report this, with the input",
+                ))
+            });
             match feed.flush().and(outcome) {
                 Ok(()) | Err(Error::Stopped) => {}
                 Err(error) => drop(sender.send(Err(error))),

@@ -49,6 +49,8 @@ pub struct Message<'a> {
     subject: Subject,
     kind: Option<Kind>,
     role: Role,
+    /// Whether the rest of the payload is lost, rather than left out.
+    is_cut_short: bool,
 }
 
 impl Subject {
@@ -76,7 +78,7 @@ impl<'a> Message<'a> {
     pub fn decode(frame: &Frame<'a>) -> Self {
         let payload = frame.payload();
         match frame.kind().or_else(|| frame.likely_kind()) {
-            Some(kind) => Self::of(kind, payload),
+            Some(kind) => Self { is_cut_short: frame.is_cut_short(), ..Self::of(kind, payload) },
             None => Self::unknown(None, frame.direction().unwrap_or(Direction::Request), payload),
         }
     }
@@ -106,7 +108,7 @@ impl<'a> Message<'a> {
     #[inline]
     fn unknown(kind: Option<Kind>, direction: Direction, payload: &'a [u8]) -> Self {
         let role = if direction == Direction::Request { Role::Request } else { Role::Reply };
-        Self { payload, layout: None, subject: Subject::Unknown, kind, role }
+        Self { payload, layout: None, subject: Subject::Unknown, kind, role, is_cut_short: false }
     }
 
     pub fn payload(&self) -> &'a [u8] {
@@ -160,7 +162,7 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn value(&self) -> Option<u32> {
         match (self.subject, self.kind?) {
-            (Subject::Parameter(_), Kind::Set) => {
+            (Subject::Parameter(_), Kind::Set) if !self.is_cut_short => {
                 // People send two digits where four belong, and mean the same.
                 wire::hex_number(self.payload.get(4..).filter(|it| (1..=4).contains(&it.len()))?)
             }

@@ -38,6 +38,23 @@ impl Frame<'_> {
         repairs
     }
 
+    /// For a command that the catalogue does not know in this form, those one character away.
+    pub fn near_misses(&self) -> Vec<Vec<u8>> {
+        let is_familiar = |payload: &[u8]| Message::of(Kind::Command, payload).is_familiar();
+        let payload = Message::decode(self).mended_payload();
+        let is_odd =
+            self.kind() == Some(Kind::Command) && payload.len() >= 4 && !is_familiar(&payload);
+        let Some(display) = self.display().filter(|_| is_odd) else { return Vec::new() };
+        let edits = (0..payload.len().min(6))
+            .flat_map(|index| b"0123456789ABCDEF".map(|digit| (index, digit)));
+        let edited = edits
+            .map(|(index, digit)| [&payload[..index], &[digit], &payload[index + 1..]].concat());
+        edited
+            .filter(|it| is_familiar(it))
+            .filter_map(|it| encode::frame(display, Kind::Command, &it).ok())
+            .collect()
+    }
+
     /// This request to a group, sent to the monitor whose ID is the group's digit.
     pub fn to_monitor_of_group(self) -> Option<Vec<u8>> {
         let monitor = Address::of_monitor(self.destination()?.group()?)?;

@@ -129,6 +129,13 @@ impl Message<'_> {
         let mut text = pieces.next()?.to_owned();
         while let Some(placeholder) = pieces.next() {
             let name = placeholder.trim_end_matches(":02");
+            // An hour that is "not set" says so for its minute too.
+            let is_said = |field: &FieldValue| text.ends_with(&format!("{}:", field.spoken()));
+            if fields.iter().any(|it| it.name == name && it.text().is_some() && is_said(it)) {
+                text.pop();
+                text += pieces.next()?;
+                continue;
+            }
             text += &match fields.iter().find(|field| field.name == name) {
                 Some(field) if name != placeholder && field.text().is_none() => {
                     format!("{:0>2}", field.spoken())

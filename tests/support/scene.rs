@@ -60,8 +60,12 @@ impl Scene {
     }
 
     pub fn send(&mut self, link: usize, side: Side, bytes: &[u8]) {
-        self.segment(link, side, DATA, bytes);
+        self.send_unacknowledged(link, side, bytes);
         self.segment(link, other(side), ACK, &[]);
+    }
+
+    pub fn send_unacknowledged(&mut self, link: usize, side: Side, bytes: &[u8]) {
+        self.segment(link, side, DATA, bytes);
     }
 
     /// Sends bytes that the capture misses, though it sees them acknowledged.
@@ -70,9 +74,13 @@ impl Scene {
         self.segment(link, other(side), ACK, &[]);
     }
 
+    pub fn shut_down(&mut self, link: usize, side: Side) {
+        self.segment(link, side, FIN | ACK, &[]);
+    }
+
     pub fn close(&mut self, link: usize, first: Side) {
-        self.segment(link, first, FIN | ACK, &[]);
-        self.segment(link, other(first), FIN | ACK, &[]);
+        self.shut_down(link, first);
+        self.shut_down(link, other(first));
         self.segment(link, first, ACK, &[]);
     }
 

@@ -22,6 +22,8 @@ const LATEST_SYN: i64 = 3 * SECOND;
 pub enum Outcome {
     Closed(Side),
     Reset(Side),
+    /// This side closed it, and then answered the other's data with a reset.
+    Abandoned(Side),
     Refused,
     Unanswered,
     Evicted,
@@ -31,7 +33,8 @@ pub enum Outcome {
 impl Outcome {
     pub fn close(self, lanes: [Lane; 2]) -> Close {
         match self {
-            Self::Closed(side) => Close::Closed(lanes[side]),
+            Self::Abandoned(side) if lanes[side] == Lane::Controller => Close::Abandoned,
+            Self::Closed(side) | Self::Abandoned(side) => Close::Closed(lanes[side]),
             Self::Reset(side) => Close::Reset(lanes[side]),
             Self::Refused => Close::Refused,
             Self::Unanswered => Close::Unanswered,
@@ -65,6 +68,8 @@ pub struct Tcp {
     phase: Phase,
     /// When the latest SYN came, or else the first segment, in nanoseconds.
     synchronised: i64,
+    /// Whether data has come for the side that had closed, and that side has not acknowledged it.
+    unclaimed: bool,
 }
 
 impl Tcp {
@@ -160,8 +165,9 @@ impl Tcp {
         self.sides[from].accept(segment, at, &mut output.sink(from, feed));
         self.advance(segment, at);
         match self.phase {
+            // Whether the closer took the last data shows only in its next segment.
             Phase::Closing { by, .. } if self.sides.iter().all(Sequence::is_finished) => {
-                Some(Outcome::Closed(by))
+                (!self.unclaimed).then_some(Outcome::Closed(by))
             }
             _ => None,
         }
@@ -169,6 +175,9 @@ impl Tcp {
 
     fn advance(&mut self, segment: &Segment, at: Stamp) {
         let (from, ends) = (segment.from, segment.has(Segment::FIN));
+        if let Phase::Closing { by, .. } = self.phase {
+            self.unclaimed = by != from && (self.unclaimed || segment.size() > 0);
+        }
         self.phase = match self.phase {
             Phase::Unseen if segment.is_opening() => {
                 Phase::Attempt { by: from, at, repeated: false }
@@ -190,6 +199,9 @@ impl Tcp {
             Phase::Attempt { .. } => Outcome::Refused,
             // The SYN was not captured, but only a refusal has no number of its own.
             Phase::Unseen if segment.sequence == 0 && segment.has(Segment::ACK) => Outcome::Refused,
+            Phase::Closing { by, .. } if self.unclaimed && by == segment.from => {
+                Outcome::Abandoned(by)
+            }
             Phase::Closing { by, .. } => Outcome::Closed(by),
             Phase::Unseen | Phase::Established => Outcome::Reset(segment.from),
         }

@@ -10,7 +10,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x000B, "Color temperature increment", unit("K").within(1, 5000)),
     setting(0x000C, "Color temperature steps", NUMBER).elusive(),
     setting(0x000E, "Clock", NUMBER),
-    setting(0x0010, "Backlight", NUMBER),
+    setting(0x0010, "Backlight", PERCENT),
     setting(0x0012, "Contrast", PERCENT),
     setting(0x0014, "Color preset", choice(&[(2, "Native"), (9, "10000 K"), (11, "Custom")])),
     setting(0x0016, "Red gain", NUMBER.within(0, 255)),
