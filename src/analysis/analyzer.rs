@@ -9,7 +9,7 @@ use super::conversation::{Conversation, Turn};
 use super::lanes::{Cut, Lanes};
 use super::ledger::{Emit, Ledger};
 use super::{Counts, Diagnosis, Displays, Record};
-use crate::input::{Batch, Event, Stamp, StreamId};
+use crate::input::{Batch, Event, Loss, Stamp, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
 
@@ -21,7 +21,7 @@ pub struct Settings {
     /// The least time between two requests to one display.
     pub min_gap: Option<Duration>,
     pub secrets: Secrets,
-    /// No record is made after this many frames.
+    /// No event is taken after this many frames.
     pub max_frames: u64,
 }
 
@@ -147,6 +147,16 @@ impl Analyzer {
             }
             Event::Tick { .. } => {}
         }
+    }
+
+    /// A gap for each frame that is under way, for when the listening stops in the middle of it.
+    pub fn interruptions(&self) -> Vec<Event> {
+        let streams = self.seats.iter().filter_map(|seat| seat.stream.as_ref());
+        let lanes = streams.flat_map(|(lanes, talk)| lanes.under_way().map(|lane| (talk.id, lane)));
+        let gap = |(id, lane)| {
+            Some(Event::Gap { id, lane, at: self.latest?, size: None, loss: Loss::Capture })
+        };
+        lanes.filter_map(gap).collect()
     }
 
     /// Ends the input. A request that is still within its time is no fault.

@@ -128,6 +128,11 @@ impl Lanes {
         self.0.iter_mut().for_each(|track| track.flush(cut, take));
     }
 
+    /// The lanes on which a frame has visibly begun and not ended.
+    pub fn under_way(&self) -> impl Iterator<Item = Lane> {
+        self.0.iter().filter(|track| !track.looks_complete()).map(|track| track.history.lane)
+    }
+
     /// When the latest byte that is in no piece yet arrived.
     #[inline]
     pub fn waiting_since(&self) -> Option<Time> {

@@ -78,9 +78,6 @@ impl Ledger {
 
     #[inline]
     pub fn enter(&mut self, record: &Record<'_>, device: Option<DeviceId>, emit: Emit<'_>) {
-        if self.is_full() {
-            return;
-        }
         self.counts.records = record.n;
         match record.body {
             Body::Frame { .. } => self.counts.frames += 1,

@@ -12,9 +12,9 @@ use super::selection::Selection;
 use super::source::Source;
 use super::{Console, Status};
 use crate::analysis::{Record, Severity};
+use crate::output::Look;
 use crate::output::report::activity::Activity;
 use crate::output::report::{Report, html, json, text};
-use crate::output::{Look, destination};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,10 +41,6 @@ pub struct Args {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
-
-    /// Overwrite an existing file
-    #[arg(long, help_heading = "Output")]
-    force: bool,
 
     /// Give every diagnosis and every display in full
     #[arg(short, long, help_heading = "Output")]
@@ -85,7 +81,7 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
     let out: Box<dyn Write> = match path {
-        Some(path) => Box::new(destination::create(path, &args.source.inputs(), args.force)?),
+        Some(path) => Box::new(args.source.create(path)?),
         None => Box::new(io::stdout().lock()),
     };
 

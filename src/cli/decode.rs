@@ -1,16 +1,17 @@
 //! `necscope decode`.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 
-use super::drive::{drive, totals};
+use super::drive::{Watch, drive, totals};
 use super::selection::{Selection, Sieve};
 use super::source::Source;
 use super::{Console, Status};
-use crate::analysis::counted;
-use crate::output::{Format, Look, destination};
+use crate::analysis::{Record, counted};
+use crate::output::{Format, Look};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,6 +19,7 @@ Examples:
   necscope decode -v serial.log
   necscope decode site.pcapng -Y 'monitor == 3 && finding'
   necscope decode site.pcapng -o frames.csv
+  necscope decode --bridge listen:7142 tcp:192.0.2.20 -w site.pcapng
   tcpdump -U -w - tcp port 7142 | necscope decode - --format jsonl";
 
 /// List or export the frames, decoded and paired
@@ -39,10 +41,6 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
 
-    /// Overwrite an existing file
-    #[arg(long, help_heading = "Output")]
-    pub force: bool,
-
     /// Add the fields of each frame to the listing
     #[arg(short, long, help_heading = "Output")]
     pub verbose: bool,
@@ -50,23 +48,30 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let filter = args.selection.filter()?;
-    let mut session = args.source.open()?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let format = args.format.or_else(|| path.and_then(Format::of_path)).unwrap_or_default();
-    let out: Box<dyn Write> = match path {
-        Some(path) => Box::new(destination::create(path, &args.source.inputs(), args.force)?),
-        None => Box::new(io::stdout().lock()),
+    let name = path.map_or("standard output".into(), |path| path.display().to_string());
+    let mut session = args.source.open()?;
+    let file = path.map(|path| args.source.create(path)).transpose()?;
+    let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
+    let out: Box<dyn Write + Send> = match file {
+        Some(file) => Box::new(file),
+        None => Box::new(io::stdout()),
     };
-    let on_screen = path.is_none() && io::stdout().is_terminal();
-    let mut export =
-        format.exporter(out, Look { paint: console.paint(on_screen), verbose: args.verbose });
+    let mut export = match format {
+        Format::Pcapng if on_screen => {
+            bail!("pcapng is binary, and {name} is a terminal. Name a file with -o, or pipe it")
+        }
+        // With nothing left out, the export can be a recording, which keeps more than records do.
+        Format::Pcapng if filter.is_blank() => {
+            session.record(name.clone(), out);
+            Box::new(Watch(|_: &Record<'_>| {}))
+        }
+        _ => format.exporter(out, Look { paint: console.paint(on_screen), verbose: args.verbose }),
+    };
     let mut sieve = Sieve::new(&filter, &mut *export);
-    let status = drive(&mut session, &mut sieve, on_screen, console).with_context(|| {
-        format!(
-            "cannot write to {}",
-            path.map_or("standard output".into(), |path| path.display().to_string())
-        )
-    })?;
+    let status = drive(&mut session, &mut sieve, on_screen, console)
+        .with_context(|| format!("cannot write to {name}"))?;
     if session.analyzer.counts().records > 0 || session.about().live && status == Status::Done {
         let kept = format!("; the filter kept {}", counted(sieve.passed, "record"));
         console.info(&(totals(&session) + if filter.is_blank() { "" } else { &kept }));

@@ -4,10 +4,12 @@ mod build;
 mod check;
 mod console;
 mod decode;
+mod devices;
 mod drive;
 mod explain;
 mod list;
 mod selection;
+mod signals;
 mod source;
 mod span;
 mod view;
@@ -59,6 +61,8 @@ enum Command {
     Explain(explain::Args),
     Build(build::Args),
     List(list::Args),
+    /// List the network interfaces and serial ports
+    Devices,
 }
 
 /// How a subcommand ended, when it could run.
@@ -85,6 +89,7 @@ pub fn main() -> ExitCode {
         Some(Command::Explain(args)) => explain::run(&args, &console),
         Some(Command::Build(args)) => build::run(&args, &console),
         Some(Command::List(args)) => list::run(&args, &console),
+        Some(Command::Devices) => devices::run(&console),
     };
     match outcome {
         Ok(status) => ExitCode::from(status as u8),

@@ -1,14 +1,19 @@
 //! The arguments that name a source and say how to read it.
 
+use std::fs::File;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::bail;
+use clap::ArgAction;
+use same_file::is_same_file;
 
-use super::span;
+use super::{signals, span};
 use crate::analysis::Settings;
+use crate::input::live::{DEFAULT_BAUD, Endpoint, bridge, interface, tap};
 use crate::input::{self, DateOrder, Format, Options};
+use crate::output::destination;
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
 
@@ -20,8 +25,33 @@ pub struct Source {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
+    /// Capture on a network interface; `necscope devices` lists them
+    #[arg(short, long, value_name = "NAME", help_heading = "Source")]
+    #[arg(conflicts_with_all = ["files", "serial", "bridge"])]
+    pub interface: Option<String>,
+
+    /// What to capture on the interface, in tcpdump's syntax [default: port 7142, or --port]
+    #[arg(short = 'f', long, alias = "bpf", value_name = "BPF", help_heading = "Source")]
+    #[arg(requires = "interface", conflicts_with_all = ["files", "serial", "bridge"])]
+    pub capture_filter: Option<String>,
+
+    /// Listen to a serial port; twice for a tap with a port for each direction
+    #[arg(long, value_name = "PORT", conflicts_with_all = ["files", "bridge"], help_heading = "Source")]
+    pub serial: Vec<String>,
+
+    /// Forward between a controller and a display, each one of listen:[ADDRESS:]PORT,
+    /// tcp:HOST[:PORT], serial:PORT and pty:PATH
+    #[arg(long, num_args = 2, value_names = ["CONTROLLER", "DISPLAY"], action = ArgAction::Set)]
+    #[arg(conflicts_with = "files", help_heading = "Source")]
+    pub bridge: Vec<Endpoint>,
+
+    /// The speed of serial ports, which are set to 8N1
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BAUD, help_heading = "Source")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    pub baud: u32,
+
     /// Keep reading a file as it grows
-    #[arg(long, help_heading = "Source")]
+    #[arg(long, conflicts_with_all = ["interface", "serial", "bridge"], help_heading = "Source")]
     pub follow: bool,
 
     /// Stop after this many frames
@@ -31,6 +61,14 @@ pub struct Source {
     /// Stop after this long, such as 30s or 5m
     #[arg(long, value_name = "TIME", value_parser = span::parse, help_heading = "Source")]
     pub duration: Option<Duration>,
+
+    /// Record all of the traffic, whatever the filter
+    #[arg(short, long, value_name = "FILE.pcapng", help_heading = "Output")]
+    pub write: Option<PathBuf>,
+
+    /// Overwrite an existing file
+    #[arg(long, help_heading = "Output")]
+    pub force: bool,
 
     #[command(flatten)]
     pub reading: Reading,
@@ -83,7 +121,11 @@ impl Reading {
 
 impl Source {
     pub fn is_given(&self) -> bool {
-        !self.files.is_empty()
+        !self.files.is_empty() || self.is_device()
+    }
+
+    fn is_device(&self) -> bool {
+        self.interface.is_some() || !self.serial.is_empty() || !self.bridge.is_empty()
     }
 
     /// The files to read: those named, or else standard input if something is piped to it.
@@ -95,23 +137,57 @@ impl Source {
         }
     }
 
-    /// Starts reading. Ctrl-C ends a live session cleanly; a second one ends the program.
-    pub fn open(&self) -> anyhow::Result<Session> {
-        let inputs = self.inputs();
-        if inputs.is_empty() {
-            bail!("no source. Name a capture or a log, or see --help for live traffic");
+    /// Creates an output file, unless that would destroy an input, the recording, or a file that
+    /// the user has not given up.
+    pub fn create(&self, path: &Path) -> anyhow::Result<File> {
+        let is_recording =
+            |recording| path.is_file() && is_same_file(recording, path).unwrap_or(false);
+        if self.write.as_ref().is_some_and(is_recording) {
+            bail!("{}: -w is writing to this file. Choose another name", path.display());
         }
-        let source =
-            input::open(&inputs, &Options { follow: self.follow, ..self.reading.options() })?;
+        Ok(destination::create(path, &self.inputs(), self.force)?)
+    }
+
+    /// Starts reading, and recording if asked to. Ctrl-C ends a live session cleanly.
+    pub fn open(&self) -> anyhow::Result<Session> {
+        if self.write.as_ref().is_some_and(|path| path.as_os_str() == "-") {
+            bail!("-w needs a file. To record to standard output, use decode --format pcapng");
+        }
+        let source = self.start()?;
         let limits = Limits { duration: self.duration, ..Limits::default() };
         if source.about.live {
-            for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-                signal_hook::flag::register_conditional_default(signal, limits.interrupt.clone())?;
-                signal_hook::flag::register(signal, limits.interrupt.clone())?;
-            }
+            signals::catch(&limits.interrupt)?;
         }
         let settings =
             Settings { max_frames: self.count.unwrap_or(u64::MAX), ..self.reading.settings() };
-        Ok(Session::new(source, settings, limits))
+        let mut session = Session::new(source, settings, limits);
+        if let Some(path) = &self.write {
+            let file = destination::create(path, &self.inputs(), self.force)?;
+            if file.is_terminal() {
+                bail!("{}: this is a terminal or a serial port. Give -w a file", path.display());
+            }
+            session.record(path.display().to_string(), file);
+        }
+        Ok(session)
+    }
+
+    fn start(&self) -> anyhow::Result<input::Source> {
+        let options = Options { follow: self.follow, ..self.reading.options() };
+        let source = match (&self.interface, &self.serial[..], &self.bridge[..]) {
+            (Some(name), ..) => interface::open(name, self.capture_filter.as_deref(), &options),
+            (_, [_, _, _, ..], _) => {
+                bail!("a tap has one or two ports: give --serial at most twice")
+            }
+            (_, [one, other], _) if one == other => {
+                bail!("--serial names {one} twice. A tap has a port for each direction")
+            }
+            (_, ports @ [_, ..], _) => tap::open(ports, self.baud),
+            (_, _, [controller, display]) => bridge::open(controller, display, self.baud),
+            _ if self.inputs().is_empty() => {
+                bail!("no source. Name a capture or a log, or see --help for live traffic")
+            }
+            _ => input::open(&self.inputs(), &options),
+        };
+        Ok(source?)
     }
 }

@@ -26,7 +26,6 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         selection: args.selection,
         format: None,
         output: None,
-        force: false,
         verbose: false,
     };
     decode::run(listing, console)

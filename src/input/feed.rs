@@ -17,6 +17,11 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// A batch of events that have no bytes.
+    pub fn of(events: Vec<Event>) -> Self {
+        Self { events, ..Self::default() }
+    }
+
     #[inline]
     pub fn bytes(&self, range: &Range<u32>) -> &[u8] {
         &self.bytes[range.start as usize..range.end as usize]

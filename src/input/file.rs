@@ -139,7 +139,7 @@ pub fn identify(
         (kind, format) => kind == Kind::Capture || format == Format::Capture,
     };
     if live {
-        reader = Box::new(Impatient::new(reader));
+        reader = Box::new(Impatient::new(reader, options.stop.clone()));
     }
     let opened = Opened { name: name.to_owned(), file, reader, consumed, options: options.clone() };
     Ok(if is_capture { Content::Capture(opened) } else { Content::Log(opened) })

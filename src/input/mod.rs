@@ -13,7 +13,9 @@ mod merge;
 mod open;
 mod opened;
 mod options;
+pub mod recording;
 mod source;
+mod stop;
 mod unpack;
 mod waiting;
 
@@ -25,3 +27,4 @@ pub use open::{open, read};
 pub use opened::Opened;
 pub use options::{DateOrder, Format, Options};
 pub use source::{About, Poll, Source};
+pub use stop::Stop;

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use super::file::{Input, identify, is_stdin};
-use super::{About, Error, Feed, Options, Source, merge};
+use super::{About, Error, Feed, Options, Source, Stop, merge};
 
 /// The most files in one source.
 const MAX_FILES: usize = 10_000;
@@ -23,6 +23,7 @@ pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
     if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
         return Err(Error::unreadable("standard input", "it is named twice", "Give - only once"));
     }
+    let options = &Options { stop: Stop::default(), ..options.clone() };
     let inputs: Vec<_> =
         paths.iter().zip(0..).map(|(path, file)| Input::new(path, file, options)).collect();
     let about = About {
@@ -33,11 +34,12 @@ pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
     if let [only] = &inputs[..] {
         only.check()?;
     }
-    let options = options.clone();
-    Ok(Source::spawn(about, move |feed| match &inputs[..] {
+    let (options, stop) = (options.clone(), options.stop.clone());
+    let source = Source::spawn(about, move |feed| match &inputs[..] {
         [only] => only.open()?.read(feed),
         several => merge::read(several, &options, feed),
-    }))
+    });
+    Ok(source.stopped_by(stop))
 }
 
 /// Reads one file of any kind to its end. `name` is for messages.

@@ -1,5 +1,7 @@
 //! What the user may say about an input. All of it is optional.
 
+use super::Stop;
+
 /// How to read files.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -11,6 +13,8 @@ pub struct Options {
     pub date_order: Option<DateOrder>,
     /// Wait at the end of the file for more.
     pub follow: bool,
+    /// Ends the waiting for more. Each [`Source`](super::Source) puts its own here.
+    pub stop: Stop,
 }
 
 /// The kind of an input file.

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
 use std::time::Duration;
 
-use super::{Batch, Error, Feed};
+use super::{Batch, Error, Feed, Stop};
 
 /// How many batches a source may run ahead of the analysis.
 const BATCHES_AHEAD: usize = 4;
@@ -25,6 +25,8 @@ pub struct About {
 pub struct Source {
     pub about: About,
     batches: Receiver<Result<Batch, Error>>,
+    stop: Stop,
+    held: Option<Box<dyn Send>>,
 }
 
 /// What [`Source::poll`] found.
@@ -57,7 +59,31 @@ impl Source {
                 Err(error) => drop(sender.send(Err(error))),
             }
         });
-        Self { about, batches }
+        Self { about, batches, stop: Stop::default(), held: None }
+    }
+
+    /// Names the signal that its reader heeds.
+    pub fn stopped_by(mut self, stop: Stop) -> Self {
+        self.stop = stop;
+        self
+    }
+
+    /// Keeps `thing` until it is shut down or dropped. Other threads may be cut off in mid-step
+    /// when the program ends, so what must be cleaned up is not left to them.
+    pub fn holding(mut self, thing: impl Send + 'static) -> Self {
+        self.held = Some(Box::new(thing));
+        self
+    }
+
+    /// Asks a live source to deliver what it has received, and then to finish.
+    pub fn stop(&self) {
+        self.stop.set();
+    }
+
+    /// Stops it, and lets go of what it holds.
+    pub fn shut_down(&mut self) {
+        self.held = None;
+        self.stop();
     }
 
     /// The next batch, if one comes within `patience`.
@@ -67,6 +93,12 @@ impl Source {
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
             Err(RecvTimeoutError::Disconnected) => Poll::Finished,
         }
+    }
+}
+
+impl Drop for Source {
+    fn drop(&mut self) {
+        self.shut_down();
     }
 }
 

@@ -8,6 +8,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
 use std::time::Duration;
 
+use super::Stop;
+
 /// How long a read waits before it fails with `WouldBlock`.
 pub const PATIENCE: Duration = Duration::from_millis(20);
 
@@ -18,10 +20,13 @@ const CHUNKS_AHEAD: usize = 4;
 pub struct Impatient {
     chunks: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
+    stop: Stop,
+    /// How many chunks are still taken after the stop: those that were on their way.
+    last_chunks: usize,
 }
 
 impl Impatient {
-    pub fn new(mut reader: impl Read + Send + 'static) -> Self {
+    pub fn new(mut reader: impl Read + Send + 'static, stop: Stop) -> Self {
         let (sender, chunks) = sync_channel(CHUNKS_AHEAD);
         thread::spawn(move || {
             let mut buffer = vec![0; CHUNK_SIZE];
@@ -36,13 +41,17 @@ impl Impatient {
                 }
             }
         });
-        Self { chunks, current: Cursor::default() }
+        Self { chunks, current: Cursor::default(), stop, last_chunks: CHUNKS_AHEAD + 2 }
     }
 }
 
 impl Read for Impatient {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.current.position() == self.current.get_ref().len() as u64 {
+            if self.last_chunks == 0 {
+                return Ok(0);
+            }
+            self.last_chunks -= usize::from(self.stop.is_set());
             match self.chunks.recv_timeout(PATIENCE) {
                 Ok(chunk) => self.current = Cursor::new(chunk?),
                 Err(RecvTimeoutError::Timeout) => return Err(ErrorKind::WouldBlock.into()),

@@ -8,6 +8,7 @@ pub mod explain;
 mod jsonl;
 mod numbers;
 mod paint;
+pub mod pcapng;
 mod prose;
 pub mod reference;
 pub mod report;
@@ -36,6 +37,8 @@ pub enum Format {
     Jsonl,
     /// A table for a spreadsheet
     Csv,
+    /// A capture for Wireshark, with the meanings as packet comments
+    Pcapng,
 }
 
 /// How the text format looks.
@@ -67,6 +70,7 @@ impl Format {
             Self::Text => Box::new(Lines::new(text::Listing::new(look), out)),
             Self::Jsonl => Box::new(Lines::new(jsonl::Objects::default(), out)),
             Self::Csv => Box::new(csv::Table::new(out)),
+            Self::Pcapng => Box::new(pcapng::Exporter::new(out)),
         }
     }
 }

@@ -102,6 +102,12 @@ impl Demux {
         if taken { self.census.other(kind) } else { self.census.skip(Skip::TooManyPorts) }
     }
 
+    /// Counts a packet of a recording, whose journal has made the events.
+    pub(super) fn replayed(&mut self, feed: &mut Feed) {
+        feed.totals.packets += 1;
+        self.census.other("recorded by necscope");
+    }
+
     /// Time has passed with no packet. It feeds the tick too, unless that is old news.
     pub fn tick(&mut self, at: Stamp, live: bool, feed: &mut Feed) {
         if !live {

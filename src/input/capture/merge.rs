@@ -90,7 +90,10 @@ impl Reading {
     #[inline(never)]
     fn run(&mut self, until: Option<Time>, demux: &mut Demux, feed: &mut Feed) {
         if let Some(record) = self.head.take() {
+            let is_replayed = self.file.replay(&record, feed);
             match self.file.packet(&record) {
+                Some(_) if is_replayed => demux.replayed(feed),
+                None if is_replayed => {}
                 Some(packet) => demux.packet(&packet, feed),
                 None => demux.tick(self.file.stamp(&record), false, feed),
             }
@@ -217,7 +220,9 @@ impl Merge<'_, '_> {
     fn drop_copies(&mut self, original: usize) {
         for index in (0..self.open.len()).filter(|&index| index != original) {
             let (copy, original) = (&self.open[index], &self.open[original]);
-            if copy.time() == original.time() && copy.content() == original.content() {
+            let is_same = copy.time() == original.time() && copy.content() == original.content();
+            // A recording has streams of its own, which need every entry.
+            if is_same && !copy.file.is_recording() && !original.file.is_recording() {
                 self.open[index].head = None;
             }
         }

@@ -22,6 +22,13 @@ pub enum Endpoint {
     Pty(PathBuf),
 }
 
+impl Endpoint {
+    /// What follows the kind: an address with its port, or a path.
+    pub(super) fn place(&self) -> String {
+        self.to_string().split_once(':').map(|(_, place)| place.to_owned()).unwrap_or_default()
+    }
+}
+
 impl FromStr for Endpoint {
     type Err = String;
 

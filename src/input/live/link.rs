@@ -5,6 +5,12 @@ use std::net::{Shutdown, SocketAddr, TcpStream};
 use std::time::Duration;
 
 use serialport::SerialPort;
+use socket2::{SockRef, TcpKeepalive};
+
+/// How long a write is stuck before [`Link::write_while`] asks whether to go on.
+pub(super) const WRITE_PATIENCE: Duration = Duration::from_secs(1);
+/// How long a connection is idle before the system checks that its peer is still there.
+const KEEP_ALIVE: Duration = Duration::from_secs(60);
 
 /// A TCP connection, an open serial port or a pseudo-terminal. Writing waits as long as it takes.
 pub struct Link(Wire);
@@ -20,6 +26,7 @@ impl Link {
     pub(super) fn tcp(stream: TcpStream) -> io::Result<Self> {
         stream.set_nonblocking(false)?;
         stream.set_nodelay(true)?;
+        stream.set_write_timeout(Some(WRITE_PATIENCE))?;
         Ok(Self(Wire::Tcp(stream)))
     }
 
@@ -60,7 +67,16 @@ impl Link {
         }
     }
 
-    pub fn write_all(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+    pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.write_while(bytes, || true)
+    }
+
+    /// Writes all of `bytes`, unless it gets stuck and is no longer wanted.
+    pub(super) fn write_while(
+        &mut self,
+        mut bytes: &[u8],
+        is_wanted: impl Fn() -> bool,
+    ) -> io::Result<()> {
         while !bytes.is_empty() {
             let outcome = match &mut self.0 {
                 Wire::Tcp(stream) => stream.write(bytes),
@@ -70,7 +86,7 @@ impl Link {
             };
             match outcome {
                 Ok(written) => bytes = &bytes[written..],
-                Err(error) if is_silence(&error) => {}
+                Err(error) if is_silence(&error) && is_wanted() => {}
                 Err(error) => return Err(error),
             }
         }
@@ -89,9 +105,28 @@ impl Link {
 
     /// Tells the other end that nothing more will be sent. A line has no way to say so.
     pub fn finish_sending(&self) {
+        self.if_tcp(|socket| socket.shutdown(Shutdown::Write));
+    }
+
+    /// Ends a read that is waiting on another handle.
+    pub(super) fn finish_receiving(&self) {
+        self.if_tcp(|socket| socket.shutdown(Shutdown::Read));
+    }
+
+    /// Makes dropping the last handle reset the connection instead of closing it.
+    pub(super) fn reset_on_drop(&self) {
+        self.if_tcp(|socket| socket.set_linger(Some(Duration::ZERO)));
+    }
+
+    /// Makes reading fail in the end if the peer has vanished, as when it loses power.
+    pub(super) fn keep_alive(&self) {
+        self.if_tcp(|socket| socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEP_ALIVE)));
+    }
+
+    /// These calls fail only on a connection that is gone already.
+    fn if_tcp(&self, call: impl FnOnce(SockRef<'_>) -> io::Result<()>) {
         if let Wire::Tcp(stream) = &self.0 {
-            // It fails only on a connection that is gone already.
-            drop(stream.shutdown(Shutdown::Write));
+            drop(call(stream.into()));
         }
     }
 

@@ -2,9 +2,11 @@
 
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use super::link::{Link, is_silence};
+use super::queue::locked;
 use super::{Endpoint, serial};
 use crate::input::Error;
 
@@ -21,7 +23,7 @@ pub struct Port {
 enum Kind {
     Listener(TcpListener),
     Remote(Vec<SocketAddr>),
-    Serial(Link),
+    Serial(Mutex<Link>),
     #[cfg(unix)]
     Pty(super::pty::Pty),
 }
@@ -45,7 +47,7 @@ impl Port {
                 })?;
                 Kind::Remote(found.collect())
             }
-            Endpoint::Serial(port) => Kind::Serial(serial::open(port, baud)?),
+            Endpoint::Serial(port) => Kind::Serial(serial::open(port, baud)?.into()),
             #[cfg(unix)]
             Endpoint::Pty(path) => Kind::Pty(super::pty::Pty::create(path)?),
             #[cfg(not(unix))]
@@ -71,13 +73,18 @@ impl Port {
         matches!(self.kind, Kind::Listener(_))
     }
 
+    /// The addresses that `tcp:` connects to.
+    pub(super) fn remotes(&self) -> &[SocketAddr] {
+        if let Kind::Remote(addresses) = &self.kind { addresses } else { &[] }
+    }
+
     /// The next link. A listener gives `None` if nobody connects within `patience`; `tcp:` makes a
     /// new connection; a serial port or a pseudo-terminal gives a handle to its one line.
     pub fn link(&self, patience: Duration) -> io::Result<Option<Link>> {
         match &self.kind {
             Kind::Listener(listener) => accept(listener, patience),
             Kind::Remote(addresses) => connect(addresses).map(Some),
-            Kind::Serial(link) => link.try_clone().map(Some),
+            Kind::Serial(link) => locked(link).try_clone().map(Some),
             #[cfg(unix)]
             Kind::Pty(pty) => Ok(Some(Link::pty(pty.master()))),
         }

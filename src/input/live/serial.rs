@@ -1,18 +1,18 @@
-//! Opening serial ports.
+//! Opening and listing serial ports.
 
 use std::io;
-use std::time::Duration;
 
-use serialport::ErrorKind;
+use serialport::{ErrorKind, SerialPortInfo, SerialPortType};
 
-use super::Link;
+use super::link::WRITE_PATIENCE;
+use super::{Device, Link};
 use crate::input::Error;
 
 /// The speed of every display's RS-232 port. The rest is 8N1, with no flow control.
 pub const DEFAULT_BAUD: u32 = 9600;
 
-pub fn open(name: &str, baud: u32) -> Result<Link, Error> {
-    let opened = serialport::new(name, baud).timeout(Duration::from_secs(1)).open();
+pub(super) fn open(name: &str, baud: u32) -> Result<Link, Error> {
+    let opened = serialport::new(name, baud).timeout(WRITE_PATIENCE).open();
     opened.map(Link::serial).map_err(|cause| {
         let is_missing = cfg!(unix) && !std::path::Path::new(name).exists();
         let advice = match cause.kind() {
@@ -26,4 +26,28 @@ pub fn open(name: &str, baud: u32) -> Result<Link, Error> {
         };
         Error::unreadable(name, format!("cannot open it as a serial port: {cause}"), advice)
     })
+}
+
+pub fn list() -> Result<Vec<Device>, Error> {
+    // The crate panics where this is missing, as it is in some containers.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+        return Ok(Vec::new());
+    }
+    let ports = serialport::available_ports().map_err(|it| Error::io("serial ports", it.into()))?;
+    let mut devices: Vec<_> = ports.into_iter().map(describe).collect();
+    devices.sort_by(|a, b| (a.name.len(), &a.name).cmp(&(b.name.len(), &b.name)));
+    Ok(devices)
+}
+
+fn describe(port: SerialPortInfo) -> Device {
+    let description = match port.port_type {
+        SerialPortType::UsbPort(usb) => {
+            let id = format!("USB {:04x}:{:04x}", usb.vid, usb.pid);
+            let facts = [usb.manufacturer, usb.product, usb.serial_number, Some(id)];
+            facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+        }
+        SerialPortType::BluetoothPort => "Bluetooth".to_owned(),
+        SerialPortType::PciPort | SerialPortType::Unknown => String::new(),
+    };
+    Device { name: port.port_name, description }
 }

@@ -182,6 +182,21 @@ impl CaptureFile {
         })
     }
 
+    /// Whether this part of the file is one of necscope's recordings.
+    pub fn is_recording(&self) -> bool {
+        matches!(&self.layout, Layout::Pcapng(pcapng) if pcapng.replay.is_active)
+    }
+
+    /// Feeds the event that a recording's journal has for the latest record. Says whether the
+    /// record is dealt with.
+    pub fn replay(&mut self, record: &Record, feed: &mut Feed) -> bool {
+        let at = self.stamp(record);
+        let Layout::Pcapng(Pcapng { replay, .. }) = &mut self.layout else { return false };
+        let bytes = record.packet.as_ref().map_or(0..0, |packet| packet.bytes.clone());
+        replay.play(&self.opened.name, at, &self.buffer[self.record_start..][bytes], feed);
+        replay.is_active
+    }
+
     /// Whether a part of the next record has come already.
     pub fn is_inside_record(&self) -> bool {
         !self.unread.is_empty()
@@ -210,7 +225,8 @@ impl CaptureFile {
     pub fn report(&mut self, feed: &mut Feed) {
         let consumed = self.opened.consumed.load(Ordering::Relaxed);
         feed.totals.bytes += consumed - std::mem::replace(&mut self.counted, consumed);
-        if self.announced {
+        // A recording introduces itself.
+        if self.announced || self.is_recording() {
             return;
         }
         let kind = match &self.layout {

@@ -8,6 +8,7 @@ use pcap_parser::{
 };
 
 use super::{Direction, Fault, LinkType, Located, Parsed, Record};
+use crate::input::recording::{self, Entry, Replay};
 use crate::time::{SECOND, Time};
 
 /// The most interfaces in one section.
@@ -35,6 +36,7 @@ pub struct Pcapng {
     interfaces: Vec<Interface>,
     /// Packets dropped in earlier sections.
     earlier_drops: u64,
+    pub replay: Replay,
 }
 
 struct Interface {
@@ -83,7 +85,7 @@ impl Pcapng {
     /// The packet that `bytes` start with, and its size, if it is whole and of the usual kind.
     #[inline(always)]
     pub(super) fn plain_packet(&self, bytes: &[u8]) -> Option<(Record, usize)> {
-        let size = self.word(bytes, 4).ok()?;
+        let size = self.word(bytes, 4).ok().filter(|_| !self.replay.is_active)?;
         let (block, trailer) = bytes.get(..size as usize)?.split_last_chunk::<4>()?;
         if self.word(block, 0) != Ok(ENHANCED_PACKET) || self.word(trailer, 0) != Ok(size) {
             return None;
@@ -111,17 +113,25 @@ impl Pcapng {
         if self.word(block, size - 4)? as usize != size {
             return Err("the two lengths of a block differ".into());
         }
-        let record = match kind {
+        let mut record = match kind {
             ENHANCED_PACKET | OBSOLETE_PACKET => Some(self.packet(kind, &block[..size - 4])?),
             SIMPLE_PACKET => Some(self.simple_packet(&block[..size - 4])?),
             INTERFACE | STATISTICS => self.about_interface(block)?,
+            recording::BLOCK_TYPE => {
+                let is_due = self.replay.read(&block[8..size - 4])?;
+                is_due.then_some(Record { time: None, packet: None })
+            }
             SECTION => {
+                (self.replay.is_active, self.replay.entry) = (false, None);
                 self.earlier_drops = self.drops();
                 self.interfaces.clear();
                 None
             }
             _ => None,
         };
+        if let Some((record, entry)) = record.as_mut().zip(self.replay.entry.as_ref()) {
+            record.time = Entry::time(entry);
+        }
         Ok(record.map_or(Parsed::Other(size), |record| Parsed::Record(record, size)))
     }
 

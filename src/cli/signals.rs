@@ -1,0 +1,30 @@
+//! Ctrl-C and its kin.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+/// Signals that follow the first within this time are copies of it, such as `timeout` sends.
+const ECHO: Duration = Duration::from_millis(300);
+
+/// Has Ctrl-C and SIGTERM set `interrupt`. If that does not end the program, the next one does.
+pub fn catch(interrupt: &Arc<AtomicBool>) -> io::Result<()> {
+    let is_stuck = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_stuck))?;
+        signal_hook::flag::register(signal, Arc::clone(interrupt))?;
+    }
+    let interrupt = Arc::clone(interrupt);
+    thread::spawn(move || {
+        while !is_stuck.load(Ordering::Relaxed) {
+            let was_interrupted = interrupt.load(Ordering::Relaxed);
+            thread::sleep(ECHO);
+            is_stuck.store(was_interrupted, Ordering::Relaxed);
+        }
+    });
+    Ok(())
+}

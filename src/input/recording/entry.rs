@@ -1,0 +1,177 @@
+//! The entries of the journal, as they are stored.
+//!
+//! These types mirror those of [`Event`], so that renaming a thing there cannot change the format.
+
+use std::net::SocketAddr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::input::{Close, Ending, Endpoints, Event, Fact, Lane, Loss, Stream, Transport};
+use crate::time::{Clock, Time};
+
+/// A pcapng block type from the range for local use: `NEC` with the top bit set.
+pub const BLOCK_TYPE: u32 = 0x804E_4543;
+/// It rises only when an older release would misread a recording. Unknown keys are ignored.
+pub const VERSION: u32 = 1;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Entry {
+    /// The first entry. `options` are those that bore on the findings, as they were typed.
+    Necscope {
+        version: u32,
+        #[serde(default)]
+        options: String,
+    },
+    Open {
+        stream: u32,
+        name: String,
+        #[serde(with = "StoredTransport")]
+        transport: Transport,
+    },
+    Learn {
+        stream: u32,
+        #[serde(with = "StoredFact")]
+        fact: Fact,
+    },
+    /// Its bytes are the last `size` of the next packet.
+    Data {
+        stream: u32,
+        #[serde(with = "StoredLane")]
+        lane: Lane,
+        time: Option<Moment>,
+        size: u32,
+        #[serde(with = "StoredEnding")]
+        ending: Ending,
+    },
+    Gap {
+        stream: u32,
+        #[serde(with = "StoredLane")]
+        lane: Lane,
+        time: Option<Moment>,
+        size: Option<u32>,
+        loss: StoredLoss,
+    },
+    End {
+        stream: u32,
+        time: Option<Moment>,
+        #[serde(with = "StoredClose")]
+        close: Close,
+    },
+    Tick {
+        time: Option<Moment>,
+        live: bool,
+    },
+    /// How many more packets the kernel has dropped.
+    Drops(u64),
+}
+
+impl Entry {
+    pub fn of(event: &Event) -> Self {
+        let time = event.stamp().and_then(|at| at.time).map(|it| Moment(it.clock, it.nanos));
+        match *event {
+            Event::Open { id, ref stream } => {
+                let Stream { name, transport } = Stream::clone(stream);
+                Self::Open { stream: id.0, name, transport }
+            }
+            Event::Learn { id, fact } => Self::Learn { stream: id.0, fact },
+            Event::Data { id, lane, ref bytes, ending, .. } => {
+                Self::Data { stream: id.0, lane, time, size: bytes.len() as u32, ending }
+            }
+            Event::Gap { id, lane, size, loss, .. } => {
+                let loss = match loss {
+                    Loss::Capture => StoredLoss::Capture,
+                    Loss::SnapLength => StoredLoss::SnapLength,
+                    Loss::Logger => StoredLoss::Logger,
+                    Loss::Limit(limit) => StoredLoss::Limit(limit.to_owned()),
+                };
+                Self::Gap { stream: id.0, lane, time, size, loss }
+            }
+            Event::End { id, close, .. } => Self::End { stream: id.0, time, close },
+            Event::Tick { live, .. } => Self::Tick { time, live },
+        }
+    }
+
+    pub fn time(&self) -> Option<Time> {
+        match *self {
+            Self::Data { time, .. }
+            | Self::Gap { time, .. }
+            | Self::End { time, .. }
+            | Self::Tick { time, .. } => time.map(|Moment(clock, nanos)| Time::new(clock, nanos)),
+            _ => None,
+        }
+    }
+}
+
+/// A clock, and nanoseconds on it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Moment(#[serde(with = "StoredClock")] Clock, i64);
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StoredLoss {
+    Capture,
+    SnapLength,
+    Logger,
+    Limit(String),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Clock", rename_all = "kebab-case")]
+enum StoredClock {
+    Utc,
+    Local,
+    TimeOfDay,
+    Elapsed,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Transport", rename_all = "kebab-case")]
+enum StoredTransport {
+    Tcp(#[serde(with = "StoredEndpoints")] Endpoints),
+    Udp(#[serde(with = "StoredEndpoints")] Endpoints),
+    Serial,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Endpoints")]
+struct StoredEndpoints {
+    controller: SocketAddr,
+    display: SocketAddr,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Fact", rename_all = "kebab-case")]
+enum StoredFact {
+    FromStart,
+    BothSides,
+    OneSide,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Lane", rename_all = "kebab-case")]
+enum StoredLane {
+    Controller,
+    Display,
+    Unknown(u8),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Ending", rename_all = "kebab-case")]
+enum StoredEnding {
+    Open,
+    Sealed,
+    CrStripped,
+    Rebuilt,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Close", rename_all = "kebab-case")]
+enum StoredClose {
+    Closed(#[serde(with = "StoredLane")] Lane),
+    Reset(#[serde(with = "StoredLane")] Lane),
+    Refused,
+    Unanswered,
+    Evicted,
+    Superseded,
+}

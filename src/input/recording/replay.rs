@@ -1,0 +1,156 @@
+//! From the journal back to the events that were recorded.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use serde::Deserialize;
+
+use super::entry::{Entry, StoredLoss, VERSION};
+use crate::input::{Close, Feed, Loss, MAX_STREAMS, Note, Stamp, Stream, StreamId};
+
+/// The most streams open at once: a capture's connections, and its other lines beside them.
+const MAX_OPEN: usize = 2 * MAX_STREAMS;
+/// The most bytes in the name of a stream.
+const MAX_NAME: usize = 4096;
+
+/// The journal of one file. Each entry is [read](Self::read), then [played](Self::play) in its turn.
+#[derive(Default)]
+pub struct Replay {
+    /// Whether this section has a journal that can be read. Its packets then count for nothing
+    /// by themselves.
+    pub is_active: bool,
+    /// The entry that has been read and not yet played.
+    pub entry: Option<Entry>,
+    streams: BTreeMap<u32, StreamId>,
+    latest: Option<Stamp>,
+}
+
+/// What every version's first entry has.
+#[derive(Deserialize)]
+struct Opening {
+    necscope: Versioned,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: u32,
+}
+
+impl Replay {
+    /// Takes the body of a journal block. Says whether it is to be played at once, or else with
+    /// the next packet or not at all.
+    pub fn read(&mut self, body: &[u8]) -> Result<bool, String> {
+        if !self.is_active {
+            // Any program may use a local block type for its own ends.
+            let Ok(Opening { necscope: Versioned { version } }) = serde_json::from_slice(body)
+            else {
+                return Ok(false);
+            };
+            self.is_active = version <= VERSION;
+            if !self.is_active {
+                self.entry = Some(Entry::Necscope { version, options: String::new() });
+                return Ok(true);
+            }
+        }
+        let entry = serde_json::from_slice(body)
+            .map_err(|_| "an entry of the recording's journal makes no sense")?;
+        self.check(&entry)?;
+        Ok(!matches!(self.entry.insert(entry), Entry::Data { .. }))
+    }
+
+    fn check(&self, entry: &Entry) -> Result<(), String> {
+        let is_open = |stream| self.streams.contains_key(stream);
+        Err(match entry {
+            _ if matches!(self.entry, Some(Entry::Data { .. })) => "a packet is missing".into(),
+            Entry::Open { stream, .. } if is_open(stream) => "a stream is opened twice".into(),
+            Entry::Open { .. } if self.streams.len() == MAX_OPEN => {
+                format!("more streams are open than the limit of {MAX_OPEN}")
+            }
+            Entry::Open { name, .. } if name.len() > MAX_NAME => {
+                format!("a stream's name is longer than the limit of {MAX_NAME} bytes")
+            }
+            Entry::Learn { stream, .. }
+            | Entry::Data { stream, .. }
+            | Entry::Gap { stream, .. }
+            | Entry::End { stream, .. }
+                if !is_open(stream) =>
+            {
+                "the journal names a stream that is not open".into()
+            }
+            _ => return Ok(()),
+        })
+    }
+
+    /// Feeds the entry that was read last. `packet` is the one after it, if it waited for that.
+    pub fn play(&mut self, name: &str, at: Stamp, packet: &[u8], feed: &mut Feed) {
+        let Some(entry) = self.entry.take() else { return };
+        match entry {
+            Entry::Necscope { version, options } => {
+                self.end_earlier_section(feed);
+                feed.note(introduction(name, version, &options));
+            }
+            Entry::Open { stream, name, transport } => {
+                self.streams.insert(stream, feed.open(Stream { name, transport }));
+            }
+            Entry::Learn { stream, fact } => feed.learn(self.streams[&stream], fact),
+            Entry::Data { stream, lane, size, ending, .. } => {
+                let id = self.streams[&stream];
+                match packet.len().checked_sub(size as usize) {
+                    Some(start) => feed.data(id, lane, at, &packet[start..], ending),
+                    None => feed.gap(id, lane, at, Some(size), Loss::SnapLength),
+                }
+            }
+            Entry::Gap { stream, lane, size, loss, .. } => {
+                feed.gap(self.streams[&stream], lane, at, size, revive(loss));
+            }
+            Entry::End { stream, close, .. } => {
+                feed.end(self.streams[&stream], at, close);
+                self.streams.remove(&stream);
+            }
+            Entry::Tick { live, .. } => feed.tick(at, live),
+            Entry::Drops(drops) => feed.totals.drops = feed.totals.drops.saturating_add(drops),
+        }
+        self.latest = Some(Stamp { time: at.time.or(self.latest.and_then(|it| it.time)), ..at });
+    }
+
+    /// Recordings that were joined with `cat` number their streams afresh.
+    fn end_earlier_section(&mut self, feed: &mut Feed) {
+        let Some(at) = self.latest else { return };
+        for id in std::mem::take(&mut self.streams).into_values() {
+            feed.end(id, at, Close::Superseded);
+        }
+    }
+}
+
+fn introduction(name: &str, version: u32, options: &str) -> Note {
+    match options {
+        _ if version > VERSION => Note::Warning(format!(
+            "{name}: a recording of format version {version}, and this necscope knows \
+             {VERSION}. Only its packets are read: update necscope to see all of it"
+        )),
+        "" => Note::Info(format!("{name}: a necscope recording")),
+        _ => Note::Info(format!(
+            "{name}: a necscope recording, made with {options:.100}. Give the same to see the \
+             same findings"
+        )),
+    }
+}
+
+/// Events name a limit by a static text, so a few of those that recordings name are kept for good.
+fn revive(loss: StoredLoss) -> Loss {
+    const MAX_TEXTS: usize = 64;
+    const MAX_LENGTH: usize = 100;
+    static TEXTS: Mutex<Vec<&str>> = Mutex::new(Vec::new());
+    let text = match loss {
+        StoredLoss::Capture => return Loss::Capture,
+        StoredLoss::SnapLength => return Loss::SnapLength,
+        StoredLoss::Logger => return Loss::Logger,
+        StoredLoss::Limit(text) => text,
+    };
+    let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let is_fit = text.len() <= MAX_LENGTH && text.bytes().all(|it| (b' '..=b'~').contains(&it));
+    if is_fit && texts.len() < MAX_TEXTS && !texts.contains(&text.as_str()) {
+        texts.push(text.clone().leak());
+    }
+    Loss::Limit(texts.iter().find(|known| **known == text).unwrap_or(&"the program that recorded"))
+}

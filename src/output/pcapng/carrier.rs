@@ -1,0 +1,172 @@
+//! The packets that carry a stream: TCP or UDP in raw IP, or RTAC serial.
+//!
+//! Addresses, ports, times and payloads are the stream's own. The rest of each header is made up.
+
+use std::net::{IpAddr, SocketAddr};
+
+use etherparse::{IpHeaders, PacketBuilder, PacketBuilderStep, TcpHeader};
+
+use super::blocks::since_epoch;
+use crate::input::capture::Direction::{self, Inbound, Outbound};
+use crate::input::{Close, Endpoints, Lane, Transport};
+use crate::time::{SECOND, Time};
+
+/// The most payload in one packet, well within what IP allows.
+pub const MAX_PAYLOAD: usize = 32 << 10;
+
+const TIME_TO_LIVE: u8 = 64;
+
+/// A packet's way, where outbound is from the controller, and its bytes.
+pub type Carried = (Option<Direction>, Vec<u8>);
+
+pub struct Carrier {
+    transport: Transport,
+    /// Whether a handshake is still to come before the first packet.
+    pub owes_handshake: bool,
+    /// The next sequence numbers of the controller and the display.
+    sequence: [u32; 2],
+    window: u16,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Segment {
+    Syn,
+    SynAck,
+    Plain,
+    Fin,
+    Reset,
+}
+
+pub fn direction_of(lane: Lane) -> Option<Direction> {
+    match lane {
+        Lane::Controller => Some(Outbound),
+        Lane::Display => Some(Inbound),
+        Lane::Unknown(_) => None,
+    }
+}
+
+impl Carrier {
+    /// `number` makes the sequence numbers of one connection differ from those of the next.
+    pub fn new(transport: Transport, number: u32) -> Self {
+        let sequence = [number.wrapping_mul(0x0010_0001); 2];
+        Self { transport, owes_handshake: false, sequence, window: u16::MAX }
+    }
+
+    /// The packets that are due before any other.
+    pub fn start(&mut self) -> Vec<Carried> {
+        match std::mem::take(&mut self.owes_handshake) {
+            true => self.control(&[
+                (Outbound, Segment::Syn),
+                (Inbound, Segment::SynAck),
+                (Outbound, Segment::Plain),
+            ]),
+            false => Vec::new(),
+        }
+    }
+
+    pub fn data(&mut self, way: Option<Direction>, time: Option<Time>, bytes: &[u8]) -> Carried {
+        let sender = way.unwrap_or(Outbound);
+        match self.transport {
+            Transport::Serial => (way, rtac(way.filter(|_| !bytes.is_empty()), time, bytes)),
+            Transport::Udp(ends) => (None, udp(route(ends, sender), bytes)),
+            Transport::Tcp(ends) => {
+                // Or Wireshark would take an empty segment for a duplicate acknowledgement.
+                if bytes.is_empty() {
+                    self.window = self.window.wrapping_sub(1) | 0x8000;
+                }
+                (None, self.tcp(ends, sender, Segment::Plain, bytes))
+            }
+        }
+    }
+
+    /// Leaves a hole for bytes that are missing, or says so in a packet.
+    pub fn gap(&mut self, lane: Lane, time: Option<Time>, size: Option<u32>) -> Option<Carried> {
+        let way = direction_of(lane);
+        let next = &mut self.sequence[usize::from(way == Some(Inbound))];
+        *next = next.wrapping_add(size.unwrap_or(1));
+        (self.transport == Transport::Serial).then(|| (way, rtac_event(DATA_LOST, time, &[])))
+    }
+
+    pub fn end(&mut self, close: Close) -> Vec<Carried> {
+        let way = |lane| direction_of(lane).unwrap_or(Outbound);
+        let is_attempt = matches!(close, Close::Refused | Close::Unanswered);
+        self.owes_handshake &= !is_attempt;
+        let mut packets = self.start();
+        packets.extend(match close {
+            Close::Closed(by) => {
+                let other = if way(by) == Outbound { Inbound } else { Outbound };
+                self.control(&[(way(by), Segment::Fin), (other, Segment::Fin)])
+            }
+            Close::Reset(by) => self.control(&[(way(by), Segment::Reset)]),
+            Close::Refused => self.control(&[(Outbound, Segment::Syn), (Inbound, Segment::Reset)]),
+            Close::Unanswered => self.control(&[(Outbound, Segment::Syn)]),
+            Close::Evicted | Close::Superseded => Vec::new(),
+        });
+        packets
+    }
+
+    fn control(&mut self, segments: &[(Direction, Segment)]) -> Vec<Carried> {
+        let Transport::Tcp(ends) = self.transport else { return Vec::new() };
+        segments.iter().map(|&(way, kind)| (None, self.tcp(ends, way, kind, &[]))).collect()
+    }
+
+    fn tcp(&mut self, ends: Endpoints, way: Direction, kind: Segment, payload: &[u8]) -> Vec<u8> {
+        let (own, (from, to)) = (usize::from(way == Inbound), route(ends, way));
+        let mut header = TcpHeader::new(from.port(), to.port(), self.sequence[own], self.window);
+        header.syn = matches!(kind, Segment::Syn | Segment::SynAck);
+        header.fin = kind == Segment::Fin;
+        header.rst = kind == Segment::Reset;
+        header.psh = !payload.is_empty();
+        header.ack = kind != Segment::Syn;
+        header.acknowledgment_number = if header.ack { self.sequence[1 - own] } else { 0 };
+        let size = payload.len() as u32 + u32::from(header.syn || header.fin);
+        self.sequence[own] = self.sequence[own].wrapping_add(size);
+        let mut packet = Vec::new();
+        ip(from, to).tcp_header(header).write(&mut packet, payload).expect("within MAX_PAYLOAD");
+        packet
+    }
+}
+
+fn route(ends: Endpoints, way: Direction) -> (SocketAddr, SocketAddr) {
+    match way {
+        Outbound => (ends.controller, ends.display),
+        Inbound => (ends.display, ends.controller),
+    }
+}
+
+fn udp((from, to): (SocketAddr, SocketAddr), payload: &[u8]) -> Vec<u8> {
+    let mut packet = Vec::new();
+    let builder = ip(from, to).udp(from.port(), to.port());
+    builder.write(&mut packet, payload).expect("within MAX_PAYLOAD");
+    packet
+}
+
+/// A bridge can join an IPv4 peer to an IPv6 one; the first then gets its mapped address.
+fn ip(from: SocketAddr, to: SocketAddr) -> PacketBuilderStep<IpHeaders> {
+    let long = |address| match address {
+        IpAddr::V4(address) => address.to_ipv6_mapped().octets(),
+        IpAddr::V6(address) => address.octets(),
+    };
+    match (from.ip(), to.ip()) {
+        (IpAddr::V4(from), IpAddr::V4(to)) => {
+            PacketBuilder::ipv4(from.octets(), to.octets(), TIME_TO_LIVE)
+        }
+        (from, to) => PacketBuilder::ipv6(long(from), long(to), TIME_TO_LIVE),
+    }
+}
+
+const STATUS_CHANGE: u8 = 0;
+const SENT: u8 = 1;
+const RECEIVED: u8 = 2;
+const DATA_LOST: u8 = 5;
+
+fn rtac(way: Option<Direction>, time: Option<Time>, payload: &[u8]) -> Vec<u8> {
+    let event = way.map_or(STATUS_CHANGE, |way| if way == Outbound { SENT } else { RECEIVED });
+    rtac_event(event, time, payload)
+}
+
+fn rtac_event(event: u8, time: Option<Time>, payload: &[u8]) -> Vec<u8> {
+    let nanos = since_epoch(time);
+    let (seconds, micros) = ((nanos / SECOND as u64) as u32, (nanos % SECOND as u64 / 1000) as u32);
+    [&seconds.to_be_bytes(), &micros.to_be_bytes(), &[event, 0, 0, 0], payload].concat()
+}

@@ -1,0 +1,96 @@
+//! pcapng from records alone, such as those that pass a filter.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::remark::Remark;
+use super::writer::{Chunk, Writer};
+use crate::analysis::{Body, Code, Record};
+use crate::input::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Stamp, Stream, StreamId};
+use crate::output::Export;
+
+/// How many blocks are gathered before they are written.
+const BATCH_SIZE: usize = 512;
+
+/// Makes up the events that would give each record, as far as the record tells them.
+pub struct Exporter<W> {
+    writer: Writer<W>,
+    streams: FxHashMap<Arc<Stream>, StreamId>,
+    opened: u32,
+}
+
+impl<W: Write> Exporter<W> {
+    pub fn new(out: W) -> Self {
+        Self { writer: Writer::new(out, String::new()), streams: FxHashMap::default(), opened: 0 }
+    }
+
+    fn stream(&mut self, record: &Record<'_>) -> StreamId {
+        if let Some(&id) = self.streams.get(record.stream) {
+            return id;
+        }
+        if self.streams.len() == MAX_STREAMS {
+            for (_, id) in self.streams.drain() {
+                self.writer.event(&Event::End { id, at: record.at, close: Close::Superseded }, []);
+            }
+        }
+        let id = StreamId(self.opened);
+        self.opened = self.opened.wrapping_add(1);
+        self.streams.insert(Arc::clone(record.stream), id);
+        self.writer.event(&Event::Open { id, stream: Arc::clone(record.stream) }, []);
+        id
+    }
+
+    fn bytes(&mut self, id: StreamId, record: &Record<'_>, remark: Remark) {
+        let Record { lane, at, .. } = *record;
+        let by_logger = record.has(Code::DroppedByLogger);
+        // Bytes that the recording lost must not become a fault on the wire.
+        let (ending, loss) = match record.body {
+            Body::Frame { rebuilt: true, .. } => (Ending::Rebuilt, None),
+            Body::Frame { frame, .. } if by_logger && frame.has_etx() => (Ending::CrStripped, None),
+            _ if by_logger => (Ending::Open, Some(Loss::Logger)),
+            _ if record.has(Code::CaptureGap) => (Ending::Open, Some(Loss::Capture)),
+            _ => (Ending::Sealed, None),
+        };
+        self.writer.data(Chunk { id, lane, at, bytes: record.bytes(), ending }, vec![remark], true);
+        if let Some(loss) = loss {
+            self.writer.event(&Event::Gap { id, lane, at, size: None, loss }, []);
+        }
+    }
+
+    fn notice(&mut self, id: StreamId, record: &Record<'_>, remark: Remark) {
+        let at = record.at;
+        let failures = [
+            (Code::ConnectionRefused, Close::Refused),
+            (Code::ConnectionUnanswered, Close::Unanswered),
+        ];
+        if let Some((_, close)) = failures.into_iter().find(|&(code, _)| record.has(code)) {
+            self.streams.remove(record.stream);
+            return self.writer.event(&Event::End { id, at, close }, [remark]);
+        }
+        self.writer.remark(remark);
+        if record.has(Code::NoReply) {
+            let time = at.time.map(|deadline| deadline.plus(Duration::from_nanos(1)));
+            self.writer.event(&Event::Learn { id, fact: Fact::BothSides }, []);
+            self.writer.event(&Event::Tick { at: Stamp { time, ..at }, live: false }, []);
+        }
+    }
+}
+
+impl<W: Write> Export for Exporter<W> {
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
+        let id = self.stream(record);
+        let remark = Remark { stream: id, ..Remark::of(record) };
+        match record.body {
+            Body::Notice { .. } => self.notice(id, record, remark),
+            Body::Frame { .. } | Body::Noise(_) => self.bytes(id, record, remark),
+        }
+        if self.writer.backlog() >= BATCH_SIZE { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

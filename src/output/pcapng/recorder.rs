@@ -1,0 +1,78 @@
+//! Recording a source, event by event.
+
+use std::io::{self, Write};
+
+use super::remark::Remark;
+use super::writer::{Chunk, Writer};
+use crate::analysis::{Analyzer, Record, Settings};
+use crate::input::recording::Entry;
+use crate::input::{Batch, Event};
+use crate::protocol::Secrets;
+
+/// Writes events so that they can be read back, with comments from an analysis of its own.
+///
+/// That analysis always hides PINs, and lets a whole batch be on disk before anything of it is shown.
+pub struct Recorder {
+    analyzer: Analyzer,
+    writer: Writer<Box<dyn Write + Send>>,
+    /// The latest tick, if it changed nothing that shows. The next event usually does its work.
+    idle_tick: Option<Event>,
+    drops: u64,
+}
+
+impl Recorder {
+    pub fn new(out: Box<dyn Write + Send>, settings: Settings) -> Self {
+        let timeout = Some(settings.timeout).filter(|&it| it != Settings::default().timeout);
+        let options = [("--timeout", timeout), ("--min-gap", settings.min_gap)]
+            .map(|(option, span)| span.map(|span| format!("{option} {}s", span.as_secs_f64())));
+        Self {
+            analyzer: Analyzer::new(Settings { secrets: Secrets::Hide, ..settings }),
+            writer: Writer::new(out, options.into_iter().flatten().collect::<Vec<_>>().join(" ")),
+            idle_tick: None,
+            drops: 0,
+        }
+    }
+
+    pub fn batch(&mut self, batch: &Batch) -> io::Result<()> {
+        for event in &batch.events {
+            if !self.analyzer.is_full() {
+                self.event(event, batch);
+            }
+        }
+        if batch.totals.drops > self.drops {
+            self.writer.entry(Entry::Drops(batch.totals.drops - self.drops));
+            self.drops = batch.totals.drops;
+        }
+        self.writer.flush()
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        if let Some(tick) = self.idle_tick.take() {
+            self.writer.event(&tick, []);
+        }
+        self.analyzer.finish(&mut |record| self.writer.remark(Remark::of(record)));
+        self.writer.flush()
+    }
+
+    fn event(&mut self, event: &Event, batch: &Batch) {
+        if let Some(at) = event.stamp() {
+            let is_ahead = |tick: &Event| tick.stamp().is_some_and(|tick| tick.time > at.time);
+            if let Some(tick) = self.idle_tick.take().filter(is_ahead) {
+                self.writer.event(&tick, []);
+            }
+        }
+        // The first tick says when the listening began.
+        let (mut remarks, has_begun) = (Vec::new(), self.analyzer.span().is_some());
+        self.analyzer.event(event, batch, &mut |it: &Record<'_>| remarks.push(Remark::of(it)));
+        match *event {
+            Event::Tick { .. } if remarks.is_empty() && has_begun => {
+                self.idle_tick = Some(event.clone())
+            }
+            Event::Data { id, lane, at, ref bytes, ending } => {
+                let chunk = Chunk { id, lane, at, bytes: batch.bytes(bytes), ending };
+                self.writer.data(chunk, remarks, !self.analyzer.is_full());
+            }
+            _ => self.writer.event(event, remarks),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What a record adds to a recording: a comment, and where that belongs.
+
+use crate::analysis::{Body, Record};
+use crate::input::capture::Direction;
+use crate::input::{Lane, StreamId};
+use crate::output::printable;
+use crate::protocol::{self, Secrets};
+use crate::time::Time;
+
+pub struct Remark {
+    pub stream: StreamId,
+    pub lane: Lane,
+    pub time: Option<Time>,
+    /// How many bytes of its lane the record has; none if it is a notice.
+    pub size: usize,
+    pub direction: Option<Direction>,
+    /// `#6 <- ID 1 Backlight set to 80 of 100 (48 ms after #5)`, then the findings.
+    pub comment: String,
+}
+
+impl Remark {
+    pub fn of(record: &Record<'_>) -> Self {
+        let direction = record.direction().map(|direction| match direction {
+            protocol::Direction::Request => Direction::Outbound,
+            protocol::Direction::Reply => Direction::Inbound,
+        });
+        Self {
+            stream: record.stream_id,
+            lane: record.lane,
+            time: record.at.time,
+            size: record.bytes().len(),
+            direction,
+            comment: printable(&comment(record, direction)).into_owned(),
+        }
+    }
+}
+
+fn comment(record: &Record<'_>, direction: Option<Direction>) -> String {
+    let masked = Record { secrets: Secrets::Hide, ..*record };
+    // Findings that were worded with secrets on show may quote them.
+    let may_quote_a_pin = record.secrets == Secrets::Show && !masked.mask().is_empty();
+    let mut text = format!("#{}", record.n);
+    if let Some(direction) = direction {
+        text += if direction == Direction::Outbound { " ->" } else { " <-" };
+    }
+    if let Some(address) = record.address() {
+        text += &format!(" {address}:");
+    }
+    if !matches!(record.body, Body::Notice { .. }) {
+        text += &format!(" {}", masked.summary());
+    }
+    match (record.reply_to, record.latency_ms()) {
+        (Some(request), Some(ms)) => text += &format!(" ({ms:.1} ms after #{})", request.n),
+        (Some(request), None) => text += &format!(" (answers #{})", request.n),
+        (None, _) => {}
+    }
+    for finding in record.findings {
+        text += &format!(" [{} {}]", finding.code.severity().name(), finding.code.name());
+        if !may_quote_a_pin {
+            text += &format!(" {}", finding.message);
+        }
+    }
+    text
+}
