@@ -170,6 +170,7 @@ enum StoredEnding {
 enum StoredClose {
     Closed(#[serde(with = "StoredLane")] Lane),
     Reset(#[serde(with = "StoredLane")] Lane),
+    Abandoned,
     Refused,
     Unanswered,
     Evicted,

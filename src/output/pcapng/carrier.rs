@@ -98,6 +98,9 @@ impl Carrier {
                 self.control(&[(way(by), Segment::Fin), (other, Segment::Fin)])
             }
             Close::Reset(by) => self.control(&[(way(by), Segment::Reset)]),
+            Close::Abandoned => {
+                self.control(&[(Outbound, Segment::Fin), (Outbound, Segment::Reset)])
+            }
             Close::Refused => self.control(&[(Outbound, Segment::Syn), (Inbound, Segment::Reset)]),
             Close::Unanswered => self.control(&[(Outbound, Segment::Syn)]),
             Close::Evicted | Close::Superseded => Vec::new(),
