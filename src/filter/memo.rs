@@ -2,6 +2,7 @@
 //! building a frame's text costs far more than looking it up.
 
 use std::hash::BuildHasher;
+use std::sync::Mutex;
 
 use rustc_hash::FxBuildHasher;
 
@@ -11,13 +12,10 @@ use crate::protocol::Secrets;
 /// A frame takes the slot that its hash names, and pushes out whichever was there.
 const SLOTS: usize = 4096;
 
-#[derive(Clone, Debug, Default)]
-pub struct Memo {
-    slots: Vec<Slot>,
-    scratch: Verdicts,
-}
+#[derive(Debug, Default)]
+pub struct Memo(Mutex<Vec<Slot>>);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 struct Slot {
     bytes: Vec<u8>,
     secrets: Secrets,
@@ -31,24 +29,31 @@ pub struct Verdicts {
     held: u64,
 }
 
+/// A copy starts afresh.
+impl Clone for Memo {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 impl Memo {
+    /// Runs `judge` with the verdicts so far on frames like `record`.
     #[inline]
-    pub fn of(&mut self, record: &Record<'_>) -> &mut Verdicts {
-        let bytes = match record.body {
-            Body::Frame { frame, rebuilt: false, .. } if frame.is_sound() => frame.bytes(),
-            // What other records show depends on their side and their findings too.
-            _ => {
-                self.scratch = Verdicts::default();
-                return &mut self.scratch;
-            }
+    pub fn with(&self, record: &Record<'_>, judge: impl FnOnce(&mut Verdicts) -> bool) -> bool {
+        // What other records show depends on their side and their findings too.
+        let is_plain =
+            matches!(record.body, Body::Frame { frame, rebuilt: false, .. } if frame.is_sound());
+        let Some(mut slots) = is_plain.then(|| self.0.try_lock().ok()).flatten() else {
+            return judge(&mut Verdicts::default());
         };
-        self.slots.resize_with(SLOTS, Slot::default);
-        let slot = &mut self.slots[FxBuildHasher.hash_one(bytes) as usize % SLOTS];
+        let bytes = record.bytes();
+        slots.resize_with(SLOTS, Slot::default);
+        let slot = &mut slots[FxBuildHasher.hash_one(bytes) as usize % SLOTS];
         if slot.bytes != bytes || slot.secrets != record.secrets {
             bytes.clone_into(&mut slot.bytes);
             (slot.secrets, slot.verdicts) = (record.secrets, Verdicts::default());
         }
-        &mut slot.verdicts
+        judge(&mut slot.verdicts)
     }
 }
 

@@ -14,8 +14,6 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-use std::cell::RefCell;
-
 pub use complete::complete;
 use condition::Condition;
 pub use error::Error;
@@ -29,7 +27,7 @@ use crate::analysis::Record;
 pub struct Filter {
     text: String,
     root: Option<Expression>,
-    memo: RefCell<Memo>,
+    memo: Memo,
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +45,7 @@ impl Filter {
         if let Some(root) = &mut root {
             root.assign_memo_bits(&mut 1);
         }
-        Ok(Self { text: text.trim().to_owned(), root, memo: RefCell::default() })
+        Ok(Self { text: text.trim().to_owned(), root, memo: Memo::default() })
     }
 
     /// The filter as it was written.
@@ -61,7 +59,8 @@ impl Filter {
 
     #[inline]
     pub fn matches(&self, record: &Record<'_>) -> bool {
-        self.root.as_ref().is_none_or(|root| root.holds(record, self.memo.borrow_mut().of(record)))
+        let Some(root) = &self.root else { return true };
+        self.memo.with(record, |verdicts| root.holds(record, verdicts))
     }
 }
 
