@@ -77,6 +77,10 @@ fn every_sdk_exchange_has_the_values_that_the_sdk_parsed() {
                 request.iter().chain(call[1..].iter().flat_map(|it| &it.1)).collect(),
                 method,
             ),
+            // This method returns the mode that it sent.
+            result if method == "command_security_enable_write" => {
+                assert_eq!(&value(request.as_ref().unwrap(), "mode"), result)
+            }
             result => {
                 assert_eq!(as_sdk_returns(method, result, &replies), flat(result), "{method}")
             }
@@ -153,10 +157,6 @@ fn as_sdk_returns(method: &str, expected: &Value, replies: &[&Value]) -> Vec<Val
             [picked(&["result"]), values(last)].concat()
         }
         "set_proof_of_play_operation_mode" | "auto_tile_matrix_complete" => picked(&["result"]),
-        // The SDK returns the index of the command, where the result was surely meant.
-        "security_enable_write" => {
-            vec![json!(last["code"].as_str().unwrap()[4..].parse::<u8>().unwrap())]
-        }
         "ip_address_read" => picked(&["address", "ip_version"]),
         "lan_mac_address_read" => {
             let bytes = unhex(&text(last, "address").replace(':', ""));

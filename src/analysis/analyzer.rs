@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::conversation::{Conversation, Turn};
@@ -46,7 +45,6 @@ struct Seat {
 }
 
 /// Turns events into records.
-#[derive(Clone)]
 pub struct Analyzer {
     ledger: Ledger,
     seats: Vec<Seat>,
@@ -85,8 +83,8 @@ impl Analyzer {
     }
 
     /// Counts and diagnoses only the findings of `wanted` records. All are still paired and emitted.
-    pub fn focus(&mut self, wanted: impl Fn(&Record<'_>) -> bool + Send + Sync + 'static) {
-        self.ledger.focus = Some(Arc::new(wanted));
+    pub fn focus(&mut self, wanted: impl Fn(&Record<'_>) -> bool + Send + 'static) {
+        self.ledger.focus = Some(Box::new(wanted));
     }
 
     /// Whether [`Settings::max_frames`] is reached.

@@ -1,7 +1,5 @@
 //! What all conversations share: the numbering, the displays and the totals.
 
-use std::sync::Arc;
-
 use super::diagnosis::Evidence;
 use super::display::DeviceId;
 use super::{Body, Code, Displays, Finding, Record, Settings};
@@ -27,9 +25,8 @@ impl Counts {
 pub type Emit<'a> = &'a mut dyn FnMut(&Record<'_>);
 
 /// Says which records count towards findings and diagnoses.
-pub type Focus = Arc<dyn Fn(&Record<'_>) -> bool + Send + Sync>;
+pub type Focus = Box<dyn Fn(&Record<'_>) -> bool + Send>;
 
-#[derive(Clone)]
 pub struct Ledger {
     pub settings: Settings,
     pub displays: Displays,

@@ -2,7 +2,6 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use anyhow::Context;
 use rustc_hash::FxHashSet;
@@ -71,10 +70,10 @@ enum FailOn {
 }
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
-    let filter = Arc::new(args.selection.filter()?);
+    let filter = args.selection.filter()?;
     let mut session = args.source.open()?;
     if !filter.is_blank() {
-        let filter = Arc::clone(&filter);
+        let filter = args.selection.filter()?;
         session.analyzer.focus(move |record| filter.matches(record));
     }
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
