@@ -1,5 +1,7 @@
 //! Text in which a printable byte stands for itself and any byte may be escaped.
 
+use memchr::memmem;
+
 use super::control;
 use crate::protocol::wire::{CR, ETX, RESERVED, SOH, hex_digit, hex_number, is_address};
 
@@ -51,9 +53,15 @@ impl Escape {
     /// The escape that `text` means, where it reads two ways. Lua's `\013` is a CR, and an octal
     /// one would be `\015`.
     pub fn as_meant_in(self, text: &[u8]) -> Self {
-        let has = |part: &[u8]| memchr::memmem::find(text, part).is_some();
+        let ends_frame = |at: usize| {
+            let before_etx = text[..at].strip_suffix(br"\003");
+            let is_bcc = before_etx.is_some_and(|before| !before.ends_with(br"\003"));
+            !is_bcc && !matches!(text[at + 4..], [b'\\', b'r', ..] | [b'\\', b'0', b'1', b'5', ..])
+        };
         let is_lua = self == Self::Backslash
-            && (has(br"\048") || has(br"\48") || has(br"\013") && !has(br"\015") && !has(br"\r"));
+            && (memmem::find(text, br"\048").is_some()
+                || text.starts_with(br"\1\48")
+                || memmem::rfind(text, br"\013").is_some_and(ends_frame));
         if is_lua { Self::BackslashDecimal } else { self }
     }
 

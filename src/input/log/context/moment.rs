@@ -229,21 +229,15 @@ pub fn clock(text: &[u8], mut is_pm: Option<bool>) -> Option<(Reading, usize)> {
     Some((Reading { nanos, offset, has_nine_decimals: decimals == 9 }, cursor.at))
 }
 
-/// What is a time only after a date: `9:41`, `09.41.07` or `09-41-07`.
+/// What is a time only after a date: `09.41.07` or `09-41-07`.
 pub fn loose_clock(text: &[u8]) -> Option<(Reading, usize)> {
-    let mut cursor = Cursor { text, at: 0 };
-    cursor.number(1, 2)?;
-    let mark = cursor.any_of(b":.-")?;
-    cursor.number(2, 2)?;
-    let minutes = cursor.at;
-    let seconds = cursor.attempt(|cursor| cursor.any_of(&[mark]).and_then(|_| cursor.number(2, 2)));
-    if mark != b':' && (seconds.is_none() || mark == b'-' && cursor.rest().starts_with(b"-")) {
+    let [_, _, mark @ (b'.' | b'-'), _, _, again, _, _, ref rest @ ..] = *text else { return None };
+    if mark != again || rest.starts_with(b"-") {
         return None;
     }
-    let added: &[u8] = if seconds.is_some() { b"" } else { b":00" };
-    let mut usual = [&text[..minutes], added, &text[minutes..text.len().min(32)]].concat();
-    (usual[minutes - 3], usual[minutes]) = (b':', b':');
-    clock(&usual, None).map(|(reading, size)| (reading, size - added.len()))
+    let mut usual = text[..text.len().min(32)].to_vec();
+    (usual[2], usual[5]) = (b':', b':');
+    clock(&usual, None)
 }
 
 #[inline]

@@ -33,6 +33,8 @@ pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
     }
     let start = match found.spelling {
         Spelling::Text(escape) => start_of_text(text, found.start, escape),
+        // Any word before it would pass for one of its items.
+        Spelling::Items { separator: b' ', .. } => found.start,
         spelling => start_of_list(text, found.start, spelling, lexer),
     };
     // Bytes before a frame can reach far back, but what stands before them cannot.
