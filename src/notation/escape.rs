@@ -128,6 +128,22 @@ impl Escape {
         }
     }
 
+    /// The escape at the start of `text`, if it is in hex and so can mean nothing else.
+    #[inline]
+    fn usual(self, text: &[u8]) -> Option<Step> {
+        let (digits, size) = match (self, text) {
+            (Self::Backslash, [b'\\', b'x', digits @ ..]) => (digits, 4),
+            (Self::Sign(sign), [first, digits @ ..]) if *first == sign => (digits, 3),
+            (Self::Bracket(open), [first, _, _, last, ..])
+                if *first == open && *last == closing(open) =>
+            {
+                (&text[1..], 4)
+            }
+            _ => return None,
+        };
+        pair(digits).map(|(byte, _)| (byte, size))
+    }
+
     /// The byte at the start of `text`, which is not empty, and whether it was escaped.
     ///
     /// Many tools do not escape their own marker, and an address or a BCC can be that character.
@@ -167,6 +183,17 @@ impl Escape {
         let mut at = 0;
         let mut word_end = None;
         while let Some(&next) = text.get(at) {
+            // Nearly all of a frame is hex digits, which start no escape and end no text.
+            if hex_digit(next).is_some() {
+                bytes.push(next);
+                at += 1;
+                continue;
+            }
+            if let Some((byte, size)) = self.usual(&text[at..]) {
+                bytes.push(byte);
+                (at, word_end) = (at + size, None);
+                continue;
+            }
             if Some(next) == closer {
                 let rest = &text[at + 1..];
                 let doubled = rest.first() == Some(&next);

@@ -13,6 +13,16 @@ const WINDOW: usize = 120;
 /// The most spaces between two numbers of a list.
 const MAX_SPACES: usize = 4;
 
+/// The characters at which a spelling of SOH is looked for.
+const MAY_BE_SOH: [bool; 256] = {
+    let (mut table, mut marks) = ([false; 256], b"1^SsA\x01\xE2".as_slice());
+    while let [mark, rest @ ..] = marks {
+        table[*mark as usize] = true;
+        marks = rest;
+    }
+    table
+};
+
 /// Where a frame starts in a text, and how it is spelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Found {
@@ -27,6 +37,7 @@ pub fn find(text: &[u8]) -> Option<Found> {
     let mut confirm = |start: usize, spelling: Spelling| {
         let window = &text[start..text.len().min(start + WINDOW)];
         bytes.clear();
+        bytes.reserve(WINDOW);
         spelling.decode(window, None, &mut bytes);
         let is_frame = match spelling {
             // The frame may start within the group. Words in the wrong order can come close to a
@@ -38,11 +49,15 @@ pub fn find(text: &[u8]) -> Option<Found> {
         };
         is_frame.then_some(Found { start, spelling })
     };
-    text.iter().enumerate().find_map(|(at, &next)| match next {
+    let mut candidates =
+        text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
+    candidates.find_map(|(at, &next)| match next {
         b'1' => around_one(text, at, &mut confirm),
         SOH | 0xE2 => confirm(at, Spelling::Text(Escape::None)),
         b'^' => confirm(at, Spelling::Text(Escape::Caret)),
-        b'S' | b's' if strip(&text[at..], "SOH").is_some() => around_name(text, at, &mut confirm),
+        b'S' | b's' if matches!(text[at..], [_, b'O' | b'o', b'H' | b'h', ..]) => {
+            around_name(text, at, &mut confirm)
+        }
         b'A' if matches!(text[at..], [_, b'T', b'A'..=b'D', ..]) => confirm(at, Spelling::Base64),
         _ => None,
     })
@@ -79,7 +94,7 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
     {
         return None;
     }
-    for start in digits.saturating_sub(3)..digits {
+    for start in (digits.saturating_sub(3)..digits).filter(|&at| text[at].is_ascii_punctuation()) {
         for escape in Escape::marked_by(text[start]) {
             if escape.parse(&text[start..]).is_some_and(|(byte, _)| byte == SOH)
                 && let Some(found) = confirm(
@@ -96,17 +111,28 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
     if zeros == 2 && digits > 0 && rest.starts_with(b"   0") {
         return confirm(digits - 1, Spelling::Cells);
     }
-    listed(text, digits, one, confirm).or_else(|| grouped(text, one, confirm).filter(|_| zeros > 0))
+    listed(text, digits, one, confirm)
+        .or_else(|| (zeros > 0).then(|| grouped(text, one, confirm))?)
 }
 
 /// A list with one byte to a number, whose first has its digits at `digits..=one`.
 fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
-    let ahead = &text[one + 1..text.len().min(one + 14)];
-    if !ahead.windows(2).any(|pair| matches!(pair, b"30" | b"48" | b"'0" | b"\"0")) {
+    // Most ones are in a time or a count. Here, the next number must be the reserved byte.
+    let ahead = &text[one + 1..text.len().min(one + 16)];
+    let (glue, next) = ahead.split_at(ahead.iter().position(u8::is_ascii_digit)?);
+    let is_quoted = matches!((glue, next), ([.., b'\'' | b'"'], [b'0', ..]));
+    let next = strip(next, "0x").or_else(|| strip(next, "16#")).unwrap_or(next);
+    if !is_quoted && !matches!(next, [b'3', b'0', ..] | [b'4', b'8', ..] | [b'0', b'4', b'8', ..]) {
         return None;
     }
+    let has_text = ahead.iter().any(|next| matches!(next, b'\'' | b'"'));
     AFFIXES.into_iter().chain([("", "")]).find_map(|(prefix, suffix)| {
         let start = digits.checked_sub(prefix.len())?;
+        prefix
+            .bytes()
+            .next()
+            .is_none_or(|first| first == text[start] || first == b'x')
+            .then_some(())?;
         strip(&text[start..], prefix)?;
         if prefix.is_empty() && text[..start].last().is_some_and(u8::is_ascii_digit) {
             return None;
@@ -128,7 +154,7 @@ fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> 
             }
             spelling => spelling,
         };
-        let mixed = (spaces > 0 || separator.is_some()).then(|| items(bare));
+        let mixed = (has_text && (spaces > 0 || separator.is_some())).then(|| items(bare));
         [list(hex), decimal].into_iter().chain(mixed).find_map(|spelling| confirm(start, spelling))
     })
 }

@@ -75,9 +75,8 @@ impl Context {
     pub fn append(&mut self, text: &[u8], lexer: &mut Lexer) {
         let mut at = self.text.len();
         self.text.extend_from_slice(&text[..text.len().min(MAX_CONTEXT)]);
-        while let Some(token) = lexer.next(&self.text, at) {
-            at = token.end();
-            self.tokens.push(token);
+        while lexer.push_next(&self.text, at, &mut self.tokens) {
+            at = self.tokens.last().map_or(at, Token::end);
         }
         self.text.push(b'\n');
     }
@@ -92,7 +91,7 @@ impl Context {
         (self.line, self.moment, self.key) = (line, Moment::default(), 0);
         (self.has_direction, self.has_name) = (false, false);
         for at in 0..self.tokens.len() {
-            let token = self.tokens[at];
+            let token = &self.tokens[at];
             match token.kind {
                 Kind::Date(date) => self.moment.date = self.moment.date.or(Some(date)),
                 Kind::Clock(clock) => self.moment.clock = self.moment.clock.or(Some(clock)),
@@ -100,8 +99,8 @@ impl Context {
                     self.moment.seconds = self.moment.seconds.or(Some(nanos));
                 }
                 Kind::Number if self.identifies(at, column) => {
-                    self.tokens[at].kind = Kind::Id;
                     self.key = mix(self.key, token::hash(token.text(&self.text)));
+                    self.tokens[at].kind = Kind::Id;
                     self.has_name = true;
                 }
                 Kind::Number => self.note_time_in(at),

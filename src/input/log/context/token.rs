@@ -103,14 +103,29 @@ impl Default for Lexer {
 
 impl Lexer {
     /// The first token at or after `at`.
+    pub fn next(&mut self, text: &[u8], at: usize) -> Option<Token> {
+        self.lex(text, at, |token| token)
+    }
+
+    /// Appends that token, and says whether there was one.
+    pub fn push_next(&mut self, text: &[u8], at: usize, tokens: &mut Vec<Token>) -> bool {
+        self.lex(text, at, |token| tokens.push(token)).is_some()
+    }
+
+    /// A token is built where `keep` wants it: copying it costs as much as finding it.
     #[inline]
-    pub fn next(&mut self, text: &[u8], mut at: usize) -> Option<Token> {
+    fn lex<T>(
+        &mut self,
+        text: &[u8],
+        mut at: usize,
+        mut keep: impl FnMut(Token) -> T,
+    ) -> Option<T> {
         while text.get(at)?.is_ascii_whitespace() {
             at += 1;
         }
         let rest = &text[at..];
-        let token = |kind, size: usize, hash| {
-            Some(Token { kind, start: at as u32, end: (at + size) as u32, hash })
+        let mut token = |kind, size: usize, hash| {
+            Some(keep(Token { kind, start: at as u32, end: (at + size) as u32, hash }))
         };
         let (kind, size) = match *rest {
             [b'0'..=b'9', ..] => self.numeric(text, at),
@@ -132,7 +147,7 @@ impl Lexer {
             [b'[', b':', b':', ..] | [b'[', _, _, _, _, b':', ..] => {
                 ipv6(rest).unwrap_or((Kind::Mark(b'['), 1))
             }
-            _ => (Kind::Mark(rest[0]), 1),
+            _ => return token(Kind::Mark(rest[0]), 1, 0),
         };
         let is_hashed = matches!(kind, Kind::Address | Kind::Triple | Kind::Arrow(_));
         token(kind, size, if is_hashed { hash(&rest[..size]) } else { 0 })

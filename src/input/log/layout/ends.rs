@@ -13,7 +13,8 @@ const MAX_UNFINISHED: usize = 5;
 /// A shorter line was not wrapped by a screen.
 const MIN_WRAPPED: usize = 40;
 
-/// Whether `bytes`, which were read from text, are data. Any prose can be read as text.
+/// Whether `bytes`, which were read from text that starts with no escape, are data.
+/// Any prose can be read as text.
 #[inline]
 pub fn is_data(
     text: &[u8],
@@ -24,9 +25,6 @@ pub fn is_data(
 ) -> bool {
     let Some(escape) = reading.escape() else { return true };
     let spelled = &text[reading.place.clone()];
-    if escape.parse(spelled).is_some() {
-        return true;
-    }
     let is_quoted =
         quote_before(text, reading.place.start).is_some() || reading.closer == Some(b']');
     let has_escape = (0..spelled.len()).any(|at| escape.parse(&spelled[at..]).is_some());
@@ -69,12 +67,12 @@ pub fn unfinished<'a>(text: &'a [u8], reading: &Reading, bytes: &mut Vec<u8>) ->
     if reading.tokens > 0 || text.len() < MIN_WRAPPED {
         return &[];
     }
-    match (reading.form.spelling, &text[reading.place.end..]) {
+    match (reading.form.spelling, text[reading.place.end..].trim_ascii_end()) {
         (Spelling::List(_), [digit] | [b' ', digit]) if digit.is_ascii_hexdigit() => {
             std::slice::from_ref(digit)
         }
         (Spelling::Text(escape), []) => {
-            let tail = &text[text.len() - MAX_UNFINISHED..];
+            let tail = &text[reading.place.end.saturating_sub(MAX_UNFINISHED)..reading.place.end];
             let Some(marker) = tail.iter().rposition(|&next| next == escape.marker()) else {
                 return &[];
             };

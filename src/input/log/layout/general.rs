@@ -76,12 +76,12 @@ impl General {
     #[inline]
     fn whole(&mut self, line: Line, sink: &mut dyn Sink) -> Option<u64> {
         let reading = self.scanner.known(line.text).or_else(|| self.scanner.learning(line.text));
-        let mut reading = reading.or_else(|| {
-            let (form, _) = self.last.filter(|_| sink.progress(&self.current).is_open())?;
-            self.scanner.row(line.text, form.spelling)
-        })?;
+        let mut reading = reading.or_else(|| self.rest_of_frame(line, sink))?;
         let mut headings = self.contextualise(line, &reading);
-        if reading.escape().is_some() {
+        if reading
+            .escape()
+            .is_some_and(|escape| escape.parse(&line.text[reading.place.start..]).is_none())
+        {
             let context = if self.own.is_bare() { &self.current } else { &self.own };
             if !ends::is_data(
                 line.text,
@@ -111,6 +111,22 @@ impl General {
             }
         }
         Some(headings + self.deliver(line, &reading, sink))
+    }
+
+    /// Reads a line of no known shape, if it may go on with the frame of the line above.
+    fn rest_of_frame(&mut self, line: Line, sink: &mut dyn Sink) -> Option<Reading> {
+        let (form, _) = self.last.filter(|_| sink.progress(&self.current).is_open())?;
+        self.scanner.row(line.text, form.spelling).or_else(|| {
+            let is_list = matches!(form.spelling, Spelling::List(_));
+            let reading = is_list.then(|| self.scanner.anywhere(line.text, form.spelling))??;
+            self.scratch.set(
+                &line.text[..reading.place.start],
+                line.number,
+                &mut self.scanner.lexer,
+            );
+            let is_alike = self.scratch.has_direction || self.scratch.has_name;
+            (is_alike && sink.progress(&self.scratch).is_open()).then_some(reading)
+        })
     }
 
     /// Settles the context of the bytes just read, and gives the number of lines above it used.
@@ -153,7 +169,10 @@ impl General {
 
     #[inline]
     fn deliver(&mut self, line: Line, reading: &Reading, sink: &mut dyn Sink) -> u64 {
-        if reading.escape().is_some() {
+        if reading
+            .escape()
+            .is_some_and(|escape| escape == Escape::None || self.scanner.bytes.starts_with(b"\r"))
+        {
             ends::restore_white_space(
                 line,
                 reading,

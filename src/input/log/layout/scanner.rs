@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::learn::{self, Lesson, MIN_CLEAR, quote_before};
-use super::shapes::{Form, Match, Shapes};
+use super::shapes::{Form, Shapes};
 use crate::input::log::context::{Kind, Lexer, MAX_CONTEXT, Token};
 use crate::input::log::lines::Kept;
 use crate::notation::{self, Escape, Spelling};
@@ -45,7 +47,16 @@ impl Scanner {
     #[inline]
     pub fn known(&mut self, text: &[u8]) -> Option<Reading> {
         let matches = self.shapes.matches(text, &mut self.lexer, &mut self.tokens);
-        self.best(text, &matches).filter(|reading| !self.is_misread(text, reading))
+        let reading = match matches[..] {
+            [] => None,
+            [(tokens, form)] => self.read(text, tokens, self.shapes.forms()[form]),
+            _ => {
+                let forms =
+                    matches.iter().map(|&(tokens, form)| (tokens, self.shapes.forms()[form]));
+                self.best(text, forms.collect())
+            }
+        };
+        reading.filter(|reading| !self.is_misread(text, reading))
     }
 
     /// Reads a line in which a frame starts, and learns its shape.
@@ -53,7 +64,7 @@ impl Scanner {
         let (tokens, form) = learn::from_frame(text, &mut self.lexer)?;
         self.shapes.learn(&tokens, form);
         self.tokens = tokens;
-        self.read(text, (self.tokens.len(), form))
+        self.read(text, self.tokens.len(), form)
     }
 
     /// Reads a row with at most an offset before its bytes.
@@ -68,9 +79,24 @@ impl Scanner {
         {
             self.tokens.push(token);
         }
-        let matches: Vec<Match> =
-            (0..=self.tokens.len()).map(|tokens| (tokens, Form::plain(spelling))).collect();
-        self.best(text, &matches)
+        self.best(
+            text,
+            (0..=self.tokens.len()).map(|tokens| (tokens, Form::plain(spelling))).collect(),
+        )
+    }
+
+    /// Reads the longest list in a line, whatever stands before it.
+    pub fn anywhere(&mut self, text: &[u8], spelling: Spelling) -> Option<Reading> {
+        let text = &text[..text.len().min(MAX_CONTEXT)];
+        let start = learn::longest_list(text, spelling, &mut self.bytes).start;
+        self.tokens.clear();
+        while self.lexer.push_next(
+            &text[..start],
+            self.tokens.last().map_or(0, Token::end),
+            &mut self.tokens,
+        ) {}
+        let reading = self.read(text, self.tokens.len(), Form::plain(spelling));
+        reading.filter(|_| self.bytes.len() >= MIN_CLEAR || self.bytes.last() == Some(&CR))
     }
 
     /// Adds any more frames in the `rest` of a line, as in a row with a request and its reply.
@@ -117,24 +143,23 @@ impl Scanner {
         lessons
     }
 
-    #[inline]
-    fn best(&mut self, text: &[u8], matches: &[Match]) -> Option<Reading> {
-        let mut best = *matches.first()?;
-        if matches.len() > 1 {
-            // Of two that end alike, a list is the longer and text the shorter: a byte can pass
-            // for a number of the shape, and any word can pass for text.
-            let rank = |reading: Reading| {
-                let (is_text, Range { start, end }) = (reading.escape().is_some(), reading.place);
-                (end, !is_text, if is_text { start } else { text.len() - start })
-            };
-            best = *matches.iter().max_by_key(|each| self.read(text, **each).map(rank))?;
-        }
-        self.read(text, best)
+    /// Reads by the form that gets furthest, each after its number of tokens.
+    fn best(&mut self, text: &[u8], forms: SmallVec<[(usize, Form); 4]>) -> Option<Reading> {
+        // Of two that end alike, a list is the longer and text the shorter: a byte can pass for a
+        // number of the shape, and any word can pass for text.
+        let rank = |reading: Reading| {
+            let (is_text, Range { start, end }) = (reading.escape().is_some(), reading.place);
+            (end, !is_text, if is_text { start } else { text.len() - start })
+        };
+        let (tokens, form) = forms
+            .into_iter()
+            .max_by_key(|&(tokens, form)| self.read(text, tokens, form).map(rank))?;
+        self.read(text, tokens, form)
     }
 
     /// Decodes the bytes of a line that has the given shape.
     #[inline]
-    fn read(&mut self, text: &[u8], (tokens, form): Match) -> Option<Reading> {
+    fn read(&mut self, text: &[u8], tokens: usize, form: Form) -> Option<Reading> {
         let mut start = self.tokens[..tokens].last().map_or(0, Token::end);
         let closer = quote_before(text, start).or(form.closer);
         match form.spelling {

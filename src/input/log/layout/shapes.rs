@@ -16,6 +16,9 @@ const MAX_TOKENS: usize = 100_000;
 /// The most forms that one shape can have.
 const MAX_FORMS: usize = 4;
 
+/// The bit of a node that says that longer shapes go through it.
+const GOES_ON: u64 = 1 << 63;
+
 /// How the bytes stand in a line, after its shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Form {
@@ -34,8 +37,8 @@ impl Form {
     }
 }
 
-/// A form, and the number of tokens before it.
-pub type Match = (usize, Form);
+/// The number of tokens before the bytes, and the index of their form.
+pub type Match = (usize, usize);
 
 /// A trie of shapes, in which a node is the hash of the tokens that lead to it.
 #[derive(Clone, Debug, Default)]
@@ -53,18 +56,19 @@ impl Shapes {
     /// Remembers a shape, and says whether it is new.
     pub fn learn(&mut self, tokens: &[Token], form: Form) -> bool {
         let index = self.forms.iter().position(|known| *known == form).unwrap_or(self.forms.len());
-        if index >= u64::BITS as usize || self.nodes.len() + tokens.len() > MAX_TOKENS {
+        if index >= GOES_ON.ilog2() as usize || self.nodes.len() + tokens.len() > MAX_TOKENS {
             return false;
         }
         if index == self.forms.len() {
             self.forms.push(form);
         }
         let end = tokens.iter().fold(0, |node, token| {
-            self.nodes.entry(node).or_default();
+            *self.nodes.entry(node).or_default() |= GOES_ON;
             mix(node, token.shape())
         });
         let forms = self.nodes.entry(end).or_default();
-        let is_new = *forms & 1 << index == 0 && (forms.count_ones() as usize) < MAX_FORMS;
+        let is_new =
+            *forms & 1 << index == 0 && ((*forms & !GOES_ON).count_ones() as usize) < MAX_FORMS;
         *forms |= u64::from(is_new) << index;
         is_new
     }
@@ -81,14 +85,17 @@ impl Shapes {
         let mut matches = SmallVec::new();
         let (mut node, mut at) = (0, 0);
         tokens.clear();
-        while let Some(mut forms) = self.nodes.get(&node).copied() {
+        while let Some(&bits) = self.nodes.get(&node) {
+            let mut forms = bits & !GOES_ON;
             while forms != 0 {
-                matches.push((tokens.len(), self.forms[forms.trailing_zeros() as usize]));
+                matches.push((tokens.len(), forms.trailing_zeros() as usize));
                 forms &= forms - 1;
             }
-            let Some(token) = lexer.next(text, at) else { break };
+            if bits & GOES_ON == 0 || !lexer.push_next(text, at, tokens) {
+                break;
+            }
+            let token = &tokens[tokens.len() - 1];
             (node, at) = (mix(node, token.shape()), token.end());
-            tokens.push(token);
         }
         matches
     }
