@@ -136,8 +136,16 @@ impl General {
         std::mem::swap(&mut own.tokens, &mut self.scanner.tokens);
         own.tokens.truncate(reading.tokens);
         line.text[..own.tokens.last().map_or(0, Token::end)].clone_into(&mut own.text);
-        if reading.form.context_follows {
-            own.append(&line.text[reading.place.end..], lexer);
+        let after = &line.text[reading.place.end..];
+        match (reading.form.context_follows, reading.form.text_cell) {
+            (false, _) => {}
+            (true, None) => own.append(after, lexer),
+            (true, Some((delimiter, index))) => {
+                let mut ends = memchr::memchr_iter(delimiter, after).skip(index.saturating_sub(1));
+                let (start, end) = (ends.next(), ends.next());
+                own.append(&after[..start.unwrap_or(0)], lexer);
+                own.append(&after[end.unwrap_or(after.len())..], lexer);
+            }
         }
         own.digest(line.number, self.column);
         if !own.moment.is_none() {

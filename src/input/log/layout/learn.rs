@@ -166,17 +166,20 @@ fn lesson(text: &[u8], start: usize, spelling: Spelling, lexer: &mut Lexer) -> L
             before[..at].iter().rposition(|next| DELIMITERS.contains(next) || *next == b' ');
         (before, form.after_text) = (&before[..field.map_or(0, |field| field + 1)], true);
     }
-    let is_field =
-        after.iter().find(|next| !b" \"'".contains(next)).is_some_and(|next| b",;".contains(next));
-    if is_field || !is_text_column(&bytes, after) {
-        let following = Context::of(after, 0, lexer);
-        let leading = Context::of(before, 0, lexer);
-        form.context_follows =
-            following.has_direction && !leading.has_direction && !after.starts_with(b">")
-                || following.moment.clock.is_some() && leading.moment.is_none()
-                || is_field
-                    && as_text(&bytes, after).is_none()
-                    && (following.has_name || !following.moment.is_none());
+    let delimiter = after
+        .iter()
+        .copied()
+        .find(|next| !b" \"'".contains(next))
+        .filter(|next| b",;".contains(next));
+    if let (Some(delimiter), Some(at)) = (delimiter, as_text(&bytes, after)) {
+        form.text_cell = Some((delimiter, memchr::memchr_iter(delimiter, &after[..at]).count()));
+    }
+    if delimiter.is_some() || !is_text_column(&bytes, after) {
+        let (leading, following) = (Context::of(before, 0, lexer), Context::of(after, 0, lexer));
+        // The end of `<Buffer 01 30>` is not an arrow.
+        let directs = following.has_direction && !leading.has_direction && !after.starts_with(b">");
+        let times = following.moment.clock.is_some() && leading.moment.is_none();
+        form.context_follows = directs || times || delimiter.is_some() && !following.is_bare();
     }
     (tokens(before, lexer), form)
 }

@@ -29,11 +29,13 @@ pub struct Form {
     pub after_text: bool,
     /// What follows the bytes tells their time, direction or device.
     pub context_follows: bool,
+    /// The delimiter of the cells that follow, and the index of one with the bytes again as text.
+    pub text_cell: Option<(u8, usize)>,
 }
 
 impl Form {
     pub fn plain(spelling: Spelling) -> Self {
-        Self { spelling, closer: None, after_text: false, context_follows: false }
+        Self { spelling, closer: None, after_text: false, context_follows: false, text_cell: None }
     }
 }
 
