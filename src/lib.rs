@@ -11,3 +11,4 @@ mod protocol;
 mod session;
 mod suggest;
 mod time;
+mod tui;

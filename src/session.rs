@@ -69,6 +69,11 @@ impl Session {
         self.recorders.push((name, Recorder::new(Box::new(out), self.settings)));
     }
 
+    /// Has it end within the next few steps, as Ctrl-C would.
+    pub fn interrupt(&self) {
+        self.limits.interrupt.store(true, Ordering::Relaxed);
+    }
+
     /// Analyses the next batch of events, if one comes soon.
     pub fn step(&mut self, emit: Emit<'_>) -> Progress {
         let outcome = match self.poll() {

@@ -71,17 +71,18 @@ pub fn drive(
         return Ok(Status::Incomplete);
     }
     if session.analyzer.counts().frames == 0 {
-        let held = if contents.is_empty() {
-            String::new()
-        } else {
-            format!(". It holds {}", contents.join("; "))
-        };
-        console.warning(&format!(
-            "no NEC display frames in {}{held}",
-            session.about().names.join(", ")
-        ));
+        console.warning(&no_frames(session, &contents));
     }
     Ok(Status::Done)
+}
+
+/// What to say of a source that had only `contents`.
+pub fn no_frames(session: &Session, contents: &[String]) -> String {
+    let held = match contents {
+        [] => String::new(),
+        _ => format!(". It holds {}", contents.join("; ")),
+    };
+    format!("no NEC display frames in {}{held}", session.about().names.join(", "))
 }
 
 /// "119 frames in 6 streams: 5 errors, 80 warnings".

@@ -1,8 +1,16 @@
-//! `necscope` without a subcommand.
+//! `necscope` without a subcommand: the terminal interface, or the listing when piped.
 
+use std::io::{self, IsTerminal};
+
+use anyhow::Context;
+use clap::CommandFactory;
+
+use super::drive::{no_frames, totals};
 use super::selection::Selection;
 use super::source::Source;
-use super::{Console, Status, decode};
+use super::{Cli, Console, Status, decode};
+use crate::input::Note;
+use crate::tui::{self, Parting};
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -12,6 +20,11 @@ pub struct Args {
 
     #[command(flatten)]
     selection: Selection,
+
+    /// The memory for records in the terminal interface; past it, the oldest give way
+    #[arg(long, value_name = "MB", default_value_t = 256, help_heading = "Output")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    history: u32,
 }
 
 impl Args {
@@ -21,12 +34,73 @@ impl Args {
 }
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
-    let listing = decode::Args {
-        source: args.source,
-        selection: args.selection,
-        format: None,
-        output: None,
-        verbose: false,
+    let Args { source, selection, history } = args;
+    if !source.is_given() && !selection.is_given() && io::stdin().is_terminal() {
+        Cli::command().print_help()?;
+        return Ok(Status::Done);
+    }
+    if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+        let listing =
+            decode::Args { source, selection, format: None, output: None, verbose: false };
+        return decode::run(listing, console);
+    }
+    let options = tui::Options {
+        filter: selection.filter()?,
+        colour: console.out().colour,
+        history: (history as usize).saturating_mul(1_000_000),
+        protected: source.inputs().into_iter().chain(source.write.clone()).collect(),
     };
-    decode::run(listing, console)
+    if source.files.iter().any(|file| file.as_os_str() == "-") || !source.is_given() {
+        await_input(console)?;
+    }
+    let parting = tui::run(source.open()?, options)
+        .context("cannot use the terminal (`necscope decode` needs none)")?;
+    Ok(take_leave(parting, console))
+}
+
+/// Leaves the terminal alone until standard input has something to read, because the program
+/// that writes it may first ask for a password there, as ssh and sudo do.
+#[cfg(unix)]
+fn await_input(console: &Console) -> anyhow::Result<()> {
+    use std::os::fd::AsFd;
+
+    use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+    /// In milliseconds.
+    const MOMENT: u16 = 100;
+    let stdin = io::stdin();
+    anyhow::ensure!(!stdin.is_terminal(), "no source. Name a capture or a log, or pipe one in");
+    let waiting = &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)];
+    if poll(waiting, MOMENT)? == 0 {
+        console.info("waiting for standard input");
+        poll(waiting, PollTimeout::NONE)?;
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn await_input(_: &Console) -> anyhow::Result<()> {
+    Ok(())
+}
+
+/// Repeats what must outlast the screen.
+fn take_leave(parting: Parting, console: &Console) -> Status {
+    let mut contents = Vec::new();
+    for note in parting.notes {
+        match note {
+            Note::Info(text) => console.info(&text),
+            Note::Warning(text) => console.warning(&text),
+            Note::Contents(text) => contents.push(text),
+        }
+    }
+    if let Some(failure) = parting.failure {
+        console.error(&failure);
+        return Status::Incomplete;
+    }
+    if parting.is_barren {
+        console.warning(&no_frames(&parting.session, &contents));
+    } else if parting.session.about().live {
+        console.info(&totals(&parting.session));
+    }
+    Status::Done
 }

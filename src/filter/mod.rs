@@ -41,11 +41,19 @@ enum Expression {
 impl Filter {
     /// Reads a filter. A blank one matches every record.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        let mut root = syntax::parse(text)?;
+        Ok(Self::new(text.trim(), syntax::parse(text)?))
+    }
+
+    /// Matches the records that have `text` anywhere in their text, in either case.
+    pub fn search(text: &str) -> Self {
+        Self::new(&quote(text), Some(Expression::search(text)))
+    }
+
+    fn new(text: &str, mut root: Option<Expression>) -> Self {
         if let Some(root) = &mut root {
             root.assign_memo_bits(&mut 1);
         }
-        Ok(Self { text: text.trim().to_owned(), root, memo: Memo::default() })
+        Self { text: text.to_owned(), root, memo: Memo::default() }
     }
 
     /// The filter as it was written.
@@ -65,6 +73,10 @@ impl Filter {
 }
 
 impl Expression {
+    fn search(text: &str) -> Self {
+        Self::Any(Condition::search(text).map(Self::Test).collect())
+    }
+
     fn holds(&self, record: &Record<'_>, verdicts: &mut Verdicts) -> bool {
         match self {
             Self::Any(terms) => terms.iter().any(|term| term.holds(record, verdicts)),

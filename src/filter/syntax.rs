@@ -176,7 +176,7 @@ fn alone<'a>(word: &Token<'a>, rest: &'a str) -> Result<Expression, Failure<'a>>
     }
     Ok(match key {
         Some(key) => Expression::Test(Condition::new(key, Check::presence(key))),
-        None => Expression::Any(Condition::search(&word.text).map(Expression::Test).collect()),
+        None => Expression::search(&word.text),
     })
 }
 

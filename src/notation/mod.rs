@@ -3,7 +3,7 @@
 //! A log has one [`Spelling`] line after line, which [`find`] works out from the start of a
 //! frame. Text that a person pasted is less regular, and goes through [`read`].
 
-mod control;
+pub mod control;
 mod escape;
 mod find;
 mod item;

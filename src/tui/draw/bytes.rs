@@ -1,0 +1,130 @@
+//! The hex pane: each byte, with its character or its name under it.
+
+use std::ops::Range;
+
+use ratatui::layout::Rect;
+
+use super::canvas::{Canvas, after, first};
+use crate::analysis::{Record, Severity};
+use crate::notation::control;
+use crate::protocol::Part;
+use crate::tui::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH};
+use crate::tui::state::{App, Focus};
+use crate::tui::text::{Tone, amount, sign, wrap};
+
+const ERROR: Tone = Tone::Alert(Severity::Error);
+
+pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
+    if areas.bytes.is_empty() {
+        return;
+    }
+    canvas.fill(areas.divider, Tone::Faint, "│");
+    let rule = after(areas.details_rule, areas.details.width.into());
+    canvas.fill(first(rule, areas.divider.width.into()), Tone::Faint, "┬");
+    let rule = after(rule, areas.divider.width.into());
+    let Some(stored) = app.selected_record() else { return canvas.rule(rule, &[], &[]) };
+    let record = stored.record();
+
+    let tone = if app.focus == Focus::Bytes { Tone::Selected } else { Tone::Strong };
+    let title = (tone, amount(record.bytes().len() as u64, "byte"));
+    let verdict = record.bcc().filter(|bcc| bcc.valid == Some(false)).map(|bcc| {
+        let both = bcc.received.zip(bcc.computed);
+        let text =
+            both.map(|(received, computed)| format!("{received:02X}, must be {computed:02X}"));
+        (ERROR, format!("{} BCC {}", sign(Severity::Error), text.as_deref().unwrap_or("is wrong")))
+    });
+    canvas.rule(rule, &[title], verdict.as_slice());
+
+    let marked = app.selected_node().map_or(0..0, |node| node.bytes);
+    let rows = record.bytes().len().div_ceil(areas.bytes_per_row());
+    grid(app, &record, &marked, areas, canvas);
+    canvas.scrollbar(areas.bytes, 2 * app.inspector.byte_top, 2 * rows);
+    advice(&record, areas.bytes, 2 * rows, canvas);
+}
+
+fn grid(
+    app: &App,
+    record: &Record<'_>,
+    marked: &Range<usize>,
+    areas: &Areas,
+    canvas: &mut Canvas<'_>,
+) {
+    let (bytes, mask, per_row) = (record.bytes(), record.mask(), areas.bytes_per_row());
+    let part = |part| record.frame().map_or(0..0, |frame| frame.range(part));
+    let (payload, bcc) = (part(Part::Payload), part(Part::Bcc));
+    let is_bcc_wrong = record.bcc().is_some_and(|bcc| bcc.valid == Some(false));
+    let starts = (app.inspector.byte_top * per_row..bytes.len()).step_by(per_row);
+    for (line, row) in areas.bytes.rows().enumerate() {
+        let Some(start) = starts.clone().nth(line / 2) else { break };
+        let is_digits = line % 2 == 0;
+        if is_digits {
+            canvas.write_right(
+                first(row, usize::from(OFFSET_WIDTH) - 1),
+                &[(Tone::Faint, format!("{start:02X}"))],
+            );
+        }
+        for (column, index) in (start..bytes.len()).take(per_row).enumerate() {
+            let text = match bytes[index] {
+                _ if mask.hides(index) => if is_digits { "**" } else { "" }.to_owned(),
+                byte if is_digits => format!("{byte:02X}"),
+                _ if bcc.contains(&index) => "BCC".to_owned(),
+                byte => spelled(byte),
+            };
+            let tone = match () {
+                () if marked.contains(&index) => Tone::Selected,
+                () if bcc.contains(&index) && is_bcc_wrong => ERROR,
+                () if payload.contains(&index) && !is_digits => Tone::Accent,
+                () if is_digits => Tone::Plain,
+                () => Tone::Faint,
+            };
+            // A marked field is one bar, without gaps between its bytes.
+            let width = usize::from(BYTE_WIDTH)
+                - usize::from(!marked.contains(&(index + 1)) || column + 1 == per_row);
+            let cell = first(
+                after(row, usize::from(OFFSET_WIDTH) + column * usize::from(BYTE_WIDTH)),
+                width,
+            );
+            canvas.write(cell, &[(tone, format!("{text:width$}"))]);
+            if app.focus == Focus::Bytes && index == app.inspector.byte {
+                canvas.select(first(cell, usize::from(BYTE_WIDTH) - 1), true);
+            }
+        }
+    }
+}
+
+fn spelled(byte: u8) -> String {
+    match byte {
+        0x0C => "FF".to_owned(),
+        b' ' => "SP".to_owned(),
+        0x7F => "DEL".to_owned(),
+        b'!'..=b'~' => char::from(byte).into(),
+        _ => control::name(byte).unwrap_or("·").to_owned(),
+    }
+}
+
+/// What to do about the worst finding, if the first `taken` lines of `area` leave room for it all.
+fn advice(record: &Record<'_>, area: Rect, taken: usize, canvas: &mut Canvas<'_>) {
+    let worst = record.findings.iter().rev().max_by_key(|finding| finding.code.severity());
+    let Some(code) = worst.map(|finding| finding.code).filter(|it| it.severity() > Severity::Info)
+    else {
+        return;
+    };
+    let fix = record.findings.iter().find_map(|finding| finding.fix.as_ref());
+    let paragraphs = [
+        Some((Tone::Alert(code.severity()), format!("{} {}", sign(code.severity()), code.title()))),
+        Some((Tone::Plain, code.explanation().to_owned())),
+        Some((Tone::Strong, code.advice().to_owned())),
+        fix.map(|fix| (Tone::Good, format!("Corrected: {}", record.hex_of(fix)))),
+    ];
+    let width = usize::from(area.width).saturating_sub(2);
+    let lines = paragraphs
+        .into_iter()
+        .flatten()
+        .flat_map(|(tone, text)| wrap(&text, width).into_iter().map(move |line| (tone, line)));
+    let (lines, skipped): (Vec<_>, _) = (lines.collect(), taken + usize::from(taken > 0));
+    if skipped + lines.len() <= area.height.into() {
+        for (row, line) in area.rows().skip(skipped).zip(lines) {
+            canvas.write(after(row, 1), &[line]);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The screen as the panes draw on it. All text passes through here, and is made printable.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Modifier, Style};
+use unicode_width::UnicodeWidthStr;
+
+use crate::analysis::Severity;
+use crate::output::printable;
+use crate::tui::text::{Tone, clip};
+
+/// Only the terminal's own palette is used, and no background is ever set.
+#[derive(Clone, Copy, Debug)]
+pub struct Theme {
+    colour: bool,
+}
+
+impl Theme {
+    pub fn new(colour: bool) -> Self {
+        Self { colour }
+    }
+
+    pub fn style(self, tone: Tone) -> Style {
+        let (colour, modifier) = match tone {
+            Tone::Plain => (Color::Reset, Modifier::empty()),
+            Tone::Faint | Tone::Alert(Severity::Info) => (Color::Reset, Modifier::DIM),
+            Tone::Strong => (Color::Reset, Modifier::BOLD),
+            Tone::Selected => (Color::Cyan, Modifier::REVERSED | Modifier::BOLD),
+            Tone::Accent => (Color::Cyan, Modifier::BOLD),
+            Tone::Request => (Color::Cyan, Modifier::empty()),
+            Tone::Good => (Color::Green, Modifier::empty()),
+            Tone::Alert(Severity::Warning) => (Color::Yellow, Modifier::empty()),
+            Tone::Alert(Severity::Error) => (Color::Red, Modifier::BOLD),
+        };
+        let colour = if self.colour { colour } else { Color::Reset };
+        Style::reset().fg(colour).add_modifier(modifier)
+    }
+}
+
+pub struct Canvas<'a> {
+    pub buffer: &'a mut Buffer,
+    pub theme: Theme,
+}
+
+pub fn width_of(phrase: &[(Tone, impl AsRef<str>)]) -> usize {
+    phrase.iter().map(|(_, text)| printable(text.as_ref()).width()).sum()
+}
+
+/// `area` without its first `columns`.
+pub fn after(area: Rect, columns: usize) -> Rect {
+    let columns = columns.min(area.width.into()) as u16;
+    Rect { x: area.x + columns, width: area.width - columns, ..area }
+}
+
+/// The first `columns` of `area`.
+pub fn first(area: Rect, columns: usize) -> Rect {
+    Rect { width: columns.min(area.width.into()) as u16, ..area }
+}
+
+impl Canvas<'_> {
+    /// Writes on the first line of `area`, as far as that goes, and returns the rest of it.
+    pub fn write(&mut self, area: Rect, phrase: &[(Tone, impl AsRef<str>)]) -> Rect {
+        phrase.iter().fold(area, |area, (tone, text)| {
+            if area.is_empty() {
+                return area;
+            }
+            let (width, style) = (area.width.into(), self.theme.style(*tone));
+            let text = text.as_ref();
+            // Blanks that do not fit are no loss to be marked.
+            let text = clip(if text.width() > width { text.trim_end() } else { text }, width);
+            let (x, _) = self.buffer.set_stringn(area.x, area.y, text, width, style);
+            after(area, (x - area.x).into())
+        })
+    }
+
+    /// Writes up to the right edge of `area`, and returns what is left of it.
+    pub fn write_right(&mut self, area: Rect, phrase: &[(Tone, impl AsRef<str>)]) -> Rect {
+        let free = usize::from(area.width).saturating_sub(width_of(phrase));
+        self.write(after(area, free), phrase);
+        first(area, free)
+    }
+
+    pub fn fill(&mut self, area: Rect, tone: Tone, symbol: &str) {
+        for position in area.positions() {
+            self.buffer[position].set_symbol(symbol).set_style(self.theme.style(tone));
+        }
+    }
+
+    /// A line across `area`, with a title on the left and a remark on the right.
+    pub fn rule(&mut self, area: Rect, title: &[(Tone, String)], remark: &[(Tone, String)]) {
+        self.fill(area, Tone::Faint, "─");
+        let padded = |phrase: &[(Tone, String)]| {
+            let blank = [(Tone::Plain, " ".to_owned())];
+            if phrase.is_empty() { Vec::new() } else { [&blank, phrase, &blank].concat() }
+        };
+        let inner = after(first(area, usize::from(area.width).saturating_sub(1)), 1);
+        let rest = self.write_right(inner, &padded(remark));
+        self.write(rest, &padded(title));
+    }
+
+    /// Marks `area` as the selection of a pane, which has the focus or has not.
+    pub fn select(&mut self, area: Rect, has_focus: bool) {
+        let style = match has_focus {
+            true => Style::reset().add_modifier(Modifier::REVERSED),
+            false => Style::new().add_modifier(Modifier::BOLD).remove_modifier(Modifier::DIM),
+        };
+        self.buffer.set_style(area, style);
+    }
+
+    /// A thumb in the last column of `area`, if `len` rows do not fit in it.
+    pub fn scrollbar(&mut self, area: Rect, top: usize, len: usize) {
+        let height = usize::from(area.height);
+        if len > height && !area.is_empty() {
+            let size = (height * height / len).max(1);
+            let start = (top.min(len - height) * (height - size)).div_ceil(len - height);
+            let thumb = Rect::new(area.right() - 1, area.y + start as u16, 1, size as u16);
+            self.fill(thumb, Tone::Faint, "▐");
+        }
+    }
+}

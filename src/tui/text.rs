@@ -1,0 +1,117 @@
+//! Text made to measure, and the tones in which it is shown.
+
+use std::time::Duration;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::analysis::Severity;
+use crate::input::{Stream, Transport};
+use crate::output::printable;
+
+/// What a piece of text is, for the theme to choose its look.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tone {
+    #[default]
+    Plain,
+    Faint,
+    Strong,
+    Selected,
+    Accent,
+    Request,
+    Good,
+    Alert(Severity),
+}
+
+/// Pieces of text, each in its tone.
+pub type Phrase = Vec<(Tone, String)>;
+
+/// The sign that says without colour how bad something is.
+pub fn sign(severity: Severity) -> char {
+    match severity {
+        Severity::Error => '✗',
+        Severity::Warning => '▲',
+        Severity::Info => '·',
+    }
+}
+
+/// `text`, made printable and cut to at most `width` columns.
+pub fn clip(text: &str, width: usize) -> String {
+    let text = printable(text);
+    if text.width() <= width {
+        return text.into_owned();
+    }
+    let mut used = 0;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used < width
+    };
+    text.chars().take_while(fits).chain((width > 0).then_some('…')).collect()
+}
+
+/// Like [`clip`], but keeping the end, which is what tells addresses and paths apart.
+pub fn clip_start(text: &str, width: usize) -> String {
+    let reversed: String = printable(text).chars().rev().collect();
+    clip(&reversed, width).chars().rev().collect()
+}
+
+/// `text`, made printable and broken into lines of at most `width` columns.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let options = textwrap::Options::new(width.max(1))
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
+    textwrap::wrap(&printable(text), options).into_iter().map(String::from).collect()
+}
+
+/// The display's end of `stream`, without the port if that is the usual one.
+pub fn host(stream: &Stream) -> &str {
+    match stream.transport {
+        Transport::Serial => &stream.name,
+        _ => {
+            let device = stream.name.rsplit(' ').next().unwrap_or_default();
+            device.strip_suffix(":7142").unwrap_or(device)
+        }
+    }
+}
+
+/// `1,000,000`.
+pub fn grouped(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// `1 record`, `1,000 records`.
+pub fn amount(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// A latency in milliseconds, with a decimal while there is room for one.
+pub fn milliseconds(latency: Duration) -> String {
+    let amount = latency.as_secs_f64() * 1000.0;
+    if amount < 999.95 { format!("{amount:.1}") } else { format!("{amount:.0}") }
+}
+
+/// A bar for each latency, from zero to the longest.
+pub fn sparkline(latencies: &[Duration]) -> String {
+    const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+    /// Jitter below this is not worth a full bar.
+    const LEAST_SCALE: Duration = Duration::from_millis(200);
+    let longest = latencies.iter().copied().fold(LEAST_SCALE, Duration::max);
+    let bar = |it: &Duration| BARS[(it.div_duration_f64(longest) * 7.0).round() as usize];
+    latencies.iter().map(bar).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clipping_counts_columns_and_spells_escapes() {
+        assert_eq!(clip("会議室のモニター", 6), "会議…");
+        assert_eq!(clip("a\x1b[2J", 20), r"a\u{1b}[2J");
+        assert_eq!(clip("abc", 0), "");
+        assert_eq!(clip_start("192.0.2.20", 5), "…2.20");
+    }
+}
