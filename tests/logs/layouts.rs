@@ -133,37 +133,21 @@ fn invent(
 
 #[test]
 fn any_mix_of_time_label_direction_and_notation_reads() {
-    let mut random =
-        fastrand::Rng::with_seed(std::env::var("SEED").map_or(7142, |s| s.parse().unwrap()));
-    let mut failures = Vec::new();
-    for (&(layout, ways), &notation) in
-        LAYOUTS.iter().flat_map(|layout| NOTATIONS.iter().map(move |each| (layout, each)))
-    {
-        let (text, frames) = invent((layout, ways), notation, &mut random);
-        let log = decode(&text);
+    let mut random = fastrand::Rng::with_seed(7142);
+    for &(layout, ways) in LAYOUTS {
         let is_labelled = layout.contains("NAME") || ways[0].contains("NAME");
         let is_timed = layout.contains("CLOCK") || layout.contains("SECONDS");
-        let wrong = frames.iter().enumerate().find(|&(index, (name, millis, hex))| {
-            let Some(record) = log.records.get(index) else { return true };
-            let time = record["time"].as_str().unwrap_or_default();
-            record["hex"] != **hex
-                || record["stream"] != if is_labelled { *name } else { "serial" }
-                || time.contains(&format!("{}.{:03}000", millis / 1000, millis % 1000)) != is_timed
-        });
-        if wrong.is_some() || !log.findings().is_empty() {
-            let got = wrong.and_then(|(index, _)| log.records.get(index)).map(|record| {
-                ["origin", "stream", "time", "hex"].map(|key| record[key].to_string())
-            });
-            let line = wrong
-                .and_then(|(index, _)| log.records.get(index))
-                .and_then(|r| r["origin"]["line"].as_u64())
-                .unwrap_or(1) as usize;
-            failures.push(format!(
-                "{:?}\n   {got:?} {:?}",
-                text.lines().skip(line - 1).take(3).collect::<Vec<_>>(),
-                log.findings()
-            ));
+        for &notation in NOTATIONS {
+            let (text, frames) = invent((layout, ways), notation, &mut random);
+            let log = decode(&text);
+            assert_eq!((log.records.len(), log.findings()), (frames.len(), vec![]), "{text}");
+            for (record, (name, millis, hex)) in log.records.iter().zip(frames) {
+                let time = record["time"].as_str().unwrap_or_default();
+                let seconds = format!("{}.{:03}000", millis / 1000, millis % 1000);
+                assert_eq!(record["hex"], hex, "{text}");
+                assert_eq!(record["stream"], if is_labelled { name } else { "serial" }, "{text}");
+                assert_eq!(time.contains(&seconds), is_timed, "{text}");
+            }
         }
     }
-    assert!(failures.is_empty(), "{} failures\n{}", failures.len(), failures.join("\n"));
 }

@@ -76,6 +76,20 @@ fn bytes_with_no_frame_go_to_the_analysis() {
 }
 
 #[test]
+fn hex_that_was_sent_as_text_is_not_taken_for_the_notation() {
+    let packed = ASK.replace(' ', "");
+    let logs = [
+        format!("TX {}\n", hex(ASK.as_bytes())),
+        format!("TX b'{packed}\\r'\n"),
+        format!("TX b'{packed}'\nRX b'\\x0100AB04\\x02BE\\x03\\x01\\r'\n"),
+    ];
+    for log in logs {
+        assert!(decode(&log).findings().contains(&"frame-as-text"), "{log}");
+    }
+    assert_eq!(decode(format!("TX b'{packed}'\n")).frames("hex"), [ASK]);
+}
+
+#[test]
 fn garbage_from_a_display_is_kept_whatever_its_line_says() {
     let log = decode(format!("[wall] Sent: {ASK}\n[wall] Received 4 bytes = F8 80 78 F8\n"));
     assert_eq!(log.of("noise", "hex"), ["F8 80 78 F8"]);

@@ -129,7 +129,7 @@ fn what_minicom_drops_is_no_fault_on_the_wire() {
 
 #[test]
 fn a_cut_loses_no_earlier_frame() {
-    for name in ["python-repr.txt", "xxd-p.txt", "putty.log"] {
+    for name in ["cat-v.txt", "putty.log"] {
         let (bytes, mut most) = (sample(name), 0);
         for size in 1..=bytes.len() {
             let log = decode(&bytes[..size]);

@@ -45,6 +45,26 @@ fn labels_make_streams() {
 }
 
 #[test]
+fn every_frame_is_read_once_wherever_it_stands() {
+    let logs = [
+        "time,request,response\n09:41:07,ASK,ANSWER\n",
+        "09:41:07 TX ASK\n09:41:08 RX ANSWER\n09:41:08 Parsed: ANSWER\n",
+        "ASK,\\010A0A06\\0201D6\\03t\\r,TX\nANSWER,\\0100AB12\\020200D60000040001\\03t\\r,RX\n",
+        "- time: 09:41:07\n  way: tx\n  hex: ASK\n- time: 09:41:08\n  way: rx\n  hex: ANSWER\n",
+        "TX SOH-'0'-'A'-'0'-'A'-'0'-'6'-STX-'0'-'1'-'D'-'6'-ETX-74h-CR\nRX ANSWER\n",
+        "Hello, I send\n\nASK\n\nand get\n\nANSWER\n\n12 displays do that.\n",
+    ];
+    for log in logs {
+        let decoded = decode(filled(log));
+        assert_eq!(
+            (decoded.frames("hex"), decoded.findings()),
+            (vec![ASK, ANSWER], vec![]),
+            "{log}"
+        );
+    }
+}
+
+#[test]
 fn sides_are_checked_against_the_frames() {
     assert_eq!(decode(filled("RX ASK\nTX ANSWER\n").repeat(2)).findings(), [""; 0]);
     assert_eq!(decode(filled("RX ASK\nRX ANSWER\n").repeat(2)).findings(), [""; 0]);

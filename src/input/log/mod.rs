@@ -18,6 +18,8 @@ mod raw;
 mod refusal;
 mod router;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod text;
 mod timeline;
 

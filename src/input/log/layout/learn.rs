@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::shapes::Form;
 use crate::input::log::context::{Context, Kind, Lexer, MAX_CONTEXT, Role, Token};
 use crate::notation::{self, Escape, List, Spelling, closing};
-use crate::protocol::wire::{RESERVED, SOH};
+use crate::protocol::wire::{CR, RESERVED, SOH};
 
 /// The fewest bytes that are taken for data when no frame starts among them.
 pub const MIN_CLEAR: usize = 4;
@@ -30,6 +30,14 @@ pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
     {
         again.start += found.start + size;
         found = again;
+    }
+    // Hex with an escape after it, in one string, was sent as text.
+    let size = found.spelling.decode(&text[found.start..], None, &mut Vec::new());
+    if quote_before(text, found.start).is_some()
+        && matches!(found.spelling, Spelling::List(_))
+        && Escape::Backslash.parse(&text[found.start + size..]).is_some_and(|(byte, _)| byte == CR)
+    {
+        found.spelling = Spelling::Text(Escape::Backslash);
     }
     let start = match found.spelling {
         Spelling::Text(escape) => start_of_text(text, found.start, escape),

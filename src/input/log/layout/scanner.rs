@@ -146,10 +146,15 @@ impl Scanner {
     /// Reads by the form that gets furthest, each after its number of tokens.
     fn best(&mut self, text: &[u8], forms: SmallVec<[(usize, Form); 4]>) -> Option<Reading> {
         // Of two that end alike, a list is the longer and text the shorter: a byte can pass for a
-        // number of the shape, and any word can pass for text.
+        // number of the shape, and any word can pass for text. But where a log quotes text, hex
+        // in those quotes was sent as text.
         let rank = |reading: Reading| {
             let (is_text, Range { start, end }) = (reading.escape().is_some(), reading.place);
-            (end, !is_text, if is_text { start } else { text.len() - start })
+            (
+                end,
+                is_text == quote_before(text, start).is_some(),
+                if is_text { start } else { text.len() - start },
+            )
         };
         let (tokens, form) = forms
             .into_iter()
@@ -208,6 +213,11 @@ impl Scanner {
     fn is_misread(&self, text: &[u8], reading: &Reading) -> bool {
         if self.bytes.len() < MIN_CLEAR && text.len() - reading.place.end >= MIN_FRAME_TEXT {
             return notation::find(text).is_some_and(|found| found.start <= reading.place.end);
+        }
+        if matches!(reading.form.spelling, Spelling::Items { .. })
+            && !notation::has_header(&self.bytes)
+        {
+            return notation::find(text).is_some();
         }
         // What was read as text before a frame may be more context: `TX: `.
         let soh = reading
