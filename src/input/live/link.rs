@@ -123,6 +123,11 @@ impl Link {
         self.if_tcp(|socket| socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEP_ALIVE)));
     }
 
+    /// Whether the peer has turned away bytes that were sent after it had closed.
+    pub(super) fn was_reset(&self) -> bool {
+        matches!(&self.0, Wire::Tcp(stream) if matches!(stream.take_error(), Ok(Some(_))))
+    }
+
     /// These calls fail only on a connection that is gone already.
     fn if_tcp(&self, call: impl FnOnce(SockRef<'_>) -> io::Result<()>) {
         if let Wire::Tcp(stream) = &self.0 {

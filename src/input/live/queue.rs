@@ -138,11 +138,14 @@ impl Watch {
         }
     }
 
-    /// Says how the stream is ending. The first word stands, except that a reset by the other
-    /// side outweighs a close in good order.
+    /// Says how the stream is ending. The first word stands, unless it was a close in good order
+    /// and a reset follows that says more.
     pub fn close(&self, close: Close) {
         if let Some(watched) = self.queue.lock().streams.get_mut(&self.key) {
             watched.close = match (watched.close, close) {
+                (Some(Close::Closed(Lane::Controller)), Close::Reset(Lane::Controller)) => {
+                    Some(Close::Abandoned)
+                }
                 (Some(Close::Closed(first)), Close::Reset(by)) if by != first => Some(close),
                 (first, _) => first.or(Some(close)),
             };

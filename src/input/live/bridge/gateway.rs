@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::super::line::{Heard, Line};
-use super::super::queue::{Watch, locked};
-use super::super::{Link, PATIENCE, READ_SIZE};
 use super::WHOLE;
 use super::side::{NOWHERE, Socket};
+use crate::input::live::line::{Heard, Line};
+use crate::input::live::queue::{Watch, locked};
+use crate::input::live::{Link, PATIENCE, READ_SIZE, TICK_PERIOD};
 use crate::input::{Close, Endpoints, Lane, Note, Stream};
 
 /// How long the line may be silent before a controller that has finished sending is hung up on.
@@ -144,7 +144,10 @@ impl Gateway {
         let since = Instant::now();
         let is_quiet = || locked(&call.link).1.max(since).elapsed() >= LINGER;
         while self.socket.lane == Lane::Controller && self.is_current(call) && !is_quiet() {
-            thread::sleep(super::super::TICK_PERIOD);
+            thread::sleep(TICK_PERIOD);
+            if locked(&call.link).0.was_reset() {
+                return call.watch.close(Close::Reset(Lane::Controller));
+            }
         }
     }
 

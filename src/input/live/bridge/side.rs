@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::super::queue::{Queue, Watch};
-use super::super::{Endpoint, Link, PATIENCE, Port};
+use crate::input::live::queue::{Queue, Watch};
+use crate::input::live::{Endpoint, Link, PATIENCE, Port};
 use crate::input::{Close, Lane, Note};
 
 /// The most connections at once. Each takes four of the usual 1,024 file descriptors.

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::super::queue::Watch;
-use super::super::{Link, PATIENCE, READ_SIZE};
 use super::WHOLE;
 use super::side::Socket;
+use crate::input::live::queue::Watch;
+use crate::input::live::{Link, PATIENCE, READ_SIZE};
 use crate::input::{Close, Endpoints, Lane, Note, Stream};
 
 /// How long a connection waits for its counterpart when both sides listen.
@@ -71,8 +71,12 @@ impl Pair {
             let back = || self.copy((b.0, &mut from_b), (a.0.lane, &mut to_a));
             thread::Builder::new().spawn_scoped(scope, back)?;
             self.copy((a.0, &mut from_a), (b.0.lane, &mut to_b));
-            Ok(())
-        })
+            io::Result::Ok(())
+        })?;
+        for (side, _) in [a, b].iter().filter(|(_, link)| link.was_reset()) {
+            self.watch.close(Close::Reset(side.lane));
+        }
+        Ok(())
     }
 
     /// Forwards one direction to its end.

@@ -1,6 +1,6 @@
 //! What can be said about interfaces without libpcap.
 
-use super::super::Device;
+use crate::input::live::Device;
 use crate::input::{Error, Options, Source};
 use crate::protocol::wire::PORT;
 

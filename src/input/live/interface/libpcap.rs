@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use pcap::{Active, Capture, Linktype};
 
-use super::super::{Device, TICK_PERIOD};
 use crate::input::capture::{Demux, LinkType, Packet};
+use crate::input::live::{Device, TICK_PERIOD};
 use crate::input::{About, Error, Feed, Note, Options, Origin, Source, Stamp, Stop};
 use crate::protocol::wire::PORT;
 use crate::time::{SECOND, Time};

@@ -1,0 +1,256 @@
+//! necscope while it runs, and stand-ins for the things that it is plugged into.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::os::fd::OwnedFd;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::thread;
+use std::time::Duration;
+
+use nix::fcntl::OFlag;
+use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt};
+pub use nix::sys::signal::Signal;
+use serde_json::Value;
+
+use super::scene::frame;
+use super::{codes, necscope};
+
+/// Only a test that is failing waits this long.
+pub const DEADLINE: Duration = Duration::from_secs(30);
+
+/// `necscope decode --format jsonl`, killed when this is dropped.
+pub struct Running {
+    pub child: Child,
+    out: Option<Receiver<String>>,
+    err: Receiver<String>,
+    pub records: Vec<Value>,
+    pub messages: String,
+}
+
+impl Running {
+    pub fn start(args: &[&str]) -> Self {
+        let mut child = Command::new(env!("CARGO_BIN_EXE_necscope"))
+            .args(["decode", "--format", "jsonl"])
+            .args(args)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let err = lines(child.stderr.take().unwrap());
+        Self { child, out: None, err, records: Vec::new(), messages: String::new() }
+    }
+
+    /// A bridge from a free port on loopback to `display`, and that port.
+    pub fn bridge(display: &str, more: &[&str]) -> (Self, SocketAddr) {
+        let mut running = Self::start(&[&["--bridge", "listen:0", display], more].concat());
+        let address = running.address();
+        (running, address)
+    }
+
+    /// The next address that it says it is listening on.
+    pub fn address(&mut self) -> SocketAddr {
+        self.says("listening on ").rsplit(' ').next().unwrap().parse().unwrap()
+    }
+
+    /// Waits for a line with `text` on standard error.
+    pub fn says(&mut self, text: &str) -> String {
+        loop {
+            let line = self.err.recv_timeout(DEADLINE);
+            let line = line.unwrap_or_else(|_| panic!("no \"{text}\" in:\n{}", self.messages));
+            self.messages += &format!("{line}\n");
+            if line.contains(text) {
+                return line;
+            }
+        }
+    }
+
+    /// Waits until there are `count` records. Before the first call, nothing reads them.
+    pub fn shows(&mut self, count: usize) -> &[Value] {
+        while self.records.len() < count {
+            assert!(self.read(), "only {:?}", outline(&self.records));
+        }
+        &self.records
+    }
+
+    fn read(&mut self) -> bool {
+        let stdout: &mut Option<ChildStdout> = &mut self.child.stdout;
+        let out = self.out.get_or_insert_with(|| lines(stdout.take().unwrap()));
+        let line = out.recv_timeout(DEADLINE);
+        line.map(|line| self.records.push(serde_json::from_str(&line).unwrap())).is_ok()
+    }
+
+    /// Waits for it to end by itself, and gives its exit status.
+    pub fn ends(&mut self) -> Option<i32> {
+        while self.read() {}
+        while let Ok(line) = self.err.recv_timeout(DEADLINE) {
+            self.messages += &format!("{line}\n");
+        }
+        self.child.wait().unwrap().code()
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        nix::sys::signal::kill(nix::unistd::Pid::from_raw(self.child.id() as i32), signal).unwrap();
+    }
+
+    pub fn stop(&mut self, signal: Signal) -> Option<i32> {
+        self.signal(signal);
+        self.ends()
+    }
+
+    /// Presses Ctrl-C, and gives the [`outline`] of all records.
+    pub fn interrupt(&mut self) -> Vec<String> {
+        assert_eq!(self.stop(Signal::SIGINT), Some(0), "{}", self.messages);
+        outline(&self.records)
+    }
+
+    /// Checks that `recording` gives the records that were shown.
+    pub fn matches(&self, recording: &str, options: &[&str]) {
+        let run = necscope(&[&["decode", "--format", "jsonl", recording], options].concat(), b"");
+        assert_eq!(run.code, 0, "{}", run.err);
+        assert_eq!(placeless(run.lines()), placeless(self.records.clone()));
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        drop(self.child.kill());
+        drop(self.child.wait());
+    }
+}
+
+fn lines(pipe: impl Read + Send + 'static) -> Receiver<String> {
+    let (sender, lines) = channel();
+    thread::spawn(move || {
+        BufReader::new(pipe).lines().map_while(Result::ok).try_for_each(|it| sender.send(it))
+    });
+    lines
+}
+
+/// Records without their origins, which in a recording are its own packets.
+pub fn placeless(mut records: Vec<Value>) -> Vec<Value> {
+    records.iter_mut().for_each(|record| record["origin"] = Value::Null);
+    records
+}
+
+/// Each record in a few words: `request`, `reply to 1`, `notice no-reply`.
+pub fn outline(records: &[Value]) -> Vec<String> {
+    let words = |record: &Value| {
+        let kind = if record["kind"] == "frame" { "direction" } else { "kind" };
+        let mut words = vec![record[kind].as_str().unwrap_or("frame").to_owned()];
+        words.extend(record["reply_to"].as_u64().map(|n| format!("to {n}")));
+        words.extend(codes(record).into_iter().map(str::to_owned));
+        words.join(" ")
+    };
+    records.iter().map(words).collect()
+}
+
+/// Get backlight.
+pub fn request() -> Vec<u8> {
+    frame(b'A', 'C', "0010")
+}
+
+/// Backlight is 75 of 100.
+pub fn reply() -> Vec<u8> {
+    frame(b'A', 'D', "000010000064004B")
+}
+
+/// Sends `bytes` from one end, and checks that they come out of the other.
+pub fn pass(bytes: &[u8], mut from: impl Write, mut to: impl Read) {
+    from.write_all(bytes).unwrap();
+    let mut arrived = vec![0; bytes.len()];
+    to.read_exact(&mut arrived).unwrap();
+    assert_eq!(arrived, bytes);
+}
+
+pub fn exchange<C, D>(controller: &C, display: &D)
+where
+    for<'a> &'a C: Read + Write,
+    for<'a> &'a D: Read + Write,
+{
+    pass(&request(), controller, display);
+    pass(&reply(), display, controller);
+}
+
+/// A free port on loopback.
+pub struct Server(pub TcpListener);
+
+impl Server {
+    pub fn new() -> Self {
+        Self(TcpListener::bind("127.0.0.1:0").unwrap())
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.0.local_addr().unwrap()
+    }
+
+    pub fn endpoint(&self) -> String {
+        format!("tcp:{}", self.address())
+    }
+
+    pub fn accept(&self) -> TcpStream {
+        // On Linux this also bounds the wait for a connection.
+        socket2::SockRef::from(&self.0).set_read_timeout(Some(DEADLINE)).unwrap();
+        prompt(self.0.accept().unwrap().0)
+    }
+}
+
+/// A port on loopback that is ours, and refuses connections until it listens.
+pub fn closed_port() -> (socket2::Socket, String) {
+    let socket = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
+    socket.bind(&SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
+    let endpoint = format!("tcp:{}", socket.local_addr().unwrap().as_socket().unwrap());
+    (socket, endpoint)
+}
+
+pub fn connect(address: SocketAddr) -> TcpStream {
+    prompt(TcpStream::connect(address).unwrap())
+}
+
+fn prompt(stream: TcpStream) -> TcpStream {
+    stream.set_nodelay(true).unwrap();
+    stream.set_read_timeout(Some(DEADLINE)).unwrap();
+    stream.set_write_timeout(Some(DEADLINE)).unwrap();
+    stream
+}
+
+/// Makes a serial adapter appear at `path`, and gives its wire. Dropping that unplugs it.
+pub fn plug_in(path: &str) -> File {
+    let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC).unwrap();
+    grantpt(&master).unwrap();
+    unlockpt(&master).unwrap();
+    std::os::unix::fs::symlink(ptsname_r(&master).unwrap(), path).unwrap();
+    OwnedFd::from(master).into()
+}
+
+pub fn unplug(path: &str, wire: File) {
+    fs::remove_file(path).unwrap();
+    drop(wire);
+}
+
+/// Opens a serial port as a program would.
+pub fn open_port(path: &str) -> File {
+    let mut options = File::options();
+    options.read(true).write(true).custom_flags(OFlag::O_NOCTTY.bits()).open(path).unwrap()
+}
+
+/// A temporary folder.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> String {
+        self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+}
+
+pub fn is_there(path: &str) -> bool {
+    Path::new(path).symlink_metadata().is_ok()
+}
