@@ -125,7 +125,8 @@ impl Analyzer {
                     turn.talk.activity.note(lane, at.time);
                     let awaited = !turn.talk.open.is_empty();
                     lanes.push((lane, at), batch.bytes(bytes), ending, awaited, &mut |it| {
-                        turn.take(it)
+                        turn.take(it);
+                        !turn.talk.open.is_empty()
                     });
                 })
             }

@@ -3,13 +3,14 @@
 //! A frame with a wrong length would otherwise sit in its framer until the next request, while its
 //! reply went by. Silence alone gives up nothing in a file: TCP may deliver the rest seconds later.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use smallvec::SmallVec;
 
 use crate::input::{Ending, Lane, Loss, Origin, Stamp};
 use crate::protocol::wire::{self, CR};
-use crate::protocol::{Direction, Frame, Framer, Part, Piece};
+use crate::protocol::{Direction, Framer, Part, Piece};
 use crate::time::Time;
 
 /// After this much silence on a live line, bytes that look complete are taken to be.
@@ -71,7 +72,7 @@ struct History {
 pub struct Lanes(SmallVec<[Track; 2]>);
 
 impl Lanes {
-    /// `awaited` says whether any request is open.
+    /// `awaited` says whether any request is open, and `take` says so again after each piece.
     #[inline]
     pub fn push(
         &mut self,
@@ -79,8 +80,10 @@ impl Lanes {
         bytes: &[u8],
         ending: Ending,
         awaited: bool,
-        take: &mut impl FnMut(&Arrival<'_>),
+        take: &mut impl FnMut(&Arrival<'_>) -> bool,
     ) {
+        let awaited = Cell::new(awaited);
+        let take = &mut |arrival: &Arrival<'_>| awaited.set(take(arrival));
         for track in self.0.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
             let silence = track.silence(at.time);
             let is_over = if ending == Ending::Rebuilt {
@@ -88,13 +91,22 @@ impl Lanes {
             } else if track.history.lane == lane {
                 silence >= STALLED && track.looks_complete()
             } else {
-                silence >= ABANDONED || track.looks_complete() || (!awaited && starts_reply(bytes))
+                silence >= ABANDONED || track.looks_complete()
             };
             if is_over {
                 track.flush(Cut::Wire, take);
             }
         }
-        let track = self.track(lane);
+        let index = self.index_of(lane);
+        let (before, rest) = self.0.split_at_mut(index);
+        let Some((track, after)) = rest.split_first_mut() else { return };
+        // A reply that nothing awaits must answer what has stalled on another lane.
+        let take = &mut |arrival: &Arrival<'_>| {
+            if !awaited.get() && is_reply(&arrival.piece) {
+                before.iter_mut().chain(&mut *after).for_each(|it| it.flush(Cut::Wire, take));
+            }
+            take(arrival);
+        };
         let cut = if ending == Ending::Rebuilt { Cut::Rebuilt } else { Cut::Wire };
         let history = &mut track.history;
         track.framer.push(bytes, at, |piece, at, skip| take(&history.admit(piece, at, skip, cut)));
@@ -107,7 +119,8 @@ impl Lanes {
     }
 
     pub fn gap(&mut self, lane: Lane, loss: Loss, take: &mut impl FnMut(&Arrival<'_>)) {
-        let track = self.track(lane);
+        let index = self.index_of(lane);
+        let track = &mut self.0[index];
         track.flush(Cut::Lost(loss), take);
         track.history.after = After::Gap(loss);
     }
@@ -140,14 +153,12 @@ impl Lanes {
     }
 
     #[inline]
-    fn track(&mut self, lane: Lane) -> &mut Track {
-        let index =
-            self.0.iter().position(|track| track.history.lane == lane).unwrap_or_else(|| {
-                let history = History { lane, after: After::Start, proven: false };
-                self.0.push(Track { framer: Framer::default(), history });
-                self.0.len() - 1
-            });
-        &mut self.0[index]
+    fn index_of(&mut self, lane: Lane) -> usize {
+        self.0.iter().position(|track| track.history.lane == lane).unwrap_or_else(|| {
+            let history = History { lane, after: After::Start, proven: false };
+            self.0.push(Track { framer: Framer::default(), history });
+            self.0.len() - 1
+        })
     }
 }
 
@@ -195,7 +206,7 @@ impl History {
     }
 }
 
-fn starts_reply(bytes: &[u8]) -> bool {
-    let header = &bytes[..bytes.len().min(wire::HEADER_SIZE)];
-    wire::sound_header(header).is_ok() && Frame::parse(header).direction() == Some(Direction::Reply)
+#[inline]
+fn is_reply(piece: &Piece<'_>) -> bool {
+    matches!(piece, Piece::Frame(frame) if frame.direction() == Some(Direction::Reply))
 }
