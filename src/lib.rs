@@ -4,6 +4,8 @@ mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod filter;
+#[doc(hidden)]
+pub mod fuzzing;
 mod input;
 mod notation;
 mod output;

@@ -1,0 +1,69 @@
+//! The capture reader, and its TCP reassembly.
+
+use etherparse::PacketBuilder;
+
+use super::file;
+use crate::analysis::Code;
+use crate::input::{Format, Lane};
+use crate::protocol::wire::{self, PORT};
+
+/// A little-endian pcap of raw IP packets.
+const FILE_HEADER: [u32; 6] = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, 101];
+const ENDS: [([u8; 4], u16); 2] = [([192, 0, 2, 10], 50_123), ([192, 0, 2, 20], PORT)];
+const MAX_SEGMENTS: usize = 256;
+
+/// Checks a capture file. If `data` starts with `TCP`, it is a plan for one instead: the two
+/// initial sequence numbers, then a side, an offset and a size for each segment of a known
+/// conversation. However those overlap, repeat or overtake each other, it must come out whole.
+pub fn check(data: &[u8]) {
+    match data.strip_prefix(b"TCP").and_then(<[u8]>::split_first_chunk::<8>) {
+        Some((&starts, plan)) => {
+            let starts = u64::from_le_bytes(starts);
+            reassemble([starts as u32, (starts >> 32) as u32], plan);
+        }
+        None => drop(file::check(data, Format::Capture)),
+    }
+}
+
+fn reassemble(starts: [u32; 2], plan: &[u8]) {
+    let sets = |to, from, kind, start: &str| -> Vec<u8> {
+        let frame =
+            |value| wire::assemble(to, from, kind, format!("{start}{value:04X}").as_bytes());
+        (0..9).flat_map(frame).collect()
+    };
+    let sent = [sets(b'A', b'0', b'E', "0010"), sets(b'0', b'A', b'F', "000010000064")];
+
+    let mut pcap: Vec<u8> = FILE_HEADER.into_iter().flat_map(u32::to_le_bytes).collect();
+    (0..2).for_each(|side| segment(&mut pcap, starts, side, None));
+    let planned = plan.chunks_exact(3).take(MAX_SEGMENTS);
+    let planned = planned.map(|step| (usize::from(step[0] & 1), step[1].into(), step[2].into()));
+    for (side, offset, size) in planned.chain([(0, 0, usize::MAX), (1, 0, usize::MAX)]) {
+        let rest = &sent[side][offset % sent[side].len()..];
+        let data = (sent[side].len() - rest.len(), &rest[..rest.len().min(size)]);
+        segment(&mut pcap, starts, side, Some(data));
+    }
+
+    let records = file::check(&pcap, Format::Capture);
+    assert!(records.iter().all(|it| !it.codes.contains(&Code::CaptureGap)), "nothing was lost");
+    for (lane, sent) in [Lane::Controller, Lane::Display].into_iter().zip(sent) {
+        let received = records.iter().filter(|it| it.lane == lane).flat_map(|it| it.bytes.clone());
+        assert_eq!(received.collect::<Vec<_>>(), sent, "the bytes of {lane:?}");
+    }
+}
+
+/// Appends the SYN of `side`, or its `data` at an offset in the stream.
+fn segment(pcap: &mut Vec<u8>, starts: [u32; 2], side: usize, data: Option<(usize, &[u8])>) {
+    let ((from, from_port), (to, to_port)) = (ENDS[side], ENDS[1 - side]);
+    let sequence = starts[side].wrapping_add(data.map_or(0, |(offset, _)| 1 + offset as u32));
+    let tcp = PacketBuilder::ipv4(from, to, 64).tcp(from_port, to_port, sequence, 8192);
+    let acknowledged = starts[1 - side].wrapping_add(1);
+    let tcp = match (data, side) {
+        (None, 0) => tcp.syn(),
+        (None, _) => tcp.syn().ack(acknowledged),
+        (Some(_), _) => tcp.ack(acknowledged),
+    };
+    let bytes = data.map_or(&[][..], |(_, bytes)| bytes);
+    let size = tcp.size(bytes.len()) as u32;
+    pcap.extend([0, 0, size, size].into_iter().flat_map(u32::to_le_bytes));
+    tcp.write(pcap, bytes).expect("a small segment fits in a packet");
+}

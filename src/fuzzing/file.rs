@@ -1,0 +1,47 @@
+//! A file, through its reader and the analysis.
+
+use std::io::{self, Cursor, Read};
+
+use super::audit::{Audit, Seen, assert_same};
+use crate::input::{self, Feed, Format, Options};
+
+/// The size of the reads that a slow pipe gives. It is odd, to cut UTF-16 and headers anywhere.
+const TRICKLE: usize = 13;
+
+/// Checks a file of any kind, as it is detected: to a fuzzer, that is nearly always a log.
+pub fn log(data: &[u8]) {
+    check(data, Format::Auto);
+}
+
+/// Checks the records of `data`, and that smaller reads of the file give the same ones.
+pub fn check(data: &[u8], format: Format) -> Vec<Seen> {
+    let whole = read(Cursor::new(data.to_vec()), format);
+    let trickled = read(Trickle(Cursor::new(data.to_vec())), format);
+    assert_same(&whole.0, &trickled.0);
+    assert_eq!(whole.1, trickled.1, "the outcome depends on the size of the reads");
+    whole.0
+}
+
+/// The records, and whether the file was read to its end.
+fn read(file: impl Read + Send + 'static, format: Format) -> (Vec<Seen>, bool) {
+    let mut audit = Audit::new();
+    let mut feed = Feed::new(|batch| {
+        audit.batch(&batch);
+        true
+    });
+    let outcome = input::read("input", file, &Options { format, ..Options::default() }, &mut feed);
+    drop(feed);
+    if let Err(error) = &outcome {
+        assert!(error.to_string().starts_with("input"), "the file is not named in: {error}");
+    }
+    (audit.finish(), outcome.is_ok())
+}
+
+struct Trickle<R>(R);
+
+impl<R: Read> Read for Trickle<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let size = buffer.len().min(TRICKLE);
+        self.0.read(&mut buffer[..size])
+    }
+}

@@ -1,0 +1,71 @@
+//! The filter language: its parser, its errors, its completion and its logic.
+
+use std::sync::LazyLock;
+
+use super::audit::record_events;
+use crate::analysis::{Analyzer, Settings};
+use crate::filter::{Filter, complete, quote};
+use crate::input::{Batch, Ending, Fact, Lane, Origin, Stamp, Stream};
+use crate::protocol::wire;
+use crate::time::{SECOND, Time};
+
+/// Well within the limit on the length of a filter.
+const MAX_QUOTED: usize = 4096;
+
+/// Records of every kind: paired frames, a repeated one, a bad BCC, noise and a timeout.
+static TRAFFIC: LazyLock<Batch> = LazyLock::new(|| {
+    let request =
+        |kind, payload: &[u8]| (Lane::Controller, wire::assemble(b'C', b'0', kind, payload));
+    let reply = |kind, payload: &[u8]| (Lane::Display, wire::assemble(b'0', b'C', kind, payload));
+    let traffic = [
+        request(b'E', b"00100050"),
+        reply(b'F', b"0000100000640050"),
+        request(b'A', b"C217"),
+        reply(b'B', b"C31750353534"),
+        request(b'A', b"C217"),
+        (Lane::Controller, b"\x010A0C06\x020060\x03?\r".to_vec()),
+        (Lane::Display, b"OK\r\n".to_vec()),
+    ];
+    record_events(|feed| {
+        let id = feed.open(Stream::serial("COM3"));
+        feed.learn(id, Fact::BothSides);
+        for (step, (lane, bytes)) in (1..).zip(traffic) {
+            let time = Some(Time::utc((1_773_740_460 + 6 * step as i64) * SECOND));
+            feed.data(
+                id,
+                lane,
+                Stamp { time, origin: Origin::Line(step), file: 0 },
+                &bytes,
+                Ending::Open,
+            );
+        }
+    })
+});
+
+/// Checks `data` as the text of a filter.
+pub fn check(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    assert!(text.is_char_boundary(complete(&text).start), "completion starts in a character");
+    match Filter::parse(&text) {
+        Ok(filter) if filter.is_blank() => assert!(text.trim().is_empty(), "the text is ignored"),
+        Ok(filter) => check_logic(&filter),
+        Err(error) => {
+            assert!(text.get(error.span.clone()).is_some(), "the error points outside the text");
+            assert!(error.to_string().contains(&format!("column {}:", error.column())));
+        }
+    }
+    let quoted = format!("summary == {}", quote(&text));
+    assert!(quoted.len() > MAX_QUOTED || Filter::parse(&quoted).is_ok(), "{quoted} is refused");
+}
+
+/// Its verdicts do not depend on what it has seen before, and `!` turns each of them over.
+fn check_logic(filter: &Filter) {
+    // Only the limits on size and nesting can stop this from parsing.
+    let opposite = Filter::parse(&format!("!({})", filter.text())).ok();
+    let unused = filter.clone();
+    Analyzer::new(Settings::default()).batch(&TRAFFIC, &mut |record| {
+        let verdict = filter.matches(record);
+        assert_eq!(verdict, unused.clone().matches(record), "a remembered verdict is wrong");
+        assert!(opposite.as_ref().is_none_or(|it| it.matches(record) != verdict));
+    });
+}
