@@ -7,6 +7,7 @@ mod conduct;
 mod connection;
 mod conversation;
 mod diagnosis;
+pub mod diff;
 mod display;
 mod exchange;
 mod finding;

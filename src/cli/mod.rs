@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod decode;
 mod devices;
+mod diff;
 mod drive;
 mod explain;
 mod list;
@@ -63,6 +64,7 @@ enum Command {
     List(list::Args),
     /// List the network interfaces and serial ports
     Devices,
+    Diff(diff::Args),
 }
 
 /// How a subcommand ended, when it could run.
@@ -90,6 +92,7 @@ pub fn main() -> ExitCode {
         Some(Command::Build(args)) => build::run(&args, &console),
         Some(Command::List(args)) => list::run(&args, &console),
         Some(Command::Devices) => devices::run(&console),
+        Some(Command::Diff(args)) => diff::run(&args, &console),
     };
     match outcome {
         Ok(status) => ExitCode::from(status as u8),

@@ -3,6 +3,7 @@
 mod cache;
 mod csv;
 pub mod destination;
+pub mod diff;
 pub mod dissect;
 pub mod explain;
 mod jsonl;

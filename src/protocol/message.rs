@@ -59,6 +59,18 @@ impl Subject {
         if let Self::Parameter(code) = self { Parameter::with_code(code) } else { None }
     }
 
+    pub fn command(self) -> Option<&'static Command> {
+        if let Self::Command(command) = self { Some(command) } else { None }
+    }
+
+    /// Whether the value of the field called `name` moves by itself.
+    pub fn is_volatile(self, name: &str) -> bool {
+        match self {
+            Self::Command(command) => command.volatile.contains(&name),
+            _ => name == "value" && self.parameter().is_some_and(|it| it.volatile),
+        }
+    }
+
     /// Its name in the catalogue.
     pub fn name(self) -> Option<&'static str> {
         match self {

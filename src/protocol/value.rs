@@ -9,7 +9,7 @@ use super::catalog::{Form, Meaning, Placed};
 use super::{Kind, Mask, Message, Subject, wire};
 
 /// What a field holds.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     /// The number on the wire.
     Number(u32),

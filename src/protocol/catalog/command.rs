@@ -56,6 +56,10 @@ pub struct Command {
     pub pause: Option<Duration>,
     /// Whether one request draws many replies.
     pub streams: bool,
+    /// The fields whose values move by themselves, as those of a clock do.
+    pub volatile: &'static [&'static str],
+    /// The name of the notice that the display sends when it has finished.
+    pub completion: Option<&'static str>,
 }
 
 impl PartialEq for Command {
@@ -78,6 +82,8 @@ pub const fn command(effect: Effect, name: &'static str, title: &'static str) ->
         brief: None,
         pause: None,
         streams: false,
+        volatile: &[],
+        completion: None,
     }
 }
 
@@ -116,6 +122,14 @@ impl Command {
 
     pub(super) const fn streams(self) -> Self {
         Self { streams: true, ..self }
+    }
+
+    pub(super) const fn volatile(self, volatile: &'static [&'static str]) -> Self {
+        Self { volatile, ..self }
+    }
+
+    pub(super) const fn completion(self, notice: &'static str) -> Self {
+        Self { completion: Some(notice), ..self }
     }
 
     /// The command called `name`.

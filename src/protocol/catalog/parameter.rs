@@ -44,6 +44,8 @@ pub struct Parameter {
     pub meaning: Meaning,
     /// Whether a read may rightly differ from the value last set.
     pub elusive: bool,
+    /// Whether its value moves by itself, as a temperature or a counter does.
+    pub volatile: bool,
     pause: Pause,
 }
 
@@ -55,7 +57,8 @@ enum Pause {
 }
 
 const fn parameter(access: Access, code: u16, title: &'static str, meaning: Meaning) -> Parameter {
-    Parameter { code: OpCode(code), title, access, meaning, elusive: false, pause: Pause::Never }
+    let (code, pause) = (OpCode(code), Pause::Never);
+    Parameter { code, title, access, meaning, elusive: false, volatile: false, pause }
 }
 
 pub const fn setting(code: u16, title: &'static str, meaning: Meaning) -> Parameter {
@@ -81,6 +84,10 @@ impl Parameter {
 
     pub(super) const fn elusive(self) -> Self {
         Self { elusive: true, ..self }
+    }
+
+    pub(super) const fn volatile(self) -> Self {
+        Self { volatile: true, ..self }
     }
 
     #[inline]

@@ -36,7 +36,8 @@ const GROUPS: Token = Group(&[
 pub static COMMANDS: &[Command] = &[
     run("auto_id_execute", "start Auto ID")
         .request(&[&[Code("CA0A01")]])
-        .reply(&[&[Code("CB0A01"), RESULT]]),
+        .reply(&[&[Code("CB0A01"), RESULT]])
+        .completion("auto_id_complete"),
     command(Effect::Notice, "auto_id_complete", "Auto ID complete")
         .request(&[&[Code("CA0A02"), RESULT, MONITORS], &[Code("CA0A02"), byte("value", NUMBER)]])
         .reply(&[&[Code("CB0A02"), RESULT]]),

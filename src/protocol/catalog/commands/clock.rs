@@ -13,6 +13,7 @@ const CLOCK: Token = Group(&[
     byte("hour", NUMBER.within(0, 23)), byte("minute", NUMBER.within(0, 59)),
     byte("dst", choice(&[(0, "no"), (1, "yes")])).or(0),
 ]);
+const MOMENT: &[&str] = &["year", "month", "day", "weekday", "hour", "minute"];
 
 #[rustfmt::skip]
 const WEEKDAY: Meaning = choice(&[
@@ -47,12 +48,14 @@ pub static COMMANDS: &[Command] = &[
     read("date_time_read", "clock")
         .request(&[&[Code("C211")]])
         .reply(&[&[Code("C311"), CLOCK]])
-        .brief("{weekday} {year}-{month:02}-{day:02} {hour:02}:{minute:02}"),
+        .brief("{weekday} {year}-{month:02}-{day:02} {hour:02}:{minute:02}")
+        .volatile(MOMENT),
     set("date_time_write", "clock")
         .request(&[&[Code("C212"), CLOCK]])
         .reply(&[&[Code("C312"), RESULT, CLOCK]])
         .echo(&["year", "month", "day", "hour", "minute"])
-        .brief("{year}-{month:02}-{day:02} {hour:02}:{minute:02}"),
+        .brief("{year}-{month:02}-{day:02} {hour:02}:{minute:02}")
+        .volatile(MOMENT),
     read("time_zone_read", "time zone")
         .request(&[&[Code("C230")]])
         .reply(&[&[Code("C330"), ZONE]]),

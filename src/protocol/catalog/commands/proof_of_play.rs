@@ -39,7 +39,8 @@ pub static COMMANDS: &[Command] = &[
     read("proof_of_play_current_read", "current proof-of-play record")
         .request(&[&[Code("CA1501")]])
         .reply(&[&[Code("CB1501"), RESULT, LOG]])
-        .brief(LOG_BRIEF),
+        .brief(LOG_BRIEF)
+        .volatile(&["number", "year", "month", "day", "hour", "minute", "second"]),
     read("proof_of_play_status_read", "proof-of-play status")
         .request(&[&[Code("CA1502")]])
         .reply(&[&[
@@ -47,7 +48,8 @@ pub static COMMANDS: &[Command] = &[
             word("used", NUMBER), word("capacity", NUMBER),
             byte("running", choice(&[(0, "stopped"), (1, "started")])),
         ]])
-        .brief("{running}, {used} of {capacity} records, {log_state}"),
+        .brief("{running}, {used} of {capacity} records, {log_state}")
+        .volatile(&["used"]),
     read("proof_of_play_range_read", "proof-of-play record")
         .request(&[&[Code("CA1503"), word("first", NUMBER), word("last", NUMBER)]])
         .reply(&[&[Code("CB1503"), RESULT, LOG]])

@@ -31,7 +31,8 @@ pub static COMMANDS: &[Command] = &[
     run("auto_tile_matrix_execute", "run Auto Tile Matrix")
         .request(&[&[Code("CA0301"), AUTO], &[Code("CA0301"), AUTO, DP_MODE]])
         .reply(&[&[Code("CB0301"), RESULT]])
-        .brief("{columns}x{rows} on {input}, memory {memory}"),
+        .brief("{columns}x{rows} on {input}, memory {memory}")
+        .completion("auto_tile_matrix_complete"),
     command(Effect::Notice, "auto_tile_matrix_complete", "Auto Tile Matrix complete")
         .request(&[&[Code("CA0302"), RESULT]])
         .reply(&[&[Code("CB0302"), RESULT]]),

@@ -60,8 +60,8 @@ pub static PARAMETERS: &[Parameter] = &[
         (0, "Center"), (1, "Top-Left"), (2, "Top-Right"), (3, "Bottom-Left"),
         (4, "Bottom-Right"),
     ])),
-    read_only(0x00FA, "Total operating time", scale(0.0, 0.5, 1, "h")),
+    read_only(0x00FA, "Total operating time", scale(0.0, 0.5, 1, "h")).volatile(),
     setting(0x00FB, "Key lock", choice(&[(0, "Unlocked"), (1, "Locked")])),
     setting(0x00FC, "OSD timeout", scale(0.0, 5.0, 0, "s").within(2, 48)),
-    read_only(0x00FF, "Power-on time", scale(0.0, 0.5, 1, "h")),
+    read_only(0x00FF, "Power-on time", scale(0.0, 0.5, 1, "h")).volatile(),
 ];

@@ -1,0 +1,136 @@
+//! `necscope diff`, and what `replay` and `simulate --from` share with it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail};
+
+use super::drive::drive;
+use super::source::Reading;
+use super::{Console, Status};
+use crate::analysis::diff::{Comparison, Rules, Transcript, compare};
+use crate::analysis::{Code, Record};
+use crate::input;
+use crate::output::Export;
+use crate::output::diff::{Format, Report};
+use crate::protocol::Secrets;
+use crate::session::{Limits, Session};
+
+const EXAMPLES: &str = "\
+Examples:
+  necscope diff before.pcapng after.pcapng
+  necscope diff site.pcap serial.log            The kinds of file need not be the same
+  necscope diff old.pcap new.pcap --format json
+
+Exit status: 0 no difference, 1 some, 2 could not read a file to its end.";
+
+/// Compare two captures by meaning
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The capture or log to compare against
+    old: PathBuf,
+
+    /// The capture or log to judge
+    new: PathBuf,
+
+    /// Leave latency and the pace of the requests out
+    #[arg(long)]
+    ignore_timing: bool,
+
+    #[command(flatten)]
+    reporting: Reporting,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// What is compared, and how the differences are shown.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+pub struct Reporting {
+    /// Also compare values that move by themselves: clocks, temperatures, counters
+    #[arg(long)]
+    pub volatile: bool,
+
+    /// The format
+    #[arg(long, default_value = "text", help_heading = "Output")]
+    pub format: Format,
+
+    /// List every difference, however many
+    #[arg(long, help_heading = "Output")]
+    all: bool,
+}
+
+pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
+    if [&args.old, &args.new].iter().all(|path| path.as_os_str() == "-") {
+        bail!("standard input can be only one of the two. Save the other to a file");
+    }
+    let read = |path| transcribe(path, &args.reading, console);
+    let Some(((old, old_status), (new, new_status))) = read(&args.old)?.zip(read(&args.new)?)
+    else {
+        return Ok(Status::Incomplete);
+    };
+    if old.exchanges.is_empty() && new.exchanges.is_empty() {
+        bail!("nothing to compare: neither file holds a frame");
+    }
+    let rules = Rules { volatile: args.reporting.volatile, timing: !args.ignore_timing };
+    let names = [&args.old, &args.new].map(|path| path.to_string_lossy());
+    let (found, secrets) = (compare(&old, &new, rules), args.reading.settings().secrets);
+    let status = args.reporting.report(&found, [&names[0], &names[1]], secrets, console)?;
+    Ok(status.max(old_status).max(new_status))
+}
+
+impl Reporting {
+    pub fn report(
+        &self,
+        comparison: &Comparison<'_>,
+        names: [&str; 2],
+        secrets: Secrets,
+        console: &Console,
+    ) -> io::Result<Status> {
+        if !comparison.is_minimal {
+            console.info("the two differ a great deal, so the list may be longer than it need be");
+        }
+        let report =
+            Report { comparison, names, paint: console.out(), secrets, lists_all: self.all };
+        match report.write(self.format, io::stdout().lock()) {
+            // `diff | head` must not turn a difference into a success.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
+            _ if comparison.differences() > 0 => Ok(Status::Faulty),
+            _ => Ok(Status::Done),
+        }
+    }
+}
+
+/// Reads a whole file, or as much of it as can be read. If that is nothing, the reason has been told.
+pub fn transcribe(
+    path: &Path,
+    reading: &Reading,
+    console: &Console,
+) -> anyhow::Result<Option<(Transcript, Status)>> {
+    let source = input::open(&[path.to_owned()], &reading.options())?;
+    let name = source.about.names.concat();
+    let mut session = Session::new(source, reading.settings(), Limits::default());
+    let mut transcript = Transcript::default();
+    let status = drive(&mut session, &mut transcript, false, console).context(name.clone())?;
+    if status == Status::Incomplete && transcript.exchanges.is_empty() {
+        return Ok(None);
+    }
+    for (code, _) in session.analyzer.counts().findings() {
+        if matches!(code, Code::CaptureGap | Code::OneSided | Code::LimitReached) {
+            console.warning(&format!("{name}: {}, so some exchanges are incomplete", code.title()));
+        }
+    }
+    Ok(Some((transcript, status)))
+}
+
+impl Export for Transcript {
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
+        self.add(record).map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
