@@ -7,6 +7,7 @@ mod filter;
 #[doc(hidden)]
 pub mod fuzzing;
 mod input;
+mod lab;
 mod notation;
 mod output;
 mod protocol;

@@ -1,10 +1,13 @@
 //! `necscope diff` through the whole program.
 
+mod support;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
 use serde_json::{Value, json};
+use support::script::bytes;
 use tempfile::TempDir;
 
 /// The type and payload of a request and of its reply. An empty reply is none.
@@ -23,28 +26,29 @@ struct Log {
     millis: u64,
 }
 
-fn frame(to: u8, from: u8, content: &str) -> Vec<u8> {
-    let (kind, payload) = content.split_at(1);
-    let body = format!("{kind}{:02X}\x02{payload}\x03", payload.len() + 2);
-    let covered = [&[b'0', to, from], body.as_bytes()].concat();
-    [&[1], &covered[..], &[covered.iter().fold(0, |sum, byte| sum ^ byte), b'\r']].concat()
-}
-
 impl Log {
     fn of(exchanges: &[Exchange]) -> Self {
         exchanges.iter().fold(Self::default(), |log, &it| log.exchange("COM1", 1, it, 41))
     }
 
     fn exchange(self, label: &str, id: u8, (request, reply): Exchange, latency: u64) -> Self {
-        let log = self.line(label, "TX", 2000, &frame(0x40 + id, b'0', request));
-        if reply.is_empty() { log } else { log.line(label, "RX", latency, &frame(b'0', 0x40 + id, reply)) }
+        let log = self.line(label, "TX", 2000, &bytes(&format!("{request}@{id}")));
+        if reply.is_empty() {
+            log
+        } else {
+            log.line(label, "RX", latency, &bytes(&format!("{reply}@{id}")))
+        }
     }
 
     fn line(mut self, label: &str, side: &str, pause: u64, bytes: &[u8]) -> Self {
         self.millis += pause;
         let (second, hex) = (self.millis / 1000, bytes.iter().map(|it| format!(" {it:02X}")));
         let time = format!("{:02}:{:02}:{:02}", second / 3600, second / 60 % 60, second % 60);
-        self.text += &format!("{time}.{:03} [{label}] {side}:{}\n", self.millis % 1000, hex.collect::<String>());
+        self.text += &format!(
+            "{time}.{:03} [{label}] {side}:{}\n",
+            self.millis % 1000,
+            hex.collect::<String>()
+        );
         self
     }
 }
@@ -68,7 +72,13 @@ fn differences(old: &Log, new: &Log, options: &[&str]) -> Vec<String> {
     let report: Value = serde_json::from_str(&text).unwrap();
     let list = report["differences"].as_array().unwrap();
     assert_eq!((status, &report["count"]), ((!list.is_empty()).into(), &json!(list.len())));
-    let words = |it: &Value| ["kind", "name", "code"].iter().filter_map(|key| it[key].as_str()).collect::<Vec<_>>().join(" ");
+    let words = |it: &Value| {
+        ["kind", "name", "code"]
+            .iter()
+            .filter_map(|key| it[key].as_str())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     list.iter().map(words).collect()
 }
 
@@ -113,7 +123,12 @@ fn among_equal_polls_each_edit_is_one_difference() {
     new.insert(501, POWER_OFF);
     new.remove(1802);
     let power = "power_status_read";
-    let expected = [format!("changed {power}"), format!("added {power}"), format!("changed {power}"), "missing volume".into()];
+    let expected = [
+        format!("changed {power}"),
+        format!("added {power}"),
+        format!("changed {power}"),
+        "missing volume".into(),
+    ];
     assert_eq!(differences(&Log::of(&old), &Log::of(&new), &[]), expected);
 }
 
@@ -139,14 +154,18 @@ fn values_that_always_move_count_only_when_asked() {
     let old = Log::of(&[("C0279", "D00027900FFFF0032"), ("AC211", "BC3111A031102092900")]);
     let new = Log::of(&[("C0279", "D00027900FFFF0047"), ("AC211", "BC3111A0312030A0000")]);
     assert!(differences(&old, &new, &[]).is_empty());
-    assert_eq!(differences(&old, &new, &["--volatile"]), ["changed temperature", "changed date_time_read"]);
+    assert_eq!(
+        differences(&old, &new, &["--volatile"]),
+        ["changed temperature", "changed date_time_read"]
+    );
     let refused = Log::of(&[("C0279", "D0102790000000000"), ("AC211", "BC3111A031102092900")]);
     assert_eq!(differences(&old, &refused, &[]), ["changed temperature"]);
 }
 
 #[test]
 fn only_a_clear_shift_of_latency_counts() {
-    let log = |latency| (0..9).fold(Log::default(), |log, _| log.exchange("COM1", 1, POWER, latency));
+    let log =
+        |latency| (0..9).fold(Log::default(), |log, _| log.exchange("COM1", 1, POWER, latency));
     assert_eq!(differences(&log(41), &log(601), &[]), ["latency"]);
     assert!(differences(&log(41), &log(601), &["--ignore-timing"]).is_empty());
     assert!(differences(&log(1), &log(41), &[]).is_empty());
@@ -159,10 +178,24 @@ fn only_a_clear_shift_of_latency_counts() {
 fn displays_are_matched_whatever_their_names_and_their_order() {
     let (left, right) = (("AC216", "BC3164C"), ("AC216", "BC31652"));
     let log = |exchanges: &[(&str, u8, Exchange)]| {
-        exchanges.iter().fold(Log::default(), |log, &(label, id, it)| log.exchange(label, id, it, 41))
+        exchanges
+            .iter()
+            .fold(Log::default(), |log, &(label, id, it)| log.exchange(label, id, it, 41))
     };
-    let old = log(&[("COM1", 1, left), ("COM1", 1, POWER), ("COM2", 1, right), ("COM2", 1, POWER_OFF), ("COM2", 2, VOLUME)]);
-    let new = log(&[("COM7", 2, VOLUME), ("COM7", 1, right), ("COM8", 1, left), ("COM8", 1, POWER), ("COM7", 1, POWER)]);
+    let old = log(&[
+        ("COM1", 1, left),
+        ("COM1", 1, POWER),
+        ("COM2", 1, right),
+        ("COM2", 1, POWER_OFF),
+        ("COM2", 2, VOLUME),
+    ]);
+    let new = log(&[
+        ("COM7", 2, VOLUME),
+        ("COM7", 1, right),
+        ("COM8", 1, left),
+        ("COM8", 1, POWER),
+        ("COM7", 1, POWER),
+    ]);
     assert_eq!(differences(&old, &new, &[]), ["changed power_status_read"]);
     assert!(diff(&old, &new, &[]).1.starts_with("COM2 monitor 1, now on COM7\n"));
 }
@@ -172,7 +205,9 @@ fn pins_stay_masked() {
     let new = Log::of(&[POWER, ("AC21D0105000906", "BC31D0001")]);
     let (pin, json) = ("30 35 30 30 30 39 30 36", ["--format", "json"]);
     assert!(!diff(&Log::of(&[POWER]), &new, &json).1.contains(pin));
-    assert!(diff(&Log::of(&[POWER]), &new, &["--format", "json", "--show-secrets"]).1.contains(pin));
+    assert!(
+        diff(&Log::of(&[POWER]), &new, &["--format", "json", "--show-secrets"]).1.contains(pin)
+    );
 }
 
 #[test]

@@ -8,7 +8,11 @@ mod devices;
 mod diff;
 mod drive;
 mod explain;
+mod link;
 mod list;
+mod replay;
+mod send;
+mod simulate;
 mod selection;
 mod signals;
 mod source;
@@ -65,6 +69,9 @@ enum Command {
     /// List the network interfaces and serial ports
     Devices,
     Diff(diff::Args),
+    Send(send::Args),
+    Replay(replay::Args),
+    Simulate(simulate::Args),
 }
 
 /// How a subcommand ended, when it could run.
@@ -93,6 +100,9 @@ pub fn main() -> ExitCode {
         Some(Command::List(args)) => list::run(&args, &console),
         Some(Command::Devices) => devices::run(&console),
         Some(Command::Diff(args)) => diff::run(&args, &console),
+        Some(Command::Send(args)) => send::run(&args, &console),
+        Some(Command::Replay(args)) => replay::run(&args, &console),
+        Some(Command::Simulate(args)) => simulate::run(&args, &console),
     };
     match outcome {
         Ok(status) => ExitCode::from(status as u8),

@@ -1,9 +1,11 @@
-//! Decoding a payload, and encoding its fields again.
+//! Decoding a payload, encoding its fields again, and having the simulator answer it.
 
 use super::audit::assert_printable;
+use crate::lab::simulator::Chain;
 use crate::protocol::catalog::{Field, Form, Layout};
-use crate::protocol::wire::MAX_PAYLOAD;
-use crate::protocol::{Kind, Message, Subject, Value, encode};
+use crate::protocol::wire::{self, MAX_PAYLOAD};
+use crate::protocol::{Frame, Kind, Message, Role, Subject, Value, encode};
+use crate::time::Time;
 
 /// The first byte of `data` is the message type, and the rest is the payload.
 pub fn check(data: &[u8]) {
@@ -11,6 +13,7 @@ pub fn check(data: &[u8]) {
     let Some(kind) = Kind::from_byte(kind).filter(|_| payload.len() <= MAX_PAYLOAD) else { return };
     let message = Message::of(kind, payload);
     assert_printable(&message.summary());
+    simulate(kind, &message);
     let mut end = 0;
     for field in message.fields() {
         assert!(
@@ -48,6 +51,21 @@ fn round_trip(kind: Kind, message: &Message<'_>, layout: &Layout) {
     assert!(is_text || encoded.eq_ignore_ascii_case(payload), "the bytes change: {encoded:02X?}");
 }
 
+/// An empty text is as good as none.
 fn values(message: &Message<'_>) -> Vec<(&'static str, Value)> {
-    message.fields().map(|field| (field.name, field.value)).collect()
+    let fields = message.fields().filter(|field| field.value != Value::Text(String::new()));
+    fields.map(|field| (field.name, field.value)).collect()
+}
+
+/// Whatever is asked, the simulator answers it with frames that have nothing wrong with them.
+fn simulate(kind: Kind, request: &Message<'_>) {
+    let bytes = wire::assemble(b'A', b'0', kind as u8, request.payload());
+    let replies = Chain::new([1], &[]).answer(&Frame::parse(&bytes), Time::utc(0));
+    assert_eq!(replies.is_empty(), request.role() != Role::Request, "only requests are answered");
+    for (index, reply) in replies.iter().enumerate() {
+        let frame = Frame::parse(&reply.bytes);
+        let reply = Message::decode(&frame);
+        assert!(frame.is_sound() && reply.flaw().is_none(), "the simulator sends {frame:?}");
+        assert!(index > 0 || reply.role() == Role::Null || reply.subject() == request.subject());
+    }
 }

@@ -8,6 +8,7 @@ pub mod live;
 pub mod recorded;
 pub mod scene;
 pub mod script;
+pub mod simulator;
 
 use serde_json::Value;
 

@@ -24,7 +24,7 @@ pub enum Endpoint {
 
 impl Endpoint {
     /// What follows the kind: an address with its port, or a path.
-    pub(super) fn place(&self) -> String {
+    pub fn place(&self) -> String {
         self.to_string().split_once(':').map(|(_, place)| place.to_owned()).unwrap_or_default()
     }
 }

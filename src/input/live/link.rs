@@ -72,7 +72,7 @@ impl Link {
     }
 
     /// Writes all of `bytes`, unless it gets stuck and is no longer wanted.
-    pub(super) fn write_while(
+    pub fn write_while(
         &mut self,
         mut bytes: &[u8],
         is_wanted: impl Fn() -> bool,

@@ -8,7 +8,7 @@ mod link;
 mod port;
 #[cfg(unix)]
 mod pty;
-mod queue;
+pub mod queue;
 pub mod serial;
 pub mod tap;
 

@@ -49,6 +49,7 @@ struct State {
     bytes: u64,
     /// Streams that began and ended while the queue was full.
     unseen: u64,
+    failure: Option<Error>,
 }
 
 struct Watched {
@@ -69,6 +70,12 @@ impl Queue {
 
     pub fn is_wanted(&self) -> bool {
         !self.stop.is_set()
+    }
+
+    /// Ends the source with `outcome`, after all that is in the queue.
+    pub fn finish(&self, outcome: Result<(), Error>) {
+        self.lock().failure = outcome.err();
+        self.stop.set();
     }
 
     pub fn watch(&self, stream: Stream, facts: &'static [Fact]) -> Watch {
@@ -108,7 +115,7 @@ impl Queue {
             feed.tick(now, true);
             feed.flush()?;
             if is_last {
-                return Ok(());
+                return self.lock().failure.take().map_or(Ok(()), Err);
             }
             thread::sleep(TICK_PERIOD);
         }

@@ -16,7 +16,7 @@ use super::line::{Heard, Line};
 use super::queue::Queue;
 use super::{Endpoint, Port};
 use crate::input::{Error, Fact, Lane, Note, Source, Stream};
-use side::Socket;
+pub use side::Socket;
 
 /// What is known of a connection that the bridge carries.
 const WHOLE: &[Fact] = &[Fact::FromStart, Fact::BothSides];

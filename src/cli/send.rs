@@ -1,0 +1,76 @@
+//! `necscope send`.
+
+use std::time::Duration;
+
+use super::drive::drive;
+use super::link::{Link, Listing};
+use super::{Console, Status, span};
+use crate::analysis::{Code, Settings, Severity};
+use crate::input::live::Endpoint;
+use crate::lab::controller::{self, Errand, Pace};
+use crate::protocol::{Address, Frame, Message, Secrets, compose};
+use crate::session::Limits;
+
+const EXAMPLES: &str = "\
+Examples:
+  necscope send tcp:192.0.2.20 power_status_read
+  necscope send tcp:192.0.2.20 backlight 80 --id 3
+  necscope send serial:/dev/ttyUSB0 model_name_read --id all
+
+Names and values are those of `necscope build`.
+Exit status: 0 answered, 1 no reply, a null message or a refusal, 2 could not send.";
+
+/// Send one request to a display, and show its reply
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The display: tcp:HOST[:PORT] or serial:PORT
+    endpoint: Endpoint,
+
+    /// A command, a parameter or a raw code, then values, each bare or as FIELD=VALUE
+    #[arg(value_name = "NAME [VALUE]", required = true, allow_negative_numbers = true)]
+    words: Vec<String>,
+
+    /// The monitor: 1 to 100, group-a to group-j, or all
+    #[arg(long, default_value = "1")]
+    id: Address,
+
+    /// How long to wait for the reply
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = span::parse)]
+    timeout: Duration,
+
+    #[command(flatten)]
+    link: Link,
+
+    #[command(flatten)]
+    listing: Listing,
+
+    /// Show PINs instead of masking them
+    #[arg(long, help_heading = "Output")]
+    show_secrets: bool,
+}
+
+pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
+    let bytes = compose::request(&args.words, args.id)?;
+    let is_read = Message::decode(&Frame::parse(&bytes)).is_read();
+    let errands = vec![Errand { bytes, replies: None }];
+    let pace = Pace { timeout: args.timeout, gap: Duration::ZERO, pauses: false };
+    let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
+    let settings = Settings { timeout: args.timeout, secrets, ..Settings::default() };
+    let start =
+        || controller::run(&args.endpoint, args.link.baud, errands, pace, Default::default());
+    let mut session = args.link.session(&[], settings, Limits::default(), start)?;
+    let status = drive(&mut session, &mut *args.listing.exporter(console), true, console)?;
+
+    let counts = session.analyzer.counts();
+    let has_failed = counts.findings().any(|(code, _)| {
+        code.severity() == Severity::Error || matches!(code, Code::NullReply | Code::Refused)
+    });
+    let is_answered = session.analyzer.displays().iter().any(|(_, display)| display.answered > 0);
+    if status == Status::Done && !is_answered && args.id.is_broadcast() {
+        console.warning(&format!("no display answered for {}, which may be a setting", args.id));
+    }
+    // A display may carry out a write to a group without a word.
+    let is_missed = !is_answered && (is_read || !args.id.is_broadcast());
+    Ok(status.max(if has_failed || is_missed { Status::Faulty } else { Status::Done }))
+}

@@ -1,0 +1,177 @@
+//! `necscope simulate`.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Context;
+
+use super::diff::transcribe;
+use super::drive::{Watch, drive, totals};
+use super::link::{Link, Listing};
+use super::source::Reading;
+use super::{Console, Status, span};
+use crate::analysis::Record;
+use crate::input::live::Endpoint;
+use crate::lab::replay::keep_device;
+use crate::lab::simulator::{self, Chain, Faults, Script, Simulator};
+use crate::protocol::Address;
+use crate::session::Limits;
+
+/// No driver waits longer than this for a reply.
+const MAX_DELAY: Duration = Duration::from_secs(3600);
+
+const EXAMPLES: &str = "\
+Examples:
+  necscope simulate listen:7142
+  necscope simulate pty:/tmp/display --id 1-9 --group a
+  necscope simulate listen:7142 --from site.pcapng
+  necscope simulate listen:7142 --delay 20ms..2s --drop 5% --split 50% --seed 7
+
+It models the manuals, and no particular device. Ctrl-C ends it.";
+
+/// Play one or more displays, to develop a driver against
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Where to answer: listen:[ADDRESS:]PORT, serial:PORT or pty:PATH
+    endpoint: Endpoint,
+
+    /// The monitor IDs, such as 1,3,5-9 [default: 1, or those of --from]
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = ids)]
+    id: Vec<RangeInclusive<u8>>,
+
+    /// The groups that they are in, such as a,c
+    #[arg(long, value_name = "GROUPS", value_delimiter = ',', value_parser = group)]
+    group: Vec<Address>,
+
+    /// Answer as the displays in this capture or log did
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+
+    /// Which to be, if that file has several devices: an address or a label
+    #[arg(long, value_name = "NAME", requires = "from")]
+    device: Option<String>,
+
+    /// Stop after this long, such as 30s or 5m
+    #[arg(long, value_name = "TIME", value_parser = span::parse)]
+    duration: Option<Duration>,
+
+    #[command(flatten)]
+    link: Link,
+
+    /// Do not list the traffic
+    #[arg(short, long, help_heading = "Output")]
+    quiet: bool,
+
+    #[command(flatten)]
+    listing: Listing,
+
+    #[command(flatten)]
+    faults: FaultArgs,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+struct FaultArgs {
+    /// Answer after this time, or after a random one within a range such as 20ms..2s
+    #[arg(long, value_name = "TIME", value_parser = delay, help_heading = "Faults")]
+    delay: Option<RangeInclusive<Duration>>,
+
+    /// Lose this share of the replies, such as 0.1 or 10%
+    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    drop: Option<f64>,
+
+    /// Send this share of the replies in two pieces
+    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    split: Option<f64>,
+
+    /// Give this share of the replies a wrong BCC
+    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    bad_bcc: Option<f64>,
+
+    /// Turn this share of the requests down with the null message
+    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    null: Option<f64>,
+
+    /// The same seed and the same requests give the same faults
+    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Faults")]
+    seed: u64,
+}
+
+pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
+    let mut ids: BTreeSet<u8> = args.id.iter().cloned().flatten().collect();
+    let mut script = None;
+    if let Some(path) = &args.from {
+        let Some((mut captured, _)) = transcribe(path, &args.reading, console)? else {
+            return Ok(Status::Incomplete);
+        };
+        keep_device(&mut captured, args.device.as_deref()).context(path.display().to_string())?;
+        if captured.exchanges.iter().all(|exchange| exchange.replies.is_empty()) {
+            console.warning("the capture holds no reply, so its requests will get none");
+        }
+        ids.extend(script.insert(Script::new(captured)).monitors());
+    }
+    if ids.is_empty() {
+        ids.insert(1);
+    }
+    let played = match ids.first().zip(ids.last()) {
+        Some((first, last)) if first < last => format!("{} monitors, {first} to {last}", ids.len()),
+        _ => format!("monitor {}", ids.first().unwrap_or(&1)),
+    };
+    let simulator =
+        Simulator { chain: Chain::new(ids, &args.group), script, faults: args.faults.faults() };
+
+    let limits = Limits { duration: args.duration, ..Limits::default() };
+    let start = || simulator::serve(simulator, &args.endpoint, args.link.baud);
+    let mut session =
+        args.link.session(args.from.as_slice(), args.reading.settings(), limits, start)?;
+    console.info(&format!("simulating {played}"));
+    let mut export = match args.quiet {
+        true => Box::new(Watch(|_: &Record<'_>| {})),
+        false => args.listing.exporter(console),
+    };
+    let status = drive(&mut session, &mut *export, true, console)?;
+    console.info(&totals(&session));
+    Ok(status)
+}
+
+impl FaultArgs {
+    fn faults(&self) -> Faults {
+        let [drop, split, bad_bcc, null] =
+            [self.drop, self.split, self.bad_bcc, self.null].map(Option::unwrap_or_default);
+        let random = fastrand::Rng::with_seed(self.seed);
+        Faults { delay: self.delay.clone(), drop, split, bad_bcc, null, random }
+    }
+}
+
+fn ids(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let id = |text: &str| text.parse::<Address>().ok()?.monitor();
+    let range = id(first).zip(id(last)).map(|(first, last)| first..=last);
+    range.filter(|it| !it.is_empty()).ok_or("expected monitor IDs from 1 to 100, as in 1,3,5-9")
+}
+
+fn group(text: &str) -> Result<Address, &'static str> {
+    let address = format!("group-{text}").parse::<Address>().or_else(|_| text.parse());
+    address.ok().filter(|it| it.group().is_some()).ok_or("expected a group from a to j")
+}
+
+fn delay(text: &str) -> Result<RangeInclusive<Duration>, String> {
+    let (least, most) = text.split_once("..").unwrap_or((text, text));
+    let range = span::parse(least)?..=span::parse(most)?;
+    if range.is_empty() || *range.end() > MAX_DELAY {
+        return Err("expected up to an hour, and the shorter time first".into());
+    }
+    Ok(range)
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    let rate = number.parse::<f64>().ok().map(|number| number / whole);
+    rate.filter(|it| (0.0..=1.0).contains(it)).ok_or("expected 0 to 1, or 0% to 100%")
+}

@@ -1,0 +1,8 @@
+//! Taking part in a conversation: as the controller, or as the displays.
+//!
+//! Either way the traffic becomes a live source, and is decoded like any other.
+
+pub mod controller;
+pub mod replay;
+pub mod simulator;
+mod terminal;

@@ -1,0 +1,111 @@
+//! Choosing what to take from a capture: one device, and the requests that are safe to send.
+
+use std::collections::BTreeMap;
+
+use super::controller::Errand;
+use crate::analysis::diff::{Exchange, Party, Transcript};
+use crate::analysis::{Code, counted};
+use crate::protocol::Address;
+
+/// The most devices that a message lists.
+const MAX_LISTED: usize = 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum DeviceError {
+    #[error("it holds no request. A recording of the replies alone is not enough")]
+    NoRequests,
+    #[error("it holds several devices. Choose one with --device:{0}")]
+    Several(String),
+    #[error("it has no device called {0:?}. It has:{1}")]
+    Unknown(String, String),
+}
+
+/// Leaves only the exchanges with one device: the only one, or the one that `wanted` names, with
+/// or without its port.
+pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<(), DeviceError> {
+    let mut devices: BTreeMap<&str, (&Party, usize)> = BTreeMap::new();
+    for exchange in transcript.exchanges.iter().filter(|it| it.request.is_some()) {
+        let party = transcript.party(exchange);
+        devices.entry(&party.device).or_insert((party, 0)).1 += 1;
+    }
+    let is_wanted = |party: &Party| match wanted {
+        Some(name) if devices.contains_key(name) => *party.device == *name,
+        name => name.is_none_or(|name| party.host().trim_matches(['[', ']']) == name),
+    };
+    let fitting: Vec<_> = devices.values().copied().filter(|it| is_wanted(it.0)).collect();
+    let device = match (&fitting[..], wanted) {
+        _ if devices.is_empty() => return Err(DeviceError::NoRequests),
+        ([(only, _)], _) => only.device.clone(),
+        ([], Some(name)) => {
+            return Err(DeviceError::Unknown(
+                name.into(),
+                list(&devices.into_values().collect::<Vec<_>>()),
+            ));
+        }
+        _ => return Err(DeviceError::Several(list(&fitting))),
+    };
+    transcript.retain(|transcript, exchange| transcript.party(exchange).device == device);
+    Ok(())
+}
+
+fn list(devices: &[(&Party, usize)]) -> String {
+    let line = |(party, count): &(&Party, usize)| {
+        format!("\n  {}  ({})", party.device, counted(*count, "request"))
+    };
+    let more = (devices.len() > MAX_LISTED)
+        .then(|| format!("\n  and {} more", devices.len() - MAX_LISTED));
+    devices.iter().take(MAX_LISTED).map(line).chain(more).collect()
+}
+
+/// The requests that are not sent, by reason.
+#[derive(Debug, Default)]
+pub struct LeftOut {
+    /// Writes, and unknown commands, which may be.
+    pub writes: usize,
+    /// A display may take a damaged request for anything.
+    pub damaged: usize,
+    /// The capture has only a part of them.
+    pub incomplete: usize,
+}
+
+/// Leaves only the exchanges whose request is to be sent, and gives an errand for each.
+pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<Errand>, LeftOut) {
+    let (mut errands, mut left_out) = (Vec::new(), LeftOut::default());
+    transcript.retain(|transcript, exchange| {
+        let Some(id) = exchange.request else { return false };
+        let (frame, message) = (transcript.frame(id), transcript.message(id));
+        let is_intact = frame.is_sound()
+            && message.flaw().is_none()
+            && frame.source() == Some(Address::CONTROLLER);
+        let reason = match () {
+            () if !frame.is_sound() && exchange.findings.has(Code::CaptureGap) => {
+                &mut left_out.incomplete
+            }
+            () if allow_writes || (is_intact && message.is_read()) => {
+                let replies = Some(exchange.replies.len());
+                errands.push(Errand { bytes: frame.bytes().to_vec(), replies });
+                return true;
+            }
+            () if is_intact => &mut left_out.writes,
+            () => &mut left_out.damaged,
+        };
+        *reason += 1;
+        false
+    });
+    (errands, left_out)
+}
+
+/// Leaves in both only what can be compared: the first `done` requests, without those whose
+/// outcome the capture does not show. Gives the number of the latter.
+pub fn keep_comparable(captured: &mut Transcript, replayed: &mut Transcript, done: usize) -> usize {
+    captured.exchanges.truncate(done);
+    let is_known = |transcript: &Transcript, exchange: &Exchange| {
+        let is_broadcast = transcript.party(exchange).address.is_some_and(Address::is_broadcast);
+        exchange.is_concluded() || is_broadcast
+    };
+    let mut known = captured.exchanges.iter().map(|exchange| is_known(captured, exchange));
+    // A stray reply has no counterpart, and is a difference.
+    replayed.retain(|_, it| it.request.is_none() || known.next().unwrap_or(false));
+    captured.retain(is_known);
+    done - captured.exchanges.len()
+}

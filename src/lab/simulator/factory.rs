@@ -1,0 +1,90 @@
+//! What a simulated display holds before anything is written to it.
+
+use crate::protocol::Value;
+use crate::protocol::catalog::{Access, Command, Field, Form, Meaning, Parameter};
+
+/// The parameters for which the rule of [`value`] would not be believable, by op code.
+const VALUES: &[(u16, u32)] = &[
+    (0x0010, 70),   // backlight
+    (0x0060, 17),   // input: HDMI 1
+    (0x0062, 30),   // volume
+    (0x008D, 2),    // audio mute: not muted
+    (0x00B6, 3),    // technology: TFT LCD
+    (0x00D6, 1),    // power: on
+    (0x00FA, 2400), // operating time: 1200 hours
+    (0x00FF, 2000), // power-on time: 1000 hours
+    (0x0279, 70),   // temperature: 35 °C
+    (0x027B, 1),    // fan: on
+    (0x1085, 1),    // reply to ALL: on
+];
+const BACKLIGHT: u16 = 0x0010;
+pub const CAPABILITIES: &str =
+    "(prot(monitor)type(LCD)model(P554)cmds(01 02 03 07 0C E3 F3)mpu_ver(R1.000AA))";
+
+/// A level is in the middle of its range; anything else is off, or has its first value.
+pub fn value(parameter: &Parameter) -> u32 {
+    let meaning = &parameter.meaning;
+    let off = meaning.labels().find(|label| ["Off", "Disable", "No"].contains(&label.1));
+    match (VALUES.iter().find(|entry| entry.0 == parameter.code.0), meaning.limits()) {
+        (Some(&(_, value)), _) => value,
+        _ if parameter.access == Access::Momentary => 0,
+        (_, Some(limits)) if off.is_none() && *limits.start() == 0 => limits.end() / 2,
+        _ => off.map_or_else(|| first(meaning), |label| label.0),
+    }
+}
+
+/// The largest value that any manual gives; where none gives one, all that the field can hold.
+pub fn maximum(parameter: &Parameter) -> u32 {
+    let meaning = &parameter.meaning;
+    let labelled = meaning.labels().map(|label| label.0);
+    match meaning.limits() {
+        Some(limits) => labelled.fold(*limits.end(), u32::max),
+        None if meaning.is_flags() => labelled.fold(0, |all, bit| all | bit),
+        None if meaning.is_choice() => labelled.max().unwrap_or(0),
+        None if parameter.code.0 == BACKLIGHT => 100,
+        None => 0xFFFF,
+    }
+}
+
+/// The value of `field` in the reply of display number `unit` to `command`.
+pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
+    let text = |text: &str| Value::Text(text.to_owned());
+    let number = match (command.name, field.name) {
+        ("model_name_read", _) => return text("P554"),
+        ("serial_number_read", _) => return text(&format!("SIM{unit:05}NB")),
+        (_, "version") => return text("R1.000AA"),
+        (_, "revision") => return text("R1.000AA-SIM0001"),
+        // The ranges that are set aside for documentation.
+        (_, "address") if field.form == Form::Mac => {
+            return text(&format!("00:00:5E:00:53:{unit:02X}"));
+        }
+        (_, "address") if field.form == Form::Ip => return text(&format!("192.0.2.{unit}")),
+        (_, "inputs") => return Value::List(vec![1, 3, 15, 17, 18]),
+        (_, "count") => 5,
+        (_, "codes") => return Value::List(vec![0]),
+        // 1920 by 1080 at 60 Hz.
+        ("timing_report_read", "flags") => 3,
+        (_, "h_freq") => 6750,
+        (_, "v_freq") => 6000,
+        (_, "width") => 1920,
+        (_, "height") => 1080,
+        (_, "zone") => 24,
+        (_, "time") => 12,
+        (_, "major") => 7,
+        ("weekend_read", "days") => 0x60,
+        // A schedule that is not set.
+        (_, "on_hour" | "off_hour") | ("advanced_schedule_read", "hour") => 24,
+        (_, "on_minute" | "off_minute") | ("advanced_schedule_read", "minute") => 60,
+        _ => match field.form {
+            Form::Number(_) => field.default.unwrap_or_else(|| first(&field.meaning)),
+            Form::List(_) => return Value::List(Vec::new()),
+            _ => return text(""),
+        },
+    };
+    Value::Number(number)
+}
+
+/// The lowest number that means something.
+fn first(meaning: &Meaning) -> u32 {
+    (0..=0xFFFF).find(|&number| meaning.knows(number)).unwrap_or(0)
+}

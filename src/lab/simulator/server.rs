@@ -1,0 +1,78 @@
+//! Putting a simulator behind an endpoint.
+
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::Simulator;
+use crate::input::live::bridge::Socket;
+use crate::input::live::queue::{Queue, locked};
+use crate::input::live::{Endpoint, Link, Port};
+use crate::input::{Error, Lane, Note, Source};
+use crate::lab::terminal::Terminal;
+use crate::time::Time;
+
+/// With this many replies waiting for their time, no more requests are read from that client.
+const MAX_WAITING: usize = 1024;
+/// The system's timers are too coarse for a read to wait less than this.
+const FINE: Duration = Duration::from_millis(8);
+
+struct Server {
+    simulator: Mutex<Simulator>,
+    endpoint: Endpoint,
+    queue: Queue,
+    connections: AtomicU64,
+}
+
+/// Starts to answer at `endpoint`, until the source of the traffic is stopped.
+pub fn serve(simulator: Simulator, endpoint: &Endpoint, baud: u32) -> Result<Source, Error> {
+    let (port, queue) = (Port::open(endpoint, baud)?, Queue::default());
+    let name = port.endpoint.to_string();
+    queue.note(Note::Info(port.announcement().unwrap_or_else(|| format!("answering on {name}"))));
+    let source = queue.source(name.clone());
+    let server = Server {
+        simulator: simulator.into(),
+        endpoint: port.endpoint.clone(),
+        queue: queue.clone(),
+        connections: AtomicU64::new(0),
+    };
+    if matches!(endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
+        let socket = Socket { port, lane: Lane::Controller, queue };
+        // A connection that fails is in the records, as a reset.
+        thread::spawn(move || socket.serve(move |link| drop(server.attend(link))));
+        return Ok(source);
+    }
+    let link = port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
+    let link = link.map_err(|cause| Error::io(&name, cause))?;
+    thread::spawn(move || queue.finish(server.attend(link).map_err(|it| Error::io(&name, it))));
+    Ok(source.holding(port))
+}
+
+impl Server {
+    /// Answers one client, in order, until it has gone and has been sent all that it is owed.
+    fn attend(&self, link: Link) -> io::Result<()> {
+        let connection = self.connections.fetch_add(1, Ordering::Relaxed);
+        let mut terminal = Terminal::new(link, &self.endpoint, Lane::Display, &self.queue);
+        let (mut waiting, mut is_open) = (VecDeque::<(Instant, Vec<u8>)>::new(), true);
+        while self.queue.is_wanted() && (is_open || !waiting.is_empty()) {
+            let due = waiting.front().map(|next| next.0);
+            let left = due.map(|due| due.saturating_duration_since(Instant::now()));
+            if let Some(left) =
+                left.filter(|&it| it <= FINE || !is_open || waiting.len() >= MAX_WAITING)
+            {
+                thread::sleep(left);
+                waiting.pop_front().map_or(Ok(()), |(_, bytes)| terminal.send(&bytes))?;
+                continue;
+            }
+            is_open = terminal.listen(due.map(|due| due - FINE), |request| {
+                let replies = locked(&self.simulator).answer(request, connection, Time::now());
+                let now = Instant::now();
+                waiting.extend(replies.into_iter().map(|reply| (now + reply.after, reply.bytes)));
+            })?;
+        }
+        Ok(())
+    }
+}
