@@ -44,10 +44,12 @@ impl Time {
     }
 
     /// The time since `earlier`; zero if the clock stepped back.
+    #[inline]
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_nanos(self.nanos.saturating_sub(earlier.nanos).max(0) as u64)
     }
 
+    #[inline]
     pub fn plus(self, span: Duration) -> Self {
         Self::new(self.clock, self.nanos.saturating_add(nanos(span)))
     }
@@ -67,6 +69,7 @@ impl Time {
     }
 
     /// Microseconds past the whole second.
+    #[inline]
     pub fn subsec_micros(self) -> u32 {
         (self.nanos.rem_euclid(SECOND) / 1000) as u32
     }
@@ -103,6 +106,7 @@ impl fmt::Display for Brief {
 }
 
 /// A span in nanoseconds, saturating at 292 years.
+#[inline]
 pub fn nanos(span: Duration) -> i64 {
     i64::try_from(span.as_nanos()).unwrap_or(i64::MAX)
 }

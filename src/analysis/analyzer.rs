@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 use std::time::Duration;
 
 use super::conversation::{Conversation, Turn};
+use super::gist::Gists;
 use super::lanes::{Cut, Lanes};
 use super::ledger::{Emit, Ledger};
 use super::{Counts, Diagnosis, Displays, Record};
-use crate::input::{Batch, Event, Loss, Stamp, StreamId};
+use crate::input::{Batch, Ending, Event, Loss, Stamp, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
 
@@ -47,6 +48,7 @@ struct Seat {
 /// Turns events into records.
 pub struct Analyzer {
     ledger: Ledger,
+    gists: Gists,
     seats: Vec<Seat>,
     alarms: BinaryHeap<Reverse<(i64, StreamId)>>,
     first: Option<Time>,
@@ -57,6 +59,7 @@ impl Analyzer {
     pub fn new(settings: Settings) -> Self {
         Self {
             ledger: Ledger::new(settings),
+            gists: Gists::default(),
             seats: Vec::new(),
             alarms: BinaryHeap::new(),
             first: None,
@@ -108,7 +111,9 @@ impl Analyzer {
             self.latest = Some(at);
             if let Some(now) = at.time {
                 self.first.get_or_insert(now);
-                self.ring_alarms(at, now, emit);
+                if self.alarms.peek().is_some_and(|alarm| alarm.0.0 < now.nanos) {
+                    self.ring_alarms(at, now, emit);
+                }
             }
         }
         match *event {
@@ -118,31 +123,43 @@ impl Analyzer {
                 self.seats[id.index()].stream = Some((Lanes::default(), talk));
             }
             Event::Learn { id, fact } => {
-                self.visit(id, emit, |_, turn| turn.talk.sides.learn(fact))
+                self.visit(id, emit, |_, turn, _| turn.talk.sides.learn(fact))
             }
             Event::Data { id, lane, at, ref bytes, ending } => {
-                self.visit(id, emit, |lanes, turn| {
+                self.visit(id, emit, |lanes, turn, gists| {
                     turn.talk.activity.note(lane, at.time);
-                    let awaited = !turn.talk.open.is_empty();
-                    lanes.push((lane, at), batch.bytes(bytes), ending, awaited, &mut |it| {
-                        turn.take(it);
-                        !turn.talk.open.is_empty()
-                    });
+                    let bytes = batch.bytes(bytes);
+                    match gists.recall(bytes) {
+                        Some(gist) if ending != Ending::Rebuilt && lanes.bypass(lane) => {
+                            turn.frame(&gist.frame(bytes), gist, (lane, at), Cut::Wire);
+                        }
+                        _ => {
+                            let awaited = !turn.talk.open.is_empty();
+                            lanes.push((lane, at), bytes, ending, awaited, &mut |it| {
+                                turn.take(it, gists);
+                                !turn.talk.open.is_empty()
+                            });
+                        }
+                    }
                 })
             }
-            Event::Gap { id, lane, at, size, loss } => self.visit(id, emit, |lanes, turn| {
-                lanes.gap(lane, loss, &mut |it| turn.take(it));
-                turn.gap(lane, at, size, loss);
-            }),
+            Event::Gap { id, lane, at, size, loss } => {
+                self.visit(id, emit, |lanes, turn, gists| {
+                    lanes.gap(lane, loss, &mut |it| turn.take(it, gists));
+                    turn.gap(lane, at, size, loss);
+                })
+            }
             Event::End { id, at, close } => {
-                self.visit(id, emit, |lanes, turn| {
-                    lanes.flush(Cut::Wire, &mut |it| turn.take(it));
+                self.visit(id, emit, |lanes, turn, gists| {
+                    lanes.flush(Cut::Wire, &mut |it| turn.take(it, gists));
                     turn.end(at, close);
                 });
                 self.seats.get_mut(id.index()).and_then(|seat| seat.stream.take());
             }
             Event::Tick { at: Stamp { time: Some(now), .. }, live: true } => {
-                self.visit_all(emit, |lanes, turn| lanes.settle(now, &mut |it| turn.take(it)));
+                self.visit_all(emit, |lanes, turn, gists| {
+                    lanes.settle(now, &mut |it| turn.take(it, gists))
+                });
             }
             Event::Tick { .. } => {}
         }
@@ -161,15 +178,14 @@ impl Analyzer {
     /// Ends the input. A request that is still within its time is no fault.
     pub fn finish(&mut self, emit: Emit<'_>) {
         let Some(at) = self.latest else { return };
-        self.visit_all(emit, |lanes, turn| {
-            lanes.flush(Cut::EndOfInput, &mut |it| turn.take(it));
+        self.visit_all(emit, |lanes, turn, gists| {
+            lanes.flush(Cut::EndOfInput, &mut |it| turn.take(it, gists));
             turn.conclude(at);
         });
         self.seats.clear();
         self.alarms.clear();
     }
 
-    #[inline]
     fn ring_alarms(&mut self, at: Stamp, now: Time, emit: Emit<'_>) {
         while let Some(&Reverse((_, id))) = self.alarms.peek().filter(|alarm| alarm.0.0 < now.nanos)
         {
@@ -178,20 +194,28 @@ impl Analyzer {
             // Streams take turns in order of deadline, so that notices come out in order of time.
             let next = self.alarms.peek().map_or(now.nanos, |alarm| alarm.0.0.saturating_add(1));
             let until = Time::new(now.clock, next.min(now.nanos));
-            self.visit(id, emit, |lanes, turn| {
+            self.visit(id, emit, |lanes, turn, gists| {
                 let timeout = turn.ledger.settings.timeout;
                 if lanes
                     .waiting_since()
                     .is_some_and(|since| since.plus(timeout).nanos < until.nanos)
                 {
-                    lanes.flush(Cut::Wire, &mut |it| turn.take(it));
+                    lanes.flush(Cut::Wire, &mut |it| turn.take(it, gists));
                 }
-                turn.expire(at, until);
+                if turn.talk.first_due(until).is_some() {
+                    // A reply that lacks its CR is still a reply.
+                    lanes.settle(until, &mut |it| turn.take(it, gists));
+                    turn.expire(at, until);
+                }
             });
         }
     }
 
-    fn visit_all(&mut self, emit: Emit<'_>, mut work: impl FnMut(&mut Lanes, &mut Turn<'_>)) {
+    fn visit_all(
+        &mut self,
+        emit: Emit<'_>,
+        mut work: impl FnMut(&mut Lanes, &mut Turn<'_>, &mut Gists),
+    ) {
         for id in (0..self.seats.len() as u32).map(StreamId) {
             self.visit(id, emit, &mut work);
         }
@@ -203,13 +227,13 @@ impl Analyzer {
         &mut self,
         id: StreamId,
         emit: Emit<'_>,
-        work: impl FnOnce(&mut Lanes, &mut Turn<'_>),
+        work: impl FnOnce(&mut Lanes, &mut Turn<'_>, &mut Gists),
     ) {
         let Some(Seat { stream: Some((lanes, talk)), has_alarm }) = self.seats.get_mut(id.index())
         else {
             return;
         };
-        work(lanes, &mut Turn { talk, ledger: &mut self.ledger, emit });
+        work(lanes, &mut Turn { talk, ledger: &mut self.ledger, emit }, &mut self.gists);
         if !*has_alarm {
             let stalled =
                 lanes.waiting_since().map(|since| since.plus(self.ledger.settings.timeout).nanos);

@@ -3,7 +3,9 @@
 use std::num::NonZeroU64;
 use std::time::Duration;
 
+use super::conversation::Seen;
 use super::display::{Device, Display, Known, MAX_VALUES, OFF, ON, describe};
+use super::gist::News;
 use super::pairing::{Open, Topic};
 use super::{Cause, Code, Finding};
 use crate::protocol::catalog::OpCode;
@@ -13,7 +15,7 @@ use crate::time::{Time, spoken};
 /// Self-diagnosis codes that say nothing bad about the display: normal, and no signal.
 const HARMLESS: [u32; 2] = [0x00, 0xB0];
 /// The value of the fan status that means an error.
-const FAN_ERROR: u32 = 2;
+const FAN_ERROR: u16 = 2;
 
 /// What a display's later frames are judged by.
 #[derive(Clone, Debug, Default)]
@@ -25,8 +27,10 @@ pub struct Memory {
     pub last_answered: Option<(Past, u32)>,
     /// The latest request that was given up.
     pub last_lost: Option<Past>,
-    /// The reply that acknowledged a power command, until a read has confirmed it.
-    promised_power: Option<u64>,
+    /// The reply that acknowledged a power command, with its mode, until a read has confirmed it.
+    promised_power: Option<(u64, u16)>,
+    /// A digest of the reply that the model name is from.
+    model_reply: Option<u32>,
     /// The latest request that switched it on.
     pub switched_on: Option<u64>,
     /// Whether it has replied while it was off and had had time to settle.
@@ -60,6 +64,18 @@ impl Busy {
     pub fn covers(&self, time: Option<Time>, pauses: u32) -> bool {
         time.is_some_and(|time| time.since(self.since) < self.pause * pauses)
     }
+
+    /// The finding for a request at `time`, if that is too soon.
+    fn objection(&self, time: Time) -> Option<Finding> {
+        self.covers(Some(time), 1).then(|| {
+            let (after, pause) = (spoken(time.since(self.since)), spoken(self.pause));
+            let (n, errand) = (self.n, self.subject.errand(Some(Kind::Set)));
+            let text = format!(
+                "Sent {after} into the {pause} pause that the manuals ask for after #{n} ({errand})"
+            );
+            Finding::new(Code::BusyPeriod, text)
+        })
+    }
 }
 
 impl From<&Open> for Past {
@@ -69,106 +85,114 @@ impl From<&Open> for Past {
     }
 }
 
-/// A frame as a display's history sees it.
-#[derive(Clone, Copy)]
-pub struct Sighting<'a> {
-    pub n: u64,
-    pub time: Option<Time>,
-    pub message: &'a Message<'a>,
-    /// Whether its content can be believed.
-    pub intact: bool,
-}
-
 impl Display {
     #[inline]
     pub(super) fn note_request(
         &mut self,
         device: &mut Device,
-        seen: Sighting<'_>,
+        request: &Open,
+        seen: &Seen<'_>,
         min_gap: Option<Duration>,
         found: &mut Vec<Finding>,
     ) {
-        let Sighting { n, time, message, .. } = seen;
         self.requests += 1;
-        let busy =
-            [&self.memory.busy, &device.busy].into_iter().flatten().find(|it| it.covers(time, 1));
-        if let Some((busy, time)) = busy.zip(time) {
-            let (after, pause) = (spoken(time.since(busy.since)), spoken(busy.pause));
-            let errand = busy.subject.errand(Some(Kind::Set));
-            let text = format!(
-                "Sent {after} into the {pause} pause that the manuals ask for after #{} ({errand})",
-                busy.n
-            );
-            found.push(Finding::new(Code::BusyPeriod, text));
+        self.memory.was_read |= seen.gist.is_read;
+        if let Some(time) = request.time {
+            let previous = self.memory.last_request.replace(time);
+            if self.memory.busy.is_some() || device.busy.is_some() || min_gap.is_some() {
+                found.extend(
+                    self.memory
+                        .busy
+                        .iter()
+                        .chain(&device.busy)
+                        .find_map(|busy| busy.objection(time)),
+                );
+                found.extend(
+                    previous
+                        .zip(min_gap)
+                        .and_then(|(previous, least)| short_gap(time.since(previous), least)),
+                );
+            }
         }
-        let previous = std::mem::replace(&mut self.memory.last_request, time);
-        if let Some((min_gap, (time, previous))) = min_gap.zip(time.zip(previous))
-            && time.since(previous) < min_gap
-        {
-            let (gap, least) = (spoken(time.since(previous)), spoken(min_gap));
-            found.push(Finding::new(
-                Code::ShortGap,
-                format!("Sent {gap} after the previous request; --min-gap is {least}"),
-            ));
+        let is_local = matches!(seen.gist.news, News::Nothing)
+            && (seen.gist.is_read || !request.is_broadcast());
+        if !is_local && !request.garbled {
+            self.note_upset(device, request, seen);
         }
-        self.memory.was_read |= message.is_read();
-        if !seen.intact || message.is_read() {
-            return;
+    }
+
+    fn note_upset(&mut self, device: &mut Device, request: &Open, seen: &Seen<'_>) {
+        let is_to_all = self.address == Address::ALL;
+        device.last_upset = request.n;
+        if let Some((pause, since)) = seen.message.pause().zip(request.time) {
+            let busy = if is_to_all { &mut device.busy } else { &mut self.memory.busy };
+            *busy = Some(Busy { n: request.n, subject: seen.message.subject(), since, pause });
         }
-        if let Some((pause, since)) = message.pause().zip(time) {
-            let busy =
-                if self.address == Address::ALL { &mut device.busy } else { &mut self.memory.busy };
-            *busy = Some(Busy { n, subject: message.subject(), since, pause });
-        }
-        // Another input has its own picture settings, and a command can change anything.
-        let is_local =
-            message.kind() == Some(Kind::Set) && !message.is_trigger() && message.pause().is_none();
-        if self.address.is_broadcast() || !(is_local || message.subject().is("save_settings")) {
-            device.last_upset = n;
-        }
-        if self.address == Address::ALL && message.subject().is("power_control") {
-            device.all_off = message.number("mode") != Some(ON.into());
+        if let (News::PowerSet(mode), true) = (seen.gist.news, is_to_all) {
+            device.all_off = mode != ON;
             device.asleep = device.all_off;
         }
     }
 
-    /// Learns from a reply. `request` is the one that it answers.
+    /// Learns from reply `n`. `request` is the one that it answers.
     #[inline]
     pub(super) fn note_reply(
         &mut self,
         device: &mut Device,
-        seen: Sighting<'_>,
+        (n, seen): (u64, &Seen<'_>),
         request: Option<&Open>,
         found: &mut Vec<Finding>,
     ) {
-        let message = seen.message;
-        let failed = message.role() == Role::Null || message.is_refusal();
+        let (gist, time) = (seen.gist, seen.at.time);
         self.memory.replies = self.memory.replies.wrapping_add(1).max(1);
-        self.nulls += u64::from(message.role() == Role::Null);
+        self.nulls += u64::from(gist.role() == Role::Null);
         device.replies += 1;
-        if self.is_asleep() && !self.is_busy(seen.time) {
+        if self.is_asleep() && !self.is_busy(time) {
             self.memory.answers_asleep = true;
         }
         if let Some(request) = request {
             // The pause runs from the reply; an operation that was turned down needs none.
-            if let Some(busy) =
-                self.memory.busy.take_if(|busy| busy.n == request.n).filter(|_| !failed)
-            {
-                self.memory.busy = Some(Busy { since: seen.time.unwrap_or(busy.since), ..busy });
+            if let Some(busy) = self.memory.busy.as_ref().filter(|busy| busy.n == request.n) {
+                self.memory.busy =
+                    (!gist.is_failure).then(|| Busy { since: time.unwrap_or(busy.since), ..*busy });
             }
-            if request.suspect == Some(Cause::Plain(Code::LowercaseHex)) && !failed {
+            if request.suspect == Some(Cause::Plain(Code::LowercaseHex)) && !gist.is_failure {
                 self.memory.lower_case_answered = Some(request.n);
             }
         }
-        if failed || !seen.intact {
-            return;
-        }
-        match message.subject() {
-            Subject::Parameter(code) => self.learn_parameter(device, code, seen, request, found),
-            Subject::Command(command) => {
-                self.learn_command(device, command.name, seen, request, found)
+        match gist.news {
+            _ if gist.is_failure || seen.garbled => {}
+            News::Nothing | News::Upset => {}
+            News::Value(known) => self.learn_value(device, known, found),
+            News::ValueSet(known) => {
+                let asked = request.filter(|it| !it.garbled).and_then(|it| it.topic.echo);
+                let asked = asked.map_or(known.value, |value| value as u16);
+                // Some displays state no maximum at all.
+                if asked > known.maximum && known.maximum > 0 {
+                    found.push(out_of_range(asked, known));
+                } else if !gist.is_trigger {
+                    found.extend((asked != known.value).then(|| clamped(asked, known)).flatten());
+                    self.store(known, NonZeroU64::new(n));
+                }
             }
-            Subject::Unknown => {}
+            News::Power(mode) => {
+                if self.memory.promised_power.is_some() {
+                    found.extend(self.broken_power_promise(device, mode, time));
+                }
+                self.learn_power(device, mode);
+            }
+            News::PowerSet(mode) => {
+                self.learn_power(device, mode);
+                self.memory.promised_power = Some((n, mode));
+                self.memory.answers_asleep = false;
+                self.memory.switched_on = request.map(|request| request.n).filter(|_| mode == ON);
+            }
+            // The same reply again need not be decoded again.
+            News::Model if self.memory.model_reply.replace(gist.digest) == Some(gist.digest) => {}
+            News::Model => self.model = text_of(&seen.message),
+            News::Serial => self.learn_serial(text_of(&seen.message), found),
+            News::Renumbering => self.serial = None,
+            News::SelfDiagnosis => found.extend(diagnosis_fault(&seen.message)),
         }
     }
 
@@ -177,129 +201,30 @@ impl Display {
     }
 
     #[inline]
-    fn learn_parameter(
-        &mut self,
-        device: &mut Device,
-        code: OpCode,
-        seen: Sighting<'_>,
-        request: Option<&Open>,
-        found: &mut Vec<Finding>,
-    ) {
-        let message = seen.message;
-        let Some((value, maximum)) = message.value().zip(message.maximum()) else { return };
-        if code == OpCode::FAN_STATUS && value == FAN_ERROR {
+    fn learn_value(&mut self, device: &Device, known: Known, found: &mut Vec<Finding>) {
+        if (known.code, known.value) == (OpCode::FAN_STATUS, FAN_ERROR) {
             found.push(Finding::new(Code::DisplayFault, "The display reports a fan error"));
         }
-        let code = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
-        let mut known =
-            Known { code, value: value as u16, maximum: maximum as u16, promised: None };
-        let place = self.values.iter().position(|known| known.code == code);
-        let noun = || message.subject().noun();
-        if message.kind() == Some(Kind::SetReply) {
-            let asked = request
-                .filter(|request| !request.garbled)
-                .and_then(|it| it.topic.echo)
-                .unwrap_or(value);
-            // Some displays state no maximum at all.
-            if asked > maximum && maximum > 0 {
-                let text =
-                    format!("{asked} is above this display's maximum of {maximum} for {}", noun());
-                return found.push(Finding::new(Code::ValueOutOfRange, text));
-            }
-            if message.is_trigger() {
-                return;
-            }
-            if asked != value && !are_alike(code, asked as u16, known.value) {
-                let text = format!(
-                    "The request asked for {}, but the reply gives {}",
-                    describe(code, asked as u16),
-                    known.text()
-                );
-                found.push(Finding::new(Code::ValueNotApplied, text));
-            }
-            known.promised = NonZeroU64::new(seen.n);
-        } else if let Some(old) = place.map(|place| self.values[place])
-            && let Some(n) = old.promised.filter(|n| n.get() > device.last_upset)
-            && !are_alike(code, old.value, known.value)
-            && message.subject().parameter().is_some_and(|parameter| !parameter.elusive)
+        if let Some((set, n)) = self.store(known, None).filter(|(_, n)| n.get() > device.last_upset)
         {
-            let text = format!(
-                "#{n} acknowledged {} as {}, but it reads back as {}",
-                noun(),
-                old.text(),
-                known.text()
-            );
-            found.push(Finding::new(Code::ValueNotApplied, text));
-        }
-        match place {
-            Some(place) => self.values[place] = known,
-            None if code == OpCode::POWER_MODE => self.learn_power(device, known.value),
-            None => {
-                self.values.drain(..usize::from(self.values.len() == MAX_VALUES));
-                self.values.push(known);
-            }
+            found.extend(contradiction(n, set, known));
         }
     }
 
+    /// Keeps `known`. Gives the value that it replaces if that was promised, with the promise.
     #[inline]
-    fn learn_command(
-        &mut self,
-        device: &mut Device,
-        name: &str,
-        seen: Sighting<'_>,
-        request: Option<&Open>,
-        found: &mut Vec<Finding>,
-    ) {
-        let message = seen.message;
-        let mode = || message.number("mode").unwrap_or(0) as u16;
-        let text = || match message.field("text")?.value {
-            Value::Text(text) => Some(text.trim().into()),
-            _ => None,
-        };
-        match name {
-            "power_status_read" => {
-                let mode = mode();
-                if !self.is_busy(seen.time)
-                    && let Some(n) = self.memory.promised_power.take().filter(|&n| n > device.last_upset)
-                    && seen.time.is_some()
-                    // A display without a signal goes from on to standby by itself.
-                    && matches!((self.power, mode), (Some(ON), OFF) | (Some(OFF), ON))
-                {
-                    let state = if mode == ON { "on" } else { "off" };
-                    let text = format!(
-                        "#{n} acknowledged the power command, but the display is still {state}"
-                    );
-                    found.push(Finding::new(Code::ValueNotApplied, text));
-                }
-                if self.power != Some(mode) && self.is_busy(seen.time) {
-                    self.memory.promised_power = None;
-                }
-                self.learn_power(device, mode);
-            }
-            "power_control" => {
-                self.learn_power(device, mode());
-                self.memory.promised_power = Some(seen.n);
-                self.memory.answers_asleep = false;
-                self.memory.switched_on = request.map(|request| request.n).filter(|_| mode() == ON);
-            }
-            "model_name_read" if !is_spelled(self.model.as_deref(), message) => self.model = text(),
-            "serial_number_read" if !is_spelled(self.serial.as_deref(), message) => {
-                let old = std::mem::replace(&mut self.serial, text());
-                let is_new = |(old, new): &(_, &Box<str>)| old != *new;
-                if let Some((old, new)) = old.zip(self.serial.as_ref()).filter(is_new)
-                    && found.iter().all(|finding| finding.code != Code::DuplicateId)
-                {
-                    let text = format!(
-                        "Serial number {new:?} here, {old:?} before: two displays may share this ID"
-                    );
-                    found.push(Finding::new(Code::DuplicateId, text));
-                }
-            }
-            // Auto ID renumbers the chain.
-            "auto_id_execute" | "auto_id_ext_apply" | "auto_id_reset" => self.serial = None,
-            "self_diagnosis_read" => found.extend(diagnosis_fault(message)),
-            _ => {}
+    fn store(&mut self, known: Known, promise: Option<NonZeroU64>) -> Option<(Known, NonZeroU64)> {
+        if let Some(place) = self.values.iter().position(|old| old.code == known.code) {
+            let old = std::mem::replace(&mut self.values[place], known);
+            return Some(old).zip(std::mem::replace(&mut self.promises[place], promise));
         }
+        if self.values.len() == MAX_VALUES {
+            self.values.remove(0);
+            self.promises.remove(0);
+        }
+        self.values.push(known);
+        self.promises.push(promise);
+        None
     }
 
     fn learn_power(&mut self, device: &mut Device, mode: u16) {
@@ -307,6 +232,81 @@ impl Display {
         device.asleep = mode != ON;
         device.all_off &= mode != ON;
     }
+
+    /// Judges the first power status after a power command has had its time.
+    fn broken_power_promise(
+        &mut self,
+        device: &Device,
+        mode: u16,
+        time: Option<Time>,
+    ) -> Option<Finding> {
+        let (n, promised) = self.memory.promised_power.take_if(|_| time.is_some())?;
+        if self.is_busy(time) {
+            self.memory.promised_power = Some((n, promised));
+            return None;
+        }
+        // A display without a signal goes from on to standby by itself.
+        let state = match (promised, mode) {
+            (ON, OFF) => "off",
+            (OFF, ON) => "on",
+            _ => return None,
+        };
+        let text = format!("#{n} acknowledged the power command, but the display is still {state}");
+        (n > device.last_upset).then(|| Finding::new(Code::ValueNotApplied, text))
+    }
+
+    fn learn_serial(&mut self, serial: Option<Box<str>>, found: &mut Vec<Finding>) {
+        if let Some((old, new)) =
+            self.serial.as_ref().zip(serial.as_ref()).filter(|(old, new)| old != new)
+            && found.iter().all(|finding| finding.code != Code::DuplicateId)
+        {
+            let text = format!(
+                "Serial number {new:?} here, {old:?} before: two displays may share this ID"
+            );
+            found.push(Finding::new(Code::DuplicateId, text));
+        }
+        self.serial = serial;
+    }
+}
+
+fn short_gap(gap: Duration, least: Duration) -> Option<Finding> {
+    let text = || {
+        format!("Sent {} after the previous request; --min-gap is {}", spoken(gap), spoken(least))
+    };
+    (gap < least).then(|| Finding::new(Code::ShortGap, text()))
+}
+
+#[cold]
+fn out_of_range(asked: u16, known: Known) -> Finding {
+    let (maximum, noun) = (known.maximum, Subject::Parameter(known.code).noun());
+    Finding::new(
+        Code::ValueOutOfRange,
+        format!("{asked} is above this display's maximum of {maximum} for {noun}"),
+    )
+}
+
+#[cold]
+fn clamped(asked: u16, known: Known) -> Option<Finding> {
+    let text = format!(
+        "The request asked for {}, but the reply gives {}",
+        describe(known.code, asked),
+        known.text()
+    );
+    (!are_alike(known.code, asked, known.value)).then(|| Finding::new(Code::ValueNotApplied, text))
+}
+
+fn contradiction(n: NonZeroU64, set: Known, read: Known) -> Option<Finding> {
+    let subject = Subject::Parameter(read.code);
+    if are_alike(read.code, set.value, read.value) || subject.parameter()?.elusive {
+        return None;
+    }
+    let text = format!(
+        "#{n} acknowledged {} as {}, but it reads back as {}",
+        subject.noun(),
+        set.text(),
+        read.text()
+    );
+    Some(Finding::new(Code::ValueNotApplied, text))
 }
 
 /// Whether a read of `read` is what a set of `set` should lead to.
@@ -318,13 +318,9 @@ fn are_alike(code: OpCode, set: u16, read: u16) -> bool {
     set == read || (set == 0 && is_choice()) || (code, set, read) == (OpCode::INPUT, 4, 17)
 }
 
-/// Whether a reply's hex text spells `known`. It saves decoding the same name on every poll.
-#[inline]
-fn is_spelled(known: Option<&str>, message: &Message<'_>) -> bool {
-    let digits = message.payload().get(4..).unwrap_or_default();
-    known.is_some_and(|known| {
-        known.bytes().flat_map(crate::protocol::wire::hex_pair).eq(digits.iter().copied())
-    })
+fn text_of(message: &Message<'_>) -> Option<Box<str>> {
+    let Value::Text(text) = message.field("text")?.value else { return None };
+    Some(text.trim().into())
 }
 
 fn diagnosis_fault(message: &Message<'_>) -> Option<Finding> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::conversation::{Activity, Turn};
+use super::conversation::{Activity, Conversation, Turn};
 use super::exchange::guess;
 use super::finding::counted;
 use super::{Cause, Code, Finding};
@@ -25,13 +25,18 @@ impl Activity {
     }
 }
 
+impl Conversation {
+    /// The oldest request whose deadline is past at `now`.
+    pub fn first_due(&self, now: Time) -> Option<usize> {
+        self.open.iter().position(|open| open.deadline < now.nanos)
+    }
+}
+
 impl Turn<'_> {
     /// Times out the requests whose deadline is past at `now`.
     pub fn expire(&mut self, at: Stamp, now: Time) {
-        let when = || format!("within {}", spoken(self.ledger.settings.timeout));
-        let is_due = |open: &super::pairing::Open| open.deadline < now.nanos;
-        let Some(when) = self.talk.open.iter().any(is_due).then(when) else { return };
-        while let Some(index) = self.talk.open.iter().position(is_due) {
+        let when = format!("within {}", spoken(self.ledger.settings.timeout));
+        while let Some(index) = self.talk.first_due(now) {
             let time = Some(Time::new(now.clock, self.talk.open[index].deadline));
             self.give_up(index, Stamp { time, ..at }, &when);
         }
@@ -41,6 +46,7 @@ impl Turn<'_> {
         if lane != Lane::Controller {
             self.talk.open.iter_mut().for_each(|open| open.excused = true);
         }
+        self.forget_promises();
         self.talk.missed_request |= lane != Lane::Display;
         let size = size.map_or("Some bytes".to_owned(), |size| counted(size, "byte"));
         let bytes = format!(

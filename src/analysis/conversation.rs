@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::conduct::Past;
 use super::display::{DeviceId, MAX_DISPLAYS};
-use super::inspect::inspect;
+use super::gist::{Gist, Gists};
+use super::inspect::{inspect, is_framing};
 use super::lanes::{After, Arrival, Cut};
 use super::ledger::{Emit, Ledger};
-use super::pairing::{Open, Topic};
+use super::pairing::Open;
 use super::{Body, Cause, Code, DisplayId, Finding, Pairing, Record, noise};
 use crate::input::{Fact, Lane, Stamp, Stream, StreamId};
 use crate::protocol::{Address, Frame, Message, Piece, Role, Slot, Subject};
@@ -75,6 +76,17 @@ impl Sides {
     }
 }
 
+/// A frame as it has arrived.
+pub struct Seen<'a> {
+    pub gist: &'a Gist,
+    pub message: Message<'a>,
+    pub lane: Lane,
+    pub at: Stamp,
+    pub display: Option<DisplayId>,
+    /// Whether it is too damaged to be believed.
+    pub garbled: bool,
+}
+
 /// A conversation at work, with what it needs to make records.
 pub struct Turn<'a> {
     pub talk: &'a mut Conversation,
@@ -100,45 +112,75 @@ impl Conversation {
             activity: Activity::default(),
         }
     }
+
+    /// The next record, as far as all kinds are alike.
+    #[inline]
+    fn record<'a>(
+        &'a self,
+        at: Stamp,
+        body: Body<'a>,
+        findings: &'a [Finding],
+        ledger: &Ledger,
+    ) -> Record<'a> {
+        Record {
+            n: ledger.next_n(),
+            at,
+            stream: &self.stream,
+            stream_id: self.id,
+            lane: Lane::Unknown(0),
+            body,
+            display: None,
+            reply_to: None,
+            findings,
+            secrets: ledger.settings.secrets,
+        }
+    }
 }
 
 impl Turn<'_> {
     /// Makes the record of a piece, and any notices that it brings about.
+    pub fn take(&mut self, arrival: &Arrival<'_>, gists: &mut Gists) {
+        match &arrival.piece {
+            Piece::Frame(frame) if frame.is_sound() || !self.is_fragment(frame, arrival) => {
+                self.frame(frame, &gists.learn(frame), (arrival.lane, arrival.at), arrival.cut);
+            }
+            _ => self.noise(arrival),
+        }
+    }
+
     #[inline]
-    pub fn take(&mut self, arrival: &Arrival<'_>) {
-        let frame = match &arrival.piece {
-            _ if self.ledger.is_full() => return,
-            Piece::Frame(frame) if frame.is_sound() || !self.is_fragment(frame, arrival) => frame,
-            _ => return self.noise(arrival),
-        };
-        let message = Message::decode(frame);
-        let mut found = std::mem::take(&mut self.ledger.found);
-        inspect(frame, &message, arrival.cut, self.ledger.settings.secrets, &mut found);
-        let display = frame.display().and_then(|address| self.display_at(address, arrival.at));
-        let reply_to = match message.role() {
+    pub fn frame(&mut self, frame: &Frame<'_>, gist: &Gist, (lane, at): (Lane, Stamp), cut: Cut) {
+        if self.ledger.is_full() {
+            return;
+        }
+        let (message, rebuilt) = (gist.message(frame), cut == Cut::Rebuilt);
+        let (mut found, mut garbled) = (Vec::new(), false);
+        if !gist.is_plain || rebuilt {
+            inspect(frame, &message, cut, self.ledger.settings.secrets, &mut found);
+            garbled = frame.is_cut_short() || found.iter().any(|finding| spoils(finding.code));
+        }
+        let display = gist.address.and_then(|address| self.display_at(address, at));
+        let seen = Seen { gist, message, lane, at, display, garbled };
+        let reply_to = match gist.role() {
             Role::Request => {
-                self.request(arrival, frame, &message, display, &mut found);
+                self.request(&seen, &mut found);
                 None
             }
-            Role::Reply | Role::Null => self.reply(arrival, frame, &message, display, &mut found),
+            Role::Reply | Role::Null => self.reply(&seen, &mut found),
             Role::Notice => {
-                self.talk.notice = Some(Past {
-                    n: self.ledger.next_n(),
-                    time: arrival.at.time,
-                    topic: Topic::of(&message),
-                });
+                self.talk.notice =
+                    Some(Past { n: self.ledger.next_n(), time: at.time, topic: gist.topic });
                 None
             }
             Role::NoticeAnswer => {
-                let notice =
-                    self.talk.notice.take_if(|notice| notice.topic.subject == message.subject());
-                notice.map(|notice| Pairing::between(notice.n, notice.time, arrival.at.time))
+                let notice = self.talk.notice.take_if(|it| it.topic.subject == message.subject());
+                notice.map(|notice| Pairing::between(notice.n, notice.time, at.time))
             }
         };
-        let body = Body::Frame { frame: *frame, message, rebuilt: arrival.cut == Cut::Rebuilt };
-        self.record(arrival.at, arrival.lane, body, display, reply_to, &found);
-        found.clear();
-        self.ledger.found = found;
+        let body = Body::Frame { frame: *frame, message, rebuilt };
+        let record =
+            Record { lane, display, reply_to, ..self.talk.record(at, body, &found, self.ledger) };
+        self.ledger.enter(&record, Some(gist), self.talk.device, self.emit);
     }
 
     /// Whether the recording has left too little of `frame` to call it one.
@@ -156,14 +198,12 @@ impl Turn<'_> {
     fn noise(&mut self, arrival: &Arrival<'_>) {
         let finding = noise::classify(arrival, self.talk.sides.from_start, &mut self.talk.garble);
         self.talk.noise = Some((self.ledger.next_n(), finding.code));
-        self.record(
-            arrival.at,
-            arrival.lane,
-            Body::Noise(arrival.piece.bytes()),
-            None,
-            None,
-            &[finding],
-        );
+        let (findings, body) = ([finding], Body::Noise(arrival.piece.bytes()));
+        let record = Record {
+            lane: arrival.lane,
+            ..self.talk.record(arrival.at, body, &findings, self.ledger)
+        };
+        self.ledger.enter(&record, None, self.talk.device, self.emit);
     }
 
     /// What the noise since record `n` suggests as a cause.
@@ -173,9 +213,13 @@ impl Turn<'_> {
 
     #[inline]
     fn display_at(&mut self, address: Address, at: Stamp) -> Option<DisplayId> {
-        if let Some((_, display)) = self.talk.recent.filter(|recent| recent.0 == address) {
-            return display;
+        match self.talk.recent {
+            Some((recent, display)) if recent == address => display,
+            _ => self.find_display(address, at),
         }
+    }
+
+    fn find_display(&mut self, address: Address, at: Stamp) -> Option<DisplayId> {
         let Conversation { device, stream, .. } = &*self.talk;
         let display = device.and_then(|device| self.ledger.displays.at(device, address, stream));
         if display.is_none() && !std::mem::replace(&mut self.ledger.overflow_reported, true) {
@@ -194,25 +238,15 @@ impl Turn<'_> {
             about: request.map(|it| it.n),
             address: request.and_then(|it| it.address),
         };
-        self.record(at, Lane::Unknown(0), body, request.and_then(|it| it.display), None, findings);
+        let display = request.and_then(|request| request.display);
+        let record = Record { display, ..self.talk.record(at, body, findings, self.ledger) };
+        self.ledger.enter(&record, None, self.talk.device, self.emit);
     }
+}
 
-    #[inline]
-    fn record(
-        &mut self,
-        at: Stamp,
-        lane: Lane,
-        body: Body<'_>,
-        display: Option<DisplayId>,
-        reply_to: Option<Pairing>,
-        findings: &[Finding],
-    ) {
-        let (n, secrets) = (self.ledger.next_n(), self.ledger.settings.secrets);
-        let (stream, stream_id) = (&self.talk.stream, self.talk.id);
-        let record =
-            Record { n, at, stream, stream_id, lane, body, display, reply_to, findings, secrets };
-        self.ledger.enter(&record, self.talk.device, self.emit);
-    }
+/// Whether a frame with this finding cannot be believed.
+fn spoils(code: Code) -> bool {
+    (is_framing(code) && code != Code::MissingCr) || code == Code::BadPayload
 }
 
 impl Pairing {

@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::num::NonZeroU64;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -42,6 +43,8 @@ pub struct Display {
     pub(super) power: Option<u16>,
     /// The last known values of parameters, oldest first.
     pub values: Vec<Known>,
+    /// For each of `values`, the reply that acknowledged it as set, until a read has confirmed it.
+    pub(super) promises: Vec<Option<NonZeroU64>>,
     pub requests: u64,
     /// Requests that drew a reply, be it the null message.
     pub answered: u64,
@@ -57,8 +60,6 @@ pub struct Known {
     pub code: OpCode,
     pub value: u16,
     pub maximum: u16,
-    /// The reply that acknowledged it as set, until a read has confirmed it.
-    pub(super) promised: Option<std::num::NonZeroU64>,
 }
 
 /// What the displays behind one address or on one serial line have in common.
@@ -170,6 +171,7 @@ impl Displays {
             serial: None,
             power: None,
             values: Vec::new(),
+            promises: Vec::new(),
             requests: 0,
             answered: 0,
             unanswered: 0,
@@ -185,6 +187,10 @@ impl Displays {
         let display = &mut self.displays[id.0 as usize];
         let device = &mut self.devices[display.device.0 as usize];
         (display, device)
+    }
+
+    pub(super) fn upset(&mut self, id: DeviceId, n: u64) {
+        self.devices[id.0 as usize].last_upset = n;
     }
 
     pub(super) fn device(&self, id: DeviceId) -> &Device {

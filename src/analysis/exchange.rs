@@ -2,15 +2,14 @@
 
 use std::time::Duration;
 
-use super::conduct::{Past, Sighting};
-use super::conversation::Turn;
+use super::conduct::Past;
+use super::conversation::{Seen, Turn};
 use super::finding::counted;
 use super::inspect::is_framing;
-use super::lanes::Arrival;
-use super::pairing::{self, Answer, Answered, Match, Open, Topic, digest};
+use super::pairing::{self, Answer, Answered, Match, Open};
 use super::{Cause, Code, DisplayId, Finding, Pairing, Severity};
 use crate::input::Stamp;
-use crate::protocol::{Frame, Message, Role, Subject};
+use crate::protocol::{Kind, Message, Role};
 use crate::time::{Time, spoken};
 
 /// The most requests that stay open in one stream, and in all streams together.
@@ -23,41 +22,34 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 impl Turn<'_> {
     #[inline]
-    pub fn request(
-        &mut self,
-        arrival: &Arrival<'_>,
-        frame: &Frame<'_>,
-        message: &Message<'_>,
-        display: Option<DisplayId>,
-        found: &mut Vec<Finding>,
-    ) {
-        let time = arrival.at.time;
+    pub fn request(&mut self, seen: &Seen<'_>, found: &mut Vec<Finding>) {
+        let (gist, time) = (seen.gist, seen.at.time);
         let mut request = Open {
             n: 0,
             time,
             deadline: time.map_or(i64::MAX, |time| time.plus(self.ledger.settings.timeout).nanos),
-            address: frame.display(),
-            display,
-            lane: arrival.lane,
-            topic: Topic::of(message),
-            digest: digest(frame.bytes()),
-            replies_before: display.map_or(0, |id| self.ledger.displays[id].memory.replies),
+            address: gist.address,
+            display: seen.display,
+            lane: seen.lane,
+            topic: gist.topic,
+            digest: gist.digest,
+            replies_before: seen.display.map_or(0, |id| self.ledger.displays[id].memory.replies),
             suspect: None,
-            garbled: is_garbled(frame, found),
+            garbled: seen.garbled,
             excused: found.iter().any(|finding| finding.code == Code::CaptureGap),
-            last_record: matches!(message.subject(), Subject::Command(command) if command.streams)
-                .then(|| message.number("last").unwrap_or(0) as u16),
+            last_record: gist.record,
             answered: Answered::default(),
         };
-        if !self.talk.open.is_empty() && !self.compare_with_open(&request, arrival.at, found) {
-            return;
+        if !self.talk.open.is_empty() {
+            if !self.compare_with_open(&request, seen.at, found) {
+                return;
+            }
+            self.make_room(seen.at);
         }
-        self.make_room(arrival.at);
         request.n = self.ledger.next_n();
-        if let Some(id) = display {
+        if let Some(id) = seen.display {
             let (display, device) = self.ledger.displays.edit(id);
-            let seen = Sighting { n: request.n, time, message, intact: !request.garbled };
-            display.note_request(device, seen, self.ledger.settings.min_gap, found);
+            display.note_request(device, &request, seen, self.ledger.settings.min_gap, found);
         }
         request.suspect = suspect(found);
         self.talk.sides.requests += 1;
@@ -114,7 +106,6 @@ impl Turn<'_> {
         true
     }
 
-    #[inline]
     fn make_room(&mut self, at: Stamp) {
         let is_full =
             self.talk.open.len() >= MAX_OPEN || self.ledger.open_requests >= MAX_OPEN_IN_ALL;
@@ -132,50 +123,36 @@ impl Turn<'_> {
     }
 
     #[inline]
-    pub fn reply(
-        &mut self,
-        arrival: &Arrival<'_>,
-        frame: &Frame<'_>,
-        message: &Message<'_>,
-        display: Option<DisplayId>,
-        found: &mut Vec<Finding>,
-    ) -> Option<Pairing> {
-        let at = arrival.at;
-        let answer = Answer {
-            address: frame.display(),
-            topic: Topic::of(message),
-            is_null: message.role() == Role::Null,
-            garbled: is_garbled(frame, found),
-        };
+    pub fn reply(&mut self, seen: &Seen<'_>, found: &mut Vec<Finding>) -> Option<Pairing> {
+        let Seen { gist, at, display, .. } = *seen;
+        let is_null = gist.role() == Role::Null;
+        let answer =
+            Answer { address: gist.address, topic: gist.topic, is_null, garbled: seen.garbled };
         self.talk.sides.replies += 1;
         if self.talk.sides.doubted > 0 {
-            let count = counted(std::mem::take(&mut self.talk.sides.doubted), "earlier request");
-            let text = format!("Replies are recorded after all, so {count} went unanswered");
-            self.notice(at, None, &[Finding::new(Code::NoReply, text)]);
+            self.dispel_doubt(at);
         }
-        let content = digest(message.payload());
-        let request = pairing::find(&self.talk.open, &answer)
-            .map(|fit| self.pair(fit, &answer, message, at, found));
+        let request = match &self.talk.open[..] {
+            [only] if only.is_settled_by(&answer) => Some(self.close(0)),
+            open => pairing::find(open, &answer)
+                .map(|fit| self.pair(fit, &answer, gist.record, at, found)),
+        };
+        self.talk.missed_request &= request.is_none();
         let pairing = match &request {
             Some(request) => Some(Pairing::between(request.n, request.time, at.time)),
-            None => self.unrequested(&answer, content, display, at.time, found),
+            None => self.unrequested(&answer, gist.digest, display, at.time, found),
         };
-        if answer.is_null || message.is_refusal() {
-            found.insert(0, self.failure(message, request.as_ref(), display));
+        if gist.is_failure {
+            found.insert(0, self.failure(&seen.message, request.as_ref(), display));
         }
         if let Some(id) = display {
-            let seen = Sighting {
-                n: self.ledger.next_n(),
-                time: at.time,
-                message,
-                intact: !answer.garbled,
-            };
+            let n = self.ledger.next_n();
             let (display, device) = self.ledger.displays.edit(id);
-            display.note_reply(device, seen, request.as_ref(), found);
-            if let Some(request) = request.filter(|request| !request.answered.has(answer.address)) {
+            display.note_reply(device, (n, seen), request.as_ref(), found);
+            if let Some(request) = request.as_ref().filter(|it| !it.answered.has(answer.address)) {
                 display.requests += u64::from(request.display != Some(id));
                 display.answered += 1;
-                display.memory.last_answered = Some((Past::from(&request), content));
+                display.memory.last_answered = Some((Past::from(request), gist.digest));
                 if let Some(latency) = pairing.and_then(|pairing| pairing.latency) {
                     display.latencies.add(latency);
                 }
@@ -184,13 +161,19 @@ impl Turn<'_> {
         pairing
     }
 
+    #[cold]
+    fn dispel_doubt(&mut self, at: Stamp) {
+        let count = counted(std::mem::take(&mut self.talk.sides.doubted), "earlier request");
+        let text = format!("Replies are recorded after all, so {count} went unanswered");
+        self.notice(at, None, &[Finding::new(Code::NoReply, text)]);
+    }
+
     /// Gives the request at `fit` its reply, and returns it as it was before.
-    #[inline]
     fn pair(
         &mut self,
         fit: Match,
         answer: &Answer,
-        message: &Message<'_>,
+        record: Option<u16>,
         at: Stamp,
         found: &mut Vec<Finding>,
     ) -> Open {
@@ -216,10 +199,7 @@ impl Turn<'_> {
             }
             older += 1;
         }
-        self.talk.missed_request = false;
-        let has_more = request
-            .last_record
-            .is_some_and(|last| message.number("number").is_some_and(|it| it < last.into()));
+        let has_more = record.zip(request.last_record).is_some_and(|(record, last)| record < last);
         if request.is_broadcast() || has_more {
             let open = &mut self.talk.open[index];
             open.answered.add(answer.address);
@@ -239,6 +219,7 @@ impl Turn<'_> {
     }
 
     /// Explains a reply that no open request fits. A second answer to a request is paired with it.
+    #[cold]
     fn unrequested(
         &mut self,
         answer: &Answer,
@@ -297,6 +278,7 @@ impl Turn<'_> {
     }
 
     /// The finding for a null message or a failing result, with the likeliest reason.
+    #[cold]
     fn failure(
         &self,
         message: &Message<'_>,
@@ -327,6 +309,9 @@ impl Turn<'_> {
     /// Closes the open request at `index` as unanswered. `when` ends the sentence that says so.
     pub fn give_up(&mut self, index: usize, at: Stamp, when: &str) {
         let request = self.close(index);
+        if request.topic.kind == Some(Kind::SetReply) && request.answered.is_empty() {
+            self.forget_promises();
+        }
         if !request.is_owed() {
             return;
         }
@@ -344,6 +329,14 @@ impl Turn<'_> {
         self.lose(&request, at, &[Finding::new(Code::NoReply, text).because(cause)]);
     }
 
+    /// A set may have been carried out unseen, so no later read contradicts an earlier one.
+    pub fn forget_promises(&mut self) {
+        if let Some(device) = self.talk.device {
+            let n = self.ledger.next_n();
+            self.ledger.displays.upset(device, n);
+        }
+    }
+
     /// Counts `request` as unanswered, and says so with `findings`.
     pub fn lose(&mut self, request: &Open, at: Stamp, findings: &[Finding]) {
         if let Some(id) = request.display {
@@ -359,7 +352,14 @@ impl Turn<'_> {
     #[inline]
     pub fn close(&mut self, index: usize) -> Open {
         self.ledger.open_requests -= 1;
-        self.talk.open.remove(index)
+        let open = &mut self.talk.open;
+        if index + 1 == open.len()
+            && let Some(last) = open.pop()
+        {
+            last
+        } else {
+            open.remove(index)
+        }
     }
 
     pub fn cause_of_silence(&self, request: &Open) -> Option<Cause> {
@@ -387,13 +387,6 @@ impl Turn<'_> {
             .or(self.noise_since(request.n))
             .or(request.suspect)
     }
-}
-
-/// Whether the content of a frame with these findings cannot be believed.
-#[inline]
-fn is_garbled(frame: &Frame<'_>, found: &[Finding]) -> bool {
-    let spoils = |code| (is_framing(code) && code != Code::MissingCr) || code == Code::BadPayload;
-    !found.is_empty() && (frame.is_cut_short() || found.iter().any(|finding| spoils(finding.code)))
 }
 
 /// What in a request's own findings would explain its failure.

@@ -8,8 +8,18 @@ use crate::protocol::{
     Address, Direction, Flaw, Frame, Mask, Message, Part, Role, Secrets, Slot, Subject, wire,
 };
 
+/// Whether `frame` has no finding, given that all its bytes were recorded.
+pub fn is_plain(frame: &Frame<'_>, message: &Message<'_>) -> bool {
+    frame.is_sound()
+        && !is_misaddressed(frame, message)
+        && !has_lower_case(frame, message)
+        && message.flaw().is_none()
+        && message.subject().name().is_some()
+        && (message.role() != Role::Request || message.out_of_range().is_none())
+}
+
 /// Adds the findings of `frame` to `found`, which is empty.
-#[inline]
+#[cold]
 pub fn inspect(
     frame: &Frame<'_>,
     message: &Message<'_>,
@@ -17,17 +27,8 @@ pub fn inspect(
     secrets: Secrets,
     found: &mut Vec<Finding>,
 ) {
-    let is_plain = frame.is_sound()
-        && cut != Cut::Rebuilt
-        && !is_misaddressed(frame, message)
-        && !has_lower_case(frame, message)
-        && message.flaw().is_none()
-        && message.subject().name().is_some()
-        && (message.role() != Role::Request || message.out_of_range().is_none());
-    if !is_plain {
-        let secret = !Mask::find(frame.bytes(), secrets).is_empty();
-        Inspection { frame, message, secret, found }.run(cut);
-    }
+    let secret = !Mask::find(frame.bytes(), secrets).is_empty();
+    Inspection { frame, message, secret, found }.run(cut);
 }
 
 struct Inspection<'a> {

@@ -73,7 +73,6 @@ pub struct Lanes(SmallVec<[Track; 2]>);
 
 impl Lanes {
     /// `awaited` says whether any request is open, and `take` says so again after each piece.
-    #[inline]
     pub fn push(
         &mut self,
         (lane, at): (Lane, Stamp),
@@ -116,6 +115,18 @@ impl Lanes {
             Ending::CrStripped if track.lacks_only_cr() => track.flush(Cut::CrStripped, take),
             Ending::CrStripped => {}
         }
+    }
+
+    /// Notes that a sound frame has come whole on `lane`. No framer needs to see it, provided that
+    /// none is in the middle of anything, which the result says.
+    #[inline]
+    pub fn bypass(&mut self, lane: Lane) -> bool {
+        let is_idle = self.0.iter().all(|track| track.framer.pending().is_empty());
+        if is_idle {
+            let index = self.index_of(lane);
+            self.0[index].history = History { lane, after: After::Frame, proven: true };
+        }
+        is_idle
     }
 
     pub fn gap(&mut self, lane: Lane, loss: Loss, take: &mut impl FnMut(&Arrival<'_>)) {

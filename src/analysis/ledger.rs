@@ -2,7 +2,8 @@
 
 use super::diagnosis::Evidence;
 use super::display::DeviceId;
-use super::{Body, Code, Displays, Finding, Record, Settings};
+use super::gist::Gist;
+use super::{Body, Code, Displays, Record, Settings};
 
 /// Totals over all records so far.
 #[derive(Clone, Debug)]
@@ -37,8 +38,6 @@ pub struct Ledger {
     pub open_requests: usize,
     /// Whether the user has been told that there are too many displays.
     pub overflow_reported: bool,
-    /// The findings of the frame in hand. Kept here so that their room is reused.
-    pub found: Vec<Finding>,
 }
 
 impl Ledger {
@@ -58,7 +57,6 @@ impl Ledger {
             focus: None,
             open_requests: 0,
             overflow_reported: false,
-            found: Vec::new(),
         }
     }
 
@@ -74,7 +72,13 @@ impl Ledger {
     }
 
     #[inline]
-    pub fn enter(&mut self, record: &Record<'_>, device: Option<DeviceId>, emit: Emit<'_>) {
+    pub fn enter(
+        &mut self,
+        record: &Record<'_>,
+        gist: Option<&Gist>,
+        device: Option<DeviceId>,
+        emit: Emit<'_>,
+    ) {
         self.counts.records = record.n;
         match record.body {
             Body::Frame { .. } => self.counts.frames += 1,
@@ -85,7 +89,7 @@ impl Ledger {
             for finding in record.findings {
                 self.counts.findings[finding.code as usize] += 1;
             }
-            self.evidence.note(record, device, &self.displays);
+            self.evidence.note(record, gist, device, &self.displays);
         }
         emit(record);
     }

@@ -12,6 +12,7 @@ mod display;
 mod exchange;
 mod finding;
 mod foreign;
+mod gist;
 mod inspect;
 mod judge;
 mod lanes;

@@ -135,6 +135,13 @@ impl Open {
         !self.is_broadcast() && self.answered.is_empty() && !self.excused
     }
 
+    /// Whether `reply` is plainly its one answer. Nearly every reply is, to the only open request.
+    #[inline]
+    pub fn is_settled_by(&self, reply: &Answer) -> bool {
+        (self.address, self.topic, self.last_record) == (reply.address, reply.topic, None)
+            && !self.is_broadcast()
+    }
+
     #[inline]
     fn fit(&self, reply: &Answer) -> Fit {
         let addressed = match self.is_broadcast() {

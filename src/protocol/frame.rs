@@ -67,6 +67,13 @@ impl<'a> Frame<'a> {
         self.bytes
     }
 
+    /// The same reading of a copy of its bytes, or of none so as to keep it.
+    #[inline]
+    pub fn with_bytes<'b>(&self, bytes: &'b [u8]) -> Frame<'b> {
+        let Self { header, payload_end, bcc_start, bcc_end, sound, .. } = *self;
+        Frame { bytes, header, payload_end, bcc_start, bcc_end, sound }
+    }
+
     /// Whether nothing is wrong with the framing.
     #[inline]
     pub fn is_sound(&self) -> bool {

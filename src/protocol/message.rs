@@ -123,6 +123,13 @@ impl<'a> Message<'a> {
         Self { payload, layout: None, subject: Subject::Unknown, kind, role, is_cut_short: false }
     }
 
+    /// The same reading of a copy of its payload, or of none so as to keep it.
+    #[inline]
+    pub fn with_payload<'b>(&self, payload: &'b [u8]) -> Message<'b> {
+        let Self { layout, subject, kind, role, is_cut_short, .. } = *self;
+        Message { payload, layout, subject, kind, role, is_cut_short }
+    }
+
     pub fn payload(&self) -> &'a [u8] {
         self.payload
     }

@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 
 use super::repeats::Repeats;
 use crate::analysis::display::DeviceId;
-use crate::analysis::{Body, Cause, Code, DisplayId, Displays, Finding, Record, Severity};
+use crate::analysis::gist::Gist;
+use crate::analysis::{Cause, Code, DisplayId, Displays, Finding, Record, Severity};
 use crate::protocol::{Address, Frame, Message, Role};
 
 /// How many record numbers are kept of each symptom on each display.
@@ -94,7 +95,13 @@ impl Place {
 impl Evidence {
     /// Takes note of `record`, which is from `device`.
     #[inline]
-    pub fn note(&mut self, record: &Record<'_>, device: Option<DeviceId>, displays: &Displays) {
+    pub fn note(
+        &mut self,
+        record: &Record<'_>,
+        gist: Option<&Gist>,
+        device: Option<DeviceId>,
+        displays: &Displays,
+    ) {
         let place = || {
             record
                 .display
@@ -102,21 +109,25 @@ impl Evidence {
                 .or(device.map(Place::Device))
                 .unwrap_or(Place::Untracked)
         };
-        if let Body::Frame { frame, message, .. } = &record.body {
-            if let Some(reply) = self.repeats.note(record, frame, message) {
+        if let Some(gist) = gist {
+            if let Some(reply) = self.repeats.note(record, gist) {
                 self.count(Key { cause: Cause::SplitOnCr, code: None, place: place() }, reply);
             }
-            if message.role() == Role::Request
-                && frame.destination().and_then(Address::group).is_some()
-            {
+            if gist.address.and_then(Address::group).is_some() && gist.role() == Role::Request {
                 let key = Key { cause: Cause::GroupForMonitor, code: None, place: place() };
                 if self.count(key, record.n) {
-                    self.keep(key, || readdressed(record, frame));
+                    self.keep(key, || readdressed(record));
                 }
             }
         }
+        if !record.findings.is_empty() {
+            self.note_findings(record, place(), displays);
+        }
+    }
+
+    fn note_findings(&mut self, record: &Record<'_>, place: Place, displays: &Displays) {
         for finding in record.findings.iter().filter(|it| it.code.severity() > Severity::Info) {
-            let key = Key { cause: finding.cause, code: Some(finding.code), place: place() };
+            let key = Key { cause: finding.cause, code: Some(finding.code), place };
             if self.count(key, record.about().unwrap_or(record.n)) {
                 self.keep(key, || Example::of(record, finding));
             }
@@ -198,8 +209,9 @@ impl Example {
 }
 
 /// A request to a group, with the same request to the monitor of that number as its fix.
-fn readdressed(record: &Record<'_>, frame: &Frame<'_>) -> Example {
-    let fix = frame.to_monitor_of_group().map(|fix| record.hex_of(&fix));
+fn readdressed(record: &Record<'_>) -> Example {
+    let fix =
+        record.frame().and_then(|frame| frame.to_monitor_of_group()).map(|fix| record.hex_of(&fix));
     Example {
         n: record.n,
         summary: Some(record.summary()),

@@ -4,13 +4,9 @@
 //! trims white space, repeats after those replies far more often, or far sooner, than after others.
 
 use crate::analysis::Record;
-use crate::analysis::pairing::digest;
-use crate::protocol::wire::{CR, LF};
-use crate::protocol::{Frame, Message, Role};
+use crate::analysis::gist::Gist;
+use crate::protocol::Role;
 use crate::time::Time;
-
-/// The bytes that string handling mistakes for an ending.
-const AWKWARD: [u8; 5] = [0, b'\t', LF, CR, b' '];
 
 #[derive(Clone, Debug, Default)]
 pub struct Repeats {
@@ -47,30 +43,23 @@ pub struct Class {
 impl Repeats {
     /// If `record` repeats a request whose reply had an awkward BCC, the number of that reply.
     #[inline]
-    pub fn note(
-        &mut self,
-        record: &Record<'_>,
-        frame: &Frame<'_>,
-        message: &Message<'_>,
-    ) -> Option<u64> {
+    pub fn note(&mut self, record: &Record<'_>, gist: &Gist) -> Option<u64> {
         let (index, time) = (record.stream_id.index(), record.at.time);
         if index >= self.streams.len() {
             self.streams.resize(index + 1, Exchange::default());
         }
         let exchange = &mut self.streams[index];
-        if message.role() == Role::Reply {
+        if gist.role() != Role::Request {
             let is_good = record.reply_to.is_some_and(|it| it.n == exchange.request)
-                && frame.is_sound()
-                && !message.is_refusal()
-                && !message.is_trigger();
-            let is_awkward = frame.received_bcc().is_some_and(|bcc| AWKWARD.contains(&bcc));
-            exchange.reply = is_good.then_some(Reply { n: record.n, time, is_awkward });
-        }
-        if message.role() != Role::Request {
+                && gist.is_plain
+                && !gist.is_failure
+                && !gist.is_trigger;
+            exchange.reply =
+                is_good.then_some(Reply { n: record.n, time, is_awkward: gist.has_awkward_bcc });
             return None;
         }
         // A stream's id is reused, so the display is part of what must be the same.
-        let digest = digest((frame.bytes(), record.display));
+        let digest = gist.digest ^ record.display.map_or(0, |display| display.0);
         let previous =
             std::mem::replace(exchange, Exchange { request: record.n, digest, reply: None });
         let reply = previous.reply?;

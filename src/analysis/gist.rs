@@ -1,0 +1,179 @@
+//! All that the analysis needs to know of a frame, worked out once for each distinct one.
+//!
+//! Control traffic is mostly the same few polls and replies, so nearly every frame is looked up
+//! instead of parsed.
+
+use rustc_hash::FxHashMap;
+
+use super::display::Known;
+use super::inspect::is_plain;
+use super::pairing::{Topic, digest};
+use crate::protocol::catalog::OpCode;
+use crate::protocol::wire::{CR, LF};
+use crate::protocol::{Address, Frame, Kind, Message, Role, Subject};
+
+/// With this many distinct frames remembered, the memory starts afresh.
+const MAX_GISTS: usize = 4096;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Gist {
+    /// The frame and its message, without their bytes.
+    frame: Frame<'static>,
+    message: Message<'static>,
+    pub address: Option<Address>,
+    pub topic: Topic,
+    /// Enough of its bytes to tell it from other frames.
+    pub digest: u32,
+    pub news: News,
+    /// Whether it has no finding by itself.
+    pub is_plain: bool,
+    /// Whether it is the null message, or has a failing result.
+    pub is_failure: bool,
+    pub is_read: bool,
+    pub is_trigger: bool,
+    /// Whether its BCC is a byte that string handling mistakes for an ending.
+    pub has_awkward_bcc: bool,
+    /// The last record that a range read asks for, or the one that a reply to it carries.
+    pub record: Option<u16>,
+}
+
+/// What a frame means for the state of its display.
+#[derive(Clone, Copy, Debug)]
+pub enum News {
+    Nothing,
+    /// A request that may change any setting: another input has its own picture settings.
+    Upset,
+    /// A reply with the value of a parameter.
+    Value(Known),
+    /// A reply that acknowledges this value.
+    ValueSet(Known),
+    Power(u16),
+    /// A power command, or its acknowledgement.
+    PowerSet(u16),
+    Model,
+    Serial,
+    /// Auto ID is renumbering the chain.
+    Renumbering,
+    SelfDiagnosis,
+}
+
+impl Gist {
+    pub fn of(frame: &Frame<'_>) -> Self {
+        let message = Message::decode(frame);
+        let streams = matches!(message.subject(), Subject::Command(command) if command.streams);
+        let record = streams.then(|| message.number("last").or(message.number("number")));
+        Self {
+            frame: frame.with_bytes(&[]),
+            message: message.with_payload(&[]),
+            address: frame.display(),
+            topic: Topic::of(&message),
+            digest: digest(frame.bytes()),
+            news: News::of(&message),
+            is_plain: is_plain(frame, &message),
+            is_failure: message.role() == Role::Null || message.is_refusal(),
+            is_read: message.is_read(),
+            is_trigger: message.is_trigger(),
+            has_awkward_bcc: matches!(frame.received_bcc(), Some(0 | b'\t' | LF | CR | b' ')),
+            record: record.flatten().map(|number| number as u16),
+        }
+    }
+
+    #[inline]
+    pub fn role(&self) -> Role {
+        self.message.role()
+    }
+
+    /// The frame that it is the gist of, given its bytes.
+    #[inline]
+    pub fn frame<'a>(&self, bytes: &'a [u8]) -> Frame<'a> {
+        self.frame.with_bytes(bytes)
+    }
+
+    #[inline]
+    pub fn message<'a>(&self, frame: &Frame<'a>) -> Message<'a> {
+        self.message.with_payload(frame.payload())
+    }
+}
+
+impl News {
+    fn of(message: &Message<'_>) -> Self {
+        let mode = || message.number("mode").unwrap_or(0) as u16;
+        let name =
+            if let Subject::Command(command) = message.subject() { command.name } else { "" };
+        match (message.role(), name) {
+            (_, "power_control") => Self::PowerSet(mode()),
+            (Role::Request, _) => {
+                let is_local = message.kind() == Some(Kind::Set)
+                    && !message.is_trigger()
+                    && message.pause().is_none();
+                if is_local || message.is_read() || name == "save_settings" {
+                    Self::Nothing
+                } else {
+                    Self::Upset
+                }
+            }
+            (_, "power_status_read") => Self::Power(mode()),
+            (_, "model_name_read") => Self::Model,
+            (_, "serial_number_read") => Self::Serial,
+            (_, "auto_id_execute" | "auto_id_ext_apply" | "auto_id_reset") => Self::Renumbering,
+            (_, "self_diagnosis_read") => Self::SelfDiagnosis,
+            _ => Self::of_parameter(message).unwrap_or(Self::Nothing),
+        }
+    }
+
+    fn of_parameter(message: &Message<'_>) -> Option<Self> {
+        let Subject::Parameter(code) = message.subject() else { return None };
+        let code = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
+        let known =
+            Known { code, value: message.value()? as u16, maximum: message.maximum()? as u16 };
+        Some(match (code, message.kind()?) {
+            (OpCode::POWER_MODE, Kind::SetReply) => Self::PowerSet(known.value),
+            (OpCode::POWER_MODE, _) => Self::Power(known.value),
+            (_, Kind::SetReply) => Self::ValueSet(known),
+            _ => Self::Value(known),
+        })
+    }
+}
+
+/// The gists of the sound frames seen so far.
+#[derive(Default)]
+pub struct Gists(FxHashMap<Key, Gist>);
+
+/// The bytes of a frame of 8 to 32 bytes, as overlapping words, and their number.
+#[derive(PartialEq, Eq)]
+struct Key([u64; 4], usize);
+
+impl Key {
+    #[inline]
+    fn of(bytes: &[u8]) -> Option<Self> {
+        let last = bytes.len().checked_sub(8).filter(|&last| last <= 24)?;
+        let word =
+            |start: usize| Some(u64::from_ne_bytes(*bytes[start.min(last)..].first_chunk()?));
+        Some(Self([word(0)?, word(8)?, word(16)?, word(24)?], bytes.len()))
+    }
+}
+
+impl std::hash::Hash for Key {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|&word| state.write_u64(word));
+    }
+}
+
+impl Gists {
+    /// The gist of `bytes`, if they are exactly one frame that has been seen before.
+    #[inline]
+    pub fn recall(&self, bytes: &[u8]) -> Option<&Gist> {
+        self.0.get(&Key::of(bytes)?)
+    }
+
+    pub fn learn(&mut self, frame: &Frame<'_>) -> Gist {
+        let Some(key) = Key::of(frame.bytes()).filter(|_| frame.is_sound()) else {
+            return Gist::of(frame);
+        };
+        if self.0.len() == MAX_GISTS {
+            self.0.clear();
+        }
+        *self.0.entry(key).or_insert_with(|| Gist::of(frame))
+    }
+}
