@@ -7,11 +7,12 @@ use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
+// Without `self`, the compiler would also load the crate of this name, and then link libpcap.
+use self::pcap::Pcap;
+use self::pcapng::Pcapng;
 use super::{Direction, LinkType, Packet};
 use crate::input::{Error, Feed, Note, Opened, Origin, Stamp};
 use crate::time::Time;
-use pcap::Pcap;
-use pcapng::Pcapng;
 
 /// The largest packet or block. The usual snap length is 256 KiB.
 const MAX_RECORD: usize = 4 << 20;

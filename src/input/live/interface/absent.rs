@@ -13,7 +13,7 @@ pub const LACK: Option<(&str, &str)> = Some(("this necscope was built without li
 pub fn open(name: &str, filter: Option<&str>, options: &Options) -> Result<Source, Error> {
     let filter = filter.map_or(format!("port {}", options.port.unwrap_or(PORT)), str::to_owned);
     let (problem, remedy) = LACK.unwrap_or_default();
-    let pipe = format!("sudo tcpdump -i {name} -U -w - '{filter}' | necscope -");
+    let pipe = format!("sudo tcpdump -i {name} --immediate-mode -U -w - '{filter}' | necscope -");
     Err(Error::unreadable(name, problem, format!("{remedy}, or let tcpdump capture: {pipe}")))
 }
 
