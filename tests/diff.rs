@@ -201,6 +201,18 @@ fn displays_are_matched_whatever_their_names_and_their_order() {
 }
 
 #[test]
+fn without_other_evidence_a_display_is_the_one_most_like_it() {
+    let polls = |log: Log, label, exchanges: &[Exchange]| {
+        exchanges.iter().fold(log, |log, &it| log.exchange(label, 1, it, 41))
+    };
+    let old = polls(polls(Log::default(), "COM1", &[POWER]), "COM2", &[VOLUME, BACKLIGHT, POWER]);
+    let new = polls(Log::default(), "COM9", &[VOLUME, BACKLIGHT]);
+    assert_eq!(differences(&old, &new, &[]), ["missing power_status_read"; 2]);
+    assert_eq!(differences(&old, &new, &["--device", "COM2"]), ["missing power_status_read"]);
+    assert_eq!(diff(&old, &new, &["--device", "COM3"]).0, 2);
+}
+
+#[test]
 fn pins_stay_masked() {
     let new = Log::of(&[POWER, ("AC21D0105000906", "BC31D0001")]);
     let (pin, json) = ("30 35 30 30 30 39 30 36", ["--format", "json"]);

@@ -11,6 +11,7 @@ use super::{Console, Status};
 use crate::analysis::diff::{Comparison, Rules, Transcript, compare};
 use crate::analysis::{Code, Record};
 use crate::input;
+use crate::lab::replay::keep_device;
 use crate::output::Export;
 use crate::output::diff::{Format, Report};
 use crate::protocol::Secrets;
@@ -33,6 +34,10 @@ pub struct Args {
 
     /// The capture or log to judge
     new: PathBuf,
+
+    /// Compare only this device: an address or a label. A file with just one may call it anything
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
 
     /// Leave latency and the pace of the requests out
     #[arg(long)]
@@ -67,7 +72,8 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         bail!("standard input can be only one of the two. Save the other to a file");
     }
     let read = |path| transcribe(path, &args.reading, console);
-    let Some(((old, old_status), (new, new_status))) = read(&args.old)?.zip(read(&args.new)?)
+    let Some(((mut old, old_status), (mut new, new_status))) =
+        read(&args.old)?.zip(read(&args.new)?)
     else {
         return Ok(Status::Incomplete);
     };
@@ -76,6 +82,19 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     }
     let rules = Rules { volatile: args.reporting.volatile, timing: !args.ignore_timing };
     let names = [&args.old, &args.new].map(|path| path.to_string_lossy());
+    if let Some(device) = &args.device {
+        let [in_old, in_new] = [&mut old, &mut new].map(|it| keep_device(it, Some(device)));
+        match (in_old, in_new) {
+            (Ok(()), Ok(())) => {}
+            (Ok(()), Err(unknown)) => {
+                keep_device(&mut new, None).map_err(|_| unknown).context(names[1].to_string())?
+            }
+            (Err(unknown), Ok(())) => {
+                keep_device(&mut old, None).map_err(|_| unknown).context(names[0].to_string())?
+            }
+            (Err(unknown), Err(_)) => return Err(unknown).context(names[0].to_string()),
+        }
+    }
     let (found, secrets) = (compare(&old, &new, rules), args.reading.settings().secrets);
     let status = args.reporting.report(&found, [&names[0], &names[1]], secrets, console)?;
     Ok(status.max(old_status).max(new_status))

@@ -10,6 +10,9 @@ use super::gist::Gist;
 use super::transcript::FrameId;
 use super::{Party, Transcript};
 
+/// With more possible pairs than this, displays that nothing else tells apart are paired in order.
+const MAX_CANDIDATES: usize = 10_000;
+
 /// All that was said to and by one party.
 pub struct Thread<'a> {
     pub party: &'a Party,
@@ -25,9 +28,8 @@ enum Evidence {
     SerialNumber,
     Host,
     Conversation,
-    Questions,
-    /// The order of first appearance.
-    Order,
+    /// The most exchanges in common; failing that, the order of first appearance.
+    Likeness,
 }
 
 /// The parties that have exchanges, in order of first appearance.
@@ -57,7 +59,7 @@ pub fn pair_up<'t, 'a>(
     use Evidence::*;
     let mut partners = vec![None; old.len()];
     let mut is_taken = vec![false; new.len()];
-    for evidence in [Device, SerialNumber, Host, Conversation, Questions, Order] {
+    for evidence in [Device, SerialNumber, Host, Conversation, Likeness] {
         let mut groups: FxHashMap<_, [Vec<usize>; 2]> = FxHashMap::default();
         let free_old = (0..old.len()).filter(|&it| partners[it].is_none()).map(|it| (0, it));
         let free_new = (0..new.len()).filter(|&it| !is_taken[it]).map(|it| (1, it));
@@ -67,10 +69,15 @@ pub fn pair_up<'t, 'a>(
                 groups.entry((thread.party.address, mark)).or_default()[side].push(index);
             }
         }
-        for [old, new] in groups.into_values() {
-            // Several ports of one host say nothing about which is which.
-            if !matches!(evidence, Host) || (old.len(), new.len()) == (1, 1) {
-                for (old, new) in old.into_iter().zip(new) {
+        for [olds, news] in groups.into_values() {
+            let pairs = match (evidence, olds.len() * news.len()) {
+                // Several ports of one host say nothing about which is which.
+                (Host, 2..) => continue,
+                (Likeness, 2..=MAX_CANDIDATES) => by_likeness((old, &olds), (new, &news)),
+                _ => olds.into_iter().zip(news).collect(),
+            };
+            for (old, new) in pairs {
+                if partners[old].is_none() && !is_taken[new] {
                     (partners[old], is_taken[new]) = (Some(new), true);
                 }
             }
@@ -81,6 +88,45 @@ pub fn pair_up<'t, 'a>(
     known.chain(added).collect()
 }
 
+/// Every pair of one of the old and one of the new threads, those that differ least first.
+fn by_likeness(old: (&[Thread], &[usize]), new: (&[Thread], &[usize])) -> Vec<(usize, usize)> {
+    let [old, new] = [old, new].map(|(threads, indexes)| {
+        indexes.iter().map(|&index| (index, Census::of(&threads[index]))).collect::<Vec<_>>()
+    });
+    let pairs = old.iter().flat_map(|a| new.iter().map(move |b| (a.1.distance(&b.1), a.0, b.0)));
+    let mut pairs: Vec<_> = pairs.collect();
+    pairs.sort_unstable();
+    pairs.into_iter().map(|(_, old, new)| (old, new)).collect()
+}
+
+/// How often a thread has each question, and each question with each answer.
+struct Census {
+    counts: FxHashMap<(u32, Option<u32>), usize>,
+    total: usize,
+}
+
+impl Census {
+    fn of(thread: &Thread<'_>) -> Self {
+        let mut counts = FxHashMap::default();
+        for gist in &thread.gists {
+            for answer in [None, Some(gist.answer)] {
+                *counts.entry((gist.question, answer)).or_default() += 1;
+            }
+        }
+        Self { counts, total: 2 * thread.gists.len() }
+    }
+
+    /// How much is in only one of the two.
+    fn distance(&self, other: &Self) -> usize {
+        if self.counts.len() > other.counts.len() {
+            return other.distance(self);
+        }
+        let shared =
+            self.counts.iter().filter_map(|(key, count)| Some(count.min(other.counts.get(key)?)));
+        self.total + other.total - 2 * shared.sum::<usize>()
+    }
+}
+
 impl Evidence {
     fn of(self, thread: &Thread<'_>) -> Option<u64> {
         Some(match self {
@@ -88,10 +134,7 @@ impl Evidence {
             Self::SerialNumber => thread.serial_number?.into(),
             Self::Host => digest(thread.party.host()),
             Self::Conversation => digest(&thread.gists),
-            Self::Questions => {
-                digest(thread.gists.iter().map(|it| it.question).collect::<Vec<_>>())
-            }
-            Self::Order => 0,
+            Self::Likeness => 0,
         })
     }
 }
