@@ -3,6 +3,8 @@
 //! Every frame starts 01 30. What stands around and between those two bytes gives a spelling to
 //! try, and it is right if a header comes out.
 
+use std::cell::Cell;
+
 use super::item::Bare;
 use super::list::{AFFIXES, Digits, strip};
 use super::{Escape, List, Spelling};
@@ -10,6 +12,8 @@ use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address, sound_h
 
 /// Enough text for a header in the most wordy spelling.
 const WINDOW: usize = 120;
+/// How many false starts a text may have before it is given up. A line of a log has a few.
+const MAX_FALSE_STARTS: usize = 128;
 /// The most spaces between two numbers of a list.
 const MAX_SPACES: usize = 4;
 
@@ -34,7 +38,9 @@ pub struct Found {
 /// The first frame in `text` that has enough of a header to be sure of.
 pub fn find(text: &[u8]) -> Option<Found> {
     let mut bytes = Vec::new();
+    let tries = Cell::new(0);
     let mut confirm = |start: usize, spelling: Spelling| {
+        tries.set(tries.get() + 1);
         let window = &text[start..text.len().min(start + WINDOW)];
         bytes.clear();
         bytes.reserve(WINDOW);
@@ -49,9 +55,8 @@ pub fn find(text: &[u8]) -> Option<Found> {
         };
         is_frame.then_some(Found { start, spelling })
     };
-    let mut candidates =
-        text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
-    candidates.find_map(|(at, &next)| match next {
+    let candidates = text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
+    candidates.take_while(|_| tries.get() < MAX_FALSE_STARTS).find_map(|(at, &next)| match next {
         b'1' => around_one(text, at, &mut confirm),
         SOH | 0xE2 => confirm(at, Spelling::Text(Escape::None)),
         b'^' => confirm(at, Spelling::Text(Escape::Caret)),

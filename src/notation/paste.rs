@@ -21,11 +21,15 @@ pub struct Pasted {
 
 /// Why a text does not spell bytes. Lines and columns count characters from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}column {column}: {cause}", if *.line > 1 { format!("line {}, ", .line) } else { String::new() })]
+#[error("{}column {column}: {cause}", line_if_needed(*.line))]
 pub struct ReadError {
     pub line: usize,
     pub column: usize,
     pub cause: String,
+}
+
+fn line_if_needed(line: usize) -> String {
+    if line > 1 { format!("line {line}, ") } else { String::new() }
 }
 
 /// An offset in the text being read, and what is wrong there.

@@ -92,7 +92,8 @@ fn every_bcc() -> Vec<Vec<u8>> {
 
 #[test]
 fn a_bcc_or_address_may_collide_with_the_syntax() {
-    let styles: [(&str, fn(u8) -> String); 6] =
+    type Escape = fn(u8) -> String;
+    let styles: [(&str, Escape); 6] =
         [
             ("String From [5001:1:1]-[DATA]\r\n", |byte| format!("${byte:02X}")),
             ("09:41:07 rx$ -> DATA\n", |byte| format!("\\x{byte:02X}")),

@@ -85,7 +85,8 @@ pub fn no_frames(name: &str, lines: u64, first_line: &str) -> Error {
     Error::unreadable(
         name,
         format!(
-            "this seems to be {kind} ({lines} line{plural}{start}), and has no frame of an NEC display in it"
+            "this seems to be {kind} ({lines} line{plural}{start}), and has no frame of an \
+             NEC display in it"
         ),
         "necscope reads pcap and pcapng captures, raw serial bytes, and logs that spell bytes out, \
          such as 01 30 41 or \\x010A. If this text is itself what was on the line, add \

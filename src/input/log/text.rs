@@ -103,7 +103,8 @@ pub fn read_log(
         return Ok(());
     }
     let problem = format!(
-        "its newest line is first, and only {} MiB of such a log can be turned round, so all after line {} was left out",
+        "its newest line is first, and only {} MiB of such a log can be turned round, so \
+         all after line {} was left out",
         MAX_REVERSED >> 20,
         lines.count
     );
@@ -116,7 +117,8 @@ fn timeline(pump: &Pump, stamps: &Stamps, feed: &mut Feed) -> Timeline {
     let timeline = stamps.timeline(given);
     if let Some(date) = timeline.ambiguous {
         feed.note(Note::Warning(format!(
-            "{name}: the date {:02}/{:02} is ambiguous, so only times of day are shown. Say which it is with --date-order day-first|month-first",
+            "{name}: the date {:02}/{:02} is ambiguous, so only times of day are shown. \
+             Say which it is with --date-order day-first|month-first",
             date.first, date.second
         )));
     } else if given.is_some() && timeline.order != given {
@@ -181,7 +183,8 @@ impl Log {
         self.layout.finish(&mut Routing(&mut self.router, feed));
         if let Some(label) = self.router.legacy_label {
             feed.note(Note::Warning(format!(
-                "{name}: it is not UTF-8, so labels such as {label:?} were read as Windows-1252. If they look wrong, save it as UTF-8"
+                "{name}: it is not UTF-8, so labels such as {label:?} were read as \
+                 Windows-1252. If they look wrong, save it as UTF-8"
             )));
         }
         let passed = match self.read.saturating_sub(self.used) {

@@ -57,7 +57,8 @@ impl Speaker {
         let pointed = arrow.map(|(_, side)| side);
         let has_from =
             |token: &super::Token| token.kind == Kind::Word(Role::Direction(Side::In, PREPOSITION));
-        let to_first = matches!(word, Some((at, Side::Out, PREPOSITION)) if context.tokens[at..].iter().any(has_from));
+        let to = word.filter(|&(_, side, rank)| (side, rank) == (Side::Out, PREPOSITION));
+        let to_first = to.is_some_and(|(at, ..)| context.tokens[at..].iter().any(has_from));
         let flow = pointed.unwrap_or(Side::Out).reversed_if(to_first);
         let local = parties.iter().position(|party| is_local_party(&party.name));
         let mut ends = None;
