@@ -72,8 +72,16 @@ fn replies_pair_by_the_rules() {
         ("a lost request", "C0062 VOLUME lost:C0010 LIGHT", "1 2>1 3:capture-gap 4"),
         ("a damaged reply", "C0010 LIGHT!", "1 2>1:bad-bcc"),
         ("an unknown command", "ACA9901 BCB990100", "1:unknown-code 2>1:unknown-code"),
-        ("a reply without CR", "C0010 <0130304144313202303030303130303030303634303033320305 +11 close", "1 2>1:missing-cr"),
-        ("an unseen set", "E00100050 F0000100000640050 E00100032 +11 C0010 LIGHT", "1 2>1 3 4^3:no-reply 5 6>5"),
+        (
+            "a reply without CR",
+            "C0010 <0130304144313202303030303130303030303634303033320305 +11 close",
+            "1 2>1:missing-cr",
+        ),
+        (
+            "an unseen set",
+            "E00100050 F0000100000640050 E00100032 +11 C0010 LIGHT",
+            "1 2>1 3 4^3:no-reply 5 6>5",
+        ),
         ("a length too long", ">01304130433046023030313003740D BBE", "1:bad-length 2>1:null-reply"),
         ("no CR", ">0130413043303602303031300304 BBE", "1:missing-cr 2>1:null-reply"),
         (

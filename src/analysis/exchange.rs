@@ -64,7 +64,11 @@ impl Turn<'_> {
 
     /// Finds echoes, retries and overlaps. Says whether `request` is a request of its own.
     fn compare_with_open(&mut self, request: &Open, at: Stamp, found: &mut Vec<Finding>) -> bool {
-        let age = |open: &Open| request.time.zip(open.time).map(|(now, then)| now.since(then));
+        // After the clock has stepped back, as where logs were joined, the age is unknown.
+        let age = |open: &Open| {
+            let (now, then) = request.time.zip(open.time)?;
+            (then.since(now) < RETRY_AFTER).then(|| now.since(then))
+        };
         let same = self
             .talk
             .open

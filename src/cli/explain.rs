@@ -6,7 +6,7 @@ use anyhow::{Context, anyhow, bail};
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
 use super::{Console, Status};
-use crate::analysis::{self, Severity};
+use crate::analysis::{self, Severity, counted};
 use crate::notation::{self, Pasted};
 use crate::output::explain::Explanation;
 use crate::output::{self, Look};
@@ -49,6 +49,13 @@ enum Format {
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let pasted = read(args, console)?;
+    if args.format == Format::Text {
+        console.info(&format!(
+            "read {} as {}",
+            counted(pasted.bytes.len(), "byte"),
+            pasted.style.name()
+        ));
+    }
     let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
     let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
     let mut objects = output::Format::Jsonl.exporter(io::stdout(), Look::default());

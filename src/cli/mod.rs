@@ -10,6 +10,7 @@ mod drive;
 mod explain;
 mod link;
 mod list;
+mod manual;
 mod replay;
 mod selection;
 mod send;
@@ -72,6 +73,10 @@ enum Command {
     Send(send::Args),
     Replay(replay::Args),
     Simulate(simulate::Args),
+    Completions(manual::Completions),
+    /// Write the man page
+    #[command(after_help = manual::MAN_EXAMPLES)]
+    Man,
 }
 
 /// How a subcommand ended, when it could run.
@@ -103,6 +108,8 @@ pub fn main() -> ExitCode {
         Some(Command::Send(args)) => send::run(&args, &console),
         Some(Command::Replay(args)) => replay::run(&args, &console),
         Some(Command::Simulate(args)) => simulate::run(&args, &console),
+        Some(Command::Completions(args)) => manual::completions(&args),
+        Some(Command::Man) => manual::man(),
     };
     match outcome {
         Ok(status) => ExitCode::from(status as u8),

@@ -62,13 +62,13 @@ impl Explanation<'_> {
                     .take(BYTES_PER_LINE)
                     .map(|index| if row.range.contains(&index) { "^^  " } else { "    " });
                 let marks = format!("{:<1$}", marked.collect::<String>(), BYTES_PER_LINE * CELL);
-                drop(writeln!(
+                _ = writeln!(
                     text,
                     "  {} {:<13} {}",
                     self.paint.request(&marks),
                     row.label,
                     row.text
-                ));
+                );
             }
             rows = rest;
         }
@@ -91,12 +91,12 @@ impl Explanation<'_> {
                     .to_owned()
             };
             let (hex, characters) = (spell(|byte| format!("{byte:02X}")), spell(character));
-            drop(writeln!(
+            _ = writeln!(
                 text,
                 "  {}\n  {}",
                 self.paint.strong(&hex),
                 self.paint.faint(&characters)
-            ));
+            );
         }
         text
     }
@@ -137,7 +137,7 @@ impl Explanation<'_> {
             self.record.findings.iter().partition(|it| it.code == Code::PossibleTypo);
         let mut text = String::new();
         for finding in &findings {
-            drop(writeln!(text, "\n{}", remark(finding, true, self.paint)));
+            _ = writeln!(text, "\n{}", remark(finding, true, self.paint));
             let advice = if finding.code == Code::MissingCr {
                 " If this is from a log, the logger may have dropped it."
             } else {
@@ -157,7 +157,7 @@ impl Explanation<'_> {
             None if self.record.frame().is_some()
                 && self.record.severity() != Some(Severity::Error) =>
             {
-                drop(writeln!(text, "\n{}", self.paint.good("The frame is valid.")));
+                _ = writeln!(text, "\n{}", self.paint.good("The frame is valid."));
             }
             None => {}
         }

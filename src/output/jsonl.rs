@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json, json};
 use super::cache::{PerFrame, PerSecond, PerStream};
 use super::{LineFormat, numbers, safe};
 use crate::analysis::{Body, Record};
-use crate::input::Origin;
+use crate::input::{Origin, StreamId};
 use crate::protocol::{FieldValue, Value};
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ impl LineFormat for Objects {
         numbers::integer(record.n, line);
         match record.body {
             Body::Frame { .. } => line.extend_from_slice(b",\"kind\":\"frame\",\"time\":"),
-            _ => drop(write!(line, ",\"kind\":\"{}\",\"time\":", record.kind())),
+            _ => _ = write!(line, ",\"kind\":\"{}\",\"time\":", record.kind()),
         }
         match record.at.time {
             Some(time) => self.times.append(time, |time| format!("\"{time}\""), line),
@@ -50,10 +50,17 @@ impl LineFormat for Objects {
         pairing(record, line);
         match record.findings {
             [] => line.extend_from_slice(b",\"findings\":[]"),
-            _ => drop(write!(line, ",\"findings\":{}", spell(&findings(record)))),
+            _ => _ = write!(line, ",\"findings\":{}", spell(&findings(record))),
         }
         line.extend_from_slice(hex.as_bytes());
     }
+}
+
+/// One record by itself, without the line end.
+pub fn json_line(record: &Record<'_>) -> String {
+    let mut line = Vec::new();
+    Objects::default().append(&Record { stream_id: StreamId(0), ..*record }, &mut line);
+    String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
 }
 
 /// The keys that follow from a record's own bytes, without the braces around them.

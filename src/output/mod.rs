@@ -19,6 +19,7 @@ mod text;
 use std::io::{self, Write};
 use std::path::Path;
 
+pub use jsonl::json_line;
 pub use paint::Paint;
 pub use safe::printable;
 

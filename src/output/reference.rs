@@ -122,11 +122,11 @@ pub fn list(
     let mut text = String::new();
     for section in entries.chunk_by(|a, b| a.section() == b.section()) {
         let gap = if text.is_empty() { "" } else { "\n" };
-        drop(writeln!(text, "{gap}{}", paint.strong(section[0].section())));
+        _ = writeln!(text, "{gap}{}", paint.strong(section[0].section()));
         for &entry in section {
             let [code, kind, title] = entry.columns();
             let name = paint.request(&format!("{:<NAME_WIDTH$}", entry.name()));
-            drop(writeln!(text, "  {name} {code:<8} {kind:<9} {title}"));
+            _ = writeln!(text, "  {name} {code:<8} {kind:<9} {title}");
             for (label, detail) in in_full(entry).then(|| entry.details()).unwrap_or_default() {
                 text += &super::prose::labelled(&format!("      {label:<14} "), &detail, width);
             }

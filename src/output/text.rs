@@ -85,7 +85,7 @@ impl LineFormat for Listing {
         for finding in record.findings.iter().skip(is_notice.into()) {
             let is_brief =
                 self.look.verbose || is_notice || finding.code.severity() == Severity::Info;
-            drop(write!(line, "  {}", remark(finding, !is_brief, paint)));
+            _ = write!(line, "  {}", remark(finding, !is_brief, paint));
         }
         line.push(b'\n');
         if self.look.verbose && !is_notice {
@@ -132,7 +132,7 @@ pub fn remark(finding: &Finding, with_message: bool, paint: Paint) -> String {
 
 fn details(record: &Record<'_>, paint: Paint, line: &mut Vec<u8>) {
     let mut add = |label: &str, text: &str| {
-        drop(writeln!(line, "{INDENT}{} {text}", paint.faint(&format!("{label:<13}"))))
+        _ = writeln!(line, "{INDENT}{} {text}", paint.faint(&format!("{label:<13}")))
     };
     add("bytes", &record.hex());
     let is_dull = |row: &dissect::Row| ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label);

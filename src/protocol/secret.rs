@@ -84,7 +84,7 @@ impl Mask {
             match bytes[index] {
                 _ if self.hides(index) => text.push('*'),
                 byte @ b' '..=b'~' => text.push(byte.into()),
-                byte => drop(write!(text, "<{byte:02X}>")),
+                byte => _ = write!(text, "<{byte:02X}>"),
             }
         }
         text

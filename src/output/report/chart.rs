@@ -28,13 +28,13 @@ impl Charts<'_> {
             let base = ROW * (row + 1) as f64 - 3.0;
             let device: String = display.stream.device().chars().take(26).collect();
             let label = escape(&format!("{device}, ID {}", display.address.brief()));
-            drop(write!(
+            _ = write!(
                 svg,
                 r#"<text x="{}" y="{}" text-anchor="end">{label}</text>"#,
                 LEFT - 10.0,
                 base - 3.0
-            ));
-            drop(write!(svg, r#"<path class="grid" d="M{LEFT} {base}h{WIDTH}"/>"#));
+            );
+            _ = write!(svg, r#"<path class="grid" d="M{LEFT} {base}h{WIDTH}"/>"#);
             for (mark, class, size) in [
                 (Mark::Request, "request", 4),
                 (Mark::Answered, "answered", 8),
@@ -46,11 +46,11 @@ impl Charts<'_> {
                     .map(|(slice, _)| format!("M{:.1} {base}v-{size}", self.x(slice)))
                     .collect();
                 if !path.is_empty() {
-                    drop(write!(
+                    _ = write!(
                         svg,
                         r#"<path class="{class}" stroke-width="{:.1}" d="{path}"/>"#,
                         self.bar()
-                    ));
+                    );
                 }
             }
         }
@@ -77,21 +77,21 @@ impl Charts<'_> {
         let mut svg = self.open("Reply latency over time", PLOT_HEIGHT);
         for level in (0..=steps as u32).map(|index| f64::from(index) * step) {
             let label = if step < 1.0 { format!("{level:.2} ms") } else { format!("{level} ms") };
-            drop(write!(svg, r#"<path class="grid" d="M{LEFT} {:.1}h{WIDTH}"/>"#, y(level)));
-            drop(write!(
+            _ = write!(svg, r#"<path class="grid" d="M{LEFT} {:.1}h{WIDTH}"/>"#, y(level));
+            _ = write!(
                 svg,
                 r#"<text x="{}" y="{:.1}" text-anchor="end">{label}</text>"#,
                 LEFT - 10.0,
                 y(level) + 4.0
-            ));
+            );
         }
         for (x, spread) in spreads() {
             let (low, high, mean) =
                 (y(spread.least), y(spread.most), y(spread.sum / spread.count as f64));
-            drop(write!(
+            _ = write!(
                 svg,
                 r#"<path class="range" d="M{x:.1} {low:.1}V{high:.1}"/><circle cx="{x:.1}" cy="{mean:.1}" r="2.2"/>"#
-            ));
+            );
         }
         Some(svg + "</svg>")
     }
@@ -116,12 +116,12 @@ impl Charts<'_> {
                     if length > 20e9 { text[..text.len() - 4].to_owned() } else { text }
                 }
             };
-            drop(write!(svg, r#"<path class="grid" d="M{x} 0V{}"/>"#, height + 4.0));
-            drop(write!(
+            _ = write!(svg, r#"<path class="grid" d="M{x} 0V{}"/>"#, height + 4.0);
+            _ = write!(
                 svg,
                 r#"<text x="{x}" y="{}" text-anchor="middle">{label}</text>"#,
                 height + 18.0
-            ));
+            );
         }
         svg
     }

@@ -48,7 +48,7 @@ pub fn render(report: &Report<'_>, activity: &Activity) -> String {
         page += &article(diagnosis, activity);
     }
     if let Some(asides) = report.asides() {
-        drop(writeln!(page, r#"<p class="faint">{asides}</p>"#));
+        _ = writeln!(page, r#"<p class="faint">{asides}</p>"#);
     }
     if !report.displays.is_empty() {
         page += &displays(report, activity);
@@ -72,10 +72,10 @@ fn article(diagnosis: &Diagnosis, activity: &Activity) -> String {
         ("What to do", &diagnosis.advice),
     ];
     for (label, text) in rows {
-        drop(writeln!(html, "<dt>{label}</dt><dd>{}</dd>", escape(text)));
+        _ = writeln!(html, "<dt>{label}</dt><dd>{}</dd>", escape(text));
     }
     if let Some(fix) = &diagnosis.fix {
-        drop(writeln!(html, "<dt>Send instead</dt><dd><code>{}</code></dd>", escape(fix)));
+        _ = writeln!(html, "<dt>Send instead</dt><dd><code>{}</code></dd>", escape(fix));
     }
     html += "</dl>\n";
 
@@ -99,10 +99,10 @@ fn article(diagnosis: &Diagnosis, activity: &Activity) -> String {
         requests.chain(symptoms.iter().copied()).map(|it| (it.n, it)).collect();
     if !shown.is_empty() {
         let rows: String = shown.into_values().map(exhibit).collect();
-        drop(writeln!(
+        _ = writeln!(
             html,
             "<details><summary>The frames concerned</summary><div class=\"scroll\"><table>\n{rows}</table></div></details>"
-        ));
+        );
     }
     html + "</article>\n"
 }
@@ -143,29 +143,29 @@ fn displays(report: &Report<'_>, activity: &Activity) -> String {
         row("th", &COLUMNS.map(str::to_owned))
     );
     if report.displays.len() > shown.len() {
-        drop(writeln!(
+        _ = writeln!(
             html,
             "<p class=\"faint\">{} of {} displays are shown, those in trouble by preference.</p>",
             shown.len(),
             report.displays.len()
-        ));
+        );
     }
     let charts = Charts(activity);
     let keys = ["request", "answered", "warning", "error"]
         .map(|name| format!("<span class=\"key {name}\"></span>{name}"));
-    drop(writeln!(
+    _ = writeln!(
         html,
         "<h2>Timeline</h2>\n<p class=\"faint\">{}</p>\n<div class=\"scroll\">{}</div>",
         keys.concat(),
         charts.timelines(&shown)
-    ));
+    );
     if let Some(plot) = charts.latency() {
         let caption =
             "From request to reply, over all displays. A dot is a mean, a bar the range around it.";
-        drop(writeln!(
+        _ = writeln!(
             html,
             "<h2>Latency</h2>\n<p class=\"faint\">{caption}</p>\n<div class=\"scroll\">{plot}</div>"
-        ));
+        );
     }
     html
 }
@@ -176,7 +176,7 @@ pub fn escape(text: &str) -> String {
     for (index, c) in printable(text).chars().enumerate() {
         match c {
             _ if index == TEXT_SIZE => return html + "…",
-            '&' | '<' | '>' | '"' | '\'' => drop(write!(html, "&#{};", u32::from(c))),
+            '&' | '<' | '>' | '"' | '\'' => _ = write!(html, "&#{};", u32::from(c)),
             c => html.push(c),
         }
     }

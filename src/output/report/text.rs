@@ -33,12 +33,12 @@ pub fn render(report: &Report<'_>, look: Look, width: usize) -> String {
         let severity =
             paint.severity(diagnosis.severity, &format!("{}:", diagnosis.severity.name()));
         let gap = if follows_full { "\n" } else { "" };
-        drop(write!(text, "{gap}{severity} {}", paint.strong(&diagnosis.title)));
+        _ = write!(text, "{gap}{severity} {}", paint.strong(&diagnosis.title));
         follows_full = in_full(rank, diagnosis);
         is_abridged |= !follows_full;
         match follows_full {
             true => text += &details(diagnosis, most(AFFECTED), look, width),
-            false => drop(writeln!(text, " ({})", printable(&affected(diagnosis, 1)))),
+            false => _ = writeln!(text, " ({})", printable(&affected(diagnosis, 1))),
         }
     }
     if !report.displays.is_empty() {
@@ -52,11 +52,7 @@ pub fn render(report: &Report<'_>, look: Look, width: usize) -> String {
     ];
     let remarks: Vec<_> = remarks.into_iter().flatten().collect();
     if !remarks.is_empty() {
-        drop(writeln!(
-            text,
-            "\n{}",
-            paint.faint(labelled("", &remarks.join(" "), width).trim_end())
-        ));
+        _ = writeln!(text, "\n{}", paint.faint(labelled("", &remarks.join(" "), width).trim_end()));
     }
     text
 }
@@ -76,7 +72,7 @@ fn details(diagnosis: &Diagnosis, most_affected: usize, look: Look, width: usize
     text += &paragraph("Do", &diagnosis.advice);
     if let Some(fix) = &diagnosis.fix {
         // On one line whatever the width, to be copied.
-        drop(writeln!(text, "{} {}", look.paint.faint("  Send "), look.paint.good(fix)));
+        _ = writeln!(text, "{} {}", look.paint.faint("  Send "), look.paint.good(fix));
     }
     text
 }
@@ -104,7 +100,7 @@ fn table(report: &Report<'_>, most: usize, look: Look, width: usize) -> String {
             }
         });
         let line = cells.collect::<Vec<_>>().join(if is_tight { " " } else { "  " });
-        drop(writeln!(text, "{}", if index == 0 { look.paint.strong(&line) } else { line }));
+        _ = writeln!(text, "{}", if index == 0 { look.paint.strong(&line) } else { line });
     }
     text
 }

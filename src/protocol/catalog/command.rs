@@ -30,10 +30,6 @@ impl Effect {
             Self::Null => "reply",
         }
     }
-
-    pub fn writes(self) -> bool {
-        matches!(self, Self::Set | Self::Run)
-    }
 }
 
 type Tokens = &'static [Token];
