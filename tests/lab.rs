@@ -239,6 +239,13 @@ fn an_answer_that_was_not_captured_is_not_compared() {
 }
 
 #[test]
+fn a_short_timeout_does_not_hide_a_slow_reply_in_the_capture() {
+    let (files, simulator) = (Files::new(), Simulator::start(&[]));
+    let site = files.capture("site.pcapng", "A01D6 +8 B0200D60000040001");
+    assert_eq!(run("replay {} {} --timeout 5s", &[&site, &simulator.tcp()]).code, 0);
+}
+
+#[test]
 fn one_of_several_devices_must_be_chosen() {
     let files = Files::new();
     let log = files.path("two.log");

@@ -1,7 +1,7 @@
 //! The arguments of the subcommands that take part in a conversation.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::bail;
@@ -56,7 +56,11 @@ impl Link {
         if path.as_os_str() == "-" {
             bail!("-w needs a file");
         }
-        Ok(Some((path.display().to_string(), destination::create(path, inputs, self.force)?)))
+        let file = destination::create(path, inputs, self.force)?;
+        if file.is_terminal() {
+            bail!("{}: this is a terminal or a serial port. Give -w a file", path.display());
+        }
+        Ok(Some((path.display().to_string(), file)))
     }
 }
 

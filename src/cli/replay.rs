@@ -12,8 +12,8 @@ use super::drive::drive;
 use super::link::Link;
 use super::source::Reading;
 use super::{Console, Status};
-use crate::analysis::counted;
 use crate::analysis::diff::{Rules, Transcript, compare};
+use crate::analysis::{Settings, counted};
 use crate::input::live::Endpoint;
 use crate::lab::controller::{self, Pace};
 use crate::lab::replay::{self, LeftOut};
@@ -65,7 +65,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let Some((mut captured, read)) = transcribe(&args.file, &args.reading, console)? else {
+    // Less patience with the display is no reason to miss the slow replies in the capture.
+    let timeout = args.reading.timeout.max(Settings::default().timeout);
+    let reading = Reading { timeout, ..args.reading };
+    let Some((mut captured, read)) = transcribe(&args.file, &reading, console)? else {
         return Ok(Status::Incomplete);
     };
     let (name, settings) = (args.file.to_string_lossy(), args.reading.settings());
