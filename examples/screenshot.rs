@@ -22,7 +22,7 @@ fn main() -> ExitCode {
 fn main() -> ExitCode {
     /// Set for the copy of this program that plays necscope.
     const INSIDE: &str = "NECSCOPE_SCREENSHOT";
-    const README: [&str; 4] = ["140", "36", "/bad-bcc\r\tjjjj", "captures/video-wall.pcapng"];
+    const README: [&str; 4] = ["136", "36", "/bad-bcc\r\tjjjj", "captures/video-wall.pcapng"];
     if std::env::var_os(INSIDE).is_some() {
         return necscope::cli::main();
     }
@@ -36,7 +36,7 @@ fn main() -> ExitCode {
         terminal::command(std::env::current_exe().unwrap()).env(INSIDE, "1").args(arguments);
     let mut terminal =
         terminal::Terminal::start(command, columns.parse().unwrap(), rows.parse().unwrap());
-    terminal.expect("q quit");
+    terminal.expect("1 Frames");
     for keys in ["", keys] {
         terminal.press(keys);
         while terminal.listen(400) {}

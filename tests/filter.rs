@@ -89,6 +89,7 @@ fn fields_match_by_number_and_by_meaning() {
         ("fields.value.text == \"HDMI 1\"", &[6]),
         ("fields.value.value == hdmi1", &[]),
         ("input == hdmi1", &[6]),
+        ("power == on", &[2]),
         ("backlight > 50", &[3, 4]),
         ("volume > 50", &[]),
         ("fields.maximum", &[4, 6, 8]),

@@ -48,6 +48,7 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         filter: selection.filter()?,
         colour: console.out().colour,
         history: (history as usize).saturating_mul(1_000_000),
+        counts_drops: source.interface.is_some(),
         protected: source.inputs().into_iter().chain(source.write.clone()).collect(),
     };
     if source.files.iter().any(|file| file.as_os_str() == "-") || !source.is_given() {

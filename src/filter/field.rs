@@ -10,11 +10,20 @@ use crate::protocol::{Direction, FieldValue, Kind, Subject};
 
 const PREFIX: &str = "fields.";
 
+/// Everyday names for a field of some commands.
+const NICKNAMES: [(&str, &str, &[&str]); 3] = [
+    ("power", "mode", &["power_status_read", "power_control"]),
+    ("model", "text", &["model_name_read"]),
+    ("serial", "text", &["serial_number_read"]),
+];
+
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
     pub name: &'static str,
     /// Whether it stands for the value of the parameter of that name too.
     parameter: Option<&'static Parameter>,
+    /// Whether it stands for this field of these commands too.
+    nickname: Option<(&'static str, &'static [&'static str])>,
     facet: Facet,
 }
 
@@ -49,14 +58,16 @@ impl Field {
             Some(_) => return None,
         };
         let parameter = Parameter::named(name).filter(|_| unprefixed.is_none());
-        let name = FIELDS.get_key_value(name).map(|it| *it.0).or(parameter.map(Parameter::name))?;
-        Some(Self { name, parameter, facet })
+        let nickname = NICKNAMES.into_iter().find(|it| it.0 == name && unprefixed.is_none());
+        let own = FIELDS.get_key_value(name).map(|it| *it.0);
+        let name = own.or(parameter.map(Parameter::name)).or(nickname.map(|it| it.0))?;
+        Some(Self { name, parameter, nickname: nickname.map(|it| (it.1, it.2)), facet })
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
-        let parameters = catalog::parameters().map(Parameter::name);
-        let parameters = parameters.filter(|name| !FIELDS.contains_key(name));
-        FIELDS.keys().copied().chain(parameters).chain(FIELDS.values().map(String::as_str))
+        let others = catalog::parameters().map(Parameter::name).chain(NICKNAMES.map(|it| it.0));
+        let others = others.filter(|name| !FIELDS.contains_key(name));
+        FIELDS.keys().copied().chain(others).chain(FIELDS.values().map(String::as_str))
     }
 
     /// The names of its values, wherever it occurs.
@@ -72,8 +83,10 @@ impl Field {
 
     pub fn any(self, record: &Record<'_>, judge: Judge<'_>) -> bool {
         let Some(message) = record.message() else { return false };
-        let name = match self.parameter {
-            Some(parameter) if message.subject() == Subject::Parameter(parameter.code) => "value",
+        let subject = message.subject();
+        let name = match (self.parameter, self.nickname) {
+            (Some(parameter), _) if subject == Subject::Parameter(parameter.code) => "value",
+            (_, Some((field, commands))) if commands.iter().any(|it| subject.is(it)) => field,
             _ => self.name,
         };
         let has_it = |layout: &Layout| layout.fields.iter().any(|it| it.field.name == name);

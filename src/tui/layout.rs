@@ -1,6 +1,6 @@
 //! Where everything is on the screen. Drawing, scrolling and the mouse all go by it.
 
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::Rect;
 
 use super::state::{App, Focus, Tab};
 use super::text::{Phrase, Tone, grouped, sign};
@@ -33,10 +33,9 @@ pub struct Areas {
 
 impl Areas {
     pub fn of(app: &App, screen: Rect) -> Self {
-        use Constraint::{Fill, Length};
-        let banner = app.banner(screen.width).len() as u16;
-        let [tabs, banner, body, footer] =
-            Layout::vertical([Length(1), Length(banner), Fill(1), Length(1)]).areas(screen);
+        let (tabs, rest) = top(screen, 1);
+        let (rest, footer) = top(rest, rest.height.saturating_sub(1));
+        let (banner, body) = top(rest, app.banner(screen.width).len() as u16);
 
         let share = (body.height.min(100) * DETAILS_SHARE / 100).min(DETAILS_HEIGHT);
         // A short table leaves its spare rows to the details.
@@ -47,10 +46,10 @@ impl Areas {
             Tab::Displays => share.max(spare(app.displays.rows.len())),
             Tab::Findings => share.max(spare(app.findings.len())),
         };
-        let [upper, lower] = Layout::vertical([Fill(1), Length(lower)]).areas(body);
-        let [list_rule, heading, list] =
-            Layout::vertical([Length(1), Length(1), Fill(1)]).areas(upper);
-        let [details_rule, lower] = Layout::vertical([Length(1), Fill(1)]).areas(lower);
+        let (upper, lower) = top(body, body.height.saturating_sub(lower));
+        let (list_rule, upper) = top(upper, 1);
+        let (heading, list) = top(upper, 1);
+        let (details_rule, lower) = top(lower, 1);
 
         let width_for = |bytes: u16| OFFSET_WIDTH + bytes * BYTE_WIDTH;
         let bytes = match lower.width {
@@ -61,8 +60,8 @@ impl Areas {
             _ => 0,
         };
         let divider = u16::from(bytes > 0 && bytes < lower.width);
-        let [details, divider, bytes] =
-            Layout::horizontal([Fill(1), Length(divider), Length(bytes)]).areas(lower);
+        let (details, rest) = left(lower, lower.width - bytes - divider);
+        let (divider, bytes) = left(rest, divider);
         Self {
             tabs,
             banner,
@@ -85,6 +84,27 @@ impl Areas {
     pub fn byte_rows(&self) -> usize {
         (self.bytes.height / 2).max(1).into()
     }
+}
+
+/// The first `rows` of `area`, and the rest.
+fn top(area: Rect, rows: u16) -> (Rect, Rect) {
+    let height = rows.min(area.height);
+    (Rect { height, ..area }, Rect { y: area.y + height, height: area.height - height, ..area })
+}
+
+fn left(area: Rect, columns: u16) -> (Rect, Rect) {
+    (first(area, columns.into()), after(area, columns.into()))
+}
+
+/// `area` without its first `columns`.
+pub fn after(area: Rect, columns: usize) -> Rect {
+    let columns = columns.min(area.width.into()) as u16;
+    Rect { x: area.x + columns, width: area.width - columns, ..area }
+}
+
+/// The first `columns` of `area`.
+pub fn first(area: Rect, columns: usize) -> Rect {
+    Rect { width: columns.min(area.width.into()) as u16, ..area }
 }
 
 /// What stands for `tab` in the top line. The labels follow each other from the left edge.

@@ -46,6 +46,8 @@ pub struct Options {
     pub colour: bool,
     /// The bytes of memory that records may take.
     pub history: usize,
+    /// Whether the source would know of dropped packets, so that a count of zero means something.
+    pub counts_drops: bool,
     /// The files that an export must never overwrite.
     pub protected: Vec<PathBuf>,
 }
@@ -105,7 +107,7 @@ fn interact(
             app.receive(update);
             has_news = true;
         }
-        is_stale |= has_news | app.is_busy() | app.source.measure(started);
+        is_stale |= has_news | app.is_busy() | app.tick(started);
         app.work();
 
         let wait = match () {

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use ratatui::layout::Rect;
 
-use super::canvas::{Canvas, after, first};
-use crate::analysis::{Record, Severity};
+use super::canvas::Canvas;
+use crate::analysis::{Diagnosis, Record, Severity};
 use crate::notation::control;
 use crate::protocol::Part;
-use crate::tui::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH};
+use crate::tui::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH, after, first};
 use crate::tui::state::{App, Focus};
 use crate::tui::text::{Tone, amount, sign, wrap};
 
@@ -30,7 +30,7 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
     let verdict = record.bcc().filter(|bcc| bcc.valid == Some(false)).map(|bcc| {
         let both = bcc.received.zip(bcc.computed);
         let text =
-            both.map(|(received, computed)| format!("{received:02X}, must be {computed:02X}"));
+            both.map(|(received, computed)| format!("{received:02X}, computed {computed:02X}"));
         (ERROR, format!("{} BCC {}", sign(Severity::Error), text.as_deref().unwrap_or("is wrong")))
     });
     canvas.rule(rule, &[title], verdict.as_slice());
@@ -39,7 +39,7 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
     let rows = record.bytes().len().div_ceil(areas.bytes_per_row());
     grid(app, &record, &marked, areas, canvas);
     canvas.scrollbar(areas.bytes, 2 * app.inspector.byte_top, 2 * rows);
-    advice(&record, areas.bytes, 2 * rows, canvas);
+    advice(app, &record, areas.bytes, 2 * rows, canvas);
 }
 
 fn grid(
@@ -86,7 +86,9 @@ fn grid(
             );
             canvas.write(cell, &[(tone, format!("{text:width$}"))]);
             if app.focus == Focus::Bytes && index == app.inspector.byte {
-                canvas.select(first(cell, usize::from(BYTE_WIDTH) - 1), true);
+                let cursor = first(cell, usize::from(BYTE_WIDTH) - 1);
+                canvas.select(cursor, true);
+                canvas.underline(cursor);
             }
         }
     }
@@ -102,19 +104,18 @@ fn spelled(byte: u8) -> String {
     }
 }
 
-/// What to do about the worst finding, if the first `taken` lines of `area` leave room for it all.
-fn advice(record: &Record<'_>, area: Rect, taken: usize, canvas: &mut Canvas<'_>) {
-    let worst = record.findings.iter().rev().max_by_key(|finding| finding.code.severity());
-    let Some(code) = worst.map(|finding| finding.code).filter(|it| it.severity() > Severity::Info)
-    else {
-        return;
-    };
+/// What to do about the record, if the first `taken` lines of `area` leave room for it all.
+fn advice(app: &App, record: &Record<'_>, area: Rect, taken: usize, canvas: &mut Canvas<'_>) {
+    let is_faulty = record.severity() > Some(Severity::Info);
+    let diagnosis = app.findings.diagnoses.iter().find(|it| is_faulty && it.covers(record));
+    let Some(Diagnosis { severity, title, reason, advice, .. }) = diagnosis else { return };
     let fix = record.findings.iter().find_map(|finding| finding.fix.as_ref());
     let paragraphs = [
-        Some((Tone::Alert(code.severity()), format!("{} {}", sign(code.severity()), code.title()))),
-        Some((Tone::Plain, code.explanation().to_owned())),
-        Some((Tone::Strong, code.advice().to_owned())),
-        fix.map(|fix| (Tone::Good, format!("Corrected: {}", record.hex_of(fix)))),
+        Some((Tone::Alert(*severity), format!("{} {title}", sign(*severity)))),
+        Some((Tone::Plain, reason.clone())),
+        Some((Tone::Strong, advice.clone())),
+        fix.map(|_| (Tone::Faint, "The corrected frame, which c copies:".to_owned())),
+        fix.map(|fix| (Tone::Good, record.hex_of(fix))),
     ];
     let width = usize::from(area.width).saturating_sub(2);
     let lines = paragraphs

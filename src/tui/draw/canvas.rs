@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::analysis::Severity;
 use crate::output::printable;
+use crate::tui::layout::{after, first};
 use crate::tui::text::{Tone, clip};
 
 /// Only the terminal's own palette is used, and no background is ever set.
@@ -44,17 +45,6 @@ pub struct Canvas<'a> {
 
 pub fn width_of(phrase: &[(Tone, impl AsRef<str>)]) -> usize {
     phrase.iter().map(|(_, text)| printable(text.as_ref()).width()).sum()
-}
-
-/// `area` without its first `columns`.
-pub fn after(area: Rect, columns: usize) -> Rect {
-    let columns = columns.min(area.width.into()) as u16;
-    Rect { x: area.x + columns, width: area.width - columns, ..area }
-}
-
-/// The first `columns` of `area`.
-pub fn first(area: Rect, columns: usize) -> Rect {
-    Rect { width: columns.min(area.width.into()) as u16, ..area }
 }
 
 impl Canvas<'_> {
@@ -105,6 +95,10 @@ impl Canvas<'_> {
             false => Style::new().add_modifier(Modifier::BOLD).remove_modifier(Modifier::DIM),
         };
         self.buffer.set_style(area, style);
+    }
+
+    pub fn underline(&mut self, area: Rect) {
+        self.buffer.set_style(area, Modifier::UNDERLINED);
     }
 
     /// A thumb in the last column of `area`, if `len` rows do not fit in it.

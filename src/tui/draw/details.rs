@@ -1,7 +1,7 @@
 //! The lower pane: the field tree, or all about a display or a finding.
 
-use super::canvas::{Canvas, first};
-use crate::tui::layout::Areas;
+use super::canvas::Canvas;
+use crate::tui::layout::{Areas, first};
 use crate::tui::state::{App, Focus, Item, Tab};
 use crate::tui::text::{Tone, host};
 

@@ -2,13 +2,13 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::canvas::{Canvas, after};
+use super::canvas::Canvas;
 use super::header::absences;
 use super::table::{Column, Table};
 use crate::analysis::{Display, Severity};
 use crate::output::printable;
 use crate::tui::details::known_values;
-use crate::tui::layout::Areas;
+use crate::tui::layout::{Areas, after};
 use crate::tui::state::{App, Focus, Order};
 use crate::tui::text::{Tone, amount, clip_start, host, milliseconds, sparkline};
 

@@ -2,11 +2,11 @@
 
 use ratatui::layout::Rect;
 
-use super::canvas::{Canvas, after, first};
+use super::canvas::Canvas;
 use super::header::absences;
 use super::table::GUTTER;
 use crate::analysis::Severity;
-use crate::tui::layout::Areas;
+use crate::tui::layout::{Areas, after, first};
 use crate::tui::state::{App, Focus, Item};
 use crate::tui::text::{Tone, amount, grouped, sign};
 

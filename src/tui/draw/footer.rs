@@ -3,9 +3,9 @@
 use ratatui::layout::{Position, Rect};
 use unicode_width::UnicodeWidthStr;
 
-use super::canvas::{Canvas, after, first, width_of};
+use super::canvas::{Canvas, width_of};
 use crate::analysis::Severity;
-use crate::tui::layout::Areas;
+use crate::tui::layout::{Areas, after, first};
 use crate::tui::state::{App, Focus, Prompt, Question, Tab};
 use crate::tui::text::{Phrase, Tone, amount, clip_start, sign, wrap};
 
@@ -128,8 +128,7 @@ fn input(prompt: &Prompt, row: Rect, canvas: &mut Canvas<'_>) -> Position {
     let [from, to] = [fault.start, fault.end].map(|index| index.max(start));
     field = canvas.write(field, &[(Tone::Plain, &text[start..from])]);
     let rest = canvas.write(field, &[(ERROR, &text[from..to])]);
-    let faulty = first(field, (rest.x - field.x).into());
-    canvas.buffer.set_style(faulty, ratatui::style::Modifier::UNDERLINED);
+    canvas.underline(first(field, (rest.x - field.x).into()));
     canvas.write(rest, &[(Tone::Plain, &text[to..])]);
     Position::new(caret.x.min(row.right() - 1), row.y)
 }

@@ -5,21 +5,22 @@ use std::cmp::Reverse;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::canvas::{Canvas, after, first, width_of};
+use super::canvas::{Canvas, width_of};
 use super::header::absences;
 use super::table::{Column, Table};
 use crate::analysis::{Body, Record, Severity};
 use crate::input::Note;
 use crate::protocol::Direction;
 use crate::time::{Clock, SECOND, Time};
-use crate::tui::layout::Areas;
+use crate::tui::layout::{Areas, after, first};
 use crate::tui::state::{App, Focus, Times};
 use crate::tui::text::{self, Phrase, Tone, amount, clip_start, grouped, host, sign};
 
-/// What the meaning keeps for itself before other columns give way, and takes before the findings
-/// get a column of their own.
+/// What the meaning keeps for itself before other columns give way, what it takes before the
+/// findings get a column of their own, and what it grows to.
 const LEAST_MEANING: usize = 24;
 const FULL_MEANING: usize = 44;
+const MOST_MEANING: usize = 72;
 const LEAST_FINDINGS: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,8 +132,9 @@ fn table(app: &App, area: Rect) -> Table<Key> {
     columns.extend([stream, Column::text(Key::Monitor, "Mon", 2 + widths.address.max(3))]);
     let latency = time.map(|_| Column::number(Key::Latency, "ms", 5));
     let used: usize = columns.iter().chain(&latency).map(|column| column.width + 2).sum();
-    if width >= used + FULL_MEANING + LEAST_FINDINGS + 6 {
-        columns.push(Column::text(Key::Meaning, "Meaning", FULL_MEANING));
+    if let Some(spare) = width.checked_sub(used + FULL_MEANING + LEAST_FINDINGS + 6) {
+        let meaning = (FULL_MEANING + spare / 2).min(MOST_MEANING);
+        columns.push(Column::text(Key::Meaning, "Meaning", meaning));
         columns.extend(latency.into_iter().chain([Column::text(Key::Findings, "Findings", 0)]));
         return Table::fit(columns, &[], Key::Findings, area);
     }

@@ -53,7 +53,7 @@ fn state(app: &App) -> Phrase {
     };
     let warnings = source.notes.iter().filter(|note| matches!(note, Note::Warning(_))).count();
     if warnings > 0 {
-        state.push((WARNING, format!("{} see i ", sign(Severity::Warning))));
+        state.push((WARNING, format!("{} notes (i) ", sign(Severity::Warning))));
     }
     state
 }
@@ -66,7 +66,7 @@ pub fn absences(app: &App) -> Phrase {
         parts.push((Tone::Selected, format!(" paused, {} new ", grouped(waiting))));
     }
     match app.source.totals.drops {
-        0 if app.source.about.live => parts.push((Tone::Faint, "0 dropped".to_owned())),
+        0 if app.source.counts_drops => parts.push((Tone::Faint, "0 dropped".to_owned())),
         0 => {}
         drops => parts.push((WARNING, format!("{} dropped", grouped(drops)))),
     }

@@ -2,7 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use super::canvas::{Canvas, after, first};
+use super::canvas::Canvas;
+use crate::tui::layout::{after, first};
 use crate::tui::text::Tone;
 
 /// The columns before the first of a table, for the marks of the selection.

@@ -42,6 +42,8 @@ use crate::input::{About, Note};
 const SLICE: Duration = Duration::from_millis(10);
 /// How many records are looked at between two looks at the clock.
 const STRIDE: usize = 64;
+/// How long a message stays if no key is pressed.
+const MESSAGE_TIME: Duration = Duration::from_secs(8);
 /// The most lines for the reason why the source failed.
 const BANNER_HEIGHT: usize = 3;
 
@@ -61,8 +63,9 @@ pub struct App {
     pub prompt: Option<Prompt>,
     /// An overlay, and the first of its lines that is shown.
     pub overlay: Option<(Overlay, usize)>,
-    /// Takes the place of the hints until the next key.
+    /// Takes the place of the hints until the next key, or until it expires.
     pub message: Option<(Tone, String)>,
+    expiry: Instant,
     pub search: Option<Search>,
     pub export: Option<Export>,
     screen: Rect,
@@ -161,7 +164,7 @@ impl Widths {
 impl App {
     pub fn new(about: About, options: Options) -> Self {
         Self {
-            source: Source::new(about),
+            source: Source::new(about, options.counts_drops),
             store: Store::new(options.history),
             view: View::new(options.filter),
             displays: Displays::default(),
@@ -175,6 +178,7 @@ impl App {
             prompt: None,
             overlay: None,
             message: None,
+            expiry: Instant::now(),
             search: None,
             export: None,
             screen: Rect::default(),
@@ -218,6 +222,11 @@ impl App {
         self.findings.replace(overview.diagnoses, overview.findings);
     }
 
+    /// Lets time pass, and says whether that shows.
+    pub fn tick(&mut self, now: Instant) -> bool {
+        self.message.take_if(|_| now >= self.expiry).is_some() | self.source.measure(now)
+    }
+
     /// Whether [`work`](Self::work) has anything to do.
     pub fn is_busy(&self) -> bool {
         self.view.progress().is_some()
@@ -248,7 +257,7 @@ impl App {
     }
 
     fn say(&mut self, tone: Tone, text: impl Into<String>) {
-        self.message = Some((tone, text.into()));
+        (self.message, self.expiry) = (Some((tone, text.into())), Instant::now() + MESSAGE_TIME);
     }
 
     fn complain(&mut self, text: impl Into<String>) {

@@ -14,6 +14,7 @@ const PERIODS: usize = 5;
 
 pub struct Source {
     pub about: About,
+    pub counts_drops: bool,
     pub phase: Phase,
     pub totals: Totals,
     pub frames: u64,
@@ -30,9 +31,10 @@ pub enum Phase {
 }
 
 impl Source {
-    pub fn new(about: About) -> Self {
+    pub fn new(about: About, counts_drops: bool) -> Self {
         Self {
             about,
+            counts_drops,
             phase: Phase::Running,
             totals: Totals::default(),
             frames: 0,

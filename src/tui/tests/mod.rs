@@ -1,0 +1,199 @@
+//! The interface without a terminal: keys go in, and state and screens are looked at.
+
+mod history;
+mod keys;
+mod screens;
+
+use std::sync::mpsc::{Sender, channel};
+
+use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+
+use super::Options;
+use super::draw::{self, Theme};
+use super::loader::Update;
+use super::state::{App, Effect};
+use crate::analysis::Settings;
+use crate::filter::Filter;
+use crate::input::{About, Ending, Fact, Lane, Origin, Source, Stamp, Stream};
+use crate::protocol::wire;
+use crate::session::{Limits, Session};
+use crate::time::{SECOND, Time};
+
+/// Each word is a monitor ID, a type and a payload, with `!` for a wrong BCC. The records are:
+/// 1-6 sound, 7 bad-bcc, 8 null-reply, 9 never answered, 10-11 a PIN, 12 no-reply.
+const SITE: &str = "1AC217 1BC3174D353531 1E00100050 1F0000100000640050 2C0060 2D0000600000880011 \
+                    2C0062! 2BBE 3C0060 1AC21D0105000906 1BC31D0001";
+
+/// An [`App`] on a session that is fed by hand.
+struct Rig {
+    app: App,
+    session: Session,
+    script: Option<Sender<String>>,
+    size: (u16, u16),
+}
+
+impl Rig {
+    /// The whole of [`SITE`], as from a file.
+    fn site() -> Self {
+        let mut rig = Self::new("lobby", false, usize::MAX);
+        rig.feed(SITE);
+        rig.end();
+        rig
+    }
+
+    fn new(stream: &'static str, live: bool, history: usize) -> Self {
+        let about = About { names: vec!["site.log".into()], size: None, live };
+        let (script, scripts) = channel::<String>();
+        let source = Source::spawn(about.clone(), move |feed| {
+            let (id, mut nanos) = (feed.open(Stream::serial(stream)), 9 * 3600 * SECOND);
+            feed.learn(id, Fact::BothSides);
+            let at = |nanos, line| Stamp {
+                time: Some(Time::utc(nanos)),
+                origin: Origin::Line(line),
+                file: 0,
+            };
+            for script in scripts {
+                for word in script.split_whitespace() {
+                    let (lane, frame) = frame(word);
+                    nanos += if lane == Lane::Controller { SECOND } else { SECOND / 20 };
+                    feed.totals.lines += 1;
+                    feed.data(id, lane, at(nanos, feed.totals.lines), &frame, Ending::Open);
+                }
+                feed.flush()?;
+            }
+            feed.tick(at(nanos + 60 * SECOND, feed.totals.lines), false);
+            Ok(())
+        });
+        let options = Options {
+            filter: Filter::default(),
+            colour: true,
+            history,
+            counts_drops: live,
+            protected: Vec::new(),
+        };
+        let session = Session::new(source, Settings::default(), Limits::default());
+        let mut rig =
+            Self { app: App::new(about, options), session, script: Some(script), size: (0, 0) };
+        rig.app.begin();
+        rig.resize(80, 24);
+        rig
+    }
+
+    fn feed(&mut self, script: &str) {
+        let lines = self.app.source.totals.lines + script.split_whitespace().count() as u64;
+        self.script.as_ref().unwrap().send(script.to_owned()).unwrap();
+        self.run_until(|app| app.source.totals.lines == lines);
+    }
+
+    fn end(&mut self) {
+        self.script = None;
+        self.run_until(|app| !app.source.is_running());
+    }
+
+    fn run_until(&mut self, is_done: impl Fn(&App) -> bool) {
+        while !is_done(&self.app) {
+            self.app.receive(Update::next(&mut self.session));
+        }
+        self.finish_work();
+    }
+
+    fn finish_work(&mut self) {
+        self.app.work();
+        while self.app.is_busy() {
+            self.app.work();
+        }
+    }
+
+    fn resize(&mut self, width: u16, height: u16) {
+        self.size = (width, height);
+        self.app.handle(Event::Resize(width, height));
+    }
+
+    /// Presses each of `keys`, and gives the effect of the last.
+    fn press(&mut self, keys: &str) -> Effect {
+        let effects = keys.chars().map(|key| {
+            let effect = self.app.handle(Event::Key(code(key).into()));
+            self.finish_work();
+            effect
+        });
+        effects.last().unwrap_or(Effect::Ignored)
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) {
+        self.app.handle(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        }));
+    }
+
+    /// Clicks where `text` is on the screen.
+    fn click(&mut self, text: &str) {
+        let place =
+            self.screen().lines().zip(0..).find_map(|(line, row)| {
+                Some((line[..line.find(text)?].chars().count() as u16, row))
+            });
+        self.mouse(MouseEventKind::Down(MouseButton::Left), place.unwrap());
+    }
+
+    fn selected(&self) -> u64 {
+        self.app.view.selected().unwrap()
+    }
+
+    fn rows(&self) -> Vec<u64> {
+        (0..).map_while(|index| self.app.view.row(index)).collect()
+    }
+
+    fn buffer(&self, colour: bool) -> Buffer {
+        let mut terminal = Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
+        terminal
+            .draw(|frame| draw::screen(&self.app, Theme::new(colour), frame))
+            .unwrap()
+            .buffer
+            .clone()
+    }
+
+    fn screen(&self) -> String {
+        let buffer = self.buffer(true);
+        let lines = buffer.content.chunks(self.size.0.into()).map(|cells| {
+            cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned()
+        });
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    #[track_caller]
+    fn assert_shows(&self, text: &str) {
+        assert!(self.screen().contains(text), "no {text:?} in:\n{}", self.screen());
+    }
+}
+
+fn frame(word: &str) -> (Lane, Vec<u8>) {
+    let [id, kind, payload @ ..] = word.trim_end_matches('!').as_bytes() else { panic!("{word}") };
+    let monitor = id - b'1' + b'A';
+    let (lane, mut frame) = match kind {
+        b'A' | b'C' | b'E' => (Lane::Controller, wire::assemble(monitor, b'0', *kind, payload)),
+        _ => (Lane::Display, wire::assemble(b'0', monitor, *kind, payload)),
+    };
+    let bcc = frame.len() - 2;
+    frame[bcc] ^= if word.ends_with('!') { 0x40 } else { 0 };
+    (lane, frame)
+}
+
+fn code(key: char) -> KeyCode {
+    match key {
+        '\r' => KeyCode::Enter,
+        '\t' => KeyCode::Tab,
+        '⎋' => KeyCode::Esc,
+        '⌫' => KeyCode::Backspace,
+        '↑' => KeyCode::Up,
+        '↓' => KeyCode::Down,
+        '←' => KeyCode::Left,
+        '→' => KeyCode::Right,
+        '⇟' => KeyCode::PageDown,
+        letter => KeyCode::Char(letter),
+    }
+}

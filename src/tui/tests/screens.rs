@@ -1,0 +1,110 @@
+//! What is drawn.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use ratatui::style::{Color, Modifier};
+
+use super::*;
+
+/// The keys that lead to every kind of screen.
+const SCREENS: [&str; 11] =
+    ["", "e\tG", "e\t\t↓z", "G", "2", "2\tz", "3", "?", "i", "fé == 会議", "x/none/a.csv\r"];
+
+#[test]
+fn screens_look_as_they_should() {
+    for (name, (width, height), keys) in [
+        ("frames", (80, 24), "jjj"),
+        ("frames_wide", (160, 50), "e"),
+        ("displays", (80, 24), "2"),
+        ("findings", (80, 24), "3G"),
+        ("help", (80, 24), "?"),
+    ] {
+        let mut rig = Rig::site();
+        rig.resize(width, height);
+        rig.press(keys);
+        insta::assert_snapshot!(name, rig.screen());
+    }
+}
+
+#[test]
+fn a_field_highlights_its_bytes_without_colour() {
+    let mut rig = Rig::site();
+    rig.press("jj\tjjj");
+    let (buffer, pane) = (rig.buffer(false), rig.app.areas().bytes);
+    let cells = pane.positions().map(|position| &buffer[position]);
+    let marked = cells.filter(|cell| cell.modifier.contains(Modifier::REVERSED));
+    let marked: String = marked.map(|cell| cell.symbol()).collect();
+    assert_eq!(
+        marked.split_whitespace().collect::<Vec<_>>(),
+        ["30", "30", "35", "30", "0", "0", "5", "0"]
+    );
+}
+
+#[test]
+fn no_background_is_set_and_no_colour_unless_wanted() {
+    for keys in SCREENS {
+        let mut rig = Rig::site();
+        rig.press(keys);
+        assert!(rig.buffer(true).content.iter().all(|cell| cell.bg == Color::Reset));
+        assert!(rig.buffer(true).content.iter().any(|cell| cell.fg != Color::Reset));
+        assert!(rig.buffer(false).content.iter().all(|cell| cell.fg == Color::Reset));
+    }
+}
+
+#[test]
+fn text_from_a_capture_stays_text() {
+    let mut rig = Rig::new("a\x1b[2J\u{202e}", false, usize::MAX);
+    rig.feed("1AC217 1BC3171B5B324A07");
+    rig.end();
+    rig.resize(160, 50);
+    for keys in ["j\tG→", "2", "\r"] {
+        rig.press(keys);
+        rig.assert_shows(r"a\u{1b}[2J\u{202e}");
+        rig.assert_shows(r"\u{1b}[2J\u{7}");
+    }
+}
+
+#[test]
+fn every_screen_is_drawn_at_any_size() {
+    for keys in SCREENS {
+        let mut rig = Rig::site();
+        rig.press(keys);
+        for width in [0, 1, 2, 3, 5, 8, 13, 21, 37, 69, 70, 71, 136, 300] {
+            for height in [0, 1, 2, 3, 4, 5, 7, 12, 50] {
+                rig.resize(width, height);
+                assert_eq!(
+                    rig.buffer(true).content.len(),
+                    usize::from(width) * usize::from(height)
+                );
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 32, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    /// `x` is left out, because it would write files.
+    #[test]
+    fn any_keys_and_clicks_leave_the_selection_in_sight(
+        steps in prop::collection::vec(
+            ("[123jkgGhlzf/:=dnNeEpts yYc?i\r\t⎋⌫↑↓←→⇟é会\"(]{0,6}", 0..100_u16, 0..30_u16, 0..4),
+            1..30,
+        ),
+        live: bool,
+    ) {
+        let mut rig = Rig::new("lobby", live, usize::MAX);
+        for (keys, x, y, extra) in steps {
+            rig.press(&keys);
+            match extra {
+                0 => rig.resize(x, y),
+                1 => rig.mouse(MouseEventKind::Down(MouseButton::Left), (x, y)),
+                2 => rig.mouse(MouseEventKind::ScrollDown, (x, y)),
+                _ => rig.feed(SITE),
+            }
+            rig.buffer(true);
+            let ((cursor, len), height) = (rig.app.list(), usize::from(rig.app.areas().list.height));
+            prop_assert!(len == 0 || (cursor.top..cursor.top + height.max(1)).contains(&cursor.index));
+        }
+    }
+}
