@@ -47,7 +47,7 @@ fn a_capture_is_browsed_copied_from_and_exported() {
     terminal.expect("filter monitor == 5");
     terminal.press(&format!("x{}\r", path.display()));
     terminal.expect("Wrote ");
-    terminal.press("2");
+    terminal.press("\x0c2");
     terminal.expect("SIM00405");
     // A click on the third tab.
     terminal.press("\x1b[<0;30;1M");
@@ -85,6 +85,19 @@ fn a_signal_gives_the_terminal_back() {
         kill(Pid::from_raw(terminal.child.id() as i32), signal).unwrap();
         assert!(finish(terminal).0.success());
     }
+}
+
+#[test]
+fn a_terminal_that_hangs_up_ends_the_program() {
+    let mut terminal = start(necscope(&[WALL]));
+    terminal.expect("Meaning");
+    terminal.pty = pty_process::blocking::open().unwrap().0;
+    let has_ended = (0..600).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        terminal.child.try_wait().unwrap().is_some()
+    });
+    assert!(has_ended);
+    assert_ne!(terminal.child.wait().unwrap().code(), Some(101), "it panicked");
 }
 
 #[test]

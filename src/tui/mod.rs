@@ -19,7 +19,7 @@ use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{self, Event};
+use crossterm::event::Event;
 
 use draw::Theme;
 use loader::Loader;
@@ -36,9 +36,8 @@ const GRACE: Duration = Duration::from_millis(100);
 const SLICE: Duration = Duration::from_millis(8);
 /// The least time between two drawings that no key has asked for.
 const FRAME_TIME: Duration = Duration::from_millis(33);
-/// How long a key is waited for: with work to do, with a source to watch, and with neither.
-const BUSY_WAIT: Duration = Duration::from_millis(1);
-const WATCHING_WAIT: Duration = Duration::from_millis(15);
+/// How long a key is waited for, with no work to do: while the source runs, and after.
+const WATCHING_WAIT: Duration = Duration::from_millis(10);
 const IDLE_WAIT: Duration = Duration::from_millis(200);
 
 pub struct Options {
@@ -110,17 +109,15 @@ fn interact(
         is_stale |= has_news | app.is_busy() | app.tick(started);
         app.work();
 
-        let wait = match () {
-            () if has_news || app.is_busy() => BUSY_WAIT,
+        let mut patience = match () {
+            () if has_news || app.is_busy() => Duration::ZERO,
             () if is_stale || app.source.is_running() => WATCHING_WAIT,
             () => IDLE_WAIT,
         };
-        let mut first_key = None;
-        while first_key.is_none_or(|at: Instant| at.elapsed() < SLICE)
-            && event::poll(if first_key.is_none() { wait } else { BUSY_WAIT })?
-        {
-            first_key.get_or_insert_with(Instant::now);
-            match app.handle(event::read()?) {
+        // Keys that come in a burst share one drawing.
+        let deadline = Instant::now() + SLICE;
+        while let Some(event) = terminal.event(std::mem::take(&mut patience))? {
+            match app.handle(event) {
                 Effect::Ignored => continue,
                 Effect::Changed => {}
                 Effect::Copy(text) => terminal.copy(&text)?,
@@ -129,6 +126,9 @@ fn interact(
                 Effect::Quit => return Ok(()),
             }
             is_urgent = true;
+            if Instant::now() > deadline {
+                break;
+            }
         }
     }
     Ok(())

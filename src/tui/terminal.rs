@@ -1,12 +1,17 @@
 //! Taking over the terminal, and giving it back whatever happens.
 
-use std::io::{self, BufWriter, Stdout};
+use std::io::{self, BufWriter, IsTerminal, Stdout};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::thread;
+use std::time::Duration;
 
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{
-    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    Event,
 };
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
@@ -15,12 +20,16 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// Room for a whole screen, so that it appears at once.
 const BUFFER_SIZE: usize = 128 * 1024;
+/// How many events may be read before they are wanted.
+const EVENTS_AHEAD: usize = 256;
 
 /// Whether the terminal is ours. A panic on any thread gives it back.
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
-    pub screen: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
+    /// Never dropped: that would only show the cursor, and panics if the terminal has hung up.
+    pub screen: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    events: Receiver<io::Result<Event>>,
     signalled: Arc<AtomicBool>,
     _taken: Taken,
 }
@@ -47,16 +56,23 @@ impl Terminal {
         let taken = Taken;
         take_over()?;
         let out = BufWriter::with_capacity(BUFFER_SIZE, io::stdout());
-        Ok(Self {
-            screen: ratatui::Terminal::new(CrosstermBackend::new(out))?,
-            signalled,
-            _taken: taken,
-        })
+        let screen = ManuallyDrop::new(ratatui::Terminal::new(CrosstermBackend::new(out))?);
+        // After a hang-up crossterm never returns from a read, so that is left to another thread.
+        let (sender, events) = sync_channel(EVENTS_AHEAD);
+        thread::spawn(move || while sender.send(event::read()).is_ok() {});
+        Ok(Self { screen, events, signalled, _taken: taken })
     }
 
-    /// Whether a signal, or a panic on another thread, has ended our time on it.
+    /// The next event, if one comes within `patience`.
+    pub fn event(&self, patience: Duration) -> io::Result<Option<Event>> {
+        self.events.recv_timeout(patience).ok().transpose()
+    }
+
+    /// Whether a signal, a hang-up or a panic on another thread has ended our time on it.
     pub fn is_lost(&self) -> bool {
-        self.signalled.load(Ordering::Relaxed) || !TAKEN.load(Ordering::Relaxed)
+        self.signalled.load(Ordering::Relaxed)
+            || !TAKEN.load(Ordering::Relaxed)
+            || !io::stdout().is_terminal()
     }
 
     /// Asks the terminal to fill its clipboard (OSC 52), which works over SSH too.

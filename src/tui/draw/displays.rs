@@ -57,7 +57,7 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
 
 fn table(shown: &[&Display], areas: &Areas) -> Table<Key> {
     let is_wide = areas.list.width >= 110;
-    let most = usize::from(areas.list.width) / 6;
+    let most = usize::from(areas.list.width) / 5;
     let width = |key| {
         let widths = shown.iter().map(|display| printable(&piece(display, key, most).1).width());
         widths.max().unwrap_or(0).min(most)

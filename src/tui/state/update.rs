@@ -38,6 +38,9 @@ impl App {
         self.message = None;
         match (keys::control(key), keys::action(key)) {
             (Some('l'), _) => return Effect::Repaint,
+            (Some('z'), _) if self.source.is_live() => {
+                self.complain("Suspending would hold up the live traffic. Space pauses the view");
+            }
             (Some('z'), _) => return Effect::Suspend,
             _ if self.prompt.is_some() => self.key_in_prompt(key),
             (Some('c'), _) => return Effect::Quit,
