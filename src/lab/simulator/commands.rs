@@ -7,6 +7,7 @@ use super::factory;
 use super::monitor::{Answer, Monitor, ON};
 use super::store::{Fields, Key, Store};
 use crate::protocol::catalog::{self, Command, Effect, OpCode};
+use crate::protocol::wire::MAX_PAYLOAD;
 use crate::protocol::{Direction, Message, Value, encode};
 use crate::time::Time;
 
@@ -60,7 +61,9 @@ impl Monitor {
                     .cloned()
                     .or_else(|| Some(factory::field(command, field, self.unit)))
             };
-            encode::command(layout, value_of).ok().map(Answer::to_command)
+            // A reply that repeats a very long request may not fit in a frame.
+            let payload = encode::command(layout, value_of).ok();
+            payload.filter(|it| it.len() <= MAX_PAYLOAD).map(Answer::to_command)
         };
         replies.into_iter().map(encode).collect()
     }
