@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::conversation::{Activity, Conversation, Turn};
-use super::exchange::guess;
 use super::finding::counted;
+use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, Finding};
 use crate::input::{Close, Lane, Loss, Stamp};
 use crate::time::{Time, spoken};
@@ -137,10 +137,8 @@ impl Turn<'_> {
             return;
         }
         // A controller that has waited and then hangs up is reacting to the silence, not causing it.
-        let waited = at
-            .time
-            .zip(request.time)
-            .is_some_and(|(now, then)| now.since(then) >= Duration::from_secs(2));
+        let waited =
+            at.time.zip(request.time).is_some_and(|(now, then)| now.since(then) >= PATIENCE);
         let silence =
             waited.then(|| self.cause_of_silence(&request).unwrap_or(Cause::Plain(Code::NoReply)));
         let cause = cause.or(silence).unwrap_or(Cause::Plain(Code::ClosedBeforeReply));

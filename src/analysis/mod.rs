@@ -9,7 +9,6 @@ mod conversation;
 mod diagnosis;
 pub mod diff;
 mod display;
-mod exchange;
 mod finding;
 mod foreign;
 mod gist;
@@ -21,6 +20,9 @@ mod ledger;
 mod noise;
 mod pairing;
 mod record;
+mod reply;
+mod request;
+mod silence;
 
 pub use analyzer::{Analyzer, Settings};
 pub use code::{Code, Severity};
