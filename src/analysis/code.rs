@@ -176,7 +176,7 @@ registry! {
         "To keep its memory bounded, necscope stopped tracking something."
         "Narrow the capture to fewer displays or a shorter time."
 
-    UnknownCode "unknown-code" Info "Codes that are not in the catalogue"
+    Uncatalogued "unknown-code" Info "Codes that are not in the catalogue"
         "Displays support more codes than the manuals list. It may also be a typing mistake."
         "Nothing, if the display accepts it."
     PairingAmbiguous "pairing-ambiguous" Info "Pairing is uncertain"

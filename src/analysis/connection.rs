@@ -115,7 +115,7 @@ impl Turn<'_> {
                 vec![Finding::new(Code::ClosedBeforeReply, text)]
             }
             Close::Evicted => {
-                let text = format!("Too many streams are open: this one is no longer followed");
+                let text = "Too many streams are open: this one is no longer followed";
                 vec![Finding::new(Code::LimitReached, text)]
             }
             Close::Closed(_) | Close::Superseded => Vec::new(),

@@ -10,13 +10,15 @@ pub fn recognise(bytes: &[u8]) -> Option<&'static str> {
     let bytes = bytes.trim_ascii_start();
     let line = &bytes[..memchr::memchr2(CR, LF, bytes)?];
     let line = str::from_utf8(line).ok().filter(|line| line.is_ascii())?;
-    let known: [(fn(&str) -> bool, _); 4] = [
-        (is_pjlink, "PJLink"),
-        (is_sharp, "Sharp's own protocol (S-format)"),
-        (is_short_text, "the short text protocol of old NEC displays"),
-        (is_ascii_control, "NEC's ASCII control commands, for projectors and some displays"),
-    ];
-    known.into_iter().find(|(matches, _)| matches(line)).map(|(_, name)| name)
+    Some(match line {
+        _ if is_pjlink(line) => "PJLink",
+        _ if is_sharp(line) => "Sharp's own protocol (S-format)",
+        _ if is_short_text(line) => "the short text protocol of old NEC displays",
+        _ if is_ascii_control(line) => {
+            "NEC's ASCII control commands, for projectors and some displays"
+        }
+        _ => return None,
+    })
 }
 
 /// Five header bytes, the data, and the low byte of their sum; the bytes hold nothing else.

@@ -191,7 +191,7 @@ impl Inspection<'_> {
                 let what =
                     if message.subject() == Subject::Unknown { "Command" } else { "Op code" };
                 let code = message.code().unwrap_or("?".into());
-                self.add(Code::UnknownCode, format!("{what} {code} is not in the catalogue"));
+                self.add(Code::Uncatalogued, format!("{what} {code} is not in the catalogue"));
             }
             None => {}
         }

@@ -127,7 +127,7 @@ pub fn list(
             let [code, kind, title] = entry.columns();
             let name = paint.request(&format!("{:<NAME_WIDTH$}", entry.name()));
             _ = writeln!(text, "  {name} {code:<8} {kind:<9} {title}");
-            for (label, detail) in in_full(entry).then(|| entry.details()).unwrap_or_default() {
+            for (label, detail) in entry.details().into_iter().filter(|_| in_full(entry)) {
                 text += &super::prose::labelled(&format!("      {label:<14} "), &detail, width);
             }
         }

@@ -69,7 +69,7 @@ fn target(name: &str) -> Result<Target, ComposeError> {
         return Ok(Target::Parameter(parameter.code));
     }
     let code = wanted.strip_prefix("0x").unwrap_or(&wanted);
-    if is_hex(code) && code.len() % 2 == 0 {
+    if is_hex(code) && code.len().is_multiple_of(2) {
         // Op code pages are low and command codes high, but for the power status's 01D6.
         let op_code = u16::from_str_radix(code, 16)
             .ok()

@@ -150,10 +150,9 @@ impl Evidence {
     fn keep(&mut self, key: Key, example: impl FnOnce() -> Example) {
         const MAX_EXAMPLES: usize = 1024;
         let anywhere = Key { place: Place::Untracked, ..key };
-        if !self.examples.contains_key(&anywhere) {
-            self.examples.insert(anywhere, example());
-        } else if self.examples.len() < MAX_EXAMPLES {
-            self.examples.entry(key).or_insert_with(example);
+        let is_first = !self.examples.contains_key(&anywhere);
+        if is_first || self.examples.len() < MAX_EXAMPLES {
+            self.examples.entry(if is_first { anywhere } else { key }).or_insert_with(example);
         }
     }
 
