@@ -4,7 +4,7 @@ use etherparse::PacketBuilder;
 
 use super::file;
 use crate::analysis::Code;
-use crate::input::{Format, Lane};
+use crate::input::Lane;
 use crate::protocol::wire::{self, PORT};
 
 /// A little-endian pcap of raw IP packets.
@@ -21,7 +21,7 @@ pub fn check(data: &[u8]) {
             let starts = u64::from_le_bytes(starts);
             reassemble([starts as u32, (starts >> 32) as u32], plan);
         }
-        None => drop(file::check(data, Format::Capture)),
+        None => drop(file::capture(data)),
     }
 }
 
@@ -43,7 +43,7 @@ fn reassemble(starts: [u32; 2], plan: &[u8]) {
         segment(&mut pcap, starts, side, Some(data));
     }
 
-    let records = file::check(&pcap, Format::Capture);
+    let records = file::capture(&pcap);
     assert!(records.iter().all(|it| !it.codes.contains(&Code::CaptureGap)), "nothing was lost");
     for (lane, sent) in [Lane::Controller, Lane::Display].into_iter().zip(sent) {
         let received = records.iter().filter(|it| it.lane == lane).flat_map(|it| it.bytes.clone());

@@ -5,18 +5,20 @@ use std::io::{self, Cursor, Read};
 use super::audit::{Audit, Seen, assert_same};
 use crate::input::{self, Feed, Format, Options};
 
-/// The size of the reads that a slow pipe gives. It is odd, to cut UTF-16 and headers anywhere.
+/// The size of the reads that a slow pipe gives. It is odd, to cut headers anywhere.
 const TRICKLE: usize = 13;
 
 /// Checks a file of any kind, as it is detected: to a fuzzer, that is nearly always a log.
+///
+/// It is not read in a trickle, because the log reader goes by the clock to tell a live writer.
 pub fn log(data: &[u8]) {
-    check(data, Format::Auto);
+    read(Cursor::new(data.to_vec()), Format::Auto);
 }
 
-/// Checks the records of `data`, and that smaller reads of the file give the same ones.
-pub fn check(data: &[u8], format: Format) -> Vec<Seen> {
-    let whole = read(Cursor::new(data.to_vec()), format);
-    let trickled = read(Trickle(Cursor::new(data.to_vec())), format);
+/// Checks the records of a capture, and that smaller reads of the file give the same ones.
+pub fn capture(data: &[u8]) -> Vec<Seen> {
+    let whole = read(Cursor::new(data.to_vec()), Format::Capture);
+    let trickled = read(Trickle(Cursor::new(data.to_vec())), Format::Capture);
     assert_same(&whole.0, &trickled.0);
     assert_eq!(whole.1, trickled.1, "the outcome depends on the size of the reads");
     whole.0
