@@ -18,6 +18,8 @@ use crate::time::Time;
 /// How far the analysis may fall behind, in bytes of memory.
 const MAX_BACKLOG: usize = 4 << 20;
 const OVERFLOW: Loss = Loss::Limit("4 MiB waiting to be decoded");
+/// A backlog is handed over in parts, since several batches may be waiting in turn.
+const ITEMS_IN_BATCH: u32 = 32;
 
 #[derive(Clone, Default)]
 pub struct Queue {
@@ -111,7 +113,12 @@ impl Queue {
                 feed.totals.bytes = state.bytes;
                 (state.drain(), state.now())
             };
-            items.into_iter().for_each(|item| item.feed(&mut ids, feed));
+            for (item, count) in items.into_iter().zip(1..) {
+                item.feed(&mut ids, feed);
+                if count % ITEMS_IN_BATCH == 0 {
+                    feed.flush()?;
+                }
+            }
             feed.tick(now, true);
             feed.flush()?;
             if is_last {

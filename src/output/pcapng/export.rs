@@ -12,9 +12,6 @@ use crate::analysis::{Body, Code, Record};
 use crate::input::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Stamp, Stream, StreamId};
 use crate::output::Export;
 
-/// How many blocks are gathered before they are written.
-const BATCH_SIZE: usize = 512;
-
 /// Makes up the events that would give each record, as far as the record tells them.
 pub struct Exporter<W> {
     writer: Writer<W>,
@@ -87,7 +84,7 @@ impl<W: Write> Export for Exporter<W> {
             Body::Notice { .. } => self.notice(id, record, remark),
             Body::Frame { .. } | Body::Noise(_) => self.bytes(id, record, remark),
         }
-        if self.writer.backlog() >= BATCH_SIZE { self.flush() } else { Ok(()) }
+        self.writer.flush_if_full()
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -37,6 +37,7 @@ impl Recorder {
         for event in &batch.events {
             if !self.analyzer.is_full() {
                 self.event(event, batch);
+                self.writer.flush_if_full()?;
             }
         }
         if batch.totals.drops > self.drops {

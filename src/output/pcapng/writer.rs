@@ -16,6 +16,8 @@ use crate::time::Time;
 const MAX_INTERFACES: usize = 1000;
 /// The most comments on one packet, which keeps its block small enough for every reader.
 const MAX_COMMENTS: usize = 1000;
+/// How many blocks are gathered before they are written unasked.
+const MAX_UNWRITTEN: usize = 2048;
 
 pub struct Writer<W> {
     out: W,
@@ -74,10 +76,6 @@ impl<W: Write> Writer<W> {
             streams: FxHashMap::default(),
             opened: 0,
         }
-    }
-
-    pub fn backlog(&self) -> usize {
-        self.blocks.len()
     }
 
     pub fn entry(&mut self, entry: Entry) {
@@ -157,6 +155,10 @@ impl<W: Write> Writer<W> {
     /// Puts a comment on the packet with the record's last byte or, failing that, on an empty one.
     pub fn remark(&mut self, remark: Remark) {
         self.remark_on(None, remark);
+    }
+
+    pub fn flush_if_full(&mut self) -> io::Result<()> {
+        if self.blocks.len() >= MAX_UNWRITTEN { self.flush() } else { Ok(()) }
     }
 
     /// Writes all that has been added, in one piece.
