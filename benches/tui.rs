@@ -105,6 +105,8 @@ mod measure {
     }
 
     fn answer(terminal: &mut Terminal, key: &str, text: &str) -> Duration {
+        // The rest of a half-read screen could pass for the answer.
+        while terminal.listen(0) {}
         let pressed = Instant::now();
         terminal.press(key);
         terminal.expect(text);

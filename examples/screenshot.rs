@@ -22,7 +22,7 @@ fn main() -> ExitCode {
 fn main() -> ExitCode {
     /// Set for the copy of this program that plays necscope.
     const INSIDE: &str = "NECSCOPE_SCREENSHOT";
-    const README: [&str; 4] = ["136", "36", "/bad-bcc\r\tjjjj", "captures/video-wall.pcapng"];
+    const README: [&str; 4] = ["136", "32", "/bad-bcc\r\tjjjj", "captures/video-wall.pcapng"];
     if std::env::var_os(INSIDE).is_some() {
         return necscope::cli::main();
     }

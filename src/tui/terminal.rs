@@ -119,3 +119,30 @@ fn give_back() {
         drop(terminal::disable_raw_mode());
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Read;
+
+    use super::*;
+
+    /// Runs itself again in a pseudo-terminal, and panics there.
+    #[test]
+    fn a_panic_on_any_thread_is_reported_on_the_restored_screen() {
+        const INSIDE: &str = "NECSCOPE_TEST_PANIC";
+        if std::env::var_os(INSIDE).is_some() {
+            let terminal = Terminal::take().unwrap();
+            drop(thread::spawn(|| panic!("on purpose")).join());
+            return assert!(terminal.is_lost() && !terminal::is_raw_mode_enabled().unwrap());
+        }
+        let (mut pty, pts) = pty_process::blocking::open().unwrap();
+        pty.resize(pty_process::Size::new(24, 80)).unwrap();
+        let command = pty_process::blocking::Command::new(std::env::current_exe().unwrap());
+        let command = command.args(["--nocapture", "a_panic_on_any_thread"]).env(INSIDE, "1");
+        let (mut child, mut output) = (command.spawn(pts).unwrap(), String::new());
+        // The end of a pseudo-terminal reads as an error.
+        drop(pty.read_to_string(&mut output));
+        let (_, restored) = output.split_once("\x1b[?1049l").unwrap();
+        assert!(restored.contains("on purpose") && child.wait().unwrap().success(), "{output}");
+    }
+}

@@ -22,6 +22,8 @@ const LEAST_MEANING: usize = 24;
 const FULL_MEANING: usize = 44;
 const MOST_MEANING: usize = 72;
 const LEAST_FINDINGS: usize = 24;
+/// What all other columns get before a stream is named by both its ends.
+const BESIDE_STREAM: usize = 112;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Key {
@@ -123,7 +125,7 @@ fn table(app: &App, area: Rect) -> Table<Key> {
         (Times::Delta, _) => Column::number(Key::Time, "Since above", 12),
     });
     let digits = (app.view.end() - 1).to_string().len();
-    let stream = match widths.stream * 4 <= width {
+    let stream = match widths.stream + BESIDE_STREAM <= width {
         true => Column::text(Key::Stream, "Stream", widths.stream),
         false => Column::text(Key::Device, "Stream", widths.device.min(width / 5)),
     };
