@@ -24,7 +24,7 @@ mod measure {
     use super::capture::{self, Traffic};
     use super::terminal::{self, Terminal};
 
-    const RUNS: usize = 5;
+    const RUNS: usize = 3;
     const FILTERS: [&str; 3] =
         ["monitor == 1 && (name contains power || latency_ms > 500)", "value > 50", "nowhere"];
     const HEADING: &str = "\
@@ -85,7 +85,12 @@ mod measure {
 
         let started = Instant::now();
         let mut tcpdump = Command::new("tcpdump");
-        tcpdump.args(["-n", "-tt", "-r"]).arg(path).stdout(Stdio::null()).stderr(Stdio::null());
+        // Without -S it slows to a crawl on thousands of connections.
+        tcpdump
+            .args(["-n", "-S", "-tt", "-r"])
+            .arg(path)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         let has_run = tcpdump.status().is_ok_and(|status| status.success());
         let peer = if has_run { millis(started.elapsed()) } else { f64::NAN };
         let times = [millis(first_screen), millis(loaded), peer, millis(slowest)];
