@@ -85,9 +85,8 @@ mod measure {
 
         let started = Instant::now();
         let mut tcpdump = Command::new("tcpdump");
-        // Without -S it slows to a crawl on thousands of connections.
         tcpdump
-            .args(["-n", "-S", "-tt", "-r"])
+            .args(["-n", "-tt", "-r"])
             .arg(path)
             .stdout(Stdio::null())
             .stderr(Stdio::null());
