@@ -85,11 +85,7 @@ mod measure {
 
         let started = Instant::now();
         let mut tcpdump = Command::new("tcpdump");
-        tcpdump
-            .args(["-n", "-tt", "-r"])
-            .arg(path)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null());
+        tcpdump.args(["-n", "-tt", "-r"]).arg(path).stdout(Stdio::null()).stderr(Stdio::null());
         let has_run = tcpdump.status().is_ok_and(|status| status.success());
         let peer = if has_run { millis(started.elapsed()) } else { f64::NAN };
         let times = [millis(first_screen), millis(loaded), peer, millis(slowest)];

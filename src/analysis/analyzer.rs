@@ -9,7 +9,7 @@ use super::gist::Gists;
 use super::lanes::{Cut, Lanes};
 use super::ledger::{Emit, Ledger};
 use super::{Counts, Diagnosis, Displays, Record};
-use crate::input::{Batch, Ending, Event, Loss, Stamp, StreamId};
+use crate::input::{Batch, Ending, Event, Lane, Loss, Stamp, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
 
@@ -95,27 +95,81 @@ impl Analyzer {
         self.ledger.is_full()
     }
 
+    /// Makes no records of frames that have no finding, for a caller that wants only the totals.
+    pub fn skip_clean_frames(&mut self) {
+        self.ledger.emits_all = false;
+    }
+
     pub fn batch(&mut self, batch: &Batch, emit: Emit<'_>) {
-        for event in &batch.events {
-            self.event(event, batch, emit);
-        }
+        self.events(&batch.events, batch, emit);
     }
 
     /// Takes one event of `batch`.
-    #[inline]
     pub fn event(&mut self, event: &Event, batch: &Batch, emit: Emit<'_>) {
-        if self.is_full() {
-            return;
-        }
-        if let Some(at) = event.stamp() {
-            self.latest = Some(at);
-            if let Some(now) = at.time {
-                self.first.get_or_insert(now);
-                if self.alarms.peek().is_some_and(|alarm| alarm.0.0 < now.nanos) {
-                    self.ring_alarms(at, now, emit);
+        self.events(std::slice::from_ref(event), batch, emit);
+    }
+
+    fn events(&mut self, events: &[Event], batch: &Batch, emit: Emit<'_>) {
+        let mut latest = None;
+        for event in events {
+            if self.is_full() {
+                break;
+            }
+            match event {
+                Event::Data { id, lane, at, bytes, ending } => {
+                    latest = Some(at);
+                    self.keep_time(at, emit);
+                    self.data(*id, *lane, at, batch.bytes(bytes), *ending, emit);
                 }
+                Event::Gap { at, .. } | Event::End { at, .. } | Event::Tick { at, .. } => {
+                    latest = Some(at);
+                    self.keep_time(at, emit);
+                    self.other(event, emit);
+                }
+                Event::Open { .. } | Event::Learn { .. } => self.other(event, emit),
             }
         }
+        self.first = self.first.or_else(|| events.iter().find_map(|it| it.stamp()?.time));
+        self.latest = latest.copied().or(self.latest);
+    }
+
+    #[inline(always)]
+    fn keep_time(&mut self, at: &Stamp, emit: Emit<'_>) {
+        if let Some(now) =
+            at.time.filter(|now| self.alarms.peek().is_some_and(|it| it.0.0 < now.nanos))
+        {
+            self.ring_alarms(*at, now, emit);
+        }
+    }
+
+    #[inline(always)]
+    fn data(
+        &mut self,
+        id: StreamId,
+        lane: Lane,
+        at: &Stamp,
+        bytes: &[u8],
+        ending: Ending,
+        emit: Emit<'_>,
+    ) {
+        self.visit(id, emit, |lanes, turn, gists| {
+            turn.talk.activity.note(lane, at.time);
+            match gists.recall(bytes) {
+                Some(gist) if ending != Ending::Rebuilt && lanes.bypass(lane) => {
+                    turn.frame(bytes, gist, lane, at, Cut::Wire);
+                }
+                _ => {
+                    lanes.push((lane, *at), bytes, ending, !turn.talk.open.is_empty(), &mut |it| {
+                        turn.take(it, gists);
+                        !turn.talk.open.is_empty()
+                    })
+                }
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn other(&mut self, event: &Event, emit: Emit<'_>) {
         match *event {
             Event::Open { id, ref stream } => {
                 self.seats.resize_with(self.seats.len().max(id.index() + 1), Seat::default);
@@ -124,24 +178,6 @@ impl Analyzer {
             }
             Event::Learn { id, fact } => {
                 self.visit(id, emit, |_, turn, _| turn.talk.sides.learn(fact))
-            }
-            Event::Data { id, lane, at, ref bytes, ending } => {
-                self.visit(id, emit, |lanes, turn, gists| {
-                    turn.talk.activity.note(lane, at.time);
-                    let bytes = batch.bytes(bytes);
-                    match gists.recall(bytes) {
-                        Some(gist) if ending != Ending::Rebuilt && lanes.bypass(lane) => {
-                            turn.frame(&gist.frame(bytes), gist, (lane, at), Cut::Wire);
-                        }
-                        _ => {
-                            let awaited = !turn.talk.open.is_empty();
-                            lanes.push((lane, at), bytes, ending, awaited, &mut |it| {
-                                turn.take(it, gists);
-                                !turn.talk.open.is_empty()
-                            });
-                        }
-                    }
-                })
             }
             Event::Gap { id, lane, at, size, loss } => {
                 self.visit(id, emit, |lanes, turn, gists| {
@@ -161,7 +197,7 @@ impl Analyzer {
                     lanes.settle(now, &mut |it| turn.take(it, gists))
                 });
             }
-            Event::Tick { .. } => {}
+            Event::Data { .. } | Event::Tick { .. } => {}
         }
     }
 
@@ -186,6 +222,7 @@ impl Analyzer {
         self.alarms.clear();
     }
 
+    #[inline(never)]
     fn ring_alarms(&mut self, at: Stamp, now: Time, emit: Emit<'_>) {
         while let Some(&Reverse((_, id))) = self.alarms.peek().filter(|alarm| alarm.0.0 < now.nanos)
         {
@@ -222,7 +259,7 @@ impl Analyzer {
     }
 
     /// Lets `work` loose on a stream, then sets its alarm if it is waiting for anything.
-    #[inline]
+    #[inline(always)]
     fn visit(
         &mut self,
         id: StreamId,

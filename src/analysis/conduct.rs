@@ -124,9 +124,9 @@ impl Display {
     fn note_upset(&mut self, device: &mut Device, request: &Open, seen: &Seen<'_>) {
         let is_to_all = self.address == Address::ALL;
         device.last_upset = request.n;
-        if let Some((pause, since)) = seen.message.pause().zip(request.time) {
+        if let Some((pause, since)) = seen.message().pause().zip(request.time) {
             let busy = if is_to_all { &mut device.busy } else { &mut self.memory.busy };
-            *busy = Some(Busy { n: request.n, subject: seen.message.subject(), since, pause });
+            *busy = Some(Busy { n: request.n, subject: seen.message().subject(), since, pause });
         }
         if let (News::PowerSet(mode), true) = (seen.gist.news, is_to_all) {
             device.all_off = mode != ON;
@@ -135,7 +135,7 @@ impl Display {
     }
 
     /// Learns from reply `n`. `request` is the one that it answers.
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_reply(
         &mut self,
         device: &mut Device,
@@ -189,10 +189,10 @@ impl Display {
             }
             // The same reply again need not be decoded again.
             News::Model if self.memory.model_reply.replace(gist.digest) == Some(gist.digest) => {}
-            News::Model => self.model = text_of(&seen.message),
-            News::Serial => self.learn_serial(text_of(&seen.message), found),
+            News::Model => self.model = text_of(&seen.message()),
+            News::Serial => self.learn_serial(text_of(&seen.message()), found),
             News::Renumbering => self.serial = None,
-            News::SelfDiagnosis => found.extend(diagnosis_fault(&seen.message)),
+            News::SelfDiagnosis => found.extend(diagnosis_fault(&seen.message())),
         }
     }
 

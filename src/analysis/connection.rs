@@ -7,7 +7,7 @@ use super::finding::counted;
 use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, Finding};
 use crate::input::{Close, Lane, Loss, Stamp};
-use crate::time::{Time, spoken};
+use crate::time::{Time, nanos, spoken};
 
 /// Displays hang up after 15 minutes without data; their clocks are not exact.
 const IDLE: Duration = Duration::from_secs(14 * 60 + 30);
@@ -21,7 +21,8 @@ impl Activity {
 
     #[inline]
     fn is_idle(&self, now: Option<Time>) -> bool {
-        now.zip(self.latest).is_some_and(|(now, latest)| now >= latest.plus(IDLE))
+        now.zip(self.latest)
+            .is_some_and(|(now, latest)| now.nanos.saturating_sub(latest.nanos) >= nanos(IDLE))
     }
 }
 

@@ -78,13 +78,25 @@ impl Sides {
 
 /// A frame as it has arrived.
 pub struct Seen<'a> {
+    pub bytes: &'a [u8],
     pub gist: &'a Gist,
-    pub message: Message<'a>,
     pub lane: Lane,
-    pub at: Stamp,
+    pub at: &'a Stamp,
     pub display: Option<DisplayId>,
     /// Whether it is too damaged to be believed.
     pub garbled: bool,
+}
+
+impl<'a> Seen<'a> {
+    #[inline]
+    pub fn frame(&self) -> Frame<'a> {
+        self.gist.frame(self.bytes)
+    }
+
+    #[inline]
+    pub fn message(&self) -> Message<'a> {
+        self.gist.message(&self.frame())
+    }
 }
 
 /// A conversation at work, with what it needs to make records.
@@ -142,45 +154,64 @@ impl Turn<'_> {
     pub fn take(&mut self, arrival: &Arrival<'_>, gists: &mut Gists) {
         match &arrival.piece {
             Piece::Frame(frame) if frame.is_sound() || !self.is_fragment(frame, arrival) => {
-                self.frame(frame, &gists.learn(frame), (arrival.lane, arrival.at), arrival.cut);
+                self.frame(
+                    frame.bytes(),
+                    &gists.learn(frame),
+                    arrival.lane,
+                    &arrival.at,
+                    arrival.cut,
+                );
             }
             _ => self.noise(arrival),
         }
     }
 
     #[inline]
-    pub fn frame(&mut self, frame: &Frame<'_>, gist: &Gist, (lane, at): (Lane, Stamp), cut: Cut) {
+    pub fn frame(&mut self, bytes: &[u8], gist: &Gist, lane: Lane, at: &Stamp, cut: Cut) {
         if self.ledger.is_full() {
             return;
         }
-        let (message, rebuilt) = (gist.message(frame), cut == Cut::Rebuilt);
-        let (mut found, mut garbled) = (Vec::new(), false);
-        if !gist.is_plain || rebuilt {
-            inspect(frame, &message, cut, self.ledger.settings.secrets, &mut found);
-            garbled = frame.is_cut_short() || found.iter().any(|finding| spoils(finding.code));
-        }
         let display = gist.address.and_then(|address| self.display_at(address, at));
-        let seen = Seen { gist, message, lane, at, display, garbled };
+        let (mut seen, mut found) =
+            (Seen { bytes, gist, lane, at, display, garbled: false }, Vec::new());
+        if !gist.is_plain || cut == Cut::Rebuilt {
+            inspect(&seen.frame(), &seen.message(), cut, self.ledger.settings.secrets, &mut found);
+            seen.garbled = seen.frame().is_cut_short() || found.iter().any(|it| spoils(it.code));
+        }
         let reply_to = match gist.role() {
             Role::Request => {
                 self.request(&seen, &mut found);
                 None
             }
             Role::Reply | Role::Null => self.reply(&seen, &mut found),
-            Role::Notice => {
-                self.talk.notice =
-                    Some(Past { n: self.ledger.next_n(), time: at.time, topic: gist.topic });
-                None
-            }
-            Role::NoticeAnswer => {
-                let notice = self.talk.notice.take_if(|it| it.topic.subject == message.subject());
-                notice.map(|notice| Pairing::between(notice.n, notice.time, at.time))
-            }
+            Role::Notice | Role::NoticeAnswer => self.completion(&seen),
         };
-        let body = Body::Frame { frame: *frame, message, rebuilt };
-        let record =
-            Record { lane, display, reply_to, ..self.talk.record(at, body, &found, self.ledger) };
-        self.ledger.enter(&record, Some(gist), self.talk.device, self.emit);
+        if self.ledger.enter_frame(&seen, self.talk.id, reply_to.map(|it| it.n), found.is_empty()) {
+            let body = Body::Frame {
+                frame: seen.frame(),
+                message: seen.message(),
+                rebuilt: cut == Cut::Rebuilt,
+            };
+            let record = Record {
+                lane,
+                display,
+                reply_to,
+                ..self.talk.record(*at, body, &found, self.ledger)
+            };
+            self.ledger.enter(&record, self.talk.device, self.emit);
+        }
+    }
+
+    /// A completion notice needs no request, and its answer is welcome but not owed.
+    #[cold]
+    fn completion(&mut self, seen: &Seen<'_>) -> Option<Pairing> {
+        let (time, topic) = (seen.at.time, seen.gist.topic);
+        if seen.gist.role() == Role::Notice {
+            self.talk.notice = Some(Past { n: self.ledger.next_n(), time, topic });
+            return None;
+        }
+        let notice = self.talk.notice.take_if(|notice| notice.topic.subject == topic.subject)?;
+        Some(Pairing::between(notice.n, notice.time, time))
     }
 
     /// Whether the recording has left too little of `frame` to call it one.
@@ -203,7 +234,7 @@ impl Turn<'_> {
             lane: arrival.lane,
             ..self.talk.record(arrival.at, body, &findings, self.ledger)
         };
-        self.ledger.enter(&record, None, self.talk.device, self.emit);
+        self.ledger.enter(&record, self.talk.device, self.emit);
     }
 
     /// What the noise since record `n` suggests as a cause.
@@ -212,10 +243,10 @@ impl Turn<'_> {
     }
 
     #[inline]
-    fn display_at(&mut self, address: Address, at: Stamp) -> Option<DisplayId> {
+    fn display_at(&mut self, address: Address, at: &Stamp) -> Option<DisplayId> {
         match self.talk.recent {
             Some((recent, display)) if recent == address => display,
-            _ => self.find_display(address, at),
+            _ => self.find_display(address, *at),
         }
     }
 
@@ -240,7 +271,7 @@ impl Turn<'_> {
         };
         let display = request.and_then(|request| request.display);
         let record = Record { display, ..self.talk.record(at, body, findings, self.ledger) };
-        self.ledger.enter(&record, None, self.talk.device, self.emit);
+        self.ledger.enter(&record, self.talk.device, self.emit);
     }
 }
 

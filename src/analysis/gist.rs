@@ -29,6 +29,7 @@ pub struct Gist {
     pub is_plain: bool,
     /// Whether it is the null message, or has a failing result.
     pub is_failure: bool,
+    pub is_to_group: bool,
     pub is_read: bool,
     pub is_trigger: bool,
     /// Whether its BCC is a byte that string handling mistakes for an ending.
@@ -71,6 +72,8 @@ impl Gist {
             news: News::of(&message),
             is_plain: is_plain(frame, &message),
             is_failure: message.role() == Role::Null || message.is_refusal(),
+            is_to_group: message.role() == Role::Request
+                && frame.display().and_then(Address::group).is_some(),
             is_read: message.is_read(),
             is_trigger: message.is_trigger(),
             has_awkward_bcc: matches!(frame.received_bcc(), Some(0 | b'\t' | LF | CR | b' ')),

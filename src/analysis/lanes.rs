@@ -69,10 +69,15 @@ struct History {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Lanes(SmallVec<[Track; 2]>);
+pub struct Lanes {
+    tracks: SmallVec<[Track; 2]>,
+    /// The lanes, as bits, for which [`bypass`](Self::bypass) has nothing left to check or note.
+    smooth: u8,
+}
 
 impl Lanes {
     /// `awaited` says whether any request is open, and `take` says so again after each piece.
+    #[inline(never)]
     pub fn push(
         &mut self,
         (lane, at): (Lane, Stamp),
@@ -81,9 +86,10 @@ impl Lanes {
         awaited: bool,
         take: &mut impl FnMut(&Arrival<'_>) -> bool,
     ) {
+        self.smooth = 0;
         let awaited = Cell::new(awaited);
         let take = &mut |arrival: &Arrival<'_>| awaited.set(take(arrival));
-        for track in self.0.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
+        for track in self.tracks.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
             let silence = track.silence(at.time);
             let is_over = if ending == Ending::Rebuilt {
                 true
@@ -97,7 +103,7 @@ impl Lanes {
             }
         }
         let index = self.index_of(lane);
-        let (before, rest) = self.0.split_at_mut(index);
+        let (before, rest) = self.tracks.split_at_mut(index);
         let Some((track, after)) = rest.split_first_mut() else { return };
         // A reply that nothing awaits must answer what has stalled on another lane.
         let take = &mut |arrival: &Arrival<'_>| {
@@ -121,24 +127,35 @@ impl Lanes {
     /// none is in the middle of anything, which the result says.
     #[inline]
     pub fn bypass(&mut self, lane: Lane) -> bool {
-        let is_idle = self.0.iter().all(|track| track.framer.pending().is_empty());
-        if is_idle {
+        let bit = match lane {
+            Lane::Controller => 1,
+            Lane::Display => 2,
+            Lane::Unknown(number @ ..6) => 4 << number,
+            Lane::Unknown(_) => return false,
+        };
+        if self.smooth & bit == 0 && self.is_idle() {
             let index = self.index_of(lane);
-            self.0[index].history = History { lane, after: After::Frame, proven: true };
+            self.tracks[index].history = History { lane, after: After::Frame, proven: true };
+            self.smooth |= bit;
         }
-        is_idle
+        self.smooth & bit != 0
+    }
+
+    fn is_idle(&self) -> bool {
+        self.tracks.iter().all(|track| track.framer.pending().is_empty())
     }
 
     pub fn gap(&mut self, lane: Lane, loss: Loss, take: &mut impl FnMut(&Arrival<'_>)) {
         let index = self.index_of(lane);
-        let track = &mut self.0[index];
+        self.smooth = 0;
+        let track = &mut self.tracks[index];
         track.flush(Cut::Lost(loss), take);
         track.history.after = After::Gap(loss);
     }
 
     /// Gives up what has been stalled too long at `now` on a live line.
     pub fn settle(&mut self, now: Time, take: &mut impl FnMut(&Arrival<'_>)) {
-        for track in self.0.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
+        for track in self.tracks.iter_mut().filter(|track| !track.framer.pending().is_empty()) {
             let silence = track.silence(Some(now));
             if silence >= STALLED || (silence >= SETTLED && track.looks_complete()) {
                 track.flush(Cut::Wire, take);
@@ -148,27 +165,27 @@ impl Lanes {
 
     /// Gives up everything, requests first.
     pub fn flush(&mut self, cut: Cut, take: &mut impl FnMut(&Arrival<'_>)) {
-        self.0.sort_by_key(|track| track.history.lane == Lane::Display);
-        self.0.iter_mut().for_each(|track| track.flush(cut, take));
+        self.tracks.sort_by_key(|track| track.history.lane == Lane::Display);
+        self.tracks.iter_mut().for_each(|track| track.flush(cut, take));
     }
 
     /// The lanes on which a frame has visibly begun and not ended.
     pub fn under_way(&self) -> impl Iterator<Item = Lane> {
-        self.0.iter().filter(|track| !track.looks_complete()).map(|track| track.history.lane)
+        self.tracks.iter().filter(|track| !track.looks_complete()).map(|track| track.history.lane)
     }
 
     /// When the latest byte that is in no piece yet arrived.
     #[inline]
     pub fn waiting_since(&self) -> Option<Time> {
-        self.0.iter().filter_map(|track| track.framer.latest()?.time).max()
+        self.tracks.iter().filter_map(|track| track.framer.latest()?.time).max()
     }
 
     #[inline]
     fn index_of(&mut self, lane: Lane) -> usize {
-        self.0.iter().position(|track| track.history.lane == lane).unwrap_or_else(|| {
+        self.tracks.iter().position(|track| track.history.lane == lane).unwrap_or_else(|| {
             let history = History { lane, after: After::Start, proven: false };
-            self.0.push(Track { framer: Framer::default(), history });
-            self.0.len() - 1
+            self.tracks.push(Track { framer: Framer::default(), history });
+            self.tracks.len() - 1
         })
     }
 }

@@ -1,9 +1,11 @@
 //! What all conversations share: the numbering, the displays and the totals.
 
+use super::conversation::Seen;
 use super::diagnosis::Evidence;
 use super::display::DeviceId;
-use super::gist::Gist;
 use super::{Body, Code, Displays, Record, Settings};
+use crate::input::StreamId;
+use crate::time::nanos;
 
 /// Totals over all records so far.
 #[derive(Clone, Debug)]
@@ -34,6 +36,10 @@ pub struct Ledger {
     pub counts: Counts,
     pub evidence: Evidence,
     pub focus: Option<Focus>,
+    /// Whether frames without a finding are made into records.
+    pub emits_all: bool,
+    /// [`Settings::timeout`] in nanoseconds.
+    pub timeout: i64,
     /// Requests that are open, in all streams.
     pub open_requests: usize,
     /// Whether the user has been told that there are too many displays.
@@ -55,6 +61,8 @@ impl Ledger {
             counts,
             evidence: Evidence::default(),
             focus: None,
+            emits_all: true,
+            timeout: nanos(settings.timeout),
             open_requests: 0,
             overflow_reported: false,
         }
@@ -71,14 +79,27 @@ impl Ledger {
         self.counts.frames >= self.settings.max_frames
     }
 
+    /// Takes note of the next frame. Says whether it needs a record; if not, it has been counted.
     #[inline]
-    pub fn enter(
+    pub fn enter_frame(
         &mut self,
-        record: &Record<'_>,
-        gist: Option<&Gist>,
-        device: Option<DeviceId>,
-        emit: Emit<'_>,
-    ) {
+        seen: &Seen<'_>,
+        stream: StreamId,
+        reply_to: Option<u64>,
+        is_clean: bool,
+    ) -> bool {
+        let n = self.next_n();
+        let is_symptom = self.evidence.note_frame(n, seen, stream, reply_to);
+        let is_wanted = self.emits_all || !is_clean || is_symptom;
+        if !is_wanted {
+            self.counts.records = n;
+            self.counts.frames += 1;
+        }
+        is_wanted
+    }
+
+    #[inline]
+    pub fn enter(&mut self, record: &Record<'_>, device: Option<DeviceId>, emit: Emit<'_>) {
         self.counts.records = record.n;
         match record.body {
             Body::Frame { .. } => self.counts.frames += 1,
@@ -89,7 +110,7 @@ impl Ledger {
             for finding in record.findings {
                 self.counts.findings[finding.code as usize] += 1;
             }
-            self.evidence.note(record, gist, device, &self.displays);
+            self.evidence.note(record, device, &self.displays);
         }
         emit(record);
     }

@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
+use super::gist::Gist;
 use super::{Cause, DisplayId};
 use crate::input::Lane;
 use crate::protocol::{Address, Kind, Message, Role, Subject};
@@ -135,10 +136,13 @@ impl Open {
         !self.is_broadcast() && self.answered.is_empty() && !self.excused
     }
 
-    /// Whether `reply` is plainly its one answer. Nearly every reply is, to the only open request.
+    /// Whether `reply` is plainly its one answer, and a good one.
     #[inline]
-    pub fn is_settled_by(&self, reply: &Answer) -> bool {
-        (self.address, self.topic, self.last_record) == (reply.address, reply.topic, None)
+    pub fn is_settled_by(&self, reply: &Gist) -> bool {
+        self.topic == reply.topic
+            && self.address == reply.address
+            && !reply.is_failure
+            && self.last_record.is_none()
             && !self.is_broadcast()
     }
 

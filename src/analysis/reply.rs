@@ -3,6 +3,7 @@
 use super::conduct::Past;
 use super::conversation::{Seen, Turn};
 use super::finding::counted;
+use super::ledger::Ledger;
 use super::pairing::{self, Answer, Match, Open};
 use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, DisplayId, Finding, Pairing};
@@ -10,44 +11,67 @@ use crate::input::Stamp;
 use crate::protocol::{Message, Role};
 use crate::time::{Time, spoken};
 
-impl Turn<'_> {
-    #[inline]
-    pub fn reply(&mut self, seen: &Seen<'_>, found: &mut Vec<Finding>) -> Option<Pairing> {
-        let Seen { gist, at, display, .. } = *seen;
-        let is_null = gist.role() == Role::Null;
-        let answer =
-            Answer { address: gist.address, topic: gist.topic, is_null, garbled: seen.garbled };
-        self.talk.sides.replies += 1;
-        if self.talk.sides.doubted > 0 {
-            self.dispel_doubt(at);
-        }
-        let request = match &self.talk.open[..] {
-            [only] if only.is_settled_by(&answer) => Some(self.close(0)),
-            open => pairing::find(open, &answer)
-                .map(|fit| self.pair(fit, &answer, gist.record, at, found)),
-        };
-        self.talk.missed_request &= request.is_none();
-        let pairing = match &request {
-            Some(request) => Some(Pairing::between(request.n, request.time, at.time)),
-            None => self.unrequested(&answer, gist.digest, display, at.time, found),
-        };
-        if gist.is_failure {
-            found.insert(0, self.failure(&seen.message, request.as_ref(), display));
-        }
-        if let Some(id) = display {
-            let n = self.ledger.next_n();
-            let (display, device) = self.ledger.displays.edit(id);
-            display.note_reply(device, (n, seen), request.as_ref(), found);
-            if let Some(request) = request.as_ref().filter(|it| !it.answered.has(answer.address)) {
-                display.requests += u64::from(request.display != Some(id));
-                display.answered += 1;
-                display.memory.last_answered = Some((Past::from(request), gist.digest));
-                if let Some(latency) = pairing.and_then(|pairing| pairing.latency) {
-                    display.latencies.add(latency);
-                }
+impl Ledger {
+    /// Lets the display learn from a reply, and counts `request` as answered.
+    #[inline(always)]
+    fn credit(
+        &mut self,
+        seen: &Seen<'_>,
+        request: Option<&Open>,
+        found: &mut Vec<Finding>,
+    ) -> Option<Pairing> {
+        let pairing =
+            request.map(|request| Pairing::between(request.n, request.time, seen.at.time));
+        let Some(id) = seen.display else { return pairing };
+        let n = self.next_n();
+        let (display, device) = self.displays.edit(id);
+        display.note_reply(device, (n, seen), request, found);
+        let is_first = |it: &&Open| it.answered.is_empty() || !it.answered.has(seen.gist.address);
+        if let Some(request) = request.filter(is_first) {
+            display.requests += u64::from(request.display != Some(id));
+            display.answered += 1;
+            display.memory.last_answered = Some((Past::from(request), seen.gist.digest));
+            if let Some(latency) = pairing.and_then(|pairing| pairing.latency) {
+                display.latencies.add(latency);
             }
         }
         pairing
+    }
+}
+
+impl Turn<'_> {
+    #[inline]
+    pub fn reply(&mut self, seen: &Seen<'_>, found: &mut Vec<Finding>) -> Option<Pairing> {
+        self.talk.sides.replies += 1;
+        if self.talk.sides.doubted > 0 {
+            self.dispel_doubt(*seen.at);
+        }
+        // Nearly every reply is a plain answer to the only open request.
+        let pairing = match &self.talk.open[..] {
+            [only] if only.is_settled_by(seen.gist) => self.ledger.credit(seen, Some(only), found),
+            _ => return self.match_reply(seen, found),
+        };
+        self.talk.missed_request = false;
+        self.talk.open.clear();
+        self.ledger.open_requests -= 1;
+        pairing
+    }
+
+    #[inline(never)]
+    fn match_reply(&mut self, seen: &Seen<'_>, found: &mut Vec<Finding>) -> Option<Pairing> {
+        let Seen { gist, at, display, garbled, .. } = *seen;
+        let is_null = gist.role() == Role::Null;
+        let answer = Answer { address: gist.address, topic: gist.topic, is_null, garbled };
+        let fit = pairing::find(&self.talk.open, &answer);
+        let request = fit.map(|fit| self.pair(fit, &answer, gist.record, *at, found));
+        self.talk.missed_request &= request.is_none();
+        let second = request
+            .is_none()
+            .then(|| self.unrequested(&answer, gist.digest, display, at.time, found));
+        if gist.is_failure {
+            found.insert(0, self.failure(&seen.message(), request.as_ref(), display));
+        }
+        self.ledger.credit(seen, request.as_ref(), found).or(second.flatten())
     }
 
     #[cold]

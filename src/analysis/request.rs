@@ -22,7 +22,7 @@ impl Turn<'_> {
         let mut request = Open {
             n: 0,
             time,
-            deadline: time.map_or(i64::MAX, |time| time.plus(self.ledger.settings.timeout).nanos),
+            deadline: time.map_or(i64::MAX, |time| time.nanos.saturating_add(self.ledger.timeout)),
             address: gist.address,
             display: seen.display,
             lane: seen.lane,
@@ -36,10 +36,10 @@ impl Turn<'_> {
             answered: Answered::default(),
         };
         if !self.talk.open.is_empty() {
-            if !self.compare_with_open(&request, seen.at, found) {
+            if !self.compare_with_open(&request, *seen.at, found) {
                 return;
             }
-            self.make_room(seen.at);
+            self.make_room(*seen.at);
         }
         request.n = self.ledger.next_n();
         if let Some(id) = seen.display {

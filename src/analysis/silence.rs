@@ -60,14 +60,7 @@ impl Turn<'_> {
     #[inline]
     pub fn close(&mut self, index: usize) -> Open {
         self.ledger.open_requests -= 1;
-        let open = &mut self.talk.open;
-        if index + 1 == open.len()
-            && let Some(last) = open.pop()
-        {
-            last
-        } else {
-            open.remove(index)
-        }
+        self.talk.open.remove(index)
     }
 
     pub fn cause_of_silence(&self, request: &Open) -> Option<Cause> {

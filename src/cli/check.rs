@@ -86,6 +86,9 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
 
     let (mut activity, mut selected) = (Activity::default(), FxHashSet::default());
     let (is_charted, is_filtered) = (format == Format::Html, !filter.is_blank());
+    if !is_charted && !is_filtered {
+        session.analyzer.skip_clean_frames();
+    }
     let watch = |record: &Record<'_>| {
         if is_filtered && filter.matches(record) {
             selected.extend(record.display);

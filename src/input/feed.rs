@@ -86,7 +86,7 @@ impl<'a> Feed<'a> {
         self.batch.events.push(Event::Learn { id, fact });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn data(&mut self, id: StreamId, lane: Lane, at: Stamp, bytes: &[u8], ending: Ending) {
         let start = self.batch.bytes.len() as u32;
         self.batch.bytes.extend_from_slice(bytes);
@@ -120,8 +120,8 @@ impl<'a> Feed<'a> {
     /// [`Error::Stopped`] when nobody wants more.
     pub fn flush(&mut self) -> Result<(), Error> {
         let next = Batch {
-            events: Vec::with_capacity(self.batch.events.len()),
-            bytes: Vec::with_capacity(self.batch.bytes.len()),
+            events: Vec::with_capacity(self.batch.events.len() * 9 / 8),
+            bytes: Vec::with_capacity(self.batch.bytes.len() * 9 / 8),
             ..Batch::default()
         };
         let mut batch = std::mem::replace(&mut self.batch, next);

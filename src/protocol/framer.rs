@@ -136,6 +136,11 @@ fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
         Ok((_, frame)) if !frame[1..frame.len() - 2].contains(&SOH) => {
             Ok(Piece::Frame(Frame::sound(frame)))
         }
+        Err(nom::Err::Incomplete(_))
+            if !window.closed && !window.bytes.iter().skip(1).any(|&it| it == SOH) =>
+        {
+            Err(NeedMore)
+        }
         _ => recover(window),
     }
 }

@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::repeats::Repeats;
+use crate::analysis::conversation::Seen;
 use crate::analysis::display::DeviceId;
-use crate::analysis::gist::Gist;
 use crate::analysis::{Cause, Code, DisplayId, Displays, Finding, Record, Severity};
-use crate::protocol::{Address, Frame, Message, Role};
+use crate::input::StreamId;
+use crate::protocol::{Frame, Message, Role};
 
 /// How many record numbers are kept of each symptom on each display.
 const KEPT: usize = 4;
@@ -68,6 +69,8 @@ pub struct Evidence {
     recent_lower_case: VecDeque<Example>,
     pub(super) lower_case_null: Option<LowerCaseNull>,
     pub(super) repeats: Repeats,
+    /// The latest request that was a repeat after an awkward BCC, and that reply.
+    repeat: (u64, u64),
 }
 
 impl Place {
@@ -93,39 +96,48 @@ impl Place {
 }
 
 impl Evidence {
+    /// Takes note of frame `n`, for the habits of the controller. Says whether it is a symptom.
+    #[inline]
+    pub fn note_frame(
+        &mut self,
+        n: u64,
+        seen: &Seen<'_>,
+        stream: StreamId,
+        reply_to: Option<u64>,
+    ) -> bool {
+        let repeat = self.repeats.note(n, seen, stream, reply_to);
+        if let Some(reply) = repeat {
+            self.repeat = (n, reply);
+        }
+        repeat.is_some() || seen.gist.is_to_group
+    }
+
     /// Takes note of `record`, which is from `device`.
     #[inline]
-    pub fn note(
-        &mut self,
-        record: &Record<'_>,
-        gist: Option<&Gist>,
-        device: Option<DeviceId>,
-        displays: &Displays,
-    ) {
-        let place = || {
-            record
-                .display
-                .map(Place::Display)
-                .or(device.map(Place::Device))
-                .unwrap_or(Place::Untracked)
-        };
-        if let Some(gist) = gist {
-            if let Some(reply) = self.repeats.note(record, gist) {
-                self.count(Key { cause: Cause::SplitOnCr, code: None, place: place() }, reply);
-            }
-            if gist.address.and_then(Address::group).is_some() && gist.role() == Role::Request {
-                let key = Key { cause: Cause::GroupForMonitor, code: None, place: place() };
-                if self.count(key, record.n) {
-                    self.keep(key, || readdressed(record));
-                }
-            }
-        }
-        if !record.findings.is_empty() {
-            self.note_findings(record, place(), displays);
+    pub fn note(&mut self, record: &Record<'_>, device: Option<DeviceId>, displays: &Displays) {
+        let is_to_group = record.display.is_some_and(|id| displays[id].address.group().is_some());
+        if is_to_group || record.n == self.repeat.0 || !record.findings.is_empty() {
+            let place = record.display.map(Place::Display).or(device.map(Place::Device));
+            self.note_symptoms(record, is_to_group, place.unwrap_or(Place::Untracked), displays);
         }
     }
 
-    fn note_findings(&mut self, record: &Record<'_>, place: Place, displays: &Displays) {
+    fn note_symptoms(
+        &mut self,
+        record: &Record<'_>,
+        is_to_group: bool,
+        place: Place,
+        displays: &Displays,
+    ) {
+        if record.n == self.repeat.0 {
+            self.count(Key { cause: Cause::SplitOnCr, code: None, place }, self.repeat.1);
+        }
+        if is_to_group && record.message().is_some_and(|it| it.role() == Role::Request) {
+            let key = Key { cause: Cause::GroupForMonitor, code: None, place };
+            if self.count(key, record.n) {
+                self.keep(key, || readdressed(record));
+            }
+        }
         for finding in record.findings.iter().filter(|it| it.code.severity() > Severity::Info) {
             let key = Key { cause: finding.cause, code: Some(finding.code), place };
             if self.count(key, record.about().unwrap_or(record.n)) {

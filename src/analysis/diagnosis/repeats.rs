@@ -3,8 +3,8 @@
 //! One repeat proves nothing, since controllers poll. But a driver that splits replies on CR, or
 //! trims white space, repeats after those replies far more often, or far sooner, than after others.
 
-use crate::analysis::Record;
-use crate::analysis::gist::Gist;
+use crate::analysis::conversation::Seen;
+use crate::input::StreamId;
 use crate::protocol::Role;
 use crate::time::Time;
 
@@ -41,27 +41,31 @@ pub struct Class {
 }
 
 impl Repeats {
-    /// If `record` repeats a request whose reply had an awkward BCC, the number of that reply.
+    /// If frame `n` repeats a request whose reply had an awkward BCC, the number of that reply.
     #[inline]
-    pub fn note(&mut self, record: &Record<'_>, gist: &Gist) -> Option<u64> {
-        let (index, time) = (record.stream_id.index(), record.at.time);
+    pub fn note(
+        &mut self,
+        n: u64,
+        seen: &Seen<'_>,
+        stream: StreamId,
+        reply_to: Option<u64>,
+    ) -> Option<u64> {
+        let (index, gist, time) = (stream.index(), seen.gist, seen.at.time);
         if index >= self.streams.len() {
             self.streams.resize(index + 1, Exchange::default());
         }
         let exchange = &mut self.streams[index];
         if gist.role() != Role::Request {
-            let is_good = record.reply_to.is_some_and(|it| it.n == exchange.request)
+            let is_good = reply_to == Some(exchange.request)
                 && gist.is_plain
                 && !gist.is_failure
                 && !gist.is_trigger;
-            exchange.reply =
-                is_good.then_some(Reply { n: record.n, time, is_awkward: gist.has_awkward_bcc });
+            exchange.reply = is_good.then_some(Reply { n, time, is_awkward: gist.has_awkward_bcc });
             return None;
         }
         // A stream's id is reused, so the display is part of what must be the same.
-        let digest = gist.digest ^ record.display.map_or(0, |display| display.0);
-        let previous =
-            std::mem::replace(exchange, Exchange { request: record.n, digest, reply: None });
+        let digest = gist.digest ^ seen.display.map_or(0, |display| display.0);
+        let previous = std::mem::replace(exchange, Exchange { request: n, digest, reply: None });
         let reply = previous.reply?;
         let class = if reply.is_awkward { &mut self.awkward } else { &mut self.ordinary };
         class.replies += 1;

@@ -18,7 +18,7 @@ use crate::time::Time;
 const MAX_RECORD: usize = 4 << 20;
 
 /// Small enough to stay in the processor's cache between the read and the parsing.
-const READ_SIZE: usize = 128 << 10;
+const READ_SIZE: usize = 256 << 10;
 
 /// Something in a file that has a place in time.
 #[derive(Clone, Debug)]
