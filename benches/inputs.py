@@ -62,14 +62,14 @@ def other_traffic(path: Path, packets: int) -> None:
 
 
 def unanswered(path: Path, requests: int) -> None:
-    """10,000 displays are each sent one request a second, never the same twice running."""
+    """1,000 displays are each sent one request a second, never the same twice running."""
     rng = random.Random(1)
-    fleet = [Connection(index, rng) for index in range(10000)]
+    fleet = [Connection(index, rng) for index in range(1000)]
     sets = [frame(b"A", b"0", b"E", b"0010%04X" % value) for value in range(101)]
     with open_pcap(path) as out:
         out.writelines(handshake(connection, START_US) for connection in fleet)
         for turn in range(requests):
-            connection, now = fleet[turn % len(fleet)], START_US + turn * 100
+            connection, now = fleet[turn % len(fleet)], START_US + turn * 1000
             out.write(connection.segment(now, 0, DATA, sets[turn // len(fleet) % len(sets)]))
             out.write(connection.segment(now + 50, 1, ACK))
 

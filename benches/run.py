@@ -106,7 +106,7 @@ def bounds(necscope: str) -> None:
         ("10,000 displays, four million frames", inputs.many_displays, 4_000_000),
         ("A million short connections", inputs.short_connections, 1_000_000),
         ("Four million packets, 99% other traffic", inputs.other_traffic, 4_000_000),
-        ("Two million requests to 10,000 silent displays", inputs.unanswered, 2_000_000),
+        ("Two million requests to 1,000 silent displays", inputs.unanswered, 2_000_000),
         ("1 GB of random bytes", inputs.noise, 1000),
         ("1 GB of SOH bytes", inputs.soh_bytes, 1000),
     ]

@@ -50,7 +50,11 @@ pub fn suspect(bytes: &[u8], proven: bool) -> Option<String> {
             "about what 9600 baud gives when read at {read}, or {sent} when read at 9600"
         ));
     }
-    if let Some((ratio, _)) = SQUEEZED.iter().find(|(_, start)| bytes.starts_with(start)) {
+    // Three bytes can match by chance, so in more than one burst they must come again.
+    let recurs = || bytes.len() <= 64 || memchr::memmem::find(&bytes[3..], &bytes[..3]).is_some();
+    if let Some((ratio, _)) =
+        SQUEEZED.iter().find(|(_, start)| bytes.starts_with(start) && recurs())
+    {
         let (read, sent) = (9600.0 * ratio, 9600.0 / ratio);
         return Some(format!(
             "what a frame at 9600 baud gives when read at {read:.0}, or at {sent:.0} when read at 9600"

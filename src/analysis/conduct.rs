@@ -17,16 +17,16 @@ const HARMLESS: [u32; 2] = [0x00, 0xB0];
 /// The value of the fan status that means an error.
 const FAN_ERROR: u16 = 2;
 
-/// What a display's later frames are judged by.
+/// What a display's later frames are judged by. What few displays have is boxed.
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
     pub replies: u32,
-    pub busy: Option<Busy>,
+    pub busy: Option<Box<Busy>>,
     last_request: Option<Time>,
     /// The latest request that was answered, with a digest of the reply.
     pub last_answered: Option<(Past, u32)>,
     /// The latest request that was given up.
-    pub last_lost: Option<Past>,
+    pub last_lost: Option<Box<Past>>,
     /// The reply that acknowledged a power command, with its mode, until a read has confirmed it.
     promised_power: Option<(u64, u16)>,
     /// A digest of the reply that the model name is from.
@@ -126,7 +126,12 @@ impl Display {
         device.last_upset = request.n;
         if let Some((pause, since)) = seen.message().pause().zip(request.time) {
             let busy = if is_to_all { &mut device.busy } else { &mut self.memory.busy };
-            *busy = Some(Busy { n: request.n, subject: seen.message().subject(), since, pause });
+            *busy = Some(Box::new(Busy {
+                n: request.n,
+                subject: seen.message().subject(),
+                since,
+                pause,
+            }));
         }
         if let (News::PowerSet(mode), true) = (seen.gist.news, is_to_all) {
             device.all_off = mode != ON;
@@ -152,9 +157,9 @@ impl Display {
         }
         if let Some(request) = request {
             // The pause runs from the reply; an operation that was turned down needs none.
-            if let Some(busy) = self.memory.busy.as_ref().filter(|busy| busy.n == request.n) {
-                self.memory.busy =
-                    (!gist.is_failure).then(|| Busy { since: time.unwrap_or(busy.since), ..*busy });
+            if let Some(busy) = self.memory.busy.as_mut().filter(|busy| busy.n == request.n) {
+                busy.since = time.unwrap_or(busy.since);
+                self.memory.busy.take_if(|_| gist.is_failure);
             }
             if request.suspect == Some(Cause::Plain(Code::LowercaseHex)) && !gist.is_failure {
                 self.memory.lower_case_answered = Some(request.n);
@@ -197,7 +202,7 @@ impl Display {
     }
 
     fn is_busy(&self, time: Option<Time>) -> bool {
-        self.memory.busy.is_some_and(|busy| busy.covers(time, 1))
+        self.memory.busy.as_ref().is_some_and(|busy| busy.covers(time, 1))
     }
 
     #[inline]

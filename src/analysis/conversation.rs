@@ -25,7 +25,7 @@ pub struct Conversation {
     pub open: Vec<Open>,
     pub sides: Sides,
     /// The latest completion notice, which the controller may answer.
-    pub notice: Option<Past>,
+    notice: Option<Box<Past>>,
     /// The latest noise, and its kind.
     pub noise: Option<(u64, Code)>,
     /// The latest bytes of noise, while there has been no frame.
@@ -207,7 +207,7 @@ impl Turn<'_> {
     fn completion(&mut self, seen: &Seen<'_>) -> Option<Pairing> {
         let (time, topic) = (seen.at.time, seen.gist.topic);
         if seen.gist.role() == Role::Notice {
-            self.talk.notice = Some(Past { n: self.ledger.next_n(), time, topic });
+            self.talk.notice = Some(Box::new(Past { n: self.ledger.next_n(), time, topic }));
             return None;
         }
         let notice = self.talk.notice.take_if(|notice| notice.topic.subject == topic.subject)?;

@@ -71,7 +71,7 @@ pub struct Device {
     /// Whether ALL was switched off, and no display has said since that it is on.
     pub all_off: bool,
     /// After a slow operation that was sent to ALL.
-    pub busy: Option<Busy>,
+    pub busy: Option<Box<Busy>>,
     /// The last record that may have changed any setting of any of its displays.
     pub last_upset: u64,
     pub replies: u64,

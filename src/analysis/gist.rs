@@ -10,7 +10,7 @@ use super::inspect::is_plain;
 use super::pairing::{Topic, digest};
 use crate::protocol::catalog::OpCode;
 use crate::protocol::wire::{CR, LF};
-use crate::protocol::{Address, Frame, Kind, Message, Role, Subject};
+use crate::protocol::{Address, Frame, FrameKey, Kind, Message, Role, Subject};
 
 /// With this many distinct frames remembered, the memory starts afresh.
 const MAX_GISTS: usize = 4096;
@@ -140,38 +140,17 @@ impl News {
 
 /// The gists of the sound frames seen so far.
 #[derive(Default)]
-pub struct Gists(FxHashMap<Key, Gist>);
-
-/// The bytes of a frame of 8 to 32 bytes, as overlapping words, and their number.
-#[derive(PartialEq, Eq)]
-struct Key([u64; 4], usize);
-
-impl Key {
-    #[inline]
-    fn of(bytes: &[u8]) -> Option<Self> {
-        let last = bytes.len().checked_sub(8).filter(|&last| last <= 24)?;
-        let word =
-            |start: usize| Some(u64::from_ne_bytes(*bytes[start.min(last)..].first_chunk()?));
-        Some(Self([word(0)?, word(8)?, word(16)?, word(24)?], bytes.len()))
-    }
-}
-
-impl std::hash::Hash for Key {
-    #[inline]
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.0.iter().for_each(|&word| state.write_u64(word));
-    }
-}
+pub struct Gists(FxHashMap<FrameKey, Gist>);
 
 impl Gists {
     /// The gist of `bytes`, if they are exactly one frame that has been seen before.
     #[inline]
     pub fn recall(&self, bytes: &[u8]) -> Option<&Gist> {
-        self.0.get(&Key::of(bytes)?)
+        self.0.get(&FrameKey::of(bytes)?)
     }
 
     pub fn learn(&mut self, frame: &Frame<'_>) -> Gist {
-        let Some(key) = Key::of(frame.bytes()).filter(|_| frame.is_sound()) else {
+        let Some(key) = FrameKey::of(frame.bytes()).filter(|_| frame.is_sound()) else {
             return Gist::of(frame);
         };
         if self.0.len() == MAX_GISTS {

@@ -31,4 +31,4 @@ pub use display::{Display, DisplayId, Displays};
 pub use finding::{Cause, Finding, counted};
 pub use judge::judge;
 pub use ledger::{Counts, Emit};
-pub use record::{Body, Pairing, Record};
+pub use record::{Bcc, Body, Pairing, Record};

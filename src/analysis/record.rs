@@ -45,7 +45,7 @@ pub struct Pairing {
 }
 
 /// A frame's check code, as far as it is known and may be shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Bcc {
     pub received: Option<u8>,
     pub computed: Option<u8>,
@@ -216,7 +216,8 @@ impl<'a> Record<'a> {
             Some((received, computed)) => Some(received == computed),
             None => self.has(Code::BadBcc).then_some(false),
         };
-        let shown = |byte: Option<u8>| byte.filter(|_| self.mask().is_empty());
+        let is_open = self.mask().is_empty();
+        let shown = |byte: Option<u8>| byte.filter(|_| is_open);
         Some(Bcc { received: shown(received), computed: shown(computed), valid })
     }
 }

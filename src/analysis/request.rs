@@ -11,7 +11,7 @@ use crate::time::spoken;
 
 /// The most requests that stay open in one stream, and in all streams together.
 const MAX_OPEN: usize = 1024;
-const MAX_OPEN_IN_ALL: usize = 100_000;
+const MAX_OPEN_IN_ALL: usize = 40_000;
 /// The same request after this long is a retry; sooner, it is merely queued.
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 

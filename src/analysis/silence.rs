@@ -52,7 +52,7 @@ impl Turn<'_> {
             display.unanswered += 1;
             // A display that has never spoken is absent rather than busy.
             display.memory.busy.take_if(|_| display.memory.replies == 0);
-            display.memory.last_lost = Some(Past::from(request));
+            display.memory.last_lost = Some(Box::new(Past::from(request)));
         }
         self.notice(at, Some(request), findings);
     }
@@ -74,6 +74,7 @@ impl Turn<'_> {
             let is_waking = display
                 .memory
                 .busy
+                .as_ref()
                 .is_some_and(|it| it.n < request.n && it.covers(request.time, 2));
             match () {
                 () if is_asleep && display.memory.answers_asleep => Some(Cause::Asleep),

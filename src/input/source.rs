@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::{Batch, Error, Feed, Stop};
 
 /// How many batches a source may run ahead of the analysis.
-const BATCHES_AHEAD: usize = 4;
+const BATCHES_AHEAD: usize = 6;
 
 /// What is known of a source before it is read.
 #[derive(Clone, Debug, Default)]

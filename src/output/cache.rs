@@ -6,41 +6,38 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{Body, Record};
 use crate::input::Stream;
+use crate::protocol::FrameKey;
 use crate::time::{SECOND, Time};
 
 /// With this many distinct frames cached, the cache starts afresh.
 const MAX_FRAMES: usize = 2048;
 
 /// What depends only on the bytes of a frame.
+#[derive(Default)]
 pub struct PerFrame<T> {
-    places: FxHashMap<Box<[u8]>, usize>,
-    texts: Vec<T>,
-}
-
-impl<T> Default for PerFrame<T> {
-    fn default() -> Self {
-        Self { places: FxHashMap::default(), texts: Vec::new() }
-    }
+    texts: FxHashMap<FrameKey, T>,
+    /// That of the latest record that cannot be cached.
+    spare: T,
 }
 
 impl<T> PerFrame<T> {
     #[inline]
     pub fn get(&mut self, record: &Record<'_>, make: impl FnOnce() -> T) -> &T {
         // The text of other records depends on their findings too.
-        let key = match record.body {
-            Body::Frame { frame, rebuilt: false, .. } if frame.is_sound() => Some(frame.bytes()),
+        let key = match &record.body {
+            Body::Frame { frame, rebuilt: false, .. } if frame.is_sound() => {
+                FrameKey::of(frame.bytes())
+            }
             _ => None,
         };
-        if let Some(&place) = key.and_then(|key| self.places.get(key)) {
-            return &self.texts[place];
-        }
+        let Some(key) = key else {
+            self.spare = make();
+            return &self.spare;
+        };
         if self.texts.len() == MAX_FRAMES {
-            self.places.clear();
             self.texts.clear();
         }
-        self.places.extend(key.map(|key| (key.into(), self.texts.len())));
-        self.texts.push(make());
-        &self.texts[self.texts.len() - 1]
+        self.texts.entry(key).or_insert_with(make)
     }
 }
 

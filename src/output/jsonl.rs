@@ -1,12 +1,14 @@
 //! A JSON object on each line. Every record has the same keys; a notice also has `about`.
 
+use std::borrow::Cow;
 use std::io::Write;
 
-use serde_json::{Map, Value as Json, json};
+use serde::{Serialize, Serializer};
+use serde_json::{Value as Json, json};
 
 use super::cache::{PerFrame, PerSecond, PerStream};
 use super::{LineFormat, numbers, safe};
-use crate::analysis::{Body, Record};
+use crate::analysis::{Bcc, Body, Record};
 use crate::input::{Origin, StreamId};
 use crate::protocol::{FieldValue, Value};
 
@@ -42,7 +44,7 @@ impl LineFormat for Objects {
             line.extend_from_slice(b",\"file\":");
             numbers::integer(u64::from(record.at.file) + 1, line);
         }
-        let stream = || format!("}},\"stream\":{},", spell(&json!(record.stream.name)));
+        let stream = || format!("}},\"stream\":{},", spell(&record.stream.name));
         line.extend_from_slice(self.streams.get(record, stream).as_bytes());
 
         let (meaning, hex) = self.frames.get(record, || (meaning(record), hex(record)));
@@ -63,41 +65,55 @@ pub fn json_line(record: &Record<'_>) -> String {
     String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
 }
 
-/// The keys that follow from a record's own bytes, without the braces around them.
-fn meaning(record: &Record<'_>) -> String {
-    let frame = record.frame();
-    let fields: Map<_, _> =
-        record.fields().iter().map(|it| (it.name.to_owned(), field(it))).collect();
-    let mut object = json!({
-        "direction": record.direction().map(|direction| direction.name()),
-        "destination": frame.and_then(|it| it.destination()).map(|it| it.to_string()),
-        "source": frame.and_then(|it| it.source()).map(|it| it.to_string()),
-        "monitor": record.monitor(),
-        "type": frame.and_then(|it| it.kind()).map(|kind| kind.letter()),
-        "length": frame.and_then(|it| it.length()),
-        "code": record.message().and_then(|message| message.code()),
-        "name": record.name(),
-        "summary": record.summary(),
-        "fields": fields,
-        "bcc": record.bcc().map(|it| json!({"received": it.received, "computed": it.computed, "valid": it.valid})),
-    });
-    if let Body::Notice { about, .. } = record.body {
-        object["about"] = json!(about);
-    }
-    let text = spell(&object);
-    text[1..text.len() - 1].to_owned()
+/// What follows from a record's own bytes, in the order of its keys.
+#[derive(Serialize)]
+struct Meaning<'a> {
+    direction: Option<&'static str>,
+    destination: Option<String>,
+    source: Option<String>,
+    monitor: Option<u8>,
+    r#type: Option<char>,
+    length: Option<u8>,
+    code: Option<Cow<'static, str>>,
+    name: Option<&'static str>,
+    summary: String,
+    #[serde(serialize_with = "by_name")]
+    fields: &'a [FieldValue],
+    bcc: Option<Bcc>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    about: Option<Option<u64>>,
 }
 
-fn field(field: &FieldValue) -> Json {
-    let mut object = match &field.value {
-        Value::Number(number) => json!({ "value": number }),
-        Value::Text(text) => json!({ "value": text }),
-        Value::List(numbers) => json!({ "value": numbers }),
-    };
-    if let Some(text) = field.text() {
-        object["text"] = json!(text);
-    }
-    object
+#[derive(Serialize)]
+struct Field<'a> {
+    value: &'a Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<Cow<'static, str>>,
+}
+
+fn by_name<S: Serializer>(fields: &[FieldValue], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer
+        .collect_map(fields.iter().map(|it| (it.name, Field { value: &it.value, text: it.text() })))
+}
+
+/// The keys of [`Meaning`], without the braces around them.
+fn meaning(record: &Record<'_>) -> String {
+    let frame = record.frame();
+    let text = spell(&Meaning {
+        direction: record.direction().map(|direction| direction.name()),
+        destination: frame.and_then(|it| it.destination()).map(|it| it.to_string()),
+        source: frame.and_then(|it| it.source()).map(|it| it.to_string()),
+        monitor: record.monitor(),
+        r#type: frame.and_then(|it| it.kind()).map(|kind| kind.letter()),
+        length: frame.and_then(|it| it.length()),
+        code: record.message().and_then(|message| message.code()),
+        name: record.name(),
+        summary: record.summary(),
+        fields: &record.fields(),
+        bcc: record.bcc(),
+        about: matches!(record.body, Body::Notice { .. }).then(|| record.about()),
+    });
+    text.get(1..text.len().saturating_sub(1)).unwrap_or_default().to_owned()
 }
 
 #[inline]
@@ -136,13 +152,13 @@ fn hex(record: &Record<'_>) -> String {
 }
 
 /// Compact JSON that is safe on a terminal too: serde leaves DEL and the C1 controls as they are.
-pub fn spell(value: &Json) -> String {
-    defuse(value.to_string())
+pub fn spell(value: &impl Serialize) -> String {
+    defuse(serde_json::to_string(value).unwrap_or_default())
 }
 
 pub fn defuse(json: String) -> String {
     let is_active = |c: char| c > '~' && safe::is_active(c);
-    if !json.contains(is_active) {
+    if json.bytes().all(|byte| byte <= b'~') {
         return json;
     }
     json.chars()

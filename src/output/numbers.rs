@@ -16,7 +16,10 @@ pub fn aligned(number: u64, width: usize, line: &mut Vec<u8>) {
 
 #[inline]
 pub fn spaces(count: usize, line: &mut Vec<u8>) {
-    line.resize(line.len() + count, b' ');
+    // A copy of fixed size is two instructions, where a fill is a call.
+    let size = line.len() + count;
+    line.extend_from_slice(&[b' '; 32]);
+    line.resize(size, b' ');
 }
 
 /// The last three digits of `number`.

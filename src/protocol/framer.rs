@@ -111,7 +111,8 @@ impl<M: Copy> Framer<M> {
         }
         self.pending.drain(..done);
         self.reads.drain(..reads_done);
-        if self.reads.is_empty() && self.pending.capacity() > MAX_NOISE {
+        // Thousands of idle streams should hold no buffers.
+        if self.reads.is_empty() {
             *self = Self::default();
         }
     }
@@ -156,7 +157,12 @@ fn noise_size(window: Window<'_>) -> Result<usize, NeedMore> {
     // A header that lost its SOH is found by its STX, this far on.
     const BACK: usize = HEADER_SIZE - 2;
     let searched = &window.bytes[..window.bytes.len().min(MAX_NOISE + BACK)];
-    for index in memchr::memchr2_iter(SOH, STX, searched) {
+    // In a run of SOHs only the last can start anything.
+    let is_anchor = |&index: &usize| match searched[index] {
+        SOH => searched.get(index + 1) != Some(&SOH),
+        byte => byte == STX,
+    };
+    for index in (0..searched.len()).filter(is_anchor) {
         let start = if searched[index] == SOH { index } else { index.saturating_sub(BACK) };
         if start > 0 && Header::recognise(window.skip(start))?.is_some() {
             return Ok(start.min(MAX_NOISE));

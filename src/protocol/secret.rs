@@ -68,13 +68,16 @@ impl Mask {
 
     /// `01 30 41`, with `**` for each hidden byte.
     pub fn hex(&self, bytes: &[u8]) -> String {
-        let mut text = String::with_capacity(bytes.len() * 3);
-        for (index, &byte) in bytes.iter().enumerate() {
-            let digits = if self.hides(index) { *b"**" } else { wire::hex_pair(byte) };
-            text.extend([digits[0], digits[1], b' '].map(char::from));
+        let mut text = vec![b' '; bytes.len() * 3];
+        for ((index, &byte), cell) in bytes.iter().enumerate().zip(text.chunks_exact_mut(3)) {
+            cell[..2].copy_from_slice(&if self.hides(index) {
+                *b"**"
+            } else {
+                wire::hex_pair(byte)
+            });
         }
         text.pop();
-        text
+        String::from_utf8(text).unwrap_or_default()
     }
 
     /// `range` of `bytes` as text: printable ASCII as it is, `<0D>` for the rest, `*` if hidden.

@@ -9,7 +9,8 @@ use super::catalog::{Form, Meaning, Placed};
 use super::{Kind, Mask, Message, Subject, wire};
 
 /// What a field holds.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(untagged)]
 pub enum Value {
     /// The number on the wire.
     Number(u32),
