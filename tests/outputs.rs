@@ -161,3 +161,25 @@ fn a_browser_shows_the_page_with_capture_text_as_text() {
     );
     assert!(dom.contains("Wrong check code") && dom.matches("<svg").count() == 2, "{dom}");
 }
+
+#[test]
+fn an_option_before_the_subcommand_is_not_ignored() {
+    let run = necscope(&["--timeout=2s", "decode", WALL], b"");
+    assert!(run.code == 2 && run.out.is_empty() && run.err.contains("subcommand comes first"));
+    assert_eq!(necscope(&["--color=never", "decode", WALL], b"").code, 0);
+    assert!(necscope(&["chek", WALL], b"").err.contains("necscope check"));
+}
+
+#[test]
+fn the_man_page_and_the_completions_know_every_subcommand() {
+    let (page, script) = (necscope(&["man"], b"").out, necscope(&["completions", "bash"], b"").out);
+    for name in [
+        "decode", "check", "explain", "build", "list", "devices", "diff", "send", "replay",
+        "simulate",
+    ] {
+        assert!(
+            page.contains(&format!("NECSCOPE {}", name.to_uppercase())) && script.contains(name),
+            "{name}"
+        );
+    }
+}

@@ -78,7 +78,11 @@ pub fn drive(
 
 /// What to say of a source that had only `contents`.
 pub fn no_frames(session: &Session, contents: &[String]) -> String {
+    let noise = session.analyzer.counts().noise_bytes;
     let held = match contents {
+        [] if noise > 0 => {
+            format!(". It holds {} that are no capture, log or frame", counted(noise, "byte"))
+        }
         [] => String::new(),
         _ => format!(". It holds {}", contents.join("; ")),
     };

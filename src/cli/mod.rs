@@ -23,7 +23,8 @@ mod view;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::Console;
 
@@ -41,7 +42,7 @@ Exit status: 0 done, 1 something wrong was found, 2 could not run or read to the
 /// Protocol analyzer for the External Control protocol of NEC (Sharp NEC) displays
 #[derive(Debug, Parser)]
 #[command(name = "necscope", version, after_help = EXAMPLES, max_term_width = 100)]
-#[command(arg_required_else_help = false, subcommand_negates_reqs = true)]
+#[command(override_usage = "necscope [OPTIONS] [FILE]...\n       necscope <COMMAND> [OPTIONS]")]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -91,11 +92,12 @@ enum Status {
 
 /// Runs the program with the arguments of this process.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let console = Console::new(cli.color);
     let outcome = match cli.command {
         None => view::run(cli.view, &console),
-        Some(_) if cli.view.is_given() => {
+        Some(_) if has_options_of_its_own(&matches) => {
             Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
         }
         Some(Command::Decode(args)) => decode::run(args, &console),
@@ -119,6 +121,14 @@ pub fn main() -> ExitCode {
             ExitCode::from(Status::Incomplete as u8)
         }
     }
+}
+
+/// Whether anything stands before the subcommand that it would not see.
+fn has_options_of_its_own(matches: &ArgMatches) -> bool {
+    let is_typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
+    Cli::command()
+        .get_arguments()
+        .any(|arg| !arg.is_global_set() && is_typed(arg.get_id().as_str()))
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

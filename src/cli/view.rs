@@ -1,8 +1,9 @@
 //! `necscope` without a subcommand: the terminal interface, or the listing when piped.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use clap::CommandFactory;
 
 use super::drive::{no_frames, totals};
@@ -27,17 +28,17 @@ pub struct Args {
     history: u32,
 }
 
-impl Args {
-    pub fn is_given(&self) -> bool {
-        self.source.is_given() || self.selection.is_given()
-    }
-}
-
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let Args { source, selection, history } = args;
     if !source.is_given() && !selection.is_given() && io::stdin().is_terminal() {
         Cli::command().print_help()?;
         return Ok(Status::Done);
+    }
+    if let Some(meant) = source.files.first().and_then(|first| mistyped_subcommand(first)) {
+        bail!(
+            "{}: no such file or subcommand. Did you mean `necscope {meant}`?",
+            source.files[0].display()
+        );
     }
     if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
         let listing =
@@ -57,6 +58,13 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let parting = tui::run(source.open()?, options)
         .context("cannot use the terminal (`necscope decode` needs none)")?;
     Ok(take_leave(parting, console))
+}
+
+/// The subcommand that `word` is a slip away from, if there is no such file.
+fn mistyped_subcommand(word: &Path) -> Option<String> {
+    let word = word.to_str().filter(|_| !word.exists())?;
+    let is_near = |name: &&str| strsim::damerau_levenshtein(word, name) <= name.len() / 4;
+    Cli::command().get_subcommands().map(clap::Command::get_name).find(is_near).map(str::to_owned)
 }
 
 /// Leaves the terminal alone until standard input has something to read, because the program
