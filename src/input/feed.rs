@@ -119,13 +119,22 @@ impl<'a> Feed<'a> {
     ///
     /// [`Error::Stopped`] when nobody wants more.
     pub fn flush(&mut self) -> Result<(), Error> {
-        let next = Batch {
-            events: Vec::with_capacity(self.batch.events.len() * 9 / 8),
-            bytes: Vec::with_capacity(self.batch.bytes.len() * 9 / 8),
-            ..Batch::default()
+        // Filling the same buffers again, and copying them in one go, is faster than writing event
+        // by event to memory that another core has just read.
+        let Batch { events, bytes, notes, .. } = &mut self.batch;
+        let batch = Batch {
+            events: moved(events),
+            bytes: moved(bytes),
+            notes: std::mem::take(notes),
+            totals: self.totals,
         };
-        let mut batch = std::mem::replace(&mut self.batch, next);
-        batch.totals = self.totals;
         if (self.outlet)(batch) { Ok(()) } else { Err(Error::Stopped) }
     }
+}
+
+/// The items of `buffer`, which keeps its room.
+fn moved<T>(buffer: &mut Vec<T>) -> Vec<T> {
+    let mut items = Vec::with_capacity(buffer.len());
+    items.append(buffer);
+    items
 }

@@ -1,14 +1,18 @@
 //! A source at work on its own thread.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, sync_channel};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{Batch, Error, Feed, Stop};
 
 /// How many batches a source may run ahead of the analysis.
 const BATCHES_AHEAD: usize = 6;
+
+/// How long the next batch of a file is awaited without sleeping. It usually comes sooner, and
+/// waking a thread for each would cost the reader a good part of its time.
+const EAGERNESS: Duration = Duration::from_micros(400);
 
 /// What is known of a source before it is read.
 #[derive(Clone, Debug, Default)]
@@ -88,6 +92,14 @@ impl Source {
 
     /// The next batch, if one comes within `patience`.
     pub fn poll(&self, patience: Duration) -> Poll {
+        let asked = Instant::now();
+        while !self.about.live && asked.elapsed() < EAGERNESS.min(patience) {
+            match self.batches.try_recv() {
+                Ok(batch) => return Poll::Ready(batch),
+                Err(TryRecvError::Empty) => thread::yield_now(),
+                Err(TryRecvError::Disconnected) => break,
+            }
+        }
         match self.batches.recv_timeout(patience) {
             Ok(batch) => Poll::Ready(batch),
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
