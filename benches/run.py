@@ -114,7 +114,7 @@ def bounds(necscope: str) -> None:
     for title, writer, size in cases:
         tenth, whole = made(writer, size // 10), made(writer, size)
         commands = [[necscope, verb, path] for verb in ("check", "decode") for path in (tenth, whole)]
-        cat, *costs = side_by_side([["cat", whole], *commands], 3)
+        cat, *costs = side_by_side([["cat", whole], *commands], 1)
         cells = [cell for small, large in (costs[:2], costs[2:]) for cell in (
             f"{large.seconds:.2f} s", f"{large.seconds / small.seconds:.1f}", f"{max(small.megabytes, large.megabytes):.0f} MB")]
         row(title, f"{cat.seconds:.2f} s", *cells)
