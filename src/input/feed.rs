@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Error;
 use super::event::{Close, Ending, Event, Fact, Lane, Loss, Stamp, Stream, StreamId};
+use super::parcel::Parcel;
 
 /// Events in order, with the bytes they refer to.
 #[derive(Debug, Default)]
@@ -50,12 +51,27 @@ pub struct Totals {
     pub drops: u64,
 }
 
+/// A batch on its way.
+pub struct Packed {
+    parcel: Parcel,
+    notes: Vec<Note>,
+    totals: Totals,
+}
+
+impl Packed {
+    pub fn unpack(self) -> Batch {
+        let (events, bytes) = self.parcel.unpack();
+        Batch { events, bytes, notes: self.notes, totals: self.totals }
+    }
+}
+
 /// Takes a batch, and says whether more are wanted.
-pub type Outlet<'a> = Box<dyn FnMut(Batch) -> bool + 'a>;
+type Outlet<'a> = Box<dyn FnMut(Packed) -> bool + 'a>;
 
 /// Collects the events of one source.
 pub struct Feed<'a> {
-    batch: Batch,
+    parcel: Parcel,
+    notes: Vec<Note>,
     outlet: Outlet<'a>,
     next_id: u32,
     free_ids: Vec<StreamId>,
@@ -63,9 +79,15 @@ pub struct Feed<'a> {
 }
 
 impl<'a> Feed<'a> {
-    pub fn new(outlet: impl FnMut(Batch) -> bool + 'a) -> Self {
+    pub fn new(mut outlet: impl FnMut(Batch) -> bool + 'a) -> Self {
+        Self::packing(move |batch| outlet(batch.unpack()))
+    }
+
+    /// A feed whose batches are unpacked by another thread.
+    pub fn packing(outlet: impl FnMut(Packed) -> bool + 'a) -> Self {
         Self {
-            batch: Batch::default(),
+            parcel: Parcel::default(),
+            notes: Vec::new(),
             outlet: Box::new(outlet),
             next_id: 0,
             free_ids: Vec::new(),
@@ -78,38 +100,35 @@ impl<'a> Feed<'a> {
             self.next_id += 1;
             StreamId(self.next_id - 1)
         });
-        self.batch.events.push(Event::Open { id, stream: stream.into() });
+        self.parcel.push(Event::Open { id, stream: stream.into() });
         id
     }
 
     pub fn learn(&mut self, id: StreamId, fact: Fact) {
-        self.batch.events.push(Event::Learn { id, fact });
+        self.parcel.push(Event::Learn { id, fact });
     }
 
     #[inline(always)]
     pub fn data(&mut self, id: StreamId, lane: Lane, at: Stamp, bytes: &[u8], ending: Ending) {
-        let start = self.batch.bytes.len() as u32;
-        self.batch.bytes.extend_from_slice(bytes);
-        let bytes = start..self.batch.bytes.len() as u32;
-        self.batch.events.push(Event::Data { id, lane, at, bytes, ending });
+        self.parcel.push_data(id, lane, at, bytes, ending);
     }
 
     pub fn gap(&mut self, id: StreamId, lane: Lane, at: Stamp, size: Option<u32>, loss: Loss) {
-        self.batch.events.push(Event::Gap { id, lane, at, size, loss });
+        self.parcel.push(Event::Gap { id, lane, at, size, loss });
     }
 
     /// Ends a stream. Its id must not be used again.
     pub fn end(&mut self, id: StreamId, at: Stamp, close: Close) {
-        self.batch.events.push(Event::End { id, at, close });
+        self.parcel.push(Event::End { id, at, close });
         self.free_ids.push(id);
     }
 
     pub fn tick(&mut self, at: Stamp, live: bool) {
-        self.batch.events.push(Event::Tick { at, live });
+        self.parcel.push(Event::Tick { at, live });
     }
 
     pub fn note(&mut self, note: Note) {
-        self.batch.notes.push(note);
+        self.notes.push(note);
     }
 
     /// Hands over what has been collected. A source calls this before every read that may block:
@@ -119,22 +138,8 @@ impl<'a> Feed<'a> {
     ///
     /// [`Error::Stopped`] when nobody wants more.
     pub fn flush(&mut self) -> Result<(), Error> {
-        // Filling the same buffers again, and copying them in one go, is faster than writing event
-        // by event to memory that another core has just read.
-        let Batch { events, bytes, notes, .. } = &mut self.batch;
-        let batch = Batch {
-            events: moved(events),
-            bytes: moved(bytes),
-            notes: std::mem::take(notes),
-            totals: self.totals,
-        };
+        let notes = std::mem::take(&mut self.notes);
+        let batch = Packed { parcel: self.parcel.take(), notes, totals: self.totals };
         if (self.outlet)(batch) { Ok(()) } else { Err(Error::Stopped) }
     }
-}
-
-/// The items of `buffer`, which keeps its room.
-fn moved<T>(buffer: &mut Vec<T>) -> Vec<T> {
-    let mut items = Vec::with_capacity(buffer.len());
-    items.append(buffer);
-    items
 }

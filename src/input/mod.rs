@@ -13,6 +13,7 @@ mod merge;
 mod open;
 mod opened;
 mod options;
+mod parcel;
 pub mod recording;
 mod source;
 mod stop;

@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::feed::Packed;
 use super::{Batch, Error, Feed, Stop};
 
 /// How many batches a source may run ahead of the analysis.
@@ -28,7 +29,7 @@ pub struct About {
 /// Batches of events, then perhaps one error. Dropping it stops the reading.
 pub struct Source {
     pub about: About,
-    batches: Receiver<Result<Batch, Error>>,
+    batches: Receiver<Result<Packed, Error>>,
     stop: Stop,
     held: Option<Box<dyn Send>>,
 }
@@ -49,7 +50,7 @@ impl Source {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
         let name = about.names.join(", ");
         thread::spawn(move || {
-            let mut feed = Feed::new(|batch| sender.send(Ok(batch)).is_ok());
+            let mut feed = Feed::packing(|batch| sender.send(Ok(batch)).is_ok());
             // A reader that dies must not look like one that has reached the end.
             let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut feed))).unwrap_or_else(|_| {
                 Err(Error::unreadable(
@@ -95,13 +96,13 @@ impl Source {
         let asked = Instant::now();
         while !self.about.live && asked.elapsed() < EAGERNESS.min(patience) {
             match self.batches.try_recv() {
-                Ok(batch) => return Poll::Ready(batch),
+                Ok(batch) => return Poll::Ready(batch.map(Packed::unpack)),
                 Err(TryRecvError::Empty) => thread::yield_now(),
                 Err(TryRecvError::Disconnected) => break,
             }
         }
         match self.batches.recv_timeout(patience) {
-            Ok(batch) => Poll::Ready(batch),
+            Ok(batch) => Poll::Ready(batch.map(Packed::unpack)),
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
             Err(RecvTimeoutError::Disconnected) => Poll::Finished,
         }
@@ -118,6 +119,6 @@ impl Iterator for Source {
     type Item = Result<Batch, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.batches.recv().ok()
+        Some(self.batches.recv().ok()?.map(Packed::unpack))
     }
 }
