@@ -5,7 +5,7 @@
 //! key, until a terminal emulator shows the answer.
 
 #[cfg(target_os = "linux")]
-#[path = "../tests/terminal/mod.rs"]
+#[path = "../tests/it/support/terminal.rs"]
 mod terminal;
 
 fn main() {

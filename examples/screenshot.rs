@@ -7,7 +7,7 @@
 //! Other screens: `cargo run --example screenshot COLUMNS ROWS KEYS ARGUMENT...`
 
 #[cfg(unix)]
-#[path = "../tests/terminal/mod.rs"]
+#[path = "../tests/it/support/terminal.rs"]
 mod terminal;
 
 use std::process::ExitCode;

@@ -12,7 +12,7 @@
 //! - The controller polls the first row while it is still powering on.
 
 #[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../tests/support/scene.rs"]
+#[path = "../tests/it/support/scene.rs"]
 mod scene;
 
 use std::io::{self, Write};

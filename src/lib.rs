@@ -22,18 +22,24 @@
 mod analysis;
 #[doc(hidden)]
 pub mod cli;
+mod diff;
+mod event;
 mod filter;
+#[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
 mod input;
 mod lab;
 mod library;
+mod live;
 mod notation;
 mod output;
 mod protocol;
 mod session;
-mod suggest;
+mod source;
+mod text;
 mod time;
+mod transcript;
 mod tui;
 
 pub use analysis::Severity;

@@ -6,9 +6,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use crate::analysis::{self, Body, Settings, Severity};
-use crate::input::{self, About, Note, Options, Source};
+use crate::event::Note;
+use crate::input;
+use crate::input::Options;
 use crate::protocol::{Address, compose};
 use crate::session::{Limits, Progress, Session};
+use crate::source::{About, Source};
 
 /// Why an input could not be read to its end, or a request could not be built.
 ///
@@ -83,14 +86,15 @@ impl Records {
     ///
     /// If the file cannot be opened. Faults in its content come from the iterator.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = input::open(&[path.as_ref().to_owned()], &Options::default());
+        let source = crate::source::open(&[path.as_ref().to_owned()], &Options::default());
         source.map(Self::of).map_err(|error| Error(error.to_string()))
     }
 
     /// Reads what such a file would hold from `reader`, on a thread of its own.
     pub fn from_reader(reader: impl Read + Send + 'static) -> Self {
-        let read =
-            |feed: &mut input::Feed<'_>| input::read("input", reader, &Options::default(), feed);
+        let read = |feed: &mut crate::event::Feed<'_>| {
+            input::read("input", reader, &Options::default(), feed)
+        };
         Self::of(Source::spawn(About::default(), read))
     }
 

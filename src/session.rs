@@ -6,8 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::analysis::{Analyzer, Emit, Settings};
-use crate::input::{About, Batch, Error, Note, Poll, Source, Totals};
+use crate::event::{Batch, Note, Totals};
+use crate::input::Error;
 use crate::output::pcapng::Recorder;
+use crate::source::{About, Poll, Source};
 
 /// The longest that one step waits for the source.
 const PATIENCE: Duration = Duration::from_millis(50);

@@ -9,7 +9,7 @@ use super::gist::Gists;
 use super::lanes::{Cut, Lanes};
 use super::ledger::{Emit, Ledger};
 use super::{Counts, Diagnosis, Displays, Record};
-use crate::input::{Batch, Ending, Event, Lane, Loss, Stamp, StreamId};
+use crate::event::{Batch, Ending, Event, Lane, Loss, Stamp, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
 
@@ -154,7 +154,7 @@ impl Analyzer {
     ) {
         self.visit(id, emit, |lanes, turn, gists| {
             turn.talk.activity.note(lane, at.time);
-            match gists.recall(bytes) {
+            match gists.get(bytes) {
                 Some(gist) if ending != Ending::Rebuilt && lanes.bypass(lane) => {
                     turn.frame(bytes, gist, lane, at, Cut::Wire);
                 }

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::conversation::{Activity, Conversation, Turn};
-use super::finding::counted;
 use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, Finding};
-use crate::input::{Close, Lane, Loss, Stamp};
+use crate::event::{Close, Lane, Loss, Stamp};
+use crate::text::counted;
 use crate::time::{Time, nanos, spoken};
 
 /// Displays hang up after 15 minutes without data; their clocks are not exact.

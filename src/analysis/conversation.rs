@@ -10,7 +10,7 @@ use super::lanes::{After, Arrival, Cut};
 use super::ledger::{Emit, Ledger};
 use super::pairing::Open;
 use super::{Body, Cause, Code, DisplayId, Finding, Pairing, Record, noise};
-use crate::input::{Fact, Lane, Stamp, Stream, StreamId};
+use crate::event::{Fact, Lane, Stamp, Stream, StreamId};
 use crate::protocol::{Address, Frame, Message, Piece, Role, Slot, Subject};
 use crate::time::Time;
 
@@ -156,7 +156,7 @@ impl Turn<'_> {
             Piece::Frame(frame) if frame.is_sound() || !self.is_fragment(frame, arrival) => {
                 self.frame(
                     frame.bytes(),
-                    &gists.learn(frame),
+                    gists.get_or_insert_with(Some(frame), || Gist::of(frame)),
                     arrival.lane,
                     &arrival.at,
                     arrival.cut,

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::conduct::{Busy, Memory};
 use super::latency::Latencies;
-use crate::input::Stream;
+use crate::event::Stream;
 use crate::protocol::Address;
 use crate::protocol::catalog::{OpCode, Parameter};
 
@@ -108,7 +108,7 @@ impl Display {
 /// `192.0.2.20:7142 monitor 3`. The stream's name comes from the capture: escape it.
 impl fmt::Display for Display {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.stream.device(), self.address)
+        write!(f, "{} {}", self.stream.device.name(), self.address)
     }
 }
 
@@ -132,13 +132,13 @@ impl Displays {
 
     /// The device of `stream`, unless there are too many.
     pub(super) fn device_of(&mut self, stream: &Arc<Stream>) -> Option<DeviceId> {
-        if let Some(&id) = self.by_name.get(stream.device()) {
+        if let Some(&id) = self.by_name.get(stream.device.name()) {
             return Some(id);
         }
         let id =
             (self.devices.len() < MAX_DISPLAYS).then_some(DeviceId(self.devices.len() as u32))?;
         let stream = Arc::clone(stream);
-        self.by_name.insert(stream.device().into(), id);
+        self.by_name.insert(stream.device.name().into(), id);
         self.devices.push(Device {
             stream,
             asleep: false,

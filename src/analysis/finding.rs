@@ -49,12 +49,3 @@ impl Finding {
         Self { fix, ..self }
     }
 }
-
-/// `1 byte`, `2 bytes`, `3 replies`.
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    match (count.try_into().unwrap_or(u64::MAX), noun.strip_suffix("ly")) {
-        (1, _) => format!("1 {noun}"),
-        (count, Some(stem)) => format!("{count} {stem}lies"),
-        (count, None) => format!("{count} {noun}s"),
-    }
-}

@@ -3,17 +3,12 @@
 //! Control traffic is mostly the same few polls and replies, so nearly every frame is looked up
 //! instead of parsed.
 
-use rustc_hash::FxHashMap;
-
 use super::display::Known;
 use super::inspect::is_plain;
 use super::pairing::{Topic, digest};
 use crate::protocol::catalog::OpCode;
 use crate::protocol::wire::{CR, LF};
-use crate::protocol::{Address, Frame, FrameKey, Kind, Message, Role, Subject};
-
-/// With this many distinct frames remembered, the memory starts afresh.
-const MAX_GISTS: usize = 4096;
+use crate::protocol::{Address, Frame, FrameCache, Kind, Message, Role, Subject};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Gist {
@@ -138,24 +133,4 @@ impl News {
     }
 }
 
-/// The gists of the sound frames seen so far.
-#[derive(Default)]
-pub struct Gists(FxHashMap<FrameKey, Gist>);
-
-impl Gists {
-    /// The gist of `bytes`, if they are exactly one frame that has been seen before.
-    #[inline]
-    pub fn recall(&self, bytes: &[u8]) -> Option<&Gist> {
-        self.0.get(&FrameKey::of(bytes)?)
-    }
-
-    pub fn learn(&mut self, frame: &Frame<'_>) -> Gist {
-        let Some(key) = FrameKey::of(frame.bytes()).filter(|_| frame.is_sound()) else {
-            return Gist::of(frame);
-        };
-        if self.0.len() == MAX_GISTS {
-            self.0.clear();
-        }
-        *self.0.entry(key).or_insert_with(|| Gist::of(frame))
-    }
-}
+pub type Gists = FrameCache<Gist>;

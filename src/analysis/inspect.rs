@@ -1,12 +1,12 @@
 //! The findings that one frame shows by itself.
 
-use super::finding::counted;
 use super::lanes::Cut;
 use super::{Cause, Code, Finding};
-use crate::input::Loss;
+use crate::event::Loss;
 use crate::protocol::{
     Address, Direction, Flaw, Frame, Mask, Message, Part, Role, Secrets, Slot, Subject, wire,
 };
+use crate::text::counted;
 
 /// Whether `frame` has no finding, given that all its bytes were recorded.
 pub fn is_plain(frame: &Frame<'_>, message: &Message<'_>) -> bool {

@@ -1,7 +1,7 @@
 //! Pasted bytes, judged by themselves: they are a driver's table of frames, not a conversation.
 
 use super::{Analyzer, Code, Emit, Finding, Record, Settings};
-use crate::input::{Ending, Feed, Lane, Origin, Stamp, Stream};
+use crate::event::{Ending, Feed, Lane, Origin, Stamp, Stream};
 use crate::protocol::{Frame, Message, Part, Secrets};
 
 /// At most this many other readings of a wrong BCC are offered.
@@ -30,7 +30,7 @@ pub fn judge(bytes: &[u8], placeholders: &[usize], secrets: Secrets, emit: Emit<
     });
     let id = feed.open(Stream::serial("pasted"));
     // Nothing was missed before the first byte, so a frame without its SOH is a faulty frame.
-    feed.learn(id, crate::input::Fact::FromStart);
+    feed.learn(id, crate::event::Fact::FromStart);
     feed.data(
         id,
         Lane::Unknown(0),

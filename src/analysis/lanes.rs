@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use crate::input::{Ending, Lane, Loss, Origin, Stamp};
+use crate::event::{Ending, Lane, Loss, Origin, Stamp};
 use crate::protocol::wire::{self, CR};
 use crate::protocol::{Direction, Framer, Part, Piece};
 use crate::time::Time;

@@ -4,7 +4,7 @@ use super::conversation::Seen;
 use super::diagnosis::Evidence;
 use super::display::DeviceId;
 use super::{Body, Code, Displays, Record, Settings};
-use crate::input::StreamId;
+use crate::event::StreamId;
 use crate::time::nanos;
 
 /// Totals over all records so far.

@@ -1,11 +1,11 @@
 //! What a run of bytes outside any frame might be.
 
-use super::finding::counted;
 use super::lanes::{After, Arrival, Cut};
 use super::{Code, Finding, baud, foreign};
-use crate::input::Loss;
+use crate::event::Loss;
 use crate::notation;
 use crate::protocol::wire::{CR, ETX, LF};
+use crate::text::counted;
 
 /// How many bytes of earlier noise are kept.
 const GARBLE: usize = 32;

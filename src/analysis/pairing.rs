@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::gist::Gist;
 use super::{Cause, DisplayId};
-use crate::input::Lane;
+use crate::event::Lane;
 use crate::protocol::{Address, Kind, Message, Role, Subject};
 use crate::time::{SECOND, Time};
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::finding::counted;
 use super::{Code, DisplayId, Finding, Severity};
-use crate::input::{Lane, Stamp, Stream, StreamId};
+use crate::event::{Lane, Stamp, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
+use crate::text::counted;
 
 /// A record borrows everything; its text is built only when asked for.
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +82,13 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn frame(&self) -> Option<&Frame<'a>> {
         if let Body::Frame { frame, .. } = &self.body { Some(frame) } else { None }
+    }
+
+    /// Its frame, as a key for a [`FrameCache`](crate::protocol::FrameCache). A rebuilt frame
+    /// has the bytes of a valid one and shows differently, so it gives `None`.
+    #[inline]
+    pub fn cache_key(&self) -> Option<&Frame<'a>> {
+        if let Body::Frame { frame, rebuilt: false, .. } = &self.body { Some(frame) } else { None }
     }
 
     #[inline]

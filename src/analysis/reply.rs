@@ -2,13 +2,13 @@
 
 use super::conduct::Past;
 use super::conversation::{Seen, Turn};
-use super::finding::counted;
 use super::ledger::Ledger;
 use super::pairing::{self, Answer, Match, Open};
 use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, DisplayId, Finding, Pairing};
-use crate::input::Stamp;
+use crate::event::Stamp;
 use crate::protocol::{Message, Role};
+use crate::text::counted;
 use crate::time::{Time, spoken};
 
 impl Ledger {

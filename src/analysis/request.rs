@@ -6,7 +6,7 @@ use super::conversation::{Seen, Turn};
 use super::pairing::{Answered, Open};
 use super::silence::PATIENCE;
 use super::{Cause, Code, Finding, Severity};
-use crate::input::Stamp;
+use crate::event::Stamp;
 use crate::time::spoken;
 
 /// The most requests that stay open in one stream, and in all streams together.

@@ -7,7 +7,7 @@ use super::conversation::Turn;
 use super::inspect::is_framing;
 use super::pairing::Open;
 use super::{Cause, Code, Finding, Severity};
-use crate::input::Stamp;
+use crate::event::Stamp;
 use crate::protocol::Kind;
 
 /// A controller that has waited this long has waited, even if in vain.

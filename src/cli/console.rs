@@ -5,7 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use clap::ColorChoice;
 
 use crate::analysis::Severity;
-use crate::output::{Paint, printable};
+use crate::output::Paint;
+use crate::text::printable;
 
 pub struct Console {
     choice: ColorChoice,

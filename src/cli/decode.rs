@@ -10,8 +10,9 @@ use super::drive::{Watch, drive, totals};
 use super::selection::{Selection, Sieve};
 use super::source::Source;
 use super::{Console, Status};
-use crate::analysis::{Record, counted};
+use crate::analysis::Record;
 use crate::output::{Format, Look};
+use crate::text::counted;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Console, Status};
-use crate::input::live::{interface, serial};
-use crate::output::printable;
+use crate::live::{interface, serial};
+use crate::text::printable;
 
 pub fn run(console: &Console) -> anyhow::Result<Status> {
     let (mut out, mut status) = (io::stdout().lock(), Status::Done);

@@ -8,14 +8,14 @@ use anyhow::{Context, bail};
 use super::drive::drive;
 use super::source::Reading;
 use super::{Console, Status};
-use crate::analysis::diff::{Comparison, Rules, Transcript, compare};
 use crate::analysis::{Code, Record};
-use crate::input;
+use crate::diff::{Comparison, Rules, compare};
 use crate::lab::replay::keep_device;
 use crate::output::Export;
 use crate::output::diff::{Format, Report};
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
+use crate::transcript::Transcript;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -128,7 +128,7 @@ pub fn transcribe(
     reading: &Reading,
     console: &Console,
 ) -> anyhow::Result<Option<(Transcript, Status)>> {
-    let source = input::open(&[path.to_owned()], &reading.options())?;
+    let source = crate::source::open(&[path.to_owned()], &reading.options())?;
     let name = source.about.names.concat();
     let mut session = Session::new(source, reading.settings(), Limits::default());
     let mut transcript = Transcript::default();

@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Console, Status};
-use crate::analysis::{Record, Severity, counted};
-use crate::input::Note;
+use crate::analysis::{Record, Severity};
+use crate::event::Note;
 use crate::output::Export;
 use crate::session::{Progress, Session};
+use crate::text::counted;
 
 /// Work that ends sooner than this shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);

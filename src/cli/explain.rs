@@ -6,12 +6,14 @@ use anyhow::{Context, anyhow, bail};
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
 use super::{Console, Status};
-use crate::analysis::{self, Severity, counted};
+use crate::analysis;
+use crate::analysis::Severity;
 use crate::notation::{self, Pasted};
 use crate::output::explain::Explanation;
 use crate::output::{self, Look};
 use crate::protocol::wire::{CR, SOH};
 use crate::protocol::{Mask, Secrets};
+use crate::text::counted;
 
 /// More than this is a file for `decode`.
 const MAX_INPUT: u64 = 256 * 1024;

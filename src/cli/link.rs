@@ -10,10 +10,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Console, signals};
 use crate::analysis::Settings;
-use crate::input::live::DEFAULT_BAUD;
-use crate::input::{self, Source};
-use crate::output::{Export, Format, Look, destination};
+use crate::input;
+use crate::live::DEFAULT_BAUD;
+use crate::output::{Export, Format, Look};
 use crate::session::{Limits, Session};
+use crate::source::Source;
+use crate::source::destination;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]

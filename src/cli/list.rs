@@ -6,7 +6,7 @@ use anyhow::bail;
 
 use super::{Console, Status};
 use crate::output::reference::{self, Entry};
-use crate::protocol::catalog::simplify;
+use crate::text::simplify;
 
 /// With this many matches or fewer, each is shown in full.
 const FEW: usize = 4;
@@ -40,7 +40,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         false => Entry::all().filter(|entry| entry.mentions(&word)).collect(),
     };
     if matches.is_empty() {
-        let nearest = crate::suggest::nearest(&word, Entry::all().map(Entry::name));
+        let nearest = crate::text::nearest(&word, Entry::all().map(Entry::name));
         bail!("nothing mentions {:?}. Nearest: {}", args.words.join(" "), nearest.join(", "));
     }
     let in_full =

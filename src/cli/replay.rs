@@ -12,13 +12,15 @@ use super::drive::drive;
 use super::link::Link;
 use super::source::Reading;
 use super::{Console, Status};
-use crate::analysis::diff::{Rules, Transcript, compare};
-use crate::analysis::{Settings, counted};
-use crate::input::live::Endpoint;
+use crate::analysis::Settings;
+use crate::diff::{Rules, compare};
 use crate::lab::controller::{self, Pace};
 use crate::lab::replay::{self, LeftOut};
+use crate::live::Endpoint;
 use crate::output::diff::write_requests;
 use crate::session::Limits;
+use crate::text::counted;
+use crate::transcript::Transcript;
 
 const EXAMPLES: &str = "\
 Examples:

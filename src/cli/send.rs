@@ -6,8 +6,8 @@ use super::drive::drive;
 use super::link::{Link, Listing};
 use super::{Console, Status, span};
 use crate::analysis::{Code, Settings, Severity};
-use crate::input::live::Endpoint;
 use crate::lab::controller::{self, Errand, Pace};
+use crate::live::Endpoint;
 use crate::protocol::{Address, Frame, Message, Secrets, compose};
 use crate::session::Limits;
 

@@ -13,9 +13,9 @@ use super::link::{Link, Listing};
 use super::source::Reading;
 use super::{Console, Status, span};
 use crate::analysis::Record;
-use crate::input::live::Endpoint;
 use crate::lab::replay::keep_device;
 use crate::lab::simulator::{self, Chain, Faults, Script, Simulator};
+use crate::live::Endpoint;
 use crate::protocol::Address;
 use crate::session::Limits;
 

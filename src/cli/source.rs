@@ -11,11 +11,11 @@ use same_file::is_same_file;
 
 use super::{signals, span};
 use crate::analysis::Settings;
-use crate::input::live::{DEFAULT_BAUD, Endpoint, bridge, interface, tap};
-use crate::input::{self, DateOrder, Format, Options};
-use crate::output::destination;
+use crate::input::{DateOrder, Format, Options};
+use crate::live::{DEFAULT_BAUD, Endpoint, bridge, interface, tap};
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
+use crate::source::destination;
 
 /// Where the traffic comes from, and for how long.
 #[derive(Debug, clap::Args)]
@@ -171,7 +171,7 @@ impl Source {
         Ok(session)
     }
 
-    fn start(&self) -> anyhow::Result<input::Source> {
+    fn start(&self) -> anyhow::Result<crate::source::Source> {
         let options = Options { follow: self.follow, ..self.reading.options() };
         let source = match (&self.interface, &self.serial[..], &self.bridge[..]) {
             (Some(name), ..) => interface::open(name, self.capture_filter.as_deref(), &options),
@@ -186,7 +186,7 @@ impl Source {
             _ if self.inputs().is_empty() => {
                 bail!("no source. Name a capture or a log, or see --help for live traffic")
             }
-            _ => input::open(&self.inputs(), &options),
+            _ => crate::source::open(&self.inputs(), &options),
         };
         Ok(source?)
     }

@@ -10,7 +10,7 @@ use super::drive::{no_frames, totals};
 use super::selection::Selection;
 use super::source::Source;
 use super::{Cli, Console, Status, decode};
-use crate::input::Note;
+use crate::event::Note;
 use crate::tui::{self, Parting};
 
 #[derive(Debug, clap::Args)]

@@ -2,7 +2,7 @@
 
 use super::key::Key;
 use super::syntax::{is_word_character, quote};
-use crate::protocol::catalog::simplify;
+use crate::text::simplify;
 
 const OPERATORS: [&str; 8] = ["==", "!=", "contains", "in", "<", "<=", ">", ">="];
 const WORD_OPERATORS: [&str; 8] = ["contains", "in", "eq", "ne", "lt", "le", "gt", "ge"];

@@ -46,7 +46,7 @@ pub fn with_nearest<'a>(
     wanted: &str,
     names: impl IntoIterator<Item = &'a str>,
 ) -> String {
-    match crate::suggest::nearest(wanted, names).first() {
+    match crate::text::nearest(wanted, names).first() {
         Some(nearest) => format!("{complaint}. Did you mean {nearest}?"),
         None => complaint,
     }

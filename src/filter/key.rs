@@ -3,7 +3,7 @@
 use super::error::with_nearest;
 use super::field::Field;
 use crate::analysis::{Code, Record, Severity};
-use crate::input::{Origin, Transport};
+use crate::event::Origin;
 use crate::protocol::{Address, FieldValue, catalog};
 use crate::time::Time;
 
@@ -79,9 +79,8 @@ static ENTRIES: &[Entry] = &[
     context(&["time"], Sort::Time, |it, judge| it.at.time.is_some_and(|it| judge(Datum::Time(it)))),
     context(&["stream"], Sort::Text, |it, judge| judge(Datum::Text(&it.stream.name))),
     context(&["device"], Sort::Text, |it, judge| {
-        let device = it.stream.device();
-        let host = device.rsplit_once(':').filter(|_| it.stream.transport != Transport::Serial);
-        judge(Datum::Text(device)) || text(host.map(|it| it.0.trim_matches(['[', ']'])), judge)
+        let device = &it.stream.device;
+        judge(Datum::Text(device.name())) || judge(Datum::Text(device.host()))
     }),
     content(&["direction"], Sort::Word(|| vec!["request", "reply"]), |it, judge| {
         text(it.direction().map(|direction| direction.name()), judge)

@@ -7,8 +7,8 @@ use super::error::with_nearest;
 use super::key::{Datum, Key, Sort};
 use super::moment::Moment;
 use crate::analysis::Severity;
-use crate::protocol::catalog::simplify;
 use crate::protocol::{Address, FieldValue, Value};
+use crate::text::simplify;
 
 /// With no more words than this, a message lists them all.
 const FEW: usize = 6;

@@ -3,9 +3,10 @@
 use std::collections::{HashMap, VecDeque};
 
 use crate::analysis::{Analyzer, Code, Finding, Pairing, Record, Settings};
-use crate::input::{Batch, Event, Feed, Lane, StreamId};
-use crate::output::{Format, Look, printable};
+use crate::event::{Batch, Event, Feed, Lane, StreamId};
+use crate::output::{Format, Look};
 use crate::protocol::{Frame, Role};
+use crate::text::printable;
 use crate::time::Time;
 
 /// What two analyses of the same traffic must agree on.

@@ -4,7 +4,7 @@ use etherparse::PacketBuilder;
 
 use super::file;
 use crate::analysis::Code;
-use crate::input::Lane;
+use crate::event::Lane;
 use crate::protocol::wire::{self, PORT};
 
 /// A little-endian pcap of raw IP packets.

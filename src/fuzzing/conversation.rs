@@ -5,7 +5,7 @@
 //! and bits 5 to 7 what follows its bytes. `fuzz/seed` writes this form.
 
 use super::audit::{Audit, Seen, assert_same, record_events};
-use crate::input::{Batch, Close, Ending, Fact, Feed, Lane, Loss, Origin, Stamp, Stream, StreamId};
+use crate::event::{Batch, Close, Ending, Fact, Feed, Lane, Loss, Origin, Stamp, Stream, StreamId};
 use crate::time::Time;
 
 const LANES: [Lane; 4] = [Lane::Controller, Lane::Display, Lane::Unknown(0), Lane::Unknown(1)];

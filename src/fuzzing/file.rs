@@ -3,7 +3,9 @@
 use std::io::{self, Cursor, Read};
 
 use super::audit::{Audit, Seen, assert_same};
-use crate::input::{self, Feed, Format, Options};
+use crate::event::Feed;
+use crate::input;
+use crate::input::{Format, Options};
 
 /// The size of the reads that a slow pipe gives. It is odd, to cut headers anywhere.
 const TRICKLE: usize = 13;

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use super::audit::record_events;
 use crate::analysis::{Analyzer, Settings};
+use crate::event::{Batch, Ending, Fact, Lane, Origin, Stamp, Stream};
 use crate::filter::{Filter, complete, quote};
-use crate::input::{Batch, Ending, Fact, Lane, Origin, Stamp, Stream};
 use crate::protocol::wire;
 use crate::time::{SECOND, Time};
 

@@ -1,7 +1,7 @@
 //! The frame parser, on the bytes of one direction.
 
 use super::audit::{check_outputs, record_events};
-use crate::input::{Ending, Lane, Origin, Stamp, Stream};
+use crate::event::{Ending, Lane, Origin, Stamp, Stream};
 use crate::protocol::{Frame, Framer, Part, Piece};
 
 /// The manuals' example: backlight to 100 on monitor 1.

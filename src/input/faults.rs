@@ -1,6 +1,7 @@
 //! The errors of several files, so that one bad file does not lose the others.
 
-use super::{Error, Feed, Note};
+use super::Error;
+use crate::event::{Feed, Note};
 
 /// Keeps the first error for the end of the source, and turns any later one into a warning.
 #[derive(Default)]

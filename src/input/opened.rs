@@ -1,8 +1,9 @@
 //! A file or pipe, unpacked and ready for the reader of its format.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::time::Duration;
 
 use super::Options;
 
@@ -13,11 +14,40 @@ pub struct Opened {
     /// Its place among the source's files.
     pub file: u16,
     /// Everything from the first byte, including what detection looked at.
-    ///
-    /// On a pipe or a followed file, a read fails with [`std::io::ErrorKind::WouldBlock`] after
-    /// some 20 ms without data. The reader then ticks, flushes its feed and reads again.
-    pub reader: Box<dyn Read + Send>,
+    pub reader: Box<dyn ByteSource + Send>,
     /// Bytes taken from the file so far, before decompression.
     pub consumed: Arc<AtomicU64>,
     pub options: Options,
+}
+
+/// Where a reader gets its bytes. The source measures any waiting, so no reader needs a clock.
+pub trait ByteSource {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill>;
+}
+
+/// The result of one [`ByteSource::fill`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    /// `size` bytes were read, after the writer had kept this call waiting for `waited`.
+    Data {
+        size: usize,
+        waited: Duration,
+    },
+    /// The writer has paused. `silent_for` is the time since its last byte.
+    Idle {
+        silent_for: Duration,
+    },
+    End,
+}
+
+/// A complete file. It never reports a wait, so its result cannot depend on the machine's speed.
+pub struct Blocking<R>(pub R);
+
+impl<R: Read> ByteSource for Blocking<R> {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
+        Ok(match self.0.read(buffer)? {
+            0 => Fill::End,
+            size => Fill::Data { size, waited: Duration::ZERO },
+        })
+    }
 }

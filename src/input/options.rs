@@ -1,6 +1,6 @@
 //! What the user may say about an input. All of it is optional.
 
-use super::Stop;
+use crate::source::Stop;
 
 /// How to read files.
 #[derive(Clone, Debug, Default)]
@@ -13,32 +13,28 @@ pub struct Options {
     pub date_order: Option<DateOrder>,
     /// Wait at the end of the file for more.
     pub follow: bool,
-    /// Ends the waiting for more. Each [`Source`](super::Source) puts its own here.
+    /// Ends the waiting for more. Each [`Source`](crate::source::Source) puts its own here.
     pub stop: Stop,
 }
 
 /// The kind of an input file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
     /// Detect it by content
     #[default]
     Auto,
     /// pcap or pcapng
-    #[value(alias = "pcap", alias = "pcapng")]
     Capture,
     /// A text log, in any layout and notation
-    #[value(alias = "text")]
     Log,
     /// The bytes as they were on the line
     Raw,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
     /// 17/03/2026
-    #[value(alias = "dmy")]
     DayFirst,
     /// 03/17/2026
-    #[value(alias = "mdy")]
     MonthFirst,
 }

@@ -3,6 +3,6 @@
 //! Either way the traffic becomes a live source, and is decoded like any other.
 
 pub mod controller;
+mod peer;
 pub mod replay;
 pub mod simulator;
-mod terminal;

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::controller::Errand;
-use crate::analysis::diff::{Exchange, Party, Transcript};
-use crate::analysis::{Code, counted};
+use crate::analysis::Code;
 use crate::protocol::Address;
+use crate::text::counted;
+use crate::transcript::{Exchange, Party, Transcript};
 
 /// The most devices that a message lists.
 const MAX_LISTED: usize = 20;
@@ -26,11 +27,11 @@ pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<
     let mut devices: BTreeMap<&str, (&Party, usize)> = BTreeMap::new();
     for exchange in transcript.exchanges.iter().filter(|it| it.request.is_some()) {
         let party = transcript.party(exchange);
-        devices.entry(&party.device).or_insert((party, 0)).1 += 1;
+        devices.entry(party.device.name()).or_insert((party, 0)).1 += 1;
     }
     let is_wanted = |party: &Party| match wanted {
-        Some(name) if devices.contains_key(name) => *party.device == *name,
-        name => name.is_none_or(|name| party.host().trim_matches(['[', ']']) == name),
+        Some(name) if devices.contains_key(name) => party.device.name() == name,
+        name => name.is_none_or(|name| party.device.host() == name),
     };
     let fitting: Vec<_> = devices.values().copied().filter(|it| is_wanted(it.0)).collect();
     let device = match (&fitting[..], wanted) {
@@ -50,7 +51,7 @@ pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<
 
 fn list(devices: &[(&Party, usize)]) -> String {
     let line = |(party, count): &(&Party, usize)| {
-        format!("\n  {}  ({})", party.device, counted(*count, "request"))
+        format!("\n  {}  ({})", party.device.name(), counted(*count, "request"))
     };
     let more = (devices.len() > MAX_LISTED)
         .then(|| format!("\n  and {} more", devices.len() - MAX_LISTED));

@@ -4,7 +4,7 @@ use super::Style;
 use super::style::Number;
 
 /// How to spell a frame for the system that will send it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
     /// 01 30 41
     #[default]
@@ -18,7 +18,6 @@ pub enum Notation {
     /// $01,$30,$41
     Amx,
     /// %01%30%41
-    #[value(alias = "percent")]
     Extron,
     /// 1,48,65
     Decimal,

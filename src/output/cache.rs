@@ -2,44 +2,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use crate::analysis::{Body, Record};
-use crate::input::Stream;
-use crate::protocol::FrameKey;
+use crate::analysis::Record;
+use crate::event::Stream;
 use crate::time::{SECOND, Time};
-
-/// With this many distinct frames cached, the cache starts afresh.
-const MAX_FRAMES: usize = 2048;
-
-/// What depends only on the bytes of a frame.
-#[derive(Default)]
-pub struct PerFrame<T> {
-    texts: FxHashMap<FrameKey, T>,
-    /// That of the latest record that cannot be cached.
-    spare: T,
-}
-
-impl<T> PerFrame<T> {
-    #[inline]
-    pub fn get(&mut self, record: &Record<'_>, make: impl FnOnce() -> T) -> &T {
-        // The text of other records depends on their findings too.
-        let key = match &record.body {
-            Body::Frame { frame, rebuilt: false, .. } if frame.is_sound() => {
-                FrameKey::of(frame.bytes())
-            }
-            _ => None,
-        };
-        let Some(key) = key else {
-            self.spare = make();
-            return &self.spare;
-        };
-        if self.texts.len() == MAX_FRAMES {
-            self.texts.clear();
-        }
-        self.texts.entry(key).or_insert_with(make)
-    }
-}
 
 /// What depends only on the stream.
 pub struct PerStream<T>(Vec<Option<(Arc<Stream>, T)>>);

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::{BUFFER_SIZE, Export, printable};
+use super::{BUFFER_SIZE, Export};
 use crate::analysis::Record;
-use crate::input::Origin;
+use crate::event::Origin;
+use crate::text::printable;
 
 const COLUMNS: [&str; 22] = [
     "n",

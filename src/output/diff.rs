@@ -5,17 +5,20 @@ use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
+use super::Paint;
 use super::jsonl::spell;
-use super::{Paint, printable};
-use crate::analysis::diff::{Change, Comparison, Exchange, Party, Shift, Tally, Transcript};
-use crate::analysis::{Severity, counted};
+use crate::analysis::Severity;
+use crate::diff::{Change, Comparison, Shift, Tally};
 use crate::protocol::{Address, Frame, Mask, Message, Secrets};
+use crate::text::counted;
+use crate::text::printable;
 use crate::time::spoken;
+use crate::transcript::{Exchange, Party, Transcript};
 
 /// The text lists this many exchanges, unless all are asked for.
 const MAX_LISTED: usize = 100;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
     /// A list, display by display
     #[default]
@@ -272,7 +275,7 @@ fn frame(frame: &Frame<'_>, secrets: Secrets) -> Json {
 fn heading(parties: [Option<&Party>; 2]) -> String {
     match parties {
         [Some(old), Some(new)] if old.device != new.device => {
-            format!("{old}, now on {}", new.device)
+            format!("{old}, now on {}", new.device.name())
         }
         [Some(old), Some(_)] => old.to_string(),
         [Some(old), None] => format!("{old}, only in the old capture"),

@@ -3,13 +3,15 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::dissect::{self, Row};
+use super::Paint;
 use super::prose::labelled;
 use super::text::remark;
-use super::{Paint, printable};
+use super::tree;
+use super::tree::Row;
 use crate::analysis::{Code, Record, Severity};
 use crate::notation::Style;
 use crate::protocol::{Direction, Frame, Mask, Part, wire};
+use crate::text::printable;
 
 const BYTES_PER_LINE: usize = 8;
 const CELL: usize = 4;
@@ -33,7 +35,7 @@ impl Explanation<'_> {
         let mut text = format!("{}{party}\n\n", self.paint.strong(&record.summary()));
         match record.frame() {
             Some(frame) => {
-                text += &self.fields(&dissect::rows(record));
+                text += &self.fields(&tree::rows(record));
                 text += &self.arithmetic(frame);
                 text += &self.hints(frame);
             }
@@ -51,7 +53,7 @@ impl Explanation<'_> {
                 rows.iter().find(|row| !row.range.is_empty()).map_or(0, |row| row.range.start);
             let fits = |row: &&Row| {
                 row.section == first.section
-                    && (row.section == dissect::Section::Header
+                    && (row.section == tree::Section::Header
                         || row.range.end <= start + BYTES_PER_LINE)
             };
             let (block, rest) = rows.split_at(rows.iter().take_while(fits).count().max(1));

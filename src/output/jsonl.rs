@@ -6,18 +6,20 @@ use std::io::Write;
 use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
-use super::cache::{PerFrame, PerSecond, PerStream};
-use super::{LineFormat, numbers, safe};
+use super::cache::{PerSecond, PerStream};
+use super::{LineFormat, numbers};
 use crate::analysis::{Bcc, Body, Record};
-use crate::input::{Origin, StreamId};
+use crate::event::{Origin, StreamId};
+use crate::protocol::FrameCache;
 use crate::protocol::{FieldValue, Value};
+use crate::text;
 
 #[derive(Default)]
 pub struct Objects {
     times: PerSecond,
     streams: PerStream<String>,
     /// The keys from `direction` to `bcc`, and the end of the line from `hex` on.
-    frames: PerFrame<(String, String)>,
+    frames: FrameCache<(String, String)>,
 }
 
 impl LineFormat for Objects {
@@ -47,7 +49,8 @@ impl LineFormat for Objects {
         let stream = || format!("}},\"stream\":{},", spell(&record.stream.name));
         line.extend_from_slice(self.streams.get(record, stream).as_bytes());
 
-        let (meaning, hex) = self.frames.get(record, || (meaning(record), hex(record)));
+        let (meaning, hex) =
+            &*self.frames.get_or_insert_with(record.cache_key(), || (meaning(record), hex(record)));
         line.extend_from_slice(meaning.as_bytes());
         pairing(record, line);
         match record.findings {
@@ -157,7 +160,7 @@ pub fn spell(value: &impl Serialize) -> String {
 }
 
 pub fn defuse(json: String) -> String {
-    let is_active = |c: char| c > '~' && safe::is_active(c);
+    let is_active = |c: char| c > '~' && text::is_active(c);
     if json.bytes().all(|byte| byte <= b'~') {
         return json;
     }

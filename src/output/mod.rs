@@ -2,26 +2,23 @@
 
 mod cache;
 mod csv;
-pub mod destination;
 pub mod diff;
-pub mod dissect;
 pub mod explain;
 mod jsonl;
 mod numbers;
-mod paint;
 pub mod pcapng;
 mod prose;
 pub mod reference;
 pub mod report;
-mod safe;
+mod style;
 mod text;
+pub mod tree;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 pub use jsonl::json_line;
-pub use paint::Paint;
-pub use safe::printable;
+pub use style::Paint;
 
 use crate::analysis::Record;
 
@@ -29,13 +26,12 @@ use crate::analysis::Record;
 const BUFFER_SIZE: usize = 64 * 1024;
 
 /// A format for records.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
     /// An aligned listing, a line for each record
     #[default]
     Text,
     /// A JSON object on each line
-    #[value(alias = "json", alias = "ndjson")]
     Jsonl,
     /// A table for a spreadsheet
     Csv,
@@ -60,11 +56,22 @@ pub trait Export {
 }
 
 impl Format {
+    pub const ALL: [Self; 4] = [Self::Text, Self::Jsonl, Self::Csv, Self::Pcapng];
+
+    /// The file extensions that imply it, the usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Text => &["txt", "text"],
+            Self::Jsonl => &["jsonl", "json", "ndjson"],
+            Self::Csv => &["csv"],
+            Self::Pcapng => &["pcapng"],
+        }
+    }
+
     /// The format that the extension of `path` implies.
     pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?;
-        let name = if extension.eq_ignore_ascii_case("txt") { "text" } else { extension };
-        clap::ValueEnum::from_str(name, true).ok()
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
     pub fn exporter<'a>(self, out: impl Write + 'a, look: Look) -> Box<dyn Export + 'a> {

@@ -5,7 +5,9 @@ use std::fmt::Write;
 use super::Paint;
 use crate::analysis::Code;
 use crate::protocol::Direction;
-use crate::protocol::catalog::{self, Access, Command, Form, Layout, Meaning, Parameter, simplify};
+use crate::protocol::catalog;
+use crate::protocol::catalog::{Access, Command, Form, Layout, Meaning, Parameter};
+use crate::text::simplify;
 
 const NAME_WIDTH: usize = 36;
 

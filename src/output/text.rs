@@ -4,11 +4,13 @@ use std::io::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::cache::{PerFrame, PerSecond, PerStream};
-use super::{LineFormat, Look, Paint, dissect, numbers, printable};
+use super::cache::{PerSecond, PerStream};
+use super::{LineFormat, Look, Paint, numbers, tree};
 use crate::analysis::{Body, Finding, Record, Severity};
-use crate::input::Transport;
+use crate::event::Transport;
 use crate::protocol::Direction;
+use crate::protocol::FrameCache;
+use crate::text::printable;
 
 const NUMBER_WIDTH: usize = 6;
 const TIME_WIDTH: usize = 12;
@@ -22,7 +24,7 @@ pub struct Listing {
     /// The name of each stream's device, with its width.
     devices: PerStream<(String, usize)>,
     /// The direction, address and summary, with the padding that the summary needs.
-    frames: PerFrame<(String, usize)>,
+    frames: FrameCache<(String, usize)>,
     /// Columns only ever grow, so that the listing needs no look ahead.
     device_width: usize,
     has_times: bool,
@@ -34,7 +36,7 @@ impl Listing {
             look,
             times: PerSecond::default(),
             devices: PerStream::default(),
-            frames: PerFrame::default(),
+            frames: FrameCache::default(),
             device_width: 0,
             has_times: false,
         }
@@ -59,7 +61,7 @@ impl LineFormat for Listing {
             None => {}
         }
         let (device, width) = self.devices.get(record, || {
-            let name = printable(record.stream.device());
+            let name = printable(record.stream.device.name());
             // Room for the longer names that usually follow.
             let room = match record.stream.transport {
                 Transport::Serial if name == "serial" => 0,
@@ -75,7 +77,8 @@ impl LineFormat for Listing {
         line.extend_from_slice(device.as_bytes());
         numbers::spaces(self.device_width - width, line);
 
-        let (meaning, padding) = self.frames.get(record, || meaning(record, paint));
+        let (meaning, padding) =
+            &*self.frames.get_or_insert_with(record.cache_key(), || meaning(record, paint));
         line.extend_from_slice(meaning.as_bytes());
         let is_notice = matches!(record.body, Body::Notice { .. });
         if record.reply_to.is_some() || !(record.findings.is_empty() || is_notice) {
@@ -135,10 +138,10 @@ fn details(record: &Record<'_>, paint: Paint, line: &mut Vec<u8>) {
         _ = writeln!(line, "{INDENT}{} {text}", paint.faint(&format!("{label:<13}")))
     };
     add("bytes", &record.hex());
-    let is_dull = |row: &dissect::Row| ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label);
-    for row in dissect::rows(record)
+    let is_dull = |row: &tree::Row| ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label);
+    for row in tree::rows(record)
         .iter()
-        .filter(|row| !is_dull(row) || row.section == dissect::Section::Payload)
+        .filter(|row| !is_dull(row) || row.section == tree::Section::Payload)
     {
         add(row.label, &row.text);
     }

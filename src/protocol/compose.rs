@@ -2,12 +2,12 @@
 
 use std::net::Ipv4Addr;
 
-use super::catalog::{
-    self, Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter, simplify,
-};
+use super::catalog;
+use super::catalog::{Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter};
 use super::encode::{self, EncodeError};
 use super::{Address, Direction, Kind, Value, wire};
-use crate::suggest::nearest;
+use crate::text::nearest;
+use crate::text::simplify;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ComposeError {

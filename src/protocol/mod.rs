@@ -1,13 +1,13 @@
 //! The protocol itself. Pure: no I/O and no clock.
 
 mod address;
+mod cache;
 pub mod catalog;
 pub mod compose;
 pub mod encode;
 mod frame;
 mod framer;
 mod header;
-mod key;
 mod kind;
 mod message;
 mod repair;
@@ -17,10 +17,10 @@ mod value;
 pub mod wire;
 
 pub use address::Address;
+pub use cache::FrameCache;
 pub use frame::{Frame, Part};
 pub use framer::{Framer, Piece};
 pub use header::Slot;
-pub use key::FrameKey;
 pub use kind::{Direction, Kind};
 pub use message::{Flaw, Message, Role, Subject};
 pub use secret::{Mask, Secrets};

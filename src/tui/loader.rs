@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::store::Page;
 use crate::analysis::{Analyzer, Code, Diagnosis, Display, DisplayId};
-use crate::input::{Note, Totals};
+use crate::event::{Note, Totals};
 use crate::session::{Progress, Session};
 
 /// How many updates the session may run ahead of the screen.

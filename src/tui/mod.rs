@@ -26,8 +26,8 @@ use loader::Loader;
 use state::{App, Effect, Phase};
 use terminal::Terminal;
 
+use crate::event::Note;
 use crate::filter::Filter;
-use crate::input::Note;
 use crate::session::Session;
 
 /// How long the screen is put off, in case the source ends at once with nothing to show.

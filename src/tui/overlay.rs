@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Rect};
 use super::state::{App, HELP, Overlay};
 use super::text::{Phrase, Tone, amount, sign, wrap};
 use crate::analysis::Severity;
-use crate::input::Note;
+use crate::event::Note;
 
 const KEY_WIDTH: usize = 10;
 const COLUMN_WIDTH: usize = 38;

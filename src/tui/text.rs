@@ -5,8 +5,7 @@ use std::time::Duration;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::analysis::Severity;
-use crate::input::{Stream, Transport};
-use crate::output::printable;
+use crate::text::printable;
 
 /// What a piece of text is, for the theme to choose its look.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,17 +60,6 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
     textwrap::wrap(&printable(text), options).into_iter().map(String::from).collect()
-}
-
-/// The display's end of `stream`, without the port if that is the usual one.
-pub fn host(stream: &Stream) -> &str {
-    match stream.transport {
-        Transport::Serial => &stream.name,
-        _ => {
-            let device = stream.name.rsplit(' ').next().unwrap_or_default();
-            device.strip_suffix(":7142").unwrap_or(device)
-        }
-    }
 }
 
 /// `1,000,000`.

@@ -9,7 +9,7 @@ use super::repeats::Repeats;
 use crate::analysis::conversation::Seen;
 use crate::analysis::display::DeviceId;
 use crate::analysis::{Cause, Code, DisplayId, Displays, Finding, Record, Severity};
-use crate::input::StreamId;
+use crate::event::StreamId;
 use crate::protocol::{Frame, Message, Role};
 
 /// How many record numbers are kept of each symptom on each display.
@@ -89,7 +89,7 @@ impl Place {
     pub fn name(self, displays: &Displays) -> String {
         match self {
             Self::Display(id) => displays[id].to_string(),
-            Self::Device(id) => displays.device(id).stream.device().to_owned(),
+            Self::Device(id) => displays.device(id).stream.device.name().to_owned(),
             Self::Untracked => "displays beyond the limit".to_owned(),
         }
     }

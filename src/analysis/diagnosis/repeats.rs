@@ -4,7 +4,7 @@
 //! trims white space, repeats after those replies far more often, or far sooner, than after others.
 
 use crate::analysis::conversation::Seen;
-use crate::input::StreamId;
+use crate::event::StreamId;
 use crate::protocol::Role;
 use crate::time::Time;
 

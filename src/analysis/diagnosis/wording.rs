@@ -2,7 +2,8 @@
 
 use super::Diagnosis;
 use super::evidence::{Evidence, Example, Key};
-use crate::analysis::{Cause, Code, Display, Displays, counted};
+use crate::analysis::{Cause, Code, Display, Displays};
+use crate::text::counted;
 
 /// What there is to go on for one diagnosis.
 pub struct Case<'a> {

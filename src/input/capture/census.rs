@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::LinkType;
-use crate::input::{Error, Feed, Note};
+use crate::event::{Feed, Note};
+use crate::input::Error;
 use crate::protocol::wire::PORT;
 
 /// The most ports that are counted apart.

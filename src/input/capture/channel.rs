@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::probe::Probe;
-use crate::input::{Close, Ending, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
+use crate::event::{Close, Ending, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
 
 /// One end of a conversation, whichever part it plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,8 @@ use super::fragments::Fragments;
 use super::serial::Serial;
 use super::usb::Usb;
 use super::{LinkType, Packet};
-use crate::input::{Error, Feed, Options, Stamp};
+use crate::event::{Feed, Stamp};
+use crate::input::{Error, Options};
 use crate::time::SECOND;
 
 /// How often other traffic tells the time.

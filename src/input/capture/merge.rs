@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::Demux;
 use super::file::{CaptureFile, Fill, Record};
-use crate::input::file::{Content, Input};
-use crate::input::{Error, Faults, Feed, Note, Opened, Options, Stamp};
+use crate::event::{Feed, Note, Stamp};
+use crate::input::{Error, Faults, Opened, Options};
+use crate::source::file::{Content, Input};
 use crate::time::Time;
 
 /// How long a silent pipe holds up the other files, and how often it is asked after that.

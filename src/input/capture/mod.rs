@@ -27,6 +27,6 @@ mod tests;
 mod usb;
 
 pub use demux::Demux;
-pub(super) use merge::{Queued, read};
+pub use merge::{Queued, read};
 pub use packet::{Direction, LinkType, Packet};
 pub(super) use probe::first_header;

@@ -1,6 +1,6 @@
 //! One captured packet, wherever it came from.
 
-use crate::input::Stamp;
+use crate::event::Stamp;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Packet<'a> {

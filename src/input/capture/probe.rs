@@ -1,7 +1,7 @@
 //! The recent bytes of a conversation, watched for the header of a frame.
 
 use super::channel::{Piece, Side};
-use crate::input::{Fact, Loss, Stamp};
+use crate::event::{Fact, Loss, Stamp};
 use crate::protocol::wire::{HEADER_SIZE, SOH, sound_header};
 
 /// The most memory that one conversation takes before its first frame. Past it, only what may be

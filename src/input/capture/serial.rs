@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::probe::first_header;
 use super::{Direction, LinkType, Packet};
-use crate::input::{Ending, Fact, Feed, Lane, Loss, Stream, StreamId};
+use crate::event::{Ending, Fact, Feed, Lane, Loss, Stream, StreamId};
 
 /// The most serial lines, one for each interface.
 pub const MAX_LINES: usize = 1024;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::channel::{Channel, Piece, Side};
 use super::{LinkType, Packet};
-use crate::input::{Fact, Feed, Lane, Loss, Stream};
+use crate::event::{Fact, Feed, Lane, Loss, Stream};
 use crate::protocol::wire::{RESERVED, SOH};
 
 /// The most pairs of bulk endpoints that are followed.

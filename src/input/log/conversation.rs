@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::layout::{End, Piece};
 use super::progress::{Awaits, Progress, Tally};
 use super::survey::{Device, LANES};
-use crate::input::{Ending, Endpoints, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
+use crate::event::{Ending, Endpoints, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
 use crate::protocol::wire::{CR, SOH};
 use crate::time::Time;
 

@@ -1,15 +1,16 @@
 //! Chooses how to read a file, by which reading of its start yields frames.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::layout::{self, General, Layout};
-use super::lines::{ESC, Kept, Lines};
 use super::progress::Tally;
-use super::pump::{More, Pump};
+use super::read::buffer::{More, Pump};
+use super::read::lines::{ESC, Kept, Lines};
+use super::read::{error, hexdump, raw};
 use super::survey::Survey;
 use super::timeline::Stamps;
-use super::{packets, raw, refusal};
-use crate::input::{Error, Feed, Format};
+use crate::event::Feed;
+use crate::input::{Error, Format};
 use crate::notation;
 use crate::protocol::wire::{CR, LF};
 
@@ -72,7 +73,7 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
             {
                 return Ok(plan);
             }
-            if let Some(error) = refusal::lossy(&pump.opened.name, &sample) {
+            if let Some(error) = error::lossy(&pump.opened.name, &sample) {
                 return Err(error);
             }
         }
@@ -83,11 +84,11 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
             return Ok(plan);
         }
         if is_full || more == More::Ended {
-            let shown = first_line.get_or_insert_with(|| refusal::first_line(&sample));
+            let shown = first_line.get_or_insert_with(|| error::first_line(&sample));
             feed.totals.lines = after.count;
             if more == More::Ended {
                 pump.outcome()?;
-                return Err(refusal::no_frames(&pump.opened.name, after.count, shown));
+                return Err(error::no_frames(&pump.opened.name, after.count, shown));
             }
             *lines = after;
             pump.consume(size);
@@ -100,10 +101,10 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
 fn gather(pump: &mut Pump, feed: &mut Feed) -> Result<(), Error> {
     let (mut waited, mut short_reads) = (Duration::ZERO, 0);
     loop {
-        let (started, size) = (Instant::now(), pump.bytes().len());
+        let size = pump.bytes().len();
         pump.fill(feed)?;
         if pump.bytes().len() - size < FULL_READ {
-            waited += started.elapsed();
+            waited += pump.waited();
             short_reads += 1;
         }
         let trickles = waited >= PATIENCE && short_reads > 2;
@@ -125,7 +126,7 @@ fn with_frames(
     if may_be_raw && !has_raw_frames && is_binary(bytes) && (is_settled || bytes.len() >= 16) {
         return Some(raw);
     }
-    if let Some(stamps) = packets::detect(sample) {
+    if let Some(stamps) = hexdump::detect(sample) {
         return Some(Plan::Packets(stamps));
     }
     if let Some(layout) = layout::of_tool(sample) {

@@ -10,23 +10,20 @@ mod conversation;
 mod detect;
 mod labels;
 mod layout;
-mod lines;
-mod packets;
 mod progress;
-mod pump;
-mod raw;
-mod refusal;
+pub mod read;
 mod router;
 mod survey;
 #[cfg(test)]
 mod tests;
-mod text;
 mod timeline;
 
 use self::detect::Plan;
-use self::lines::Lines;
-use self::pump::Pump;
-use super::{Error, Feed, Opened};
+use self::read::{raw, text};
+use super::{Error, Opened};
+use crate::event::Feed;
+use read::buffer::Pump;
+use read::lines::Lines;
 
 /// Reads anything that is not a packet capture.
 pub fn read(opened: Opened, feed: &mut Feed) -> Result<(), Error> {

@@ -8,7 +8,7 @@ use super::layout::{End, Piece, Sink};
 use super::progress::{Progress, Tally};
 use super::survey::{Cast, Device, LANES, is_display_traffic};
 use super::timeline::Timeline;
-use crate::input::{Close, Feed, MAX_STREAMS, Origin, Stamp};
+use crate::event::{Close, Feed, MAX_STREAMS, Origin, Stamp};
 use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH};
 
 /// The most contexts whose meaning is remembered. Past it, each is worked out anew.

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::{Context, Side, Speaker, is_device_like};
 use super::labels::Labels;
 use super::layout::{End, Layout, Piece, Sink};
-use super::lines::Kept;
 use super::progress::{Progress, Tally};
+use super::read::lines::Kept;
 use super::timeline::Stamps;
 use crate::notation;
 

@@ -4,7 +4,8 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::read;
-use crate::input::{Close, Event, Feed, MAX_STREAMS, Opened, Options};
+use crate::event::{Close, Event, Feed, MAX_STREAMS};
+use crate::input::{Blocking, Opened, Options};
 
 /// Gives its bytes in reads of random size.
 struct Uneven(io::Cursor<Vec<u8>>, fastrand::Rng, usize);
@@ -18,7 +19,11 @@ impl Read for Uneven {
 
 /// The events of `log`, read up to `most` bytes at a time, and all their bytes.
 fn events(log: &[u8], most: usize) -> (Vec<Event>, Vec<u8>) {
-    let reader = Box::new(Uneven(io::Cursor::new(log.to_vec()), fastrand::Rng::with_seed(1), most));
+    let reader = Box::new(Blocking(Uneven(
+        io::Cursor::new(log.to_vec()),
+        fastrand::Rng::with_seed(1),
+        most,
+    )));
     let opened = Opened {
         name: "log".into(),
         file: 0,

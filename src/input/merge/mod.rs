@@ -9,8 +9,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::capture::{self, Queued};
-use super::file::{Content, Input};
-use super::{Error, Faults, Feed, Note, Options, Totals, log};
+use super::{Error, Faults, Options, log};
+use crate::event::{Feed, Note, Totals};
+use crate::source::file::{Content, Input};
 use crate::time::{Clock, DAY, SECOND};
 use part::Part;
 use streams::Streams;

@@ -2,8 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use crate::input::waiting::PATIENCE;
-use crate::input::{About, Batch, Error, Event, Faults, Feed, Poll, Source, Stamp, Totals};
+use crate::event::{Batch, Event, Feed, Stamp, Totals};
+use crate::input::{Error, Faults};
+use crate::source::nonblocking::PATIENCE;
+use crate::source::{About, Poll, Source};
 use crate::time::Time;
 
 /// How long a live part holds up the others, and how long if it says that its line is silent.

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::part::Part;
-use crate::input::capture::first_header;
-use crate::input::{
+use crate::event::{
     Close, Event, Fact, Feed, Lane, MAX_STREAMS, Origin, Stamp, Stream, StreamId, Transport,
 };
+use crate::input::capture::first_header;
 use crate::protocol::wire::HEADER_SIZE;
 
 struct Shared {

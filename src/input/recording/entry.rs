@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::{Close, Ending, Endpoints, Event, Fact, Lane, Loss, Stream, Transport};
+use crate::event::{Close, Ending, Endpoints, Event, Fact, Lane, Loss, Stream, Transport};
 use crate::time::{Clock, Time};
 
 /// A pcapng block type from the range for local use: `NEC` with the top bit set.
@@ -71,7 +71,7 @@ impl Entry {
         let time = event.stamp().and_then(|at| at.time).map(|it| Moment(it.clock, it.nanos));
         match *event {
             Event::Open { id, ref stream } => {
-                let Stream { name, transport } = Stream::clone(stream);
+                let Stream { name, transport, .. } = Stream::clone(stream);
                 Self::Open { stream: id.0, name, transport }
             }
             Event::Learn { id, fact } => Self::Learn { stream: id.0, fact },

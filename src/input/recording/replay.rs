@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use serde::Deserialize;
 
 use super::entry::{Entry, StoredLoss, VERSION};
-use crate::input::{Close, Feed, Loss, MAX_STREAMS, Note, Stamp, Stream, StreamId};
+use crate::event::{Close, Feed, Loss, MAX_STREAMS, Note, Stamp, Stream, StreamId};
 
 /// The most streams open at once: a capture's connections, and its other lines beside them.
 const MAX_OPEN: usize = 2 * MAX_STREAMS;
@@ -90,7 +90,7 @@ impl Replay {
                 feed.note(introduction(name, version, &options));
             }
             Entry::Open { stream, name, transport } => {
-                self.streams.insert(stream, feed.open(Stream { name, transport }));
+                self.streams.insert(stream, feed.open(Stream::restore(name, transport)));
             }
             Entry::Learn { stream, fact } => feed.learn(self.streams[&stream], fact),
             Entry::Data { stream, lane, size, ending, .. } => {

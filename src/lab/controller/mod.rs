@@ -10,11 +10,13 @@ use std::time::{Duration, Instant};
 
 use wait::Wait;
 
-use super::terminal::Terminal;
-use crate::input::live::queue::Queue;
-use crate::input::live::{Endpoint, Port};
-use crate::input::{Error, Lane, Note, Source};
+use super::peer::Terminal;
+use crate::event::{Lane, Note};
+use crate::input::Error;
+use crate::live::queue::Queue;
+use crate::live::{Endpoint, Port};
 use crate::protocol::{Address, Frame, Message};
+use crate::source::Source;
 use crate::time::spoken;
 
 /// The longest sleep, after which the controller looks whether it is still wanted.

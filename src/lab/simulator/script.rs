@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::chain::{COMPLETION_TIME, Timed};
 use crate::analysis::Code;
-use crate::analysis::diff::{Reply, Transcript};
 use crate::protocol::{Frame, Role};
+use crate::transcript::{Reply, Transcript};
 
 pub struct Script {
     transcript: Transcript,

@@ -8,11 +8,13 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Simulator;
-use crate::input::live::bridge::Socket;
-use crate::input::live::queue::{Queue, locked};
-use crate::input::live::{Endpoint, Link, Port};
-use crate::input::{Error, Lane, Note, Source};
-use crate::lab::terminal::Terminal;
+use crate::event::{Lane, Note};
+use crate::input::Error;
+use crate::lab::peer::Terminal;
+use crate::live::bridge::Socket;
+use crate::live::queue::{Queue, locked};
+use crate::live::{Endpoint, Link, Port};
+use crate::source::Source;
 use crate::time::Time;
 
 /// With this many replies waiting for their time, no more requests are read from that client.

@@ -1,4 +1,3 @@
-use clap::ValueEnum;
 use proptest::prelude::*;
 
 use super::read;
@@ -130,7 +129,8 @@ proptest! {
         let mut frame = assemble(to, b'0', b'A', payload.as_bytes());
         let place = frame.len() - 2;
         frame[place] = bcc;
-        let notations = Notation::value_variants().iter().filter(|&&each| each != Notation::Raw);
+        use Notation::*;
+        let notations = [Hex, Packed, C, Crestron, Amx, Extron, Decimal].iter();
         let written = notations.map(|each| String::from_utf8(each.write(&frame)).unwrap());
         let styled = REGULAR.iter().map(|text| read(text).unwrap().style.write(&frame));
         for text in written.chain(styled) {

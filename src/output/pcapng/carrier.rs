@@ -7,8 +7,8 @@ use std::net::{IpAddr, SocketAddr};
 use etherparse::{IpHeaders, PacketBuilder, PacketBuilderStep, TcpHeader};
 
 use super::blocks::since_epoch;
+use crate::event::{Close, Endpoints, Lane, Transport};
 use crate::input::capture::Direction::{self, Inbound, Outbound};
-use crate::input::{Close, Endpoints, Lane, Transport};
 use crate::time::{SECOND, Time};
 
 /// The most payload in one packet, well within what IP allows.

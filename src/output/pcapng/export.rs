@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::remark::Remark;
 use super::writer::{Chunk, Writer};
 use crate::analysis::{Body, Code, Record};
-use crate::input::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Stamp, Stream, StreamId};
+use crate::event::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Stamp, Stream, StreamId};
 use crate::output::Export;
 
 /// Makes up the events that would give each record, as far as the record tells them.

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::remark::Remark;
 use super::writer::{Chunk, Writer};
 use crate::analysis::{Analyzer, Record, Settings};
+use crate::event::{Batch, Event};
 use crate::input::recording::Entry;
-use crate::input::{Batch, Event};
 use crate::protocol::Secrets;
 
 /// Writes events so that they can be read back, with comments from an analysis of its own.

@@ -1,10 +1,10 @@
 //! What a record adds to a recording: a comment, and where that belongs.
 
 use crate::analysis::{Body, Record};
+use crate::event::{Lane, StreamId};
 use crate::input::capture::Direction;
-use crate::input::{Lane, StreamId};
-use crate::output::printable;
 use crate::protocol::{self, Secrets};
+use crate::text::printable;
 use crate::time::Time;
 
 pub struct Remark {

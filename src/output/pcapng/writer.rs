@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::blocks::{self, Packet};
 use super::carrier::{Carried, Carrier, MAX_PAYLOAD, direction_of};
 use super::remark::Remark;
+use crate::event::{Ending, Event, Fact, Lane, Stamp, Stream, StreamId, Transport};
 use crate::input::capture::{Direction, LinkType};
 use crate::input::recording::{Entry, VERSION};
-use crate::input::{Ending, Event, Fact, Lane, Stamp, Stream, StreamId, Transport};
 use crate::time::Time;
 
 /// The most interfaces. Further serial lines share one, and keep their names in the journal.

@@ -26,7 +26,7 @@ impl Charts<'_> {
         let mut svg = self.open("Activity of each display over time", height);
         for (row, (display, marks)) in rows.into_iter().enumerate() {
             let base = ROW * (row + 1) as f64 - 3.0;
-            let device: String = display.stream.device().chars().take(26).collect();
+            let device: String = display.stream.device.name().chars().take(26).collect();
             let label = escape(&format!("{device}, ID {}", display.address.brief()));
             _ = write!(
                 svg,

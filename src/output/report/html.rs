@@ -7,8 +7,8 @@ use super::activity::{Activity, Exhibit};
 use super::chart::Charts;
 use super::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
 use crate::analysis::{Diagnosis, Severity};
-use crate::output::printable;
 use crate::protocol::Direction;
+use crate::text::printable;
 
 const DISPLAYS: usize = 100;
 const AFFECTED: usize = 12;

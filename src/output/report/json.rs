@@ -66,7 +66,7 @@ fn diagnosis(diagnosis: &Diagnosis) -> Value {
 fn display(display: &Display) -> Value {
     let latency = |percent| display.latencies.percentile(percent).map(millis);
     json!({
-        "device": display.stream.device(),
+        "device": display.stream.device.name(),
         "stream": display.stream.name,
         "monitor": display.address.monitor(),
         "model": display.model,

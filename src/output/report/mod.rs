@@ -9,8 +9,9 @@ pub mod text;
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use crate::analysis::{Analyzer, Counts, Diagnosis, Display, DisplayId, Severity, counted};
-use crate::input::Totals;
+use crate::analysis::{Analyzer, Counts, Diagnosis, Display, DisplayId, Severity};
+use crate::event::Totals;
+use crate::text::counted;
 use crate::time::{Time, spoken};
 
 pub struct Report<'a> {
@@ -108,7 +109,7 @@ fn cells(display: &Display) -> [String; COLUMNS.len()] {
     let known = |text: Option<&str>| text.unwrap_or("-").to_owned();
     let latency = |percent| known(display.latencies.percentile(percent).map(spoken).as_deref());
     [
-        display.stream.device().to_owned(),
+        display.stream.device.name().to_owned(),
         display.address.brief(),
         known(display.model.as_deref()),
         known(display.serial.as_deref()),

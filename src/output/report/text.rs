@@ -6,8 +6,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
 use crate::analysis::Diagnosis;
+use crate::output::Look;
 use crate::output::prose::labelled;
-use crate::output::{Look, printable};
+use crate::text::printable;
 
 /// Unless the look is verbose, only so many diagnoses are given in full, and so many displays named.
 const HARMFUL: usize = 4;

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
+use crate::text::simplify;
+
 pub type Labels = &'static [(u32, &'static str)];
 
 /// How to read a number, and which numbers the manuals allow.
@@ -202,11 +204,6 @@ impl Meaning {
         let applies = matches!(self.rule, Rule::MaybeDecimal) && value & 0xF < 10;
         (applies && !limits.contains(&value) && limits.contains(&decimal)).then_some(decimal)
     }
-}
-
-/// A name without what people spell differently: `HDMI 1`, `hdmi-1` and `hdmi1` are the same.
-pub fn simplify(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
 #[cfg(test)]

@@ -16,7 +16,7 @@ mod values;
 pub use command::{Command, Effect};
 pub use field::{Field, Form};
 pub use layout::{Layout, Placed};
-pub use meaning::{Meaning, simplify};
+pub use meaning::Meaning;
 pub use parameter::{Access, OpCode, Parameter};
 
 /// The commands whose layout is known, and the null message.

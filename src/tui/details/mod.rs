@@ -13,7 +13,7 @@ pub use finding::{of_code, of_diagnosis};
 pub use record::of_record;
 
 use super::text::{Tone, wrap};
-use crate::output::printable;
+use crate::text::printable;
 
 /// The indent of the further lines of a node in a narrow pane.
 const NARROW_HANG: usize = 5;

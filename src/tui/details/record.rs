@@ -2,9 +2,10 @@
 
 use super::{Branch, Node};
 use crate::analysis::{Finding, Record, Severity};
+use crate::event::Origin;
 use crate::filter::quote;
-use crate::input::Origin;
-use crate::output::dissect::{self, Row, Section};
+use crate::output::tree;
+use crate::output::tree::{Row, Section};
 use crate::protocol::Value;
 use crate::time::spoken;
 use crate::tui::text::{Tone, sign};
@@ -25,7 +26,7 @@ pub fn of_record(record: &Record<'_>, partner: Option<&Record<'_>>, files: &[Str
     for (index, (head, leaves)) in remarks.by_ref().take(faults) {
         add(Branch::Finding(index), head, leaves);
     }
-    let rows = dissect::rows(record);
+    let rows = tree::rows(record);
     for (branch, section, label) in [
         (Branch::Header, Section::Header, "Header"),
         (Branch::Message, Section::Payload, "Message"),

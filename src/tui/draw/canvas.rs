@@ -6,7 +6,7 @@ use ratatui::style::{Color, Modifier, Style};
 use unicode_width::UnicodeWidthStr;
 
 use crate::analysis::Severity;
-use crate::output::printable;
+use crate::text::printable;
 use crate::tui::layout::{after, first};
 use crate::tui::text::{Tone, clip};
 

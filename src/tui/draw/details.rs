@@ -3,7 +3,7 @@
 use super::canvas::Canvas;
 use crate::tui::layout::{Areas, first};
 use crate::tui::state::{App, Focus, Item, Tab};
-use crate::tui::text::{Tone, host};
+use crate::tui::text::Tone;
 
 pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
     let has_focus = app.focus == Focus::Details;
@@ -42,7 +42,7 @@ fn title(app: &App) -> Option<String> {
         }
         Tab::Displays => {
             let (_, display) = app.displays.selected()?;
-            format!("{} {}", host(&display.stream), display.address)
+            format!("{} {}", display.stream.device.short_name(), display.address)
         }
         Tab::Findings => match app.findings.selected()? {
             Item::Diagnosis(diagnosis) => diagnosis.title.clone(),

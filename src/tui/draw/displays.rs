@@ -6,11 +6,11 @@ use super::canvas::Canvas;
 use super::header::absences;
 use super::table::{Column, Table};
 use crate::analysis::{Display, Severity};
-use crate::output::printable;
+use crate::text::printable;
 use crate::tui::details::known_values;
 use crate::tui::layout::{Areas, after};
 use crate::tui::state::{App, Focus, Order};
-use crate::tui::text::{Tone, amount, clip_start, host, milliseconds, sparkline};
+use crate::tui::text::{Tone, amount, clip_start, milliseconds, sparkline};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Key {
@@ -91,7 +91,7 @@ fn piece(display: &Display, key: Key, width: usize) -> (Tone, String) {
         None => (Tone::Faint, "-".to_owned()),
     };
     match key {
-        Key::Stream => (Tone::Plain, clip_start(host(&display.stream), width)),
+        Key::Stream => (Tone::Plain, clip_start(display.stream.device.short_name(), width)),
         Key::Monitor => (Tone::Plain, display.address.brief()),
         Key::Model => known(display.model.as_deref()),
         Key::Serial => known(display.serial.as_deref()),

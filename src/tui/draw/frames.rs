@@ -9,12 +9,12 @@ use super::canvas::{Canvas, width_of};
 use super::header::absences;
 use super::table::{Column, Table};
 use crate::analysis::{Body, Record, Severity};
-use crate::input::Note;
+use crate::event::Note;
 use crate::protocol::Direction;
 use crate::time::{Clock, SECOND, Time};
 use crate::tui::layout::{Areas, after, first};
 use crate::tui::state::{App, Focus, Times};
-use crate::tui::text::{self, Phrase, Tone, amount, clip_start, grouped, host, sign};
+use crate::tui::text::{self, Phrase, Tone, amount, clip_start, grouped, sign};
 
 /// What the meaning keeps for itself before other columns give way, what it takes before the
 /// findings get a column of their own, and what it grows to.
@@ -166,7 +166,9 @@ fn line(
                 (Tone::Faint, record.at.time.map(|it| clock(it, since)).unwrap_or_default())
             }
             Key::Stream => (Tone::Faint, record.stream.name.clone()),
-            Key::Device => (Tone::Faint, clip_start(host(record.stream), column.width)),
+            Key::Device => {
+                (Tone::Faint, clip_start(record.stream.device.short_name(), column.width))
+            }
             Key::Monitor => {
                 let address = record.address().map(|address| address.brief()).unwrap_or_default();
                 (tone, format!("{arrow} {address}"))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::canvas::{Canvas, width_of};
 use crate::analysis::Severity;
-use crate::input::Note;
+use crate::event::Note;
 use crate::tui::layout::{Areas, tab_label};
 use crate::tui::state::{App, Phase, Source, Tab};
 use crate::tui::text::{Phrase, Tone, clip, grouped, sign};

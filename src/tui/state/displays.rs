@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::Cursor;
 use crate::analysis::{Display, DisplayId};
-use crate::input::Transport;
+use crate::event::Transport;
 
 #[derive(Default)]
 pub struct Displays {

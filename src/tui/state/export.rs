@@ -3,12 +3,12 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-
 use super::view::Criteria;
 use super::{App, Budget, Prompt, Question, Source};
-use crate::input::Note;
-use crate::output::{self, Format, Look, destination};
+use crate::event::Note;
+use crate::output;
+use crate::output::{Format, Look};
+use crate::source::destination;
 use crate::tui::store::Store;
 use crate::tui::text::{Tone, amount};
 
@@ -26,8 +26,7 @@ pub struct Export {
 
 /// `.txt`, `.jsonl` and so on.
 pub fn extensions() -> Vec<String> {
-    let names = Format::value_variants().iter().filter_map(Format::to_possible_value);
-    names.map(|name| format!(".{}", name.get_name().replace("text", "txt"))).collect()
+    Format::ALL.iter().map(|format| format!(".{}", format.extensions()[0])).collect()
 }
 
 /// The path that a shell would make of `text`.

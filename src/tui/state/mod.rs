@@ -36,7 +36,8 @@ use super::loader::{Overview, Update};
 use super::store::Store;
 use super::text::{Tone, wrap};
 use crate::analysis::{Record, Severity};
-use crate::input::{About, Note};
+use crate::event::Note;
+use crate::source::About;
 
 /// The longest that filtering, searching or exporting goes on before keys are read again.
 const SLICE: Duration = Duration::from_millis(10);
@@ -153,7 +154,7 @@ impl Widths {
         if record.stream.name.len() > self.device {
             let width = |text: &str| if text.is_ascii() { text.len() } else { text.width() };
             self.stream = self.stream.max(width(&record.stream.name));
-            self.device = self.device.max(width(super::text::host(record.stream)));
+            self.device = self.device.max(width(record.stream.device.short_name()));
         }
         if let Some(group) = record.address().filter(|address| address.group().is_some()) {
             self.address = self.address.max(group.brief().len());

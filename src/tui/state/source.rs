@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use crate::input::{About, Note, Totals};
+use crate::event::{Note, Totals};
+use crate::source::About;
 use crate::tui::loader::Update;
 
 /// The most notes that are kept; the oldest gives way.

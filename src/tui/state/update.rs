@@ -10,7 +10,7 @@ use super::{App, Cursor, Effect, Focus, Item, Question, Tab, Times};
 use crate::filter::Filter;
 use crate::output::{Format, Look};
 use crate::tui::overlay::Panel;
-use crate::tui::text::{Tone, host};
+use crate::tui::text::Tone;
 
 impl App {
     pub fn handle(&mut self, event: Event) -> Effect {
@@ -147,7 +147,10 @@ impl App {
             (Tab::Frames, Focus::Details) => return self.fold(None),
             (Tab::Frames, _) => return self.focus_on(Focus::Details),
             (Tab::Displays, _) => self.displays.selected().map(|(id, display)| {
-                Scope::Display(*id, format!("{} {}", host(&display.stream), display.address))
+                Scope::Display(
+                    *id,
+                    format!("{} {}", display.stream.device.short_name(), display.address),
+                )
             }),
             (Tab::Findings, _) => match self.findings.selected() {
                 Some(Item::Diagnosis(it)) => Some(Scope::Diagnosis(Box::new(it.clone()))),
@@ -223,7 +226,7 @@ impl App {
     fn only_this_display(&mut self) {
         let scope = self.selected_record().and_then(|stored| {
             let record = stored.record();
-            let name = format!("{} {}", host(record.stream), record.address()?);
+            let name = format!("{} {}", record.stream.device.short_name(), record.address()?);
             Some(Scope::Display(record.display?, name))
         });
         match scope {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::analysis::{Body, Cause, Code, DisplayId, Finding, Pairing, Record};
-use crate::input::{Lane, Origin, Stamp, Stream, StreamId};
+use crate::event::{Lane, Origin, Stamp, Stream, StreamId};
 use crate::protocol::{Address, Frame, Secrets};
 use crate::time::{Clock, Time, nanos};
 

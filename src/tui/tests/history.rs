@@ -19,7 +19,7 @@ fn records_come_out_of_the_store_as_they_went_in() {
         files.map(|it| it.unwrap().path()).filter(|it| it.is_file()).collect();
     assert!(files.len() > 100);
     for file in files {
-        let source = crate::input::open(std::slice::from_ref(&file), &Default::default()).unwrap();
+        let source = crate::source::open(std::slice::from_ref(&file), &Default::default()).unwrap();
         let mut session = Session::new(source, Settings::default(), Limits::default());
         let (mut store, mut texts) = (Store::new(usize::MAX), [Vec::new(), Vec::new()]);
         let [mut direct, mut stored] =

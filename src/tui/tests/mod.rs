@@ -16,10 +16,11 @@ use super::draw::{self, Theme};
 use super::loader::Update;
 use super::state::{App, Effect};
 use crate::analysis::Settings;
+use crate::event::{Ending, Fact, Lane, Origin, Stamp, Stream};
 use crate::filter::Filter;
-use crate::input::{About, Ending, Fact, Lane, Origin, Source, Stamp, Stream};
 use crate::protocol::wire;
 use crate::session::{Limits, Session};
+use crate::source::{About, Source};
 use crate::time::{SECOND, Time};
 
 /// Each word is a monitor ID, a type and a payload, with `!` for a wrong BCC. The records are:

@@ -3,7 +3,7 @@
 mod pcap;
 mod pcapng;
 
-use std::io::{ErrorKind, Read};
+use std::io::Read;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
@@ -11,7 +11,8 @@ use std::sync::atomic::Ordering;
 use self::pcap::Pcap;
 use self::pcapng::Pcapng;
 use super::{Direction, LinkType, Packet};
-use crate::input::{Error, Feed, Note, Opened, Origin, Stamp};
+use crate::event::{Feed, Note, Origin, Stamp};
+use crate::input::{self, Error, Opened};
 use crate::time::Time;
 
 /// The largest packet or block. The usual snap length is 256 KiB.
@@ -205,14 +206,14 @@ impl CaptureFile {
 
     /// Reads once.
     pub fn fill(&mut self) -> Result<Fill, Error> {
-        match self.opened.reader.read(&mut self.buffer[self.unread.end..]) {
-            Ok(0) if self.unread.is_empty() => Ok(Fill::End),
-            Ok(0) => Err(self.cut_short()),
-            Ok(size) => {
+        match self.opened.reader.fill(&mut self.buffer[self.unread.end..]) {
+            Ok(input::Fill::End) if self.unread.is_empty() => Ok(Fill::End),
+            Ok(input::Fill::End) => Err(self.cut_short()),
+            Ok(input::Fill::Data { size, .. }) => {
                 self.unread.end += size;
                 Ok(Fill::More)
             }
-            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(Fill::Idle),
+            Ok(input::Fill::Idle { .. }) => Ok(Fill::Idle),
             Err(error) => Err(Error::io(self.name(), error)),
         }
     }

@@ -5,7 +5,7 @@ use super::super::dissect::Segment;
 use super::later;
 use super::sequence::{ahead, is_near};
 use super::tcp::{Outcome, Tcp};
-use crate::input::Stamp;
+use crate::event::Stamp;
 use crate::time::SECOND;
 
 /// How long an unanswered SYN is repeated: Linux gives up after 127 seconds.

@@ -15,7 +15,7 @@ use super::channel::{Channel, Side};
 use super::dissect::{FlowKey, Segment};
 use super::table::Table;
 use super::{serial, usb};
-use crate::input::{Endpoints, Feed, Loss, MAX_STREAMS, Stamp, Stream};
+use crate::event::{Endpoints, Feed, Loss, MAX_STREAMS, Stamp, Stream};
 use crate::protocol::wire::PORT;
 use ended::Ended;
 use output::Output;

@@ -4,7 +4,7 @@ use super::super::channel::{Channel, Piece, Side};
 use super::super::dissect::FlowKey;
 use super::super::telnet::{self, Telnet};
 use super::sequence::Sink;
-use crate::input::{Fact, Feed, Stamp};
+use crate::event::{Fact, Feed, Stamp};
 use crate::protocol::wire::PORT;
 
 pub struct Output {

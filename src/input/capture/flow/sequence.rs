@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::super::channel::Piece;
 use super::super::dissect::Segment;
 use super::later;
-use crate::input::{Loss, Stamp};
+use crate::event::{Loss, Stamp};
 use crate::time::SECOND;
 
 /// The most memory that segments take while they wait behind a hole.

@@ -5,7 +5,7 @@ use super::super::dissect::Segment;
 use super::later;
 use super::output::Output;
 use super::sequence::{Sequence, ahead, is_near};
-use crate::input::{Close, Fact, Feed, Lane, Loss, Stamp};
+use crate::event::{Close, Fact, Feed, Lane, Loss, Stamp};
 use crate::time::{SECOND, Time};
 
 /// How long an attempt to connect waits for its answer.

@@ -8,7 +8,7 @@ use super::super::channel::Piece;
 use super::super::dissect::Segment;
 use super::later;
 use super::output::Output;
-use crate::input::{Feed, Loss, Stamp};
+use crate::event::{Feed, Loss, Stamp};
 use crate::time::SECOND;
 
 /// The same datagram with the same IP ID within this time was only captured twice.

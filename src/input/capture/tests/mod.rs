@@ -11,7 +11,8 @@ use std::sync::Arc;
 use etherparse::PacketBuilder;
 
 use super::{Demux, LinkType, Packet};
-use crate::input::{Batch, Event, Feed, Lane, Note, Options, Origin, Stamp, Stream};
+use crate::event::{Batch, Event, Feed, Lane, Note, Origin, Stamp, Stream};
+use crate::input::Options;
 use crate::time::Time;
 
 const REQUEST: &[u8] = b"\x010A0A06\x0201D6\x03\x74\r";

@@ -3,8 +3,8 @@
 use super::learn::quote_before;
 use super::scanner::Reading;
 use crate::input::log::context::Context;
-use crate::input::log::lines::Line;
 use crate::input::log::progress::{Awaits, Progress, Tally};
+use crate::input::log::read::lines::Line;
 use crate::notation::{Escape, Spelling, has_header};
 use crate::protocol::wire::{CR, LF};
 

@@ -3,7 +3,7 @@
 
 use super::{End, Layout, Piece, Sink, leading_number, split_at};
 use crate::input::log::context::{Context, Lexer};
-use crate::input::log::lines::Line;
+use crate::input::log::read::lines::Line;
 use crate::notation::{List, Spelling};
 
 /// The width of the offset before a row, with its gap.

@@ -8,7 +8,7 @@ use super::scanner::{Reading, Scanner};
 use super::shapes::Form;
 use super::{End, Layout, Piece, Sink, leading_number};
 use crate::input::log::context::{Context, LabelColumn, Token};
-use crate::input::log::lines::{Kept, Line};
+use crate::input::log::read::lines::{Kept, Line};
 use crate::notation::{Escape, Spelling, has_header};
 
 /// `hexdump` and `od` write offsets of these widths.

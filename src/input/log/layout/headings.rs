@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::input::log::context::{Context, Lexer, MAX_CONTEXT, Moment};
-use crate::input::log::lines::Line;
+use crate::input::log::read::lines::Line;
 
 /// How many lines above its bytes a heading can stand.
 pub const MAX_HEADING_LINES: usize = 8;

@@ -15,8 +15,8 @@ mod shapes;
 pub use general::General;
 
 use super::context::Context;
-use super::lines::{Kept, Line};
 use super::progress::Progress;
+use super::read::lines::{Kept, Line};
 
 /// Bytes that a layout found.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use super::{End, Layout, Piece, Sink, leading_number, split_at};
 use crate::input::log::context::{Context, Lexer};
-use crate::input::log::lines::Line;
+use crate::input::log::read::lines::Line;
 use crate::notation::List;
 
 /// The most reads that can wait for their results.

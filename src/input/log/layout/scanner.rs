@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::learn::{self, Lesson, MIN_CLEAR, quote_before};
 use super::shapes::{Form, Shapes};
 use crate::input::log::context::{Kind, Lexer, MAX_CONTEXT, Token};
-use crate::input::log::lines::Kept;
+use crate::input::log::read::lines::Kept;
 use crate::notation::{self, Escape, Spelling};
 use crate::protocol::wire::{CR, SOH};
 

@@ -4,7 +4,7 @@
 
 use super::{End, Layout, Piece, Sink, split_at};
 use crate::input::log::context::{Context, Lexer};
-use crate::input::log::lines::Line;
+use crate::input::log::read::lines::Line;
 use crate::protocol::wire::{MAX_PAYLOAD, SOH, assemble, hex_number};
 
 pub fn is_marked(text: &[u8]) -> bool {

@@ -1,0 +1,12 @@
+//! Two captures compared by meaning: what was asked of each display, and what it answered.
+
+mod align;
+mod compare;
+pub mod findings;
+mod fingerprint;
+mod latency;
+mod matching;
+
+pub use compare::{Change, Comparison, Rules, compare};
+pub use findings::Tally;
+pub use latency::Shift;

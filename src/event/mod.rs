@@ -1,0 +1,10 @@
+//! What every source, file or live, turns into.
+
+mod packed;
+mod sink;
+mod stream;
+mod types;
+
+pub use sink::{Batch, Feed, Note, Packed, Totals};
+pub use stream::{Device, Endpoints, MAX_STREAMS, Stream, StreamId, Transport};
+pub use types::{Close, Ending, Event, Fact, Lane, Loss, Origin, Stamp};

@@ -1,0 +1,143 @@
+//! Streams, and the devices that they lead to.
+
+use std::fmt;
+use std::net::SocketAddr;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::protocol::wire::PORT;
+
+/// The most streams that one source keeps open. Past it, one is ended as [`Close::Evicted`](super::Close::Evicted).
+pub const MAX_STREAMS: usize = 16_384;
+
+/// A small number that stands for a stream from its `Open` to its `End`, and is then reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StreamId(pub u32);
+
+impl StreamId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One conversation, both ways: a connection, a serial line, or a device's lines in a log.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Stream {
+    /// `192.0.2.10:50123 > 192.0.2.20:7142`, a port name or a label. It may come from the
+    /// capture, so outputs escape it.
+    pub name: String,
+    pub transport: Transport,
+    pub device: Device,
+}
+
+/// The displays' end of a stream: an address, a serial port, or a label in a log. It stays the
+/// same when a controller reconnects.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Device {
+    name: Arc<str>,
+    /// Where the host is in `name`.
+    host: Range<u32>,
+    port: Option<u16>,
+}
+
+/// What carried a stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Transport {
+    Tcp(Endpoints),
+    Udp(Endpoints),
+    /// A serial line, or a log that does not say.
+    Serial,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Endpoints {
+    pub controller: SocketAddr,
+    pub display: SocketAddr,
+}
+
+impl Stream {
+    pub fn serial(name: impl Into<String>) -> Self {
+        let name = name.into();
+        Self { device: Device::named(&name), name, transport: Transport::Serial }
+    }
+
+    pub fn tcp(ends: Endpoints) -> Self {
+        Self::between(ends.controller, Device::at(ends.display), Transport::Tcp(ends))
+    }
+
+    pub fn udp(ends: Endpoints) -> Self {
+        Self::between(ends.controller, Device::at(ends.display), Transport::Udp(ends))
+    }
+
+    /// A stream that is named after its two ends.
+    pub fn between(controller: impl fmt::Display, device: Device, transport: Transport) -> Self {
+        Self { name: format!("{controller} > {}", device.name), transport, device }
+    }
+
+    /// A stream from a recording, which stores only the name and the transport.
+    pub fn restore(name: String, transport: Transport) -> Self {
+        let ends = name.rsplit_once(" > ").filter(|_| transport != Transport::Serial);
+        Self { device: Device::named(ends.map_or(&name, |(_, device)| device)), name, transport }
+    }
+}
+
+impl Device {
+    pub fn at(address: SocketAddr) -> Self {
+        Self::named(&address.to_string())
+    }
+
+    /// A name of the form `host:port` or `[host]:port` is taken apart. Any other is its own host.
+    pub fn named(name: &str) -> Self {
+        let parts = name.rsplit_once(':').filter(|_| !name.contains(' '));
+        let parts = parts.and_then(|(host, port)| Some((host, port.parse().ok()?)));
+        let host = parts.map_or(0..name.len() as u32, |(host, _)| {
+            let bracket = u32::from(host.starts_with('[') && host.ends_with(']'));
+            bracket..host.len() as u32 - bracket
+        });
+        Self { name: name.into(), host, port: parts.map(|(_, port)| port) }
+    }
+
+    /// `192.0.2.20:7142`, `COM3` or a label. It may come from the capture, so outputs escape it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name without its port.
+    pub fn host(&self) -> &str {
+        &self.name[self.host.start as usize..self.host.end as usize]
+    }
+
+    /// The name, without its port if that is the usual one.
+    pub fn short_name(&self) -> &str {
+        if self.port == Some(PORT) { self.host() } else { &self.name }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_device_knows_its_host() {
+        for (name, host, short_name) in [
+            ("192.0.2.20:7142", "192.0.2.20", "192.0.2.20"),
+            ("192.0.2.20:4001", "192.0.2.20", "192.0.2.20:4001"),
+            ("[2001:db8::20]:7142", "2001:db8::20", "2001:db8::20"),
+            ("COM3", "COM3", "COM3"),
+            ("Room 1:2", "Room 1:2", "Room 1:2"),
+        ] {
+            let device = Device::named(name);
+            assert_eq!((device.host(), device.short_name()), (host, short_name));
+        }
+    }
+
+    #[test]
+    fn a_recording_gives_the_same_stream_back() {
+        let address = |text: &str| text.parse().unwrap();
+        let ends = Endpoints { controller: address("[::1]:50123"), display: address("[::2]:7142") };
+        let gateway = Stream::between(ends.controller, Device::named("COM3"), Transport::Tcp(ends));
+        for stream in [Stream::tcp(ends), Stream::udp(ends), Stream::serial("a > b"), gateway] {
+            assert_eq!(Stream::restore(stream.name.clone(), stream.transport), stream);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The events themselves.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Stream, StreamId};
+use crate::time::Time;
+
+/// One run of bytes within a stream. Each lane is framed on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Lane {
+    /// Sent by the controller.
+    Controller,
+    /// Sent by the display.
+    Display,
+    /// The source does not say who sent it. The number keeps two receivers or channels apart.
+    Unknown(u8),
+}
+
+/// Where in its source something was found. Packets and lines count from 1, offsets from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Packet(u64),
+    Line(u64),
+    Offset(u64),
+}
+
+/// When and where.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    pub time: Option<Time>,
+    pub origin: Origin,
+    /// Which of the source's files, from 0.
+    pub file: u16,
+}
+
+/// What the source knows about the end of a piece of data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Nothing: a frame may go on in the next piece.
+    Open,
+    /// No frame goes on past it.
+    Sealed,
+    /// The logger strips CRs, so a frame that lacks only its CR here is complete.
+    CrStripped,
+    /// It is one whole frame, whose SOH, STX, ETX, BCC and CR were not in the file.
+    Rebuilt,
+}
+
+/// Why bytes are missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loss {
+    /// Packets that the capture missed, or the time in which an adapter was unplugged.
+    Capture,
+    /// The capture kept only the start of the packet.
+    SnapLength,
+    /// The logging tool left them out.
+    Logger,
+    /// necscope passed one of its limits, which the text names: "64 KiB of out-of-order data".
+    Limit(&'static str),
+}
+
+/// How a stream ended. The end of a file ends none: they were still open when it stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Close {
+    /// In good order, begun by this side.
+    Closed(Lane),
+    /// By a reset from this side.
+    Reset(Lane),
+    /// The controller closed it, and then turned away with a reset what the display still sent.
+    Abandoned,
+    /// The display turned the connection down.
+    Refused,
+    /// Nothing answered the attempt to connect.
+    Unanswered,
+    /// It was dropped to stay under [`MAX_STREAMS`](super::MAX_STREAMS).
+    Evicted,
+    /// The end was not seen: a new connection has taken over its ports.
+    Superseded,
+}
+
+/// What a source has learnt about a stream, apart from its bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fact {
+    /// It is recorded from its beginning, so every reply must have its request.
+    FromStart,
+    /// Both directions are recorded, so silence is the display's.
+    BothSides,
+    /// One direction is certainly missing from the recording.
+    OneSide,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// Comes before any other event of the stream.
+    Open {
+        id: StreamId,
+        stream: Arc<Stream>,
+    },
+    Learn {
+        id: StreamId,
+        fact: Fact,
+    },
+    /// `bytes` is a range of the [`Batch`](crate::event::Batch) that holds the event.
+    Data {
+        id: StreamId,
+        lane: Lane,
+        at: Stamp,
+        bytes: Range<u32>,
+        ending: Ending,
+    },
+    /// `size` bytes are missing here, if it is known how many.
+    Gap {
+        id: StreamId,
+        lane: Lane,
+        at: Stamp,
+        size: Option<u32>,
+        loss: Loss,
+    },
+    End {
+        id: StreamId,
+        at: Stamp,
+        close: Close,
+    },
+    /// Time has passed with no display traffic. It makes requests time out. A `live` tick says
+    /// that the line is silent right now, so a stalled frame is given up too.
+    Tick {
+        at: Stamp,
+        live: bool,
+    },
+}
+
+impl Event {
+    pub fn stamp(&self) -> Option<Stamp> {
+        match *self {
+            Self::Open { .. } | Self::Learn { .. } => None,
+            Self::Data { at, .. }
+            | Self::Gap { at, .. }
+            | Self::End { at, .. }
+            | Self::Tick { at, .. } => Some(at),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Whole packets in hex, as `tcpdump -X` prints them and Wireshark exports them.
+
+use super::lines::{Kept, Line};
+use crate::event::{Feed, Origin, Stamp};
+use crate::input::capture::{Demux, LinkType, Packet};
+use crate::input::log::context::{Context, Lexer};
+use crate::input::log::timeline::{Stamps, Timeline};
+use crate::input::{Error, Options};
+use crate::notation::List;
+use crate::protocol::wire::hex_number;
+
+/// The most bytes of one packet. The rest counts as cut off by the snap length.
+const MAX_PACKET: usize = 256 << 10;
+/// How many rows show the link and IP headers.
+const HEADER_ROWS: usize = 3;
+
+/// The offset of a row, and the text after it.
+fn row(text: &[u8]) -> Option<(usize, &[u8])> {
+    let text = text.trim_ascii_start();
+    let text = text.strip_prefix(b"0x").unwrap_or(text);
+    let (digits, rest) =
+        text.split_at(text.iter().take_while(|next| next.is_ascii_hexdigit()).count());
+    let rest = rest.strip_prefix(b": ").or(rest.strip_prefix(b"  "))?;
+    (4..=8)
+        .contains(&digits.len())
+        .then_some((hex_number(digits)? as usize, rest.trim_ascii_start()))
+}
+
+fn decode(hex: &[u8], bytes: &mut Vec<u8>) {
+    let list = if hex.get(2) == Some(&b' ') { List::SPACED } else { List::GROUPED };
+    list.decode(hex, bytes);
+}
+
+/// The link type of a packet that holds IP, and its length on the wire.
+fn measure(bytes: &[u8]) -> Option<(LinkType, usize)> {
+    // Each link type with the place of its protocol field, if it has one, and its length.
+    const LINKS: [(LinkType, Option<usize>, usize); 6] = [
+        (LinkType::ETHERNET, Some(12), 14),
+        (LinkType::ETHERNET, Some(16), 18),
+        (LinkType::LINUX_SLL, Some(14), 16),
+        (LinkType::LINUX_SLL2, Some(0), 20),
+        (LinkType::RAW, None, 0),
+        (LinkType::NULL, None, 4),
+    ];
+    LINKS.into_iter().find_map(|(link, protocol, start)| {
+        let word =
+            |at: usize| Some(usize::from(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?)));
+        let (ether_type, length) = match *bytes.get(start..)? {
+            [0x45, _, _, _, _, _, 0x00 | 0x20 | 0x40, _, _, 1 | 2 | 6 | 17 | 47, ..] => {
+                (0x0800, word(start + 2)?)
+            }
+            [0x60..=0x6F, _, _, _, ..=0x24, _, 0 | 6 | 17 | 58, ..] => {
+                (0x86DD, word(start + 4)? + 40)
+            }
+            _ => return None,
+        };
+        let is_null = link != LinkType::NULL || bytes[1..3] == [0, 0];
+        (is_null && protocol.is_none_or(|at| word(at) == Some(ether_type)))
+            .then_some((link, start + length))
+    })
+}
+
+/// What the headings of `sample` say about time, if its rows are IP packets.
+pub fn detect(sample: &Kept) -> Option<Stamps> {
+    let (mut stamps, mut lexer) = (Stamps::default(), Lexer::default());
+    let (mut bytes, mut has_ip) = (Vec::new(), false);
+    let mut rows = HEADER_ROWS;
+    for line in sample.iter() {
+        match row(line.text) {
+            Some((offset, hex)) if offset == 0 || rows < HEADER_ROWS => {
+                rows = if offset == 0 { 1 } else { rows + 1 };
+                bytes.truncate(offset);
+                decode(hex, &mut bytes);
+                has_ip |= measure(&bytes).is_some();
+            }
+            Some(_) => {}
+            None if has_ip || stamps.count() == 0 => stamps.observe(&heading(line, &mut lexer)),
+            None => {}
+        }
+    }
+    has_ip.then_some(stamps)
+}
+
+/// The start of a heading, which has the time. Numbers further on are not times.
+fn heading(line: Line, lexer: &mut Lexer) -> Context {
+    let is_indented = line.text[0].is_ascii_whitespace();
+    Context::of(
+        &line.text[..if is_indented { 0 } else { line.text.len().min(32) }],
+        line.number,
+        lexer,
+    )
+}
+
+pub struct Packets {
+    demux: Demux,
+    timeline: Timeline,
+    lexer: Lexer,
+    /// That of the packet being read.
+    at: Stamp,
+    bytes: Vec<u8>,
+}
+
+impl Packets {
+    pub fn new(timeline: Timeline, options: &Options, file: u16) -> Self {
+        let at = Stamp { time: None, origin: Origin::Line(1), file };
+        Self {
+            demux: Demux::new(options),
+            timeline,
+            lexer: Lexer::default(),
+            at,
+            bytes: Vec::new(),
+        }
+    }
+
+    pub fn line(&mut self, line: Line, feed: &mut Feed) {
+        let Some((offset, hex)) = row(line.text) else {
+            self.deliver(feed);
+            let moment = heading(line, &mut self.lexer).moment;
+            self.at.time = self.timeline.time(&moment).or(self.at.time);
+            return;
+        };
+        if offset == 0 {
+            self.deliver(feed);
+            self.at.origin = Origin::Line(line.number);
+        }
+        if offset == self.bytes.len() && offset < MAX_PACKET {
+            decode(hex, &mut self.bytes);
+            // Not waiting for the next heading keeps a live dump prompt.
+            if measure(&self.bytes)
+                .is_some_and(|(_, length)| length > 20 && self.bytes.len() >= length)
+            {
+                self.deliver(feed);
+            }
+        }
+    }
+
+    pub fn tick(&mut self, silence: std::time::Duration, feed: &mut Feed) {
+        let at = Stamp { time: self.at.time.map(|time| time.plus(silence)), ..self.at };
+        self.demux.tick(at, true, feed);
+    }
+
+    pub fn finish(mut self, name: &str, feed: &mut Feed) -> Result<(), Error> {
+        self.deliver(feed);
+        self.demux.finish(name, feed)
+    }
+
+    fn deliver(&mut self, feed: &mut Feed) {
+        if !self.bytes.is_empty() {
+            let (link, length) = measure(&self.bytes).unwrap_or((LinkType::ETHERNET, 0));
+            let length = length.max(self.bytes.len()) as u32;
+            self.demux.packet(&Packet::new(link, &self.bytes, length, self.at), feed);
+            self.bytes.clear();
+        }
+    }
+}

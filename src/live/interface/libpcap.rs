@@ -1,0 +1,171 @@
+//! Capturing on an interface.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use pcap::{Active, Capture, Linktype};
+
+use crate::event::{Feed, Note, Origin, Stamp};
+use crate::input::capture::{Demux, LinkType, Packet};
+use crate::input::{Error, Options};
+use crate::live::{Device, TICK_PERIOD};
+use crate::protocol::wire::PORT;
+use crate::source::{About, Source, Stop};
+use crate::time::{SECOND, Time};
+
+/// In immediate mode every packet takes a slot of this size in the kernel's buffer. It is just
+/// under 64 KiB, because a slot is rounded up to a power of two.
+const SNAP_LENGTH: i32 = 65_000;
+const KERNEL_BUFFER: i32 = 64 << 20;
+/// The pause when there is no packet. A blocking read will not do: in immediate mode on Linux it
+/// waits for a packet whatever its timeout.
+const IDLE_PAUSE: Duration = Duration::from_millis(2);
+
+/// Why this build cannot capture, and what to do about it.
+pub const LACK: Option<(&str, &str)> = None;
+
+struct Sniffer {
+    name: String,
+    capture: Capture<Active>,
+    demux: Demux,
+    stop: Stop,
+    /// The kernel's count of drops, which wraps.
+    dropped: u32,
+}
+
+/// Starts to capture what passes `filter`, or else the display port.
+pub fn open(name: &str, filter: Option<&str>, options: &Options) -> Result<Source, Error> {
+    let mut notes = Vec::new();
+    // The pcap crate takes libpcap's warning that there is no promiscuous mode for an error.
+    let mut capture = activate(name, name != "any").or_else(|_| {
+        let capture = activate(name, false).map_err(|cause| cannot_open(name, &cause))?;
+        let text = format!("{name} has no promiscuous mode: only this computer's traffic is seen");
+        notes.push(Note::Warning(text));
+        Ok::<_, Error>(capture)
+    })?;
+    let port = format!("port {}", options.port.unwrap_or(PORT));
+    // A mirror port often leaves the VLAN tags on.
+    let tagged = format!("{port} or (vlan and ({port} or (vlan and {port})))");
+    let usual = if capture.get_datalink() == Linktype::ETHERNET { &tagged } else { &port };
+    capture.filter(filter.unwrap_or(usual), true).map_err(|cause| {
+        let advice = "See `man pcap-filter`; an example is -f 'host 192.0.2.20 and port 7142'";
+        Error::unreadable(name, format!("the capture filter is wrong: {}", words(&cause)), advice)
+    })?;
+    notes.push(Note::Info(format!("capturing on {name}, filter \"{}\"", filter.unwrap_or(&port))));
+
+    let about = About { names: vec![name.to_owned()], size: None, live: true };
+    let (name, stop) = (name.to_owned(), Stop::default());
+    let mut sniffer =
+        Sniffer { name, capture, demux: Demux::new(options), stop: stop.clone(), dropped: 0 };
+    let source = Source::spawn(about, move |feed| {
+        notes.into_iter().for_each(|note| feed.note(note));
+        let outcome = sniffer.run(feed);
+        sniffer.demux.finish(&sniffer.name, feed).and(outcome)
+    });
+    Ok(source.stopped_by(stop))
+}
+
+pub fn list() -> Result<Vec<Device>, Error> {
+    let found = pcap::Device::list().map_err(|cause| cannot_open("interfaces", &cause))?;
+    let describe = |device: pcap::Device| {
+        let addresses = device.addresses.iter().map(|address| address.addr.to_string());
+        let down = (!device.flags.is_up() && device.desc.is_none()).then(|| "down".to_owned());
+        let facts: Vec<_> = device.desc.into_iter().chain(addresses).chain(down).collect();
+        Device { name: device.name, description: facts.join(", ") }
+    };
+    Ok(found.into_iter().map(describe).collect())
+}
+
+fn activate(name: &str, promiscuous: bool) -> Result<Capture<Active>, pcap::Error> {
+    Capture::from_device(name)?
+        .promisc(promiscuous)
+        .immediate_mode(true)
+        .snaplen(SNAP_LENGTH)
+        .buffer_size(KERNEL_BUFFER)
+        .open()?
+        .setnonblock()
+}
+
+fn words(error: &pcap::Error) -> String {
+    if let pcap::Error::PcapError(text) = error { text.clone() } else { error.to_string() }
+}
+
+fn cannot_open(name: &str, cause: &pcap::Error) -> Error {
+    let cause = words(cause);
+    let known = pcap::Device::list().unwrap_or_default();
+    let known: Vec<_> = known.iter().map(|device| device.name.as_str()).collect();
+    if !known.is_empty() && !known.contains(&name) {
+        let advice = format!("`necscope devices` describes those there are: {}", known.join(", "));
+        return Error::unreadable(name, "no such interface", advice);
+    }
+    let advice = if !cause.to_lowercase().contains("permi") {
+        "Check that it is up; `necscope devices` lists the interfaces".to_owned()
+    } else if cfg!(target_os = "linux") {
+        let program = std::env::current_exe().unwrap_or_else(|_| "necscope".into());
+        format!("Run it with sudo, or once: sudo setcap cap_net_raw+ep {}", program.display())
+    } else {
+        "Run it with sudo, or as an administrator".to_owned()
+    };
+    Error::unreadable(name, format!("cannot capture: {cause}"), advice)
+}
+
+impl Sniffer {
+    fn run(&mut self, feed: &mut Feed) -> Result<(), Error> {
+        let (mut flushed, mut stopped) = (Instant::now(), None);
+        loop {
+            stopped = stopped.or_else(|| self.stop.is_set().then(Time::now));
+            let at = self.next(feed)?;
+            let is_last = stopped.is_some_and(|stopped| at.time >= Some(stopped));
+            if is_last || flushed.elapsed() >= TICK_PERIOD {
+                self.count_drops(feed);
+                self.demux.tick(at, true, feed);
+                feed.flush()?;
+                flushed = Instant::now();
+            }
+            if is_last {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Feeds the next packet, if there is one. The stamp says how far the capture has been
+    /// read: while packets wait in the kernel, the wall clock would time out answered requests.
+    fn next(&mut self, feed: &mut Feed) -> Result<Stamp, Error> {
+        let stamp =
+            |time, packet| Stamp { time: Some(time), origin: Origin::Packet(packet), file: 0 };
+        let (asked, link) = (Time::now(), LinkType(self.capture.get_datalink().0 as u16));
+        match self.capture.next_packet() {
+            Ok(pcap::Packet { header, data }) => {
+                // The widths of these fields differ between systems.
+                let (seconds, micros) =
+                    (i128::from(header.ts.tv_sec), i128::from(header.ts.tv_usec));
+                let nanos = i64::try_from(seconds * i128::from(SECOND) + micros * 1000);
+                let at = stamp(nanos.map_or(asked, Time::utc), feed.totals.packets + 1);
+                feed.totals.bytes += data.len() as u64;
+                self.demux.packet(&Packet::new(link, data, header.len, at), feed);
+                Ok(at)
+            }
+            Err(pcap::Error::TimeoutExpired) => {
+                thread::sleep(IDLE_PAUSE);
+                Ok(stamp(asked, feed.totals.packets.max(1)))
+            }
+            Err(cause) => {
+                let problem = format!("the capture has failed: {}", words(&cause));
+                Err(Error::unreadable(&self.name, problem, "Check the adapter, and start again"))
+            }
+        }
+    }
+
+    fn count_drops(&mut self, feed: &mut Feed) {
+        let Ok(pcap::Stat { dropped, .. }) = self.capture.stats() else { return };
+        let more = dropped.wrapping_sub(std::mem::replace(&mut self.dropped, dropped));
+        if more > 0 && feed.totals.drops == 0 {
+            feed.note(Note::Warning(format!(
+                "{}: the kernel is dropping packets, so frames may be missing. Narrow the \
+                 capture filter, or send the output to a file",
+                self.name
+            )));
+        }
+        feed.totals.drops += u64::from(more);
+    }
+}

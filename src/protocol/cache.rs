@@ -1,0 +1,72 @@
+//! A bounded cache of what has been worked out from a frame's bytes.
+//!
+//! Control traffic is mostly the same few polls and replies, so most frames can be looked up.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHashMap;
+
+use super::Frame;
+
+/// A cache that holds this many frames is emptied.
+const MAX_FRAMES: usize = 4096;
+
+/// A value for each valid frame seen lately. The value must depend only on the frame's bytes.
+#[derive(Clone, Debug)]
+pub struct FrameCache<T> {
+    values: FxHashMap<FrameKey, T>,
+    /// The value for the latest frame that was damaged or too long to cache.
+    uncached: Option<T>,
+}
+
+impl<T> Default for FrameCache<T> {
+    fn default() -> Self {
+        Self { values: FxHashMap::default(), uncached: None }
+    }
+}
+
+impl<T> FrameCache<T> {
+    /// The value for `bytes`, if they are exactly one valid frame that is in the cache.
+    #[inline]
+    pub fn get(&self, bytes: &[u8]) -> Option<&T> {
+        self.values.get(&FrameKey::of(bytes)?)
+    }
+
+    /// The value for `frame`. It is made anew each time for `None` and for a damaged frame.
+    #[inline]
+    pub fn get_or_insert_with(
+        &mut self,
+        frame: Option<&Frame<'_>>,
+        make: impl FnOnce() -> T,
+    ) -> &mut T {
+        let valid = frame.filter(|frame| frame.is_sound());
+        let Some(key) = valid.and_then(|frame| FrameKey::of(frame.bytes())) else {
+            return self.uncached.insert(make());
+        };
+        if self.values.len() == MAX_FRAMES {
+            self.values.clear();
+        }
+        self.values.entry(key).or_insert_with(make)
+    }
+}
+
+/// The bytes of a frame of 8 to 32 bytes, as overlapping words, and their number.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct FrameKey([u64; 4], usize);
+
+impl FrameKey {
+    #[inline]
+    fn of(bytes: &[u8]) -> Option<Self> {
+        let last = bytes.len().checked_sub(8).filter(|&last| last <= 24)?;
+        let word =
+            |start: usize| Some(u64::from_ne_bytes(*bytes[start.min(last)..].first_chunk()?));
+        Some(Self([word(0)?, word(8)?, word(16)?, word(24)?], bytes.len()))
+    }
+}
+
+impl Hash for FrameKey {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|&word| state.write_u64(word));
+    }
+}

@@ -1,0 +1,86 @@
+//! Words and names: plurals, loose matching, suggestions, and text that is safe to print.
+
+use std::borrow::Cow;
+
+const MAX_SUGGESTIONS: usize = 5;
+
+/// `noun` in the form that follows the number `count`.
+pub fn plural(count: u64, noun: &str) -> Cow<'_, str> {
+    let stem = noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u']));
+    match stem {
+        _ if count == 1 => noun.into(),
+        Some(stem) => format!("{stem}ies").into(),
+        None => format!("{noun}s").into(),
+    }
+}
+
+/// `1 byte`, `2 bytes`, `3 replies`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {}", plural(count, noun))
+}
+
+/// A name without case or punctuation, so that `HDMI 1`, `hdmi-1` and `hdmi1` are the same.
+pub fn simplify(name: &str) -> String {
+    name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
+}
+
+/// Up to five of `names`, the most like `wanted` first.
+pub fn nearest<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    let wanted: String = simplify(wanted).chars().take(64).collect();
+    let likeness = |name: &str| {
+        let name = simplify(name);
+        let contained = if wanted.len() >= 3 && name.contains(&wanted) { 0.25 } else { 0.0 };
+        let typo = strsim::normalized_damerau_levenshtein(&wanted, &name);
+        (strsim::jaro_winkler(&wanted, &name) + typo) / 2.0 + contained
+    };
+    let mut ranked: Vec<_> = names.into_iter().map(|name| (likeness(name), name)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let best = ranked.first().map_or(0.0, |it| it.0);
+    ranked
+        .into_iter()
+        .take(MAX_SUGGESTIONS)
+        .take_while(|it| it.0 >= best - 0.2)
+        .map(|it| it.1)
+        .collect()
+}
+
+/// Whether a terminal would act on `c`, or reorder the text around it, instead of showing it.
+pub fn is_active(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with everything that a terminal would act on escaped.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_active) {
+        return text.into();
+    }
+    let escape =
+        |c: char| if is_active(c) { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(escape).collect::<String>().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nouns_agree_with_their_number() {
+        let forms = [(1, "reply"), (0, "reply"), (2, "display"), (2, "retry"), (2, "byte")];
+        let forms = forms.map(|(count, noun)| counted(count, noun));
+        assert_eq!(forms, ["1 reply", "0 replies", "2 displays", "2 retries", "2 bytes"]);
+    }
+
+    #[test]
+    fn a_typo_or_a_part_finds_the_name() {
+        let names = ["backlight", "black_level", "power_control", "volume"];
+        assert_eq!(nearest("backligth", names)[0], "backlight");
+        assert_eq!(nearest("power", names), ["power_control"]);
+    }
+
+    #[test]
+    fn control_characters_are_escaped_and_letters_kept() {
+        assert_eq!(printable("Café\x1b[2J\u{9b}\u{202e}\n"), r"Café\u{1b}[2J\u{9b}\u{202e}\n");
+    }
+}

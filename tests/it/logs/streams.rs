@@ -1,0 +1,146 @@
+//! Labels, sides and live logs.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use super::{ANSWER, ASK, decode, frame, hex, unhex};
+
+fn filled(log: &str) -> String {
+    log.replace("ASK", ASK).replace("ANSWER", ANSWER)
+}
+
+#[test]
+fn labels_make_streams() {
+    let cases: &[(&str, &[&str])] = &[
+        // A display that never answers.
+        (
+            "[App 1][left] Send: ASK\n[App 1][right] Send: ASK\n[App 1][left] Gathered: ANSWER\n",
+            &["left", "right", "left"],
+        ),
+        (
+            "Time,Display,Way,Bytes\n9:41:07,1,TX,ASK\n9:41:07,2,TX,ASK\n9:41:08,1,RX,ANSWER\n",
+            &["device 1", "device 2", "device 1"],
+        ),
+        ("TX PowerCheck: ASK\nRX Parsed: ANSWER\n", &["serial"; 2]),
+        (
+            "Display A TX ASK\nDisplay B TX ASK\nDisplay B RX ANSWER\n",
+            &["Display A", "Display B", "Display B"],
+        ),
+        ("/dev/ttyUSB0 > ASK\n/dev/ttyUSB0 < ANSWER\n", &["/dev/ttyUSB0"; 2]),
+        ("[12] WARN TX ASK\n[7] INFO RX ANSWER\n", &["serial"; 2]),
+        (
+            "192.0.2.1:5000 > 192.0.2.2:4999 ASK\n192.0.2.2:4999 > 192.0.2.1:5000 ANSWER\n",
+            &["192.0.2.1:5000 > 192.0.2.2:4999"; 2],
+        ),
+        (
+            "to [2001:db8::20]:7142 ASK\nfrom [2001:db8::20]:7142 ANSWER\n",
+            &["[2001:db8::20]:7142"; 2],
+        ),
+    ];
+    for (log, streams) in cases {
+        let decoded = decode(filled(log));
+        assert_eq!(decoded.frames("stream"), *streams, "{log}");
+        assert!(decoded.records.iter().any(|record| record["reply_to"].is_u64()), "{log}");
+    }
+}
+
+#[test]
+fn every_frame_is_read_once_wherever_it_stands() {
+    let logs = [
+        "time,request,response\n09:41:07,ASK,ANSWER\n",
+        "09:41:07 TX ASK\n09:41:08 RX ANSWER\n09:41:08 Parsed: ANSWER\n",
+        "ASK,\\010A0A06\\0201D6\\03t\\r,TX\nANSWER,\\0100AB12\\020200D60000040001\\03t\\r,RX\n",
+        "- time: 09:41:07\n  way: tx\n  hex: ASK\n- time: 09:41:08\n  way: rx\n  hex: ANSWER\n",
+        "TX SOH-'0'-'A'-'0'-'A'-'0'-'6'-STX-'0'-'1'-'D'-'6'-ETX-74h-CR\nRX ANSWER\n",
+        "Hello, I send\n\nASK\n\nand get\n\nANSWER\n\n12 displays do that.\n",
+    ];
+    for log in logs {
+        let decoded = decode(filled(log));
+        assert_eq!(
+            (decoded.frames("hex"), decoded.findings()),
+            (vec![ASK, ANSWER], vec![]),
+            "{log}"
+        );
+    }
+}
+
+#[test]
+fn sides_are_checked_against_the_frames() {
+    assert_eq!(decode(filled("RX ASK\nTX ANSWER\n").repeat(2)).findings(), [""; 0]);
+    assert_eq!(decode(filled("RX ASK\nRX ANSWER\n").repeat(2)).findings(), [""; 0]);
+    assert!(decode(filled("TX ASK\nRX ASK\n").repeat(2)).findings().contains(&"echo"));
+}
+
+#[test]
+fn frames_may_come_a_byte_to_a_line() {
+    let bytes = unhex(&filled("ASK ANSWER"));
+    let rows = bytes.iter().enumerate().map(|(at, byte)| format!("0.{at:03},0x{byte:02X},,\n"));
+    let log = decode(
+        "Time [s],Value,Parity Error,Framing Error\n".to_owned() + &rows.collect::<String>(),
+    );
+    assert_eq!(
+        (log.frames("hex"), log.frames("time")),
+        (vec![ASK, ANSWER], vec!["0.000000", "0.015000"])
+    );
+}
+
+/// Frames with every address and every BCC below 80 hex.
+fn every_bcc() -> Vec<Vec<u8>> {
+    let reply = |id, value: u8| frame(b'0', id, 'D', &format!("00001000006400{value:02X}"));
+    (0x41..0x7F).flat_map(|id| [0, 0x0A, 0x17, 0x3B].map(|value| reply(id, value))).collect()
+}
+
+#[test]
+fn a_bcc_or_address_may_collide_with_the_syntax() {
+    type Escape = fn(u8) -> String;
+    let styles: [(&str, Escape); 6] =
+        [
+            ("String From [5001:1:1]-[DATA]\r\n", |byte| format!("${byte:02X}")),
+            ("09:41:07 rx$ -> DATA\n", |byte| format!("\\x{byte:02X}")),
+            ("RX 'DATA' ok\n", |byte| format!("[{byte:02X}]")),
+            ("DATA", |byte| format!("{{{byte:02X}}}")),
+            ("DATA", |byte| {
+                if byte == b'\n' { "\n".into() } else { format!("^{}", char::from(byte ^ 0x40)) }
+            }),
+            ("[09:41:07.250] DATA\r\n", |byte| char::from(byte).into()),
+        ];
+    for (layout, escape) in styles {
+        let spell = |&byte: &u8| {
+            if byte < b' ' || byte == 0x7F { escape(byte) } else { char::from(byte).into() }
+        };
+        let line =
+            |frame: &Vec<u8>| layout.replace("DATA", &frame.iter().map(spell).collect::<String>());
+        let log = decode(every_bcc().iter().map(line).collect::<String>());
+        let frames = log.frames("hex");
+        for (index, sent) in every_bcc().iter().enumerate() {
+            assert_eq!(frames.get(index), Some(&&*hex(sent)), "{layout}");
+        }
+    }
+}
+
+#[test]
+fn a_pipe_gives_each_frame_before_the_next_is_written() {
+    let conversations = [
+        [filled("09:41:07 Controller: ASK\n"), filled("09:41:08 Display: ANSWER\n")]
+            .map(String::into_bytes),
+        [filled("ASK "), filled("ANSWER ")].map(String::into_bytes),
+        [unhex(ASK), unhex(ANSWER)],
+    ];
+    for writes in conversations {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_necscope"));
+        command.args(["decode", "--format", "jsonl", "--duration", "20s", "-"]);
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let mut records = BufReader::new(child.stdout.take().unwrap()).lines();
+        for (write, expected) in writes.iter().zip([ASK, r#""reply_to":1"#]) {
+            child.stdin.as_mut().unwrap().write_all(write).unwrap();
+            let record = records.next().unwrap().unwrap();
+            assert!(record.contains(expected), "{record}");
+        }
+        assert!(child.wait().unwrap().success());
+    }
+}

@@ -1,0 +1,25 @@
+//! The integration tests. They are one binary, so that they are linked once.
+
+mod captures;
+mod catalogue;
+mod clients;
+mod corpus;
+mod diagnoses;
+mod diff;
+mod explain;
+mod filter;
+mod fuzz;
+mod lab;
+#[cfg(target_os = "linux")]
+mod live;
+mod logs;
+mod outputs;
+mod pairing;
+#[cfg(target_os = "linux")]
+mod peers;
+#[cfg(target_os = "linux")]
+mod recording;
+mod sdk_exchanges;
+mod support;
+#[cfg(unix)]
+mod tui;
