@@ -8,10 +8,10 @@ use std::time::Duration;
 use crate::analysis::{self, Body, Settings, Severity};
 use crate::event::Note;
 use crate::input;
-use crate::input::Options;
+use crate::input::ReadOptions;
 use crate::protocol::{Address, compose};
 use crate::session::{Limits, Progress, Session};
-use crate::source::{About, Source};
+use crate::source::{Source, SourceInfo};
 
 /// Why an input could not be read to its end, or a request could not be built.
 ///
@@ -86,16 +86,16 @@ impl Records {
     ///
     /// If the file cannot be opened. Faults in its content come from the iterator.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = crate::source::open(&[path.as_ref().to_owned()], &Options::default());
+        let source = crate::source::open(&[path.as_ref().to_owned()], &ReadOptions::default());
         source.map(Self::of).map_err(|error| Error(error.to_string()))
     }
 
     /// Reads what such a file would hold from `reader`, on a thread of its own.
     pub fn from_reader(reader: impl Read + Send + 'static) -> Self {
-        let read = |feed: &mut crate::event::Feed<'_>| {
-            input::read("input", reader, &Options::default(), feed)
+        let read = |sink: &mut crate::event::EventSink<'_>| {
+            input::read("input", reader, &ReadOptions::default(), sink)
         };
-        Self::of(Source::spawn(About::default(), read))
+        Self::of(Source::spawn(SourceInfo::default(), read))
     }
 
     /// What the reader has had to skip or assume so far.

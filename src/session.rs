@@ -9,7 +9,7 @@ use crate::analysis::{Analyzer, Emit, Settings};
 use crate::event::{Batch, Note, Totals};
 use crate::input::Error;
 use crate::output::pcapng::Recorder;
-use crate::source::{About, Poll, Source};
+use crate::source::{Poll, Source, SourceInfo};
 
 /// The longest that one step waits for the source.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -61,8 +61,8 @@ impl Session {
         }
     }
 
-    pub fn about(&self) -> &About {
-        &self.source.about
+    pub fn source_info(&self) -> &SourceInfo {
+        &self.source.info
     }
 
     /// Records everything to `out` as pcapng, each record before it is emitted. Call it before the
@@ -109,7 +109,7 @@ impl Session {
         if !self.is_over() {
             return self.source.poll(PATIENCE);
         }
-        if !self.about().live || self.analyzer.is_full() || self.grace.is_zero() {
+        if !self.source_info().live || self.analyzer.is_full() || self.grace.is_zero() {
             return Poll::Finished;
         }
         self.source.stop();

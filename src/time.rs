@@ -112,7 +112,7 @@ pub fn nanos(span: Duration) -> i64 {
 }
 
 /// A span as people say it: `0.4 ms`, `48 ms`, `1.5 s`, `15 min`.
-pub fn spoken(span: Duration) -> String {
+pub fn format_duration(span: Duration) -> String {
     let seconds = span.as_secs_f64();
     let (amount, unit) = match seconds {
         ..0.01 => (seconds * 1e3, "ms"),
@@ -140,7 +140,7 @@ mod tests {
 
     #[test]
     fn spans_are_spoken_in_a_fitting_unit() {
-        let say = |micros| spoken(Duration::from_micros(micros));
+        let say = |micros| format_duration(Duration::from_micros(micros));
         assert_eq!(say(420), "0.4 ms");
         assert_eq!(say(48_200), "48 ms");
         assert_eq!(say(10_000_000), "10 s");

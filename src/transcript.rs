@@ -204,12 +204,12 @@ impl Transcript {
 
 /// The frame as it was on the wire: with the ending that a logger has stripped put back.
 fn as_sent<'a>(record: &Record<'_>, frame: &Frame<'a>) -> Cow<'a, [u8]> {
-    let only_stripped = !frame.is_sound()
+    let only_stripped = !frame.is_valid()
         && record.has(Code::DroppedByLogger)
         && record.severity() < Some(Severity::Error)
         && !frame.is_cut_short()
         && frame.payload().len() <= wire::MAX_PAYLOAD;
-    match (frame.destination(), frame.source(), frame.kind()) {
+    match (frame.destination(), frame.source(), frame.message_type()) {
         (Some(to), Some(from), Some(kind)) if only_stripped => {
             wire::assemble(to.0, from.0, kind as u8, frame.payload()).into()
         }

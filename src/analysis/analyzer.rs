@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Duration;
 
+use super::channels::{Cut, Lanes};
 use super::conversation::{Conversation, Turn};
 use super::gist::Gists;
-use super::lanes::{Cut, Lanes};
 use super::ledger::{Emit, Ledger};
 use super::{Counts, Diagnosis, Displays, Record};
-use crate::event::{Batch, Ending, Event, Lane, Loss, Stamp, StreamId};
+use crate::event::{Batch, Channel, Ending, Event, Loss, Position, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
 
@@ -52,7 +52,7 @@ pub struct Analyzer {
     seats: Vec<Seat>,
     alarms: BinaryHeap<Reverse<(i64, StreamId)>>,
     first: Option<Time>,
-    latest: Option<Stamp>,
+    latest: Option<Position>,
 }
 
 impl Analyzer {
@@ -116,10 +116,10 @@ impl Analyzer {
                 break;
             }
             match event {
-                Event::Data { id, lane, at, bytes, ending } => {
+                Event::Data { id, channel, at, bytes, ending } => {
                     latest = Some(at);
                     self.keep_time(at, emit);
-                    self.data(*id, *lane, at, batch.bytes(bytes), *ending, emit);
+                    self.data(*id, *channel, at, batch.bytes(bytes), *ending, emit);
                 }
                 Event::Gap { at, .. } | Event::End { at, .. } | Event::Tick { at, .. } => {
                     latest = Some(at);
@@ -129,12 +129,12 @@ impl Analyzer {
                 Event::Open { .. } | Event::Learn { .. } => self.other(event, emit),
             }
         }
-        self.first = self.first.or_else(|| events.iter().find_map(|it| it.stamp()?.time));
+        self.first = self.first.or_else(|| events.iter().find_map(|it| it.position()?.time));
         self.latest = latest.copied().or(self.latest);
     }
 
     #[inline(always)]
-    fn keep_time(&mut self, at: &Stamp, emit: Emit<'_>) {
+    fn keep_time(&mut self, at: &Position, emit: Emit<'_>) {
         if let Some(now) =
             at.time.filter(|now| self.alarms.peek().is_some_and(|it| it.0.0 < now.nanos))
         {
@@ -146,24 +146,28 @@ impl Analyzer {
     fn data(
         &mut self,
         id: StreamId,
-        lane: Lane,
-        at: &Stamp,
+        channel: Channel,
+        at: &Position,
         bytes: &[u8],
         ending: Ending,
         emit: Emit<'_>,
     ) {
-        self.visit(id, emit, |lanes, turn, gists| {
-            turn.talk.activity.note(lane, at.time);
+        self.visit(id, emit, |channels, turn, gists| {
+            turn.talk.activity.note(channel, at.time);
             match gists.get(bytes) {
-                Some(gist) if ending != Ending::Rebuilt && lanes.bypass(lane) => {
-                    turn.frame(bytes, gist, lane, at, Cut::Wire);
+                Some(gist) if ending != Ending::Rebuilt && channels.bypass(channel) => {
+                    turn.frame(bytes, gist, channel, at, Cut::Wire);
                 }
-                _ => {
-                    lanes.push((lane, *at), bytes, ending, !turn.talk.open.is_empty(), &mut |it| {
+                _ => channels.push(
+                    (channel, *at),
+                    bytes,
+                    ending,
+                    !turn.talk.open.is_empty(),
+                    &mut |it| {
                         turn.take(it, gists);
                         !turn.talk.open.is_empty()
-                    })
-                }
+                    },
+                ),
             }
         });
     }
@@ -179,22 +183,22 @@ impl Analyzer {
             Event::Learn { id, fact } => {
                 self.visit(id, emit, |_, turn, _| turn.talk.sides.learn(fact))
             }
-            Event::Gap { id, lane, at, size, loss } => {
-                self.visit(id, emit, |lanes, turn, gists| {
-                    lanes.gap(lane, loss, &mut |it| turn.take(it, gists));
-                    turn.gap(lane, at, size, loss);
+            Event::Gap { id, channel, at, size, loss } => {
+                self.visit(id, emit, |channels, turn, gists| {
+                    channels.gap(channel, loss, &mut |it| turn.take(it, gists));
+                    turn.gap(channel, at, size, loss);
                 })
             }
             Event::End { id, at, close } => {
-                self.visit(id, emit, |lanes, turn, gists| {
-                    lanes.flush(Cut::Wire, &mut |it| turn.take(it, gists));
+                self.visit(id, emit, |channels, turn, gists| {
+                    channels.flush(Cut::Wire, &mut |it| turn.take(it, gists));
                     turn.end(at, close);
                 });
                 self.seats.get_mut(id.index()).and_then(|seat| seat.stream.take());
             }
-            Event::Tick { at: Stamp { time: Some(now), .. }, live: true } => {
-                self.visit_all(emit, |lanes, turn, gists| {
-                    lanes.settle(now, &mut |it| turn.take(it, gists))
+            Event::Tick { at: Position { time: Some(now), .. }, live: true } => {
+                self.visit_all(emit, |channels, turn, gists| {
+                    channels.settle(now, &mut |it| turn.take(it, gists))
                 });
             }
             Event::Data { .. } | Event::Tick { .. } => {}
@@ -204,18 +208,19 @@ impl Analyzer {
     /// A gap for each frame that is under way, for when the listening stops in the middle of it.
     pub fn interruptions(&self) -> Vec<Event> {
         let streams = self.seats.iter().filter_map(|seat| seat.stream.as_ref());
-        let lanes = streams.flat_map(|(lanes, talk)| lanes.under_way().map(|lane| (talk.id, lane)));
-        let gap = |(id, lane)| {
-            Some(Event::Gap { id, lane, at: self.latest?, size: None, loss: Loss::Capture })
+        let channels = streams
+            .flat_map(|(channels, talk)| channels.under_way().map(|channel| (talk.id, channel)));
+        let gap = |(id, channel)| {
+            Some(Event::Gap { id, channel, at: self.latest?, size: None, loss: Loss::Capture })
         };
-        lanes.filter_map(gap).collect()
+        channels.filter_map(gap).collect()
     }
 
     /// Ends the input. A request that is still within its time is no fault.
     pub fn finish(&mut self, emit: Emit<'_>) {
         let Some(at) = self.latest else { return };
-        self.visit_all(emit, |lanes, turn, gists| {
-            lanes.flush(Cut::EndOfInput, &mut |it| turn.take(it, gists));
+        self.visit_all(emit, |channels, turn, gists| {
+            channels.flush(Cut::EndOfInput, &mut |it| turn.take(it, gists));
             turn.conclude(at);
         });
         self.seats.clear();
@@ -223,7 +228,7 @@ impl Analyzer {
     }
 
     #[inline(never)]
-    fn ring_alarms(&mut self, at: Stamp, now: Time, emit: Emit<'_>) {
+    fn ring_alarms(&mut self, at: Position, now: Time, emit: Emit<'_>) {
         while let Some(&Reverse((_, id))) = self.alarms.peek().filter(|alarm| alarm.0.0 < now.nanos)
         {
             self.alarms.pop();
@@ -231,17 +236,17 @@ impl Analyzer {
             // Streams take turns in order of deadline, so that notices come out in order of time.
             let next = self.alarms.peek().map_or(now.nanos, |alarm| alarm.0.0.saturating_add(1));
             let until = Time::new(now.clock, next.min(now.nanos));
-            self.visit(id, emit, |lanes, turn, gists| {
+            self.visit(id, emit, |channels, turn, gists| {
                 let timeout = turn.ledger.settings.timeout;
-                if lanes
+                if channels
                     .waiting_since()
                     .is_some_and(|since| since.plus(timeout).nanos < until.nanos)
                 {
-                    lanes.flush(Cut::Wire, &mut |it| turn.take(it, gists));
+                    channels.flush(Cut::Wire, &mut |it| turn.take(it, gists));
                 }
                 if turn.talk.first_due(until).is_some() {
                     // A reply that lacks its CR is still a reply.
-                    lanes.settle(until, &mut |it| turn.take(it, gists));
+                    channels.settle(until, &mut |it| turn.take(it, gists));
                     turn.expire(at, until);
                 }
             });
@@ -266,14 +271,16 @@ impl Analyzer {
         emit: Emit<'_>,
         work: impl FnOnce(&mut Lanes, &mut Turn<'_>, &mut Gists),
     ) {
-        let Some(Seat { stream: Some((lanes, talk)), has_alarm }) = self.seats.get_mut(id.index())
+        let Some(Seat { stream: Some((channels, talk)), has_alarm }) =
+            self.seats.get_mut(id.index())
         else {
             return;
         };
-        work(lanes, &mut Turn { talk, ledger: &mut self.ledger, emit }, &mut self.gists);
+        work(channels, &mut Turn { talk, ledger: &mut self.ledger, emit }, &mut self.gists);
         if !*has_alarm {
-            let stalled =
-                lanes.waiting_since().map(|since| since.plus(self.ledger.settings.timeout).nanos);
+            let stalled = channels
+                .waiting_since()
+                .map(|since| since.plus(self.ledger.settings.timeout).nanos);
             let deadline = talk.open.iter().map(|open| open.deadline).chain(stalled).min();
             if let Some(deadline) = deadline.filter(|&deadline| deadline < i64::MAX) {
                 self.alarms.push(Reverse((deadline, id)));

@@ -4,13 +4,13 @@ use std::num::NonZeroU64;
 use std::time::Duration;
 
 use super::conversation::Seen;
-use super::display::{Device, Display, Known, MAX_VALUES, OFF, ON, describe};
+use super::display::{DeviceState, Display, MAX_VALUES, OFF, ON, ParameterValue, describe};
 use super::gist::News;
 use super::pairing::{Open, Topic};
 use super::{Cause, Code, Finding};
 use crate::protocol::catalog::OpCode;
-use crate::protocol::{Address, Kind, Message, Role, Subject, Value};
-use crate::time::{Time, spoken};
+use crate::protocol::{Address, Message, MessageType, Role, Subject, Value};
+use crate::time::{Time, format_duration};
 
 /// Self-diagnosis codes that say nothing bad about the display: normal, and no signal.
 const HARMLESS: [u32; 2] = [0x00, 0xB0];
@@ -68,8 +68,9 @@ impl Busy {
     /// The finding for a request at `time`, if that is too soon.
     fn objection(&self, time: Time) -> Option<Finding> {
         self.covers(Some(time), 1).then(|| {
-            let (after, pause) = (spoken(time.since(self.since)), spoken(self.pause));
-            let (n, errand) = (self.n, self.subject.errand(Some(Kind::Set)));
+            let (after, pause) =
+                (format_duration(time.since(self.since)), format_duration(self.pause));
+            let (n, errand) = (self.n, self.subject.action(Some(MessageType::Set)));
             let text = format!(
                 "Sent {after} into the {pause} pause that the manuals ask for after #{n} ({errand})"
             );
@@ -89,7 +90,7 @@ impl Display {
     #[inline]
     pub(super) fn note_request(
         &mut self,
-        device: &mut Device,
+        device: &mut DeviceState,
         request: &Open,
         seen: &Seen<'_>,
         min_gap: Option<Duration>,
@@ -121,7 +122,7 @@ impl Display {
         }
     }
 
-    fn note_upset(&mut self, device: &mut Device, request: &Open, seen: &Seen<'_>) {
+    fn note_upset(&mut self, device: &mut DeviceState, request: &Open, seen: &Seen<'_>) {
         let is_to_all = self.address == Address::ALL;
         device.last_upset = request.n;
         if let Some((pause, since)) = seen.message().pause().zip(request.time) {
@@ -143,7 +144,7 @@ impl Display {
     #[inline(always)]
     pub(super) fn note_reply(
         &mut self,
-        device: &mut Device,
+        device: &mut DeviceState,
         (n, seen): (u64, &Seen<'_>),
         request: Option<&Open>,
         found: &mut Vec<Finding>,
@@ -161,7 +162,7 @@ impl Display {
                 busy.since = time.unwrap_or(busy.since);
                 self.memory.busy.take_if(|_| gist.is_failure);
             }
-            if request.suspect == Some(Cause::Plain(Code::LowercaseHex)) && !gist.is_failure {
+            if request.suspect == Some(Cause::Finding(Code::LowercaseHex)) && !gist.is_failure {
                 self.memory.lower_case_answered = Some(request.n);
             }
         }
@@ -206,7 +207,12 @@ impl Display {
     }
 
     #[inline]
-    fn learn_value(&mut self, device: &Device, known: Known, found: &mut Vec<Finding>) {
+    fn learn_value(
+        &mut self,
+        device: &DeviceState,
+        known: ParameterValue,
+        found: &mut Vec<Finding>,
+    ) {
         if (known.code, known.value) == (OpCode::FAN_STATUS, FAN_ERROR) {
             found.push(Finding::new(Code::DisplayFault, "The display reports a fan error"));
         }
@@ -218,7 +224,11 @@ impl Display {
 
     /// Keeps `known`. Gives the value that it replaces if that was promised, with the promise.
     #[inline]
-    fn store(&mut self, known: Known, promise: Option<NonZeroU64>) -> Option<(Known, NonZeroU64)> {
+    fn store(
+        &mut self,
+        known: ParameterValue,
+        promise: Option<NonZeroU64>,
+    ) -> Option<(ParameterValue, NonZeroU64)> {
         if let Some(place) = self.values.iter().position(|old| old.code == known.code) {
             let old = std::mem::replace(&mut self.values[place], known);
             return Some(old).zip(std::mem::replace(&mut self.promises[place], promise));
@@ -232,7 +242,7 @@ impl Display {
         None
     }
 
-    fn learn_power(&mut self, device: &mut Device, mode: u16) {
+    fn learn_power(&mut self, device: &mut DeviceState, mode: u16) {
         self.power = Some(mode);
         device.asleep = mode != ON;
         device.all_off &= mode != ON;
@@ -241,7 +251,7 @@ impl Display {
     /// Judges the first power status after a power command has had its time.
     fn broken_power_promise(
         &mut self,
-        device: &Device,
+        device: &DeviceState,
         mode: u16,
         time: Option<Time>,
     ) -> Option<Finding> {
@@ -276,13 +286,17 @@ impl Display {
 
 fn short_gap(gap: Duration, least: Duration) -> Option<Finding> {
     let text = || {
-        format!("Sent {} after the previous request; --min-gap is {}", spoken(gap), spoken(least))
+        format!(
+            "Sent {} after the previous request; --min-gap is {}",
+            format_duration(gap),
+            format_duration(least)
+        )
     };
     (gap < least).then(|| Finding::new(Code::ShortGap, text()))
 }
 
 #[cold]
-fn out_of_range(asked: u16, known: Known) -> Finding {
+fn out_of_range(asked: u16, known: ParameterValue) -> Finding {
     let (maximum, noun) = (known.maximum, Subject::Parameter(known.code).noun());
     Finding::new(
         Code::ValueOutOfRange,
@@ -291,7 +305,7 @@ fn out_of_range(asked: u16, known: Known) -> Finding {
 }
 
 #[cold]
-fn clamped(asked: u16, known: Known) -> Option<Finding> {
+fn clamped(asked: u16, known: ParameterValue) -> Option<Finding> {
     let text = format!(
         "The request asked for {}, but the reply gives {}",
         describe(known.code, asked),
@@ -300,7 +314,7 @@ fn clamped(asked: u16, known: Known) -> Option<Finding> {
     (!are_alike(known.code, asked, known.value)).then(|| Finding::new(Code::ValueNotApplied, text))
 }
 
-fn contradiction(n: NonZeroU64, set: Known, read: Known) -> Option<Finding> {
+fn contradiction(n: NonZeroU64, set: ParameterValue, read: ParameterValue) -> Option<Finding> {
     let subject = Subject::Parameter(read.code);
     if are_alike(read.code, set.value, read.value) || subject.parameter()?.elusive {
         return None;

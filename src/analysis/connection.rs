@@ -5,17 +5,17 @@ use std::time::Duration;
 use super::conversation::{Activity, Conversation, Turn};
 use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, Finding};
-use crate::event::{Close, Lane, Loss, Stamp};
+use crate::event::{Channel, Close, Loss, Position};
 use crate::text::counted;
-use crate::time::{Time, nanos, spoken};
+use crate::time::{Time, format_duration, nanos};
 
 /// Displays hang up after 15 minutes without data; their clocks are not exact.
 const IDLE: Duration = Duration::from_secs(14 * 60 + 30);
 
 impl Activity {
     #[inline]
-    pub fn note(&mut self, lane: Lane, time: Option<Time>) {
-        self.woke = lane == Lane::Controller && (self.woke || self.is_idle(time));
+    pub fn note(&mut self, channel: Channel, time: Option<Time>) {
+        self.woke = channel == Channel::Controller && (self.woke || self.is_idle(time));
         self.latest = time;
     }
 
@@ -35,27 +35,27 @@ impl Conversation {
 
 impl Turn<'_> {
     /// Times out the requests whose deadline is past at `now`.
-    pub fn expire(&mut self, at: Stamp, now: Time) {
-        let when = format!("within {}", spoken(self.ledger.settings.timeout));
+    pub fn expire(&mut self, at: Position, now: Time) {
+        let when = format!("within {}", format_duration(self.ledger.settings.timeout));
         while let Some(index) = self.talk.first_due(now) {
             let time = Some(Time::new(now.clock, self.talk.open[index].deadline));
-            self.give_up(index, Stamp { time, ..at }, &when);
+            self.give_up(index, Position { time, ..at }, &when);
         }
     }
 
-    pub fn gap(&mut self, lane: Lane, at: Stamp, size: Option<u32>, loss: Loss) {
-        if lane != Lane::Controller {
+    pub fn gap(&mut self, channel: Channel, at: Position, size: Option<u32>, loss: Loss) {
+        if channel != Channel::Controller {
             self.talk.open.iter_mut().for_each(|open| open.excused = true);
         }
         self.forget_promises();
-        self.talk.missed_request |= lane != Lane::Display;
+        self.talk.missed_request |= channel != Channel::Display;
         let size = size.map_or("Some bytes".to_owned(), |size| counted(size, "byte"));
         let bytes = format!(
             "{size}{}",
-            match lane {
-                Lane::Controller => " from the controller",
-                Lane::Display => " from the display",
-                Lane::Unknown(_) => "",
+            match channel {
+                Channel::Controller => " from the controller",
+                Channel::Display => " from the display",
+                Channel::Unknown(_) => "",
             }
         );
         let finding = match loss {
@@ -77,14 +77,14 @@ impl Turn<'_> {
         self.notice(at, None, &[finding]);
     }
 
-    pub fn end(&mut self, at: Stamp, close: Close) {
+    pub fn end(&mut self, at: Position, close: Close) {
         let asleep = self.talk.device.is_some_and(|id| self.ledger.displays.device(id).asleep);
         let standby = asleep.then_some(Cause::EcoStandby);
         let by_display =
-            matches!(close, Close::Closed(Lane::Display) | Close::Reset(Lane::Display));
+            matches!(close, Close::Closed(Channel::Display) | Close::Reset(Channel::Display));
         let idle = by_display && (self.talk.activity.woke || self.talk.activity.is_idle(at.time));
         let cause = if idle {
-            Some(Cause::Plain(Code::IdleDisconnect))
+            Some(Cause::Finding(Code::IdleDisconnect))
         } else {
             standby.filter(|_| by_display)
         };
@@ -94,7 +94,7 @@ impl Turn<'_> {
                 Close::Closed(by) | Close::Reset(by) if self.talk.sides.hears_replies() => {
                     self.cut_off(at, by, cause)
                 }
-                Close::Abandoned => self.cut_off(at, Lane::Controller, None),
+                Close::Abandoned => self.cut_off(at, Channel::Controller, None),
                 Close::Evicted => drop(self.close(0)),
                 _ => self.give_up(0, at, "before the connection ended"),
             }
@@ -132,7 +132,7 @@ impl Turn<'_> {
     }
 
     /// Closes the oldest open request, whose connection `by` has ended.
-    fn cut_off(&mut self, at: Stamp, by: Lane, cause: Option<Cause>) {
+    fn cut_off(&mut self, at: Position, by: Channel, cause: Option<Cause>) {
         let request = self.close(0);
         if !request.is_owed() {
             return;
@@ -140,9 +140,9 @@ impl Turn<'_> {
         // A controller that has waited and then hangs up is reacting to the silence, not causing it.
         let waited =
             at.time.zip(request.time).is_some_and(|(now, then)| now.since(then) >= PATIENCE);
-        let silence =
-            waited.then(|| self.cause_of_silence(&request).unwrap_or(Cause::Plain(Code::NoReply)));
-        let cause = cause.or(silence).unwrap_or(Cause::Plain(Code::ClosedBeforeReply));
+        let silence = waited
+            .then(|| self.cause_of_silence(&request).unwrap_or(Cause::Finding(Code::NoReply)));
+        let cause = cause.or(silence).unwrap_or(Cause::Finding(Code::ClosedBeforeReply));
         let what = format!("#{} ({})", request.n, request.topic.errand());
         let closed = format!("{} closed the connection before the reply to {what}", subject(by));
         let findings = [
@@ -154,7 +154,7 @@ impl Turn<'_> {
     }
 
     /// Says what is left to say when nothing more will come.
-    pub fn conclude(&mut self, at: Stamp) {
+    pub fn conclude(&mut self, at: Position) {
         let sides = self.talk.sides;
         let only_requests = sides.replies == 0 && sides.owed >= 2;
         let only_replies = sides.requests == 0 && sides.replies >= 2;
@@ -164,7 +164,7 @@ impl Turn<'_> {
         }
     }
 
-    pub fn report_one_side(&mut self, at: Stamp) {
+    pub fn report_one_side(&mut self, at: Position) {
         if std::mem::replace(&mut self.talk.sides.reported, true) {
             return;
         }
@@ -179,10 +179,10 @@ impl Turn<'_> {
     }
 }
 
-fn subject(by: Lane) -> &'static str {
+fn subject(by: Channel) -> &'static str {
     match by {
-        Lane::Controller => "The controller",
-        Lane::Display => "The display",
-        Lane::Unknown(_) => "One side",
+        Channel::Controller => "The controller",
+        Channel::Display => "The display",
+        Channel::Unknown(_) => "One side",
     }
 }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use super::channels::{After, Arrival, Cut};
 use super::conduct::Past;
 use super::display::{DeviceId, MAX_DISPLAYS};
 use super::gist::{Gist, Gists};
 use super::inspect::{inspect, is_framing};
-use super::lanes::{After, Arrival, Cut};
 use super::ledger::{Emit, Ledger};
 use super::pairing::Open;
 use super::{Body, Cause, Code, DisplayId, Finding, Pairing, Record, noise};
-use crate::event::{Fact, Lane, Stamp, Stream, StreamId};
+use crate::event::{Channel, Fact, Position, Stream, StreamId};
 use crate::protocol::{Address, Frame, Message, Piece, Role, Slot, Subject};
 use crate::time::Time;
 
@@ -80,8 +80,8 @@ impl Sides {
 pub struct Seen<'a> {
     pub bytes: &'a [u8],
     pub gist: &'a Gist,
-    pub lane: Lane,
-    pub at: &'a Stamp,
+    pub channel: Channel,
+    pub at: &'a Position,
     pub display: Option<DisplayId>,
     /// Whether it is too damaged to be believed.
     pub garbled: bool,
@@ -129,7 +129,7 @@ impl Conversation {
     #[inline]
     fn record<'a>(
         &'a self,
-        at: Stamp,
+        at: Position,
         body: Body<'a>,
         findings: &'a [Finding],
         ledger: &Ledger,
@@ -139,7 +139,7 @@ impl Conversation {
             at,
             stream: &self.stream,
             stream_id: self.id,
-            lane: Lane::Unknown(0),
+            channel: Channel::Unknown(0),
             body,
             display: None,
             reply_to: None,
@@ -153,11 +153,11 @@ impl Turn<'_> {
     /// Makes the record of a piece, and any notices that it brings about.
     pub fn take(&mut self, arrival: &Arrival<'_>, gists: &mut Gists) {
         match &arrival.piece {
-            Piece::Frame(frame) if frame.is_sound() || !self.is_fragment(frame, arrival) => {
+            Piece::Frame(frame) if frame.is_valid() || !self.is_fragment(frame, arrival) => {
                 self.frame(
                     frame.bytes(),
                     gists.get_or_insert_with(Some(frame), || Gist::of(frame)),
-                    arrival.lane,
+                    arrival.channel,
                     &arrival.at,
                     arrival.cut,
                 );
@@ -167,13 +167,13 @@ impl Turn<'_> {
     }
 
     #[inline]
-    pub fn frame(&mut self, bytes: &[u8], gist: &Gist, lane: Lane, at: &Stamp, cut: Cut) {
+    pub fn frame(&mut self, bytes: &[u8], gist: &Gist, channel: Channel, at: &Position, cut: Cut) {
         if self.ledger.is_full() {
             return;
         }
         let display = gist.address.and_then(|address| self.display_at(address, at));
         let (mut seen, mut found) =
-            (Seen { bytes, gist, lane, at, display, garbled: false }, Vec::new());
+            (Seen { bytes, gist, channel, at, display, garbled: false }, Vec::new());
         if !gist.is_plain || cut == Cut::Rebuilt {
             inspect(&seen.frame(), &seen.message(), cut, self.ledger.settings.secrets, &mut found);
             seen.garbled = seen.frame().is_cut_short() || found.iter().any(|it| spoils(it.code));
@@ -193,7 +193,7 @@ impl Turn<'_> {
                 rebuilt: cut == Cut::Rebuilt,
             };
             let record = Record {
-                lane,
+                channel,
                 display,
                 reply_to,
                 ..self.talk.record(*at, body, &found, self.ledger)
@@ -231,7 +231,7 @@ impl Turn<'_> {
         self.talk.noise = Some((self.ledger.next_n(), finding.code));
         let (findings, body) = ([finding], Body::Noise(arrival.piece.bytes()));
         let record = Record {
-            lane: arrival.lane,
+            channel: arrival.channel,
             ..self.talk.record(arrival.at, body, &findings, self.ledger)
         };
         self.ledger.enter(&record, self.talk.device, self.emit);
@@ -239,18 +239,18 @@ impl Turn<'_> {
 
     /// What the noise since record `n` suggests as a cause.
     pub fn noise_since(&self, n: u64) -> Option<Cause> {
-        self.talk.noise.filter(|noise| noise.0 > n).map(|noise| Cause::Plain(noise.1))
+        self.talk.noise.filter(|noise| noise.0 > n).map(|noise| Cause::Finding(noise.1))
     }
 
     #[inline]
-    fn display_at(&mut self, address: Address, at: &Stamp) -> Option<DisplayId> {
+    fn display_at(&mut self, address: Address, at: &Position) -> Option<DisplayId> {
         match self.talk.recent {
             Some((recent, display)) if recent == address => display,
             _ => self.find_display(address, *at),
         }
     }
 
-    fn find_display(&mut self, address: Address, at: Stamp) -> Option<DisplayId> {
+    fn find_display(&mut self, address: Address, at: Position) -> Option<DisplayId> {
         let Conversation { device, stream, .. } = &*self.talk;
         let display = device.and_then(|device| self.ledger.displays.at(device, address, stream));
         if display.is_none() && !std::mem::replace(&mut self.ledger.overflow_reported, true) {
@@ -264,7 +264,7 @@ impl Turn<'_> {
     }
 
     /// Makes a notice, about `request` if there is one.
-    pub fn notice(&mut self, at: Stamp, request: Option<&Open>, findings: &[Finding]) {
+    pub fn notice(&mut self, at: Position, request: Option<&Open>, findings: &[Finding]) {
         let body = Body::Notice {
             about: request.map(|it| it.n),
             address: request.and_then(|it| it.address),

@@ -42,7 +42,7 @@ pub struct Display {
     pub serial: Option<Box<str>>,
     pub(super) power: Option<u16>,
     /// The last known values of parameters, oldest first.
-    pub values: Vec<Known>,
+    pub values: Vec<ParameterValue>,
     /// For each of `values`, the reply that acknowledged it as set, until a read has confirmed it.
     pub(super) promises: Vec<Option<NonZeroU64>>,
     pub requests: u64,
@@ -56,7 +56,7 @@ pub struct Display {
 
 /// The last known value of a parameter.
 #[derive(Clone, Copy, Debug)]
-pub struct Known {
+pub struct ParameterValue {
     pub code: OpCode,
     pub value: u16,
     pub maximum: u16,
@@ -64,7 +64,7 @@ pub struct Known {
 
 /// What the displays behind one address or on one serial line have in common.
 #[derive(Clone, Debug)]
-pub struct Device {
+pub struct DeviceState {
     pub stream: Arc<Stream>,
     /// Whether the last news of power, from any of its displays, was that it is not on.
     pub asleep: bool,
@@ -80,7 +80,7 @@ pub struct Device {
 #[derive(Clone, Debug, Default)]
 pub struct Displays {
     displays: Vec<Display>,
-    devices: Vec<Device>,
+    devices: Vec<DeviceState>,
     by_address: FxHashMap<(DeviceId, Address), DisplayId>,
     by_name: FxHashMap<Box<str>, DeviceId>,
 }
@@ -97,7 +97,7 @@ impl Display {
     }
 
     pub fn input(&self) -> Option<Cow<'static, str>> {
-        self.values.iter().find(|known| known.code == OpCode::INPUT).map(Known::text)
+        self.values.iter().find(|known| known.code == OpCode::INPUT).map(ParameterValue::text)
     }
 
     pub(super) fn is_asleep(&self) -> bool {
@@ -112,7 +112,7 @@ impl fmt::Display for Display {
     }
 }
 
-impl Known {
+impl ParameterValue {
     /// The value with its meaning.
     pub fn text(&self) -> Cow<'static, str> {
         describe(self.code, self.value)
@@ -139,7 +139,7 @@ impl Displays {
             (self.devices.len() < MAX_DISPLAYS).then_some(DeviceId(self.devices.len() as u32))?;
         let stream = Arc::clone(stream);
         self.by_name.insert(stream.device.name().into(), id);
-        self.devices.push(Device {
+        self.devices.push(DeviceState {
             stream,
             asleep: false,
             all_off: false,
@@ -183,7 +183,7 @@ impl Displays {
     }
 
     #[inline]
-    pub(super) fn edit(&mut self, id: DisplayId) -> (&mut Display, &mut Device) {
+    pub(super) fn edit(&mut self, id: DisplayId) -> (&mut Display, &mut DeviceState) {
         let display = &mut self.displays[id.0 as usize];
         let device = &mut self.devices[display.device.0 as usize];
         (display, device)
@@ -193,7 +193,7 @@ impl Displays {
         self.devices[id.0 as usize].last_upset = n;
     }
 
-    pub(super) fn device(&self, id: DeviceId) -> &Device {
+    pub(super) fn device(&self, id: DeviceId) -> &DeviceState {
         &self.devices[id.0 as usize]
     }
 }

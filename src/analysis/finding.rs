@@ -16,7 +16,7 @@ pub struct Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Cause {
     /// The fault that this code names.
-    Plain(Code),
+    Finding(Code),
     /// Replies, rather than requests, are damaged.
     DamagedReplies,
     /// The display has fallen silent since it was switched off.
@@ -37,7 +37,7 @@ pub enum Cause {
 
 impl Finding {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), fix: None, cause: Cause::Plain(code) }
+        Self { code, message: message.into(), fix: None, cause: Cause::Finding(code) }
     }
 
     /// Blames `cause`, if there is one.

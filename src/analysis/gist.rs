@@ -3,12 +3,12 @@
 //! Control traffic is mostly the same few polls and replies, so nearly every frame is looked up
 //! instead of parsed.
 
-use super::display::Known;
+use super::display::ParameterValue;
 use super::inspect::is_plain;
 use super::pairing::{Topic, digest};
 use crate::protocol::catalog::OpCode;
 use crate::protocol::wire::{CR, LF};
-use crate::protocol::{Address, Frame, FrameCache, Kind, Message, Role, Subject};
+use crate::protocol::{Address, Frame, FrameCache, Message, MessageType, Role, Subject};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Gist {
@@ -40,9 +40,9 @@ pub enum News {
     /// A request that may change any setting: another input has its own picture settings.
     Upset,
     /// A reply with the value of a parameter.
-    Value(Known),
+    Value(ParameterValue),
     /// A reply that acknowledges this value.
-    ValueSet(Known),
+    ValueSet(ParameterValue),
     Power(u16),
     /// A power command, or its acknowledgement.
     PowerSet(u16),
@@ -101,7 +101,7 @@ impl News {
         match (message.role(), name) {
             (_, "power_control") => Self::PowerSet(mode()),
             (Role::Request, _) => {
-                let is_local = message.kind() == Some(Kind::Set)
+                let is_local = message.message_type() == Some(MessageType::Set)
                     && !message.is_trigger()
                     && message.pause().is_none();
                 if is_local || message.is_read() || name == "save_settings" {
@@ -122,12 +122,15 @@ impl News {
     fn of_parameter(message: &Message<'_>) -> Option<Self> {
         let Subject::Parameter(code) = message.subject() else { return None };
         let code = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
-        let known =
-            Known { code, value: message.value()? as u16, maximum: message.maximum()? as u16 };
-        Some(match (code, message.kind()?) {
-            (OpCode::POWER_MODE, Kind::SetReply) => Self::PowerSet(known.value),
+        let known = ParameterValue {
+            code,
+            value: message.value()? as u16,
+            maximum: message.maximum()? as u16,
+        };
+        Some(match (code, message.message_type()?) {
+            (OpCode::POWER_MODE, MessageType::SetReply) => Self::PowerSet(known.value),
             (OpCode::POWER_MODE, _) => Self::Power(known.value),
-            (_, Kind::SetReply) => Self::ValueSet(known),
+            (_, MessageType::SetReply) => Self::ValueSet(known),
             _ => Self::Value(known),
         })
     }

@@ -1,16 +1,16 @@
 //! The findings that one frame shows by itself.
 
-use super::lanes::Cut;
+use super::channels::Cut;
 use super::{Cause, Code, Finding};
 use crate::event::Loss;
 use crate::protocol::{
-    Address, Direction, Flaw, Frame, Mask, Message, Part, Role, Secrets, Slot, Subject, wire,
+    Address, Direction, Flaw, Frame, FramePart, Mask, Message, Role, Secrets, Slot, Subject, wire,
 };
 use crate::text::counted;
 
 /// Whether `frame` has no finding, given that all its bytes were recorded.
 pub fn is_plain(frame: &Frame<'_>, message: &Message<'_>) -> bool {
-    frame.is_sound()
+    frame.is_valid()
         && !is_misaddressed(frame, message)
         && !has_lower_case(frame, message)
         && message.flaw().is_none()
@@ -50,7 +50,7 @@ impl Inspection<'_> {
         }
         // All that is wrong with a damaged frame goes back to its first fault.
         let damage =
-            self.found.first().filter(|_| !frame.is_sound()).map(|first| match frame.direction() {
+            self.found.first().filter(|_| !frame.is_valid()).map(|first| match frame.direction() {
                 Some(Direction::Reply) if is_framing(first.code) => Cause::DamagedReplies,
                 _ => first.cause,
             });
@@ -103,7 +103,7 @@ impl Inspection<'_> {
         let actual = frame.actual_length();
         match frame.length() {
             None => {
-                let found = Mask::default().hex(frame.part(Part::Length));
+                let found = Mask::default().hex(frame.part(FramePart::Length));
                 let message = format!("The length field holds {found}, not two ASCII hex digits");
                 self.add(Code::BadLength, message);
             }
@@ -122,7 +122,7 @@ impl Inspection<'_> {
     fn trailer(&mut self, excused: bool, cut: Cut) {
         let frame = self.frame;
         let [etx, bcc, delimiter] =
-            [Part::Etx, Part::Bcc, Part::Delimiter].map(|it| frame.part(it));
+            [FramePart::Etx, FramePart::Bcc, FramePart::Delimiter].map(|it| frame.part(it));
         if bcc.is_empty() && delimiter.is_empty() && (etx.is_empty() || frame.has_etx()) {
             if !excused {
                 let size = counted(frame.bytes().len(), "byte");
@@ -156,7 +156,7 @@ impl Inspection<'_> {
         let repaired = frame.repaired().filter(|_| !self.found.is_empty());
         let right =
             |bcc| bcc == computed || repaired.as_ref().is_some_and(|it| it[it.len() - 2] == bcc);
-        let problem = match *frame.part(Part::Bcc) {
+        let problem = match *frame.part(FramePart::Bcc) {
             [received] if right(received) => return,
             [] if !frame.has_cr() => return,
             [] => "The BCC is missing".to_owned(),
@@ -219,7 +219,7 @@ impl Inspection<'_> {
 
 /// The finding for a frame whose end is missing through no fault of its sender.
 fn excuse(frame: &Frame<'_>, cut: Cut) -> Option<Finding> {
-    let unfinished = frame.part(Part::Delimiter).is_empty();
+    let unfinished = frame.part(FramePart::Delimiter).is_empty();
     let size = || counted(frame.bytes().len(), "byte");
     let (code, message) = match cut {
         Cut::Rebuilt => (
@@ -227,7 +227,7 @@ fn excuse(frame: &Frame<'_>, cut: Cut) -> Option<Finding> {
             "The log has no SOH, STX, ETX, BCC or CR; they are rebuilt, not checked".into(),
         ),
         _ if !unfinished => return None,
-        Cut::CrStripped if frame.part(Part::Bcc).is_empty() => (
+        Cut::CrStripped if frame.part(FramePart::Bcc).is_empty() => (
             Code::DroppedByLogger,
             "The logger dropped the CR, and with it a BCC that must have been 0D".into(),
         ),
@@ -268,7 +268,7 @@ fn slot_rule(slot: Slot) -> (&'static str, &'static str) {
         Slot::Reserved => ("reserved byte", "the digit 0 (30)"),
         Slot::Destination => ("destination", ADDRESS),
         Slot::Source => ("source", ADDRESS),
-        Slot::Kind => ("message type", "an upper-case letter from A to F"),
+        Slot::MessageType => ("message type", "an upper-case letter from A to F"),
         Slot::LengthHigh | Slot::LengthLow => ("length", "two hex digits"),
         Slot::Stx => ("byte after the length", "STX (02)"),
     }

@@ -1,8 +1,8 @@
 //! Pasted bytes, judged by themselves: they are a driver's table of frames, not a conversation.
 
 use super::{Analyzer, Code, Emit, Finding, Record, Settings};
-use crate::event::{Ending, Feed, Lane, Origin, Stamp, Stream};
-use crate::protocol::{Frame, Message, Part, Secrets};
+use crate::event::{Channel, Ending, EventSink, Origin, Position, Stream};
+use crate::protocol::{Frame, FramePart, Message, Secrets};
 
 /// At most this many other readings of a wrong BCC are offered.
 const MAX_TYPOS: usize = 6;
@@ -18,9 +18,9 @@ const CONVERSATIONAL: [Code; 6] = [
 ];
 
 /// The frames and noise of `bytes`. `placeholders` are the offsets at which a word stood for a BCC.
-pub fn judge(bytes: &[u8], placeholders: &[usize], secrets: Secrets, emit: Emit<'_>) {
+pub fn analyze_standalone(bytes: &[u8], placeholders: &[usize], secrets: Secrets, emit: Emit<'_>) {
     let mut analyzer = Analyzer::new(Settings { secrets, ..Settings::default() });
-    let mut feed = Feed::new(|batch| {
+    let mut sink = EventSink::new(|batch| {
         analyzer.batch(&batch, &mut |record| {
             if !record.bytes().is_empty() {
                 emit(&Record { findings: &findings(record, placeholders), ..*record });
@@ -28,17 +28,17 @@ pub fn judge(bytes: &[u8], placeholders: &[usize], secrets: Secrets, emit: Emit<
         });
         true
     });
-    let id = feed.open(Stream::serial("pasted"));
+    let id = sink.open(Stream::serial("pasted"));
     // Nothing was missed before the first byte, so a frame without its SOH is a faulty frame.
-    feed.learn(id, crate::event::Fact::FromStart);
-    feed.data(
+    sink.learn(id, crate::event::Fact::FromStart);
+    sink.data(
         id,
-        Lane::Unknown(0),
-        Stamp { time: None, origin: Origin::Offset(0), file: 0 },
+        Channel::Unknown(0),
+        Position { time: None, origin: Origin::Offset(0), file: 0 },
         bytes,
         Ending::Sealed,
     );
-    drop(feed.flush());
+    drop(sink.flush());
 }
 
 fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
@@ -48,7 +48,7 @@ fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
         return findings;
     };
 
-    let etx_end = start as usize + frame.range(Part::Etx).end;
+    let etx_end = start as usize + frame.range(FramePart::Etx).end;
     let is_about_bcc =
         |it: &&mut Finding| matches!(it.code, Code::BadBcc | Code::Truncated | Code::MissingCr);
     if let Some(finding) =

@@ -2,6 +2,7 @@
 
 mod analyzer;
 mod baud;
+mod channels;
 mod code;
 mod conduct;
 mod connection;
@@ -13,7 +14,6 @@ mod foreign;
 mod gist;
 mod inspect;
 mod judge;
-mod lanes;
 mod latency;
 mod ledger;
 mod noise;
@@ -28,6 +28,6 @@ pub use code::{Code, Severity};
 pub use diagnosis::Diagnosis;
 pub use display::{Display, DisplayId, Displays};
 pub use finding::{Cause, Finding};
-pub use judge::judge;
+pub use judge::analyze_standalone;
 pub use ledger::{Counts, Emit};
 pub use record::{Bcc, Body, Pairing, Record};

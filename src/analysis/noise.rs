@@ -1,6 +1,6 @@
 //! What a run of bytes outside any frame might be.
 
-use super::lanes::{After, Arrival, Cut};
+use super::channels::{After, Arrival, Cut};
 use super::{Code, Finding, baud, foreign};
 use crate::event::Loss;
 use crate::notation;

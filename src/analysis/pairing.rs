@@ -8,8 +8,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::gist::Gist;
 use super::{Cause, DisplayId};
-use crate::event::Lane;
-use crate::protocol::{Address, Kind, Message, Role, Subject};
+use crate::event::Channel;
+use crate::protocol::{Address, Message, MessageType, Role, Subject};
 use crate::time::{SECOND, Time};
 
 /// A request that may still be answered.
@@ -21,7 +21,7 @@ pub struct Open {
     pub deadline: i64,
     pub address: Option<Address>,
     pub display: Option<DisplayId>,
-    pub lane: Lane,
+    pub channel: Channel,
     pub topic: Topic,
     /// A digest of its bytes, to tell a repeat.
     pub digest: u32,
@@ -43,7 +43,7 @@ pub struct Open {
 pub struct Topic {
     pub subject: Subject,
     /// The type of the reply.
-    pub kind: Option<Kind>,
+    pub kind: Option<MessageType>,
     pub echo: Option<u32>,
 }
 
@@ -75,7 +75,11 @@ impl Topic {
         let echo =
             message.echo().filter(|_| message.role() == Role::Request || !message.is_refusal());
         let echo = echo.map(|digest| (digest ^ digest >> 32) as u32);
-        Self { subject: message.subject(), kind: message.kind().map(Kind::reply), echo }
+        Self {
+            subject: message.subject(),
+            kind: message.message_type().map(MessageType::reply),
+            echo,
+        }
     }
 
     #[inline]
@@ -83,7 +87,9 @@ impl Topic {
         match self.echo.zip(reply.echo) {
             _ if (self.subject, self.kind) != (reply.subject, reply.kind) => Fit::No,
             // A display may answer a set with the value that it took instead.
-            Some((asked, echoed)) if asked != echoed && self.kind == Some(Kind::SetReply) => {
+            Some((asked, echoed))
+                if asked != echoed && self.kind == Some(MessageType::SetReply) =>
+            {
                 Fit::Loose
             }
             Some((asked, echoed)) if asked != echoed => Fit::No,
@@ -97,7 +103,7 @@ impl Topic {
 
     /// "get backlight".
     pub fn errand(&self) -> String {
-        self.subject.errand(self.kind)
+        self.subject.action(self.kind)
     }
 }
 

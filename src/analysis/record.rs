@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Code, DisplayId, Finding, Severity};
-use crate::event::{Lane, Stamp, Stream, StreamId};
+use crate::event::{Channel, Position, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
 
@@ -14,10 +14,10 @@ pub struct Record<'a> {
     /// Counts all records from 1.
     pub n: u64,
     /// The time and place of its first byte.
-    pub at: Stamp,
+    pub at: Position,
     pub stream: &'a Arc<Stream>,
     pub stream_id: StreamId,
-    pub lane: Lane,
+    pub channel: Channel,
     pub body: Body<'a>,
     /// The display, or the group of displays, that it concerns.
     pub display: Option<DisplayId>,
@@ -113,14 +113,14 @@ impl<'a> Record<'a> {
 
     /// A frame's direction by its type; that of noise by the side that sent it.
     pub fn direction(&self) -> Option<Direction> {
-        let by_lane = match self.lane {
-            Lane::Controller => Some(Direction::Request),
-            Lane::Display => Some(Direction::Reply),
-            Lane::Unknown(_) => None,
+        let by_channel = match self.channel {
+            Channel::Controller => Some(Direction::Request),
+            Channel::Display => Some(Direction::Reply),
+            Channel::Unknown(_) => None,
         };
         match self.body {
-            Body::Frame { frame, .. } => frame.direction().or(by_lane),
-            Body::Noise(_) => by_lane,
+            Body::Frame { frame, .. } => frame.direction().or(by_channel),
+            Body::Noise(_) => by_channel,
             Body::Notice { .. } => None,
         }
     }

@@ -6,10 +6,10 @@ use super::ledger::Ledger;
 use super::pairing::{self, Answer, Match, Open};
 use super::silence::{PATIENCE, guess};
 use super::{Cause, Code, DisplayId, Finding, Pairing};
-use crate::event::Stamp;
+use crate::event::Position;
 use crate::protocol::{Message, Role};
 use crate::text::counted;
-use crate::time::{Time, spoken};
+use crate::time::{Time, format_duration};
 
 impl Ledger {
     /// Lets the display learn from a reply, and counts `request` as answered.
@@ -75,7 +75,7 @@ impl Turn<'_> {
     }
 
     #[cold]
-    fn dispel_doubt(&mut self, at: Stamp) {
+    fn dispel_doubt(&mut self, at: Position) {
         let count = counted(std::mem::take(&mut self.talk.sides.doubted), "earlier request");
         let text = format!("Replies are recorded after all, so {count} went unanswered");
         self.notice(at, None, &[Finding::new(Code::NoReply, text)]);
@@ -87,7 +87,7 @@ impl Turn<'_> {
         fit: Match,
         answer: &Answer,
         record: Option<u16>,
-        at: Stamp,
+        at: Position,
         found: &mut Vec<Finding>,
     ) -> Open {
         let Match { mut index, candidates } = fit;
@@ -157,8 +157,9 @@ impl Turn<'_> {
         let since = |past: &Past| Pairing::between(past.n, past.time, time);
         let unrequested = |text: String| Finding::new(Code::UnrequestedReply, text);
         if let Some(lost) = lost {
-            let after =
-                since(&lost).latency.map_or(String::new(), |it| format!(", after {}", spoken(it)));
+            let after = since(&lost)
+                .latency
+                .map_or(String::new(), |it| format!(", after {}", format_duration(it)));
             found.push(
                 unrequested(format!("Probably the late reply to #{}{after}", lost.n))
                     .because(Cause::SlowReplies),
@@ -185,7 +186,7 @@ impl Turn<'_> {
         }
         found.push(
             unrequested(format!("#{} already has this reply", request.n))
-                .because(Cause::Plain(Code::DuplicateId)),
+                .because(Cause::Finding(Code::DuplicateId)),
         );
         None
     }

@@ -6,8 +6,8 @@ use super::conversation::{Seen, Turn};
 use super::pairing::{Answered, Open};
 use super::silence::PATIENCE;
 use super::{Cause, Code, Finding, Severity};
-use crate::event::Stamp;
-use crate::time::spoken;
+use crate::event::Position;
+use crate::time::format_duration;
 
 /// The most requests that stay open in one stream, and in all streams together.
 const MAX_OPEN: usize = 1024;
@@ -25,7 +25,7 @@ impl Turn<'_> {
             deadline: time.map_or(i64::MAX, |time| time.nanos.saturating_add(self.ledger.timeout)),
             address: gist.address,
             display: seen.display,
-            lane: seen.lane,
+            channel: seen.channel,
             topic: gist.topic,
             digest: gist.digest,
             replies_before: seen.display.map_or(0, |id| self.ledger.displays[id].memory.replies),
@@ -58,7 +58,12 @@ impl Turn<'_> {
     }
 
     /// Finds echoes, retries and overlaps. Says whether `request` is a request of its own.
-    fn compare_with_open(&mut self, request: &Open, at: Stamp, found: &mut Vec<Finding>) -> bool {
+    fn compare_with_open(
+        &mut self,
+        request: &Open,
+        at: Position,
+        found: &mut Vec<Finding>,
+    ) -> bool {
         // After the clock has stepped back, as where logs were joined, the age is unknown.
         let age = |open: &Open| {
             let (now, then) = request.time.zip(open.time)?;
@@ -70,7 +75,7 @@ impl Turn<'_> {
             .iter()
             .position(|open| (open.digest, open.topic) == (request.digest, request.topic));
         if let Some((index, first)) = same.map(|index| (index, self.talk.open[index])) {
-            if first.lane != request.lane {
+            if first.channel != request.channel {
                 found.push(Finding::new(
                     Code::Echo,
                     format!("Request #{} comes back on the other line", first.n),
@@ -80,8 +85,8 @@ impl Turn<'_> {
             let is_silent = first.replies_before == request.replies_before;
             if age(&first).is_none_or(|age| age >= RETRY_AFTER) && (is_silent || !first.is_owed()) {
                 if first.is_owed() && self.talk.sides.hears_replies() {
-                    let after =
-                        age(&first).map_or(String::new(), |age| format!(" after {}", spoken(age)));
+                    let after = age(&first)
+                        .map_or(String::new(), |age| format!(" after {}", format_duration(age)));
                     let finding = Finding::new(
                         Code::Retry,
                         format!("Repeats #{}{after} without a reply", first.n),
@@ -105,7 +110,7 @@ impl Turn<'_> {
         true
     }
 
-    fn make_room(&mut self, at: Stamp) {
+    fn make_room(&mut self, at: Position) {
         let is_full =
             self.talk.open.len() >= MAX_OPEN || self.ledger.open_requests >= MAX_OPEN_IN_ALL;
         if !is_full || self.talk.open.is_empty() {

@@ -7,17 +7,17 @@ use super::conversation::Turn;
 use super::inspect::is_framing;
 use super::pairing::Open;
 use super::{Cause, Code, Finding, Severity};
-use crate::event::Stamp;
-use crate::protocol::Kind;
+use crate::event::Position;
+use crate::protocol::MessageType;
 
 /// A controller that has waited this long has waited, even if in vain.
 pub const PATIENCE: Duration = Duration::from_secs(2);
 
 impl Turn<'_> {
     /// Closes the open request at `index` as unanswered. `when` ends the sentence that says so.
-    pub fn give_up(&mut self, index: usize, at: Stamp, when: &str) {
+    pub fn give_up(&mut self, index: usize, at: Position, when: &str) {
         let request = self.close(index);
-        if request.topic.kind == Some(Kind::SetReply) && request.answered.is_empty() {
+        if request.topic.kind == Some(MessageType::SetReply) && request.answered.is_empty() {
             self.forget_promises();
         }
         if !request.is_owed() {
@@ -46,7 +46,7 @@ impl Turn<'_> {
     }
 
     /// Counts `request` as unanswered, and says so with `findings`.
-    pub fn lose(&mut self, request: &Open, at: Stamp, findings: &[Finding]) {
+    pub fn lose(&mut self, request: &Open, at: Position, findings: &[Finding]) {
         if let Some(id) = request.display {
             let display = self.ledger.displays.edit(id).0;
             display.unanswered += 1;
@@ -65,7 +65,7 @@ impl Turn<'_> {
 
     pub fn cause_of_silence(&self, request: &Open) -> Option<Cause> {
         let is_damage =
-            |cause| matches!(cause, Cause::Plain(code) if code.severity() == Severity::Error);
+            |cause| matches!(cause, Cause::Finding(code) if code.severity() == Severity::Error);
         let state = request.display.and_then(|id| {
             let display = &self.ledger.displays[id];
             let is_asleep =
@@ -79,7 +79,7 @@ impl Turn<'_> {
             match () {
                 () if is_asleep && display.memory.answers_asleep => Some(Cause::Asleep),
                 () if is_asleep => Some(Cause::EcoStandby),
-                () => is_waking.then_some(Cause::Plain(Code::BusyPeriod)),
+                () => is_waking.then_some(Cause::Finding(Code::BusyPeriod)),
             }
         });
         request
@@ -96,12 +96,12 @@ pub fn guess(cause: Option<Cause>) -> &'static str {
     match cause {
         Some(Cause::EcoStandby) => "; the display was switched off, and may be in ECO standby",
         Some(Cause::Asleep) => "; probably because the display is off",
-        Some(Cause::Plain(Code::BadBcc)) => "; probably because of its bad BCC",
-        Some(Cause::Plain(Code::BusyPeriod)) => "; the display was probably busy",
-        Some(Cause::Plain(Code::LowercaseHex)) => "; probably because of its lower-case hex",
-        Some(Cause::Plain(Code::ValueOutOfRange)) => "; probably because a value is out of range",
-        Some(Cause::Plain(Code::ShortGap)) => "; it may have come too soon",
-        Some(Cause::Plain(code)) if is_framing(code) || code == Code::BadPayload => {
+        Some(Cause::Finding(Code::BadBcc)) => "; probably because of its bad BCC",
+        Some(Cause::Finding(Code::BusyPeriod)) => "; the display was probably busy",
+        Some(Cause::Finding(Code::LowercaseHex)) => "; probably because of its lower-case hex",
+        Some(Cause::Finding(Code::ValueOutOfRange)) => "; probably because a value is out of range",
+        Some(Cause::Finding(Code::ShortGap)) => "; it may have come too soon",
+        Some(Cause::Finding(code)) if is_framing(code) || code == Code::BadPayload => {
             "; probably because it is malformed"
         }
         _ => "",

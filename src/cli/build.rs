@@ -6,7 +6,7 @@ use super::{Console, Status};
 use crate::notation::Notation;
 use crate::output::reference;
 use crate::protocol::catalog::Access;
-use crate::protocol::{Address, Frame, Kind, Message, compose};
+use crate::protocol::{Address, Frame, Message, MessageType, compose};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,8 +57,8 @@ fn doubts(message: &Message<'_>) -> impl Iterator<Item = String> {
     let name = message.subject().name().unwrap_or_default();
     let is_read_only =
         message.subject().parameter().is_some_and(|it| it.access == Access::ReadOnly);
-    let read_only =
-        (is_read_only && message.kind() == Some(Kind::Set)).then(|| format!("{name} is read-only"));
+    let read_only = (is_read_only && message.message_type() == Some(MessageType::Set))
+        .then(|| format!("{name} is read-only"));
     let unlisted = message.fields().filter(|field| !field.is_known()).filter_map(move |field| {
         let label = if field.name == "value" { name } else { field.name };
         Some(format!(

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::drive::{Watch, drive};
 use super::selection::Selection;
-use super::source::Source;
+use super::source::SourceArgs;
 use super::{Console, Status};
 use crate::analysis::{Record, Severity};
-use crate::output::Look;
+use crate::output::TextOptions;
 use crate::output::report::activity::Activity;
 use crate::output::report::{Report, html, json, text};
 
@@ -28,7 +28,7 @@ Examples:
 #[group(skip)]
 pub struct Args {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
 
     #[command(flatten)]
     selection: Selection,
@@ -104,14 +104,16 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         return Ok(status);
     }
 
-    let mut report =
-        Report::new(session.about().names.join(", "), session.totals, &session.analyzer, |id| {
-            !is_filtered || selected.contains(&id)
-        });
+    let mut report = Report::new(
+        session.source_info().names.join(", "),
+        session.totals,
+        &session.analyzer,
+        |id| !is_filtered || selected.contains(&id),
+    );
     report.failure = (status == Status::Incomplete)
         .then(|| "The input could not be read to its end.".to_owned());
-    let look = Look {
-        paint: if path.is_some() { console.paint(false) } else { console.out() },
+    let look = TextOptions {
+        palette: if path.is_some() { console.palette(false) } else { console.out() },
         verbose: args.verbose,
     };
     let mut out = BufWriter::new(out);

@@ -23,7 +23,7 @@ macro_rules! choices {
     };
 }
 
-choices!(input::Format {
+choices!(input::InputFormat {
     Auto "auto" => "Detect it by content",
     Capture "capture" | "pcap" | "pcapng" => "pcap or pcapng",
     Log "log" | "text" => "A text log, in any layout and notation",
@@ -35,14 +35,14 @@ choices!(DateOrder {
     MonthFirst "month-first" | "mdy" => "03/17/2026",
 });
 
-choices!(output::Format {
+choices!(output::RecordFormat {
     Text "text" => "An aligned listing, a line for each record",
     Jsonl "jsonl" | "json" | "ndjson" => "A JSON object on each line",
     Csv "csv" => "A table for a spreadsheet",
     Pcapng "pcapng" => "A capture for Wireshark, with the meanings as packet comments",
 });
 
-choices!(diff::Format {
+choices!(diff::DiffFormat {
     Text "text" => "A list, display by display",
     Json "json" => "One JSON object",
 });

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use clap::ColorChoice;
 
 use crate::analysis::Severity;
-use crate::output::Paint;
+use crate::output::Palette;
 use crate::text::printable;
 
 pub struct Console {
@@ -18,19 +18,19 @@ impl Console {
     }
 
     /// The paint for an output that is, or is not, a terminal.
-    pub fn paint(&self, is_terminal: bool) -> Paint {
+    pub fn palette(&self, is_terminal: bool) -> Palette {
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         let colour = match self.choice {
             ColorChoice::Auto => is_terminal && !is_set("NO_COLOR") && !is_dumb && takes_escapes(),
             choice => choice == ColorChoice::Always,
         };
-        Paint { colour }
+        Palette { colour }
     }
 
     /// The paint for standard output.
-    pub fn out(&self) -> Paint {
-        self.paint(io::stdout().is_terminal())
+    pub fn out(&self) -> Palette {
+        self.palette(io::stdout().is_terminal())
     }
 
     /// The columns to wrap prose to.
@@ -60,8 +60,8 @@ impl Console {
         ));
     }
 
-    fn err(&self) -> Paint {
-        self.paint(io::stderr().is_terminal())
+    fn err(&self) -> Palette {
+        self.palette(io::stderr().is_terminal())
     }
 
     /// With standard error closed there is nobody left to tell.

@@ -7,11 +7,11 @@ use std::path::PathBuf;
 use anyhow::{Context, bail};
 
 use super::drive::{Watch, drive, totals};
-use super::selection::{Selection, Sieve};
-use super::source::Source;
+use super::selection::{Filtered, Selection};
+use super::source::SourceArgs;
 use super::{Console, Status};
 use crate::analysis::Record;
-use crate::output::{Format, Look};
+use crate::output::{RecordFormat, TextOptions};
 use crate::text::counted;
 
 const EXAMPLES: &str = "\
@@ -29,14 +29,14 @@ Examples:
 #[group(skip)]
 pub struct Args {
     #[command(flatten)]
-    pub source: Source,
+    pub source: SourceArgs,
 
     #[command(flatten)]
     pub selection: Selection,
 
     /// The format [default: by the extension of -o, else text]
     #[arg(long, help_heading = "Output")]
-    pub format: Option<Format>,
+    pub format: Option<RecordFormat>,
 
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -50,7 +50,7 @@ pub struct Args {
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let filter = args.selection.filter()?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let format = args.format.or_else(|| path.and_then(Format::of_path)).unwrap_or_default();
+    let format = args.format.or_else(|| path.and_then(RecordFormat::of_path)).unwrap_or_default();
     let name = path.map_or("standard output".into(), |path| path.display().to_string());
     let mut session = args.source.open()?;
     let file = path.map(|path| args.source.create(path)).transpose()?;
@@ -60,20 +60,24 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         None => Box::new(io::stdout()),
     };
     let mut export = match format {
-        Format::Pcapng if on_screen => {
+        RecordFormat::Pcapng if on_screen => {
             bail!("pcapng is binary, and {name} is a terminal. Name a file with -o, or pipe it")
         }
         // With nothing left out, the export can be a recording, which keeps more than records do.
-        Format::Pcapng if filter.is_blank() => {
+        RecordFormat::Pcapng if filter.is_blank() => {
             session.record(name.clone(), out);
             Box::new(Watch(|_: &Record<'_>| {}))
         }
-        _ => format.exporter(out, Look { paint: console.paint(on_screen), verbose: args.verbose }),
+        _ => format.writer(
+            out,
+            TextOptions { palette: console.palette(on_screen), verbose: args.verbose },
+        ),
     };
-    let mut sieve = Sieve::new(&filter, &mut *export);
+    let mut sieve = Filtered::new(&filter, &mut *export);
     let status = drive(&mut session, &mut sieve, on_screen, console)
         .with_context(|| format!("cannot write to {name}"))?;
-    if session.analyzer.counts().records > 0 || session.about().live && status == Status::Done {
+    if session.analyzer.counts().records > 0 || session.source_info().live && status == Status::Done
+    {
         let kept = format!("; the filter kept {}", counted(sieve.passed, "record"));
         console.info(&(totals(&session) + if filter.is_blank() { "" } else { &kept }));
     }

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 
 use super::drive::drive;
-use super::source::Reading;
+use super::source::ReadingArgs;
 use super::{Console, Status};
 use crate::analysis::{Code, Record};
 use crate::diff::{Comparison, Rules, compare};
 use crate::lab::replay::keep_device;
-use crate::output::Export;
-use crate::output::diff::{Format, Report};
+use crate::output::RecordWriter;
+use crate::output::diff::{DiffFormat, DiffReport};
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
 use crate::transcript::Transcript;
@@ -47,7 +47,7 @@ pub struct Args {
     reporting: Reporting,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingArgs,
 }
 
 /// What is compared, and how the differences are shown.
@@ -60,7 +60,7 @@ pub struct Reporting {
 
     /// The format
     #[arg(long, default_value = "text", help_heading = "Output")]
-    pub format: Format,
+    pub format: DiffFormat,
 
     /// List every difference, however many
     #[arg(long, help_heading = "Output")]
@@ -112,7 +112,7 @@ impl Reporting {
             console.info("the two differ a great deal, so the list may be longer than it need be");
         }
         let report =
-            Report { comparison, names, paint: console.out(), secrets, lists_all: self.all };
+            DiffReport { comparison, names, paint: console.out(), secrets, lists_all: self.all };
         match report.write(self.format, io::stdout().lock()) {
             // `diff | head` must not turn a difference into a success.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
@@ -125,11 +125,11 @@ impl Reporting {
 /// Reads a whole file, or as much of it as can be read. If that is nothing, the reason has been told.
 pub fn transcribe(
     path: &Path,
-    reading: &Reading,
+    reading: &ReadingArgs,
     console: &Console,
 ) -> anyhow::Result<Option<(Transcript, Status)>> {
     let source = crate::source::open(&[path.to_owned()], &reading.options())?;
-    let name = source.about.names.concat();
+    let name = source.info.names.concat();
     let mut session = Session::new(source, reading.settings(), Limits::default());
     let mut transcript = Transcript::default();
     let status = drive(&mut session, &mut transcript, false, console).context(name.clone())?;
@@ -144,7 +144,7 @@ pub fn transcribe(
     Ok(Some((transcript, status)))
 }
 
-impl Export for Transcript {
+impl RecordWriter for Transcript {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.add(record).map_err(io::Error::other)
     }

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::{Console, Status};
 use crate::analysis::{Record, Severity};
 use crate::event::Note;
-use crate::output::Export;
+use crate::output::RecordWriter;
 use crate::session::{Progress, Session};
 use crate::text::counted;
 
@@ -18,7 +18,7 @@ const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 /// Takes records for a subcommand that only looks at them.
 pub struct Watch<F>(pub F);
 
-impl<F: FnMut(&Record<'_>)> Export for Watch<F> {
+impl<F: FnMut(&Record<'_>)> RecordWriter for Watch<F> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         (self.0)(record);
         Ok(())
@@ -33,14 +33,14 @@ impl<F: FnMut(&Record<'_>)> Export for Watch<F> {
 /// `on_screen` says whether the records go to the terminal, where a progress bar would be in the way.
 pub fn drive(
     session: &mut Session,
-    export: &mut dyn Export,
+    export: &mut dyn RecordWriter,
     on_screen: bool,
     console: &Console,
 ) -> io::Result<Status> {
     let size = session
-        .about()
+        .source_info()
         .size
-        .filter(|_| !on_screen && !session.about().live && io::stderr().is_terminal());
+        .filter(|_| !on_screen && !session.source_info().live && io::stderr().is_terminal());
     let (started, mut bar, mut contents) = (Instant::now(), ProgressBar::hidden(), Vec::new());
     let outcome = loop {
         let mut written = Ok(());
@@ -87,7 +87,7 @@ pub fn no_frames(session: &Session, contents: &[String]) -> String {
         [] => String::new(),
         _ => format!(". It holds {}", contents.join("; ")),
     };
-    format!("no NEC display frames in {}{held}", session.about().names.join(", "))
+    format!("no NEC display frames in {}{held}", session.source_info().names.join(", "))
 }
 
 /// "119 frames in 6 streams: 5 errors, 80 warnings".

@@ -10,7 +10,7 @@ use crate::analysis;
 use crate::analysis::Severity;
 use crate::notation::{self, Pasted};
 use crate::output::explain::Explanation;
-use crate::output::{self, Look};
+use crate::output::{self, TextOptions};
 use crate::protocol::wire::{CR, SOH};
 use crate::protocol::{Mask, Secrets};
 use crate::text::counted;
@@ -60,8 +60,8 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     }
     let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
     let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
-    let mut objects = output::Format::Jsonl.exporter(io::stdout(), Look::default());
-    analysis::judge(&pasted.bytes, &pasted.placeholders, secrets, &mut |record| {
+    let mut objects = output::RecordFormat::Jsonl.writer(io::stdout(), TextOptions::default());
+    analysis::analyze_standalone(&pasted.bytes, &pasted.placeholders, secrets, &mut |record| {
         if record.frame().is_none() || record.severity() == Some(Severity::Error) {
             status = Status::Faulty;
         }

@@ -12,7 +12,7 @@ use super::{Console, signals};
 use crate::analysis::Settings;
 use crate::input;
 use crate::live::DEFAULT_BAUD;
-use crate::output::{Export, Format, Look};
+use crate::output::{RecordFormat, RecordWriter, TextOptions};
 use crate::session::{Limits, Session};
 use crate::source::Source;
 use crate::source::destination;
@@ -72,8 +72,8 @@ impl Link {
 pub struct Listing {
     /// The format
     #[arg(long, default_value = "text", help_heading = "Output")]
-    #[arg(value_parser = PossibleValuesParser::new(["text", "jsonl", "csv"]).try_map(|it| Format::from_str(&it, true)))]
-    format: Format,
+    #[arg(value_parser = PossibleValuesParser::new(["text", "jsonl", "csv"]).try_map(|it| RecordFormat::from_str(&it, true)))]
+    format: RecordFormat,
 
     /// Add the fields of each frame to the listing
     #[arg(short, long, help_heading = "Output")]
@@ -81,7 +81,8 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn exporter(&self, console: &Console) -> Box<dyn Export> {
-        self.format.exporter(io::stdout(), Look { paint: console.out(), verbose: self.verbose })
+    pub fn exporter(&self, console: &Console) -> Box<dyn RecordWriter> {
+        self.format
+            .writer(io::stdout(), TextOptions { palette: console.out(), verbose: self.verbose })
     }
 }

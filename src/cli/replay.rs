@@ -10,7 +10,7 @@ use anyhow::{Context, bail};
 use super::diff::{Reporting, transcribe};
 use super::drive::drive;
 use super::link::Link;
-use super::source::Reading;
+use super::source::ReadingArgs;
 use super::{Console, Status};
 use crate::analysis::Settings;
 use crate::diff::{Rules, compare};
@@ -63,13 +63,13 @@ pub struct Args {
     reporting: Reporting,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     // Less patience with the display is no reason to miss the slow replies in the capture.
     let timeout = args.reading.timeout.max(Settings::default().timeout);
-    let reading = Reading { timeout, ..args.reading };
+    let reading = ReadingArgs { timeout, ..args.reading };
     let Some((mut captured, read)) = transcribe(&args.file, &reading, console)? else {
         return Ok(Status::Incomplete);
     };

@@ -4,7 +4,7 @@ use std::io;
 
 use crate::analysis::Record;
 use crate::filter::{self, Filter};
-use crate::output::Export;
+use crate::output::RecordWriter;
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
@@ -25,19 +25,19 @@ impl Selection {
 }
 
 /// Passes on the records that match.
-pub struct Sieve<'a> {
+pub struct Filtered<'a> {
     filter: &'a Filter,
-    export: &'a mut dyn Export,
+    export: &'a mut dyn RecordWriter,
     pub passed: u64,
 }
 
-impl<'a> Sieve<'a> {
-    pub fn new(filter: &'a Filter, export: &'a mut dyn Export) -> Self {
+impl<'a> Filtered<'a> {
+    pub fn new(filter: &'a Filter, export: &'a mut dyn RecordWriter) -> Self {
         Self { filter, export, passed: 0 }
     }
 }
 
-impl Export for Sieve<'_> {
+impl RecordWriter for Filtered<'_> {
     #[inline]
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         if !self.filter.matches(record) {

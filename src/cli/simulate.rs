@@ -10,7 +10,7 @@ use anyhow::Context;
 use super::diff::transcribe;
 use super::drive::{Watch, drive, totals};
 use super::link::{Link, Listing};
-use super::source::Reading;
+use super::source::ReadingArgs;
 use super::{Console, Status, span};
 use crate::analysis::Record;
 use crate::lab::replay::keep_device;
@@ -72,7 +72,7 @@ pub struct Args {
     faults: FaultArgs,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingArgs,
 }
 
 #[derive(Debug, clap::Args)]

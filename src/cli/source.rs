@@ -11,7 +11,7 @@ use same_file::is_same_file;
 
 use super::{signals, span};
 use crate::analysis::Settings;
-use crate::input::{DateOrder, Format, Options};
+use crate::input::{DateOrder, InputFormat, ReadOptions};
 use crate::live::{DEFAULT_BAUD, Endpoint, bridge, interface, tap};
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
@@ -20,7 +20,7 @@ use crate::source::destination;
 /// Where the traffic comes from, and for how long.
 #[derive(Debug, clap::Args)]
 #[group(skip)]
-pub struct Source {
+pub struct SourceArgs {
     /// Captures or logs, of any kind; several are merged by time. - is standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -71,20 +71,20 @@ pub struct Source {
     pub force: bool,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadingArgs,
 }
 
 /// How to read and judge it.
 #[derive(Debug, clap::Args)]
 #[group(skip)]
-pub struct Reading {
+pub struct ReadingArgs {
     /// Treat this TCP or UDP port like 7142, whatever it carries
     #[arg(long, value_name = "N", help_heading = "Reading")]
     pub port: Option<u16>,
 
     /// Override what the file is detected as
     #[arg(long, value_name = "KIND", default_value = "auto", help_heading = "Reading")]
-    pub input_format: Format,
+    pub input_format: InputFormat,
 
     /// Settle dates such as 03/04/2026 in a log
     #[arg(long, value_name = "ORDER", help_heading = "Reading")]
@@ -103,13 +103,13 @@ pub struct Reading {
     pub show_secrets: bool,
 }
 
-impl Reading {
-    pub fn options(&self) -> Options {
-        Options {
+impl ReadingArgs {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
             port: self.port,
             format: self.input_format,
             date_order: self.date_order,
-            ..Options::default()
+            ..ReadOptions::default()
         }
     }
 
@@ -119,7 +119,7 @@ impl Reading {
     }
 }
 
-impl Source {
+impl SourceArgs {
     pub fn is_given(&self) -> bool {
         !self.files.is_empty() || self.is_device()
     }
@@ -155,7 +155,7 @@ impl Source {
         }
         let source = self.start()?;
         let limits = Limits { duration: self.duration, ..Limits::default() };
-        if source.about.live {
+        if source.info.live {
             signals::catch(&limits.interrupt)?;
         }
         let settings =
@@ -172,7 +172,7 @@ impl Source {
     }
 
     fn start(&self) -> anyhow::Result<crate::source::Source> {
-        let options = Options { follow: self.follow, ..self.reading.options() };
+        let options = ReadOptions { follow: self.follow, ..self.reading.options() };
         let source = match (&self.interface, &self.serial[..], &self.bridge[..]) {
             (Some(name), ..) => interface::open(name, self.capture_filter.as_deref(), &options),
             (_, [_, _, _, ..], _) => {

@@ -8,16 +8,16 @@ use clap::CommandFactory;
 
 use super::drive::{no_frames, totals};
 use super::selection::Selection;
-use super::source::Source;
+use super::source::SourceArgs;
 use super::{Cli, Console, Status, decode};
 use crate::event::Note;
-use crate::tui::{self, Parting};
+use crate::tui::{self, Outcome};
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
 pub struct Args {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
 
     #[command(flatten)]
     selection: Selection,
@@ -45,7 +45,7 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
             decode::Args { source, selection, format: None, output: None, verbose: false };
         return decode::run(listing, console);
     }
-    let options = tui::Options {
+    let options = tui::TuiOptions {
         filter: selection.filter()?,
         colour: console.out().colour,
         history: (history as usize).saturating_mul(1_000_000),
@@ -93,7 +93,7 @@ fn await_input(_: &Console) -> anyhow::Result<()> {
 }
 
 /// Repeats what must outlast the screen.
-fn take_leave(parting: Parting, console: &Console) -> Status {
+fn take_leave(parting: Outcome, console: &Console) -> Status {
     let mut contents = Vec::new();
     for note in parting.notes {
         match note {
@@ -108,7 +108,7 @@ fn take_leave(parting: Parting, console: &Console) -> Status {
     }
     if parting.is_barren {
         console.warning(&no_frames(&parting.session, &contents));
-    } else if parting.session.about().live {
+    } else if parting.session.source_info().live {
         console.info(&totals(&parting.session));
     }
     Status::Done

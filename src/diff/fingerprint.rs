@@ -5,7 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::protocol::{Address, Frame, Kind, Message, Role, Value};
+use crate::protocol::{Address, Frame, Message, MessageType, Role, Value};
 use crate::transcript::{Exchange, Transcript};
 
 /// An exchange, as far as a comparison cares.
@@ -19,7 +19,7 @@ pub struct Gist {
 #[derive(PartialEq, Eq, Hash)]
 struct Sense {
     address: Option<Address>,
-    kind: Option<Kind>,
+    kind: Option<MessageType>,
     code: Option<String>,
     fields: Vec<(&'static str, Value)>,
 }
@@ -71,7 +71,7 @@ impl Sense {
         } else {
             message.fields().filter(|it| counts(it.name)).map(|it| (it.name, it.value)).collect()
         };
-        let kind = message.kind().filter(|_| message.role() != Role::Null);
+        let kind = message.message_type().filter(|_| message.role() != Role::Null);
         Self { address: frame.display(), kind, code: message.code().map(Into::into), fields }
     }
 }

@@ -5,6 +5,6 @@ mod sink;
 mod stream;
 mod types;
 
-pub use sink::{Batch, Feed, Note, Packed, Totals};
+pub use sink::{Batch, EventSink, Note, Packed, Totals};
 pub use stream::{Device, Endpoints, MAX_STREAMS, Stream, StreamId, Transport};
-pub use types::{Close, Ending, Event, Fact, Lane, Loss, Origin, Stamp};
+pub use types::{Channel, Close, Ending, Event, Fact, Loss, Origin, Position};

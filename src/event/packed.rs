@@ -3,7 +3,7 @@
 //! Moving memory between cores can cost more than decoding it, and nearly every event of a capture
 //! is a little data from one packet. Those travel in 24 bytes instead of 64.
 
-use super::{Ending, Event, Lane, Origin, Stamp, StreamId};
+use super::{Channel, Ending, Event, Origin, Position, StreamId};
 use crate::time::{Clock, Time};
 
 /// Events in order, with the bytes they refer to.
@@ -23,7 +23,7 @@ struct Piece {
     id: StreamId,
     size: u16,
     file: u16,
-    lane: Lane,
+    channel: Channel,
     clock: Clock,
     ending: Ending,
 }
@@ -35,16 +35,29 @@ impl Parcel {
     }
 
     #[inline(always)]
-    pub fn push_data(&mut self, id: StreamId, lane: Lane, at: Stamp, bytes: &[u8], ending: Ending) {
+    pub fn push_data(
+        &mut self,
+        id: StreamId,
+        channel: Channel,
+        at: Position,
+        bytes: &[u8],
+        ending: Ending,
+    ) {
         let start = self.bytes.len() as u32;
         self.bytes.extend_from_slice(bytes);
-        if let Stamp { time: Some(Time { nanos, clock }), origin: Origin::Packet(packet), file } =
+        if let Position { time: Some(Time { nanos, clock }), origin: Origin::Packet(packet), file } =
             at
             && let (Ok(packet), Ok(size)) = (packet.try_into(), bytes.len().try_into())
         {
-            self.order.push(Some(Piece { nanos, packet, id, size, file, lane, clock, ending }));
+            self.order.push(Some(Piece { nanos, packet, id, size, file, channel, clock, ending }));
         } else {
-            self.push(Event::Data { id, lane, at, bytes: start..self.bytes.len() as u32, ending });
+            self.push(Event::Data {
+                id,
+                channel,
+                at,
+                bytes: start..self.bytes.len() as u32,
+                ending,
+            });
         }
     }
 
@@ -70,15 +83,15 @@ impl Parcel {
         let (mut others, mut end) = (self.others.into_iter(), 0);
         let mut events = Vec::with_capacity(self.order.len());
         for piece in &self.order {
-            if let Some(Piece { nanos, packet, id, size, file, lane, clock, ending }) = *piece {
-                let at = Stamp {
+            if let Some(Piece { nanos, packet, id, size, file, channel, clock, ending }) = *piece {
+                let at = Position {
                     time: Some(Time { nanos, clock }),
                     origin: Origin::Packet(packet.into()),
                     file,
                 };
                 let bytes = end..end + u32::from(size);
                 end = bytes.end;
-                events.push(Event::Data { id, lane, at, bytes, ending });
+                events.push(Event::Data { id, channel, at, bytes, ending });
             } else if let Some(event) = others.next() {
                 if let Event::Data { bytes, .. } = &event {
                     end = bytes.end;
@@ -96,7 +109,7 @@ mod tests {
 
     #[test]
     fn what_does_not_fit_a_piece_keeps_its_place_and_its_bytes() {
-        let at = |origin| Stamp { time: Some(Time::utc(-7)), origin, file: 3 };
+        let at = |origin| Position { time: Some(Time::utc(-7)), origin, file: 3 };
         let sent = [
             (at(Origin::Packet(1)), vec![1; 2]),
             (at(Origin::Packet(2)), vec![2; 70_000]),
@@ -106,7 +119,7 @@ mod tests {
         ];
         let mut parcel = Parcel::default();
         for (at, bytes) in &sent {
-            parcel.push_data(StreamId(9), Lane::Display, *at, bytes, Ending::Open);
+            parcel.push_data(StreamId(9), Channel::Display, *at, bytes, Ending::Open);
         }
         let (events, all) = parcel.take().unpack();
         let received = events.into_iter().map(|event| match event {

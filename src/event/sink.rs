@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::packed::Parcel;
-use super::{Close, Ending, Event, Fact, Lane, Loss, Stamp, Stream, StreamId};
+use super::{Channel, Close, Ending, Event, Fact, Loss, Position, Stream, StreamId};
 use crate::input::Error;
 
 /// Events in order, with the bytes they refer to.
@@ -69,7 +69,7 @@ impl Packed {
 type Outlet<'a> = Box<dyn FnMut(Packed) -> bool + 'a>;
 
 /// Collects the events of one source.
-pub struct Feed<'a> {
+pub struct EventSink<'a> {
     parcel: Parcel,
     notes: Vec<Note>,
     outlet: Outlet<'a>,
@@ -78,7 +78,7 @@ pub struct Feed<'a> {
     pub totals: Totals,
 }
 
-impl<'a> Feed<'a> {
+impl<'a> EventSink<'a> {
     pub fn new(mut outlet: impl FnMut(Batch) -> bool + 'a) -> Self {
         Self::packing(move |batch| outlet(batch.unpack()))
     }
@@ -109,21 +109,35 @@ impl<'a> Feed<'a> {
     }
 
     #[inline(always)]
-    pub fn data(&mut self, id: StreamId, lane: Lane, at: Stamp, bytes: &[u8], ending: Ending) {
-        self.parcel.push_data(id, lane, at, bytes, ending);
+    pub fn data(
+        &mut self,
+        id: StreamId,
+        channel: Channel,
+        at: Position,
+        bytes: &[u8],
+        ending: Ending,
+    ) {
+        self.parcel.push_data(id, channel, at, bytes, ending);
     }
 
-    pub fn gap(&mut self, id: StreamId, lane: Lane, at: Stamp, size: Option<u32>, loss: Loss) {
-        self.parcel.push(Event::Gap { id, lane, at, size, loss });
+    pub fn gap(
+        &mut self,
+        id: StreamId,
+        channel: Channel,
+        at: Position,
+        size: Option<u32>,
+        loss: Loss,
+    ) {
+        self.parcel.push(Event::Gap { id, channel, at, size, loss });
     }
 
     /// Ends a stream. Its id must not be used again.
-    pub fn end(&mut self, id: StreamId, at: Stamp, close: Close) {
+    pub fn end(&mut self, id: StreamId, at: Position, close: Close) {
         self.parcel.push(Event::End { id, at, close });
         self.free_ids.push(id);
     }
 
-    pub fn tick(&mut self, at: Stamp, live: bool) {
+    pub fn tick(&mut self, at: Position, live: bool) {
         self.parcel.push(Event::Tick { at, live });
     }
 

@@ -8,7 +8,7 @@ use crate::time::Time;
 
 /// One run of bytes within a stream. Each lane is framed on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Lane {
+pub enum Channel {
     /// Sent by the controller.
     Controller,
     /// Sent by the display.
@@ -27,7 +27,7 @@ pub enum Origin {
 
 /// When and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stamp {
+pub struct Position {
     pub time: Option<Time>,
     pub origin: Origin,
     /// Which of the source's files, from 0.
@@ -64,9 +64,9 @@ pub enum Loss {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Close {
     /// In good order, begun by this side.
-    Closed(Lane),
+    Closed(Channel),
     /// By a reset from this side.
-    Reset(Lane),
+    Reset(Channel),
     /// The controller closed it, and then turned away with a reset what the display still sent.
     Abandoned,
     /// The display turned the connection down.
@@ -104,34 +104,34 @@ pub enum Event {
     /// `bytes` is a range of the [`Batch`](crate::event::Batch) that holds the event.
     Data {
         id: StreamId,
-        lane: Lane,
-        at: Stamp,
+        channel: Channel,
+        at: Position,
         bytes: Range<u32>,
         ending: Ending,
     },
     /// `size` bytes are missing here, if it is known how many.
     Gap {
         id: StreamId,
-        lane: Lane,
-        at: Stamp,
+        channel: Channel,
+        at: Position,
         size: Option<u32>,
         loss: Loss,
     },
     End {
         id: StreamId,
-        at: Stamp,
+        at: Position,
         close: Close,
     },
     /// Time has passed with no display traffic. It makes requests time out. A `live` tick says
     /// that the line is silent right now, so a stalled frame is given up too.
     Tick {
-        at: Stamp,
+        at: Position,
         live: bool,
     },
 }
 
 impl Event {
-    pub fn stamp(&self) -> Option<Stamp> {
+    pub fn position(&self) -> Option<Position> {
         match *self {
             Self::Open { .. } | Self::Learn { .. } => None,
             Self::Data { at, .. }

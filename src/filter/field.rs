@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::key::{Datum, Judge};
 use crate::analysis::Record;
 use crate::protocol::catalog::{self, Layout, Meaning, Parameter, Placed};
-use crate::protocol::{Direction, FieldValue, Kind, Subject};
+use crate::protocol::{Direction, FieldValue, MessageType, Subject};
 
 const PREFIX: &str = "fields.";
 
@@ -45,7 +45,7 @@ fn placed() -> impl Iterator<Item = &'static Placed> {
     let commands = catalog::commands().chain(catalog::unconfirmed_commands());
     let layouts =
         commands.flat_map(|it| it.layouts(Direction::Request).chain(it.layouts(Direction::Reply)));
-    layouts.chain([Layout::of_parameter(Kind::GetReply)]).flat_map(|layout| &layout.fields)
+    layouts.chain([Layout::of_parameter(MessageType::GetReply)]).flat_map(|layout| &layout.fields)
 }
 
 impl Field {

@@ -86,7 +86,7 @@ static ENTRIES: &[Entry] = &[
         text(it.direction().map(|direction| direction.name()), judge)
     }),
     content(&["type"], Sort::Word(|| vec!["A", "B", "C", "D", "E", "F"]), |it, judge| {
-        let kind = it.frame().and_then(|frame| frame.kind());
+        let kind = it.frame().and_then(|frame| frame.message_type());
         kind.is_some_and(|kind| judge(Datum::Text(kind.letter().encode_utf8(&mut [0; 4]))))
     }),
     content(&["summary"], Sort::Text, |it, judge| judge(Datum::Text(&it.summary()))),

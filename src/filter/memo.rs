@@ -42,7 +42,7 @@ impl Memo {
     pub fn with(&self, record: &Record<'_>, judge: impl FnOnce(&mut Verdicts) -> bool) -> bool {
         // What other records show depends on their side and their findings too.
         let is_plain =
-            matches!(record.body, Body::Frame { frame, rebuilt: false, .. } if frame.is_sound());
+            matches!(record.body, Body::Frame { frame, rebuilt: false, .. } if frame.is_valid());
         let Some(mut slots) = is_plain.then(|| self.0.try_lock().ok()).flatten() else {
             return judge(&mut Verdicts::default());
         };

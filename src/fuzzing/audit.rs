@@ -3,8 +3,8 @@
 use std::collections::{HashMap, VecDeque};
 
 use crate::analysis::{Analyzer, Code, Finding, Pairing, Record, Settings};
-use crate::event::{Batch, Event, Feed, Lane, StreamId};
-use crate::output::{Format, Look};
+use crate::event::{Batch, Channel, Event, EventSink, StreamId};
+use crate::output::{RecordFormat, TextOptions};
 use crate::protocol::{Frame, Role};
 use crate::text::printable;
 use crate::time::Time;
@@ -12,7 +12,7 @@ use crate::time::Time;
 /// What two analyses of the same traffic must agree on.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Seen {
-    pub lane: Lane,
+    pub channel: Channel,
     pub bytes: Vec<u8>,
     pub codes: Vec<Code>,
     role: Option<Role>,
@@ -29,7 +29,7 @@ pub struct Audit {
 #[derive(Default)]
 struct Books {
     /// For each open stream and lane, the bytes that are in no record yet.
-    owed: HashMap<StreamId, HashMap<Lane, VecDeque<u8>>>,
+    owed: HashMap<StreamId, HashMap<Channel, VecDeque<u8>>>,
     seen: Vec<Seen>,
 }
 
@@ -62,9 +62,9 @@ impl Books {
             Event::Open { id, .. } => {
                 assert!(self.owed.insert(*id, HashMap::new()).is_none(), "a stream opens twice");
             }
-            Event::Data { id, lane, bytes, .. } => {
-                let lanes = self.owed.get_mut(id).expect("data belongs to an open stream");
-                lanes.entry(*lane).or_default().extend(batch.bytes(bytes));
+            Event::Data { id, channel, bytes, .. } => {
+                let channels = self.owed.get_mut(id).expect("data belongs to an open stream");
+                channels.entry(*channel).or_default().extend(batch.bytes(bytes));
             }
             Event::Learn { id, .. } | Event::Gap { id, .. } | Event::End { id, .. } => {
                 assert!(self.owed.contains_key(id), "{event:?} is outside its stream");
@@ -74,16 +74,21 @@ impl Books {
     }
 
     fn close(&mut self, id: StreamId) {
-        for (lane, bytes) in self.owed.remove(&id).into_iter().flatten() {
-            assert!(bytes.is_empty(), "{bytes:02X?} on {lane:?} is in no record");
+        for (channel, bytes) in self.owed.remove(&id).into_iter().flatten() {
+            assert!(bytes.is_empty(), "{bytes:02X?} on {channel:?} is in no record");
         }
     }
 
     fn enter(&mut self, record: &Record<'_>) {
         assert_eq!(record.n, self.seen.len() as u64 + 1, "records are numbered in order");
         for &byte in record.bytes() {
-            let lane = self.owed.get_mut(&record.stream_id).and_then(|it| it.get_mut(&record.lane));
-            assert_eq!(lane.and_then(VecDeque::pop_front), Some(byte), "a record makes up a byte");
+            let channel =
+                self.owed.get_mut(&record.stream_id).and_then(|it| it.get_mut(&record.channel));
+            assert_eq!(
+                channel.and_then(VecDeque::pop_front),
+                Some(byte),
+                "a record makes up a byte"
+            );
         }
         let role_of = |n: u64| self.seen.get(n as usize - 1).expect("an earlier record").role;
         let role = record.message().map(|message| message.role());
@@ -96,7 +101,7 @@ impl Books {
         }
         record.findings.iter().for_each(check_finding);
         self.seen.push(Seen {
-            lane: record.lane,
+            channel: record.channel,
             bytes: record.bytes().to_vec(),
             codes: record.findings.iter().map(|finding| finding.code).collect(),
             role,
@@ -109,7 +114,7 @@ impl Books {
 fn check_finding(finding: &Finding) {
     assert_printable(&finding.message);
     if let Some(fix) = &finding.fix {
-        assert!(Frame::parse(fix).is_sound(), "the fix {fix:02X?} is not a valid frame");
+        assert!(Frame::parse(fix).is_valid(), "the fix {fix:02X?} is not a valid frame");
     }
 }
 
@@ -127,9 +132,10 @@ pub fn assert_printable(text: &str) {
 
 /// Every line of every output is safe on a terminal, and JSON Lines are JSON.
 pub fn check_outputs(batch: &Batch) {
-    for format in [Format::Text, Format::Jsonl, Format::Csv] {
+    for format in [RecordFormat::Text, RecordFormat::Jsonl, RecordFormat::Csv] {
         let mut output = Vec::new();
-        let mut export = format.exporter(&mut output, Look { verbose: true, ..Look::default() });
+        let mut export =
+            format.writer(&mut output, TextOptions { verbose: true, ..TextOptions::default() });
         let mut write = |record: &Record<'_>| export.record(record).expect("memory takes it");
         let mut analyzer = Analyzer::new(Settings::default());
         analyzer.batch(batch, &mut write);
@@ -138,7 +144,7 @@ pub fn check_outputs(batch: &Batch) {
         drop(export);
         for line in String::from_utf8(output).expect("output is UTF-8").lines() {
             assert_printable(line);
-            if format == Format::Jsonl {
+            if format == RecordFormat::Jsonl {
                 serde_json::from_str::<serde_json::Value>(line).expect("each line is JSON");
             }
         }
@@ -146,14 +152,14 @@ pub fn check_outputs(batch: &Batch) {
 }
 
 /// The events that `write` feeds.
-pub fn record_events(write: impl FnOnce(&mut Feed<'_>)) -> Batch {
+pub fn record_events(write: impl FnOnce(&mut EventSink<'_>)) -> Batch {
     let mut recorded = Batch::default();
-    let mut feed = Feed::new(|batch| {
+    let mut sink = EventSink::new(|batch| {
         recorded = batch;
         true
     });
-    write(&mut feed);
-    feed.flush().expect("the outlet takes everything");
-    drop(feed);
+    write(&mut sink);
+    sink.flush().expect("the outlet takes everything");
+    drop(sink);
     recorded
 }

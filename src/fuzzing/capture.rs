@@ -4,7 +4,7 @@ use etherparse::PacketBuilder;
 
 use super::file;
 use crate::analysis::Code;
-use crate::event::Lane;
+use crate::event::Channel;
 use crate::protocol::wire::{self, PORT};
 
 /// A little-endian pcap of raw IP packets.
@@ -45,9 +45,10 @@ fn reassemble(starts: [u32; 2], plan: &[u8]) {
 
     let records = file::capture(&pcap);
     assert!(records.iter().all(|it| !it.codes.contains(&Code::CaptureGap)), "nothing was lost");
-    for (lane, sent) in [Lane::Controller, Lane::Display].into_iter().zip(sent) {
-        let received = records.iter().filter(|it| it.lane == lane).flat_map(|it| it.bytes.clone());
-        assert_eq!(received.collect::<Vec<_>>(), sent, "the bytes of {lane:?}");
+    for (channel, sent) in [Channel::Controller, Channel::Display].into_iter().zip(sent) {
+        let received =
+            records.iter().filter(|it| it.channel == channel).flat_map(|it| it.bytes.clone());
+        assert_eq!(received.collect::<Vec<_>>(), sent, "the bytes of {channel:?}");
     }
 }
 

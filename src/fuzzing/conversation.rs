@@ -5,10 +5,13 @@
 //! and bits 5 to 7 what follows its bytes. `fuzz/seed` writes this form.
 
 use super::audit::{Audit, Seen, assert_same, record_events};
-use crate::event::{Batch, Close, Ending, Fact, Feed, Lane, Loss, Origin, Stamp, Stream, StreamId};
+use crate::event::{
+    Batch, Channel, Close, Ending, EventSink, Fact, Loss, Origin, Position, Stream, StreamId,
+};
 use crate::time::Time;
 
-const LANES: [Lane; 4] = [Lane::Controller, Lane::Display, Lane::Unknown(0), Lane::Unknown(1)];
+const LANES: [Channel; 4] =
+    [Channel::Controller, Channel::Display, Channel::Unknown(0), Channel::Unknown(1)];
 /// One on each side of every threshold of the analysis, and a clock that steps back.
 const PAUSES_MS: [i64; 8] = [0, 20, 100, 700, 2500, 11_000, 1_000_000, -3000];
 
@@ -27,29 +30,29 @@ fn analyse(batch: &Batch) -> Vec<Seen> {
 }
 
 fn play(settings: u8, mut steps: &[u8], read_size: usize) -> Batch {
-    record_events(|feed| {
-        let (mut id, mut millis) = (open(feed, settings), 0);
+    record_events(|sink| {
+        let (mut id, mut millis) = (open(sink, settings), 0);
         while let [control, size, rest @ ..] = steps {
             let bytes;
             (bytes, steps) = rest.split_at(rest.len().min(usize::from(*size)));
             millis += PAUSES_MS[usize::from(control >> 2 & 7)];
             let time = (settings & 1 == 1).then_some(Time::utc(millis * 1_000_000));
-            let at = Stamp { time, origin: Origin::Packet(1), file: 0 };
-            let lane = LANES[usize::from(control & 3)];
+            let at = Position { time, origin: Origin::Packet(1), file: 0 };
+            let channel = LANES[usize::from(control & 3)];
             for read in bytes.chunks(read_size) {
-                feed.data(id, lane, at, read, Ending::Open);
+                sink.data(id, channel, at, read, Ending::Open);
             }
             match control >> 5 {
-                3 => feed.tick(at, true),
-                4 => feed.gap(id, lane, at, None, Loss::Capture),
-                5 => feed.gap(id, lane, at, Some(1), Loss::Logger),
+                3 => sink.tick(at, true),
+                4 => sink.gap(id, channel, at, None, Loss::Capture),
+                5 => sink.gap(id, channel, at, Some(1), Loss::Logger),
                 ending @ (6 | 7) => {
-                    feed.end(
+                    sink.end(
                         id,
                         at,
-                        if ending == 6 { Close::Closed(lane) } else { Close::Reset(lane) },
+                        if ending == 6 { Close::Closed(channel) } else { Close::Reset(channel) },
                     );
-                    id = open(feed, settings);
+                    id = open(sink, settings);
                 }
                 _ => {}
             }
@@ -57,11 +60,11 @@ fn play(settings: u8, mut steps: &[u8], read_size: usize) -> Batch {
     })
 }
 
-fn open(feed: &mut Feed<'_>, settings: u8) -> StreamId {
-    let id = feed.open(Stream::serial("serial"));
+fn open(sink: &mut EventSink<'_>, settings: u8) -> StreamId {
+    let id = sink.open(Stream::serial("serial"));
     for (bit, fact) in [(2, Fact::FromStart), (4, Fact::BothSides), (8, Fact::OneSide)] {
         if settings & bit != 0 {
-            feed.learn(id, fact);
+            sink.learn(id, fact);
         }
     }
     id

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::audit::record_events;
 use crate::analysis::{Analyzer, Settings};
-use crate::event::{Batch, Ending, Fact, Lane, Origin, Stamp, Stream};
+use crate::event::{Batch, Channel, Ending, Fact, Origin, Position, Stream};
 use crate::filter::{Filter, complete, quote};
 use crate::protocol::wire;
 use crate::time::{SECOND, Time};
@@ -15,26 +15,27 @@ const MAX_QUOTED: usize = 4096;
 /// Records of every kind: paired frames, a repeated one, a bad BCC, noise and a timeout.
 static TRAFFIC: LazyLock<Batch> = LazyLock::new(|| {
     let request =
-        |kind, payload: &[u8]| (Lane::Controller, wire::assemble(b'C', b'0', kind, payload));
-    let reply = |kind, payload: &[u8]| (Lane::Display, wire::assemble(b'0', b'C', kind, payload));
+        |kind, payload: &[u8]| (Channel::Controller, wire::assemble(b'C', b'0', kind, payload));
+    let reply =
+        |kind, payload: &[u8]| (Channel::Display, wire::assemble(b'0', b'C', kind, payload));
     let traffic = [
         request(b'E', b"00100050"),
         reply(b'F', b"0000100000640050"),
         request(b'A', b"C217"),
         reply(b'B', b"C31750353534"),
         request(b'A', b"C217"),
-        (Lane::Controller, b"\x010A0C06\x020060\x03?\r".to_vec()),
-        (Lane::Display, b"OK\r\n".to_vec()),
+        (Channel::Controller, b"\x010A0C06\x020060\x03?\r".to_vec()),
+        (Channel::Display, b"OK\r\n".to_vec()),
     ];
-    record_events(|feed| {
-        let id = feed.open(Stream::serial("COM3"));
-        feed.learn(id, Fact::BothSides);
-        for (step, (lane, bytes)) in (1..).zip(traffic) {
+    record_events(|sink| {
+        let id = sink.open(Stream::serial("COM3"));
+        sink.learn(id, Fact::BothSides);
+        for (step, (channel, bytes)) in (1..).zip(traffic) {
             let time = Some(Time::utc((1_773_740_460 + 6 * step as i64) * SECOND));
-            feed.data(
+            sink.data(
                 id,
-                lane,
-                Stamp { time, origin: Origin::Line(step), file: 0 },
+                channel,
+                Position { time, origin: Origin::Line(step), file: 0 },
                 &bytes,
                 Ending::Open,
             );

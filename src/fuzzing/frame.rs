@@ -1,8 +1,8 @@
 //! The frame parser, on the bytes of one direction.
 
 use super::audit::{check_outputs, record_events};
-use crate::event::{Ending, Lane, Origin, Stamp, Stream};
-use crate::protocol::{Frame, Framer, Part, Piece};
+use crate::event::{Channel, Ending, Origin, Position, Stream};
+use crate::protocol::{Frame, FramePart, Framer, Piece};
 
 /// The manuals' example: backlight to 100 on monitor 1.
 const GOOD: &[u8] = b"\x010A0E0A\x0200100064\x03\x77\r";
@@ -24,10 +24,10 @@ pub fn check(data: &[u8]) {
     let survives = matches!(last, Some(Piece::Frame(frame)) if frame.bytes() == GOOD);
     assert!(survives, "damage costs the next good frame: {last:?}");
 
-    check_outputs(&record_events(|feed| {
-        let id = feed.open(Stream::serial("serial"));
-        let at = Stamp { time: None, origin: Origin::Offset(0), file: 0 };
-        feed.data(id, Lane::Unknown(0), at, data, Ending::Open);
+    check_outputs(&record_events(|sink| {
+        let id = sink.open(Stream::serial("serial"));
+        let at = Position { time: None, origin: Origin::Offset(0), file: 0 };
+        sink.data(id, Channel::Unknown(0), at, data, Ending::Open);
     }));
 }
 
@@ -41,11 +41,22 @@ fn byte_by_byte(data: &[u8]) -> Vec<Vec<u8>> {
 }
 
 fn check_frame(frame: &Frame<'_>) {
-    use Part::*;
-    assert_eq!(frame.is_sound(), is_valid(frame.bytes()), "{frame:?}");
+    use FramePart::*;
+    assert_eq!(frame.is_valid(), is_valid(frame.bytes()), "{frame:?}");
 
-    let parts =
-        [Soh, Reserved, Destination, Source, Kind, Length, Stx, Payload, Etx, Bcc, Delimiter];
+    let parts = [
+        Soh,
+        Reserved,
+        Destination,
+        Source,
+        MessageType,
+        Length,
+        Stx,
+        Payload,
+        Etx,
+        Bcc,
+        Delimiter,
+    ];
     let claimed = parts.into_iter().flat_map(|part| frame.range(part));
     let mut places: Vec<_> = claimed.chain(frame.stray_byte()).collect();
     places.sort_unstable();

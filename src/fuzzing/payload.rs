@@ -4,13 +4,15 @@ use super::audit::assert_printable;
 use crate::lab::simulator::Chain;
 use crate::protocol::catalog::{Field, Form, Layout};
 use crate::protocol::wire::{self, MAX_PAYLOAD};
-use crate::protocol::{Frame, Kind, Message, Role, Subject, Value, encode};
+use crate::protocol::{Frame, Message, MessageType, Role, Subject, Value, encode};
 use crate::time::Time;
 
 /// The first byte of `data` is the message type, and the rest is the payload.
 pub fn check(data: &[u8]) {
     let Some((&kind, payload)) = data.split_first() else { return };
-    let Some(kind) = Kind::from_byte(kind).filter(|_| payload.len() <= MAX_PAYLOAD) else { return };
+    let Some(kind) = MessageType::from_byte(kind).filter(|_| payload.len() <= MAX_PAYLOAD) else {
+        return;
+    };
     let message = Message::of(kind, payload);
     assert_printable(&message.summary());
     simulate(kind, &message);
@@ -20,7 +22,7 @@ pub fn check(data: &[u8]) {
             end <= field.range.start && field.range.end <= payload.len(),
             "{field:?} is astray"
         );
-        assert_printable(&field.spoken());
+        assert_printable(&field.formatted());
         end = field.range.end;
     }
     if let Some(layout) = message.layout().filter(|it| it.fits(payload) && message.flaw().is_none())
@@ -29,7 +31,7 @@ pub fn check(data: &[u8]) {
     }
 }
 
-fn round_trip(kind: Kind, message: &Message<'_>, layout: &Layout) {
+fn round_trip(kind: MessageType, message: &Message<'_>, layout: &Layout) {
     let payload = message.payload();
     // A list that is padded with NULs is shown raw, and raw text is not for encoding.
     let is_text = layout.tail.is_some_and(|it| matches!(it.form, Form::RawText | Form::HexText));
@@ -58,14 +60,14 @@ fn values(message: &Message<'_>) -> Vec<(&'static str, Value)> {
 }
 
 /// Whatever is asked, the simulator answers it with frames that have nothing wrong with them.
-fn simulate(kind: Kind, request: &Message<'_>) {
+fn simulate(kind: MessageType, request: &Message<'_>) {
     let bytes = wire::assemble(b'A', b'0', kind as u8, request.payload());
     let replies = Chain::new([1], &[]).answer(&Frame::parse(&bytes), Time::utc(0));
     assert_eq!(replies.is_empty(), request.role() != Role::Request, "only requests are answered");
     for (index, reply) in replies.iter().enumerate() {
         let frame = Frame::parse(&reply.bytes);
         let reply = Message::decode(&frame);
-        assert!(frame.is_sound() && reply.flaw().is_none(), "the simulator sends {frame:?}");
+        assert!(frame.is_valid() && reply.flaw().is_none(), "the simulator sends {frame:?}");
         assert!(index > 0 || reply.role() == Role::Null || reply.subject() == request.subject());
     }
 }

@@ -1,13 +1,13 @@
 //! The errors of several files, so that one bad file does not lose the others.
 
 use super::Error;
-use crate::event::{Feed, Note};
+use crate::event::{EventSink, Note};
 
 /// Keeps the first error for the end of the source, and turns any later one into a warning.
 #[derive(Default)]
-pub struct Faults(Option<Error>);
+pub struct DeferredError(Option<Error>);
 
-impl Faults {
+impl DeferredError {
     /// Gives the value of `outcome`, or keeps its error.
     ///
     /// # Errors
@@ -16,12 +16,12 @@ impl Faults {
     pub fn check<T>(
         &mut self,
         outcome: Result<T, Error>,
-        feed: &mut Feed,
+        sink: &mut EventSink,
     ) -> Result<Option<T>, Error> {
         match outcome {
             Ok(value) => return Ok(Some(value)),
             Err(Error::Stopped) => return Err(Error::Stopped),
-            Err(error) if self.0.is_some() => feed.note(Note::Warning(error.to_string())),
+            Err(error) if self.0.is_some() => sink.note(Note::Warning(error.to_string())),
             Err(error) => self.0 = Some(error),
         }
         Ok(None)

@@ -13,7 +13,7 @@ mod options;
 pub mod recording;
 
 pub use error::Error;
-use faults::Faults;
+use faults::DeferredError;
 pub use open::read;
 pub use opened::{Blocking, ByteSource, Fill, Opened};
-pub use options::{DateOrder, Format, Options};
+pub use options::{DateOrder, InputFormat, ReadOptions};

@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
-use super::{Error, Options};
-use crate::event::Feed;
+use super::{Error, ReadOptions};
+use crate::event::EventSink;
 use crate::source::file::identify;
 
 /// Reads one file of any kind to its end. `name` is for messages.
@@ -14,9 +14,9 @@ use crate::source::file::identify;
 pub fn read(
     name: &str,
     reader: impl Read + Send + 'static,
-    options: &Options,
-    feed: &mut Feed,
+    options: &ReadOptions,
+    sink: &mut EventSink,
 ) -> Result<(), Error> {
-    let outcome = identify(name, 0, reader, false, options)?.read(feed);
-    feed.flush().and(outcome)
+    let outcome = identify(name, 0, reader, false, options)?.read(sink);
+    sink.flush().and(outcome)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
-use super::Options;
+use super::ReadOptions;
 
 /// An input whose compression has been undone.
 pub struct Opened {
@@ -17,7 +17,7 @@ pub struct Opened {
     pub reader: Box<dyn ByteSource + Send>,
     /// Bytes taken from the file so far, before decompression.
     pub consumed: Arc<AtomicU64>,
-    pub options: Options,
+    pub options: ReadOptions,
 }
 
 /// Where a reader gets its bytes. The source measures any waiting, so no reader needs a clock.

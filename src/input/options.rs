@@ -1,25 +1,25 @@
 //! What the user may say about an input. All of it is optional.
 
-use crate::source::Stop;
+use crate::source::StopFlag;
 
 /// How to read files.
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+pub struct ReadOptions {
     /// A port to treat like 7142, whatever it carries.
     pub port: Option<u16>,
     /// Overrides detection.
-    pub format: Format,
+    pub format: InputFormat,
     /// Settles dates such as 03/04/2026.
     pub date_order: Option<DateOrder>,
     /// Wait at the end of the file for more.
     pub follow: bool,
     /// Ends the waiting for more. Each [`Source`](crate::source::Source) puts its own here.
-    pub stop: Stop,
+    pub stop: StopFlag,
 }
 
 /// The kind of an input file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
+pub enum InputFormat {
     /// Detect it by content
     #[default]
     Auto,

@@ -3,8 +3,8 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use crate::event::{Close, Endpoints, Fact, Lane, Stream};
-use crate::live::queue::{Queue, Watch};
+use crate::event::{Channel, Close, Endpoints, Fact, Stream};
+use crate::live::queue::{Queue, StreamTap};
 use crate::live::{Endpoint, Link};
 use crate::protocol::{Frame, Framer, Piece};
 
@@ -13,21 +13,21 @@ const PATIENCE: Duration = Duration::from_millis(50);
 /// After this much silence, a frame that has its CR is complete, whatever its length says.
 const SETTLED: Duration = Duration::from_millis(150);
 
-pub struct Terminal {
+pub struct Peer {
     link: Link,
     queue: Queue,
-    watch: Watch,
+    watch: StreamTap,
     /// The side that we play, and the other.
-    ours: Lane,
-    theirs: Lane,
+    ours: Channel,
+    theirs: Channel,
     /// Whether it is TCP. A line that fails has not been reset by anyone.
     is_connection: bool,
     framer: Framer<Instant>,
 }
 
-impl Terminal {
-    pub fn new(link: Link, endpoint: &Endpoint, ours: Lane, queue: &Queue) -> Self {
-        let is_controller = ours == Lane::Controller;
+impl Peer {
+    pub fn new(link: Link, endpoint: &Endpoint, ours: Channel, queue: &Queue) -> Self {
+        let is_controller = ours == Channel::Controller;
         let watch = match link.addresses() {
             Some((here, there)) => {
                 let (controller, display) =
@@ -37,7 +37,7 @@ impl Terminal {
             }
             None => queue.watch(Stream::serial(endpoint.place()), &[Fact::BothSides]),
         };
-        let theirs = if is_controller { Lane::Display } else { Lane::Controller };
+        let theirs = if is_controller { Channel::Display } else { Channel::Controller };
         let is_connection = link.addresses().is_some();
         Self {
             link,

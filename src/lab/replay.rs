@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::controller::Errand;
+use super::controller::PlannedRequest;
 use crate::analysis::Code;
 use crate::protocol::Address;
 use crate::text::counted;
@@ -70,21 +70,21 @@ pub struct LeftOut {
 }
 
 /// Leaves only the exchanges whose request is to be sent, and gives an errand for each.
-pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<Errand>, LeftOut) {
+pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<PlannedRequest>, LeftOut) {
     let (mut errands, mut left_out) = (Vec::new(), LeftOut::default());
     transcript.retain(|transcript, exchange| {
         let Some(id) = exchange.request else { return false };
         let (frame, message) = (transcript.frame(id), transcript.message(id));
-        let is_intact = frame.is_sound()
+        let is_intact = frame.is_valid()
             && message.flaw().is_none()
             && frame.source() == Some(Address::CONTROLLER);
         let reason = match () {
-            () if !frame.is_sound() && exchange.findings.has(Code::CaptureGap) => {
+            () if !frame.is_valid() && exchange.findings.has(Code::CaptureGap) => {
                 &mut left_out.incomplete
             }
             () if allow_writes || (is_intact && message.is_read()) => {
                 let replies = Some(exchange.replies.len());
-                errands.push(Errand { bytes: frame.bytes().to_vec(), replies });
+                errands.push(PlannedRequest { bytes: frame.bytes().to_vec(), replies });
                 return true;
             }
             () if is_intact => &mut left_out.writes,

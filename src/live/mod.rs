@@ -27,7 +27,7 @@ const PATIENCE: Duration = Duration::from_millis(200);
 const READ_SIZE: usize = 16 << 10;
 
 /// A device that traffic can be taken from.
-pub struct Device {
+pub struct DeviceListing {
     /// As the command line wants it.
     pub name: String,
     pub description: String,

@@ -9,9 +9,11 @@ use std::thread;
 use rustc_hash::FxHashMap;
 
 use super::TICK_PERIOD;
-use crate::event::{Close, Ending, Fact, Feed, Lane, Loss, Note, Origin, Stamp, Stream, StreamId};
+use crate::event::{
+    Channel, Close, Ending, EventSink, Fact, Loss, Note, Origin, Position, Stream, StreamId,
+};
 use crate::input::Error;
-use crate::source::{About, Source, Stop};
+use crate::source::{Source, SourceInfo, StopFlag};
 use crate::time::Time;
 
 /// How far the analysis may fall behind, in bytes of memory.
@@ -23,20 +25,20 @@ const ITEMS_IN_BATCH: u32 = 32;
 #[derive(Clone, Default)]
 pub struct Queue {
     state: Arc<Mutex<State>>,
-    stop: Stop,
+    stop: StopFlag,
 }
 
 /// One stream's way into the queue. Dropping it ends the stream, if it was [closed](Self::close).
-pub struct Watch {
+pub struct StreamTap {
     queue: Queue,
     key: u64,
 }
 
 enum Item {
     Open(u64, Arc<Stream>, &'static [Fact]),
-    Data(u64, Lane, Stamp, Box<[u8]>),
-    Gap(u64, Lane, Stamp, Option<u32>, Loss),
-    End(u64, Stamp, Close),
+    Data(u64, Channel, Position, Box<[u8]>),
+    Gap(u64, Channel, Position, Option<u32>, Loss),
+    End(u64, Position, Close),
     Note(Note),
 }
 
@@ -57,7 +59,7 @@ struct Watched {
     /// Its `Open`, until there is room for it.
     opening: Option<Item>,
     /// For each lane that has overflowed, since when and by how many bytes.
-    lost: Vec<(Lane, Stamp, u64)>,
+    lost: Vec<(Channel, Position, u64)>,
     close: Option<Close>,
 }
 
@@ -65,8 +67,8 @@ impl Queue {
     /// Starts a source that delivers what is put into this queue.
     pub fn source(&self, name: String) -> Source {
         let queue = self.clone();
-        let about = About { names: vec![name], size: None, live: true };
-        Source::spawn(about, move |feed| queue.pump(feed)).stopped_by(self.stop.clone())
+        let about = SourceInfo { names: vec![name], size: None, live: true };
+        Source::spawn(about, move |sink| queue.pump(sink)).stopped_by(self.stop.clone())
     }
 
     pub fn is_wanted(&self) -> bool {
@@ -79,7 +81,7 @@ impl Queue {
         self.stop.set();
     }
 
-    pub fn watch(&self, stream: Stream, facts: &'static [Fact]) -> Watch {
+    pub fn watch(&self, stream: Stream, facts: &'static [Fact]) -> StreamTap {
         let mut state = self.lock();
         state.next_key += 1;
         let key = state.next_key;
@@ -88,7 +90,7 @@ impl Queue {
             state.push(open);
         }
         state.streams.insert(key, Watched { opening, lost: Vec::new(), close: None });
-        Watch { queue: self.clone(), key }
+        StreamTap { queue: self.clone(), key }
     }
 
     pub fn note(&self, note: Note) {
@@ -103,23 +105,23 @@ impl Queue {
     }
 
     /// It looks in by the clock and is never woken, which keeps system calls out of forwarding.
-    fn pump(&self, feed: &mut Feed) -> Result<(), Error> {
+    fn pump(&self, sink: &mut EventSink) -> Result<(), Error> {
         let mut ids = FxHashMap::default();
         loop {
             let is_last = !self.is_wanted();
             let (items, now) = {
                 let mut state = self.lock();
-                feed.totals.bytes = state.bytes;
+                sink.totals.bytes = state.bytes;
                 (state.drain(), state.now())
             };
             for (item, count) in items.into_iter().zip(1..) {
-                item.feed(&mut ids, feed);
+                item.sink(&mut ids, sink);
                 if count % ITEMS_IN_BATCH == 0 {
-                    feed.flush()?;
+                    sink.flush()?;
                 }
             }
-            feed.tick(now, true);
-            feed.flush()?;
+            sink.tick(now, true);
+            sink.flush()?;
             if is_last {
                 return self.lock().failure.take().map_or(Ok(()), Err);
             }
@@ -128,26 +130,26 @@ impl Queue {
     }
 }
 
-impl Watch {
-    pub fn data(&self, lane: Lane, bytes: &[u8]) {
+impl StreamTap {
+    pub fn data(&self, channel: Channel, bytes: &[u8]) {
         let mut state = self.queue.lock();
         let (at, size) = (state.now(), bytes.len() as u64);
         state.bytes += size;
         if state.is_full() {
-            state.lose(self.key, lane, at, size);
+            state.lose(self.key, channel, at, size);
         } else {
-            state.push(Item::Data(self.key, lane, at, bytes.into()));
+            state.push(Item::Data(self.key, channel, at, bytes.into()));
         }
     }
 
-    /// Says that `lane` cannot be heard just now.
-    pub fn gap(&self, lane: Lane) {
+    /// Says that `channel` cannot be heard just now.
+    pub fn gap(&self, channel: Channel) {
         let mut state = self.queue.lock();
         let at = state.now();
         if state.is_full() {
-            state.lose(self.key, lane, at, 0);
+            state.lose(self.key, channel, at, 0);
         } else {
-            state.push(Item::Gap(self.key, lane, at, None, Loss::Capture));
+            state.push(Item::Gap(self.key, channel, at, None, Loss::Capture));
         }
     }
 
@@ -156,7 +158,7 @@ impl Watch {
     pub fn close(&self, close: Close) {
         if let Some(watched) = self.queue.lock().streams.get_mut(&self.key) {
             watched.close = match (watched.close, close) {
-                (Some(Close::Closed(Lane::Controller)), Close::Reset(Lane::Controller)) => {
+                (Some(Close::Closed(Channel::Controller)), Close::Reset(Channel::Controller)) => {
                     Some(Close::Abandoned)
                 }
                 (Some(Close::Closed(first)), Close::Reset(by)) if by != first => Some(close),
@@ -166,7 +168,7 @@ impl Watch {
     }
 }
 
-impl Drop for Watch {
+impl Drop for StreamTap {
     fn drop(&mut self) {
         let mut state = self.queue.lock();
         let Some(mut watched) = state.streams.remove(&self.key) else { return };
@@ -181,8 +183,8 @@ impl Drop for Watch {
 
 impl State {
     /// Taken under the lock, so that times rise in the order of the queue.
-    fn now(&self) -> Stamp {
-        Stamp { time: Some(Time::now()), origin: Origin::Offset(self.bytes), file: 0 }
+    fn now(&self) -> Position {
+        Position { time: Some(Time::now()), origin: Origin::Offset(self.bytes), file: 0 }
     }
 
     fn is_full(&self) -> bool {
@@ -200,11 +202,11 @@ impl State {
         self.items.push(item);
     }
 
-    fn lose(&mut self, key: u64, lane: Lane, at: Stamp, size: u64) {
+    fn lose(&mut self, key: u64, channel: Channel, at: Position, size: u64) {
         let Some(Watched { lost, .. }) = self.streams.get_mut(&key) else { return };
-        match lost.iter_mut().find(|loss| loss.0 == lane) {
+        match lost.iter_mut().find(|loss| loss.0 == channel) {
             Some((.., total)) => *total += size,
-            None => lost.push((lane, at, size)),
+            None => lost.push((channel, at, size)),
         }
     }
 
@@ -224,30 +226,30 @@ impl State {
 impl Watched {
     /// What it could not say while the queue was full.
     fn overdue(&mut self, key: u64) -> impl Iterator<Item = Item> {
-        let gaps = self.lost.drain(..).map(move |(lane, at, size)| {
-            Item::Gap(key, lane, at, u32::try_from(size).ok().filter(|&size| size > 0), OVERFLOW)
+        let gaps = self.lost.drain(..).map(move |(channel, at, size)| {
+            Item::Gap(key, channel, at, u32::try_from(size).ok().filter(|&size| size > 0), OVERFLOW)
         });
         self.opening.take().into_iter().chain(gaps)
     }
 }
 
 impl Item {
-    fn feed(self, ids: &mut FxHashMap<u64, StreamId>, feed: &mut Feed) {
+    fn sink(self, ids: &mut FxHashMap<u64, StreamId>, sink: &mut EventSink) {
         match self {
             Self::Open(key, stream, facts) => {
-                let id = feed.open(stream);
-                facts.iter().for_each(|&fact| feed.learn(id, fact));
+                let id = sink.open(stream);
+                facts.iter().for_each(|&fact| sink.learn(id, fact));
                 ids.insert(key, id);
             }
-            Self::Data(key, lane, at, bytes) => {
-                feed.data(ids[&key], lane, at, &bytes, Ending::Open);
+            Self::Data(key, channel, at, bytes) => {
+                sink.data(ids[&key], channel, at, &bytes, Ending::Open);
             }
-            Self::Gap(key, lane, at, size, loss) => feed.gap(ids[&key], lane, at, size, loss),
+            Self::Gap(key, channel, at, size, loss) => sink.gap(ids[&key], channel, at, size, loss),
             Self::End(key, at, close) => {
-                feed.end(ids[&key], at, close);
+                sink.end(ids[&key], at, close);
                 ids.remove(&key);
             }
-            Self::Note(note) => feed.note(note),
+            Self::Note(note) => sink.note(note),
         }
     }
 }
@@ -265,10 +267,10 @@ mod tests {
     fn what_does_not_fit_is_counted_in_one_gap() {
         let queue = Queue::default();
         let first = queue.watch(Stream::serial("first"), &[]);
-        first.data(Lane::Controller, &vec![0; MAX_BACKLOG]);
-        (0..1000).for_each(|_| first.data(Lane::Display, b"12345"));
+        first.data(Channel::Controller, &vec![0; MAX_BACKLOG]);
+        (0..1000).for_each(|_| first.data(Channel::Display, b"12345"));
         let late = queue.watch(Stream::serial("late"), &[]);
-        late.data(Lane::Controller, b"12");
+        late.data(Channel::Controller, b"12");
         drop(queue.watch(Stream::serial("brief"), &[]));
 
         let items = queue.lock().drain();
@@ -276,14 +278,14 @@ mod tests {
             &items[..],
             [
                 Item::Open(1, ..),
-                Item::Data(1, Lane::Controller, ..),
-                Item::Gap(1, Lane::Display, _, Some(5000), OVERFLOW),
+                Item::Data(1, Channel::Controller, ..),
+                Item::Gap(1, Channel::Display, _, Some(5000), OVERFLOW),
                 Item::Open(2, ..),
-                Item::Gap(2, Lane::Controller, _, Some(2), OVERFLOW),
+                Item::Gap(2, Channel::Controller, _, Some(2), OVERFLOW),
                 Item::Note(Note::Warning(text)),
             ] if text.ends_with("not decoded: 1")
         ));
-        late.data(Lane::Controller, b"3");
+        late.data(Channel::Controller, b"3");
         assert!(matches!(queue.lock().drain()[..], [Item::Data(2, ..)]));
     }
 }

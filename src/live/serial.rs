@@ -5,7 +5,7 @@ use std::io;
 use serialport::{ErrorKind, SerialPortInfo, SerialPortType};
 
 use super::link::WRITE_PATIENCE;
-use super::{Device, Link};
+use super::{DeviceListing, Link};
 use crate::input::Error;
 
 /// The speed of every display's RS-232 port. The rest is 8N1, with no flow control.
@@ -28,7 +28,7 @@ pub(super) fn open(name: &str, baud: u32) -> Result<Link, Error> {
     })
 }
 
-pub fn list() -> Result<Vec<Device>, Error> {
+pub fn list() -> Result<Vec<DeviceListing>, Error> {
     // The crate panics where this is missing, as it is in some containers.
     if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
         return Ok(Vec::new());
@@ -39,7 +39,7 @@ pub fn list() -> Result<Vec<Device>, Error> {
     Ok(devices)
 }
 
-fn describe(port: SerialPortInfo) -> Device {
+fn describe(port: SerialPortInfo) -> DeviceListing {
     let description = match port.port_type {
         SerialPortType::UsbPort(usb) => {
             let id = format!("USB {:04x}:{:04x}", usb.vid, usb.pid);
@@ -49,5 +49,5 @@ fn describe(port: SerialPortInfo) -> Device {
         SerialPortType::BluetoothPort => "Bluetooth".to_owned(),
         SerialPortType::PciPort | SerialPortType::Unknown => String::new(),
     };
-    Device { name: port.port_name, description }
+    DeviceListing { name: port.port_name, description }
 }

@@ -5,15 +5,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use super::line::{Heard, Line};
-use super::queue::{Queue, Watch};
-use crate::event::{Fact, Lane, Note, Stream};
+use super::queue::{Queue, StreamTap};
+use crate::event::{Channel, Fact, Note, Stream};
 use crate::input::Error;
 use crate::protocol::wire::CR;
 use crate::source::Source;
 
 struct Tap {
     lines: Vec<(Line, AtomicBool)>,
-    watch: Watch,
+    watch: StreamTap,
 }
 
 /// Reads `ports` as one stream. Which of them hears which side does not matter.
@@ -36,25 +36,27 @@ impl Tap {
         let (line, is_unplugged) = &self.lines[index];
         line.listen(queue, |heard| match heard {
             Heard::Bytes(bytes) => {
-                self.watch.data(lane(index), bytes);
+                self.watch.data(channel(index), bytes);
                 // The reply to this frame may go by unheard, and must not be missed as a fault.
                 if bytes.contains(&CR) {
-                    self.deaf_lanes().for_each(|lane| self.watch.gap(lane));
+                    self.deaf_lanes().for_each(|channel| self.watch.gap(channel));
                 }
             }
             Heard::Unplugged => {
                 is_unplugged.store(true, Ordering::Relaxed);
-                self.watch.gap(lane(index));
+                self.watch.gap(channel(index));
             }
             Heard::Back => is_unplugged.store(false, Ordering::Relaxed),
         });
     }
 
-    fn deaf_lanes(&self) -> impl Iterator<Item = Lane> {
-        (0..self.lines.len()).filter(|&index| self.lines[index].1.load(Ordering::Relaxed)).map(lane)
+    fn deaf_lanes(&self) -> impl Iterator<Item = Channel> {
+        (0..self.lines.len())
+            .filter(|&index| self.lines[index].1.load(Ordering::Relaxed))
+            .map(channel)
     }
 }
 
-fn lane(index: usize) -> Lane {
-    Lane::Unknown(index as u8)
+fn channel(index: usize) -> Channel {
+    Channel::Unknown(index as u8)
 }

@@ -7,8 +7,8 @@ use std::cell::Cell;
 
 use super::item::Bare;
 use super::list::{AFFIXES, Digits, strip};
-use super::{Escape, List, Spelling};
-use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address, sound_header};
+use super::{ByteFormat, Escape, List};
+use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address, valid_header};
 
 /// Enough text for a header in the most wordy spelling.
 const WINDOW: usize = 120;
@@ -32,14 +32,14 @@ const MAY_BE_SOH: [bool; 256] = {
 pub struct Found {
     /// The start of the number or escape that holds its SOH.
     pub start: usize,
-    pub spelling: Spelling,
+    pub spelling: ByteFormat,
 }
 
 /// The first frame in `text` that has enough of a header to be sure of.
 pub fn find(text: &[u8]) -> Option<Found> {
     let mut bytes = Vec::new();
     let tries = Cell::new(0);
-    let mut confirm = |start: usize, spelling: Spelling| {
+    let mut confirm = |start: usize, spelling: ByteFormat| {
         tries.set(tries.get() + 1);
         let window = &text[start..text.len().min(start + WINDOW)];
         bytes.clear();
@@ -48,8 +48,8 @@ pub fn find(text: &[u8]) -> Option<Found> {
         let is_frame = match spelling {
             // The frame may start within the group. Words in the wrong order can come close to a
             // header, so only a sound one counts.
-            Spelling::List(List { digits: Digits::Group(..=4) | Digits::Word, .. }) => {
-                (0..bytes.len().min(4)).any(|skip| sound_header(&bytes[skip..]).is_ok())
+            ByteFormat::List(List { digits: Digits::Group(..=4) | Digits::Word, .. }) => {
+                (0..bytes.len().min(4)).any(|skip| valid_header(&bytes[skip..]).is_ok())
             }
             _ => is_header(&bytes),
         };
@@ -58,12 +58,12 @@ pub fn find(text: &[u8]) -> Option<Found> {
     let candidates = text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
     candidates.take_while(|_| tries.get() < MAX_FALSE_STARTS).find_map(|(at, &next)| match next {
         b'1' => around_one(text, at, &mut confirm),
-        SOH | 0xE2 => confirm(at, Spelling::Text(Escape::None)),
-        b'^' => confirm(at, Spelling::Text(Escape::Caret)),
+        SOH | 0xE2 => confirm(at, ByteFormat::Text(Escape::None)),
+        b'^' => confirm(at, ByteFormat::Text(Escape::Caret)),
         b'S' | b's' if matches!(text[at..], [_, b'O' | b'o', b'H' | b'h', ..]) => {
             around_name(text, at, &mut confirm)
         }
-        b'A' if matches!(text[at..], [_, b'T', b'A'..=b'D', ..]) => confirm(at, Spelling::Base64),
+        b'A' if matches!(text[at..], [_, b'T', b'A'..=b'D', ..]) => confirm(at, ByteFormat::Base64),
         _ => None,
     })
 }
@@ -88,7 +88,7 @@ fn is_header(bytes: &[u8]) -> bool {
     }
 }
 
-type Confirm<'a> = dyn FnMut(usize, Spelling) -> Option<Found> + 'a;
+type Confirm<'a> = dyn FnMut(usize, ByteFormat) -> Option<Found> + 'a;
 
 /// Tries the spellings in which the `1` at `one` is the last digit of SOH.
 fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
@@ -104,7 +104,7 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
             if escape.parse(&text[start..]).is_some_and(|(byte, _)| byte == SOH)
                 && let Some(found) = confirm(
                     start,
-                    Spelling::Text(
+                    ByteFormat::Text(
                         escape.as_meant_in(&text[start..text.len().min(start + 8 * WINDOW)]),
                     ),
                 )
@@ -114,7 +114,7 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
         }
     }
     if zeros == 2 && digits > 0 && rest.starts_with(b"   0") {
-        return confirm(digits - 1, Spelling::Cells);
+        return confirm(digits - 1, ByteFormat::Cells);
     }
     listed(text, digits, one, confirm)
         .or_else(|| (zeros > 0).then(|| grouped(text, one, confirm))?)
@@ -147,15 +147,15 @@ fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> 
         let separator = rest.get(spaces).copied().filter(|next| b",;:-.|_\t".contains(next));
         let list = |digits| {
             let spaces = if separator.is_some() { 1 } else { spaces.min(MAX_SPACES) };
-            Spelling::List(List { digits, prefix, suffix, separator, spaces })
+            ByteFormat::List(List { digits, prefix, suffix, separator, spaces })
         };
         let hex = if digits == one { Digits::Unpadded } else { Digits::Pair };
-        let items = |bare| Spelling::Items { separator: separator.unwrap_or(b' '), bare };
+        let items = |bare| ByteFormat::Items { separator: separator.unwrap_or(b' '), bare };
         let bare = if digits == one { Bare::Decimal } else { Bare::Hex };
         // Right-aligned decimal numbers have wider gaps before the short ones.
         let decimal = match list(Digits::Decimal) {
-            Spelling::List(list) if spaces > 1 => {
-                Spelling::List(List { spaces: spaces + 1, ..list })
+            ByteFormat::List(list) if spaces > 1 => {
+                ByteFormat::List(List { spaces: spaces + 1, ..list })
             }
             spelling => spelling,
         };
@@ -169,7 +169,7 @@ fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> 
     let is_hex = |next: &&u8| next.is_ascii_hexdigit();
     let start = one - text[..one].iter().rev().take(9).take_while(is_hex).count();
     let size = text[start..].iter().take(10).take_while(is_hex).count();
-    let list = |digits| Spelling::List(List { digits, ..List::SPACED });
+    let list = |digits| ByteFormat::List(List { digits, ..List::SPACED });
     match size {
         ..4 => None,
         4 => confirm(start, list(Digits::Group(2))).or_else(|| confirm(start, list(Digits::Word))),
@@ -177,7 +177,7 @@ fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> 
         _ if text[one..].starts_with(b"130") => {
             let start = one.checked_sub(1)?;
             let prefix = if text[..start].ends_with(b"0x") { "0x" } else { "" };
-            confirm(start - prefix.len(), Spelling::List(List { prefix, ..List::PACKED }))
+            confirm(start - prefix.len(), ByteFormat::List(List { prefix, ..List::PACKED }))
         }
         _ => None,
     }
@@ -188,8 +188,8 @@ fn around_name(text: &[u8], name: usize, confirm: &mut Confirm<'_>) -> Option<Fo
     let open = text[..name].last().copied().filter(|open| b"<[{(".contains(open));
     let start = name - usize::from(open.is_some());
     let separator = *text.get(name + 3 + usize::from(open.is_some()))?;
-    let escaped = open.map(|open| Spelling::Text(Escape::Bracket(open)));
-    let items = [Bare::Hex, Bare::Text].map(|bare| Spelling::Items { separator, bare });
+    let escaped = open.map(|open| ByteFormat::Text(Escape::Bracket(open)));
+    let items = [Bare::Hex, Bare::Text].map(|bare| ByteFormat::Items { separator, bare });
     let items = items.into_iter().filter(|_| b" ,-".contains(&separator));
     items.chain(escaped).find_map(|spelling| confirm(start, spelling))
 }

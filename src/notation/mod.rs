@@ -19,7 +19,7 @@ pub use escape::{Escape, closing};
 pub use find::{find, has_header};
 pub use list::List;
 pub use paste::{Pasted, read};
-pub use spelling::Spelling;
+pub use spelling::ByteFormat;
 pub use style::Style;
 pub use undo::undo;
 pub use write::Notation;

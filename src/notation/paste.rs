@@ -7,7 +7,7 @@ mod tests;
 
 use std::ops::Range;
 
-use super::{Spelling, Style, find, has_header, source};
+use super::{ByteFormat, Style, find, has_header, source};
 use crate::protocol::wire::{CR, SOH};
 
 /// The bytes that a text spells.
@@ -98,7 +98,7 @@ fn in_log_line(text: &[u8]) -> Option<Result<Pasted, Fault>> {
         bytes.last() == Some(&CR) || closer.is_some() && rest.get(size) == closer.as_ref();
     let is_whole =
         is_closed && find(&rest[size..]).is_none() || rest[size..].trim_ascii().is_empty();
-    if is_whole && matches!(found.spelling, Spelling::Base64 | Spelling::Cells) {
+    if is_whole && matches!(found.spelling, ByteFormat::Base64 | ByteFormat::Cells) {
         return Some(Ok(Pasted { bytes, placeholders: Vec::new(), style: Style::hex("", " ") }));
     }
     let is_apart = !before.last().is_some_and(u8::is_ascii_alphanumeric);

@@ -10,7 +10,7 @@ use super::{Escape, List};
 const CELL: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Spelling {
+pub enum ByteFormat {
     List(List),
     Text(Escape),
     /// `$01,'0A0A06',$02` or `SOH-'0'-'A'`.
@@ -23,7 +23,7 @@ pub enum Spelling {
     Base64,
 }
 
-impl Spelling {
+impl ByteFormat {
     /// Those that can be told from prose without the start of a frame to go by.
     pub const PLAIN: [Self; 15] = [
         Self::List(List::SPACED),

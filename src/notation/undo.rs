@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::list::Digits;
-use super::{List, Spelling, find};
-use crate::protocol::wire::{CR, HEADER_SIZE, SOH, TRAILER_SIZE, sound_frames};
+use super::{ByteFormat, List, find};
+use crate::protocol::wire::{CR, HEADER_SIZE, SOH, TRAILER_SIZE, valid_frames};
 
 /// The fewest characters that can spell a frame: `^A0A0A04^B0C^C^D^M`.
 const MIN_TEXT: usize = 16;
@@ -78,11 +78,11 @@ fn expand(text: &[u8], cr_follows: bool) -> Option<Undone> {
     found.spelling.decode(&text[found.start..], None, &mut bytes);
     bytes.extend(cr_follows.then_some(CR));
     let mistake = match found.spelling {
-        Spelling::List(List { digits: Digits::Decimal, .. }) => Mistake::DecimalAsText,
-        Spelling::List(List { prefix: "", suffix: "", .. }) => Mistake::HexAsText,
+        ByteFormat::List(List { digits: Digits::Decimal, .. }) => Mistake::DecimalAsText,
+        ByteFormat::List(List { prefix: "", suffix: "", .. }) => Mistake::HexAsText,
         spelling => Mistake::Unexpanded(spelling.name()),
     };
-    Some(Undone { mistake, frame: sound_frames(&bytes).next()?.to_vec() })
+    Some(Undone { mistake, frame: valid_frames(&bytes).next()?.to_vec() })
 }
 
 fn typed_as_decimal(wire: &[u8]) -> Option<Undone> {
@@ -90,7 +90,7 @@ fn typed_as_decimal(wire: &[u8]) -> Option<Undone> {
     let start = memchr::memchr_iter(SOH, wire).find(starts)?;
     let as_hex = |number: u8| if number < 100 { number / 10 * 16 + number % 10 } else { number };
     let mut bytes: Vec<u8> = wire[start..].iter().map(|&number| as_hex(number)).collect();
-    let (_, payload) = crate::protocol::wire::sound_header(&bytes).ok()?;
+    let (_, payload) = crate::protocol::wire::valid_header(&bytes).ok()?;
     // A byte with a letter in it cannot be typed in decimal. Visual Basic reads `0D` as zero, and
     // others make its author write 13.
     let last = HEADER_SIZE + payload + TRAILER_SIZE - 1;
@@ -98,7 +98,7 @@ fn typed_as_decimal(wire: &[u8]) -> Option<Undone> {
         return None;
     }
     bytes[last] = CR;
-    let frame = sound_frames(&bytes[..=last]).next()?.to_vec();
+    let frame = valid_frames(&bytes[..=last]).next()?.to_vec();
     Some(Undone { mistake: Mistake::HexAsDecimal, frame })
 }
 

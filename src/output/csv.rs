@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{BUFFER_SIZE, Export};
+use super::{BUFFER_SIZE, RecordWriter};
 use crate::analysis::Record;
 use crate::event::Origin;
 use crate::text::printable;
@@ -56,7 +56,7 @@ impl<W: Write> Table<W> {
     }
 }
 
-impl<W: Write> Export for Table<W> {
+impl<W: Write> RecordWriter for Table<W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.header()?;
         self.row(cells(record).map(|cell| inert(&cell)))
@@ -73,7 +73,7 @@ fn cells(record: &Record<'_>) -> [String; COLUMNS.len()] {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
     let (frame, findings) = (record.frame(), record.findings.iter());
-    let fields = record.fields().into_iter().map(|it| format!("{}: {}", it.name, it.spoken()));
+    let fields = record.fields().into_iter().map(|it| format!("{}: {}", it.name, it.formatted()));
     [
         record.n.to_string(),
         record.kind().to_owned(),
@@ -88,7 +88,7 @@ fn cells(record: &Record<'_>) -> [String; COLUMNS.len()] {
         cell(frame.and_then(|frame| frame.destination())),
         cell(frame.and_then(|frame| frame.source())),
         cell(record.monitor()),
-        cell(frame.and_then(|frame| frame.kind()).map(|kind| kind.letter())),
+        cell(frame.and_then(|frame| frame.message_type()).map(|kind| kind.letter())),
         cell(record.message().and_then(|message| message.code())),
         cell(record.name()),
         record.summary(),

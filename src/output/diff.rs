@@ -5,21 +5,21 @@ use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
-use super::Paint;
+use super::Palette;
 use super::jsonl::spell;
 use crate::analysis::Severity;
 use crate::diff::{Change, Comparison, Shift, Tally};
 use crate::protocol::{Address, Frame, Mask, Message, Secrets};
 use crate::text::counted;
 use crate::text::printable;
-use crate::time::spoken;
+use crate::time::format_duration;
 use crate::transcript::{Exchange, Party, Transcript};
 
 /// The text lists this many exchanges, unless all are asked for.
 const MAX_LISTED: usize = 100;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
+pub enum DiffFormat {
     /// A list, display by display
     #[default]
     Text,
@@ -27,11 +27,11 @@ pub enum Format {
     Json,
 }
 
-pub struct Report<'a> {
+pub struct DiffReport<'a> {
     pub comparison: &'a Comparison<'a>,
     /// The names of the old and the new side.
     pub names: [&'a str; 2],
-    pub paint: Paint,
+    pub paint: Palette,
     pub secrets: Secrets,
     pub lists_all: bool,
 }
@@ -40,12 +40,12 @@ pub struct Report<'a> {
 #[derive(Clone, Copy)]
 struct Side<'a>(&'a Transcript, &'a Exchange);
 
-impl<'a> Report<'a> {
-    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
+impl<'a> DiffReport<'a> {
+    pub fn write(&self, format: DiffFormat, out: impl Write) -> io::Result<()> {
         let mut out = io::BufWriter::new(out);
         match format {
-            Format::Text => self.text(&mut out)?,
-            Format::Json => self.json(&mut out)?,
+            DiffFormat::Text => self.text(&mut out)?,
+            DiffFormat::Json => self.json(&mut out)?,
         }
         out.flush()
     }
@@ -85,7 +85,8 @@ impl<'a> Report<'a> {
             )?;
         }
         for Shift { party, old, new, replies } in &found.shifts {
-            let (party, old, new) = (party.to_string(), spoken(*old), spoken(*new));
+            let (party, old, new) =
+                (party.to_string(), format_duration(*old), format_duration(*new));
             let word = paint.severity(Severity::Warning, "latency");
             let party = printable(&party);
             writeln!(
@@ -226,7 +227,7 @@ impl<'a> Side<'a> {
 /// Lists the requests of `transcript`: what a replay of it would send.
 pub fn write_requests(
     transcript: &Transcript,
-    format: Format,
+    format: DiffFormat,
     secrets: Secrets,
     out: impl Write,
 ) -> io::Result<()> {
@@ -234,7 +235,7 @@ pub fn write_requests(
     let requests =
         transcript.exchanges.iter().filter_map(|it| Some((it.n, transcript.frame(it.request?))));
     match format {
-        Format::Text => {
+        DiffFormat::Text => {
             for (n, request) in requests {
                 let address = request.display().map(Address::brief).unwrap_or_default();
                 let (summary, bytes) = (Message::decode(&request).summary(), request.bytes());
@@ -245,7 +246,7 @@ pub fn write_requests(
                 )?;
             }
         }
-        Format::Json => {
+        DiffFormat::Json => {
             let item = |(n, request)| json!({ "n": n, "request": frame(&request, secrets) });
             write_list("{\"requests\":", requests.map(item), &mut out)?;
         }

@@ -3,14 +3,14 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::Paint;
+use super::Palette;
 use super::prose::labelled;
 use super::text::remark;
 use super::tree;
 use super::tree::Row;
 use crate::analysis::{Code, Record, Severity};
 use crate::notation::Style;
-use crate::protocol::{Direction, Frame, Mask, Part, wire};
+use crate::protocol::{Direction, Frame, FramePart, Mask, wire};
 use crate::text::printable;
 
 const BYTES_PER_LINE: usize = 8;
@@ -20,7 +20,7 @@ pub struct Explanation<'a> {
     pub record: &'a Record<'a>,
     /// The notation to write corrected frames in.
     pub style: &'a Style,
-    pub paint: Paint,
+    pub paint: Palette,
     pub width: usize,
 }
 
@@ -107,7 +107,8 @@ impl Explanation<'_> {
         let Some(computed) = self.record.bcc().and_then(|bcc| bcc.computed) else {
             return String::new();
         };
-        let covered = &frame.bytes()[frame.part(Part::Soh).len()..frame.range(Part::Bcc).start];
+        let covered =
+            &frame.bytes()[frame.part(FramePart::Soh).len()..frame.range(FramePart::Bcc).start];
         let sum = format!("{} = {computed:02X}", Mask::default().hex(covered).replace(' ', " ^ "));
         format!(
             "\nThe BCC is the XOR of every byte after SOH, up to and including ETX:\n{}",

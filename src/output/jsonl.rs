@@ -107,7 +107,7 @@ fn meaning(record: &Record<'_>) -> String {
         destination: frame.and_then(|it| it.destination()).map(|it| it.to_string()),
         source: frame.and_then(|it| it.source()).map(|it| it.to_string()),
         monitor: record.monitor(),
-        r#type: frame.and_then(|it| it.kind()).map(|kind| kind.letter()),
+        r#type: frame.and_then(|it| it.message_type()).map(|kind| kind.letter()),
         length: frame.and_then(|it| it.length()),
         code: record.message().and_then(|message| message.code()),
         name: record.name(),

@@ -18,7 +18,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use jsonl::json_line;
-pub use style::Paint;
+pub use style::Palette;
 
 use crate::analysis::Record;
 
@@ -27,7 +27,7 @@ const BUFFER_SIZE: usize = 64 * 1024;
 
 /// A format for records.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
+pub enum RecordFormat {
     /// An aligned listing, a line for each record
     #[default]
     Text,
@@ -41,21 +41,21 @@ pub enum Format {
 
 /// How the text format looks.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Look {
-    pub paint: Paint,
+pub struct TextOptions {
+    pub palette: Palette,
     /// Whether each record is followed by its fields.
     pub verbose: bool,
 }
 
 /// Writes records in one format.
-pub trait Export {
+pub trait RecordWriter {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()>;
 
     /// Hands over all that is buffered. Nothing is written when the exporter is dropped.
     fn flush(&mut self) -> io::Result<()>;
 }
 
-impl Format {
+impl RecordFormat {
     pub const ALL: [Self; 4] = [Self::Text, Self::Jsonl, Self::Csv, Self::Pcapng];
 
     /// The file extensions that imply it, the usual one first.
@@ -74,7 +74,7 @@ impl Format {
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
-    pub fn exporter<'a>(self, out: impl Write + 'a, look: Look) -> Box<dyn Export + 'a> {
+    pub fn writer<'a>(self, out: impl Write + 'a, look: TextOptions) -> Box<dyn RecordWriter + 'a> {
         match self {
             Self::Text => Box::new(Lines::new(text::Listing::new(look), out)),
             Self::Jsonl => Box::new(Lines::new(jsonl::Objects::default(), out)),
@@ -101,7 +101,7 @@ impl<F, W> Lines<F, W> {
     }
 }
 
-impl<F: LineFormat, W: Write> Export for Lines<F, W> {
+impl<F: LineFormat, W: Write> RecordWriter for Lines<F, W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.format.append(record, &mut self.buffer);
         if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }

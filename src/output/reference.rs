@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::Paint;
+use super::Palette;
 use crate::analysis::Code;
 use crate::protocol::Direction;
 use crate::protocol::catalog;
@@ -60,7 +60,7 @@ impl Entry {
     fn columns(self) -> [String; 3] {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
-                let errand = crate::protocol::Subject::Command(command).errand(None);
+                let errand = crate::protocol::Subject::Command(command).action(None);
                 [command.code().to_owned(), command.effect.name().to_owned(), errand]
             }
             Self::Parameter(parameter) => {
@@ -118,7 +118,7 @@ impl Entry {
 pub fn list(
     entries: &[Entry],
     in_full: impl Fn(Entry) -> bool,
-    paint: Paint,
+    paint: Palette,
     width: usize,
 ) -> String {
     let mut text = String::new();

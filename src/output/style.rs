@@ -6,11 +6,11 @@ use crate::analysis::Severity;
 
 /// The styles of the text outputs. By default they are all plain.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Paint {
+pub struct Palette {
     pub colour: bool,
 }
 
-impl Paint {
+impl Palette {
     fn with(self, style: Style, text: &str) -> String {
         if self.colour && !text.is_empty() {
             format!("{style}{text}{style:#}")

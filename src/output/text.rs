@@ -5,7 +5,7 @@ use std::io::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::cache::{PerSecond, PerStream};
-use super::{LineFormat, Look, Paint, numbers, tree};
+use super::{LineFormat, Palette, TextOptions, numbers, tree};
 use crate::analysis::{Body, Finding, Record, Severity};
 use crate::event::Transport;
 use crate::protocol::Direction;
@@ -19,7 +19,7 @@ const SUMMARY_WIDTH: usize = 34;
 const INDENT: &str = "         ";
 
 pub struct Listing {
-    look: Look,
+    look: TextOptions,
     times: PerSecond,
     /// The name of each stream's device, with its width.
     devices: PerStream<(String, usize)>,
@@ -31,7 +31,7 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn new(look: Look) -> Self {
+    pub fn new(look: TextOptions) -> Self {
         Self {
             look,
             times: PerSecond::default(),
@@ -46,7 +46,7 @@ impl Listing {
 impl LineFormat for Listing {
     #[inline]
     fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
-        let paint = self.look.paint;
+        let paint = self.look.palette;
         numbers::aligned(record.n, NUMBER_WIDTH, line);
         match record.at.time {
             Some(time) => {
@@ -97,7 +97,7 @@ impl LineFormat for Listing {
     }
 }
 
-fn meaning(record: &Record<'_>, paint: Paint) -> (String, usize) {
+fn meaning(record: &Record<'_>, paint: Palette) -> (String, usize) {
     let address = record.address().map(|address| address.brief()).unwrap_or_default();
     let summary = record.summary();
     let text = match (record.direction(), record.findings) {
@@ -127,13 +127,13 @@ fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
 }
 
 /// `[error bad-bcc] The BCC is 37; computed 69`.
-pub fn remark(finding: &Finding, with_message: bool, paint: Paint) -> String {
+pub fn remark(finding: &Finding, with_message: bool, paint: Palette) -> String {
     let severity = finding.code.severity();
     let tag = paint.severity(severity, &format!("[{} {}]", severity.name(), finding.code.name()));
     if with_message { format!("{tag} {}", printable(&finding.message)) } else { tag }
 }
 
-fn details(record: &Record<'_>, paint: Paint, line: &mut Vec<u8>) {
+fn details(record: &Record<'_>, paint: Palette, line: &mut Vec<u8>) {
     let mut add = |label: &str, text: &str| {
         _ = writeln!(line, "{INDENT}{} {text}", paint.faint(&format!("{label:<13}")))
     };

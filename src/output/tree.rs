@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::analysis::{Body, Record};
-use crate::protocol::{Frame, Message, Part, Value, wire};
+use crate::protocol::{Frame, FramePart, Message, Value, wire};
 
 /// One part of a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,23 +41,23 @@ pub fn rows(record: &Record<'_>) -> Vec<Row> {
     };
     let header = |label, part, text| row(Section::Header, label, part, text);
     let mut rows = vec![
-        fixed(Section::Header, "SOH", Part::Soh, wire::SOH, "start of header"),
-        fixed(Section::Header, "reserved", Part::Reserved, wire::RESERVED, "always 0"),
-        header("destination", Part::Destination, frame.destination().map(|it| it.to_string())),
-        header("source", Part::Source, frame.source().map(|it| it.to_string())),
+        fixed(Section::Header, "SOH", FramePart::Soh, wire::SOH, "start of header"),
+        fixed(Section::Header, "reserved", FramePart::Reserved, wire::RESERVED, "always 0"),
+        header("destination", FramePart::Destination, frame.destination().map(|it| it.to_string())),
+        header("source", FramePart::Source, frame.source().map(|it| it.to_string())),
         header(
             "type",
-            Part::Kind,
-            frame.kind().map(|it| format!("{}, {}", it.letter(), it.title())),
+            FramePart::MessageType,
+            frame.message_type().map(|it| format!("{}, {}", it.letter(), it.title())),
         ),
-        header("length", Part::Length, length(frame)),
-        fixed(Section::Header, "STX", Part::Stx, wire::STX, "start of message"),
+        header("length", FramePart::Length, length(frame)),
+        fixed(Section::Header, "STX", FramePart::Stx, wire::STX, "start of message"),
     ];
     rows.extend(payload(record, frame, message));
     rows.extend([
-        fixed(Section::Trailer, "ETX", Part::Etx, wire::ETX, "end of message"),
-        row(Section::Trailer, "BCC", Part::Bcc, Some(bcc(record))),
-        fixed(Section::Trailer, "CR", Part::Delimiter, wire::CR, "end of frame"),
+        fixed(Section::Trailer, "ETX", FramePart::Etx, wire::ETX, "end of message"),
+        row(Section::Trailer, "BCC", FramePart::Bcc, Some(bcc(record))),
+        fixed(Section::Trailer, "CR", FramePart::Delimiter, wire::CR, "end of frame"),
     ]);
     rows
 }
@@ -91,7 +91,7 @@ fn payload(record: &Record<'_>, frame: &Frame<'_>, message: &Message<'_>) -> Vec
     for field in record.fields() {
         let text = match (&field.value, field.text()) {
             (Value::Number(number), Some(text)) => format!("{text} ({number})"),
-            _ => field.spoken(),
+            _ => field.formatted(),
         };
         rows.push(row(field.name, text, field.range));
     }

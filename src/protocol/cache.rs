@@ -39,7 +39,7 @@ impl<T> FrameCache<T> {
         frame: Option<&Frame<'_>>,
         make: impl FnOnce() -> T,
     ) -> &mut T {
-        let valid = frame.filter(|frame| frame.is_sound());
+        let valid = frame.filter(|frame| frame.is_valid());
         let Some(key) = valid.and_then(|frame| FrameKey::of(frame.bytes())) else {
             return self.uncached.insert(make());
         };

@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use super::catalog;
 use super::catalog::{Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter};
 use super::encode::{self, EncodeError};
-use super::{Address, Direction, Kind, Value, wire};
+use super::{Address, Direction, MessageType, Value, wire};
 use crate::text::nearest;
 use crate::text::simplify;
 
@@ -40,10 +40,10 @@ pub fn request(words: &[String], display: Address) -> Result<Vec<u8>, ComposeErr
     let (name, values) = words.split_first().map_or(("", words), |(name, values)| (name, values));
     let (kind, payload) = match target(name)? {
         Target::Parameter(code) => parameter(code, name, values)?,
-        Target::Command(command) => (Kind::Command, command_payload(command, values)?),
+        Target::Command(command) => (MessageType::Command, command_payload(command, values)?),
         Target::Raw(code) => match values.iter().find(|it| !is_hex(it)) {
             Some(value) => return Err(ComposeError::NotHex(value.clone())),
-            None => (Kind::Command, (code + &values.concat()).to_uppercase().into_bytes()),
+            None => (MessageType::Command, (code + &values.concat()).to_uppercase().into_bytes()),
         },
     };
     Ok(encode::frame(display, kind, &payload)?)
@@ -87,17 +87,21 @@ fn is_hex(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|digit| wire::hex_digit(digit).is_some())
 }
 
-fn parameter(code: OpCode, name: &str, values: &[String]) -> Result<(Kind, Vec<u8>), ComposeError> {
+fn parameter(
+    code: OpCode,
+    name: &str,
+    values: &[String],
+) -> Result<(MessageType, Vec<u8>), ComposeError> {
     if values.is_empty() {
-        return Ok((Kind::Get, encode::parameter(Kind::Get, code, |_| None)?));
+        return Ok((MessageType::Get, encode::parameter(MessageType::Get, code, |_| None)?));
     }
     // "input HDMI 1" needs no quotes.
     let text = values.join(" ");
     let text = text.strip_prefix("value=").unwrap_or(&text);
-    let plain = &Layout::of_parameter(Kind::Set).fields[0].field.meaning;
+    let plain = &Layout::of_parameter(MessageType::Set).fields[0].field.meaning;
     let meaning = Parameter::with_code(code).map_or(plain, |parameter| &parameter.meaning);
     let value = Value::Number(number(meaning, name, text)?);
-    Ok((Kind::Set, encode::parameter(Kind::Set, code, |_| Some(value.clone()))?))
+    Ok((MessageType::Set, encode::parameter(MessageType::Set, code, |_| Some(value.clone()))?))
 }
 
 fn command_payload(command: &'static Command, words: &[String]) -> Result<Vec<u8>, ComposeError> {
@@ -267,7 +271,7 @@ mod tests {
         let words: Vec<_> = line.split(' ').map(str::to_owned).collect();
         let bytes = request(&words, Address(b'A')).map_err(|error| error.to_string())?;
         let frame = Frame::parse(&bytes);
-        Ok(format!("{} {}", frame.kind().unwrap().letter(), frame.payload().escape_ascii()))
+        Ok(format!("{} {}", frame.message_type().unwrap().letter(), frame.payload().escape_ascii()))
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use super::catalog::{Field, Form, Layout, OpCode};
 use super::wire::{self, MAX_PAYLOAD};
-use super::{Address, Direction, Kind, Value};
+use super::{Address, Direction, MessageType, Value};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum EncodeError {
@@ -17,7 +17,7 @@ pub enum EncodeError {
 }
 
 /// The frame of `kind` between the controller and `display`.
-pub fn frame(display: Address, kind: Kind, payload: &[u8]) -> Result<Vec<u8>, EncodeError> {
+pub fn frame(display: Address, kind: MessageType, payload: &[u8]) -> Result<Vec<u8>, EncodeError> {
     if payload.len() > MAX_PAYLOAD {
         return Err(EncodeError::TooLong(payload.len()));
     }
@@ -51,7 +51,7 @@ pub fn command(
 
 /// The payload of a get, a set or their reply.
 pub fn parameter(
-    kind: Kind,
+    kind: MessageType,
     code: OpCode,
     value_of: impl FnMut(&'static Field) -> Option<Value>,
 ) -> Result<Vec<u8>, EncodeError> {
@@ -149,10 +149,10 @@ mod tests {
         }
     }
 
-    fn decoded(kind: Kind, payload: &[u8], check: impl FnOnce(Message<'_>)) {
+    fn decoded(kind: MessageType, payload: &[u8], check: impl FnOnce(Message<'_>)) {
         let bytes = frame(Address(0xA4), kind, payload).unwrap();
         let frame = Frame::parse(&bytes);
-        assert!(frame.is_sound());
+        assert!(frame.is_valid());
         check(Message::decode(&frame));
     }
 
@@ -160,7 +160,7 @@ mod tests {
     fn every_form_of_every_command_survives_encode_then_decode() {
         assert_eq!(catalog::commands().count(), 111);
         for entry in catalog::commands() {
-            for kind in [Kind::Command, Kind::CommandReply] {
+            for kind in [MessageType::Command, MessageType::CommandReply] {
                 for layout in entry.layouts(kind.direction()) {
                     // Two holiday forms have the same size, and differ in bit 0 of their type.
                     let has_end = layout.fields.iter().any(|it| it.field.name == "end_day");
@@ -191,7 +191,7 @@ mod tests {
             assert_eq!(catalog::Parameter::named(entry.name()).unwrap().code, entry.code);
             assert_eq!(catalog::Command::named(entry.name()), None);
             for (number, label) in entry.meaning.labels().chain([(7, "7")]) {
-                for kind in [Kind::Set, Kind::GetReply, Kind::SetReply] {
+                for kind in [MessageType::Set, MessageType::GetReply, MessageType::SetReply] {
                     let value =
                         |field: &Field| field.default.is_none().then_some(Value::Number(number));
                     decoded(kind, &parameter(kind, entry.code, value).unwrap(), |message| {
@@ -208,7 +208,7 @@ mod tests {
 
     #[test]
     fn a_number_too_large_for_its_field_is_refused() {
-        let outcome = parameter(Kind::Set, OpCode(0x10), |_| Some(Value::Number(0x1_0000)));
+        let outcome = parameter(MessageType::Set, OpCode(0x10), |_| Some(Value::Number(0x1_0000)));
         assert_eq!(outcome.unwrap_err().to_string(), "`value` takes a number from 0 to 65535");
     }
 }

@@ -2,30 +2,30 @@
 
 use std::ops::Range;
 
-use super::header::{Header, Slot, Window};
+use super::header::{HeaderShape, Slot, Window};
 use super::wire::{self, CR, ETX, HEADER_SIZE, TRAILER_SIZE};
-use super::{Address, Direction, Kind};
+use super::{Address, Direction, MessageType};
 
 /// The bytes of a frame, and where its parts are.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
     bytes: &'a [u8],
-    header: Header,
+    header: HeaderShape,
     /// Where the payload ends, and where what stands for the BCC begins and ends.
     payload_end: u16,
     bcc_start: u16,
     bcc_end: u16,
-    sound: bool,
+    valid: bool,
 }
 
 /// A part of the framing, for showing its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum FramePart {
     Soh,
     Reserved,
     Destination,
     Source,
-    Kind,
+    MessageType,
     Length,
     Stx,
     Payload,
@@ -37,29 +37,29 @@ pub enum Part {
 impl<'a> Frame<'a> {
     /// Wraps bytes that [`wire::sound_frame`] has accepted.
     #[inline]
-    pub(super) fn sound(bytes: &'a [u8]) -> Self {
+    pub(super) fn valid(bytes: &'a [u8]) -> Self {
         let payload_end = (bytes.len() - TRAILER_SIZE) as u16;
         let (bcc_start, bcc_end) = (payload_end + 1, payload_end + 2);
-        Self { bytes, header: Header::Regular, payload_end, bcc_start, bcc_end, sound: true }
+        Self { bytes, header: HeaderShape::Regular, payload_end, bcc_start, bcc_end, valid: true }
     }
 
     /// Reads `bytes`, which the framer has cut out, as one frame.
     pub fn parse(bytes: &'a [u8]) -> Self {
-        if let Ok(([], _)) = wire::sound_frame(bytes) {
-            return Self::sound(bytes);
+        if let Ok(([], _)) = wire::valid_frame(bytes) {
+            return Self::valid(bytes);
         }
-        let header = Header::recognise(Window { bytes, closed: true }).ok().flatten();
-        let mut header = header.unwrap_or(Header::Cut(Slot::Soh));
+        let header = HeaderShape::recognise(Window { bytes, closed: true }).ok().flatten();
+        let mut header = header.unwrap_or(HeaderShape::Cut(Slot::Soh));
         let declared = header.length(bytes).and_then(|length| usize::from(length).checked_sub(2));
         // An STX that is left out looks like a wrong one, until the ETX turns up a byte early.
-        if header == Header::Wrong(Slot::Stx)
+        if header == HeaderShape::Wrong(Slot::Stx)
             && declared.is_some_and(|size| bytes.get(HEADER_SIZE + size - 1) == Some(&ETX))
         {
-            header = Header::Lost(Slot::Stx);
+            header = HeaderShape::Lost(Slot::Stx);
         }
         let [payload_end, bcc_start, bcc_end] =
             find_trailer(bytes, header.size(), declared).map(|index| index as u16);
-        Self { bytes, header, payload_end, bcc_start, bcc_end, sound: false }
+        Self { bytes, header, payload_end, bcc_start, bcc_end, valid: false }
     }
 
     #[inline]
@@ -70,14 +70,14 @@ impl<'a> Frame<'a> {
     /// The same reading of a copy of its bytes, or of none so as to keep it.
     #[inline]
     pub fn with_bytes<'b>(&self, bytes: &'b [u8]) -> Frame<'b> {
-        let Self { header, payload_end, bcc_start, bcc_end, sound, .. } = *self;
-        Frame { bytes, header, payload_end, bcc_start, bcc_end, sound }
+        let Self { header, payload_end, bcc_start, bcc_end, valid: sound, .. } = *self;
+        Frame { bytes, header, payload_end, bcc_start, bcc_end, valid: sound }
     }
 
     /// Whether nothing is wrong with the framing.
     #[inline]
-    pub fn is_sound(&self) -> bool {
-        self.sound
+    pub fn is_valid(&self) -> bool {
+        self.valid
     }
 
     #[inline]
@@ -87,12 +87,12 @@ impl<'a> Frame<'a> {
 
     /// Where a byte stands in the header that belongs to no field.
     pub fn stray_byte(&self) -> Option<usize> {
-        if let Header::Stray(slot) = self.header { Some(slot as usize) } else { None }
+        if let HeaderShape::Stray(slot) = self.header { Some(slot as usize) } else { None }
     }
 
     /// Whether the frame breaks off inside its header.
     pub fn has_cut_header(&self) -> bool {
-        matches!(self.header, Header::Cut(_))
+        matches!(self.header, HeaderShape::Cut(_))
     }
 
     #[inline]
@@ -107,14 +107,14 @@ impl<'a> Frame<'a> {
 
     /// The message type, forgiving lower case.
     #[inline]
-    pub fn kind(&self) -> Option<Kind> {
-        Kind::from_byte(self.header_byte(Slot::Kind)?.to_ascii_uppercase())
+    pub fn message_type(&self) -> Option<MessageType> {
+        MessageType::from_byte(self.header_byte(Slot::MessageType)?.to_ascii_uppercase())
     }
 
     /// By the type first, because some manuals print replies with the addresses in request order.
     #[inline]
     pub fn direction(&self) -> Option<Direction> {
-        self.kind().map(Kind::direction).or_else(|| match self.destination()? {
+        self.message_type().map(MessageType::direction).or_else(|| match self.destination()? {
             Address::CONTROLLER => Some(Direction::Reply),
             _ => Some(Direction::Request),
         })
@@ -151,11 +151,11 @@ impl<'a> Frame<'a> {
     }
 
     pub fn has_etx(&self) -> bool {
-        self.part(Part::Etx) == [ETX]
+        self.part(FramePart::Etx) == [ETX]
     }
 
     pub fn has_cr(&self) -> bool {
-        self.part(Part::Delimiter) == [CR]
+        self.part(FramePart::Delimiter) == [CR]
     }
 
     /// Whether the bytes stop before the payload is complete.
@@ -177,28 +177,28 @@ impl<'a> Frame<'a> {
     }
 
     /// The bytes of `part`; none where it is missing.
-    pub fn part(&self, part: Part) -> &'a [u8] {
+    pub fn part(&self, part: FramePart) -> &'a [u8] {
         &self.bytes[self.range(part)]
     }
 
-    pub fn range(&self, part: Part) -> Range<usize> {
+    pub fn range(&self, part: FramePart) -> Range<usize> {
         let slots = |slots: &[Slot]| {
             let mut positions = slots.iter().filter_map(|&slot| self.header.position(slot));
             let first = positions.next();
             first.map_or(0..0, |first| first..positions.next_back().unwrap_or(first) + 1)
         };
         match part {
-            Part::Soh => slots(&[Slot::Soh]),
-            Part::Reserved => slots(&[Slot::Reserved]),
-            Part::Destination => slots(&[Slot::Destination]),
-            Part::Source => slots(&[Slot::Source]),
-            Part::Kind => slots(&[Slot::Kind]),
-            Part::Length => slots(&[Slot::LengthHigh, Slot::LengthLow]),
-            Part::Stx => slots(&[Slot::Stx]),
-            Part::Payload => self.payload_range(),
-            Part::Etx => self.payload_end.into()..self.bcc_start.into(),
-            Part::Bcc => self.bcc_start.into()..self.bcc_end.into(),
-            Part::Delimiter => self.bcc_end.into()..self.bytes.len(),
+            FramePart::Soh => slots(&[Slot::Soh]),
+            FramePart::Reserved => slots(&[Slot::Reserved]),
+            FramePart::Destination => slots(&[Slot::Destination]),
+            FramePart::Source => slots(&[Slot::Source]),
+            FramePart::MessageType => slots(&[Slot::MessageType]),
+            FramePart::Length => slots(&[Slot::LengthHigh, Slot::LengthLow]),
+            FramePart::Stx => slots(&[Slot::Stx]),
+            FramePart::Payload => self.payload_range(),
+            FramePart::Etx => self.payload_end.into()..self.bcc_start.into(),
+            FramePart::Bcc => self.bcc_start.into()..self.bcc_end.into(),
+            FramePart::Delimiter => self.bcc_end.into()..self.bytes.len(),
         }
     }
 }

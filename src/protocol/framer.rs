@@ -4,7 +4,7 @@
 //! first thing that looks like an ending, and never into the next header.
 
 use super::Frame;
-use super::header::{Header, NeedMore, Window};
+use super::header::{HeaderShape, NeedMore, Window};
 use super::wire::{self, CR, ETX, HEADER_SIZE, LF, MAX_FRAME, SOH, STX};
 
 /// Longer runs of noise are cut into pieces of this size.
@@ -132,10 +132,10 @@ impl Piece<'_> {
 /// The first piece of `window`.
 #[inline]
 fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
-    match wire::sound_frame(window.bytes) {
+    match wire::valid_frame(window.bytes) {
         // Without an SOH inside, it cannot be a broken frame that has swallowed a good one.
         Ok((_, frame)) if !frame[1..frame.len() - 2].contains(&SOH) => {
-            Ok(Piece::Frame(Frame::sound(frame)))
+            Ok(Piece::Frame(Frame::valid(frame)))
         }
         Err(nom::Err::Incomplete(_))
             if !window.closed && !window.bytes.iter().skip(1).any(|&it| it == SOH) =>
@@ -147,7 +147,7 @@ fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
 }
 
 fn recover(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
-    Ok(match Header::recognise(window)? {
+    Ok(match HeaderShape::recognise(window)? {
         Some(header) => Piece::Frame(Frame::parse(&window.bytes[..frame_size(window, header)?])),
         None => Piece::Noise(&window.bytes[..noise_size(window)?]),
     })
@@ -164,7 +164,7 @@ fn noise_size(window: Window<'_>) -> Result<usize, NeedMore> {
     };
     for index in (0..searched.len()).filter(is_anchor) {
         let start = if searched[index] == SOH { index } else { index.saturating_sub(BACK) };
-        if start > 0 && Header::recognise(window.skip(start))?.is_some() {
+        if start > 0 && HeaderShape::recognise(window.skip(start))?.is_some() {
             return Ok(start.min(MAX_NOISE));
         }
     }
@@ -172,8 +172,8 @@ fn noise_size(window: Window<'_>) -> Result<usize, NeedMore> {
     Ok(searched.len().min(MAX_NOISE))
 }
 
-fn frame_size(window: Window<'_>, header: Header) -> Result<usize, NeedMore> {
-    if let Header::Cut(_) = header {
+fn frame_size(window: Window<'_>, header: HeaderShape) -> Result<usize, NeedMore> {
+    if let HeaderShape::Cut(_) = header {
         return Ok(header.size());
     }
     let length = header.length(window.bytes).filter(|&length| length >= 2);
@@ -249,11 +249,11 @@ fn trailer_end(window: Window<'_>, index: usize) -> Result<usize, NeedMore> {
 }
 
 fn starts_frame(window: Window<'_>, index: usize) -> Result<bool, NeedMore> {
-    Ok(window.get(index)? == Some(SOH) && Header::recognise(window.skip(index))?.is_some())
+    Ok(window.get(index)? == Some(SOH) && HeaderShape::recognise(window.skip(index))?.is_some())
 }
 
 fn is_sound_frame(window: Window<'_>) -> Result<bool, NeedMore> {
-    match wire::sound_frame(window.bytes) {
+    match wire::valid_frame(window.bytes) {
         Err(nom::Err::Incomplete(_)) if !window.closed => Err(NeedMore),
         outcome => Ok(outcome.is_ok()),
     }

@@ -12,7 +12,7 @@ pub enum Slot {
     Reserved,
     Destination,
     Source,
-    Kind,
+    MessageType,
     LengthHigh,
     LengthLow,
     Stx,
@@ -24,7 +24,7 @@ impl Slot {
         Self::Reserved,
         Self::Destination,
         Self::Source,
-        Self::Kind,
+        Self::MessageType,
         Self::LengthHigh,
         Self::LengthLow,
         Self::Stx,
@@ -35,7 +35,7 @@ impl Slot {
             Self::Soh => byte == SOH,
             Self::Reserved => byte == RESERVED,
             Self::Destination | Self::Source => wire::is_address(byte),
-            Self::Kind => (b'A'..=b'F').contains(&byte),
+            Self::MessageType => (b'A'..=b'F').contains(&byte),
             Self::LengthHigh | Self::LengthLow => wire::hex_digit(byte).is_some(),
             Self::Stx => byte == STX,
         }
@@ -44,7 +44,7 @@ impl Slot {
 
 /// How a header differs from a sound one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Header {
+pub enum HeaderShape {
     Regular,
     /// The byte in this slot is not one it admits.
     Wrong(Slot),
@@ -82,7 +82,7 @@ impl Window<'_> {
     }
 
     /// How many slots, from the first, hold a byte that they admit.
-    fn sound_slots(self) -> Result<usize, NeedMore> {
+    fn valid_slots(self) -> Result<usize, NeedMore> {
         for (index, slot) in Slot::ALL.into_iter().enumerate() {
             if !self.get(index)?.is_some_and(|byte| slot.admits(byte)) {
                 return Ok(index);
@@ -92,10 +92,10 @@ impl Window<'_> {
     }
 }
 
-impl Header {
+impl HeaderShape {
     /// The header at the start of `window`, if there is one.
     pub fn recognise(window: Window<'_>) -> Result<Option<Self>, NeedMore> {
-        let sound = window.sound_slots()?;
+        let sound = window.valid_slots()?;
         let Some(&slot) = Slot::ALL.get(sound) else { return Ok(Some(Self::Regular)) };
         if sound == 0 {
             return Ok(Self::Lost(slot).fits(window)?.then_some(Self::Lost(slot)));
@@ -104,7 +104,7 @@ impl Header {
         if sound == 1 && matches!(window.get(1)?, None | Some(CR | SOH)) {
             return Ok(None);
         }
-        if window.get(sound)?.is_none() || window.skip(sound).sound_slots()? == HEADER_SIZE {
+        if window.get(sound)?.is_none() || window.skip(sound).valid_slots()? == HEADER_SIZE {
             return Ok(Some(Self::Cut(slot)));
         }
         // A byte that is lost or added shows only when a later slot objects.
@@ -180,22 +180,22 @@ mod tests {
     #[test]
     fn names_the_one_mistake() {
         let table: [(&[u8], _); 12] = [
-            (b"\x010A0A06\x02", Some(Header::Regular)),
-            (b"\x011A0A06\x0201", Some(Header::Wrong(Slot::Reserved))),
-            (b"\x010\x010A06\x0201", Some(Header::Wrong(Slot::Destination))),
-            (b"\x010A0a06\x0201", Some(Header::Wrong(Slot::Kind))),
-            (b"\x010*0A0\x0C\x02C2", Some(Header::Wrong(Slot::LengthLow))),
-            (b"\x010A0A6\x0201D6", Some(Header::Lost(Slot::LengthLow))),
-            (b"\x01A0A06\x0201D6", Some(Header::Lost(Slot::Reserved))),
-            (b"0A0A06\x0201D6", Some(Header::Lost(Slot::Soh))),
-            (b"\x010A0A00C\x02C2", Some(Header::Stray(Slot::Stx))),
-            (b"\x010A0\x010A0A06\x02", Some(Header::Cut(Slot::Kind))),
+            (b"\x010A0A06\x02", Some(HeaderShape::Regular)),
+            (b"\x011A0A06\x0201", Some(HeaderShape::Wrong(Slot::Reserved))),
+            (b"\x010\x010A06\x0201", Some(HeaderShape::Wrong(Slot::Destination))),
+            (b"\x010A0a06\x0201", Some(HeaderShape::Wrong(Slot::MessageType))),
+            (b"\x010*0A0\x0C\x02C2", Some(HeaderShape::Wrong(Slot::LengthLow))),
+            (b"\x010A0A6\x0201D6", Some(HeaderShape::Lost(Slot::LengthLow))),
+            (b"\x01A0A06\x0201D6", Some(HeaderShape::Lost(Slot::Reserved))),
+            (b"0A0A06\x0201D6", Some(HeaderShape::Lost(Slot::Soh))),
+            (b"\x010A0A00C\x02C2", Some(HeaderShape::Stray(Slot::Stx))),
+            (b"\x010A0\x010A0A06\x02", Some(HeaderShape::Cut(Slot::MessageType))),
             (b"\x01\x010A0A06\x02", None),
             (b"\x01\x98\x00\x00\x01\x01\x9B", None),
         ];
         for (bytes, expected) in table {
             assert_eq!(
-                Header::recognise(Window { bytes, closed: true }),
+                HeaderShape::recognise(Window { bytes, closed: true }),
                 Ok(expected),
                 "{bytes:?}"
             );

@@ -3,7 +3,7 @@
 /// The message type of the header, `A` to `F`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u8)]
-pub enum Kind {
+pub enum MessageType {
     Command = b'A',
     CommandReply = b'B',
     Get = b'C',
@@ -21,7 +21,7 @@ pub enum Direction {
     Reply,
 }
 
-impl Kind {
+impl MessageType {
     #[inline]
     pub fn from_byte(byte: u8) -> Option<Self> {
         Some(match byte {

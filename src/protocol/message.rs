@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustc_hash::FxHasher;
 
 use super::catalog::{Access, Command, Effect, Form, Layout, OpCode, Parameter, Placed};
-use super::{Direction, Frame, Kind, wire};
+use super::{Direction, Frame, MessageType, wire};
 
 /// What a message is about. A request and its reply have the same subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub struct Message<'a> {
     payload: &'a [u8],
     layout: Option<&'static Layout>,
     subject: Subject,
-    kind: Option<Kind>,
+    message_type: Option<MessageType>,
     role: Role,
     /// Whether the rest of the payload is lost, rather than left out.
     is_cut_short: bool,
@@ -89,17 +89,17 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn decode(frame: &Frame<'a>) -> Self {
         let payload = frame.payload();
-        match frame.kind().or_else(|| frame.likely_kind()) {
+        match frame.message_type().or_else(|| frame.likely_kind()) {
             Some(kind) => Self { is_cut_short: frame.is_cut_short(), ..Self::of(kind, payload) },
             None => Self::unknown(None, frame.direction().unwrap_or(Direction::Request), payload),
         }
     }
 
     #[inline]
-    pub fn of(kind: Kind, payload: &'a [u8]) -> Self {
+    pub fn of(kind: MessageType, payload: &'a [u8]) -> Self {
         let unknown = Self::unknown(Some(kind), kind.direction(), payload);
         // The SDK takes the null message under any type.
-        if kind.reply() == Kind::CommandReply || payload.eq_ignore_ascii_case(b"BE") {
+        if kind.reply() == MessageType::CommandReply || payload.eq_ignore_ascii_case(b"BE") {
             let Some(entry) = Layout::identify(kind.direction(), payload) else { return unknown };
             let role = match (entry.command.effect, entry.direction) {
                 (Effect::Null, _) if payload.len() > entry.layout.size => return unknown,
@@ -118,16 +118,23 @@ impl<'a> Message<'a> {
     }
 
     #[inline]
-    fn unknown(kind: Option<Kind>, direction: Direction, payload: &'a [u8]) -> Self {
+    fn unknown(kind: Option<MessageType>, direction: Direction, payload: &'a [u8]) -> Self {
         let role = if direction == Direction::Request { Role::Request } else { Role::Reply };
-        Self { payload, layout: None, subject: Subject::Unknown, kind, role, is_cut_short: false }
+        Self {
+            payload,
+            layout: None,
+            subject: Subject::Unknown,
+            message_type: kind,
+            role,
+            is_cut_short: false,
+        }
     }
 
     /// The same reading of a copy of its payload, or of none so as to keep it.
     #[inline]
     pub fn with_payload<'b>(&self, payload: &'b [u8]) -> Message<'b> {
-        let Self { layout, subject, kind, role, is_cut_short, .. } = *self;
-        Message { payload, layout, subject, kind, role, is_cut_short }
+        let Self { layout, subject, message_type: kind, role, is_cut_short, .. } = *self;
+        Message { payload, layout, subject, message_type: kind, role, is_cut_short }
     }
 
     pub fn payload(&self) -> &'a [u8] {
@@ -144,8 +151,8 @@ impl<'a> Message<'a> {
     }
 
     #[inline]
-    pub fn kind(&self) -> Option<Kind> {
-        self.kind
+    pub fn message_type(&self) -> Option<MessageType> {
+        self.message_type
     }
 
     #[inline]
@@ -180,12 +187,14 @@ impl<'a> Message<'a> {
     /// The value of a get reply, a set or a set reply.
     #[inline]
     pub fn value(&self) -> Option<u32> {
-        match (self.subject, self.kind?) {
-            (Subject::Parameter(_), Kind::Set) if !self.is_cut_short => {
+        match (self.subject, self.message_type?) {
+            (Subject::Parameter(_), MessageType::Set) if !self.is_cut_short => {
                 // People send two digits where four belong, and mean the same.
                 wire::hex_number(self.payload.get(4..).filter(|it| (1..=4).contains(&it.len()))?)
             }
-            (Subject::Parameter(_), Kind::GetReply | Kind::SetReply) => self.number_at(12, 4),
+            (Subject::Parameter(_), MessageType::GetReply | MessageType::SetReply) => {
+                self.number_at(12, 4)
+            }
             _ => None,
         }
     }
@@ -220,7 +229,10 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn echo(&self) -> Option<u64> {
         if let Subject::Parameter(_) = self.subject {
-            return self.value().filter(|_| self.kind != Some(Kind::GetReply)).map(u64::from);
+            return self
+                .value()
+                .filter(|_| self.message_type != Some(MessageType::GetReply))
+                .map(u64::from);
         }
         let mut digest = None;
         for placed in self.layout?.fields.iter().filter(|placed| placed.echoed) {
@@ -238,7 +250,7 @@ impl<'a> Message<'a> {
         self.role == Role::Request
             && match self.subject {
                 Subject::Command(command) => command.effect == Effect::Read,
-                Subject::Parameter(_) => self.kind == Some(Kind::Get),
+                Subject::Parameter(_) => self.message_type == Some(MessageType::Get),
                 Subject::Unknown => false,
             }
     }
@@ -249,7 +261,7 @@ impl<'a> Message<'a> {
         match self.subject {
             Subject::Command(command) => command.effect == Effect::Run,
             _ => {
-                self.kind.map(Kind::reply) == Some(Kind::SetReply)
+                self.message_type.map(MessageType::reply) == Some(MessageType::SetReply)
                     && self.subject.parameter().is_some_and(|it| it.access == Access::Momentary)
             }
         }
@@ -260,7 +272,9 @@ impl<'a> Message<'a> {
     pub fn pause(&self) -> Option<Duration> {
         match self.subject {
             Subject::Command(command) => command.pause,
-            _ if self.kind == Some(Kind::Set) => self.subject.parameter()?.pause(self.value()?),
+            _ if self.message_type == Some(MessageType::Set) => {
+                self.subject.parameter()?.pause(self.value()?)
+            }
             _ => None,
         }
     }
@@ -321,7 +335,7 @@ impl<'a> Message<'a> {
     pub(super) fn mended_payload(&self) -> Vec<u8> {
         let mut payload = self.payload.to_vec();
         payload[..self.hex_part().len()].make_ascii_uppercase();
-        if self.kind == Some(Kind::Set) && self.value().is_some() {
+        if self.message_type == Some(MessageType::Set) && self.value().is_some() {
             payload.splice(4..4, std::iter::repeat_n(b'0', 8 - payload.len()));
         }
         payload

@@ -18,10 +18,10 @@ pub mod wire;
 
 pub use address::Address;
 pub use cache::FrameCache;
-pub use frame::{Frame, Part};
+pub use frame::{Frame, FramePart};
 pub use framer::{Framer, Piece};
 pub use header::Slot;
-pub use kind::{Direction, Kind};
+pub use kind::{Direction, MessageType};
 pub use message::{Flaw, Message, Role, Subject};
 pub use secret::{Mask, Secrets};
 pub use value::{FieldValue, Value};

@@ -1,7 +1,7 @@
 //! The frame that a damaged one was most likely meant to be.
 
 use super::wire;
-use super::{Address, Direction, Frame, Kind, Message, Slot, Subject, encode};
+use super::{Address, Direction, Frame, Message, MessageType, Slot, Subject, encode};
 
 impl Frame<'_> {
     /// A sound frame with the same meaning, unless too much is lost to tell.
@@ -29,7 +29,7 @@ impl Frame<'_> {
         });
         let plausible = |bytes: &Vec<u8>| {
             let frame = Frame::parse(bytes);
-            frame.is_sound() && Message::decode(&frame).is_familiar()
+            frame.is_valid() && Message::decode(&frame).is_familiar()
         };
         let mut repairs: Vec<_> =
             edits.filter(|_| received != computed).filter(plausible).collect();
@@ -40,10 +40,11 @@ impl Frame<'_> {
 
     /// For a command that the catalogue does not know in this form, those one character away.
     pub fn near_misses(&self) -> Vec<Vec<u8>> {
-        let is_familiar = |payload: &[u8]| Message::of(Kind::Command, payload).is_familiar();
+        let is_familiar = |payload: &[u8]| Message::of(MessageType::Command, payload).is_familiar();
         let payload = Message::decode(self).mended_payload();
-        let is_odd =
-            self.kind() == Some(Kind::Command) && payload.len() >= 4 && !is_familiar(&payload);
+        let is_odd = self.message_type() == Some(MessageType::Command)
+            && payload.len() >= 4
+            && !is_familiar(&payload);
         let Some(display) = self.display().filter(|_| is_odd) else { return Vec::new() };
         let edits = (0..payload.len().min(6))
             .flat_map(|index| b"0123456789ABCDEF".map(|digit| (index, digit)));
@@ -51,32 +52,36 @@ impl Frame<'_> {
             .map(|(index, digit)| [&payload[..index], &[digit], &payload[index + 1..]].concat());
         edited
             .filter(|it| is_familiar(it))
-            .filter_map(|it| encode::frame(display, Kind::Command, &it).ok())
+            .filter_map(|it| encode::frame(display, MessageType::Command, &it).ok())
             .collect()
     }
 
     /// This request to a group, sent to the monitor whose ID is the group's digit.
     pub fn to_monitor_of_group(self) -> Option<Vec<u8>> {
         let monitor = Address::of_monitor(self.destination()?.group()?)?;
-        encode::frame(monitor, self.kind()?, self.payload()).ok()
+        encode::frame(monitor, self.message_type()?, self.payload()).ok()
     }
 
     /// The message type; where the header has none, the one that the BCC or the payload implies.
-    pub(super) fn likely_kind(&self) -> Option<Kind> {
-        self.kind().or_else(|| Kind::from_byte(self.restored(Slot::Kind)?)).or_else(|| {
-            let kinds = match self.direction()? {
-                Direction::Request => [Kind::Command, Kind::Get, Kind::Set].as_slice(),
-                // Nothing tells a get reply from a set reply.
-                Direction::Reply => &[Kind::CommandReply],
-            };
-            kinds.iter().copied().find(|&kind| {
-                let message = Message::of(kind, self.payload());
-                message.subject() != Subject::Unknown && message.is_familiar()
+    pub(super) fn likely_kind(&self) -> Option<MessageType> {
+        self.message_type()
+            .or_else(|| MessageType::from_byte(self.restored(Slot::MessageType)?))
+            .or_else(|| {
+                let kinds = match self.direction()? {
+                    Direction::Request => {
+                        [MessageType::Command, MessageType::Get, MessageType::Set].as_slice()
+                    }
+                    // Nothing tells a get reply from a set reply.
+                    Direction::Reply => &[MessageType::CommandReply],
+                };
+                kinds.iter().copied().find(|&kind| {
+                    let message = Message::of(kind, self.payload());
+                    message.subject() != Subject::Unknown && message.is_familiar()
+                })
             })
-        })
     }
 
-    fn likely_display(&self, kind: Kind) -> Option<Address> {
+    fn likely_display(&self, kind: MessageType) -> Option<Address> {
         let address = self.display()?;
         if wire::is_address(address.0) {
             return Some(address);

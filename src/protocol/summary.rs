@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 
 use super::catalog::{Access, Command, Effect, Parameter};
-use super::{FieldValue, Kind, Mask, Message, Role, Secrets, Subject, Value};
+use super::{FieldValue, Mask, Message, MessageType, Role, Secrets, Subject, Value};
 
 impl Subject {
     /// What a request of this `kind` asks for, without its values: "get backlight".
-    pub fn errand(self, kind: Option<Kind>) -> String {
-        match (self, kind.map(Kind::reply)) {
+    pub fn action(self, kind: Option<MessageType>) -> String {
+        match (self, kind.map(MessageType::reply)) {
             (Self::Command(command), _) => match command.effect {
                 Effect::Read => format!("get {}", command.title),
                 Effect::Set => format!("set {}", command.title),
                 _ => command.title.to_owned(),
             },
-            (Self::Parameter(_), Some(Kind::GetReply)) => format!("get {}", self.noun()),
+            (Self::Parameter(_), Some(MessageType::GetReply)) => format!("get {}", self.noun()),
             (Self::Parameter(_), _) => format!("set {}", self.noun()),
             (Self::Unknown, _) => "unknown command".to_owned(),
         }
@@ -39,14 +39,14 @@ impl Message<'_> {
                 let why = self.field("result").and_then(|result| result.text());
                 let why = why
                     .unwrap_or_else(|| format!("result {:02X}", self.result().unwrap_or(0)).into());
-                format!("{} refused: {why}", self.subject().errand(self.kind()))
+                format!("{} refused: {why}", self.subject().action(self.message_type()))
             }
             Subject::Command(command) => self.command_sentence(command),
             Subject::Parameter(_) => self.parameter_sentence(),
             Subject::Unknown => {
                 let payload = self.payload();
                 let text = Mask::find(payload, Secrets::Hide).text(payload, 0..payload.len());
-                let kind = self.kind().map_or("frame", Kind::title);
+                let kind = self.message_type().map_or("frame", MessageType::title);
                 let known = if self.layout().is_none() && payload.len() >= 2 {
                     "unknown"
                 } else {
@@ -61,7 +61,7 @@ impl Message<'_> {
     fn parameter_sentence(&self) -> String {
         let (noun, parameter) = (self.subject().noun(), self.subject().parameter());
         let Some(field) = self.field("value") else {
-            let errand = self.subject().errand(self.kind());
+            let errand = self.subject().action(self.message_type());
             return if self.role() == Role::Reply { format!("reply to {errand}") } else { errand };
         };
         let is_level =
@@ -70,13 +70,15 @@ impl Message<'_> {
             Some(maximum) if is_level && field.text().is_none() => {
                 format!("{} of {maximum}", field.value)
             }
-            _ => field.spoken(),
+            _ => field.formatted(),
         };
-        match self.kind() {
-            Some(Kind::Set) if self.is_trigger() => format!("{noun}: {value}"),
-            Some(Kind::SetReply) if self.is_trigger() => format!("{noun}: {value}, accepted"),
-            Some(Kind::Set) => format!("set {noun} to {value}"),
-            Some(Kind::SetReply) => format!("{noun} set to {value}"),
+        match self.message_type() {
+            Some(MessageType::Set) if self.is_trigger() => format!("{noun}: {value}"),
+            Some(MessageType::SetReply) if self.is_trigger() => {
+                format!("{noun}: {value}, accepted")
+            }
+            Some(MessageType::Set) => format!("set {noun} to {value}"),
+            Some(MessageType::SetReply) => format!("{noun} set to {value}"),
             _ => format!("{noun} is {value}"),
         }
     }
@@ -89,11 +91,11 @@ impl Message<'_> {
             (Role::Reply, ..) if bare => format!("{title} not available: no tuner"),
             (Role::Request, Effect::Set, Some(values)) => format!("set {title} to {values}"),
             (Role::Request, _, Some(values)) => {
-                format!("{}: {values}", self.subject().errand(None))
+                format!("{}: {values}", self.subject().action(None))
             }
-            (Role::Request, _, None) => self.subject().errand(None),
+            (Role::Request, _, None) => self.subject().action(None),
             (Role::Reply, _, None) if self.flaw().is_some() => {
-                format!("reply to {}", self.subject().errand(None))
+                format!("reply to {}", self.subject().action(None))
             }
             (Role::Reply, Effect::Read, Some(values)) => format!("{title} is {values}"),
             (Role::Reply, Effect::Set, Some(values)) => format!("{title} set to {values}"),
@@ -113,11 +115,11 @@ impl Message<'_> {
             return Some(text);
         }
         let named =
-            |field: &FieldValue| format!("{} {}", field.name.replace('_', " "), field.spoken());
+            |field: &FieldValue| format!("{} {}", field.name.replace('_', " "), field.formatted());
         match &fields.iter().filter(|field| !field.minor).collect::<Vec<_>>()[..] {
             [] => None,
             // A lone number needs its name to make sense; a lone label or text does not.
-            [only] if only.spoken().parse::<u32>().is_err() => Some(only.spoken()),
+            [only] if only.formatted().parse::<u32>().is_err() => Some(only.formatted()),
             several => {
                 Some(several.iter().map(|field| named(field)).collect::<Vec<_>>().join(", "))
             }
@@ -130,7 +132,7 @@ impl Message<'_> {
         while let Some(placeholder) = pieces.next() {
             let name = placeholder.trim_end_matches(":02");
             // An hour that is "not set" says so for its minute too.
-            let is_said = |field: &FieldValue| text.ends_with(&format!("{}:", field.spoken()));
+            let is_said = |field: &FieldValue| text.ends_with(&format!("{}:", field.formatted()));
             if fields.iter().any(|it| it.name == name && it.text().is_some() && is_said(it)) {
                 text.pop();
                 text += pieces.next()?;
@@ -138,9 +140,9 @@ impl Message<'_> {
             }
             text += &match fields.iter().find(|field| field.name == name) {
                 Some(field) if name != placeholder && field.text().is_none() => {
-                    format!("{:0>2}", field.spoken())
+                    format!("{:0>2}", field.formatted())
                 }
-                Some(field) => field.spoken(),
+                Some(field) => field.formatted(),
                 None if name == "flags" => set_flags(fields)?,
                 None if name == "raw" => Mask::default()
                     .text(self.payload(), fields.first()?.range.start..self.payload().len()),

@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use std::ops::Range;
 
 use super::catalog::{Form, Meaning, Placed};
-use super::{Kind, Mask, Message, Subject, wire};
+use super::{Mask, Message, MessageType, Subject, wire};
 
 /// What a field holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -50,7 +50,7 @@ impl FieldValue {
     }
 
     /// The meaning if there is one, else the value, in a form that is safe to print.
-    pub fn spoken(&self) -> String {
+    pub fn formatted(&self) -> String {
         self.text().map_or_else(|| self.value.to_string(), Cow::into_owned)
     }
 
@@ -94,7 +94,7 @@ impl Message<'_> {
 
     fn read(&self, placed: &'static Placed) -> Option<FieldValue> {
         let (field, payload) = (placed.field, self.payload());
-        let short_value = || self.value().filter(|_| self.kind() == Some(Kind::Set));
+        let short_value = || self.value().filter(|_| self.message_type() == Some(MessageType::Set));
         let (range, value) = match self.span(placed) {
             Some(range) => (range.clone(), decode(field.form, &payload[range])),
             None => (placed.offset..payload.len(), Value::Number(short_value()?)),

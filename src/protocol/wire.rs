@@ -70,7 +70,7 @@ pub fn is_address(byte: u8) -> bool {
 
 /// Parses a header with nothing wrong in it, and gives the size of the payload it announces.
 #[inline]
-pub fn sound_header(input: &[u8]) -> nom::IResult<&[u8], usize, ()> {
+pub fn valid_header(input: &[u8]) -> nom::IResult<&[u8], usize, ()> {
     let address = || verify(byte, |&address| is_address(address));
     let kind = verify(byte, |kind| (b'A'..=b'F').contains(kind));
     let payload_size = map_opt(take(2usize), |digits| hex_number(digits)?.checked_sub(2));
@@ -84,19 +84,19 @@ pub fn sound_header(input: &[u8]) -> nom::IResult<&[u8], usize, ()> {
 ///
 /// The length field alone says where it ends, because a BCC can be CR, SOH or NUL.
 #[inline]
-pub fn sound_frame(input: &[u8]) -> nom::IResult<&[u8], &[u8], ()> {
-    let (_, payload_size) = sound_header(input)?;
+pub fn valid_frame(input: &[u8]) -> nom::IResult<&[u8], &[u8], ()> {
+    let (_, payload_size) = valid_header(input)?;
     let size = HEADER_SIZE + payload_size + TRAILER_SIZE;
     let closed = |frame: &[u8]| frame[size - 3..] == [ETX, bcc(&frame[1..size - 2]), CR];
     verify(take(size), closed).parse(input)
 }
 
 /// The sound frames in `bytes`, whatever lies between them.
-pub fn sound_frames(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub fn valid_frames(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         loop {
             bytes = &bytes[memchr::memchr(SOH, bytes)?..];
-            if let Ok((rest, frame)) = sound_frame(bytes) {
+            if let Ok((rest, frame)) = valid_frame(bytes) {
                 bytes = rest;
                 return Some(frame);
             }
@@ -131,14 +131,14 @@ mod tests {
     #[test]
     fn every_prefix_of_a_frame_asks_for_more() {
         for size in 0..EXAMPLE.len() {
-            assert!(sound_frame(&EXAMPLE[..size]).is_err_and(|error| error.is_incomplete()));
+            assert!(valid_frame(&EXAMPLE[..size]).is_err_and(|error| error.is_incomplete()));
         }
-        assert_eq!(sound_frame(EXAMPLE), Ok((&[][..], EXAMPLE)));
+        assert_eq!(valid_frame(EXAMPLE), Ok((&[][..], EXAMPLE)));
     }
 
     #[test]
     fn finds_frames_between_other_bytes() {
         let bytes = [b"\x01\x010", EXAMPLE, b"OK\r\n", EXAMPLE].concat();
-        assert_eq!(sound_frames(&bytes).collect::<Vec<_>>(), [EXAMPLE; 2]);
+        assert_eq!(valid_frames(&bytes).collect::<Vec<_>>(), [EXAMPLE; 2]);
     }
 }

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use super::nonblocking::{Counted, Growing, Impatient};
-use crate::event::Feed;
+use super::nonblocking::{Counted, Growing, TimeoutReader};
+use crate::event::EventSink;
 use crate::input::decompress::{Gzip, Zstd};
 use crate::input::detect::{Kind, sniff};
-use crate::input::{Error, Format, Opened, Options, capture, log};
+use crate::input::{Error, InputFormat, Opened, ReadOptions, capture, log};
 
 /// How many layers of compression are undone.
 const MAX_NESTING: usize = 3;
@@ -24,7 +24,7 @@ pub struct Input {
     /// Known only of a regular file.
     pub size: Option<u64>,
     path: PathBuf,
-    options: Options,
+    options: ReadOptions,
 }
 
 /// An input, by the reader that it needs.
@@ -35,19 +35,19 @@ pub enum Content {
 
 impl Content {
     /// Reads it to its end, on its own.
-    pub fn read(self, feed: &mut Feed) -> Result<(), Error> {
+    pub fn read(self, sink: &mut EventSink) -> Result<(), Error> {
         match self {
             Self::Capture(opened) => {
                 let options = opened.options.clone();
-                capture::read(vec![capture::Queued::new(opened)], &options, feed)
+                capture::read(vec![capture::Queued::new(opened)], &options, sink)
             }
-            Self::Log(opened) => log::read(opened, feed),
+            Self::Log(opened) => log::read(opened, sink),
         }
     }
 }
 
 impl Input {
-    pub fn new(path: &Path, file: u16, options: &Options) -> Self {
+    pub fn new(path: &Path, file: u16, options: &ReadOptions) -> Self {
         let (name, metadata) = if is_stdin(path) {
             ("standard input".to_owned(), stdin().and_then(|file| file.metadata()))
         } else {
@@ -122,7 +122,7 @@ pub fn identify(
     file: u16,
     reader: impl Read + Send + 'static,
     live: bool,
-    options: &Options,
+    options: &ReadOptions,
 ) -> Result<Content, Error> {
     let consumed = Arc::new(AtomicU64::new(0));
     let counted = Counted { reader, count: Arc::clone(&consumed) };
@@ -132,15 +132,15 @@ pub fn identify(
             let advice = "Check that the recording ran, and that all of it was copied";
             return Err(Error::unreadable(name, "it is empty", advice));
         }
-        (_, Format::Log | Format::Raw) => false,
+        (_, InputFormat::Log | InputFormat::Raw) => false,
         (Kind::Foreign { what, remedy }, _) => {
             let problem = format!("this is {what}, which necscope does not read");
             return Err(Error::unreadable(name, problem, remedy.advice(name)));
         }
-        (kind, format) => kind == Kind::Capture || format == Format::Capture,
+        (kind, format) => kind == Kind::Capture || format == InputFormat::Capture,
     };
     let reader: Box<dyn crate::input::ByteSource + Send> = match live {
-        true => Box::new(Impatient::new(reader, options.stop.clone())),
+        true => Box::new(TimeoutReader::new(reader, options.stop.clone())),
         false => Box::new(crate::input::Blocking(reader)),
     };
     let opened = Opened { name: name.to_owned(), file, reader, consumed, options: options.clone() };

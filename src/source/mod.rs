@@ -12,11 +12,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::event::Packed;
-use crate::event::{Batch, Feed};
+use crate::event::{Batch, EventSink};
 use crate::input::Error;
 
 pub use open::open;
-pub use stop::Stop;
+pub use stop::StopFlag;
 
 /// How many batches a source may run ahead of the analysis.
 const BATCHES_AHEAD: usize = 6;
@@ -27,8 +27,8 @@ const EAGERNESS: Duration = Duration::from_micros(400);
 
 /// What is known of a source before it is read.
 #[derive(Clone, Debug, Default)]
-pub struct About {
-    /// The files, in the order of [`Stamp::file`](crate::event::Stamp::file); or one name for a live source.
+pub struct SourceInfo {
+    /// The files, in the order of [`Position::file`](crate::event::Stamp::file); or one name for a live source.
     pub names: Vec<String>,
     /// The size on disk, where there is one, to set against [`Totals::bytes`](crate::event::Totals::bytes).
     pub size: Option<u64>,
@@ -38,9 +38,9 @@ pub struct About {
 
 /// Batches of events, then perhaps one error. Dropping it stops the reading.
 pub struct Source {
-    pub about: About,
+    pub info: SourceInfo,
     batches: Receiver<Result<Packed, Error>>,
-    stop: Stop,
+    stop: StopFlag,
     held: Option<Box<dyn Send>>,
 }
 
@@ -54,31 +54,31 @@ pub enum Poll {
 impl Source {
     /// Runs `read` on a new thread. What it fed before failing is still delivered.
     pub fn spawn(
-        about: About,
-        read: impl FnOnce(&mut Feed<'_>) -> Result<(), Error> + Send + 'static,
+        about: SourceInfo,
+        read: impl FnOnce(&mut EventSink<'_>) -> Result<(), Error> + Send + 'static,
     ) -> Self {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
         let name = about.names.join(", ");
         thread::spawn(move || {
-            let mut feed = Feed::packing(|batch| sender.send(Ok(batch)).is_ok());
+            let mut sink = EventSink::packing(|batch| sender.send(Ok(batch)).is_ok());
             // A reader that dies must not look like one that has reached the end.
-            let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut feed))).unwrap_or_else(|_| {
+            let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut sink))).unwrap_or_else(|_| {
                 Err(Error::unreadable(
                     &name,
                     "necscope failed while reading",
                     "Please report this, with the input",
                 ))
             });
-            match feed.flush().and(outcome) {
+            match sink.flush().and(outcome) {
                 Ok(()) | Err(Error::Stopped) => {}
                 Err(error) => drop(sender.send(Err(error))),
             }
         });
-        Self { about, batches, stop: Stop::default(), held: None }
+        Self { info: about, batches, stop: StopFlag::default(), held: None }
     }
 
     /// Names the signal that its reader heeds.
-    pub fn stopped_by(mut self, stop: Stop) -> Self {
+    pub fn stopped_by(mut self, stop: StopFlag) -> Self {
         self.stop = stop;
         self
     }
@@ -104,7 +104,7 @@ impl Source {
     /// The next batch, if one comes within `patience`.
     pub fn poll(&self, patience: Duration) -> Poll {
         let asked = Instant::now();
-        while !self.about.live && asked.elapsed() < EAGERNESS.min(patience) {
+        while !self.info.live && asked.elapsed() < EAGERNESS.min(patience) {
             match self.batches.try_recv() {
                 Ok(batch) => return Poll::Ready(batch.map(Packed::unpack)),
                 Err(TryRecvError::Empty) => thread::yield_now(),

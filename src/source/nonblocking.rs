@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::Stop;
+use super::StopFlag;
 use crate::input::{ByteSource, Fill};
 
 /// How long a read waits before it reports that the writer is idle.
@@ -18,17 +18,17 @@ const CHUNK_SIZE: usize = 64 << 10;
 const CHUNKS_AHEAD: usize = 4;
 
 /// Leaves the blocking to a thread, so that its own reads give up after [`PATIENCE`].
-pub struct Impatient {
+pub struct TimeoutReader {
     chunks: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
-    stop: Stop,
+    stop: StopFlag,
     /// How many chunks are still taken after the stop: those that were on their way.
     last_chunks: usize,
     last_data: Instant,
 }
 
-impl Impatient {
-    pub fn new(mut reader: impl Read + Send + 'static, stop: Stop) -> Self {
+impl TimeoutReader {
+    pub fn new(mut reader: impl Read + Send + 'static, stop: StopFlag) -> Self {
         let (sender, chunks) = sync_channel(CHUNKS_AHEAD);
         thread::spawn(move || {
             let mut buffer = vec![0; CHUNK_SIZE];
@@ -53,7 +53,7 @@ impl Impatient {
     }
 }
 
-impl ByteSource for Impatient {
+impl ByteSource for TimeoutReader {
     fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
         let started = Instant::now();
         if self.current.position() == self.current.get_ref().len() as u64 {

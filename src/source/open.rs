@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::file::{Input, is_stdin};
-use super::{About, Source, Stop};
-use crate::input::{Error, Options, merge};
+use super::{Source, SourceInfo, StopFlag};
+use crate::input::{Error, ReadOptions, merge};
 
 /// The most files in one source.
 const MAX_FILES: usize = 10_000;
@@ -14,7 +14,7 @@ const MAX_FILES: usize = 10_000;
 /// # Errors
 ///
 /// When there is one file and it cannot be opened. Any other fault comes from the source, after its events.
-pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
+pub fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Source, Error> {
     if paths.len() > MAX_FILES {
         let problem = format!("the limit is {MAX_FILES} at once");
         let advice = "Join the captures with Wireshark's mergecap, or open fewer";
@@ -23,10 +23,10 @@ pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
     if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
         return Err(Error::unreadable("standard input", "it is named twice", "Give - only once"));
     }
-    let options = &Options { stop: Stop::default(), ..options.clone() };
+    let options = &ReadOptions { stop: StopFlag::default(), ..options.clone() };
     let inputs: Vec<_> =
         paths.iter().zip(0..).map(|(path, file)| Input::new(path, file, options)).collect();
-    let about = About {
+    let about = SourceInfo {
         names: inputs.iter().map(|input| input.name.clone()).collect(),
         size: inputs.iter().map(|input| input.size).sum(),
         live: inputs.iter().any(Input::is_live),
@@ -35,9 +35,9 @@ pub fn open(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
         only.check()?;
     }
     let (options, stop) = (options.clone(), options.stop.clone());
-    let source = Source::spawn(about, move |feed| match &inputs[..] {
-        [only] => only.open()?.read(feed),
-        several => merge::read(several, &options, feed),
+    let source = Source::spawn(about, move |sink| match &inputs[..] {
+        [only] => only.open()?.read(sink),
+        several => merge::read(several, &options, sink),
     });
     Ok(source.stopped_by(stop))
 }

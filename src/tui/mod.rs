@@ -40,7 +40,7 @@ const FRAME_TIME: Duration = Duration::from_millis(33);
 const WATCHING_WAIT: Duration = Duration::from_millis(10);
 const IDLE_WAIT: Duration = Duration::from_millis(200);
 
-pub struct Options {
+pub struct TuiOptions {
     pub filter: Filter,
     pub colour: bool,
     /// The bytes of memory that records may take.
@@ -52,7 +52,7 @@ pub struct Options {
 }
 
 /// What is left to say once the screen is gone.
-pub struct Parting {
+pub struct Outcome {
     pub session: Session,
     pub notes: Vec<Note>,
     /// Why the source could not be read to its end.
@@ -62,9 +62,9 @@ pub struct Parting {
 }
 
 /// Shows `session` until the user quits. A source that yields nothing never gets the screen.
-pub fn run(session: Session, options: Options) -> io::Result<Parting> {
+pub fn run(session: Session, options: TuiOptions) -> io::Result<Outcome> {
     let theme = Theme::new(options.colour);
-    let mut app = App::new(session.about().clone(), options);
+    let mut app = App::new(session.source_info().clone(), options);
     let loader = Loader::start(session);
     let deadline = Instant::now() + GRACE;
     while app.source.is_running() && (app.source.about.live || app.store.numbers().is_empty()) {
@@ -82,7 +82,7 @@ pub fn run(session: Session, options: Options) -> io::Result<Parting> {
     let session = loader.stop(|update| app.source.receive(update));
     outcome?;
     let failure = app.source.failure().map(str::to_owned);
-    Ok(Parting { session, notes: app.source.notes.into(), failure, is_barren })
+    Ok(Outcome { session, notes: app.source.notes.into(), failure, is_barren })
 }
 
 fn interact(

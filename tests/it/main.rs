@@ -1,5 +1,6 @@
 //! The integration tests. They are one binary, so that they are linked once.
 
+mod architecture;
 mod captures;
 mod catalogue;
 mod clients;

@@ -143,7 +143,8 @@ impl Evidence {
             if self.count(key, record.about().unwrap_or(record.n)) {
                 self.keep(key, || Example::of(record, finding));
             }
-            if finding.cause == Cause::Plain(Code::LowercaseHex) && self.lower_case_null.is_none() {
+            if finding.cause == Cause::Finding(Code::LowercaseHex) && self.lower_case_null.is_none()
+            {
                 self.follow_lower_case(record, finding, displays);
             }
         }
@@ -202,7 +203,7 @@ impl Evidence {
 
 impl Example {
     fn of(record: &Record<'_>, finding: &Finding) -> Self {
-        let may_be_typo = finding.cause == Cause::Plain(Code::BadBcc) && record.mask().is_empty();
+        let may_be_typo = finding.cause == Cause::Finding(Code::BadBcc) && record.mask().is_empty();
         let typo = record
             .frame()
             .filter(|_| may_be_typo)

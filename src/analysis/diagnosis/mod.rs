@@ -73,9 +73,9 @@ impl Diagnosis {
     fn rank(&self) -> impl Ord + use<> {
         let is_about_recording = matches!(
             self.cause,
-            Cause::Plain(Code::OneSided | Code::CaptureGap | Code::LimitReached)
+            Cause::Finding(Code::OneSided | Code::CaptureGap | Code::LimitReached)
         );
-        let is_hardware = self.cause == Cause::Plain(Code::DisplayFault);
+        let is_hardware = self.cause == Cause::Finding(Code::DisplayFault);
         Reverse((self.severity, is_hardware, self.is_harmful(), !is_about_recording, self.count()))
     }
 }
@@ -84,7 +84,7 @@ impl Cause {
     /// A stable name: that of a finding, or one of its own.
     pub fn name(self) -> &'static str {
         match self {
-            Self::Plain(code) => code.name(),
+            Self::Finding(code) => code.name(),
             Self::DamagedReplies => "damaged-replies",
             Self::EcoStandby => "eco-standby",
             Self::Asleep => "display-off",
@@ -129,28 +129,28 @@ impl Evidence {
         let is_mute = |display: &&Display| display.memory.replies == 0 && display.unanswered > 0;
         let garbling = || {
             let device = Place::Device(key.place.device(displays)?);
-            let is_seen = |&code: &Code| self.has(Cause::Plain(code), code, device);
-            [FrameAsText, ForeignProtocol, WrongBaud].into_iter().find(is_seen).map(Cause::Plain)
+            let is_seen = |&code: &Code| self.has(Cause::Finding(code), code, device);
+            [FrameAsText, ForeignProtocol, WrongBaud].into_iter().find(is_seen).map(Cause::Finding)
         };
         Some(match key.cause {
             Cause::SplitOnCr => return self.repeats.are_suspicious().then_some(key.cause),
             Cause::GroupForMonitor => {
                 return display.filter(|it| chains.is_misaddressed(it)).map(|_| key.cause);
             }
-            Cause::Plain(NoReply | Retry | OverlappingRequest | BusyPeriod)
+            Cause::Finding(NoReply | Retry | OverlappingRequest | BusyPeriod)
                 if display.as_ref().is_some_and(is_mute) =>
             {
                 let has_company =
                     key.place.device(displays).is_some_and(|id| displays.device(id).replies > 0);
                 if has_company { Cause::SilentId } else { garbling().unwrap_or(Cause::DeadLine) }
             }
-            Cause::Plain(NoReply | Retry)
+            Cause::Finding(NoReply | Retry)
                 if self.has(Cause::SlowReplies, Code::UnrequestedReply, key.place) =>
             {
                 Cause::SlowReplies
             }
-            Cause::Plain(Retry) => Cause::Plain(NoReply),
-            Cause::Plain(Noise) => garbling().unwrap_or(key.cause),
+            Cause::Finding(Retry) => Cause::Finding(NoReply),
+            Cause::Finding(Noise) => garbling().unwrap_or(key.cause),
             cause => cause,
         })
     }
@@ -169,7 +169,7 @@ impl Evidence {
         let mut findings: Vec<_> = counts.into_iter().collect();
         // The fault itself, then the harm that it does; but lower case matters only by its harm.
         let is_own = |code| {
-            cause == Cause::Plain(code) && !matches!(code, Code::LowercaseHex | Code::BusyPeriod)
+            cause == Cause::Finding(code) && !matches!(code, Code::LowercaseHex | Code::BusyPeriod)
         };
         findings.sort_by_key(|&(code, count)| {
             Reverse((is_own(code), is_failure(code), code.severity(), count))

@@ -26,7 +26,7 @@ impl Case<'_> {
             Cause::SilentId => diagnosis.reason = format!("{} {}", self.chain(), diagnosis.reason),
             Cause::GroupForMonitor => self.group(diagnosis),
             Cause::SplitOnCr => self.repeats(diagnosis),
-            Cause::Plain(Code::LowercaseHex) if self.evidence.lower_case_null.is_some() => {
+            Cause::Finding(Code::LowercaseHex) if self.evidence.lower_case_null.is_some() => {
                 return self.lower_case_nulls(diagnosis);
             }
             _ => {}
@@ -131,7 +131,7 @@ fn quote(example: &Example) -> String {
 /// The title, reason and advice for `cause`.
 fn standard(cause: Cause) -> [&'static str; 3] {
     match cause {
-        Cause::Plain(code) => [code.title(), code.explanation(), code.advice()],
+        Cause::Finding(code) => [code.title(), code.explanation(), code.advice()],
         Cause::DamagedReplies => [
             "Replies arrive damaged",
             "A display does not make framing mistakes, so the line or something on it probably does: interference, a long cable, flow control, or newline translation.",

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::LinkType;
-use crate::event::{Feed, Note};
+use crate::event::{EventSink, Note};
 use crate::input::Error;
 use crate::protocol::wire::PORT;
 
@@ -89,7 +89,7 @@ impl Census {
     /// # Errors
     ///
     /// When every packet was of a link type that is not read.
-    pub fn report(mut self, name: &str, feed: &mut Feed) -> Result<(), Error> {
+    pub fn report(mut self, name: &str, sink: &mut EventSink) -> Result<(), Error> {
         self.count(false, PORT, self.display);
         let mut kinds = vec![self.transport_kind(false), self.transport_kind(true)];
         kinds.extend(self.others.iter().map(|(protocol, &count)| (count, protocol.to_string())));
@@ -110,16 +110,16 @@ impl Census {
                 return Err(Error::unreadable(name, problem, advice));
             }
             let skipped = packets(unread);
-            feed.note(Note::Warning(format!("{name}: skipped {skipped}: {problem}. {advice}")));
+            sink.note(Note::Warning(format!("{name}: skipped {skipped}: {problem}. {advice}")));
             kinds.push((unread, "not read".to_owned()));
         }
         for (skip, &count) in &self.skipped {
             let (packets, reason) = (packets(count), skip.reason());
-            feed.note(Note::Warning(format!("{name}: skipped {packets} {reason}")));
+            sink.note(Note::Warning(format!("{name}: skipped {packets} {reason}")));
             kinds.push((count, skip.label().to_owned()));
         }
         if self.incomplete_datagrams > 0 {
-            feed.note(Note::Warning(format!(
+            sink.note(Note::Warning(format!(
                 "{name}: {} could not be put together from IP fragments. A capture filter by \
                  port keeps only first fragments: filter by host instead",
                 packets(self.incomplete_datagrams)
@@ -129,7 +129,7 @@ impl Census {
         kinds.retain(|&(count, _)| count > 0);
         kinds.sort_by_key(|&(count, _)| Reverse(count));
         let kinds: Vec<_> = kinds.iter().map(|(count, kind)| format!("{count} {kind}")).collect();
-        feed.note(Note::Contents(match total {
+        sink.note(Note::Contents(match total {
             0 => "no packets".to_owned(),
             _ => format!("{}: {}", packets(total), kinds.join(", ")),
         }));

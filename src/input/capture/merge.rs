@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::Demux;
 use super::file::{CaptureFile, Fill, Record};
-use crate::event::{Feed, Note, Stamp};
-use crate::input::{Error, Faults, Opened, Options};
+use crate::event::{EventSink, Note, Position};
+use crate::input::{DeferredError, Error, Opened, ReadOptions};
 use crate::source::file::{Content, Input};
 use crate::time::Time;
 
@@ -67,12 +67,12 @@ impl Reading {
     }
 
     /// Reads until there is a record at the head, the writer pauses, or the file ends.
-    fn load(&mut self, feed: &mut Feed) -> Result<Fill, Error> {
+    fn load(&mut self, sink: &mut EventSink) -> Result<Fill, Error> {
         while self.head.is_none() {
             self.head = self.file.next()?;
             if self.head.is_none() {
-                self.file.report(feed);
-                feed.flush()?;
+                self.file.report(sink);
+                sink.flush()?;
                 match self.file.fill()? {
                     Fill::More => self.idle = None,
                     Fill::Idle => {
@@ -89,20 +89,20 @@ impl Reading {
 
     /// Feeds the head, and the packets after it that are at hand and earlier than `until`.
     #[inline(never)]
-    fn run(&mut self, until: Option<Time>, demux: &mut Demux, feed: &mut Feed) {
+    fn run(&mut self, until: Option<Time>, demux: &mut Demux, sink: &mut EventSink) {
         if let Some(record) = self.head.take() {
-            let is_replayed = self.file.replay(&record, feed);
+            let is_replayed = self.file.replay(&record, sink);
             match self.file.packet(&record) {
-                Some(_) if is_replayed => demux.replayed(feed),
+                Some(_) if is_replayed => demux.replayed(sink),
                 None if is_replayed => {}
-                Some(packet) => demux.packet(&packet, feed),
-                None => demux.tick(self.file.stamp(&record), false, feed),
+                Some(packet) => demux.packet(&packet, sink),
+                None => demux.tick(self.file.stamp(&record), false, sink),
             }
         }
         self.file.plain_packets(
             until,
             #[inline(always)]
-            |packet| demux.packet(packet, feed),
+            |packet| demux.packet(packet, sink),
         );
     }
 
@@ -129,12 +129,16 @@ struct Merge<'a, 'b> {
     demux: Demux,
     /// When the latest packet was fed.
     fed: Instant,
-    faults: Faults,
-    feed: &'a mut Feed<'b>,
+    faults: DeferredError,
+    sink: &'a mut EventSink<'b>,
 }
 
 /// Reads `files` to their ends as one capture.
-pub fn read(mut files: Vec<Queued>, options: &Options, feed: &mut Feed) -> Result<(), Error> {
+pub fn read(
+    mut files: Vec<Queued>,
+    options: &ReadOptions,
+    sink: &mut EventSink,
+) -> Result<(), Error> {
     files.sort_by(|a, b| (b.start, &b.name).cmp(&(a.start, &a.name)));
     let name = match &files[..] {
         [only] => only.name.clone(),
@@ -142,7 +146,7 @@ pub fn read(mut files: Vec<Queued>, options: &Options, feed: &mut Feed) -> Resul
     };
     let is_crowd = files.len() > ANNOUNCED;
     if is_crowd {
-        feed.note(Note::Info(format!("{name}, merged by time")));
+        sink.note(Note::Info(format!("{name}, merged by time")));
     }
     let mut merge = Merge {
         quiet: if is_crowd { files.len() - 1 } else { 0 },
@@ -150,15 +154,15 @@ pub fn read(mut files: Vec<Queued>, options: &Options, feed: &mut Feed) -> Resul
         open: Vec::new(),
         demux: Demux::new(options),
         fed: Instant::now(),
-        faults: Faults::default(),
-        feed,
+        faults: DeferredError::default(),
+        sink,
     };
     while !(merge.queue.is_empty() && merge.open.is_empty()) {
         merge.step()?;
     }
     let Merge { demux, mut faults, .. } = merge;
     if demux.latest().is_some() || faults.is_empty() {
-        faults.check(demux.finish(&name, feed), feed)?;
+        faults.check(demux.finish(&name, sink), sink)?;
     }
     faults.into_result()
 }
@@ -177,7 +181,7 @@ impl Merge<'_, '_> {
         if self.queue.last().is_some_and(is_due)
             && let Some(next) = self.queue.pop()
         {
-            if let Some(mut reading) = self.faults.check(next.open(), self.feed)? {
+            if let Some(mut reading) = self.faults.check(next.open(), self.sink)? {
                 if self.queue.len() < self.quiet {
                     reading.file.keep_quiet();
                 }
@@ -194,7 +198,7 @@ impl Merge<'_, '_> {
         if time.is_some() && time == until {
             self.drop_copies(index);
         }
-        self.open[index].run(until, &mut self.demux, self.feed);
+        self.open[index].run(until, &mut self.demux, self.sink);
         self.fed = Instant::now();
         Ok(())
     }
@@ -209,9 +213,9 @@ impl Merge<'_, '_> {
                 index += 1;
                 continue;
             }
-            match self.faults.check(reading.load(self.feed), self.feed)? {
+            match self.faults.check(reading.load(self.sink), self.sink)? {
                 Some(Fill::More | Fill::Idle) => index += 1,
-                Some(Fill::End) | None => self.open.remove(index).file.close(self.feed),
+                Some(Fill::End) | None => self.open.remove(index).file.close(self.sink),
             }
         }
         Ok(())
@@ -237,7 +241,7 @@ impl Merge<'_, '_> {
             && self.open.iter().all(silent)
         {
             let time = latest.time.map(|time| time.plus(self.fed.elapsed()));
-            self.demux.tick(Stamp { time, ..latest }, true, self.feed);
+            self.demux.tick(Position { time, ..latest }, true, self.sink);
         }
     }
 }

@@ -10,8 +10,8 @@
 //! ```
 
 mod census;
-mod channel;
 mod demux;
+mod detector;
 mod dissect;
 mod file;
 mod flow;

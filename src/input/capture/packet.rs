@@ -1,6 +1,6 @@
 //! One captured packet, wherever it came from.
 
-use crate::event::Stamp;
+use crate::event::Position;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Packet<'a> {
@@ -9,7 +9,7 @@ pub struct Packet<'a> {
     pub bytes: &'a [u8],
     /// Its length on the wire.
     pub length: u32,
-    pub at: Stamp,
+    pub at: Position,
     pub direction: Option<Direction>,
     /// The name of the interface, or nothing. It names the stream of a serial link type.
     pub interface: &'a str,
@@ -17,7 +17,7 @@ pub struct Packet<'a> {
 
 impl<'a> Packet<'a> {
     /// A packet of which neither direction nor interface is known.
-    pub fn new(link: LinkType, bytes: &'a [u8], length: u32, at: Stamp) -> Self {
+    pub fn new(link: LinkType, bytes: &'a [u8], length: u32, at: Position) -> Self {
         Self { link, bytes, length, at, direction: None, interface: "" }
     }
 

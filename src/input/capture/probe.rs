@@ -1,8 +1,8 @@
 //! The recent bytes of a conversation, watched for the header of a frame.
 
-use super::channel::{Piece, Side};
-use crate::event::{Fact, Loss, Stamp};
-use crate::protocol::wire::{HEADER_SIZE, SOH, sound_header};
+use super::detector::{Piece, Side};
+use crate::event::{Fact, Loss, Position};
+use crate::protocol::wire::{HEADER_SIZE, SOH, valid_header};
 
 /// The most memory that one conversation takes before its first frame. Past it, only what may be
 /// the start of a header is kept.
@@ -22,18 +22,18 @@ pub struct Probe {
     /// The last bytes from each side.
     tails: [[u8; TAIL]; 2],
     /// The last time that bytes of each side were let go.
-    dropped: [Option<Stamp>; 2],
+    dropped: [Option<Position>; 2],
 }
 
 struct Held {
     from: Side,
-    at: Stamp,
+    at: Position,
     bytes: Box<[u8]>,
     gap: Option<(Option<u32>, Loss)>,
 }
 
 impl Probe {
-    pub fn hold(&mut self, from: Side, at: Stamp, piece: Piece) {
+    pub fn hold(&mut self, from: Side, at: Position, piece: Piece) {
         let (bytes, gap) = match piece {
             Piece::Data(bytes) => (bytes, None),
             Piece::Gap(size, loss) => (&[][..], Some((size, loss))),
@@ -56,7 +56,7 @@ impl Probe {
     }
 
     /// All that was held, in order, after a gap for what was not.
-    pub fn pieces(&self) -> impl Iterator<Item = (Side, Stamp, Piece<'_>)> {
+    pub fn pieces(&self) -> impl Iterator<Item = (Side, Position, Piece<'_>)> {
         let gap = |side| Some((side, self.dropped[side]?, Piece::Gap(None, LIMIT)));
         Side::BOTH.into_iter().filter_map(gap).chain(self.held.iter().map(|held| {
             let gap = held.gap.map(|(size, loss)| Piece::Gap(size, loss));
@@ -108,7 +108,7 @@ impl Probe {
 pub fn first_header(bytes: &[u8]) -> Option<bool> {
     const CONTROLLER: u8 = b'0';
     let mut starts = memchr::memchr_iter(SOH, bytes);
-    let start = starts.find(|&start| sound_header(&bytes[start..]).is_ok())?;
+    let start = starts.find(|&start| valid_header(&bytes[start..]).is_ok())?;
     let (destination, source, kind) = (bytes[start + 2], bytes[start + 3], bytes[start + 4]);
     Some(match (source == CONTROLLER, destination == CONTROLLER) {
         (true, false) => true,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::probe::first_header;
 use super::{Direction, LinkType, Packet};
-use crate::event::{Ending, Fact, Feed, Lane, Loss, Stream, StreamId};
+use crate::event::{Channel, Ending, EventSink, Fact, Loss, Stream, StreamId};
 
 /// The most serial lines, one for each interface.
 pub const MAX_LINES: usize = 1024;
@@ -32,7 +32,7 @@ pub struct Serial {
 
 impl Serial {
     /// Takes a packet. `false` if it had to be left out because of [`MAX_LINES`].
-    pub fn packet(&mut self, packet: &Packet, feed: &mut Feed) -> bool {
+    pub fn packet(&mut self, packet: &Packet, sink: &mut EventSink) -> bool {
         let chunk = match packet.link {
             LinkType::RTAC_SERIAL => rtac(packet.bytes),
             LinkType::UPPER_PDU => exported_pdu(packet.bytes),
@@ -45,30 +45,30 @@ impl Serial {
                 return true;
             }
             if self.lines.len() < MAX_LINES {
-                let line = Line { id: feed.open(Stream::serial(name)), heard: [false; 2] };
+                let line = Line { id: sink.open(Stream::serial(name)), heard: [false; 2] };
                 self.lines.insert(name.to_owned(), line);
             }
         }
         let Some(line) = self.lines.get_mut(name) else { return false };
-        let lane = match chunk.direction.or(packet.direction) {
-            Some(Direction::Outbound) => Lane::Controller,
-            Some(Direction::Inbound) => Lane::Display,
-            None => Lane::Unknown(0),
+        let channel = match chunk.direction.or(packet.direction) {
+            Some(Direction::Outbound) => Channel::Controller,
+            Some(Direction::Inbound) => Channel::Display,
+            None => Channel::Unknown(0),
         };
-        if !matches!(lane, Lane::Unknown(_)) && line.heard != [true; 2] {
-            line.heard[usize::from(lane == Lane::Display)] = true;
+        if !matches!(channel, Channel::Unknown(_)) && line.heard != [true; 2] {
+            line.heard[usize::from(channel == Channel::Display)] = true;
             if line.heard == [true; 2] {
-                feed.learn(line.id, Fact::BothSides);
+                sink.learn(line.id, Fact::BothSides);
             }
         }
         if chunk.follows_loss {
-            feed.gap(line.id, lane, packet.at, None, Loss::Capture);
+            sink.gap(line.id, channel, packet.at, None, Loss::Capture);
         }
         if !chunk.bytes.is_empty() {
-            feed.data(line.id, lane, packet.at, chunk.bytes, Ending::Open);
+            sink.data(line.id, channel, packet.at, chunk.bytes, Ending::Open);
         }
         if packet.uncaptured() > 0 {
-            feed.gap(line.id, lane, packet.at, Some(packet.uncaptured()), Loss::SnapLength);
+            sink.gap(line.id, channel, packet.at, Some(packet.uncaptured()), Loss::SnapLength);
         }
         true
     }

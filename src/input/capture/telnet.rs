@@ -1,6 +1,6 @@
 //! Telnet and RFC 2217, which serial gateways wrap around the bytes of the line.
 
-use super::channel::Side;
+use super::detector::Side;
 use crate::protocol::wire::CR;
 
 pub const PORTS: [u16; 2] = [23, 2217];

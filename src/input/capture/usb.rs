@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::channel::{Channel, Piece, Side};
+use super::detector::{Detector, Piece, Side};
 use super::{LinkType, Packet};
-use crate::event::{Fact, Feed, Lane, Loss, Stream};
+use crate::event::{Channel, EventSink, Fact, Loss, Stream};
 use crate::protocol::wire::{RESERVED, SOH};
 
 /// The most pairs of bulk endpoints that are followed.
@@ -65,7 +65,7 @@ impl<'a> Transfer<'a> {
 struct Port {
     device: Device,
     endpoints: [Option<u8>; 2],
-    channel: Channel,
+    detector: Detector,
 }
 
 /// Whether a device puts status bytes into its data.
@@ -86,7 +86,7 @@ pub struct Usb {
 
 impl Usb {
     /// Takes a packet. `false` if it had to be left out because of [`MAX_PORTS`].
-    pub fn packet(&mut self, packet: &Packet, feed: &mut Feed) -> bool {
+    pub fn packet(&mut self, packet: &Packet, sink: &mut EventSink) -> bool {
         let Some(transfer) = Transfer::parse(packet).filter(Transfer::carries_data) else {
             return true;
         };
@@ -103,21 +103,21 @@ impl Usb {
         if data.is_empty() && missing == 0 {
             return true;
         }
-        let Some(index) = self.port_of(&transfer, feed) else { return false };
-        let channel = &mut self.ports[index].channel;
+        let Some(index) = self.port_of(&transfer, sink) else { return false };
+        let detector = &mut self.ports[index].detector;
         if !data.is_empty() {
-            channel.put(transfer.from, packet.at, Piece::Data(data), feed);
+            detector.put(transfer.from, packet.at, Piece::Data(data), sink);
         }
         if missing > 0 {
-            channel.put(
+            detector.put(
                 transfer.from,
                 packet.at,
                 Piece::Gap(Some(missing), Loss::SnapLength),
-                feed,
+                sink,
             );
         }
-        if let Some(controller) = channel.discovered() {
-            self.open(index, controller, feed);
+        if let Some(controller) = detector.discovered() {
+            self.open(index, controller, sink);
         }
         true
     }
@@ -158,7 +158,7 @@ impl Usb {
     }
 
     /// Finds the port of the transfer's endpoint, pairs it with one, or makes one.
-    fn port_of(&mut self, transfer: &Transfer, feed: &mut Feed) -> Option<usize> {
+    fn port_of(&mut self, transfer: &Transfer, sink: &mut EventSink) -> Option<usize> {
         let &Transfer { device, endpoint, from, .. } = transfer;
         // On a chip with several ports, FTDI pairs IN 1 with OUT 2; others use equal numbers.
         let is_ftdi = matches!(self.chips.get(&device), Some(Chip::Ftdi | Chip::LikeFtdi));
@@ -179,27 +179,27 @@ impl Usb {
             if index == MAX_PORTS {
                 return None;
             }
-            let mut channel = Channel::default();
-            channel.learn(Fact::BothSides, feed);
-            self.ports.push(Port { device, endpoints: [None; 2], channel });
+            let mut detector = Detector::default();
+            detector.learn(Fact::BothSides, sink);
+            self.ports.push(Port { device, endpoints: [None; 2], detector });
         }
         self.ports[index].endpoints[from] = Some(endpoint);
         Some(index)
     }
 
-    fn open(&mut self, index: usize, controller: Side, feed: &mut Feed) {
+    fn open(&mut self, index: usize, controller: Side, sink: &mut EventSink) {
         let Port { device: device @ (bus, address), endpoints, .. } = self.ports[index];
         let name = match self.ports[..index].iter().filter(|port| port.device == device).count() {
             0 => format!("USB {bus}.{address}"),
             earlier => format!("USB {bus}.{address} port {}", earlier + 1),
         };
         // An adapter that hears requests and has sent nothing is a tap, and may hear both sides.
-        let lanes = if controller == IN && endpoints[OUT].is_none() {
-            [Lane::Unknown(1), Lane::Unknown(0)]
+        let channels = if controller == IN && endpoints[OUT].is_none() {
+            [Channel::Unknown(1), Channel::Unknown(0)]
         } else {
             controller.as_controller()
         };
-        self.ports[index].channel.open(Stream::serial(name), lanes, feed);
+        self.ports[index].detector.open(Stream::serial(name), channels, sink);
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::layout::{End, Piece};
 use super::progress::{Awaits, Progress, Tally};
 use super::survey::{Device, LANES};
-use crate::event::{Ending, Endpoints, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
+use crate::event::{Channel, Ending, Endpoints, EventSink, Fact, Loss, Position, Stream, StreamId};
 use crate::protocol::wire::{CR, SOH};
 use crate::time::Time;
 
@@ -19,7 +19,7 @@ const MAX_QUOTE_DELAY: Duration = Duration::from_millis(20);
 pub struct Conversation {
     pub id: StreamId,
     pub device: Device,
-    lanes: [Lane; LANES],
+    channels: [Channel; LANES],
     pub progress: [Progress; LANES],
     /// For each lane, whether its last frame was passed on as one whose CR was stripped.
     stripped: [bool; LANES],
@@ -31,35 +31,35 @@ pub struct Conversation {
 
 impl Conversation {
     /// Opens the stream of a device whose lanes are known to have held `seen`.
-    pub fn open(device: Device, is_udp: bool, seen: [Tally; LANES], feed: &mut Feed) -> Self {
+    pub fn open(device: Device, is_udp: bool, seen: [Tally; LANES], sink: &mut EventSink) -> Self {
         let [out, back, _] = seen;
         let (out, back) = match (out.is_requests(), back.is_requests()) {
-            (Some(true), _) => (Lane::Controller, Lane::Display),
-            (Some(false), _) => (Lane::Display, Lane::Controller),
+            (Some(true), _) => (Channel::Controller, Channel::Display),
+            (Some(false), _) => (Channel::Display, Channel::Controller),
             (None, Some(false)) if out.frames() == 0 && out.bytes > 0 => {
-                (Lane::Controller, Lane::Display)
+                (Channel::Controller, Channel::Display)
             }
             // One receiver on a tap hears both sides.
-            (None, _) => (Lane::Unknown(1), Lane::Unknown(2)),
+            (None, _) => (Channel::Unknown(1), Channel::Unknown(2)),
         };
-        let id = feed.open(match &device {
+        let id = sink.open(match &device {
             Device::Unlabelled => Stream::serial(UNLABELLED),
             Device::Labelled(label) => Stream::serial(label),
-            &Device::Between([first, second]) if out == Lane::Display => {
+            &Device::Between([first, second]) if out == Channel::Display => {
                 between(second, first, is_udp)
             }
             &Device::Between([first, second]) => between(first, second, is_udp),
         });
         let mut tally = Tally::default();
-        seen.into_iter().for_each(|lane| tally += lane);
+        seen.into_iter().for_each(|channel| tally += channel);
         if tally.has_both_sides() {
-            feed.learn(id, Fact::BothSides);
+            sink.learn(id, Fact::BothSides);
         }
-        let lanes = [out, back, Lane::Unknown(0)];
+        let channels = [out, back, Channel::Unknown(0)];
         Self {
             id,
             device,
-            lanes,
+            channels,
             progress: Default::default(),
             stripped: [false; LANES],
             tally,
@@ -71,11 +71,11 @@ impl Conversation {
     /// a driver logs each read and then the frame that it gathered from them.
     #[inline]
     pub fn is_quoted(&self, index: usize, piece: Piece, time: Option<Time>) -> bool {
-        let Some((lane, key, last_time)) = self.last else { return false };
-        let (before, is_undirected) = (self.progress[lane], index == LANES - 1);
+        let Some((channel, key, last_time)) = self.last else { return false };
+        let (before, is_undirected) = (self.progress[channel], index == LANES - 1);
         if key == piece.context.key
-            || lane == LANES - 1
-            || index != lane && !is_undirected
+            || channel == LANES - 1
+            || index != channel && !is_undirected
             || before.is_open()
             || piece.bytes.first() != Some(&SOH)
         {
@@ -93,8 +93,15 @@ impl Conversation {
 
     /// Feeds a piece. `log` is what the sample of the whole log held.
     #[inline]
-    pub fn take(&mut self, index: usize, piece: Piece, at: Stamp, log: &Tally, feed: &mut Feed) {
-        let (lane, progress) = (self.lanes[index], &mut self.progress[index]);
+    pub fn take(
+        &mut self,
+        index: usize,
+        piece: Piece,
+        at: Position,
+        log: &Tally,
+        sink: &mut EventSink,
+    ) {
+        let (channel, progress) = (self.channels[index], &mut self.progress[index]);
         let mut bytes = piece.bytes;
         self.last = Some((index, piece.context.key, at.time));
         if std::mem::take(&mut self.stripped[index]) && bytes.first() == Some(&CR) {
@@ -123,10 +130,10 @@ impl Conversation {
             _ => (Ending::Open, None),
         };
         if !bytes.is_empty() {
-            feed.data(self.id, lane, at, bytes, ending);
+            sink.data(self.id, channel, at, bytes, ending);
         }
         if let Some(size) = lost {
-            feed.gap(self.id, lane, at, size, Loss::Logger);
+            sink.gap(self.id, channel, at, size, Loss::Logger);
         }
         if ending == Ending::CrStripped || lost.is_some() {
             progress.finish(&mut self.tally);

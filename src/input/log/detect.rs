@@ -9,8 +9,8 @@ use super::read::lines::{ESC, Kept, Lines};
 use super::read::{error, hexdump, raw};
 use super::survey::Survey;
 use super::timeline::Stamps;
-use crate::event::Feed;
-use crate::input::{Error, Format};
+use crate::event::EventSink;
+use crate::input::{Error, InputFormat};
 use crate::notation;
 use crate::protocol::wire::{CR, LF};
 
@@ -40,14 +40,14 @@ pub struct Text {
 }
 
 /// Reads until a plan can be made. Text with no frame is passed over, and counted in `lines`.
-pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan, Error> {
+pub fn plan(pump: &mut Pump, lines: &mut Lines, sink: &mut EventSink) -> Result<Plan, Error> {
     let format = pump.opened.options.format;
     let mut first_line = None;
     let mut judged = 0;
     loop {
         let is_first = first_line.is_none();
-        gather(pump, feed)?;
-        if is_first && format != Format::Raw {
+        gather(pump, sink)?;
+        if is_first && format != InputFormat::Raw {
             pump.detect_encoding();
         }
         let (bytes, more) = (pump.bytes(), pump.more());
@@ -57,7 +57,7 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
         if std::mem::replace(&mut judged, bytes.len()) == bytes.len() && !is_final {
             continue;
         }
-        if format == Format::Raw {
+        if format == InputFormat::Raw {
             return Ok(Plan::Raw(0));
         }
         let (mut sample, mut after) = (Kept::default(), lines.clone());
@@ -66,7 +66,7 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
                 sample.push(line);
             }
         });
-        let may_be_raw = is_first && format == Format::Auto;
+        let may_be_raw = is_first && format == InputFormat::Auto;
         if is_first || sample.iter().any(|line| notation::find(line.text).is_some()) {
             if let Some(plan) =
                 with_frames(bytes, &mut sample, may_be_raw, more == More::Ended || is_full)
@@ -85,7 +85,7 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
         }
         if is_full || more == More::Ended {
             let shown = first_line.get_or_insert_with(|| error::first_line(&sample));
-            feed.totals.lines = after.count;
+            sink.totals.lines = after.count;
             if more == More::Ended {
                 pump.outcome()?;
                 return Err(error::no_frames(&pump.opened.name, after.count, shown));
@@ -98,11 +98,11 @@ pub fn plan(pump: &mut Pump, lines: &mut Lines, feed: &mut Feed) -> Result<Plan,
 }
 
 /// Reads until the sample is full, the input ends, or its writer keeps us waiting.
-fn gather(pump: &mut Pump, feed: &mut Feed) -> Result<(), Error> {
+fn gather(pump: &mut Pump, sink: &mut EventSink) -> Result<(), Error> {
     let (mut waited, mut short_reads) = (Duration::ZERO, 0);
     loop {
         let size = pump.bytes().len();
-        pump.fill(feed)?;
+        pump.fill(sink)?;
         if pump.bytes().len() - size < FULL_READ {
             waited += pump.waited();
             short_reads += 1;

@@ -21,17 +21,17 @@ mod timeline;
 use self::detect::Plan;
 use self::read::{raw, text};
 use super::{Error, Opened};
-use crate::event::Feed;
+use crate::event::EventSink;
 use read::buffer::Pump;
 use read::lines::Lines;
 
 /// Reads anything that is not a packet capture.
-pub fn read(opened: Opened, feed: &mut Feed) -> Result<(), Error> {
+pub fn read(opened: Opened, sink: &mut EventSink) -> Result<(), Error> {
     let (mut pump, mut lines) = (Pump::new(opened), Lines::default());
-    let outcome = match detect::plan(&mut pump, &mut lines, feed)? {
-        Plan::Raw(banner) => raw::read(&mut pump, banner, feed),
-        Plan::Packets(stamps) => text::read_packets(&mut pump, &mut lines, &stamps, feed),
-        Plan::Text(plan) => text::read_log(&mut pump, &mut lines, *plan, feed),
+    let outcome = match detect::plan(&mut pump, &mut lines, sink)? {
+        Plan::Raw(banner) => raw::read(&mut pump, banner, sink),
+        Plan::Packets(stamps) => text::read_packets(&mut pump, &mut lines, &stamps, sink),
+        Plan::Text(plan) => text::read_log(&mut pump, &mut lines, *plan, sink),
     };
     pump.outcome().and(outcome)
 }

@@ -8,7 +8,7 @@ use super::layout::{End, Piece, Sink};
 use super::progress::{Progress, Tally};
 use super::survey::{Cast, Device, LANES, is_display_traffic};
 use super::timeline::Timeline;
-use crate::event::{Close, Feed, MAX_STREAMS, Origin, Stamp};
+use crate::event::{Close, EventSink, MAX_STREAMS, Origin, Position};
 use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH};
 
 /// The most contexts whose meaning is remembered. Past it, each is worked out anew.
@@ -17,9 +17,9 @@ const MAX_CONTEXTS: usize = 3 * MAX_STREAMS;
 /// Where the bytes of one context go.
 enum Route {
     /// To a lane of the conversation that was opened as number `serial`.
-    To { serial: usize, lane: usize },
+    To { serial: usize, channel: usize },
     /// Nowhere, unless a frame turns up. It holds what may be the first bytes of one.
-    Nowhere(Option<Box<(Stamp, Vec<u8>)>>),
+    Nowhere(Option<Box<(Position, Vec<u8>)>>),
 }
 
 pub struct Router {
@@ -32,13 +32,13 @@ pub struct Router {
     opened: usize,
     /// The conversation and stamp of the last piece.
     last: Option<usize>,
-    pub at: Stamp,
+    pub at: Position,
     /// A label that was not UTF-8, as it was read.
     pub legacy_label: Option<String>,
 }
 
 /// A router at work.
-pub struct Routing<'a, 'f>(pub &'a mut Router, pub &'a mut Feed<'f>);
+pub struct Routing<'a, 'f>(pub &'a mut Router, pub &'a mut EventSink<'f>);
 
 impl Router {
     pub fn new(cast: Cast, timeline: Timeline, file: u16) -> Self {
@@ -50,7 +50,7 @@ impl Router {
             serials: FxHashMap::default(),
             opened: 0,
             last: None,
-            at: Stamp { time: None, origin: Origin::Line(1), file },
+            at: Position { time: None, origin: Origin::Line(1), file },
             legacy_label: None,
         }
     }
@@ -58,15 +58,15 @@ impl Router {
     #[inline]
     fn route(&self, context: &Context) -> Option<(usize, usize)> {
         match *self.routes.get(&context.key)? {
-            Route::To { serial, lane } if serial + MAX_STREAMS >= self.opened => {
-                Some((serial, lane))
+            Route::To { serial, channel } if serial + MAX_STREAMS >= self.opened => {
+                Some((serial, channel))
             }
             _ => None,
         }
     }
 
     /// Finds or opens the conversation of a context that has no route, if it has display traffic.
-    fn admit(&mut self, piece: Piece, feed: &mut Feed) -> Option<(usize, usize)> {
+    fn admit(&mut self, piece: Piece, sink: &mut EventSink) -> Option<(usize, usize)> {
         if self.routes.len() >= MAX_CONTEXTS {
             self.routes.clear();
         }
@@ -79,9 +79,9 @@ impl Router {
         let bytes = joined.as_deref().unwrap_or(piece.bytes);
         let has_frame = is_display_traffic(bytes);
         let route = (has_frame || !is_refused)
-            .then(|| self.resolve(piece.context, has_frame.then_some(bytes), feed))
+            .then(|| self.resolve(piece.context, has_frame.then_some(bytes), sink))
             .flatten();
-        let Some((serial, lane)) = route else {
+        let Some((serial, channel)) = route else {
             let may_start =
                 matches!(bytes, [SOH] | [SOH, RESERVED, ..]) && bytes.len() <= HEADER_SIZE;
             let at = held.as_ref().map_or(self.at, |held| held.0);
@@ -89,10 +89,16 @@ impl Router {
                 .insert(key, Route::Nowhere(may_start.then(|| Box::new((at, bytes.to_vec())))));
             return None;
         };
-        self.routes.insert(key, Route::To { serial, lane });
+        self.routes.insert(key, Route::To { serial, channel });
         if let Some((at, bytes)) = held.as_deref() {
             let piece = Piece { bytes, end: End::Open, ..piece };
-            self.conversations[serial % MAX_STREAMS].take(lane, piece, *at, &self.cast.total, feed);
+            self.conversations[serial % MAX_STREAMS].take(
+                channel,
+                piece,
+                *at,
+                &self.cast.total,
+                sink,
+            );
         }
         route
     }
@@ -101,10 +107,11 @@ impl Router {
         &mut self,
         context: &Context,
         frame: Option<&[u8]>,
-        feed: &mut Feed,
+        sink: &mut EventSink,
     ) -> Option<(usize, usize)> {
         let speaker = Speaker::of(context);
-        let (device, lane) = (self.cast.device(&speaker), self.cast.lane(context.key, &speaker));
+        let (device, channel) =
+            (self.cast.device(&speaker), self.cast.channel(context.key, &speaker));
         let is_stranger = device == Device::Unlabelled
             && !self.cast.is_anonymous
             && !speaker.names.iter().all(|name| self.cast.names.contains(name));
@@ -112,7 +119,7 @@ impl Router {
             return None;
         }
         if let Some(&serial) = self.serials.get(&device) {
-            return Some((serial, lane));
+            return Some((serial, channel));
         }
         let mut seen = self.cast.devices.get(&device).copied();
         let first = frame.map(Tally::of).unwrap_or_default();
@@ -124,16 +131,16 @@ impl Router {
             && self.opened == 1
             && self.cast.devices.len() <= 2
         {
-            return self.last.map(|serial| (serial, lane));
+            return self.last.map(|serial| (serial, channel));
         }
         if seen.is_none() && (frame.is_some() || self.cast.is_foreign) {
-            seen.insert([Tally::default(); LANES])[lane] =
+            seen.insert([Tally::default(); LANES])[channel] =
                 Tally { requests: first.requests, replies: first.replies, ..Tally::default() };
         }
         if let (true, Device::Labelled(label)) = (speaker.is_legacy && seen.is_some(), &device) {
             self.legacy_label.get_or_insert_with(|| label.clone());
         }
-        Some((self.open(device, speaker.is_udp, seen?, feed), lane))
+        Some((self.open(device, speaker.is_udp, seen?, sink), channel))
     }
 
     fn open(
@@ -141,16 +148,16 @@ impl Router {
         device: Device,
         is_udp: bool,
         seen: [Tally; LANES],
-        feed: &mut Feed,
+        sink: &mut EventSink,
     ) -> usize {
         let serial = self.opened;
         self.opened += 1;
         if let Some(oldest) = self.conversations.get(serial % MAX_STREAMS) {
             self.serials.remove(&oldest.device);
-            feed.end(oldest.id, self.at, Close::Evicted);
+            sink.end(oldest.id, self.at, Close::Evicted);
         }
         self.serials.insert(device.clone(), serial);
-        let conversation = Conversation::open(device, is_udp, seen, feed);
+        let conversation = Conversation::open(device, is_udp, seen, sink);
         match self.conversations.get_mut(serial % MAX_STREAMS) {
             Some(place) => *place = conversation,
             None => self.conversations.push(conversation),
@@ -161,34 +168,34 @@ impl Router {
 
 impl Sink for Routing<'_, '_> {
     fn progress(&mut self, context: &Context) -> Progress {
-        let Self(router, feed) = self;
+        let Self(router, sink) = self;
         let route = router.route(context).or_else(|| {
             let is_new = !router.routes.contains_key(&context.key);
             let piece = Piece { line: context.line, context, bytes: &[], end: End::Open };
-            is_new.then(|| router.admit(piece, feed)).flatten()
+            is_new.then(|| router.admit(piece, sink)).flatten()
         });
-        let progress = |(serial, lane): (usize, usize)| {
-            router.conversations[serial % MAX_STREAMS].progress[lane]
+        let progress = |(serial, channel): (usize, usize)| {
+            router.conversations[serial % MAX_STREAMS].progress[channel]
         };
         route.map(progress).unwrap_or_default()
     }
 
     #[inline]
     fn take(&mut self, piece: Piece) -> bool {
-        let Self(router, feed) = self;
+        let Self(router, sink) = self;
         router.at.origin = Origin::Line(piece.line);
         router.at.time = router.timeline.time(&piece.context.moment);
-        let Some((serial, lane)) =
-            router.route(piece.context).or_else(|| router.admit(piece, feed))
+        let Some((serial, channel)) =
+            router.route(piece.context).or_else(|| router.admit(piece, sink))
         else {
             return false;
         };
         router.last = Some(serial);
         let conversation = &mut router.conversations[serial % MAX_STREAMS];
-        if conversation.is_quoted(lane, piece, router.at.time) {
+        if conversation.is_quoted(channel, piece, router.at.time) {
             return false;
         }
-        conversation.take(lane, piece, router.at, &router.cast.total, feed);
+        conversation.take(channel, piece, router.at, &router.cast.total, sink);
         true
     }
 }

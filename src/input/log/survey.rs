@@ -104,14 +104,15 @@ impl Survey {
         for (&key, voice) in heard() {
             cast.names.extend(voice.speaker.names.iter().cloned());
             if let (true, Some(asks)) = (has_channels, voice.tally.is_requests()) {
-                cast.channels.insert(key, if asks { Side::Out } else { Side::In });
+                cast.sides_by_sender.insert(key, if asks { Side::Out } else { Side::In });
             }
             cast.devices.entry(cast.device(&voice.speaker)).or_default();
         }
         for (&key, voice) in &self.voices {
-            let (device, lane) = (cast.device(&voice.speaker), cast.lane(key, &voice.speaker));
+            let (device, channel) =
+                (cast.device(&voice.speaker), cast.channel(key, &voice.speaker));
             if let Some(tallies) = cast.devices.get_mut(&device) {
-                tallies[lane] += voice.tally;
+                tallies[channel] += voice.tally;
             }
         }
         cast
@@ -185,7 +186,7 @@ pub struct Cast {
     pub names: FxHashSet<String>,
     labels: Labels,
     /// The sides of contexts that have no direction word.
-    channels: FxHashMap<u64, Side>,
+    sides_by_sender: FxHashMap<u64, Side>,
 }
 
 impl Cast {
@@ -196,8 +197,9 @@ impl Cast {
         }
     }
 
-    pub fn lane(&self, key: u64, speaker: &Speaker) -> usize {
-        let side = speaker.side.or(self.channels.get(&key).copied()).filter(|_| !self.is_anonymous);
+    pub fn channel(&self, key: u64, speaker: &Speaker) -> usize {
+        let side =
+            speaker.side.or(self.sides_by_sender.get(&key).copied()).filter(|_| !self.is_anonymous);
         side.map_or(LANES - 1, |side| usize::from(side == Side::In))
     }
 

@@ -4,8 +4,8 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::read;
-use crate::event::{Close, Event, Feed, MAX_STREAMS};
-use crate::input::{Blocking, Opened, Options};
+use crate::event::{Close, Event, EventSink, MAX_STREAMS};
+use crate::input::{Blocking, Opened, ReadOptions};
 
 /// Gives its bytes in reads of random size.
 struct Uneven(io::Cursor<Vec<u8>>, fastrand::Rng, usize);
@@ -29,10 +29,10 @@ fn events(log: &[u8], most: usize) -> (Vec<Event>, Vec<u8>) {
         file: 0,
         reader,
         consumed: Arc::default(),
-        options: Options::default(),
+        options: ReadOptions::default(),
     };
     let (mut events, mut data) = (Vec::new(), Vec::new());
-    let mut feed = Feed::new(|batch| {
+    let mut sink = EventSink::new(|batch| {
         for event in &batch.events {
             if let Event::Data { bytes, .. } = event {
                 data.extend_from_slice(batch.bytes(bytes));
@@ -42,9 +42,9 @@ fn events(log: &[u8], most: usize) -> (Vec<Event>, Vec<u8>) {
         true
     });
     // A refusal is as good as a reading here.
-    let _ = read(opened, &mut feed);
-    feed.flush().unwrap();
-    drop(feed);
+    let _ = read(opened, &mut sink);
+    sink.flush().unwrap();
+    drop(sink);
     (events, data)
 }
 

@@ -9,8 +9,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::capture::{self, Queued};
-use super::{Error, Faults, Options, log};
-use crate::event::{Feed, Note, Totals};
+use super::{DeferredError, Error, ReadOptions, log};
+use crate::event::{EventSink, Note, Totals};
 use crate::source::file::{Content, Input};
 use crate::time::{Clock, DAY, SECOND};
 use part::Part;
@@ -21,8 +21,8 @@ const MAX_LOGS: usize = 200;
 /// How long a pipe or an empty followed file may take to show whether it is a capture.
 const FIRST_BYTES_WAIT: Duration = Duration::from_secs(1);
 
-pub fn read(inputs: &[Input], options: &Options, feed: &mut Feed) -> Result<(), Error> {
-    let mut faults = Faults::default();
+pub fn read(inputs: &[Input], options: &ReadOptions, sink: &mut EventSink) -> Result<(), Error> {
+    let mut faults = DeferredError::default();
     let (mut captures, mut parts) = (Vec::new(), Vec::new());
     let mut first_capture = None;
     let deadline = Instant::now() + FIRST_BYTES_WAIT;
@@ -34,15 +34,15 @@ pub fn read(inputs: &[Input], options: &Options, feed: &mut Feed) -> Result<(), 
                 match opening.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
                     Ok(content) => content,
                     Err(_) => {
-                        parts.push(Part::spawn(&input.name, true, move |feed| {
-                            opening.recv().map_err(|_| Error::Stopped)??.read(feed)
+                        parts.push(Part::spawn(&input.name, true, move |sink| {
+                            opening.recv().map_err(|_| Error::Stopped)??.read(sink)
                         }));
                         continue;
                     }
                 }
             }
         };
-        match faults.check(content, feed)? {
+        match faults.check(content, sink)? {
             Some(Content::Capture(opened)) => {
                 let (.., live) = first_capture.get_or_insert((parts.len(), &input.name, false));
                 *live |= input.is_live();
@@ -51,11 +51,11 @@ pub fn read(inputs: &[Input], options: &Options, feed: &mut Feed) -> Result<(), 
             Some(Content::Log(_)) if parts.len() >= MAX_LOGS => {
                 let problem = format!("it is past the limit of {MAX_LOGS} logs at once");
                 let error = Error::unreadable(&input.name, problem, "Join the logs, or open fewer");
-                faults.check::<()>(Err(error), feed)?;
+                faults.check::<()>(Err(error), sink)?;
             }
             Some(Content::Log(opened)) => {
-                parts.push(Part::spawn(&input.name, input.is_live(), |feed| {
-                    log::read(opened, feed)
+                parts.push(Part::spawn(&input.name, input.is_live(), |sink| {
+                    log::read(opened, sink)
                 }));
             }
             None => {}
@@ -63,15 +63,15 @@ pub fn read(inputs: &[Input], options: &Options, feed: &mut Feed) -> Result<(), 
     }
     if let Some((place, name, live)) = first_capture {
         if parts.is_empty() {
-            faults.check(capture::read(captures, options, feed), feed)?;
+            faults.check(capture::read(captures, options, sink), sink)?;
         } else {
             let options = options.clone();
-            let part = Part::spawn(name, live, move |feed| capture::read(captures, &options, feed));
+            let part = Part::spawn(name, live, move |sink| capture::read(captures, &options, sink));
             parts.insert(place, part);
         }
     }
     if !parts.is_empty() {
-        interleave(&mut parts, &mut faults, feed)?;
+        interleave(&mut parts, &mut faults, sink)?;
     }
     faults.into_result()
 }
@@ -84,33 +84,37 @@ fn open_aside(input: &Input) -> Receiver<Result<Content, Error>> {
     opening
 }
 
-fn interleave(parts: &mut [Part], faults: &mut Faults, feed: &mut Feed) -> Result<(), Error> {
+fn interleave(
+    parts: &mut [Part],
+    faults: &mut DeferredError,
+    sink: &mut EventSink,
+) -> Result<(), Error> {
     let mut streams = Streams::default();
     while parts.iter().any(|part| !part.is_spent()) {
         for index in 0..parts.len() {
             let others_are_ready = || parts.iter().any(Part::is_ready);
             if parts[index].wants_batch() {
                 let hurry = others_are_ready();
-                feed.totals = parts.iter().map(Part::totals).fold(Totals::default(), sum);
-                parts[index].load(hurry, faults, feed)?;
+                sink.totals = parts.iter().map(Part::totals).fold(Totals::default(), sum);
+                parts[index].load(hurry, faults, sink)?;
             }
         }
-        place_newcomers(parts, feed);
+        place_newcomers(parts, sink);
         let ready = parts.iter().enumerate().filter(|(_, part)| part.is_ready());
         let earliest = ready.min_by(|(_, a), (_, b)| {
             let by_turn = || streams.turn(a).cmp(&streams.turn(b)).then(a.name.cmp(&b.name));
             a.place().cmp(&b.place()).then_with(by_turn)
         });
         match earliest {
-            Some((index, _)) => streams.pass_on(index, &mut parts[index], feed),
+            Some((index, _)) => streams.pass_on(index, &mut parts[index], sink),
             None => {
                 if let Some(at) = parts.iter().filter_map(Part::silence).max_by_key(|at| at.time) {
-                    feed.tick(at, true);
+                    sink.tick(at, true);
                 }
             }
         }
     }
-    feed.totals = parts.iter().map(Part::totals).fold(Totals::default(), sum);
+    sink.totals = parts.iter().map(Part::totals).fold(Totals::default(), sum);
     Ok(())
 }
 
@@ -125,7 +129,7 @@ fn sum(a: Totals, b: Totals) -> Totals {
 
 /// Gives each part whose start has become known its round. Parts on one clock share a round and
 /// are merged; rounds follow each other in the order in which the files were given.
-fn place_newcomers(parts: &mut [Part], feed: &mut Feed) {
+fn place_newcomers(parts: &mut [Part], sink: &mut EventSink) {
     const HOUR: i64 = 3600 * SECOND;
     for index in 0..parts.len() {
         let (None, Some(start)) = (parts[index].round, parts[index].start) else { continue };
@@ -151,7 +155,7 @@ fn place_newcomers(parts: &mut [Part], feed: &mut Feed) {
             )),
             _ => None,
         };
-        warning.into_iter().for_each(|warning| feed.note(Note::Warning(warning)));
+        warning.into_iter().for_each(|warning| sink.note(Note::Warning(warning)));
         parts[index].round = Some(peer.and_then(|peer| peer.round).unwrap_or(index));
         // A log that starts just after midnight belongs after one that starts just before.
         let starts_in = |part: &Part, hour| {

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use crate::event::{Batch, Event, Feed, Stamp, Totals};
-use crate::input::{Error, Faults};
+use crate::event::{Batch, Event, EventSink, Position, Totals};
+use crate::input::{DeferredError, Error};
 use crate::source::nonblocking::PATIENCE;
-use crate::source::{About, Poll, Source};
+use crate::source::{Poll, Source, SourceInfo};
 use crate::time::Time;
 
 /// How long a live part holds up the others, and how long if it says that its line is silent.
@@ -28,18 +28,18 @@ pub struct Part {
     /// When it last had an event.
     heard: Instant,
     /// Its latest live tick, if nothing has come since.
-    silence: Option<Stamp>,
+    silence: Option<Position>,
 }
 
 impl Part {
     pub fn spawn(
         name: &str,
         live: bool,
-        read: impl FnOnce(&mut Feed<'_>) -> Result<(), Error> + Send + 'static,
+        read: impl FnOnce(&mut EventSink<'_>) -> Result<(), Error> + Send + 'static,
     ) -> Self {
         Self {
             name: name.to_owned(),
-            source: Some(Source::spawn(About { live, ..About::default() }, read)),
+            source: Some(Source::spawn(SourceInfo { live, ..SourceInfo::default() }, read)),
             batch: Batch::default(),
             next: 0,
             time: None,
@@ -67,7 +67,7 @@ impl Part {
         self.batch.totals
     }
 
-    pub fn silence(&self) -> Option<Stamp> {
+    pub fn silence(&self) -> Option<Position> {
         self.silence.map(|at| self.shifted(at))
     }
 
@@ -76,9 +76,9 @@ impl Part {
         (self.round, self.time.map(|time| time.nanos.saturating_add(self.shift)))
     }
 
-    pub fn shifted(&self, at: Stamp) -> Stamp {
+    pub fn shifted(&self, at: Position) -> Position {
         let shift = |time: Time| Time::new(time.clock, time.nanos.saturating_add(self.shift));
-        Stamp { time: at.time.map(shift), ..at }
+        Position { time: at.time.map(shift), ..at }
     }
 
     pub fn head(&self) -> (&Event, &Batch) {
@@ -87,25 +87,30 @@ impl Part {
 
     pub fn advance(&mut self) {
         self.next += 1;
-        if self.batch.events[self.next - 1].stamp().is_some() {
+        if self.batch.events[self.next - 1].position().is_some() {
             self.look_ahead();
         }
     }
 
     /// Waits for events: a file until it has some, a live source for a moment. With `hurry`, a
     /// source that has long been silent is not waited for at all.
-    pub fn load(&mut self, hurry: bool, faults: &mut Faults, feed: &mut Feed) -> Result<(), Error> {
+    pub fn load(
+        &mut self,
+        hurry: bool,
+        faults: &mut DeferredError,
+        sink: &mut EventSink,
+    ) -> Result<(), Error> {
         while let Some(source) = self.source.as_ref().filter(|_| !self.is_ready()) {
             let hold_up = if self.silence.is_some() { SILENT_HOLD_UP } else { HOLD_UP };
-            let is_silent = source.about.live && self.heard.elapsed() > hold_up;
+            let is_silent = source.info.live && self.heard.elapsed() > hold_up;
             let patience = if is_silent && hurry { Duration::ZERO } else { PATIENCE };
             if !patience.is_zero() {
-                feed.flush()?;
+                sink.flush()?;
             }
             match source.poll(patience) {
                 Poll::Ready(batch) => {
-                    if let Some(batch) = faults.check(batch, feed)? {
-                        self.take(batch, feed);
+                    if let Some(batch) = faults.check(batch, sink)? {
+                        self.take(batch, sink);
                     }
                 }
                 Poll::Waiting => {}
@@ -118,12 +123,12 @@ impl Part {
         Ok(())
     }
 
-    fn take(&mut self, mut batch: Batch, feed: &mut Feed) {
-        batch.notes.drain(..).for_each(|note| feed.note(note));
+    fn take(&mut self, mut batch: Batch, sink: &mut EventSink) {
+        batch.notes.drain(..).for_each(|note| sink.note(note));
         // One line's silence says nothing of the others.
         batch.events.retain(|event| {
             self.silence =
-                event.stamp().filter(|_| matches!(event, Event::Tick { live: true, .. }));
+                event.position().filter(|_| matches!(event, Event::Tick { live: true, .. }));
             self.silence.is_none()
         });
         (self.batch, self.next) = (batch, 0);
@@ -134,7 +139,7 @@ impl Part {
     }
 
     fn look_ahead(&mut self) {
-        let mut stamps = self.batch.events[self.next..].iter().filter_map(Event::stamp);
+        let mut stamps = self.batch.events[self.next..].iter().filter_map(Event::position);
         if self.start.is_none() && stamps.clone().next().is_some() {
             self.time = stamps.find_map(|at| at.time);
             self.start = Some(self.time);

@@ -6,15 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::part::Part;
 use crate::event::{
-    Close, Event, Fact, Feed, Lane, MAX_STREAMS, Origin, Stamp, Stream, StreamId, Transport,
+    Channel, Close, Event, EventSink, Fact, MAX_STREAMS, Origin, Position, Stream, StreamId,
+    Transport,
 };
 use crate::input::capture::first_header;
 use crate::protocol::wire::HEADER_SIZE;
 
 struct Shared {
     id: StreamId,
-    /// The part and lane behind each [`Lane::Unknown`] of the merged stream.
-    unknown_lanes: Vec<(usize, u8)>,
+    /// The part and lane behind each [`Channel::Unknown`] of the merged stream.
+    unknown_channels: Vec<(usize, u8)>,
     /// What each part has been heard to carry, until both sides are accounted for.
     voices: Option<FxHashMap<usize, Voice>>,
     /// The number of its latest event.
@@ -29,14 +30,14 @@ enum Voice {
 }
 
 impl Shared {
-    fn lane(&mut self, part: usize, lane: Lane) -> Lane {
-        let Lane::Unknown(number) = lane else { return lane };
-        let known = self.unknown_lanes.iter().position(|&known| known == (part, number));
+    fn channel(&mut self, part: usize, channel: Channel) -> Channel {
+        let Channel::Unknown(number) = channel else { return channel };
+        let known = self.unknown_channels.iter().position(|&known| known == (part, number));
         let place = known.unwrap_or_else(|| {
-            self.unknown_lanes.push((part, number));
-            self.unknown_lanes.len() - 1
+            self.unknown_channels.push((part, number));
+            self.unknown_channels.len() - 1
         });
-        Lane::Unknown(u8::try_from(place).unwrap_or(u8::MAX))
+        Channel::Unknown(u8::try_from(place).unwrap_or(u8::MAX))
     }
 
     /// Says, once, that one file has been found to have the requests and another the replies.
@@ -62,7 +63,7 @@ pub struct Streams {
     of_parts: FxHashMap<(usize, StreamId), Arc<Stream>>,
     shared: FxHashMap<Arc<Stream>, Shared>,
     events: u64,
-    latest: Option<Stamp>,
+    latest: Option<Position>,
     /// Whether the latest frame was a request.
     awaits_reply: bool,
 }
@@ -80,58 +81,70 @@ impl Streams {
     }
 
     /// Feeds the next event of `part`, whose number is `index`.
-    pub fn pass_on(&mut self, index: usize, part: &mut Part, feed: &mut Feed) {
+    pub fn pass_on(&mut self, index: usize, part: &mut Part, sink: &mut EventSink) {
         let (event, batch) = part.head();
-        self.latest = event.stamp().map(|at| part.shifted(at)).or(self.latest);
+        self.latest = event.position().map(|at| part.shifted(at)).or(self.latest);
         match *event {
             Event::Open { id, ref stream } => {
                 self.of_parts.insert((index, id), Arc::clone(stream));
-                self.shared(index, id, feed);
+                self.shared(index, id, sink);
             }
             Event::Learn { id, fact } => {
                 // The side that one file lacks of a serial line may be in another.
                 let is_serial = |stream: &Arc<Stream>| stream.transport == Transport::Serial;
                 let doubtful =
                     fact == Fact::OneSide && self.of_parts.get(&(index, id)).is_some_and(is_serial);
-                if let Some(shared) = self.shared(index, id, feed).filter(|_| !doubtful) {
-                    feed.learn(shared.id, fact);
+                if let Some(shared) = self.shared(index, id, sink).filter(|_| !doubtful) {
+                    sink.learn(shared.id, fact);
                 }
             }
-            Event::Data { id, lane, at, ref bytes, ending } => {
+            Event::Data { id, channel, at, ref bytes, ending } => {
                 let bytes = batch.bytes(bytes);
                 self.awaits_reply = first_header(bytes).unwrap_or(self.awaits_reply);
-                if let Some(shared) = self.shared(index, id, feed) {
+                if let Some(shared) = self.shared(index, id, sink) {
                     if shared.completes_both_sides(index, bytes) {
-                        feed.learn(shared.id, Fact::BothSides);
+                        sink.learn(shared.id, Fact::BothSides);
                     }
-                    feed.data(shared.id, shared.lane(index, lane), part.shifted(at), bytes, ending);
+                    sink.data(
+                        shared.id,
+                        shared.channel(index, channel),
+                        part.shifted(at),
+                        bytes,
+                        ending,
+                    );
                 }
             }
-            Event::Gap { id, lane, at, size, loss } => {
-                if let Some(shared) = self.shared(index, id, feed) {
-                    feed.gap(shared.id, shared.lane(index, lane), part.shifted(at), size, loss);
+            Event::Gap { id, channel, at, size, loss } => {
+                if let Some(shared) = self.shared(index, id, sink) {
+                    sink.gap(
+                        shared.id,
+                        shared.channel(index, channel),
+                        part.shifted(at),
+                        size,
+                        loss,
+                    );
                 }
             }
             Event::End { id, at, close } => {
                 let stream = self.of_parts.remove(&(index, id));
                 if let Some(shared) = stream.and_then(|stream| self.shared.remove(&stream)) {
-                    feed.end(shared.id, part.shifted(at), close);
+                    sink.end(shared.id, part.shifted(at), close);
                 }
             }
-            Event::Tick { at, live } => feed.tick(part.shifted(at), live),
+            Event::Tick { at, live } => sink.tick(part.shifted(at), live),
         }
         part.advance();
     }
 
     /// The merged stream for a part's own, opened if it is not open.
-    fn shared(&mut self, part: usize, id: StreamId, feed: &mut Feed) -> Option<&mut Shared> {
+    fn shared(&mut self, part: usize, id: StreamId, sink: &mut EventSink) -> Option<&mut Shared> {
         let stream = Arc::clone(self.of_parts.get(&(part, id))?);
         if self.shared.len() == MAX_STREAMS && !self.shared.contains_key(&stream) {
-            self.evict(feed);
+            self.evict(sink);
         }
         let shared = self.shared.entry(stream).or_insert_with_key(|stream| Shared {
-            id: feed.open(Arc::clone(stream)),
-            unknown_lanes: Vec::new(),
+            id: sink.open(Arc::clone(stream)),
+            unknown_channels: Vec::new(),
             voices: Some(FxHashMap::default()),
             used: 0,
         });
@@ -141,13 +154,13 @@ impl Streams {
     }
 
     /// Ends the stalest eighth, so that the search for them is rare.
-    fn evict(&mut self, feed: &mut Feed) {
-        let at = self.latest.unwrap_or(Stamp { time: None, origin: Origin::Offset(0), file: 0 });
+    fn evict(&mut self, sink: &mut EventSink) {
+        let at = self.latest.unwrap_or(Position { time: None, origin: Origin::Offset(0), file: 0 });
         let mut by_use: Vec<_> = self.shared.iter().map(|(k, it)| (it.used, k.clone())).collect();
         by_use.sort_unstable_by_key(|&(used, _)| used);
         for (_, stream) in &by_use[..MAX_STREAMS / 8] {
             if let Some(shared) = self.shared.remove(stream) {
-                feed.end(shared.id, at, Close::Evicted);
+                sink.end(shared.id, at, Close::Evicted);
             }
         }
     }

@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::event::{Close, Ending, Endpoints, Event, Fact, Lane, Loss, Stream, Transport};
+use crate::event::{Channel, Close, Ending, Endpoints, Event, Fact, Loss, Stream, Transport};
 use crate::time::{Clock, Time};
 
 /// A pcapng block type from the range for local use: `NEC` with the top bit set.
@@ -37,8 +37,8 @@ pub enum Entry {
     /// Its bytes are the last `size` of the next packet.
     Data {
         stream: u32,
-        #[serde(with = "StoredLane")]
-        lane: Lane,
+        #[serde(rename = "lane", with = "StoredChannel")]
+        channel: Channel,
         time: Option<Moment>,
         size: u32,
         #[serde(with = "StoredEnding")]
@@ -46,8 +46,8 @@ pub enum Entry {
     },
     Gap {
         stream: u32,
-        #[serde(with = "StoredLane")]
-        lane: Lane,
+        #[serde(rename = "lane", with = "StoredChannel")]
+        channel: Channel,
         time: Option<Moment>,
         size: Option<u32>,
         loss: StoredLoss,
@@ -68,24 +68,24 @@ pub enum Entry {
 
 impl Entry {
     pub fn of(event: &Event) -> Self {
-        let time = event.stamp().and_then(|at| at.time).map(|it| Moment(it.clock, it.nanos));
+        let time = event.position().and_then(|at| at.time).map(|it| Moment(it.clock, it.nanos));
         match *event {
             Event::Open { id, ref stream } => {
                 let Stream { name, transport, .. } = Stream::clone(stream);
                 Self::Open { stream: id.0, name, transport }
             }
             Event::Learn { id, fact } => Self::Learn { stream: id.0, fact },
-            Event::Data { id, lane, ref bytes, ending, .. } => {
-                Self::Data { stream: id.0, lane, time, size: bytes.len() as u32, ending }
+            Event::Data { id, channel, ref bytes, ending, .. } => {
+                Self::Data { stream: id.0, channel, time, size: bytes.len() as u32, ending }
             }
-            Event::Gap { id, lane, size, loss, .. } => {
+            Event::Gap { id, channel, size, loss, .. } => {
                 let loss = match loss {
                     Loss::Capture => StoredLoss::Capture,
                     Loss::SnapLength => StoredLoss::SnapLength,
                     Loss::Logger => StoredLoss::Logger,
                     Loss::Limit(limit) => StoredLoss::Limit(limit.to_owned()),
                 };
-                Self::Gap { stream: id.0, lane, time, size, loss }
+                Self::Gap { stream: id.0, channel, time, size, loss }
             }
             Event::End { id, close, .. } => Self::End { stream: id.0, time, close },
             Event::Tick { live, .. } => Self::Tick { time, live },
@@ -149,8 +149,8 @@ enum StoredFact {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(remote = "Lane", rename_all = "kebab-case")]
-enum StoredLane {
+#[serde(remote = "Channel", rename_all = "kebab-case")]
+enum StoredChannel {
     Controller,
     Display,
     Unknown(u8),
@@ -168,8 +168,8 @@ enum StoredEnding {
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Close", rename_all = "kebab-case")]
 enum StoredClose {
-    Closed(#[serde(with = "StoredLane")] Lane),
-    Reset(#[serde(with = "StoredLane")] Lane),
+    Closed(#[serde(with = "StoredChannel")] Channel),
+    Reset(#[serde(with = "StoredChannel")] Channel),
     Abandoned,
     Refused,
     Unanswered,

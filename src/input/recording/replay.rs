@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use serde::Deserialize;
 
 use super::entry::{Entry, StoredLoss, VERSION};
-use crate::event::{Close, Feed, Loss, MAX_STREAMS, Note, Stamp, Stream, StreamId};
+use crate::event::{Close, EventSink, Loss, MAX_STREAMS, Note, Position, Stream, StreamId};
 
 /// The most streams open at once: a capture's connections, and its other lines beside them.
 const MAX_OPEN: usize = 2 * MAX_STREAMS;
@@ -22,7 +22,7 @@ pub struct Replay {
     /// The entry that has been read and not yet played.
     pub entry: Option<Entry>,
     streams: BTreeMap<u32, StreamId>,
-    latest: Option<Stamp>,
+    latest: Option<Position>,
 }
 
 /// What every version's first entry has.
@@ -82,42 +82,42 @@ impl Replay {
     }
 
     /// Feeds the entry that was read last. `packet` is the one after it, if it waited for that.
-    pub fn play(&mut self, name: &str, at: Stamp, packet: &[u8], feed: &mut Feed) {
+    pub fn play(&mut self, name: &str, at: Position, packet: &[u8], sink: &mut EventSink) {
         let Some(entry) = self.entry.take() else { return };
         match entry {
             Entry::Necscope { version, options } => {
-                self.end_earlier_section(feed);
-                feed.note(introduction(name, version, &options));
+                self.end_earlier_section(sink);
+                sink.note(introduction(name, version, &options));
             }
             Entry::Open { stream, name, transport } => {
-                self.streams.insert(stream, feed.open(Stream::restore(name, transport)));
+                self.streams.insert(stream, sink.open(Stream::restore(name, transport)));
             }
-            Entry::Learn { stream, fact } => feed.learn(self.streams[&stream], fact),
-            Entry::Data { stream, lane, size, ending, .. } => {
+            Entry::Learn { stream, fact } => sink.learn(self.streams[&stream], fact),
+            Entry::Data { stream, channel, size, ending, .. } => {
                 let id = self.streams[&stream];
                 match packet.len().checked_sub(size as usize) {
-                    Some(start) => feed.data(id, lane, at, &packet[start..], ending),
-                    None => feed.gap(id, lane, at, Some(size), Loss::SnapLength),
+                    Some(start) => sink.data(id, channel, at, &packet[start..], ending),
+                    None => sink.gap(id, channel, at, Some(size), Loss::SnapLength),
                 }
             }
-            Entry::Gap { stream, lane, size, loss, .. } => {
-                feed.gap(self.streams[&stream], lane, at, size, revive(loss));
+            Entry::Gap { stream, channel, size, loss, .. } => {
+                sink.gap(self.streams[&stream], channel, at, size, revive(loss));
             }
             Entry::End { stream, close, .. } => {
-                feed.end(self.streams[&stream], at, close);
+                sink.end(self.streams[&stream], at, close);
                 self.streams.remove(&stream);
             }
-            Entry::Tick { live, .. } => feed.tick(at, live),
-            Entry::Drops(drops) => feed.totals.drops = feed.totals.drops.saturating_add(drops),
+            Entry::Tick { live, .. } => sink.tick(at, live),
+            Entry::Drops(drops) => sink.totals.drops = sink.totals.drops.saturating_add(drops),
         }
-        self.latest = Some(Stamp { time: at.time.or(self.latest.and_then(|it| it.time)), ..at });
+        self.latest = Some(Position { time: at.time.or(self.latest.and_then(|it| it.time)), ..at });
     }
 
     /// Recordings that were joined with `cat` number their streams afresh.
-    fn end_earlier_section(&mut self, feed: &mut Feed) {
+    fn end_earlier_section(&mut self, sink: &mut EventSink) {
         let Some(at) = self.latest else { return };
         for id in std::mem::take(&mut self.streams).into_values() {
-            feed.end(id, at, Close::Superseded);
+            sink.end(id, at, Close::Superseded);
         }
     }
 }

@@ -10,20 +10,20 @@ use std::time::{Duration, Instant};
 
 use wait::Wait;
 
-use super::peer::Terminal;
-use crate::event::{Lane, Note};
+use super::peer::Peer;
+use crate::event::{Channel, Note};
 use crate::input::Error;
 use crate::live::queue::Queue;
 use crate::live::{Endpoint, Port};
 use crate::protocol::{Address, Frame, Message};
 use crate::source::Source;
-use crate::time::spoken;
+use crate::time::format_duration;
 
 /// The longest sleep, after which the controller looks whether it is still wanted.
 const PATIENCE: Duration = Duration::from_millis(50);
 
 /// One request to send.
-pub struct Errand {
+pub struct PlannedRequest {
     pub bytes: Vec<u8>,
     /// How many frames answered it in a capture.
     pub replies: Option<usize>,
@@ -44,7 +44,7 @@ pub struct Pace {
 pub fn run(
     endpoint: &Endpoint,
     baud: u32,
-    errands: Vec<Errand>,
+    errands: Vec<PlannedRequest>,
     pace: Pace,
     done: Arc<AtomicUsize>,
 ) -> Result<Source, Error> {
@@ -61,13 +61,13 @@ struct Controller {
     port: Arc<Port>,
     queue: Queue,
     pace: Pace,
-    terminal: Option<Terminal>,
+    terminal: Option<Peer>,
     /// Which addresses must be left alone, since when and for how long.
     busy: Vec<(Address, Instant, Duration)>,
 }
 
 impl Controller {
-    fn run(mut self, errands: &[Errand], done: &AtomicUsize) -> Result<(), Error> {
+    fn run(mut self, errands: &[PlannedRequest], done: &AtomicUsize) -> Result<(), Error> {
         for errand in errands {
             let outcome = self.exchange(errand);
             if !self.queue.is_wanted() {
@@ -79,7 +79,7 @@ impl Controller {
         Ok(())
     }
 
-    fn exchange(&mut self, errand: &Errand) -> io::Result<()> {
+    fn exchange(&mut self, errand: &PlannedRequest) -> io::Result<()> {
         let frame = Frame::parse(&errand.bytes);
         let address = frame.display().unwrap_or(Address::ALL);
         self.rest_before(address);
@@ -109,7 +109,7 @@ impl Controller {
         let pause = pauses.map(|busy| busy.2.saturating_sub(busy.1.elapsed())).max();
         let (started, pause) = (Instant::now(), pause.unwrap_or_default());
         if pause > self.pace.gap {
-            let text = format!("pausing for {}, as the manuals ask", spoken(pause));
+            let text = format!("pausing for {}, as the manuals ask", format_duration(pause));
             self.queue.note(Note::Info(text));
         }
         while let Some(left) =
@@ -122,10 +122,10 @@ impl Controller {
     }
 
     /// Connects, or connects again if the display has hung up. `None` if that is no longer wanted.
-    fn connect(&mut self) -> io::Result<Option<&mut Terminal>> {
+    fn connect(&mut self) -> io::Result<Option<&mut Peer>> {
         while self.terminal.is_none() && self.queue.is_wanted() {
             let open =
-                |link| Terminal::new(link, &self.port.endpoint, Lane::Controller, &self.queue);
+                |link| Peer::new(link, &self.port.endpoint, Channel::Controller, &self.queue);
             self.terminal = self.port.link(PATIENCE)?.map(open);
         }
         Ok(self.terminal.as_mut().filter(|_| self.queue.is_wanted()))

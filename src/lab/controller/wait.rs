@@ -36,7 +36,7 @@ impl<'a> Wait<'a> {
         Self {
             request,
             display,
-            is_intact: frame.is_sound(),
+            is_intact: frame.is_valid(),
             expected,
             heard: 0,
             timeout,
@@ -85,7 +85,7 @@ impl<'a> Wait<'a> {
             Role::Notice | Role::NoticeAnswer => {
                 subject.command().is_some_and(|it| it.completion.is_some())
             }
-            _ if !frame.is_sound() || !self.is_intact => true,
+            _ if !frame.is_valid() || !self.is_intact => true,
             Role::Null => is_ours,
             Role::Reply => is_ours && (reply.subject() == subject || subject == Subject::Unknown),
         }

@@ -29,7 +29,7 @@ impl Chain {
 
     /// What the displays send in answer to `frame`. A damaged request draws the null message.
     pub fn answer(&mut self, frame: &Frame<'_>, now: Time) -> Vec<Timed> {
-        if !frame.is_sound() {
+        if !frame.is_valid() {
             return self.decline(frame);
         }
         let request = Message::decode(frame);
@@ -75,6 +75,6 @@ fn completion(reply: &Frame<'_>) -> Option<Timed> {
     let bare = notice.layouts(Direction::Request).find(|layout| layout.result.is_none());
     let layout = bare.or_else(|| notice.layouts(Direction::Reply).next())?;
     let payload = encode::command(layout, |_| Some(Value::Number(0))).ok()?;
-    let bytes = encode::frame(reply.source()?, message.kind()?, &payload).ok()?;
+    let bytes = encode::frame(reply.source()?, message.message_type()?, &payload).ok()?;
     Some(Timed { after: COMPLETION_TIME, bytes })
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::factory;
 use super::store::Store;
 use crate::protocol::catalog::{Access, OpCode, Parameter};
-use crate::protocol::{Address, Kind, Message, Subject, Value, encode};
+use crate::protocol::{Address, Message, MessageType, Subject, Value, encode};
 use crate::time::Time;
 
 pub const ON: u32 = 1;
@@ -32,13 +32,13 @@ const STANDBY_COMMANDS: [&str; 8] = [
 /// The payload of one frame from a display.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Answer {
-    pub kind: Kind,
+    pub kind: MessageType,
     pub payload: Vec<u8>,
 }
 
 impl Answer {
     pub fn to_command(payload: Vec<u8>) -> Self {
-        Self { kind: Kind::CommandReply, payload }
+        Self { kind: MessageType::CommandReply, payload }
     }
 
     pub fn null() -> Self {
@@ -109,7 +109,7 @@ impl Monitor {
     }
 
     fn parameter(&mut self, code: OpCode, request: &Message<'_>) -> Option<Answer> {
-        let (kind, asked) = (request.kind()?.reply(), request.value());
+        let (kind, asked) = (request.message_type()?.reply(), request.value());
         let place = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
         let parameter = Parameter::with_code(place)
             .filter(|_| self.is_awake() || STANDBY_PARAMETERS.contains(&place))

@@ -52,7 +52,7 @@ impl Script {
     pub fn answer(&mut self, request: &Frame<'_>, connection: u64) -> Option<Vec<Timed>> {
         let is_captured = self.parts.contains_key(request.bytes());
         // In lower case it is still the same request, but with a wrong BCC it is not.
-        let respelled = (!is_captured && request.is_sound()).then(|| request.repaired()).flatten();
+        let respelled = (!is_captured && request.is_valid()).then(|| request.repaired()).flatten();
         let part = self.parts.get_mut(respelled.as_deref().unwrap_or(request.bytes()))?;
         if part.played == part.exchanges.len() && part.connection != connection {
             part.played = 0;

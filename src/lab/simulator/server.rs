@@ -8,9 +8,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Simulator;
-use crate::event::{Lane, Note};
+use crate::event::{Channel, Note};
 use crate::input::Error;
-use crate::lab::peer::Terminal;
+use crate::lab::peer::Peer;
 use crate::live::bridge::Socket;
 use crate::live::queue::{Queue, locked};
 use crate::live::{Endpoint, Link, Port};
@@ -42,7 +42,7 @@ pub fn serve(simulator: Simulator, endpoint: &Endpoint, baud: u32) -> Result<Sou
         connections: AtomicU64::new(0),
     };
     if matches!(endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
-        let socket = Socket { port, lane: Lane::Controller, queue };
+        let socket = Socket { port, channel: Channel::Controller, queue };
         // A connection that fails is in the records, as a reset.
         thread::spawn(move || socket.serve(move |link| drop(server.attend(link))));
         return Ok(source);
@@ -57,7 +57,7 @@ impl Server {
     /// Answers one client, in order, until it has gone and has been sent all that it is owed.
     fn attend(&self, link: Link) -> io::Result<()> {
         let connection = self.connections.fetch_add(1, Ordering::Relaxed);
-        let mut terminal = Terminal::new(link, &self.endpoint, Lane::Display, &self.queue);
+        let mut terminal = Peer::new(link, &self.endpoint, Channel::Display, &self.queue);
         let (mut waiting, mut is_open) = (VecDeque::<(Instant, Vec<u8>)>::new(), true);
         while self.queue.is_wanted() && (is_open || !waiting.is_empty()) {
             let due = waiting.front().map(|next| next.0);

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::protocol::catalog::{self, Access, Effect, Field, Form};
-use crate::protocol::{Address, Direction, Kind, Message, Role, Value, compose, encode};
+use crate::protocol::{Address, Direction, Message, MessageType, Role, Value, compose, encode};
 use crate::time::SECOND;
 
 /// Tuesday 2026-03-17, 09:41:08.
@@ -35,7 +35,7 @@ fn converse(script: &str) {
 
 /// The one reply to a command.
 fn reply(chain: &mut Chain, payload: &[u8]) -> Vec<u8> {
-    let frame = encode::frame(FIRST, Kind::Command, payload).unwrap();
+    let frame = encode::frame(FIRST, MessageType::Command, payload).unwrap();
     chain.answer(&Frame::parse(&frame), NOW).remove(0).bytes
 }
 
@@ -96,7 +96,7 @@ fn every_command_gets_a_proper_reply_and_every_write_is_read_back() {
         let mut chain = Chain::new([1], &[]);
         let (asked, bytes) = (payload(command), reply(&mut chain, &payload(command)));
         let (asked, answer) =
-            (Message::of(Kind::Command, &asked), Message::decode(&Frame::parse(&bytes)));
+            (Message::of(MessageType::Command, &asked), Message::decode(&Frame::parse(&bytes)));
         assert_eq!((answer.subject(), answer.flaw()), (asked.subject(), None), "{}", command.name);
         assert_eq!(
             answer.echo(),

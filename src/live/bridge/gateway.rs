@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use super::WHOLE;
 use super::side::{NOWHERE, Socket};
-use crate::event::{Close, Device, Endpoints, Lane, Note, Stream, Transport};
+use crate::event::{Channel, Close, Device, Endpoints, Note, Stream, Transport};
 use crate::live::line::{Heard, Line};
-use crate::live::queue::{Watch, locked};
+use crate::live::queue::{StreamTap, locked};
 use crate::live::{Link, PATIENCE, READ_SIZE, TICK_PERIOD};
 
 /// How long the line may be silent before a controller that has finished sending is hung up on.
@@ -20,20 +20,21 @@ const LINGER: Duration = Duration::from_secs(3);
 struct Gateway {
     socket: Socket,
     line: Line,
-    line_lane: Lane,
+    line_lane: Channel,
     /// The open connections. The one that spoke last is last.
     calls: Mutex<Vec<Arc<Call>>>,
 }
 
 struct Call {
     name: String,
-    watch: Watch,
+    watch: StreamTap,
     /// The handle for writing, and when it was last used.
     link: Mutex<(Link, Instant)>,
 }
 
 pub fn start(socket: Socket, line: Line) {
-    let line_lane = if socket.lane == Lane::Display { Lane::Controller } else { Lane::Display };
+    let line_lane =
+        if socket.channel == Channel::Display { Channel::Controller } else { Channel::Display };
     let gateway = Arc::new(Gateway { socket, line, line_lane, calls: Mutex::default() });
     if !gateway.dials_on_demand() {
         let gateway = Arc::clone(&gateway);
@@ -50,7 +51,7 @@ pub fn start(socket: Socket, line: Line) {
 impl Gateway {
     /// Displays hang up on idle connections, so one is made when there is something to send.
     fn dials_on_demand(&self) -> bool {
-        self.socket.lane == Lane::Display && !self.socket.port.is_listener()
+        self.socket.channel == Channel::Display && !self.socket.port.is_listener()
     }
 
     /// Forwards from the line.
@@ -93,7 +94,7 @@ impl Gateway {
         *used = Instant::now();
         // A peer that does not read holds up the line only until another one speaks.
         if link.write_while(bytes, || self.is_current(call)).is_err() {
-            call.watch.close(Close::Reset(self.socket.lane));
+            call.watch.close(Close::Reset(self.socket.channel));
             link.finish_receiving();
         }
     }
@@ -108,30 +109,30 @@ impl Gateway {
         });
         // A controller must speak to get the line; a display is there to be spoken to.
         let mut calls = locked(&self.calls);
-        let place = if self.socket.lane == Lane::Controller { 0 } else { calls.len() };
+        let place = if self.socket.channel == Channel::Controller { 0 } else { calls.len() };
         calls.insert(place, Arc::clone(&call));
         Ok(call)
     }
 
     /// Forwards from one connection, to its end.
     fn attend(&self, call: &Arc<Call>, mut link: Link) {
-        let (mut buffer, lane) = (vec![0; READ_SIZE], self.socket.lane);
+        let (mut buffer, channel) = (vec![0; READ_SIZE], self.socket.channel);
         while self.socket.queue.is_wanted() {
             match link.read(&mut buffer, PATIENCE) {
                 Ok(None) => {}
                 Ok(Some(0)) => {
-                    call.watch.close(Close::Closed(lane));
+                    call.watch.close(Close::Closed(channel));
                     self.socket.note_close(&call.name);
                     self.linger(call);
                     break;
                 }
                 Ok(Some(size)) => {
                     locked(&self.calls).sort_by_key(|other| Arc::ptr_eq(other, call));
-                    call.watch.data(lane, &buffer[..size]);
+                    call.watch.data(channel, &buffer[..size]);
                     self.line.write(&buffer[..size]);
                 }
                 Err(_) => {
-                    call.watch.close(Close::Reset(lane));
+                    call.watch.close(Close::Reset(channel));
                     break;
                 }
             }
@@ -143,10 +144,10 @@ impl Gateway {
     fn linger(&self, call: &Arc<Call>) {
         let since = Instant::now();
         let is_quiet = || locked(&call.link).1.max(since).elapsed() >= LINGER;
-        while self.socket.lane == Lane::Controller && self.is_current(call) && !is_quiet() {
+        while self.socket.channel == Channel::Controller && self.is_current(call) && !is_quiet() {
             thread::sleep(TICK_PERIOD);
             if locked(&call.link).0.was_reset() {
-                return call.watch.close(Close::Reset(Lane::Controller));
+                return call.watch.close(Close::Reset(Channel::Controller));
             }
         }
     }
@@ -163,8 +164,8 @@ impl Gateway {
     fn stream(&self, own: SocketAddr, peer: SocketAddr) -> Stream {
         let line = &self.line.name;
         let tcp = |controller, display| Transport::Tcp(Endpoints { controller, display });
-        match self.socket.lane {
-            Lane::Controller => Stream::between(peer, Device::named(line), tcp(peer, own)),
+        match self.socket.channel {
+            Channel::Controller => Stream::between(peer, Device::named(line), tcp(peer, own)),
             _ => Stream::between(line, Device::at(peer), tcp(own, peer)),
         }
     }

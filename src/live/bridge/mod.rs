@@ -15,7 +15,7 @@ use std::time::Duration;
 use super::line::{Heard, Line};
 use super::queue::Queue;
 use super::{Endpoint, Port};
-use crate::event::{Fact, Lane, Note, Stream};
+use crate::event::{Channel, Fact, Note, Stream};
 use crate::input::Error;
 use crate::source::Source;
 pub use side::Socket;
@@ -53,9 +53,9 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
     queue.note(Note::Info(format!("bridging {name}")));
 
     let mut ptys = Vec::new();
-    let mut side = |port: Port, lane| -> Result<Side, Error> {
+    let mut side = |port: Port, channel| -> Result<Side, Error> {
         if matches!(port.endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
-            return Ok(Side::Socket(Socket { port, lane, queue: queue.clone() }));
+            return Ok(Side::Socket(Socket { port, channel, queue: queue.clone() }));
         }
         let link =
             port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
@@ -65,7 +65,7 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
         Ok(Side::Line(line))
     };
     let [controller, display] = ports;
-    match (side(controller, Lane::Controller)?, side(display, Lane::Display)?) {
+    match (side(controller, Channel::Controller)?, side(display, Channel::Display)?) {
         (Side::Socket(controller), Side::Socket(display)) => sockets::start(controller, display),
         (Side::Socket(socket), Side::Line(line)) | (Side::Line(line), Side::Socket(socket)) => {
             gateway::start(socket, line);
@@ -79,15 +79,15 @@ fn join_lines(controller: Line, display: Line, queue: &Queue) {
     let stream = Stream::serial(format!("{} > {}", controller.name, display.name));
     let watch = Arc::new(queue.watch(stream, &[Fact::BothSides]));
     let lines = Arc::new([controller, display]);
-    for (from, lane) in [Lane::Controller, Lane::Display].into_iter().enumerate() {
+    for (from, channel) in [Channel::Controller, Channel::Display].into_iter().enumerate() {
         let (lines, watch, queue) = (Arc::clone(&lines), Arc::clone(&watch), queue.clone());
         thread::spawn(move || {
             lines[from].listen(&queue, |heard| match heard {
                 Heard::Bytes(bytes) => {
-                    watch.data(lane, bytes);
+                    watch.data(channel, bytes);
                     lines[1 - from].write(bytes);
                 }
-                Heard::Unplugged => watch.gap(lane),
+                Heard::Unplugged => watch.gap(channel),
                 Heard::Back => {}
             });
         });

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use crate::event::{Close, Lane, Note};
-use crate::live::queue::{Queue, Watch};
+use crate::event::{Channel, Close, Note};
+use crate::live::queue::{Queue, StreamTap};
 use crate::live::{Endpoint, Link, PATIENCE, Port};
 
 /// The most connections at once. Each takes four of the usual 1,024 file descriptors.
@@ -20,13 +20,13 @@ pub const NOWHERE: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::U
 /// A `listen:` or `tcp:` endpoint, and who is behind it.
 pub struct Socket {
     pub port: Port,
-    pub lane: Lane,
+    pub channel: Channel,
     pub queue: Queue,
 }
 
 impl Socket {
     pub fn who(&self) -> &'static str {
-        if self.lane == Lane::Controller { "the controller" } else { "the display" }
+        if self.channel == Channel::Controller { "the controller" } else { "the display" }
     }
 
     /// Connects, or waits for the next connection for as long as `is_wanted`.
@@ -76,7 +76,7 @@ impl Socket {
     }
 
     /// Ends the stream of a connection that could not be made.
-    pub fn fail(&self, watch: &Watch, cause: &io::Error) {
+    pub fn fail(&self, watch: &StreamTap, cause: &io::Error) {
         self.warn(cause);
         let is_refused = cause.kind() == ErrorKind::ConnectionRefused;
         watch.close(if is_refused { Close::Refused } else { Close::Unanswered });

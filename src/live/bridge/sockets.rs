@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::WHOLE;
 use super::side::Socket;
-use crate::event::{Close, Endpoints, Lane, Note, Stream};
-use crate::live::queue::Watch;
+use crate::event::{Channel, Close, Endpoints, Note, Stream};
+use crate::live::queue::StreamTap;
 use crate::live::{Link, PATIENCE, READ_SIZE};
 
 /// How long a connection waits for its counterpart when both sides listen.
@@ -17,7 +17,7 @@ const MAX_WAIT: Duration = Duration::from_secs(60);
 /// Two connections that are joined.
 struct Pair {
     name: String,
-    watch: Watch,
+    watch: StreamTap,
     is_closing: AtomicBool,
     is_broken: AtomicBool,
 }
@@ -36,7 +36,7 @@ fn join(caller: &Socket, link: Link, called: &Socket) {
     let near = peer(&link).unwrap_or(caller.intended());
     let far = onward.as_ref().ok().and_then(peer).unwrap_or(called.intended());
     let (controller, display) =
-        if caller.lane == Lane::Controller { (near, far) } else { (far, near) };
+        if caller.channel == Channel::Controller { (near, far) } else { (far, near) };
     let stream = Stream::tcp(Endpoints { controller, display });
     let pair = Pair {
         name: stream.name.clone(),
@@ -68,19 +68,19 @@ impl Pair {
         let (mut from_a, mut to_b) = (a.1.try_clone()?, b.1.try_clone()?);
         let (mut from_b, mut to_a) = (b.1.try_clone()?, a.1.try_clone()?);
         thread::scope(|scope| {
-            let back = || self.copy((b.0, &mut from_b), (a.0.lane, &mut to_a));
+            let back = || self.copy((b.0, &mut from_b), (a.0.channel, &mut to_a));
             thread::Builder::new().spawn_scoped(scope, back)?;
-            self.copy((a.0, &mut from_a), (b.0.lane, &mut to_b));
+            self.copy((a.0, &mut from_a), (b.0.channel, &mut to_b));
             io::Result::Ok(())
         })?;
         for (side, _) in [a, b].iter().filter(|(_, link)| link.was_reset()) {
-            self.watch.close(Close::Reset(side.lane));
+            self.watch.close(Close::Reset(side.channel));
         }
         Ok(())
     }
 
     /// Forwards one direction to its end.
-    fn copy(&self, (side, from): (&Socket, &mut Link), (receiver, to): (Lane, &mut Link)) {
+    fn copy(&self, (side, from): (&Socket, &mut Link), (receiver, to): (Channel, &mut Link)) {
         let mut buffer = vec![0; READ_SIZE];
         let is_whole = || !self.is_broken.load(Ordering::Relaxed);
         let culprit = loop {
@@ -88,19 +88,19 @@ impl Pair {
                 Ok(None | Some(0)) if !is_whole() || !side.queue.is_wanted() => return,
                 Ok(None) => {}
                 Ok(Some(0)) => {
-                    self.watch.close(Close::Closed(side.lane));
+                    self.watch.close(Close::Closed(side.channel));
                     if !self.is_closing.swap(true, Ordering::Relaxed) {
                         side.note_close(&self.name);
                     }
                     return to.finish_sending();
                 }
                 Ok(Some(size)) => {
-                    self.watch.data(side.lane, &buffer[..size]);
+                    self.watch.data(side.channel, &buffer[..size]);
                     if to.write_while(&buffer[..size], is_whole).is_err() {
                         break receiver;
                     }
                 }
-                Err(_) => break side.lane,
+                Err(_) => break side.channel,
             }
         };
         if !self.is_broken.swap(true, Ordering::Relaxed) {

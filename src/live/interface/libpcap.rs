@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use pcap::{Active, Capture, Linktype};
 
-use crate::event::{Feed, Note, Origin, Stamp};
+use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
-use crate::input::{Error, Options};
-use crate::live::{Device, TICK_PERIOD};
+use crate::input::{Error, ReadOptions};
+use crate::live::{DeviceListing, TICK_PERIOD};
 use crate::protocol::wire::PORT;
-use crate::source::{About, Source, Stop};
+use crate::source::{Source, SourceInfo, StopFlag};
 use crate::time::{SECOND, Time};
 
 /// In immediate mode every packet takes a slot of this size in the kernel's buffer. It is just
@@ -28,13 +28,13 @@ struct Sniffer {
     name: String,
     capture: Capture<Active>,
     demux: Demux,
-    stop: Stop,
+    stop: StopFlag,
     /// The kernel's count of drops, which wraps.
     dropped: u32,
 }
 
 /// Starts to capture what passes `filter`, or else the display port.
-pub fn open(name: &str, filter: Option<&str>, options: &Options) -> Result<Source, Error> {
+pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<Source, Error> {
     let mut notes = Vec::new();
     // The pcap crate takes libpcap's warning that there is no promiscuous mode for an error.
     let mut capture = activate(name, name != "any").or_else(|_| {
@@ -53,25 +53,25 @@ pub fn open(name: &str, filter: Option<&str>, options: &Options) -> Result<Sourc
     })?;
     notes.push(Note::Info(format!("capturing on {name}, filter \"{}\"", filter.unwrap_or(&port))));
 
-    let about = About { names: vec![name.to_owned()], size: None, live: true };
-    let (name, stop) = (name.to_owned(), Stop::default());
+    let about = SourceInfo { names: vec![name.to_owned()], size: None, live: true };
+    let (name, stop) = (name.to_owned(), StopFlag::default());
     let mut sniffer =
         Sniffer { name, capture, demux: Demux::new(options), stop: stop.clone(), dropped: 0 };
-    let source = Source::spawn(about, move |feed| {
-        notes.into_iter().for_each(|note| feed.note(note));
-        let outcome = sniffer.run(feed);
-        sniffer.demux.finish(&sniffer.name, feed).and(outcome)
+    let source = Source::spawn(about, move |sink| {
+        notes.into_iter().for_each(|note| sink.note(note));
+        let outcome = sniffer.run(sink);
+        sniffer.demux.finish(&sniffer.name, sink).and(outcome)
     });
     Ok(source.stopped_by(stop))
 }
 
-pub fn list() -> Result<Vec<Device>, Error> {
+pub fn list() -> Result<Vec<DeviceListing>, Error> {
     let found = pcap::Device::list().map_err(|cause| cannot_open("interfaces", &cause))?;
     let describe = |device: pcap::Device| {
         let addresses = device.addresses.iter().map(|address| address.addr.to_string());
         let down = (!device.flags.is_up() && device.desc.is_none()).then(|| "down".to_owned());
         let facts: Vec<_> = device.desc.into_iter().chain(addresses).chain(down).collect();
-        Device { name: device.name, description: facts.join(", ") }
+        DeviceListing { name: device.name, description: facts.join(", ") }
     };
     Ok(found.into_iter().map(describe).collect())
 }
@@ -110,16 +110,16 @@ fn cannot_open(name: &str, cause: &pcap::Error) -> Error {
 }
 
 impl Sniffer {
-    fn run(&mut self, feed: &mut Feed) -> Result<(), Error> {
+    fn run(&mut self, sink: &mut EventSink) -> Result<(), Error> {
         let (mut flushed, mut stopped) = (Instant::now(), None);
         loop {
             stopped = stopped.or_else(|| self.stop.is_set().then(Time::now));
-            let at = self.next(feed)?;
+            let at = self.next(sink)?;
             let is_last = stopped.is_some_and(|stopped| at.time >= Some(stopped));
             if is_last || flushed.elapsed() >= TICK_PERIOD {
-                self.count_drops(feed);
-                self.demux.tick(at, true, feed);
-                feed.flush()?;
+                self.count_drops(sink);
+                self.demux.tick(at, true, sink);
+                sink.flush()?;
                 flushed = Instant::now();
             }
             if is_last {
@@ -130,9 +130,9 @@ impl Sniffer {
 
     /// Feeds the next packet, if there is one. The stamp says how far the capture has been
     /// read: while packets wait in the kernel, the wall clock would time out answered requests.
-    fn next(&mut self, feed: &mut Feed) -> Result<Stamp, Error> {
+    fn next(&mut self, sink: &mut EventSink) -> Result<Position, Error> {
         let stamp =
-            |time, packet| Stamp { time: Some(time), origin: Origin::Packet(packet), file: 0 };
+            |time, packet| Position { time: Some(time), origin: Origin::Packet(packet), file: 0 };
         let (asked, link) = (Time::now(), LinkType(self.capture.get_datalink().0 as u16));
         match self.capture.next_packet() {
             Ok(pcap::Packet { header, data }) => {
@@ -140,14 +140,14 @@ impl Sniffer {
                 let (seconds, micros) =
                     (i128::from(header.ts.tv_sec), i128::from(header.ts.tv_usec));
                 let nanos = i64::try_from(seconds * i128::from(SECOND) + micros * 1000);
-                let at = stamp(nanos.map_or(asked, Time::utc), feed.totals.packets + 1);
-                feed.totals.bytes += data.len() as u64;
-                self.demux.packet(&Packet::new(link, data, header.len, at), feed);
+                let at = stamp(nanos.map_or(asked, Time::utc), sink.totals.packets + 1);
+                sink.totals.bytes += data.len() as u64;
+                self.demux.packet(&Packet::new(link, data, header.len, at), sink);
                 Ok(at)
             }
             Err(pcap::Error::TimeoutExpired) => {
                 thread::sleep(IDLE_PAUSE);
-                Ok(stamp(asked, feed.totals.packets.max(1)))
+                Ok(stamp(asked, sink.totals.packets.max(1)))
             }
             Err(cause) => {
                 let problem = format!("the capture has failed: {}", words(&cause));
@@ -156,16 +156,16 @@ impl Sniffer {
         }
     }
 
-    fn count_drops(&mut self, feed: &mut Feed) {
+    fn count_drops(&mut self, sink: &mut EventSink) {
         let Ok(pcap::Stat { dropped, .. }) = self.capture.stats() else { return };
         let more = dropped.wrapping_sub(std::mem::replace(&mut self.dropped, dropped));
-        if more > 0 && feed.totals.drops == 0 {
-            feed.note(Note::Warning(format!(
+        if more > 0 && sink.totals.drops == 0 {
+            sink.note(Note::Warning(format!(
                 "{}: the kernel is dropping packets, so frames may be missing. Narrow the \
                  capture filter, or send the output to a file",
                 self.name
             )));
         }
-        feed.totals.drops += u64::from(more);
+        sink.totals.drops += u64::from(more);
     }
 }

@@ -7,7 +7,7 @@ use std::net::{IpAddr, SocketAddr};
 use etherparse::{IpHeaders, PacketBuilder, PacketBuilderStep, TcpHeader};
 
 use super::blocks::since_epoch;
-use crate::event::{Close, Endpoints, Lane, Transport};
+use crate::event::{Channel, Close, Endpoints, Transport};
 use crate::input::capture::Direction::{self, Inbound, Outbound};
 use crate::time::{SECOND, Time};
 
@@ -37,11 +37,11 @@ enum Segment {
     Reset,
 }
 
-pub fn direction_of(lane: Lane) -> Option<Direction> {
-    match lane {
-        Lane::Controller => Some(Outbound),
-        Lane::Display => Some(Inbound),
-        Lane::Unknown(_) => None,
+pub fn direction_of(channel: Channel) -> Option<Direction> {
+    match channel {
+        Channel::Controller => Some(Outbound),
+        Channel::Display => Some(Inbound),
+        Channel::Unknown(_) => None,
     }
 }
 
@@ -80,15 +80,20 @@ impl Carrier {
     }
 
     /// Leaves a hole for bytes that are missing, or says so in a packet.
-    pub fn gap(&mut self, lane: Lane, time: Option<Time>, size: Option<u32>) -> Option<Carried> {
-        let way = direction_of(lane);
+    pub fn gap(
+        &mut self,
+        channel: Channel,
+        time: Option<Time>,
+        size: Option<u32>,
+    ) -> Option<Carried> {
+        let way = direction_of(channel);
         let next = &mut self.sequence[usize::from(way == Some(Inbound))];
         *next = next.wrapping_add(size.unwrap_or(1));
         (self.transport == Transport::Serial).then(|| (way, rtac_event(DATA_LOST, time, &[])))
     }
 
     pub fn end(&mut self, close: Close) -> Vec<Carried> {
-        let way = |lane| direction_of(lane).unwrap_or(Outbound);
+        let way = |channel| direction_of(channel).unwrap_or(Outbound);
         let is_attempt = matches!(close, Close::Refused | Close::Unanswered);
         self.owes_handshake &= !is_attempt;
         let mut packets = self.start();

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::remark::Remark;
 use super::writer::{Chunk, Writer};
 use crate::analysis::{Body, Code, Record};
-use crate::event::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Stamp, Stream, StreamId};
-use crate::output::Export;
+use crate::event::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Position, Stream, StreamId};
+use crate::output::RecordWriter;
 
 /// Makes up the events that would give each record, as far as the record tells them.
 pub struct Exporter<W> {
@@ -41,7 +41,7 @@ impl<W: Write> Exporter<W> {
     }
 
     fn bytes(&mut self, id: StreamId, record: &Record<'_>, remark: Remark) {
-        let Record { lane, at, .. } = *record;
+        let Record { channel, at, .. } = *record;
         let by_logger = record.has(Code::DroppedByLogger);
         // Bytes that the recording lost must not become a fault on the wire.
         let (ending, loss) = match record.body {
@@ -51,9 +51,13 @@ impl<W: Write> Exporter<W> {
             _ if record.has(Code::CaptureGap) => (Ending::Open, Some(Loss::Capture)),
             _ => (Ending::Sealed, None),
         };
-        self.writer.data(Chunk { id, lane, at, bytes: record.bytes(), ending }, vec![remark], true);
+        self.writer.data(
+            Chunk { id, channel, at, bytes: record.bytes(), ending },
+            vec![remark],
+            true,
+        );
         if let Some(loss) = loss {
-            self.writer.event(&Event::Gap { id, lane, at, size: None, loss }, []);
+            self.writer.event(&Event::Gap { id, channel, at, size: None, loss }, []);
         }
     }
 
@@ -71,12 +75,12 @@ impl<W: Write> Exporter<W> {
         if record.has(Code::NoReply) {
             let time = at.time.map(|deadline| deadline.plus(Duration::from_nanos(1)));
             self.writer.event(&Event::Learn { id, fact: Fact::BothSides }, []);
-            self.writer.event(&Event::Tick { at: Stamp { time, ..at }, live: false }, []);
+            self.writer.event(&Event::Tick { at: Position { time, ..at }, live: false }, []);
         }
     }
 }
 
-impl<W: Write> Export for Exporter<W> {
+impl<W: Write> RecordWriter for Exporter<W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         let id = self.stream(record);
         let remark = Remark { stream: id, ..Remark::of(record) };

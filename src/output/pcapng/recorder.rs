@@ -56,8 +56,8 @@ impl Recorder {
     }
 
     fn event(&mut self, event: &Event, batch: &Batch) {
-        if let Some(at) = event.stamp() {
-            let is_ahead = |tick: &Event| tick.stamp().is_some_and(|tick| tick.time > at.time);
+        if let Some(at) = event.position() {
+            let is_ahead = |tick: &Event| tick.position().is_some_and(|tick| tick.time > at.time);
             if let Some(tick) = self.idle_tick.take().filter(is_ahead) {
                 self.writer.event(&tick, []);
             }
@@ -69,8 +69,8 @@ impl Recorder {
             Event::Tick { .. } if remarks.is_empty() && has_begun => {
                 self.idle_tick = Some(event.clone())
             }
-            Event::Data { id, lane, at, ref bytes, ending } => {
-                let chunk = Chunk { id, lane, at, bytes: batch.bytes(bytes), ending };
+            Event::Data { id, channel, at, ref bytes, ending } => {
+                let chunk = Chunk { id, channel, at, bytes: batch.bytes(bytes), ending };
                 self.writer.data(chunk, remarks, !self.analyzer.is_full());
             }
             _ => self.writer.event(event, remarks),

@@ -1,7 +1,7 @@
 //! What a record adds to a recording: a comment, and where that belongs.
 
 use crate::analysis::{Body, Record};
-use crate::event::{Lane, StreamId};
+use crate::event::{Channel, StreamId};
 use crate::input::capture::Direction;
 use crate::protocol::{self, Secrets};
 use crate::text::printable;
@@ -9,7 +9,7 @@ use crate::time::Time;
 
 pub struct Remark {
     pub stream: StreamId,
-    pub lane: Lane,
+    pub channel: Channel,
     pub time: Option<Time>,
     /// How many bytes of its lane the record has; none if it is a notice.
     pub size: usize,
@@ -26,7 +26,7 @@ impl Remark {
         });
         Self {
             stream: record.stream_id,
-            lane: record.lane,
+            channel: record.channel,
             time: record.at.time,
             size: record.bytes().len(),
             direction,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::blocks::{self, Packet};
 use super::carrier::{Carried, Carrier, MAX_PAYLOAD, direction_of};
 use super::remark::Remark;
-use crate::event::{Ending, Event, Fact, Lane, Stamp, Stream, StreamId, Transport};
+use crate::event::{Channel, Ending, Event, Fact, Position, Stream, StreamId, Transport};
 use crate::input::capture::{Direction, LinkType};
 use crate::input::recording::{Entry, VERSION};
 use crate::time::Time;
@@ -40,7 +40,7 @@ enum Block {
 struct Carriage {
     carrier: Carrier,
     interface: u32,
-    tracks: FxHashMap<Lane, Track>,
+    tracks: FxHashMap<Channel, Track>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -56,8 +56,8 @@ struct Track {
 #[derive(Clone, Copy)]
 pub struct Chunk<'a> {
     pub id: StreamId,
-    pub lane: Lane,
-    pub at: Stamp,
+    pub channel: Channel,
+    pub at: Position,
     pub bytes: &'a [u8],
     pub ending: Ending,
 }
@@ -84,7 +84,7 @@ impl<W: Write> Writer<W> {
 
     /// Adds any event but data.
     pub fn event(&mut self, event: &Event, remarks: impl IntoIterator<Item = Remark>) {
-        let time = event.stamp().and_then(|at| at.time);
+        let time = event.position().and_then(|at| at.time);
         let mut remarks = remarks.into_iter().peekable();
         // Whatever was overdue comes before the event's own packets.
         while let Some(remark) = remarks.next_if(|it| it.size > 0 || it.time != time) {
@@ -92,9 +92,9 @@ impl<W: Write> Writer<W> {
         }
         let before = self.blocks.len();
         let subject = match *event {
-            Event::Gap { id, lane, size, .. } => {
+            Event::Gap { id, channel, size, .. } => {
                 self.start(id, time);
-                self.carry(id, time, |carrier| carrier.gap(lane, time, size));
+                self.carry(id, time, |carrier| carrier.gap(channel, time, size));
                 Some(id)
             }
             Event::End { id, close, .. } => {
@@ -127,11 +127,14 @@ impl<W: Write> Writer<W> {
         let Some(stream) = self.streams.get(&chunk.id) else { return };
         // Where a read begins can decide the fate of another lane's unfinished frame.
         let may_split = chunk.ending != Ending::Rebuilt
-            && stream.tracks.iter().all(|(&lane, track)| lane == chunk.lane || track.held == 0);
-        let mut earlier = stream.tracks.get(&chunk.lane).map_or(0, |track| track.held);
+            && stream
+                .tracks
+                .iter()
+                .all(|(&channel, track)| channel == chunk.channel || track.held == 0);
+        let mut earlier = stream.tracks.get(&chunk.channel).map_or(0, |track| track.held);
         let (mut start, mut end, mut waiting) = (0, 0, Vec::<Remark>::new());
         for remark in remarks {
-            let is_own = (remark.stream, remark.lane) == (chunk.id, chunk.lane);
+            let is_own = (remark.stream, remark.channel) == (chunk.id, chunk.channel);
             let size = if is_own { remark.size } else { 0 };
             let new = size.saturating_sub(earlier);
             earlier -= size - new;
@@ -195,23 +198,24 @@ impl<W: Write> Writer<W> {
     }
 
     fn piece(&mut self, chunk: Chunk<'_>, range: std::ops::Range<usize>, remarks: Vec<Remark>) {
-        let Chunk { id, lane, at, .. } = chunk;
+        let Chunk { id, channel, at, .. } = chunk;
         self.start(id, at.time);
         let Some(stream) = self.streams.get_mut(&id) else { return };
-        let mut track = stream.tracks.get(&lane).copied().unwrap_or_default();
+        let mut track = stream.tracks.get(&channel).copied().unwrap_or_default();
         // A receiver of a tap keeps to its side; on a lone lane each frame must show its own.
         // A frame never changes sides on its way, or the packets alone could not be read.
-        let is_tap = stream.tracks.keys().any(|&other| other != lane);
+        let is_tap = stream.tracks.keys().any(|&other| other != channel);
         if track.held == 0 {
             let shown = remarks.iter().find_map(|remark| remark.direction);
-            track.direction = direction_of(lane).or(shown).or(track.direction.filter(|_| is_tap));
+            track.direction =
+                direction_of(channel).or(shown).or(track.direction.filter(|_| is_tap));
         }
         let mut start = range.start;
         loop {
             let end = range.end.min(start + MAX_PAYLOAD);
             let ending = if end == chunk.bytes.len() { chunk.ending } else { Ending::Open };
             let bytes = start as u32..end as u32;
-            self.entry(Entry::of(&Event::Data { id, lane, at, bytes, ending }));
+            self.entry(Entry::of(&Event::Data { id, channel, at, bytes, ending }));
             let payload = &chunk.bytes[start..end];
             self.carry(id, at.time, |carrier| [carrier.data(track.direction, at.time, payload)]);
             start = end;
@@ -221,13 +225,13 @@ impl<W: Write> Writer<W> {
         }
         track.held += range.len();
         track.block = Some(self.written + self.blocks.len() - 1);
-        self.streams.get_mut(&id).map(|stream| stream.tracks.insert(lane, track));
+        self.streams.get_mut(&id).map(|stream| stream.tracks.insert(channel, track));
         remarks.into_iter().for_each(|remark| self.remark(remark));
     }
 
     fn remark_on(&mut self, mut block: Option<usize>, remark: Remark) {
-        let Remark { stream: id, lane, time, size, direction, comment } = remark;
-        let track = self.streams.get_mut(&id).and_then(|stream| stream.tracks.get_mut(&lane));
+        let Remark { stream: id, channel, time, size, direction, comment } = remark;
+        let track = self.streams.get_mut(&id).and_then(|stream| stream.tracks.get_mut(&channel));
         if let Some(track) = track.filter(|_| size > 0) {
             track.held = track.held.saturating_sub(size);
             block = track.block;

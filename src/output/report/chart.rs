@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::activity::{Activity, Mark};
 use super::html::escape;
 use crate::analysis::{Display, DisplayId};
-use crate::time::spoken;
+use crate::time::format_duration;
 
 /// The plot area, in the units of the view box.
 const LEFT: f64 = 220.0;
@@ -109,7 +109,7 @@ impl Charts<'_> {
             let label = match self.0.start.flatten() {
                 None => format!("#{}", offset + 1),
                 Some(_) if length > 86_400e9 => {
-                    format!("+{}", spoken(Duration::from_nanos(offset)))
+                    format!("+{}", format_duration(Duration::from_nanos(offset)))
                 }
                 Some(start) => {
                     let text = start.plus(Duration::from_nanos(offset)).brief().to_string();

@@ -12,7 +12,7 @@ use std::time::Duration;
 use crate::analysis::{Analyzer, Counts, Diagnosis, Display, DisplayId, Severity};
 use crate::event::Totals;
 use crate::text::counted;
-use crate::time::{Time, spoken};
+use crate::time::{Time, format_duration};
 
 pub struct Report<'a> {
     /// The source's name, which may hold anything.
@@ -62,7 +62,8 @@ impl<'a> Report<'a> {
 
     /// "119 frames, 6 displays, 4.8 min".
     fn extent(&self) -> String {
-        let span = self.span.map(|(first, last)| format!(", {}", spoken(last.since(first))));
+        let span =
+            self.span.map(|(first, last)| format!(", {}", format_duration(last.since(first))));
         let (frames, displays) =
             (counted(self.counts.frames, "frame"), counted(self.displays.len(), "display"));
         format!("{frames}, {displays}{}", span.unwrap_or_default())
@@ -107,7 +108,8 @@ impl<'a> Report<'a> {
 /// The row of `display`, under [`COLUMNS`]. Some of it is from the capture.
 fn cells(display: &Display) -> [String; COLUMNS.len()] {
     let known = |text: Option<&str>| text.unwrap_or("-").to_owned();
-    let latency = |percent| known(display.latencies.percentile(percent).map(spoken).as_deref());
+    let latency =
+        |percent| known(display.latencies.percentile(percent).map(format_duration).as_deref());
     [
         display.stream.device.name().to_owned(),
         display.address.brief(),

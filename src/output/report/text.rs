@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
 use crate::analysis::Diagnosis;
-use crate::output::Look;
+use crate::output::TextOptions;
 use crate::output::prose::labelled;
 use crate::text::printable;
 
@@ -18,8 +18,8 @@ const AFFECTED: usize = 3;
 /// Longer texts from the capture are cut in the table.
 const CELL_WIDTH: usize = 46;
 
-pub fn render(report: &Report<'_>, look: Look, width: usize) -> String {
-    let (paint, most) = (look.paint, |usual| if look.verbose { usize::MAX } else { usual });
+pub fn render(report: &Report<'_>, look: TextOptions, width: usize) -> String {
+    let (paint, most) = (look.palette, |usual| if look.verbose { usize::MAX } else { usual });
     let verdict = match report.severity() {
         Some(severity) => paint.severity(severity, &report.verdict()),
         None => paint.good(&report.verdict()),
@@ -58,10 +58,10 @@ pub fn render(report: &Report<'_>, look: Look, width: usize) -> String {
     text
 }
 
-fn details(diagnosis: &Diagnosis, most_affected: usize, look: Look, width: usize) -> String {
+fn details(diagnosis: &Diagnosis, most_affected: usize, look: TextOptions, width: usize) -> String {
     let paragraph = |label: &str, text: &str| {
         let label = format!("  {label:<5} ");
-        labelled(&label, &printable(text), width).replacen(&label, &look.paint.faint(&label), 1)
+        labelled(&label, &printable(text), width).replacen(&label, &look.palette.faint(&label), 1)
     };
     let mut text = "\n".to_owned();
     text += &paragraph(
@@ -73,12 +73,12 @@ fn details(diagnosis: &Diagnosis, most_affected: usize, look: Look, width: usize
     text += &paragraph("Do", &diagnosis.advice);
     if let Some(fix) = &diagnosis.fix {
         // On one line whatever the width, to be copied.
-        _ = writeln!(text, "{} {}", look.paint.faint("  Send "), look.paint.good(fix));
+        _ = writeln!(text, "{} {}", look.palette.faint("  Send "), look.palette.good(fix));
     }
     text
 }
 
-fn table(report: &Report<'_>, most: usize, look: Look, width: usize) -> String {
+fn table(report: &Report<'_>, most: usize, look: TextOptions, width: usize) -> String {
     let tidy = |cell: String| printable(&cell).chars().take(CELL_WIDTH).collect::<String>();
     let mut rows = vec![COLUMNS.map(str::to_owned)];
     rows.extend(report.notable(most).into_iter().map(|(_, display)| cells(display).map(tidy)));
@@ -101,7 +101,7 @@ fn table(report: &Report<'_>, most: usize, look: Look, width: usize) -> String {
             }
         });
         let line = cells.collect::<Vec<_>>().join(if is_tight { " " } else { "  " });
-        _ = writeln!(text, "{}", if index == 0 { look.paint.strong(&line) } else { line });
+        _ = writeln!(text, "{}", if index == 0 { look.palette.strong(&line) } else { line });
     }
     text
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Layout;
 use super::field::{Token, byte, word};
 use super::meaning::{Meaning, NUMBER, choice};
-use crate::protocol::Kind;
+use crate::protocol::MessageType;
 
 /// The page in the high byte and the code in the low one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -130,7 +130,7 @@ impl Parameter {
 impl Layout {
     /// The layout of a get, a set or their reply. Its code is a stand-in for the op code.
     #[inline]
-    pub fn of_parameter(kind: Kind) -> &'static Self {
+    pub fn of_parameter(kind: MessageType) -> &'static Self {
         const OP_CODE: Token = Token::Code("0000");
         const VALUE: Token = word("value", NUMBER);
         const RESULT: Token =
@@ -142,8 +142,8 @@ impl Layout {
             [&[OP_CODE][..], &[OP_CODE, VALUE], REPLY].map(|it| Layout::compile(it, &["value"]))
         });
         &LAYOUTS[match kind {
-            Kind::Get => 0,
-            Kind::Set => 1,
+            MessageType::Get => 0,
+            MessageType::Set => 1,
             _ => 2,
         }]
     }

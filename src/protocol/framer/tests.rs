@@ -95,7 +95,7 @@ proptest! {
     fn a_repair_is_a_sound_frame(bytes in damage()) {
         for piece in Piece::all(&bytes) {
             if let Piece::Frame(frame) = piece && let Some(fix) = frame.repaired() {
-                prop_assert_eq!(wire::sound_frame(&fix), Ok((&[][..], &fix[..])));
+                prop_assert_eq!(wire::valid_frame(&fix), Ok((&[][..], &fix[..])));
             }
         }
     }

@@ -4,7 +4,7 @@ use super::Node;
 use crate::analysis::{Diagnosis, Display, DisplayId};
 use crate::protocol::Subject;
 use crate::protocol::catalog::OpCode;
-use crate::time::spoken;
+use crate::time::format_duration;
 use crate::tui::text::{Tone, grouped, sign, sparkline};
 
 pub fn of_display(id: DisplayId, display: &Display, diagnoses: &[Diagnosis]) -> Vec<Node> {
@@ -19,7 +19,11 @@ pub fn of_display(id: DisplayId, display: &Display, diagnoses: &[Diagnosis]) -> 
     let latencies = &display.latencies;
     let latency = latencies.percentile(50).zip(latencies.percentile(95)).map(|(median, high)| {
         let recent = sparkline(&latencies.recent().collect::<Vec<_>>());
-        format!("median {}, 95% within {}, latest {recent}", spoken(median), spoken(high))
+        format!(
+            "median {}, 95% within {}, latest {recent}",
+            format_duration(median),
+            format_duration(high)
+        )
     });
     let known = |(label, text): (&str, Option<String>)| Some(Node::new(label, text?));
     let traffic = [("requests", Some(requests)), ("latency", latency)].map(known);

@@ -7,7 +7,7 @@ use crate::filter::quote;
 use crate::output::tree;
 use crate::output::tree::{Row, Section};
 use crate::protocol::Value;
-use crate::time::spoken;
+use crate::time::format_duration;
 use crate::tui::text::{Tone, sign};
 
 /// Every node, folded or not. `partner` is the record that it pairs with, if that is still there;
@@ -89,7 +89,7 @@ fn leaf(row: &Row, record: &Record<'_>) -> Node {
             (!is_faulty).then(|| format!("{} == {}", row.label, quote(&row.text)))
         }
         (Section::Header, "type") => {
-            frame.and_then(|it| it.kind()).map(|kind| format!("type == {}", kind.letter()))
+            frame.and_then(|it| it.message_type()).map(|kind| format!("type == {}", kind.letter()))
         }
         (Section::Header, "length") => {
             frame.and_then(|it| it.length()).map(|length| format!("length == {length}"))
@@ -117,7 +117,7 @@ fn leaf(row: &Row, record: &Record<'_>) -> Node {
 fn pairing(record: &Record<'_>, partner: Option<&Record<'_>>) -> String {
     let after = |reply: &Record<'_>| {
         let latency = reply.reply_to.and_then(|request| request.latency);
-        latency.map(|latency| format!(" after {}", spoken(latency))).unwrap_or_default()
+        latency.map(|latency| format!(" after {}", format_duration(latency))).unwrap_or_default()
     };
     let relation = match (record.reply_to, record.about(), partner) {
         (Some(request), ..) => format!(" answers #{}{}", request.n, after(record)),

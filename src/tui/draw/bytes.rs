@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use super::canvas::Canvas;
 use crate::analysis::{Diagnosis, Record, Severity};
 use crate::notation::control;
-use crate::protocol::Part;
+use crate::protocol::FramePart;
 use crate::tui::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH, after, first};
 use crate::tui::state::{App, Focus};
 use crate::tui::text::{Tone, amount, sign, wrap};
@@ -51,7 +51,7 @@ fn grid(
 ) {
     let (bytes, mask, per_row) = (record.bytes(), record.mask(), areas.bytes_per_row());
     let part = |part| record.frame().map_or(0..0, |frame| frame.range(part));
-    let (payload, bcc) = (part(Part::Payload), part(Part::Bcc));
+    let (payload, bcc) = (part(FramePart::Payload), part(FramePart::Bcc));
     let is_bcc_wrong = record.bcc().is_some_and(|bcc| bcc.valid == Some(false));
     let starts = (app.inspector.byte_top * per_row..bytes.len()).step_by(per_row);
     for (line, row) in areas.bytes.rows().enumerate() {

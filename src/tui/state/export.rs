@@ -7,7 +7,7 @@ use super::view::Criteria;
 use super::{App, Budget, Prompt, Question, Source};
 use crate::event::Note;
 use crate::output;
-use crate::output::{Format, Look};
+use crate::output::{RecordFormat, TextOptions};
 use crate::source::destination;
 use crate::tui::store::Store;
 use crate::tui::text::{Tone, amount};
@@ -15,7 +15,7 @@ use crate::tui::text::{Tone, amount};
 pub struct Export {
     pub path: PathBuf,
     pub written: u64,
-    out: Box<dyn output::Export>,
+    out: Box<dyn output::RecordWriter>,
     criteria: Criteria,
     next: u64,
     /// Where the view of a live source ended. A file is exported to its end, once that is read.
@@ -26,7 +26,7 @@ pub struct Export {
 
 /// `.txt`, `.jsonl` and so on.
 pub fn extensions() -> Vec<String> {
-    Format::ALL.iter().map(|format| format!(".{}", format.extensions()[0])).collect()
+    RecordFormat::ALL.iter().map(|format| format!(".{}", format.extensions()[0])).collect()
 }
 
 /// The path that a shell would make of `text`.
@@ -63,13 +63,13 @@ impl Export {
 
 impl App {
     pub(super) fn start_export(&mut self, path: &Path, force: bool) {
-        let created = match Format::of_path(path) {
+        let created = match RecordFormat::of_path(path) {
             _ if self.export.is_some() => Err("another export is under way".to_owned()),
             // A pipe or a device could block, and the screen with it.
             _ if path.exists() && !path.is_file() => Err("this is not a plain file".to_owned()),
             None => Err(format!("end the name with one of {}", extensions().join(" "))),
             Some(format) => match destination::create(path, &self.protected, force) {
-                Ok(file) => Ok(format.exporter(file, Look::default())),
+                Ok(file) => Ok(format.writer(file, TextOptions::default())),
                 Err(destination::Error::Exists(path)) => {
                     return self.ask(Question::Overwrite(path), None);
                 }

@@ -30,14 +30,14 @@ use search::Search;
 pub use source::{Phase, Source};
 use view::View;
 
-use super::Options;
+use super::TuiOptions;
 use super::layout::Areas;
 use super::loader::{Overview, Update};
 use super::store::Store;
 use super::text::{Tone, wrap};
 use crate::analysis::{Record, Severity};
 use crate::event::Note;
-use crate::source::About;
+use crate::source::SourceInfo;
 
 /// The longest that filtering, searching or exporting goes on before keys are read again.
 const SLICE: Duration = Duration::from_millis(10);
@@ -163,7 +163,7 @@ impl Widths {
 }
 
 impl App {
-    pub fn new(about: About, options: Options) -> Self {
+    pub fn new(about: SourceInfo, options: TuiOptions) -> Self {
         Self {
             source: Source::new(about, options.counts_drops),
             store: Store::new(options.history),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use crate::event::{Note, Totals};
-use crate::source::About;
+use crate::source::SourceInfo;
 use crate::tui::loader::Update;
 
 /// The most notes that are kept; the oldest gives way.
@@ -14,7 +14,7 @@ const PERIOD: Duration = Duration::from_secs(1);
 const PERIODS: usize = 5;
 
 pub struct Source {
-    pub about: About,
+    pub about: SourceInfo,
     pub counts_drops: bool,
     pub phase: Phase,
     pub totals: Totals,
@@ -32,7 +32,7 @@ pub enum Phase {
 }
 
 impl Source {
-    pub fn new(about: About, counts_drops: bool) -> Self {
+    pub fn new(about: SourceInfo, counts_drops: bool) -> Self {
         Self {
             about,
             counts_drops,

@@ -8,7 +8,7 @@ use super::keys::{self, Action, Clip};
 use super::view::{Criteria, Scope};
 use super::{App, Cursor, Effect, Focus, Item, Question, Tab, Times};
 use crate::filter::Filter;
-use crate::output::{Format, Look};
+use crate::output::{RecordFormat, TextOptions};
 use crate::tui::overlay::Panel;
 use crate::tui::text::Tone;
 
@@ -274,8 +274,8 @@ impl App {
             }
             Clip::Text => {
                 let mut text = Vec::new();
-                let mut export =
-                    Format::Text.exporter(&mut text, Look { verbose: true, ..Look::default() });
+                let mut export = RecordFormat::Text
+                    .writer(&mut text, TextOptions { verbose: true, ..TextOptions::default() });
                 export.record(&record).and_then(|()| export.flush()).ok()?;
                 drop(export);
                 ("with its fields", String::from_utf8(text).ok()?)

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::analysis::{Body, Cause, Code, DisplayId, Finding, Pairing, Record};
-use crate::event::{Lane, Origin, Stamp, Stream, StreamId};
+use crate::event::{Channel, Origin, Position, Stream, StreamId};
 use crate::protocol::{Address, Frame, Secrets};
 use crate::time::{Clock, Time, nanos};
 
@@ -48,7 +48,7 @@ struct Entry {
     file: u16,
     clock: Option<Clock>,
     unit: Unit,
-    lane: Lane,
+    channel: Channel,
     shape: Shape,
 }
 
@@ -122,7 +122,7 @@ impl Page {
             file: record.at.file,
             clock: record.at.time.map(|time| time.clock),
             unit,
-            lane: record.lane,
+            channel: record.channel,
             shape: match record.body {
                 Body::Frame { rebuilt, .. } => Shape::Frame { rebuilt },
                 Body::Noise(_) => Shape::Noise,
@@ -228,10 +228,10 @@ impl Stored<'_> {
         let time = entry.clock.map(|clock| Time::new(clock, entry.nanos));
         Record {
             n: self.n,
-            at: Stamp { time, origin, file: entry.file },
+            at: Position { time, origin, file: entry.file },
             stream,
             stream_id: *stream_id,
-            lane: entry.lane,
+            channel: entry.channel,
             body,
             display: (entry.display != u32::MAX).then_some(DisplayId(entry.display)),
             reply_to,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::*;
-use crate::output::{Format, Look};
+use crate::output::{RecordFormat, TextOptions};
 use crate::session::Progress;
 use crate::tui::store::Store;
 
@@ -23,7 +23,7 @@ fn records_come_out_of_the_store_as_they_went_in() {
         let mut session = Session::new(source, Settings::default(), Limits::default());
         let (mut store, mut texts) = (Store::new(usize::MAX), [Vec::new(), Vec::new()]);
         let [mut direct, mut stored] =
-            texts.each_mut().map(|it| Format::Jsonl.exporter(it, Look::default()));
+            texts.each_mut().map(|it| RecordFormat::Jsonl.writer(it, TextOptions::default()));
         while let Progress::Going = session.step(&mut |record| {
             direct.record(record).unwrap();
             store.push(record);
@@ -42,7 +42,7 @@ fn the_tail_is_followed_only_from_the_bottom() {
         [("", 2), ("", 4), ("k", 3), ("j", 4), ("G", 10), ("kj", 12), ("\t", 12)]
     {
         rig.press(keys);
-        rig.feed(POLL);
+        rig.sink(POLL);
         assert_eq!(rig.selected(), selected, "{keys}");
     }
 }
@@ -50,9 +50,9 @@ fn the_tail_is_followed_only_from_the_bottom() {
 #[test]
 fn a_pause_holds_the_view_and_loses_nothing() {
     let mut rig = Rig::new("lobby", true, usize::MAX);
-    rig.feed(POLL);
+    rig.sink(POLL);
     rig.press("fdirection == reply\r ");
-    rig.feed(&POLL.repeat(2));
+    rig.sink(&POLL.repeat(2));
     assert_eq!(rig.rows(), [2]);
     rig.assert_shows("paused, 4 new");
     rig.press(" ");
@@ -64,7 +64,7 @@ fn rate_and_drops_are_shown() {
     let mut rig = Rig::new("lobby", true, usize::MAX);
     let start = std::time::Instant::now();
     rig.app.source.measure(start);
-    rig.feed(&POLL.repeat(25));
+    rig.sink(&POLL.repeat(25));
     rig.app.source.measure(start + std::time::Duration::from_secs(2));
     rig.app.source.totals.drops = 7;
     rig.assert_shows("site.log ● live 25/s");
@@ -74,9 +74,9 @@ fn rate_and_drops_are_shown() {
 #[test]
 fn the_oldest_records_give_way_in_plain_sight() {
     let mut rig = Rig::new("lobby", true, 600_000);
-    rig.feed(POLL);
+    rig.sink(POLL);
     rig.press("fdirection == request\rg\t⎋");
-    rig.feed(&POLL.repeat(10_000));
+    rig.sink(&POLL.repeat(10_000));
     assert_eq!((rig.app.store.numbers(), rig.selected()), (8193..20_003, 8193));
     assert_eq!(rig.rows().len(), (20_003 - 8193) / 2);
     rig.assert_shows("8,192 evicted");
@@ -95,9 +95,9 @@ fn the_export_of_a_file_waits_for_its_end() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out.txt");
     let mut rig = Rig::new("lobby", false, usize::MAX);
-    rig.feed(POLL);
+    rig.sink(POLL);
     rig.press(&format!("x{}\r", path.display()));
-    rig.feed(POLL);
+    rig.sink(POLL);
     rig.end();
     assert_eq!(std::fs::read_to_string(path).unwrap().lines().count(), 4);
 }

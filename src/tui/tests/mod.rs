@@ -4,23 +4,23 @@ mod history;
 mod keys;
 mod screens;
 
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{self, Sender};
 
 use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 
-use super::Options;
+use super::TuiOptions;
 use super::draw::{self, Theme};
 use super::loader::Update;
 use super::state::{App, Effect};
 use crate::analysis::Settings;
-use crate::event::{Ending, Fact, Lane, Origin, Stamp, Stream};
+use crate::event::{Channel, Ending, Fact, Origin, Position, Stream};
 use crate::filter::Filter;
 use crate::protocol::wire;
 use crate::session::{Limits, Session};
-use crate::source::{About, Source};
+use crate::source::{Source, SourceInfo};
 use crate::time::{SECOND, Time};
 
 /// Each word is a monitor ID, a type and a payload, with `!` for a wrong BCC. The records are:
@@ -40,35 +40,35 @@ impl Rig {
     /// The whole of [`SITE`], as from a file.
     fn site() -> Self {
         let mut rig = Self::new("lobby", false, usize::MAX);
-        rig.feed(SITE);
+        rig.sink(SITE);
         rig.end();
         rig
     }
 
     fn new(stream: &'static str, live: bool, history: usize) -> Self {
-        let about = About { names: vec!["site.log".into()], size: None, live };
-        let (script, scripts) = channel::<String>();
-        let source = Source::spawn(about.clone(), move |feed| {
-            let (id, mut nanos) = (feed.open(Stream::serial(stream)), 9 * 3600 * SECOND);
-            feed.learn(id, Fact::BothSides);
-            let at = |nanos, line| Stamp {
+        let about = SourceInfo { names: vec!["site.log".into()], size: None, live };
+        let (script, scripts) = mpsc::channel::<String>();
+        let source = Source::spawn(about.clone(), move |sink| {
+            let (id, mut nanos) = (sink.open(Stream::serial(stream)), 9 * 3600 * SECOND);
+            sink.learn(id, Fact::BothSides);
+            let at = |nanos, line| Position {
                 time: Some(Time::utc(nanos)),
                 origin: Origin::Line(line),
                 file: 0,
             };
             for script in scripts {
                 for word in script.split_whitespace() {
-                    let (lane, frame) = frame(word);
-                    nanos += if lane == Lane::Controller { SECOND } else { SECOND / 20 };
-                    feed.totals.lines += 1;
-                    feed.data(id, lane, at(nanos, feed.totals.lines), &frame, Ending::Open);
+                    let (channel, frame) = frame(word);
+                    nanos += if channel == Channel::Controller { SECOND } else { SECOND / 20 };
+                    sink.totals.lines += 1;
+                    sink.data(id, channel, at(nanos, sink.totals.lines), &frame, Ending::Open);
                 }
-                feed.flush()?;
+                sink.flush()?;
             }
-            feed.tick(at(nanos + 60 * SECOND, feed.totals.lines), false);
+            sink.tick(at(nanos + 60 * SECOND, sink.totals.lines), false);
             Ok(())
         });
-        let options = Options {
+        let options = TuiOptions {
             filter: Filter::default(),
             colour: true,
             history,
@@ -83,7 +83,7 @@ impl Rig {
         rig
     }
 
-    fn feed(&mut self, script: &str) {
+    fn sink(&mut self, script: &str) {
         let lines = self.app.source.totals.lines + script.split_whitespace().count() as u64;
         self.script.as_ref().unwrap().send(script.to_owned()).unwrap();
         self.run_until(|app| app.source.totals.lines == lines);
@@ -172,16 +172,16 @@ impl Rig {
     }
 }
 
-fn frame(word: &str) -> (Lane, Vec<u8>) {
+fn frame(word: &str) -> (Channel, Vec<u8>) {
     let [id, kind, payload @ ..] = word.trim_end_matches('!').as_bytes() else { panic!("{word}") };
     let monitor = id - b'1' + b'A';
-    let (lane, mut frame) = match kind {
-        b'A' | b'C' | b'E' => (Lane::Controller, wire::assemble(monitor, b'0', *kind, payload)),
-        _ => (Lane::Display, wire::assemble(b'0', monitor, *kind, payload)),
+    let (channel, mut frame) = match kind {
+        b'A' | b'C' | b'E' => (Channel::Controller, wire::assemble(monitor, b'0', *kind, payload)),
+        _ => (Channel::Display, wire::assemble(b'0', monitor, *kind, payload)),
     };
     let bcc = frame.len() - 2;
     frame[bcc] ^= if word.ends_with('!') { 0x40 } else { 0 };
-    (lane, frame)
+    (channel, frame)
 }
 
 fn code(key: char) -> KeyCode {

@@ -54,7 +54,7 @@ fn no_background_is_set_and_no_colour_unless_wanted() {
 #[test]
 fn text_from_a_capture_stays_text() {
     let mut rig = Rig::new("a\x1b[2J\u{202e}", false, usize::MAX);
-    rig.feed("1AC217 1BC3171B5B324A07");
+    rig.sink("1AC217 1BC3171B5B324A07");
     rig.end();
     rig.resize(160, 50);
     for keys in ["j\tG→", "2", "\r"] {
@@ -100,7 +100,7 @@ proptest! {
                 0 => rig.resize(x, y),
                 1 => rig.mouse(MouseEventKind::Down(MouseButton::Left), (x, y)),
                 2 => rig.mouse(MouseEventKind::ScrollDown, (x, y)),
-                _ => rig.feed(SITE),
+                _ => rig.sink(SITE),
             }
             rig.buffer(true);
             let ((cursor, len), height) = (rig.app.list(), usize::from(rig.app.areas().list.height));

@@ -7,7 +7,7 @@ mod tunnel;
 use std::hash::{Hash, Hasher};
 use std::net::{Ipv6Addr, SocketAddr};
 
-use super::channel::Side;
+use super::detector::Side;
 use super::{LinkType, Packet};
 pub use ip::{Datagram, Fragment};
 

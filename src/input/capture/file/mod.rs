@@ -3,7 +3,6 @@
 mod pcap;
 mod pcapng;
 
-use std::io::Read;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
@@ -11,7 +10,7 @@ use std::sync::atomic::Ordering;
 use self::pcap::Pcap;
 use self::pcapng::Pcapng;
 use super::{Direction, LinkType, Packet};
-use crate::event::{Feed, Note, Origin, Stamp};
+use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::{self, Error, Opened};
 use crate::time::Time;
 
@@ -162,9 +161,9 @@ impl CaptureFile {
 
     /// The stamp of the latest record.
     #[inline]
-    pub fn stamp(&self, record: &Record) -> Stamp {
+    pub fn stamp(&self, record: &Record) -> Position {
         let origin = Origin::Packet(self.packets.max(1));
-        Stamp { time: record.time, origin, file: self.opened.file }
+        Position { time: record.time, origin, file: self.opened.file }
     }
 
     /// The packet of the latest record.
@@ -191,11 +190,11 @@ impl CaptureFile {
 
     /// Feeds the event that a recording's journal has for the latest record. Says whether the
     /// record is dealt with.
-    pub fn replay(&mut self, record: &Record, feed: &mut Feed) -> bool {
+    pub fn replay(&mut self, record: &Record, sink: &mut EventSink) -> bool {
         let at = self.stamp(record);
         let Layout::Pcapng(Pcapng { replay, .. }) = &mut self.layout else { return false };
         let bytes = record.packet.as_ref().map_or(0..0, |packet| packet.bytes.clone());
-        replay.play(&self.opened.name, at, &self.buffer[self.record_start..][bytes], feed);
+        replay.play(&self.opened.name, at, &self.buffer[self.record_start..][bytes], sink);
         replay.is_active
     }
 
@@ -224,9 +223,9 @@ impl CaptureFile {
     }
 
     /// Brings the totals up to date, and says once what kind of file this is.
-    pub fn report(&mut self, feed: &mut Feed) {
+    pub fn report(&mut self, sink: &mut EventSink) {
         let consumed = self.opened.consumed.load(Ordering::Relaxed);
-        feed.totals.bytes += consumed - std::mem::replace(&mut self.counted, consumed);
+        sink.totals.bytes += consumed - std::mem::replace(&mut self.counted, consumed);
         // A recording introduces itself.
         if self.announced || self.is_recording() {
             return;
@@ -237,19 +236,19 @@ impl CaptureFile {
             Layout::Unknown => None,
         };
         if let Some(kind) = kind {
-            feed.note(Note::Info(format!("{}: {kind}", self.name())));
+            sink.note(Note::Info(format!("{}: {kind}", self.name())));
             self.announced = true;
         }
     }
 
     /// Says what is known only at the end of the file.
-    pub fn close(&mut self, feed: &mut Feed) {
-        self.report(feed);
+    pub fn close(&mut self, sink: &mut EventSink) {
+        self.report(sink);
         if let Layout::Pcapng(pcapng) = &self.layout
             && let drops @ 1.. = pcapng.drops()
         {
-            feed.totals.drops = feed.totals.drops.saturating_add(drops);
-            feed.note(Note::Warning(format!(
+            sink.totals.drops = sink.totals.drops.saturating_add(drops);
+            sink.note(Note::Warning(format!(
                 "{}: the capturing machine dropped {}, so frames may be missing. A capture \
                  filter such as \"port 7142\" lightens its load",
                 self.name(),

@@ -1,11 +1,11 @@
 //! What is remembered of a connection after its end, so that stragglers do not start another.
 
-use super::super::channel::Side;
+use super::super::detector::Side;
 use super::super::dissect::Segment;
 use super::later;
 use super::sequence::{ahead, is_near};
 use super::tcp::{Outcome, Tcp};
-use crate::event::Stamp;
+use crate::event::Position;
 use crate::time::SECOND;
 
 /// How long an unanswered SYN is repeated: Linux gives up after 127 seconds.
@@ -23,7 +23,7 @@ pub struct Ended {
 }
 
 impl Ended {
-    pub fn new(tcp: &Tcp, outcome: Outcome, at: Stamp) -> Self {
+    pub fn new(tcp: &Tcp, outcome: Outcome, at: Position) -> Self {
         let wait = if outcome == Outcome::Unanswered { UNANSWERED_REPEATS } else { OTHER_REPEATS };
         Self {
             initial: tcp.sides.each_ref().map(|side| side.initial),
@@ -35,7 +35,7 @@ impl Ended {
     }
 
     /// Whether `segment` brings nothing new.
-    pub fn absorbs(&mut self, segment: &Segment, at: Stamp) -> bool {
+    pub fn absorbs(&mut self, segment: &Segment, at: Position) -> bool {
         if segment.has(Segment::SYN) {
             let repeats = self.initial[segment.from] == Some(segment.sequence)
                 && later(at, 0) <= self.repeats_until;

@@ -11,11 +11,11 @@ mod udp;
 
 use std::collections::BTreeSet;
 
-use super::channel::{Channel, Side};
+use super::detector::{Detector, Side};
 use super::dissect::{FlowKey, Segment};
 use super::table::Table;
 use super::{serial, usb};
-use crate::event::{Endpoints, Feed, Loss, MAX_STREAMS, Stamp, Stream};
+use crate::event::{Endpoints, EventSink, Loss, MAX_STREAMS, Position, Stream};
 use crate::protocol::wire::PORT;
 use ended::Ended;
 use output::Output;
@@ -35,7 +35,7 @@ const LIMIT: Loss = Loss::Limit("2 MiB of out-of-order data on all connections")
 
 /// The time of `at` plus `wait`, in nanoseconds.
 #[inline]
-fn later(at: Stamp, wait: i64) -> Option<i64> {
+fn later(at: Position, wait: i64) -> Option<i64> {
     Some(at.time?.nanos.saturating_add(wait))
 }
 
@@ -54,9 +54,9 @@ enum Protocol {
 }
 
 impl Flow {
-    fn flush(&mut self, loss: Loss, feed: &mut Feed) {
+    fn flush(&mut self, loss: Loss, sink: &mut EventSink) {
         if let Protocol::Tcp(tcp) = &mut self.protocol {
-            tcp.flush(loss, &mut self.output, feed);
+            tcp.flush(loss, &mut self.output, sink);
         }
     }
 
@@ -69,7 +69,7 @@ impl Flow {
 
     fn weigh(&self) -> usize {
         let early = self.tcp().map_or(0, |tcp| tcp.sides.iter().map(Sequence::weight).sum());
-        early + self.output.channel.weight()
+        early + self.output.detector.weight()
     }
 }
 
@@ -108,87 +108,87 @@ impl Flows {
 
     /// Takes `segment` if it simply carries a stream on, as nearly all do.
     #[inline(always)]
-    pub fn take_plain(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) -> bool {
+    pub fn take_plain(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) -> bool {
         match self.streams.flows.get(&segment.key) {
             Some(Flow { protocol: Protocol::Tcp(tcp), output, .. }) => {
-                tcp.take_plain(segment, at, output, feed)
+                tcp.take_plain(segment, at, output, sink)
             }
             _ => false,
         }
     }
 
     /// Takes any segment.
-    pub fn segment(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) {
-        if self.take_plain(segment, at, feed) {
+    pub fn segment(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) {
+        if self.take_plain(segment, at, sink) {
             return;
         }
         let key = &segment.key;
         let Some(flow) = self.find(key) else {
-            if self.start(segment, at, feed) {
-                self.segment(segment, at, feed);
+            if self.start(segment, at, sink) {
+                self.segment(segment, at, sink);
             }
             return;
         };
         let outcome = match &mut flow.protocol {
             Protocol::Udp(udp) => {
-                udp.take(segment, at, &mut flow.output, feed);
+                udp.take(segment, at, &mut flow.output, sink);
                 None
             }
             Protocol::Tcp(tcp) => match tcp.displaced_by(segment, at, &flow.output) {
-                None => tcp.take(segment, at, &mut flow.output, feed),
+                None => tcp.take(segment, at, &mut flow.output, sink),
                 Some(outcome) => {
-                    self.end(key, at, outcome, feed);
+                    self.end(key, at, outcome, sink);
                     self.ended.remove(key);
-                    return self.segment(segment, at, feed);
+                    return self.segment(segment, at, sink);
                 }
             },
         };
         match outcome {
-            Some(outcome) => self.end(key, at, outcome, feed),
-            None => self.settle(key, at, feed),
+            Some(outcome) => self.end(key, at, outcome, sink),
+            None => self.settle(key, at, sink),
         }
     }
 
     /// An ICMP error says that the flow's destination cannot be reached.
-    pub fn unreachable(&mut self, key: &FlowKey, at: Stamp, feed: &mut Feed) {
+    pub fn unreachable(&mut self, key: &FlowKey, at: Position, sink: &mut EventSink) {
         if self.find(key).is_some_and(|flow| flow.tcp().is_some_and(Tcp::is_attempt)) {
-            self.end(key, at, Outcome::Refused, feed);
+            self.end(key, at, Outcome::Refused, sink);
         }
     }
 
     /// Whether [`expire`](Self::expire) has anything to do.
     #[inline(always)]
-    pub fn is_due(&self, at: Stamp) -> bool {
+    pub fn is_due(&self, at: Position) -> bool {
         self.timers.first().is_some_and(|&(due, _)| later(at, 0) >= Some(due))
     }
 
     /// Does what was due by the time of `at`.
-    pub fn expire(&mut self, at: Stamp, feed: &mut Feed) {
+    pub fn expire(&mut self, at: Position, sink: &mut EventSink) {
         while self.is_due(at)
             && let Some((due, key)) = self.timers.pop_first()
         {
-            self.wake(&key, due, at, feed);
+            self.wake(&key, due, at, sink);
         }
     }
 
-    fn wake(&mut self, key: &FlowKey, due: i64, now: Stamp, feed: &mut Feed) {
+    fn wake(&mut self, key: &FlowKey, due: i64, now: Position, sink: &mut EventSink) {
         if let Some(Flow { protocol: Protocol::Tcp(tcp), output, .. }) = self.find(key) {
-            match tcp.expire(due, output, feed) {
-                Some((at, outcome)) => self.end(key, at, outcome, feed),
-                None => self.settle(key, now, feed),
+            match tcp.expire(due, output, sink) {
+                Some((at, outcome)) => self.end(key, at, outcome, sink),
+                None => self.settle(key, now, sink),
             }
         }
     }
 
     /// Delivers what is still held, since no more will come.
-    pub fn finish(&mut self, at: Stamp, feed: &mut Feed) {
+    pub fn finish(&mut self, at: Position, sink: &mut EventSink) {
         for key in self.streams.flows.keys().chain(self.probes.flows.keys()) {
             let Some(flow) = self.find(&key) else { continue };
             if flow.tcp().is_some_and(Tcp::is_repeated_attempt) {
-                self.end(&key, at, Outcome::Unanswered, feed);
+                self.end(&key, at, Outcome::Unanswered, sink);
             } else {
-                flow.flush(Loss::Capture, feed);
-                self.settle(&key, at, feed);
+                flow.flush(Loss::Capture, sink);
+                self.settle(&key, at, sink);
             }
         }
     }
@@ -198,7 +198,7 @@ impl Flows {
     }
 
     /// Makes a flow for `segment`, unless it is a straggler of one that has ended.
-    fn start(&mut self, segment: &Segment, at: Stamp, feed: &mut Feed) -> bool {
+    fn start(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) -> bool {
         let key = segment.key;
         if self.ended.get(&key).is_some_and(|ended| ended.absorbs(segment, at)) {
             return false;
@@ -209,17 +209,17 @@ impl Flows {
             None => Protocol::Tcp(Tcp::default()),
         };
         let flow =
-            |channel| Flow { protocol, output: Output::new(&key, channel), due: None, weight: 0 };
+            |detector| Flow { protocol, output: Output::new(&key, detector), due: None, weight: 0 };
         if let Some(controller) = self.controller_by_port(segment) {
-            self.make_room_for_stream(at, feed);
-            let channel =
-                Channel::opened(stream(&key, controller), controller.as_controller(), feed);
-            self.streams.flows.insert(key, flow(channel));
+            self.make_room_for_stream(at, sink);
+            let detector =
+                Detector::opened(stream(&key, controller), controller.as_controller(), sink);
+            self.streams.flows.insert(key, flow(detector));
         } else {
             if self.probes.flows.len() == MAX_PROBES {
-                self.drop_stalest_probe(at, feed);
+                self.drop_stalest_probe(at, sink);
             }
-            self.probes.flows.insert(key, flow(Channel::default()));
+            self.probes.flows.insert(key, flow(Detector::default()));
         }
         true
     }
@@ -234,14 +234,14 @@ impl Flows {
     }
 
     /// Brings the tables and timers up to date with a flow that has changed.
-    fn settle(&mut self, key: &FlowKey, at: Stamp, feed: &mut Feed) {
-        self.promote(key, at, feed);
+    fn settle(&mut self, key: &FlowKey, at: Position, sink: &mut EventSink) {
+        self.promote(key, at, sink);
         let is_stream = self.streams.flows.get(key).is_some();
         let group = if is_stream { &mut self.streams } else { &mut self.probes };
         let Some(flow) = group.flows.get(key) else { return };
         group.weight -= flow.weight;
         if is_stream && group.weight + flow.weigh() > MAX_WEIGHT {
-            flow.flush(LIMIT, feed);
+            flow.flush(LIMIT, sink);
         }
         flow.weight = flow.weigh();
         group.weight += flow.weight;
@@ -253,42 +253,42 @@ impl Flows {
             self.timers.extend(due.map(|due| (due, *key)));
         }
         while self.probes.weight > MAX_WEIGHT {
-            self.drop_stalest_probe(at, feed);
+            self.drop_stalest_probe(at, sink);
         }
     }
 
     /// Makes a stream of a flow that has shown its first frame.
-    fn promote(&mut self, key: &FlowKey, at: Stamp, feed: &mut Feed) {
+    fn promote(&mut self, key: &FlowKey, at: Position, sink: &mut EventSink) {
         let probe = self.probes.flows.get(key);
-        if let Some(controller) = probe.and_then(|flow| flow.output.channel.discovered())
+        if let Some(controller) = probe.and_then(|flow| flow.output.detector.discovered())
             && let Some(mut flow) = self.probes.flows.remove(key)
         {
             self.probes.weight -= std::mem::take(&mut flow.weight);
-            self.make_room_for_stream(at, feed);
-            flow.output.channel.open(stream(key, controller), controller.as_controller(), feed);
+            self.make_room_for_stream(at, sink);
+            flow.output.detector.open(stream(key, controller), controller.as_controller(), sink);
             self.streams.flows.insert(*key, flow);
         }
     }
 
-    fn make_room_for_stream(&mut self, at: Stamp, feed: &mut Feed) {
+    fn make_room_for_stream(&mut self, at: Position, sink: &mut EventSink) {
         if self.streams.flows.len() == MAX_FLOWS
             && let Some(stalest) = self.streams.flows.stalest()
         {
-            self.end(&stalest, at, Outcome::Evicted, feed);
+            self.end(&stalest, at, Outcome::Evicted, sink);
         }
     }
 
-    fn drop_stalest_probe(&mut self, at: Stamp, feed: &mut Feed) {
+    fn drop_stalest_probe(&mut self, at: Position, sink: &mut EventSink) {
         if let Some(stalest) = self.probes.flows.stalest() {
-            self.end(&stalest, at, Outcome::Evicted, feed);
+            self.end(&stalest, at, Outcome::Evicted, sink);
         }
     }
 
-    fn end(&mut self, key: &FlowKey, at: Stamp, outcome: Outcome, feed: &mut Feed) {
+    fn end(&mut self, key: &FlowKey, at: Position, outcome: Outcome, sink: &mut EventSink) {
         if let Some(flow) = self.find(key) {
-            flow.flush(Loss::Capture, feed);
+            flow.flush(Loss::Capture, sink);
         }
-        self.promote(key, at, feed);
+        self.promote(key, at, sink);
         let is_stream = self.streams.flows.get(key).is_some();
         let group = if is_stream { &mut self.streams } else { &mut self.probes };
         let Some(flow) = group.flows.remove(key) else { return };
@@ -304,7 +304,7 @@ impl Flows {
             }
             self.ended.insert(*key, Ended::new(tcp, outcome, at));
         }
-        flow.output.channel.end(at, |lanes| outcome.close(lanes), feed);
+        flow.output.detector.end(at, |channels| outcome.close(channels), sink);
     }
 }
 

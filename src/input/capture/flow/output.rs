@@ -1,14 +1,14 @@
 //! Where the ordered bytes of a flow go: through telnet if it is spoken, into a channel.
 
-use super::super::channel::{Channel, Piece, Side};
+use super::super::detector::{Detector, Piece, Side};
 use super::super::dissect::FlowKey;
 use super::super::telnet::{self, Telnet};
-use super::sequence::Sink;
-use crate::event::{Fact, Feed, Stamp};
+use super::sequence::Receiver;
+use crate::event::{EventSink, Fact, Position};
 use crate::protocol::wire::PORT;
 
 pub struct Output {
-    pub channel: Channel,
+    pub detector: Detector,
     wrapping: Wrapping,
     seen: [bool; 2],
     one_sided: bool,
@@ -23,7 +23,7 @@ enum Wrapping {
 }
 
 impl Output {
-    pub fn new(key: &FlowKey, channel: Channel) -> Self {
+    pub fn new(key: &FlowKey, detector: Detector) -> Self {
         let wrapping = if key.udp || key.ports().contains(&PORT) {
             Wrapping::Never
         } else if key.ports().iter().any(|port| telnet::PORTS.contains(port)) {
@@ -31,19 +31,19 @@ impl Output {
         } else {
             Wrapping::Possible([true; 2])
         };
-        Self { channel, wrapping, seen: [false; 2], one_sided: false }
+        Self { detector, wrapping, seen: [false; 2], one_sided: false }
     }
 
     #[inline(always)]
-    pub fn put(&mut self, from: Side, at: Stamp, piece: Piece, feed: &mut Feed) {
+    pub fn put(&mut self, from: Side, at: Position, piece: Piece, sink: &mut EventSink) {
         match self.wrapping {
-            Wrapping::Never => self.channel.put(from, at, piece, feed),
-            _ => self.unwrap_and_put(from, at, piece, feed),
+            Wrapping::Never => self.detector.put(from, at, piece, sink),
+            _ => self.unwrap_and_put(from, at, piece, sink),
         }
     }
 
     #[inline(never)]
-    fn unwrap_and_put(&mut self, from: Side, at: Stamp, piece: Piece, feed: &mut Feed) {
+    fn unwrap_and_put(&mut self, from: Side, at: Position, piece: Piece, sink: &mut EventSink) {
         if let (Wrapping::Possible(silent), Piece::Data(bytes)) = (&mut self.wrapping, piece)
             && telnet::is_spoken(bytes, std::mem::take(&mut silent[from]))
         {
@@ -53,32 +53,32 @@ impl Output {
             (Wrapping::Telnet(telnet), Piece::Data(bytes)) => {
                 let data = telnet.strip(from, bytes);
                 if !data.is_empty() {
-                    self.channel.put(from, at, Piece::Data(&data), feed);
+                    self.detector.put(from, at, Piece::Data(&data), sink);
                 }
                 return;
             }
             (Wrapping::Telnet(telnet), Piece::Gap(..)) => telnet.interrupt(from),
             _ => {}
         }
-        self.channel.put(from, at, piece, feed);
+        self.detector.put(from, at, piece, sink);
     }
 
-    pub fn sink(&mut self, from: Side, feed: &mut Feed) -> impl Sink {
-        move |at, piece: Piece| self.put(from, at, piece, feed)
+    pub fn receiver(&mut self, from: Side, sink: &mut EventSink) -> impl Receiver {
+        move |at, piece: Piece| self.put(from, at, piece, sink)
     }
 
     /// Notes a packet from `side`. Says whether it is the first sign of both.
-    pub fn see(&mut self, side: Side, feed: &mut Feed) -> bool {
+    pub fn see(&mut self, side: Side, sink: &mut EventSink) -> bool {
         let completes = !std::mem::replace(&mut self.seen[side], true) && self.has_both_sides();
         if completes {
-            self.channel.learn(Fact::BothSides, feed);
+            self.detector.learn(Fact::BothSides, sink);
         }
         completes
     }
 
-    pub fn miss_one_side(&mut self, feed: &mut Feed) {
+    pub fn miss_one_side(&mut self, sink: &mut EventSink) {
         if !std::mem::replace(&mut self.one_sided, true) {
-            self.channel.learn(Fact::OneSide, feed);
+            self.detector.learn(Fact::OneSide, sink);
         }
     }
 

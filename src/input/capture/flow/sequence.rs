@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::super::channel::Piece;
+use super::super::detector::Piece;
 use super::super::dissect::Segment;
 use super::later;
-use crate::event::{Loss, Stamp};
+use crate::event::{Loss, Position};
 use crate::time::SECOND;
 
 /// The most memory that segments take while they wait behind a hole.
@@ -31,8 +31,8 @@ pub fn is_near(number: u32, base: u32) -> bool {
 }
 
 /// Takes what is in order.
-pub trait Sink: FnMut(Stamp, Piece) {}
-impl<F: FnMut(Stamp, Piece)> Sink for F {}
+pub trait Receiver: FnMut(Position, Piece) {}
+impl<F: FnMut(Position, Piece)> Receiver for F {}
 
 #[derive(Default)]
 pub struct Sequence {
@@ -54,14 +54,14 @@ struct Hole {
     early: VecDeque<Early>,
     weight: usize,
     /// How far the other side has acknowledged, and when it first passed the hole.
-    acknowledged: Option<(u32, Stamp)>,
+    acknowledged: Option<(u32, Position)>,
 }
 
 struct Early {
     number: u32,
     bytes: Box<[u8]>,
     missing: u32,
-    at: Stamp,
+    at: Position,
 }
 
 impl Early {
@@ -114,7 +114,7 @@ impl Sequence {
     }
 
     /// Takes the payload and the FIN of a segment.
-    pub fn accept(&mut self, segment: &Segment, at: Stamp, sink: &mut impl Sink) {
+    pub fn accept(&mut self, segment: &Segment, at: Position, receiver: &mut impl Receiver) {
         let number = segment.sequence.wrapping_add(segment.has(Segment::SYN).into());
         let ends = segment.has(Segment::FIN);
         if self.is_keep_alive(segment, number) || (segment.size() == 0 && !ends) {
@@ -136,11 +136,11 @@ impl Sequence {
                 at,
             });
             while self.weight() > MAX_EARLY {
-                self.skip_to_early(LIMIT, sink);
+                self.skip_to_early(LIMIT, receiver);
             }
         } else {
-            self.deliver(number, segment.payload, segment.missing, at, sink);
-            self.drain(sink);
+            self.deliver(number, segment.payload, segment.missing, at, receiver);
+            self.drain(receiver);
         }
     }
 
@@ -154,7 +154,7 @@ impl Sequence {
     }
 
     /// The other side has everything before `number`.
-    pub fn acknowledge(&mut self, mut number: u32, at: Stamp) {
+    pub fn acknowledge(&mut self, mut number: u32, at: Position) {
         let Some(next) = self.next else {
             self.guess(number);
             return;
@@ -174,24 +174,24 @@ impl Sequence {
     }
 
     /// Gives up the missing bytes that the other side has, since they will not be sent again.
-    pub fn skip_acknowledged(&mut self, sink: &mut impl Sink) {
+    pub fn skip_acknowledged(&mut self, receiver: &mut impl Receiver) {
         while let Some(hole) = &self.hole
             && let Some((number, at)) = hole.acknowledged
         {
             match hole.early.front() {
                 Some(early) if ahead(early.number, number) <= 0 => {
-                    self.skip_to_early(Loss::Capture, sink);
+                    self.skip_to_early(Loss::Capture, receiver);
                 }
-                _ => self.skip_to(number, at, Loss::Capture, sink),
+                _ => self.skip_to(number, at, Loss::Capture, receiver),
             }
         }
     }
 
     /// Gives up every hole.
-    pub fn flush(&mut self, loss: Loss, sink: &mut impl Sink) {
-        self.skip_acknowledged(sink);
+    pub fn flush(&mut self, loss: Loss, receiver: &mut impl Receiver) {
+        self.skip_acknowledged(receiver);
         while self.has_hole() {
-            self.skip_to_early(loss, sink);
+            self.skip_to_early(loss, receiver);
         }
     }
 
@@ -200,12 +200,12 @@ impl Sequence {
         self.acknowledged_due().into_iter().chain(self.retransmission_due()).min()
     }
 
-    pub fn expire(&mut self, now: i64, sink: &mut impl Sink) {
+    pub fn expire(&mut self, now: i64, receiver: &mut impl Receiver) {
         if self.acknowledged_due().is_some_and(|due| due <= now) {
-            self.skip_acknowledged(sink);
+            self.skip_acknowledged(receiver);
         }
         while self.retransmission_due().is_some_and(|due| due <= now) {
-            self.skip_to_early(Loss::Capture, sink);
+            self.skip_to_early(Loss::Capture, receiver);
         }
     }
 
@@ -227,28 +227,28 @@ impl Sequence {
         }
     }
 
-    fn skip_to_early(&mut self, loss: Loss, sink: &mut impl Sink) {
+    fn skip_to_early(&mut self, loss: Loss, receiver: &mut impl Receiver) {
         if let Some(early) = self.hole.as_ref().and_then(|hole| hole.early.front()) {
-            self.skip_to(early.number, early.at, loss, sink);
+            self.skip_to(early.number, early.at, loss, receiver);
         }
     }
 
-    fn skip_to(&mut self, number: u32, at: Stamp, loss: Loss, sink: &mut impl Sink) {
+    fn skip_to(&mut self, number: u32, at: Position, loss: Loss, receiver: &mut impl Receiver) {
         let from = self.next.replace(number).unwrap_or(number);
         self.undelivered.get_or_insert(from);
-        sink(at, Piece::Gap(Some(number.wrapping_sub(from)), loss));
-        self.drain(sink);
+        receiver(at, Piece::Gap(Some(number.wrapping_sub(from)), loss));
+        self.drain(receiver);
     }
 
     /// Delivers the early segments whose turn has come.
-    fn drain(&mut self, sink: &mut impl Sink) {
+    fn drain(&mut self, receiver: &mut impl Receiver) {
         let Some(mut hole) = self.hole.take() else { return };
         let reached = |next: Option<u32>, number| next.is_none_or(|next| ahead(number, next) <= 0);
         while hole.early.front().is_some_and(|early| reached(self.next, early.number))
             && let Some(early) = hole.early.pop_front()
         {
             hole.weight -= early.weight();
-            self.deliver(early.number, &early.bytes, early.missing, early.at, sink);
+            self.deliver(early.number, &early.bytes, early.missing, early.at, receiver);
         }
         hole.acknowledged.take_if(|(number, _)| reached(self.next, *number));
         if !hole.early.is_empty() || hole.acknowledged.is_some() {
@@ -262,8 +262,8 @@ impl Sequence {
         number: u32,
         bytes: &[u8],
         missing: u32,
-        at: Stamp,
-        sink: &mut impl Sink,
+        at: Position,
+        receiver: &mut impl Receiver,
     ) {
         let known = self.next.unwrap_or(number).wrapping_sub(number);
         let size = (bytes.len() as u32).saturating_add(missing.min(HORIZON));
@@ -273,10 +273,10 @@ impl Sequence {
         (self.next, self.undelivered) = (Some(number.wrapping_add(size)), None);
         let new = bytes.get(known as usize..).unwrap_or_default();
         if !new.is_empty() {
-            sink(at, Piece::Data(new));
+            receiver(at, Piece::Data(new));
         }
         if missing > 0 {
-            sink(at, Piece::Gap(Some(missing.min(size - known)), Loss::SnapLength));
+            receiver(at, Piece::Gap(Some(missing.min(size - known)), Loss::SnapLength));
         }
     }
 }

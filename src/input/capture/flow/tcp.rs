@@ -1,11 +1,11 @@
 //! The life of a TCP connection: its opening, both directions, and its end.
 
-use super::super::channel::{Piece, Side};
+use super::super::detector::{Piece, Side};
 use super::super::dissect::Segment;
 use super::later;
 use super::output::Output;
 use super::sequence::{Sequence, ahead, is_near};
-use crate::event::{Close, Fact, Feed, Lane, Loss, Stamp};
+use crate::event::{Channel, Close, EventSink, Fact, Loss, Position};
 use crate::time::{SECOND, Time};
 
 /// How long an attempt to connect waits for its answer.
@@ -31,11 +31,11 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    pub fn close(self, lanes: [Lane; 2]) -> Close {
+    pub fn close(self, channels: [Channel; 2]) -> Close {
         match self {
-            Self::Abandoned(side) if lanes[side] == Lane::Controller => Close::Abandoned,
-            Self::Closed(side) | Self::Abandoned(side) => Close::Closed(lanes[side]),
-            Self::Reset(side) => Close::Reset(lanes[side]),
+            Self::Abandoned(side) if channels[side] == Channel::Controller => Close::Abandoned,
+            Self::Closed(side) | Self::Abandoned(side) => Close::Closed(channels[side]),
+            Self::Reset(side) => Close::Reset(channels[side]),
             Self::Refused => Close::Refused,
             Self::Unanswered => Close::Unanswered,
             Self::Evicted => Close::Evicted,
@@ -51,14 +51,14 @@ enum Phase {
     /// There has been nothing but a SYN from this side, at this time.
     Attempt {
         by: Side,
-        at: Stamp,
+        at: Position,
         repeated: bool,
     },
     Established,
     /// This side sent the first FIN, and the latest FIN or data came at this time.
     Closing {
         by: Side,
-        at: Stamp,
+        at: Position,
     },
 }
 
@@ -74,7 +74,7 @@ pub struct Tcp {
 
 impl Tcp {
     /// What is left of a connection that `by` had closed when more data came.
-    pub fn half_closed(by: Side, at: Stamp) -> Self {
+    pub fn half_closed(by: Side, at: Position) -> Self {
         Self { phase: Phase::Closing { by, at }, ..Self::default() }
     }
 
@@ -83,9 +83,9 @@ impl Tcp {
     pub fn take_plain(
         &mut self,
         segment: &Segment,
-        at: Stamp,
+        at: Position,
         output: &mut Output,
-        feed: &mut Feed,
+        sink: &mut EventSink,
     ) -> bool {
         const CONTROL: u8 = Segment::SYN | Segment::FIN | Segment::RST;
         let (own, peer) = (&self.sides[segment.from], &self.sides[segment.from.other()]);
@@ -98,13 +98,18 @@ impl Tcp {
             && peer.next.is_some_and(|next| ahead(segment.acknowledged, next) <= 0);
         if plain && !segment.payload.is_empty() {
             self.sides[segment.from].next = Some(segment.sequence.wrapping_add(segment.size()));
-            output.put(segment.from, at, Piece::Data(segment.payload), feed);
+            output.put(segment.from, at, Piece::Data(segment.payload), sink);
         }
         plain
     }
 
     /// How this connection ended, if `segment` shows that a new one has its ports.
-    pub fn displaced_by(&self, segment: &Segment, at: Stamp, output: &Output) -> Option<Outcome> {
+    pub fn displaced_by(
+        &self,
+        segment: &Segment,
+        at: Position,
+        output: &Output,
+    ) -> Option<Outcome> {
         let own = &self.sides[segment.from];
         // After a restart, a small device may well use the same port and number again.
         let restarts = segment.is_opening()
@@ -131,9 +136,9 @@ impl Tcp {
     pub fn take(
         &mut self,
         segment: &Segment,
-        at: Stamp,
+        at: Position,
         output: &mut Output,
-        feed: &mut Feed,
+        sink: &mut EventSink,
     ) -> Option<Outcome> {
         let (from, to) = (segment.from, segment.from.other());
         if !output.has_seen(from) {
@@ -145,8 +150,8 @@ impl Tcp {
         if segment.has(Segment::SYN) || matches!(self.phase, Phase::Unseen) {
             self.synchronised = later(at, 0).unwrap_or_default();
         }
-        if output.see(from, feed) && self.sides.iter().any(|side| side.initial.is_some()) {
-            output.channel.learn(Fact::FromStart, feed);
+        if output.see(from, sink) && self.sides.iter().any(|side| side.initial.is_some()) {
+            output.detector.learn(Fact::FromStart, sink);
         }
         if segment.has(Segment::RST) {
             return Some(self.reset(segment));
@@ -155,14 +160,14 @@ impl Tcp {
             if output.has_seen(to) {
                 self.sides[to].acknowledge(segment.acknowledged, at);
             } else if self.sides[to].guess(segment.acknowledged) {
-                output.miss_one_side(feed);
+                output.miss_one_side(sink);
             }
         }
         if segment.size() > 0 {
             // It may be the answer to what is missing, so the gap has to come first.
-            self.sides[to].skip_acknowledged(&mut output.sink(to, feed));
+            self.sides[to].skip_acknowledged(&mut output.receiver(to, sink));
         }
-        self.sides[from].accept(segment, at, &mut output.sink(from, feed));
+        self.sides[from].accept(segment, at, &mut output.receiver(from, sink));
         self.advance(segment, at);
         match self.phase {
             // Whether the closer took the last data shows only in its next segment.
@@ -173,7 +178,7 @@ impl Tcp {
         }
     }
 
-    fn advance(&mut self, segment: &Segment, at: Stamp) {
+    fn advance(&mut self, segment: &Segment, at: Position) {
         let (from, ends) = (segment.from, segment.has(Segment::FIN));
         if let Phase::Closing { by, .. } = self.phase {
             self.unclaimed = by != from && (self.unclaimed || segment.size() > 0);
@@ -227,29 +232,29 @@ impl Tcp {
         &mut self,
         now: i64,
         output: &mut Output,
-        feed: &mut Feed,
-    ) -> Option<(Stamp, Outcome)> {
+        sink: &mut EventSink,
+    ) -> Option<(Position, Outcome)> {
         for side in Side::BOTH {
-            self.sides[side].expire(now, &mut output.sink(side, feed));
+            self.sides[side].expire(now, &mut output.receiver(side, sink));
         }
         self.silent_end().filter(|&(at, _)| later(at, 0).is_some_and(|due| due <= now))
     }
 
     /// When and how it ends if nothing more is seen.
-    fn silent_end(&self) -> Option<(Stamp, Outcome)> {
+    fn silent_end(&self) -> Option<(Position, Outcome)> {
         let (at, wait, outcome) = match self.phase {
             Phase::Attempt { at, .. } => (at, ANSWER_WAIT, Outcome::Unanswered),
             Phase::Closing { by, at } => (at, CLOSE_WAIT, Outcome::Closed(by)),
             Phase::Unseen | Phase::Established => return None,
         };
         let time = Time::new(at.time?.clock, later(at, wait)?);
-        Some((Stamp { time: Some(time), ..at }, outcome))
+        Some((Position { time: Some(time), ..at }, outcome))
     }
 
     /// Gives up every hole.
-    pub fn flush(&mut self, loss: Loss, output: &mut Output, feed: &mut Feed) {
+    pub fn flush(&mut self, loss: Loss, output: &mut Output, sink: &mut EventSink) {
         for side in Side::BOTH {
-            self.sides[side].flush(loss, &mut output.sink(side, feed));
+            self.sides[side].flush(loss, &mut output.receiver(side, sink));
         }
     }
 }

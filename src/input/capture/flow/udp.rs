@@ -4,11 +4,11 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::super::channel::Piece;
+use super::super::detector::Piece;
 use super::super::dissect::Segment;
 use super::later;
 use super::output::Output;
-use crate::event::{Feed, Loss, Stamp};
+use crate::event::{EventSink, Loss, Position};
 use crate::time::SECOND;
 
 /// The same datagram with the same IP ID within this time was only captured twice.
@@ -21,9 +21,15 @@ pub struct Udp {
 }
 
 impl Udp {
-    pub fn take(&mut self, datagram: &Segment, at: Stamp, output: &mut Output, feed: &mut Feed) {
+    pub fn take(
+        &mut self,
+        datagram: &Segment,
+        at: Position,
+        output: &mut Output,
+        sink: &mut EventSink,
+    ) {
         let &Segment { from, ip_id, payload, missing, .. } = datagram;
-        output.see(from, feed);
+        output.see(from, sink);
         // Without an ID, equal pieces of one frame cannot be told from a duplicate.
         let comparable = ip_id != 0 || payload.len() >= crate::protocol::wire::HEADER_SIZE;
         let hash = FxBuildHasher.hash_one((from as u8, ip_id, payload));
@@ -33,10 +39,10 @@ impl Udp {
         }
         self.latest = later(at, DUPLICATE_WITHIN).map(|until| (hash, until));
         if !payload.is_empty() {
-            output.put(from, at, Piece::Data(payload), feed);
+            output.put(from, at, Piece::Data(payload), sink);
         }
         if missing > 0 {
-            output.put(from, at, Piece::Gap(Some(missing), Loss::SnapLength), feed);
+            output.put(from, at, Piece::Gap(Some(missing), Loss::SnapLength), sink);
         }
     }
 }

@@ -6,7 +6,7 @@ use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::*;
 use crate::input::{self, Error};
-use crate::protocol::wire::sound_frames;
+use crate::protocol::wire::valid_frames;
 
 fn data_directory() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")
@@ -24,15 +24,15 @@ fn sample_names() -> Vec<String> {
 /// The requests and the replies that every sample holds.
 fn conversation() -> [Vec<u8>; 2] {
     let raw = fs::read(data_directory().join("logs/raw.bin")).unwrap();
-    [0, 1].map(|side| sound_frames(&raw).skip(side).step_by(2).flatten().copied().collect())
+    [0, 1].map(|side| valid_frames(&raw).skip(side).step_by(2).flatten().copied().collect())
 }
 
 fn read(bytes: &[u8]) -> (Transcript, Result<(), Error>) {
     let mut transcript = Transcript::default();
-    let mut feed = Feed::new(|batch| transcript.add(batch));
-    let options = Options { format: input::Format::Capture, ..Options::default() };
-    let outcome = input::read("test", Cursor::new(bytes.to_vec()), &options, &mut feed);
-    drop(feed);
+    let mut sink = EventSink::new(|batch| transcript.add(batch));
+    let options = ReadOptions { format: input::InputFormat::Capture, ..ReadOptions::default() };
+    let outcome = input::read("test", Cursor::new(bytes.to_vec()), &options, &mut sink);
+    drop(sink);
     (transcript, outcome)
 }
 

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use etherparse::PacketBuilder;
 
 use super::{Demux, LinkType, Packet};
-use crate::event::{Batch, Event, Feed, Lane, Note, Origin, Stamp, Stream};
-use crate::input::Options;
+use crate::event::{Batch, Channel, Event, EventSink, Note, Origin, Position, Stream};
+use crate::input::ReadOptions;
 use crate::time::Time;
 
 const REQUEST: &[u8] = b"\x010A0A06\x0201D6\x03\x74\r";
@@ -30,8 +30,8 @@ struct Transcript {
     story: Vec<String>,
     /// The bytes of the controller, and of the display.
     bytes: [Vec<u8>; 2],
-    data_stamps: Vec<Stamp>,
-    ticks: Vec<Stamp>,
+    data_stamps: Vec<Position>,
+    ticks: Vec<Position>,
     notes: Vec<Note>,
     names: Vec<String>,
     open: HashMap<u32, Arc<Stream>>,
@@ -51,14 +51,15 @@ impl Transcript {
                     (id, "Open".to_owned())
                 }
                 Event::Learn { id, fact } => (id, format!("{fact:?}")),
-                Event::Data { id, lane, at, bytes, .. } => {
-                    self.bytes[usize::from(*lane == Lane::Display)].extend(batch.bytes(bytes));
+                Event::Data { id, channel, at, bytes, .. } => {
+                    self.bytes[usize::from(*channel == Channel::Display)]
+                        .extend(batch.bytes(bytes));
                     self.data_stamps.push(*at);
-                    (id, format!("{lane:?} {}", bytes.len()))
+                    (id, format!("{channel:?} {}", bytes.len()))
                 }
-                Event::Gap { id, lane, size, loss, .. } => {
+                Event::Gap { id, channel, size, loss, .. } => {
                     let size = size.map_or("some".to_owned(), |size| size.to_string());
-                    (id, format!("{lane:?} lost {size} {loss:?}"))
+                    (id, format!("{channel:?} lost {size} {loss:?}"))
                 }
                 Event::End { id, close, .. } => (id, format!("{close:?}")),
             };
@@ -157,16 +158,16 @@ impl Wire {
 
     fn run_as(&self, link: LinkType) -> Transcript {
         let mut transcript = Transcript::default();
-        let mut feed = Feed::new(|batch| transcript.add(batch));
-        let mut demux = Demux::new(&Options::default());
+        let mut sink = EventSink::new(|batch| transcript.add(batch));
+        let mut demux = Demux::new(&ReadOptions::default());
         for ((millis, bytes, length), number) in self.packets.iter().zip(1..) {
             let time = Some(Time::utc(millis * 1_000_000));
-            let at = Stamp { time, origin: Origin::Packet(number), file: 0 };
-            demux.packet(&Packet::new(link, bytes, *length as u32, at), &mut feed);
+            let at = Position { time, origin: Origin::Packet(number), file: 0 };
+            demux.packet(&Packet::new(link, bytes, *length as u32, at), &mut sink);
         }
-        demux.finish("test", &mut feed).unwrap();
-        feed.flush().unwrap();
-        drop(feed);
+        demux.finish("test", &mut sink).unwrap();
+        sink.flush().unwrap();
+        drop(sink);
         transcript
     }
 

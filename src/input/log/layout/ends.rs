@@ -5,7 +5,7 @@ use super::scanner::Reading;
 use crate::input::log::context::Context;
 use crate::input::log::progress::{Awaits, Progress, Tally};
 use crate::input::log::read::lines::Line;
-use crate::notation::{Escape, Spelling, has_header};
+use crate::notation::{ByteFormat, Escape, has_header};
 use crate::protocol::wire::{CR, LF};
 
 /// The longest start of an escape that can be left at the end of a wrapped line: `\u000`.
@@ -68,10 +68,10 @@ pub fn unfinished<'a>(text: &'a [u8], reading: &Reading, bytes: &mut Vec<u8>) ->
         return &[];
     }
     match (reading.form.spelling, text[reading.place.end..].trim_ascii_end()) {
-        (Spelling::List(_), [digit] | [b' ', digit]) if digit.is_ascii_hexdigit() => {
+        (ByteFormat::List(_), [digit] | [b' ', digit]) if digit.is_ascii_hexdigit() => {
             std::slice::from_ref(digit)
         }
-        (Spelling::Text(escape), []) => {
+        (ByteFormat::Text(escape), []) => {
             let tail = &text[reading.place.end.saturating_sub(MAX_UNFINISHED)..reading.place.end];
             let Some(marker) = tail.iter().rposition(|&next| next == escape.marker()) else {
                 return &[];

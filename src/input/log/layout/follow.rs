@@ -4,7 +4,7 @@
 use super::{End, Layout, Piece, Sink, leading_number, split_at};
 use crate::input::log::context::{Context, Lexer};
 use crate::input::log::read::lines::Line;
-use crate::notation::{List, Spelling};
+use crate::notation::{ByteFormat, List};
 
 /// The width of the offset before a row, with its gap.
 const OFFSET: usize = 10;
@@ -69,19 +69,19 @@ impl Layout for Follow {
         let text = line.text.trim_ascii();
         let is_row = self.kind.ends_with(b"hex") && text.get(OFFSET - 2..OFFSET) == Some(b"  ");
         let (spelling, data) = match split_at(text, ": ") {
-            _ if is_row => (Spelling::List(List::SPACED), &text[OFFSET..]),
+            _ if is_row => (ByteFormat::List(List::SPACED), &text[OFFSET..]),
             Some((key, value)) => {
                 self.field(line.number, key, value);
                 return 1;
             }
             None if text.starts_with(b"==") || text.ends_with(b":") => return 1,
-            None if self.kind.ends_with(b"raw") => (Spelling::List(List::PACKED), text),
+            None if self.kind.ends_with(b"raw") => (ByteFormat::List(List::PACKED), text),
             None if self.kind.is_empty() || self.kind.ends_with(b"yaml") => {
-                (Spelling::Base64, text)
+                (ByteFormat::Base64, text)
             }
             None => return 0,
         };
-        if spelling != Spelling::Base64 && !line.continued {
+        if spelling != ByteFormat::Base64 && !line.continued {
             self.peer = usize::from(line.text[0].is_ascii_whitespace());
         }
         self.bytes.clear();

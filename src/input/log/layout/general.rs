@@ -9,7 +9,7 @@ use super::shapes::Form;
 use super::{End, Layout, Piece, Sink, leading_number};
 use crate::input::log::context::{Context, LabelColumn, Token};
 use crate::input::log::read::lines::{Kept, Line};
-use crate::notation::{Escape, Spelling, has_header};
+use crate::notation::{ByteFormat, Escape, has_header};
 
 /// `hexdump` and `od` write offsets of these widths.
 const OFFSET_WIDTHS: std::ops::RangeInclusive<usize> = 7..=8;
@@ -69,7 +69,11 @@ impl General {
     }
 
     pub fn has_raw_bytes(&self) -> bool {
-        self.scanner.shapes.forms().iter().any(|form| form.spelling == Spelling::Text(Escape::None))
+        self.scanner
+            .shapes
+            .forms()
+            .iter()
+            .any(|form| form.spelling == ByteFormat::Text(Escape::None))
     }
 
     /// Reads a line by itself.
@@ -100,7 +104,7 @@ impl General {
             std::mem::swap(&mut self.own, &mut self.current);
         } else if let Some(offset) = self.own.tokens.first().filter(is_offset) {
             let in_words =
-                matches!(reading.form.spelling, Spelling::List(list) if list.is_swapped());
+                matches!(reading.form.spelling, ByteFormat::List(list) if list.is_swapped());
             if !self.rows.row(offset.text(line.text), &mut self.scanner.bytes, in_words) {
                 sink.take(Piece {
                     line: line.number,
@@ -117,7 +121,7 @@ impl General {
     fn rest_of_frame(&mut self, line: Line, sink: &mut dyn Sink) -> Option<Reading> {
         let (form, _) = self.last.filter(|_| sink.progress(&self.current).is_open())?;
         self.scanner.row(line.text, form.spelling).or_else(|| {
-            let is_list = matches!(form.spelling, Spelling::List(_));
+            let is_list = matches!(form.spelling, ByteFormat::List(_));
             let reading = is_list.then(|| self.scanner.anywhere(line.text, form.spelling))??;
             self.scratch.set(
                 &line.text[..reading.place.start],
@@ -167,7 +171,7 @@ impl General {
     fn continuation(&mut self, line: Line, sink: &mut dyn Sink) -> Option<u64> {
         let (form, closer) = self.last?;
         let text = [&self.carry, line.text].concat();
-        let is_text = matches!(form.spelling, Spelling::Text(_));
+        let is_text = matches!(form.spelling, ByteFormat::Text(_));
         let start = text.iter().take_while(|next| !is_text && b" ,;:-".contains(next)).count();
         self.scanner.bytes.clear();
         let end = start + form.spelling.decode(&text[start..], closer, &mut self.scanner.bytes);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::shapes::Form;
 use crate::input::log::context::{Context, Kind, Lexer, MAX_CONTEXT, Role, Token};
-use crate::notation::{self, Escape, List, Spelling, closing};
+use crate::notation::{self, ByteFormat, Escape, List, closing};
 use crate::protocol::wire::{CR, RESERVED, SOH};
 
 /// The fewest bytes that are taken for data when no frame starts among them.
@@ -18,10 +18,10 @@ pub type Lesson = (Vec<Token>, Form);
 pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
     let mut found = notation::find(text)?;
     // Where a line has its bytes as text and again as numbers, the numbers are the exact ones.
-    if let Spelling::Text(escape) = found.spelling
+    if let ByteFormat::Text(escape) = found.spelling
         && let Some((_, size)) = escape.parse(&text[found.start..])
         && let Some(mut again) = notation::find(&text[found.start + size..])
-        && matches!(again.spelling, Spelling::List(_))
+        && matches!(again.spelling, ByteFormat::List(_))
         && as_text(
             &decoded(&text[found.start + size + again.start..], again.spelling),
             &text[found.start..],
@@ -34,15 +34,15 @@ pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
     // Hex with an escape after it, in one string, was sent as text.
     let size = found.spelling.decode(&text[found.start..], None, &mut Vec::new());
     if quote_before(text, found.start).is_some()
-        && matches!(found.spelling, Spelling::List(_))
+        && matches!(found.spelling, ByteFormat::List(_))
         && Escape::Backslash.parse(&text[found.start + size..]).is_some_and(|(byte, _)| byte == CR)
     {
-        found.spelling = Spelling::Text(Escape::Backslash);
+        found.spelling = ByteFormat::Text(Escape::Backslash);
     }
     let start = match found.spelling {
-        Spelling::Text(escape) => start_of_text(text, found.start, escape),
+        ByteFormat::Text(escape) => start_of_text(text, found.start, escape),
         // Any word before it would pass for one of its items.
-        Spelling::Items { separator: b' ', .. } => found.start,
+        ByteFormat::Items { separator: b' ', .. } => found.start,
         spelling => start_of_list(text, found.start, spelling, lexer),
     };
     // Bytes before a frame can reach far back, but what stands before them cannot.
@@ -69,14 +69,14 @@ pub fn from_clear_bytes(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Opt
     };
     let mut bytes = Vec::new();
     let readings =
-        places.iter().flat_map(|token| Spelling::PLAIN.map(|spelling| (token.start(), spelling)));
+        places.iter().flat_map(|token| ByteFormat::PLAIN.map(|spelling| (token.start(), spelling)));
     let sized = readings.filter_map(|(start, spelling)| {
         bytes.clear();
         let quote = quote_before(text, start)
             .or(text[..start].last().filter(|&&open| open == b'[').map(|_| b']'));
         let size = spelling.decode(&text[start..], quote, &mut bytes);
         let is_clear = match spelling {
-            Spelling::Text(escape) => {
+            ByteFormat::Text(escape) => {
                 let begins = quote.is_some() || escape.parse(&text[start..]).is_some();
                 let escaped =
                     (start..start + size).filter(|&at| escape.parse(&text[at..]).is_some());
@@ -86,7 +86,7 @@ pub fn from_clear_bytes(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Opt
                     || begins && text[start..start + size].ends_with(b"0D")
             }
             // Not a hash or a serial number, and not a row of small decimal numbers.
-            Spelling::List(List::PACKED) => {
+            ByteFormat::List(List::PACKED) => {
                 bytes.len() > MIN_CLEAR && (direction.is_some() || size == text.trim_ascii().len())
             }
             _ => bytes.len() >= MIN_CLEAR,
@@ -105,7 +105,7 @@ pub fn from_first_bytes(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
     let mut readings = tokens
         .iter()
         .rev()
-        .flat_map(|token| Spelling::PLAIN.map(|spelling| (token.start(), spelling)));
+        .flat_map(|token| ByteFormat::PLAIN.map(|spelling| (token.start(), spelling)));
     let (mut start, mut spelling) = readings.find(|&(start, spelling)| {
         bytes.clear();
         spelling.decode(&text[start..], quote_before(text, start), &mut bytes);
@@ -116,13 +116,13 @@ pub fn from_first_bytes(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
         && let Some(escape) = Escape::marked_by(marker)
             .find(|escape| escape.parse(&text[start - 1..]).is_some_and(|(byte, _)| byte == SOH))
     {
-        (start, spelling) = (start - 1, Spelling::Text(escape));
+        (start, spelling) = (start - 1, ByteFormat::Text(escape));
     }
     Some(lesson(text, start, spelling, lexer))
 }
 
 /// The longest list in `text`, and the first of several such.
-pub fn longest_list(text: &[u8], spelling: Spelling, bytes: &mut Vec<u8>) -> Range<usize> {
+pub fn longest_list(text: &[u8], spelling: ByteFormat, bytes: &mut Vec<u8>) -> Range<usize> {
     let mut longest = 0..0;
     let mut at = 0;
     while at < text.len() {
@@ -145,7 +145,7 @@ pub fn quote_before(text: &[u8], start: usize) -> Option<u8> {
     text[..start].last().copied().filter(|last| matches!(last, b'\'' | b'"'))
 }
 
-fn decoded(text: &[u8], spelling: Spelling) -> Vec<u8> {
+fn decoded(text: &[u8], spelling: ByteFormat) -> Vec<u8> {
     let mut bytes = Vec::new();
     spelling.decode(text, None, &mut bytes);
     bytes
@@ -157,9 +157,9 @@ fn tokens(text: &[u8], lexer: &mut Lexer) -> Vec<Token> {
     context.tokens
 }
 
-fn lesson(text: &[u8], start: usize, spelling: Spelling, lexer: &mut Lexer) -> Lesson {
+fn lesson(text: &[u8], start: usize, spelling: ByteFormat, lexer: &mut Lexer) -> Lesson {
     let mut form = Form::plain(spelling);
-    if let (Spelling::Text(_), Some(&opener)) = (spelling, text[..start].last()) {
+    if let (ByteFormat::Text(_), Some(&opener)) = (spelling, text[..start].last()) {
         let closes = b"[({<".contains(&opener)
             && text[start..].trim_ascii_end().ends_with(&[closing(opener)]);
         form.closer = (closes || DELIMITERS.contains(&opener)).then(|| closing(opener));
@@ -168,7 +168,7 @@ fn lesson(text: &[u8], start: usize, spelling: Spelling, lexer: &mut Lexer) -> L
     let size =
         spelling.decode(&text[start..], quote_before(text, start).or(form.closer), &mut bytes);
     let (mut before, after) = (&text[..start], &text[start + size..]);
-    if let (Spelling::List(_), Some(at)) = (spelling, as_text(&bytes, before)) {
+    if let (ByteFormat::List(_), Some(at)) = (spelling, as_text(&bytes, before)) {
         // The field begins with the spelling of SOH, whatever that is.
         let field =
             before[..at].iter().rposition(|next| DELIMITERS.contains(next) || *next == b' ');
@@ -234,9 +234,9 @@ fn start_of_text(text: &[u8], frame: usize, escape: Escape) -> usize {
 }
 
 /// The start of the list that has a frame at `frame`.
-fn start_of_list(text: &[u8], frame: usize, spelling: Spelling, lexer: &mut Lexer) -> usize {
+fn start_of_list(text: &[u8], frame: usize, spelling: ByteFormat, lexer: &mut Lexer) -> usize {
     let tokens = tokens(&text[..frame], lexer);
-    if spelling == Spelling::Cells {
+    if spelling == ByteFormat::Cells {
         return tokens.first().filter(|token| token.start() == 0).map_or(0, Token::end);
     }
     let mut bytes = Vec::new();

@@ -8,7 +8,7 @@ use super::learn::{self, Lesson, MIN_CLEAR, quote_before};
 use super::shapes::{Form, Shapes};
 use crate::input::log::context::{Kind, Lexer, MAX_CONTEXT, Token};
 use crate::input::log::read::lines::Kept;
-use crate::notation::{self, Escape, Spelling};
+use crate::notation::{self, ByteFormat, Escape};
 use crate::protocol::wire::{CR, SOH};
 
 /// How many unread lines of a sample are searched for bytes with no frame among them.
@@ -29,7 +29,7 @@ pub struct Reading {
 
 impl Reading {
     pub fn escape(&self) -> Option<Escape> {
-        if let Spelling::Text(escape) = self.form.spelling { Some(escape) } else { None }
+        if let ByteFormat::Text(escape) = self.form.spelling { Some(escape) } else { None }
     }
 }
 
@@ -68,11 +68,11 @@ impl Scanner {
     }
 
     /// Reads a row with at most an offset before its bytes.
-    pub fn row(&mut self, text: &[u8], spelling: Spelling) -> Option<Reading> {
+    pub fn row(&mut self, text: &[u8], spelling: ByteFormat) -> Option<Reading> {
         let is_offset =
             |token: &Token| matches!(token.kind, Kind::Number | Kind::Mark(b':' | b'|'));
         self.tokens.clear();
-        while !matches!(spelling, Spelling::Text(_))
+        while !matches!(spelling, ByteFormat::Text(_))
             && self.tokens.len() < 3
             && let Some(token) = self.lexer.next(text, self.tokens.last().map_or(0, Token::end))
             && is_offset(&token)
@@ -86,7 +86,7 @@ impl Scanner {
     }
 
     /// Reads the longest list in a line, whatever stands before it.
-    pub fn anywhere(&mut self, text: &[u8], spelling: Spelling) -> Option<Reading> {
+    pub fn anywhere(&mut self, text: &[u8], spelling: ByteFormat) -> Option<Reading> {
         let text = &text[..text.len().min(MAX_CONTEXT)];
         let start = learn::longest_list(text, spelling, &mut self.bytes).start;
         self.tokens.clear();
@@ -101,7 +101,7 @@ impl Scanner {
 
     /// Adds any more frames in the `rest` of a line, as in a row with a request and its reply.
     #[inline]
-    pub fn further_frames(&mut self, mut rest: &[u8], spelling: Spelling) {
+    pub fn further_frames(&mut self, mut rest: &[u8], spelling: ByteFormat) {
         while rest.len() >= MIN_FRAME_TEXT
             && let Some(found) = notation::find(rest)
         {
@@ -171,8 +171,8 @@ impl Scanner {
             _ if form.after_text => {
                 start += learn::longest_list(&text[start..], form.spelling, &mut self.bytes).start
             }
-            Spelling::Cells => {}
-            Spelling::Text(_) if closer.is_some_and(|closer| closer != b'\t') => {}
+            ByteFormat::Cells => {}
+            ByteFormat::Text(_) if closer.is_some_and(|closer| closer != b'\t') => {}
             _ => {
                 start +=
                     text[start..].iter().take_while(|next| matches!(next, b' ' | b'\t')).count()
@@ -214,7 +214,7 @@ impl Scanner {
         if self.bytes.len() < MIN_CLEAR && text.len() - reading.place.end >= MIN_FRAME_TEXT {
             return notation::find(text).is_some_and(|found| found.start <= reading.place.end);
         }
-        if matches!(reading.form.spelling, Spelling::Items { .. })
+        if matches!(reading.form.spelling, ByteFormat::Items { .. })
             && !notation::has_header(&self.bytes)
         {
             return notation::find(text).is_some();

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::input::log::context::{Lexer, MAX_CONTEXT, Token, mix};
-use crate::notation::Spelling;
+use crate::notation::ByteFormat;
 
 /// The most tokens in all shapes together, a common start counted once. Past it, a line of a new
 /// shape is still read if a frame starts in it.
@@ -22,7 +22,7 @@ const GOES_ON: u64 = 1 << 63;
 /// How the bytes stand in a line, after its shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Form {
-    pub spelling: Spelling,
+    pub spelling: ByteFormat,
     /// The character that ends text, unless that is the quote which began it.
     pub closer: Option<u8>,
     /// The bytes come first as text, and only then in `spelling`.
@@ -34,7 +34,7 @@ pub struct Form {
 }
 
 impl Form {
-    pub fn plain(spelling: Spelling) -> Self {
+    pub fn plain(spelling: ByteFormat) -> Self {
         Self { spelling, closer: None, after_text: false, context_follows: false, text_cell: None }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
 
-use crate::event::Feed;
+use crate::event::EventSink;
 use crate::input::{Error, Fill, Opened};
 
 const READ_SIZE: usize = 128 << 10;
@@ -72,9 +72,9 @@ impl Pump {
         self.waited
     }
 
-    /// Flushes `feed`, and then reads once.
-    pub fn fill(&mut self, feed: &mut Feed) -> Result<(), Error> {
-        feed.flush()?;
+    /// Flushes `sink`, and then reads once.
+    pub fn fill(&mut self, sink: &mut EventSink) -> Result<(), Error> {
+        sink.flush()?;
         self.more = match self.opened.reader.fill(&mut self.chunk) {
             Ok(Fill::End) => More::Ended,
             Ok(Fill::Data { size, waited }) => {
@@ -94,7 +94,7 @@ impl Pump {
                 More::Ended
             }
         };
-        feed.totals.bytes = self.opened.consumed.load(Ordering::Relaxed);
+        sink.totals.bytes = self.opened.consumed.load(Ordering::Relaxed);
         Ok(())
     }
 

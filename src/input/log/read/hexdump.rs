@@ -1,11 +1,11 @@
 //! Whole packets in hex, as `tcpdump -X` prints them and Wireshark exports them.
 
 use super::lines::{Kept, Line};
-use crate::event::{Feed, Origin, Stamp};
+use crate::event::{EventSink, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
 use crate::input::log::context::{Context, Lexer};
 use crate::input::log::timeline::{Stamps, Timeline};
-use crate::input::{Error, Options};
+use crate::input::{Error, ReadOptions};
 use crate::notation::List;
 use crate::protocol::wire::hex_number;
 
@@ -96,13 +96,13 @@ pub struct Packets {
     timeline: Timeline,
     lexer: Lexer,
     /// That of the packet being read.
-    at: Stamp,
+    at: Position,
     bytes: Vec<u8>,
 }
 
 impl Packets {
-    pub fn new(timeline: Timeline, options: &Options, file: u16) -> Self {
-        let at = Stamp { time: None, origin: Origin::Line(1), file };
+    pub fn new(timeline: Timeline, options: &ReadOptions, file: u16) -> Self {
+        let at = Position { time: None, origin: Origin::Line(1), file };
         Self {
             demux: Demux::new(options),
             timeline,
@@ -112,15 +112,15 @@ impl Packets {
         }
     }
 
-    pub fn line(&mut self, line: Line, feed: &mut Feed) {
+    pub fn line(&mut self, line: Line, sink: &mut EventSink) {
         let Some((offset, hex)) = row(line.text) else {
-            self.deliver(feed);
+            self.deliver(sink);
             let moment = heading(line, &mut self.lexer).moment;
             self.at.time = self.timeline.time(&moment).or(self.at.time);
             return;
         };
         if offset == 0 {
-            self.deliver(feed);
+            self.deliver(sink);
             self.at.origin = Origin::Line(line.number);
         }
         if offset == self.bytes.len() && offset < MAX_PACKET {
@@ -129,26 +129,26 @@ impl Packets {
             if measure(&self.bytes)
                 .is_some_and(|(_, length)| length > 20 && self.bytes.len() >= length)
             {
-                self.deliver(feed);
+                self.deliver(sink);
             }
         }
     }
 
-    pub fn tick(&mut self, silence: std::time::Duration, feed: &mut Feed) {
-        let at = Stamp { time: self.at.time.map(|time| time.plus(silence)), ..self.at };
-        self.demux.tick(at, true, feed);
+    pub fn tick(&mut self, silence: std::time::Duration, sink: &mut EventSink) {
+        let at = Position { time: self.at.time.map(|time| time.plus(silence)), ..self.at };
+        self.demux.tick(at, true, sink);
     }
 
-    pub fn finish(mut self, name: &str, feed: &mut Feed) -> Result<(), Error> {
-        self.deliver(feed);
-        self.demux.finish(name, feed)
+    pub fn finish(mut self, name: &str, sink: &mut EventSink) -> Result<(), Error> {
+        self.deliver(sink);
+        self.demux.finish(name, sink)
     }
 
-    fn deliver(&mut self, feed: &mut Feed) {
+    fn deliver(&mut self, sink: &mut EventSink) {
         if !self.bytes.is_empty() {
             let (link, length) = measure(&self.bytes).unwrap_or((LinkType::ETHERNET, 0));
             let length = length.max(self.bytes.len()) as u32;
-            self.demux.packet(&Packet::new(link, &self.bytes, length, self.at), feed);
+            self.demux.packet(&Packet::new(link, &self.bytes, length, self.at), sink);
             self.bytes.clear();
         }
     }

@@ -3,7 +3,7 @@
 use memchr::{memchr, memchr2, memchr3, memmem};
 
 use super::buffer::More;
-use crate::protocol::wire::{CR, ETX, HEADER_SIZE, LF, SOH, sound_header};
+use crate::protocol::wire::{CR, ETX, HEADER_SIZE, LF, SOH, valid_header};
 
 /// A longer line is read in parts of this size.
 pub const MAX_LINE: usize = 64 << 10;
@@ -81,7 +81,7 @@ fn line_end(text: &[u8], is_all: bool) -> Option<usize> {
         if text[at] != SOH {
             return Some(at);
         }
-        let etx = sound_header(&text[at..]).ok().map(|(_, payload)| at + HEADER_SIZE + payload);
+        let etx = valid_header(&text[at..]).ok().map(|(_, payload)| at + HEADER_SIZE + payload);
         at = match etx.map(|etx| (etx, text.get(etx..etx + 2))) {
             Some((etx, Some([ETX, _]))) => etx + 2,
             Some((_, None)) if !is_all => return None,

@@ -3,16 +3,18 @@
 use memchr::memchr;
 
 use super::buffer::{More, Pump};
-use crate::event::{Ending, Fact, Feed, Lane, Loss, Note, Origin, Stamp, Stream, StreamId};
+use crate::event::{
+    Channel, Ending, EventSink, Fact, Loss, Note, Origin, Position, Stream, StreamId,
+};
 use crate::input::Error;
 use crate::input::log::conversation::UNLABELLED;
 use crate::input::log::layout::split_at;
 use crate::input::log::progress::Tally;
 use crate::protocol::wire::{
-    CR, ETX, HEADER_SIZE, LF, MAX_FRAME, RESERVED, SOH, bcc, sound_header,
+    CR, ETX, HEADER_SIZE, LF, MAX_FRAME, RESERVED, SOH, bcc, valid_header,
 };
 
-const LANE: Lane = Lane::Unknown(0);
+const LANE: Channel = Channel::Unknown(0);
 /// What terminal programs write above the bytes.
 const BANNERS: [&str; 4] = ["PuTTY log", "Termite log", "Script started", "MobaXterm log"];
 const MAX_BANNER: usize = 512;
@@ -35,13 +37,13 @@ pub fn banner(bytes: &[u8]) -> usize {
 }
 
 /// Feeds all of `pump`, after its first `skipped` bytes.
-pub fn read(pump: &mut Pump, skipped: usize, feed: &mut Feed) -> Result<(), Error> {
+pub fn read(pump: &mut Pump, skipped: usize, sink: &mut EventSink) -> Result<(), Error> {
     pump.consume(skipped);
     let tally = Tally::of(pump.bytes());
     let name = &pump.opened.name;
     // A display always sends its CR, so if none has one, the terminal has taken them out.
     let is_filtered = tally.replies.without_cr > 1 && memchr(CR, pump.bytes()).is_none();
-    feed.note(match (tally.frames(), skipped) {
+    sink.note(match (tally.frames(), skipped) {
         (0, _) => Note::Info(format!(
             "{name}: read as raw serial bytes, though no frame was seen at its start"
         )),
@@ -49,41 +51,41 @@ pub fn read(pump: &mut Pump, skipped: usize, feed: &mut Feed) -> Result<(), Erro
         _ => Note::Info(format!("{name}: raw serial bytes, after a terminal's banner")),
     });
     if is_filtered {
-        feed.note(Note::Warning(format!(
+        sink.note(Note::Warning(format!(
             "{name}: the terminal that saved it dropped every CR, and any BCC that it took for a \
              control character, so no frame is whole. Record in hex instead (minicom -H)"
         )));
     }
-    let id = feed.open(Stream::serial(UNLABELLED));
+    let id = sink.open(Stream::serial(UNLABELLED));
     if tally.has_both_sides() {
-        feed.learn(id, Fact::BothSides);
+        sink.learn(id, Fact::BothSides);
     }
     let mut offset = skipped as u64;
     loop {
         let file = pump.opened.file;
-        let at = |start: usize| Stamp {
+        let at = |start: usize| Position {
             time: None,
             origin: Origin::Offset(offset + start as u64),
             file,
         };
         let bytes = pump.bytes();
         let size = if is_filtered {
-            filtered(bytes, pump.more() != More::Coming, id, at, feed)
+            filtered(bytes, pump.more() != More::Coming, id, at, sink)
         } else {
             if !bytes.is_empty() {
-                feed.data(id, LANE, at(0), bytes, Ending::Open);
+                sink.data(id, LANE, at(0), bytes, Ending::Open);
             }
             bytes.len()
         };
         if pump.silence().is_some() {
-            feed.tick(at(size), true);
+            sink.tick(at(size), true);
         }
         offset += size as u64;
         pump.consume(size);
         if pump.more() == More::Ended {
             return Ok(());
         }
-        pump.fill(feed)?;
+        pump.fill(sink)?;
     }
 }
 
@@ -92,14 +94,14 @@ fn filtered(
     bytes: &[u8],
     is_all: bool,
     id: StreamId,
-    at: impl Fn(usize) -> Stamp,
-    feed: &mut Feed,
+    at: impl Fn(usize) -> Position,
+    sink: &mut EventSink,
 ) -> usize {
     let limit = if is_all { bytes.len() } else { bytes.len().saturating_sub(MAX_FRAME + 2) };
     let mut start = 0;
     while start < limit {
         let rest = &bytes[start..];
-        let etx = sound_header(rest).ok().map(|(_, payload)| HEADER_SIZE + payload);
+        let etx = valid_header(rest).ok().map(|(_, payload)| HEADER_SIZE + payload);
         let (size, ending, is_lost) = match etx.filter(|&etx| rest.get(etx) == Some(&ETX)) {
             Some(etx) => match rest[etx + 1..] {
                 [SOH, SOH, ..] | [SOH] if bcc(&rest[1..=etx]) == SOH => {
@@ -113,10 +115,10 @@ fn filtered(
                 (memchr(SOH, &rest[1..]).map_or(rest.len(), |next| next + 1), Ending::Open, false)
             }
         };
-        feed.data(id, LANE, at(start), &rest[..size], ending);
+        sink.data(id, LANE, at(start), &rest[..size], ending);
         start += size;
         if is_lost {
-            feed.gap(id, LANE, at(start), Some(2), Loss::Logger);
+            sink.gap(id, LANE, at(start), Some(2), Loss::Logger);
         }
     }
     start

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::buffer::{More, Pump};
 use super::hexdump::Packets;
 use super::lines::{Kept, Line, Lines};
-use crate::event::{Feed, Note, Stamp};
+use crate::event::{EventSink, Note, Position};
 use crate::input::Error;
 use crate::input::log::detect::Text;
 use crate::input::log::layout::Layout;
@@ -27,22 +27,22 @@ enum Step<'a> {
 fn each_line(
     pump: &mut Pump,
     lines: &mut Lines,
-    feed: &mut Feed,
-    mut each: impl FnMut(Step, &mut Feed) -> bool,
+    sink: &mut EventSink,
+    mut each: impl FnMut(Step, &mut EventSink) -> bool,
 ) -> Result<(), Error> {
     loop {
         let mut goes_on = true;
         let size =
-            lines.split(pump.bytes(), pump.more(), |line| goes_on &= each(Step::Line(line), feed));
+            lines.split(pump.bytes(), pump.more(), |line| goes_on &= each(Step::Line(line), sink));
         pump.consume(size);
-        feed.totals.lines = lines.count;
+        sink.totals.lines = lines.count;
         if let Some(silence) = pump.silence() {
-            each(Step::Silence(silence), feed);
+            each(Step::Silence(silence), sink);
         }
         if pump.more() == More::Ended || !goes_on {
             return Ok(());
         }
-        pump.fill(feed)?;
+        pump.fill(sink)?;
     }
 }
 
@@ -50,29 +50,29 @@ pub fn read_packets(
     pump: &mut Pump,
     lines: &mut Lines,
     stamps: &Stamps,
-    feed: &mut Feed,
+    sink: &mut EventSink,
 ) -> Result<(), Error> {
-    feed.note(Note::Info(format!(
+    sink.note(Note::Info(format!(
         "{}: packets in hex, as tcpdump -X prints them",
         pump.opened.name
     )));
-    let timeline = timeline(pump, stamps, feed);
+    let timeline = timeline(pump, stamps, sink);
     let mut packets = Packets::new(timeline, &pump.opened.options, pump.opened.file);
-    each_line(pump, lines, feed, |step, feed| {
+    each_line(pump, lines, sink, |step, sink| {
         match step {
-            Step::Line(line) => packets.line(line, feed),
-            Step::Silence(silence) => packets.tick(silence, feed),
+            Step::Line(line) => packets.line(line, sink),
+            Step::Silence(silence) => packets.tick(silence, sink),
         }
         true
     })?;
-    packets.finish(&pump.opened.name, feed)
+    packets.finish(&pump.opened.name, sink)
 }
 
 pub fn read_log(
     pump: &mut Pump,
     lines: &mut Lines,
     plan: Text,
-    feed: &mut Feed,
+    sink: &mut EventSink,
 ) -> Result<(), Error> {
     let name = pump.opened.name.clone();
     let cast = plan.survey.cast();
@@ -87,19 +87,19 @@ pub fn read_log(
         [ref first @ .., last] => format!(", with {} and {last}", first.join(", ")),
     };
     let order = if plan.is_reversed { ", newest line first" } else { "" };
-    feed.note(Note::Info(format!("{name}: {}{with}{order}", plan.layout.describe())));
-    let router = Router::new(cast, timeline(pump, stamps, feed), pump.opened.file);
+    sink.note(Note::Info(format!("{name}: {}{with}{order}", plan.layout.describe())));
+    let router = Router::new(cast, timeline(pump, stamps, sink), pump.opened.file);
     let mut log = Log { layout: plan.layout.fresh(), router, read: lines.count, used: 0 };
     drop(plan.survey);
     if plan.is_reversed {
-        log.read_backwards(pump, lines, feed)?;
+        log.read_backwards(pump, lines, sink)?;
     } else {
-        each_line(pump, lines, feed, |step, feed| {
-            log.step(step, feed);
+        each_line(pump, lines, sink, |step, sink| {
+            log.step(step, sink);
             true
         })?;
     }
-    log.finish(&name, feed);
+    log.finish(&name, sink);
     if pump.more() == More::Ended {
         return Ok(());
     }
@@ -113,17 +113,17 @@ pub fn read_log(
 }
 
 /// The timeline of `stamps`, with a warning if their dates cannot be used as they are.
-fn timeline(pump: &Pump, stamps: &Stamps, feed: &mut Feed) -> Timeline {
+fn timeline(pump: &Pump, stamps: &Stamps, sink: &mut EventSink) -> Timeline {
     let (name, given) = (&pump.opened.name, pump.opened.options.date_order);
     let timeline = stamps.timeline(given);
     if let Some(date) = timeline.ambiguous {
-        feed.note(Note::Warning(format!(
+        sink.note(Note::Warning(format!(
             "{name}: the date {:02}/{:02} is ambiguous, so only times of day are shown. \
              Say which it is with --date-order day-first|month-first",
             date.first, date.second
         )));
     } else if given.is_some() && timeline.order != given {
-        feed.note(Note::Warning(format!(
+        sink.note(Note::Warning(format!(
             "{name}: --date-order was ignored, as it would give a month above 12"
         )));
     }
@@ -140,10 +140,10 @@ struct Log {
 
 impl Log {
     #[inline]
-    fn step(&mut self, step: Step, feed: &mut Feed) {
+    fn step(&mut self, step: Step, sink: &mut EventSink) {
         match step {
             Step::Line(line) => {
-                let used = self.layout.line(line, &mut Routing(&mut self.router, feed));
+                let used = self.layout.line(line, &mut Routing(&mut self.router, sink));
                 if !line.continued {
                     self.read += 1;
                     self.used += used;
@@ -151,7 +151,7 @@ impl Log {
             }
             Step::Silence(silence) => {
                 let at = self.router.at;
-                feed.tick(Stamp { time: at.time.map(|time| time.plus(silence)), ..at }, true);
+                sink.tick(Position { time: at.time.map(|time| time.plus(silence)), ..at }, true);
             }
         }
     }
@@ -160,10 +160,10 @@ impl Log {
         &mut self,
         pump: &mut Pump,
         lines: &mut Lines,
-        feed: &mut Feed,
+        sink: &mut EventSink,
     ) -> Result<(), Error> {
         let mut kept = Kept::default();
-        each_line(pump, lines, feed, |step, _| match step {
+        each_line(pump, lines, sink, |step, _| match step {
             Step::Line(line) => {
                 kept.push(line);
                 kept.size() < MAX_REVERSED
@@ -172,18 +172,18 @@ impl Log {
         })?;
         kept.reverse();
         for (index, line) in kept.iter().enumerate() {
-            self.step(Step::Line(line), feed);
+            self.step(Step::Line(line), sink);
             if index % LINES_PER_BATCH == 0 {
-                feed.flush()?;
+                sink.flush()?;
             }
         }
         Ok(())
     }
 
-    fn finish(mut self, name: &str, feed: &mut Feed) {
-        self.layout.finish(&mut Routing(&mut self.router, feed));
+    fn finish(mut self, name: &str, sink: &mut EventSink) {
+        self.layout.finish(&mut Routing(&mut self.router, sink));
         if let Some(label) = self.router.legacy_label {
-            feed.note(Note::Warning(format!(
+            sink.note(Note::Warning(format!(
                 "{name}: it is not UTF-8, so labels such as {label:?} were read as \
                  Windows-1252. If they look wrong, save it as UTF-8"
             )));
@@ -193,6 +193,6 @@ impl Log {
             1 => "1 line".to_owned(),
             count => format!("{count} lines"),
         };
-        feed.note(Note::Info(format!("{name}: passed over {passed} with no traffic of a display")));
+        sink.note(Note::Info(format!("{name}: passed over {passed} with no traffic of a display")));
     }
 }

@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use crate::event::{Ending, Lane, Loss, Origin, Stamp};
+use crate::event::{Channel, Ending, Loss, Origin, Position};
 use crate::protocol::wire::{self, CR};
-use crate::protocol::{Direction, Framer, Part, Piece};
+use crate::protocol::{Direction, FramePart, Framer, Piece};
 use crate::time::Time;
 
 /// After this much silence on a live line, bytes that look complete are taken to be.
@@ -47,8 +47,8 @@ pub enum After {
 #[derive(Clone, Copy, Debug)]
 pub struct Arrival<'a> {
     pub piece: Piece<'a>,
-    pub lane: Lane,
-    pub at: Stamp,
+    pub channel: Channel,
+    pub at: Position,
     pub cut: Cut,
     pub after: After,
     /// Whether the lane has carried a sound frame.
@@ -57,13 +57,13 @@ pub struct Arrival<'a> {
 
 #[derive(Clone, Debug)]
 struct Track {
-    framer: Framer<Stamp>,
+    framer: Framer<Position>,
     history: History,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct History {
-    lane: Lane,
+    channel: Channel,
     after: After,
     proven: bool,
 }
@@ -80,7 +80,7 @@ impl Lanes {
     #[inline(never)]
     pub fn push(
         &mut self,
-        (lane, at): (Lane, Stamp),
+        (channel, at): (Channel, Position),
         bytes: &[u8],
         ending: Ending,
         awaited: bool,
@@ -93,7 +93,7 @@ impl Lanes {
             let silence = track.silence(at.time);
             let is_over = if ending == Ending::Rebuilt {
                 true
-            } else if track.history.lane == lane {
+            } else if track.history.channel == channel {
                 silence >= STALLED && track.looks_complete()
             } else {
                 silence >= ABANDONED || track.looks_complete()
@@ -102,7 +102,7 @@ impl Lanes {
                 track.flush(Cut::Wire, take);
             }
         }
-        let index = self.index_of(lane);
+        let index = self.index_of(channel);
         let (before, rest) = self.tracks.split_at_mut(index);
         let Some((track, after)) = rest.split_first_mut() else { return };
         // A reply that nothing awaits must answer what has stalled on another lane.
@@ -123,19 +123,19 @@ impl Lanes {
         }
     }
 
-    /// Notes that a sound frame has come whole on `lane`. No framer needs to see it, provided that
+    /// Notes that a sound frame has come whole on `channel`. No framer needs to see it, provided that
     /// none is in the middle of anything, which the result says.
     #[inline]
-    pub fn bypass(&mut self, lane: Lane) -> bool {
-        let bit = match lane {
-            Lane::Controller => 1,
-            Lane::Display => 2,
-            Lane::Unknown(number @ ..6) => 4 << number,
-            Lane::Unknown(_) => return false,
+    pub fn bypass(&mut self, channel: Channel) -> bool {
+        let bit = match channel {
+            Channel::Controller => 1,
+            Channel::Display => 2,
+            Channel::Unknown(number @ ..6) => 4 << number,
+            Channel::Unknown(_) => return false,
         };
         if self.smooth & bit == 0 && self.is_idle() {
-            let index = self.index_of(lane);
-            self.tracks[index].history = History { lane, after: After::Frame, proven: true };
+            let index = self.index_of(channel);
+            self.tracks[index].history = History { channel, after: After::Frame, proven: true };
             self.smooth |= bit;
         }
         self.smooth & bit != 0
@@ -145,8 +145,8 @@ impl Lanes {
         self.tracks.iter().all(|track| track.framer.pending().is_empty())
     }
 
-    pub fn gap(&mut self, lane: Lane, loss: Loss, take: &mut impl FnMut(&Arrival<'_>)) {
-        let index = self.index_of(lane);
+    pub fn gap(&mut self, channel: Channel, loss: Loss, take: &mut impl FnMut(&Arrival<'_>)) {
+        let index = self.index_of(channel);
         self.smooth = 0;
         let track = &mut self.tracks[index];
         track.flush(Cut::Lost(loss), take);
@@ -165,13 +165,16 @@ impl Lanes {
 
     /// Gives up everything, requests first.
     pub fn flush(&mut self, cut: Cut, take: &mut impl FnMut(&Arrival<'_>)) {
-        self.tracks.sort_by_key(|track| track.history.lane == Lane::Display);
+        self.tracks.sort_by_key(|track| track.history.channel == Channel::Display);
         self.tracks.iter_mut().for_each(|track| track.flush(cut, take));
     }
 
     /// The lanes on which a frame has visibly begun and not ended.
-    pub fn under_way(&self) -> impl Iterator<Item = Lane> {
-        self.tracks.iter().filter(|track| !track.looks_complete()).map(|track| track.history.lane)
+    pub fn under_way(&self) -> impl Iterator<Item = Channel> {
+        self.tracks
+            .iter()
+            .filter(|track| !track.looks_complete())
+            .map(|track| track.history.channel)
     }
 
     /// When the latest byte that is in no piece yet arrived.
@@ -181,9 +184,9 @@ impl Lanes {
     }
 
     #[inline]
-    fn index_of(&mut self, lane: Lane) -> usize {
-        self.tracks.iter().position(|track| track.history.lane == lane).unwrap_or_else(|| {
-            let history = History { lane, after: After::Start, proven: false };
+    fn index_of(&mut self, channel: Channel) -> usize {
+        self.tracks.iter().position(|track| track.history.channel == channel).unwrap_or_else(|| {
+            let history = History { channel, after: After::Start, proven: false };
             self.tracks.push(Track { framer: Framer::default(), history });
             self.tracks.len() - 1
         })
@@ -207,7 +210,8 @@ impl Track {
 
     fn lacks_only_cr(&self) -> bool {
         let Some(Piece::Frame(frame)) = self.framer.unfinished() else { return false };
-        frame.has_etx() && (!frame.part(Part::Bcc).is_empty() || frame.computed_bcc() == Some(CR))
+        frame.has_etx()
+            && (!frame.part(FramePart::Bcc).is_empty() || frame.computed_bcc() == Some(CR))
     }
 
     /// `cut` applies to the last piece only: the others ended by themselves.
@@ -222,14 +226,26 @@ impl Track {
 
 impl History {
     #[inline]
-    fn admit<'a>(&mut self, piece: Piece<'a>, mut at: Stamp, skip: usize, cut: Cut) -> Arrival<'a> {
+    fn admit<'a>(
+        &mut self,
+        piece: Piece<'a>,
+        mut at: Position,
+        skip: usize,
+        cut: Cut,
+    ) -> Arrival<'a> {
         if let Origin::Offset(offset) = &mut at.origin {
             *offset += skip as u64;
         }
-        let arrival =
-            Arrival { piece, lane: self.lane, at, cut, after: self.after, proven: self.proven };
+        let arrival = Arrival {
+            piece,
+            channel: self.channel,
+            at,
+            cut,
+            after: self.after,
+            proven: self.proven,
+        };
         self.after = if let Piece::Frame(_) = piece { After::Frame } else { After::Noise };
-        self.proven |= matches!(piece, Piece::Frame(frame) if frame.is_sound());
+        self.proven |= matches!(piece, Piece::Frame(frame) if frame.is_valid());
         arrival
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::probe::Probe;
-use crate::event::{Close, Ending, Fact, Feed, Lane, Loss, Stamp, Stream, StreamId};
+use crate::event::{Channel, Close, Ending, EventSink, Fact, Loss, Position, Stream, StreamId};
 
 /// One end of a conversation, whichever part it plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,8 +21,8 @@ impl Side {
     }
 
     /// The lane of each side, if this one is the controller.
-    pub fn as_controller(self) -> [Lane; 2] {
-        Self::BOTH.map(|side| if side == self { Lane::Controller } else { Lane::Display })
+    pub fn as_controller(self) -> [Channel; 2] {
+        Self::BOTH.map(|side| if side == self { Channel::Controller } else { Channel::Display })
     }
 }
 
@@ -49,38 +49,38 @@ pub enum Piece<'a> {
     Gap(Option<u32>, Loss),
 }
 
-pub enum Channel {
+pub enum Detector {
     Probing(Box<Probe>),
-    Open { id: StreamId, lanes: [Lane; 2] },
+    Open { id: StreamId, channels: [Channel; 2] },
 }
 
-impl Default for Channel {
+impl Default for Detector {
     fn default() -> Self {
         Self::Probing(Box::default())
     }
 }
 
-impl Channel {
-    pub fn opened(stream: Stream, lanes: [Lane; 2], feed: &mut Feed) -> Self {
-        Self::Open { id: feed.open(stream), lanes }
+impl Detector {
+    pub fn opened(stream: Stream, channels: [Channel; 2], sink: &mut EventSink) -> Self {
+        Self::Open { id: sink.open(stream), channels }
     }
 
     #[inline(always)]
-    pub fn put(&mut self, from: Side, at: Stamp, piece: Piece, feed: &mut Feed) {
+    pub fn put(&mut self, from: Side, at: Position, piece: Piece, sink: &mut EventSink) {
         match (self, piece) {
-            (Self::Open { id, lanes }, Piece::Data(bytes)) => {
-                feed.data(*id, lanes[from], at, bytes, Ending::Open);
+            (Self::Open { id, channels }, Piece::Data(bytes)) => {
+                sink.data(*id, channels[from], at, bytes, Ending::Open);
             }
-            (Self::Open { id, lanes }, Piece::Gap(size, loss)) => {
-                feed.gap(*id, lanes[from], at, size, loss);
+            (Self::Open { id, channels }, Piece::Gap(size, loss)) => {
+                sink.gap(*id, channels[from], at, size, loss);
             }
             (Self::Probing(probe), piece) => probe.hold(from, at, piece),
         }
     }
 
-    pub fn learn(&mut self, fact: Fact, feed: &mut Feed) {
+    pub fn learn(&mut self, fact: Fact, sink: &mut EventSink) {
         match self {
-            Self::Open { id, .. } => feed.learn(*id, fact),
+            Self::Open { id, .. } => sink.learn(*id, fact),
             Self::Probing(probe) => probe.facts.push(fact),
         }
     }
@@ -95,17 +95,23 @@ impl Channel {
     }
 
     /// Opens the stream, and delivers what was held.
-    pub fn open(&mut self, stream: Stream, lanes: [Lane; 2], feed: &mut Feed) {
-        if let Self::Probing(probe) = std::mem::replace(self, Self::opened(stream, lanes, feed)) {
-            probe.facts.iter().for_each(|&fact| self.learn(fact, feed));
-            probe.pieces().for_each(|(from, at, piece)| self.put(from, at, piece, feed));
+    pub fn open(&mut self, stream: Stream, channels: [Channel; 2], sink: &mut EventSink) {
+        if let Self::Probing(probe) = std::mem::replace(self, Self::opened(stream, channels, sink))
+        {
+            probe.facts.iter().for_each(|&fact| self.learn(fact, sink));
+            probe.pieces().for_each(|(from, at, piece)| self.put(from, at, piece, sink));
         }
     }
 
     /// Ends the stream, if there is one. `close` is given the lanes of the sides.
-    pub fn end(self, at: Stamp, close: impl FnOnce([Lane; 2]) -> Close, feed: &mut Feed) {
-        if let Self::Open { id, lanes } = self {
-            feed.end(id, at, close(lanes));
+    pub fn end(
+        self,
+        at: Position,
+        close: impl FnOnce([Channel; 2]) -> Close,
+        sink: &mut EventSink,
+    ) {
+        if let Self::Open { id, channels } = self {
+            sink.end(id, at, close(channels));
         }
     }
 
