@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHasher;
 
-use super::catalog::{Access, Command, Effect, Form, Layout, OpCode, Parameter, Placed};
+use super::catalog::{Access, Command, CommandId, Effect, Form, Layout, OpCode, Parameter, Placed};
 use super::{Direction, Frame, MessageType, wire};
 
 /// What a message is about. A request and its reply have the same subject.
@@ -61,6 +61,11 @@ impl Subject {
 
     pub fn command(self) -> Option<&'static Command> {
         if let Self::Command(command) = self { Some(command) } else { None }
+    }
+
+    #[inline]
+    pub fn command_id(self) -> Option<CommandId> {
+        self.command()?.id
     }
 
     /// Whether the value of the field called `name` moves by itself.

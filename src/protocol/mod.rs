@@ -18,6 +18,7 @@ pub mod wire;
 
 pub use address::Address;
 pub use cache::FrameCache;
+pub use frame::parser::{self, Header};
 pub use frame::{Frame, FramePart};
 pub use framer::{Framer, Piece};
 pub use header::Slot;

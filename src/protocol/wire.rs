@@ -4,11 +4,6 @@
 //! SOH '0' destination source type length length STX payload ETX BCC CR
 //! ```
 
-use nom::Parser;
-use nom::bytes::streaming::{tag, take};
-use nom::combinator::{map_opt, verify};
-use nom::number::streaming::u8 as byte;
-
 pub const SOH: u8 = 0x01;
 pub const STX: u8 = 0x02;
 pub const ETX: u8 = 0x03;
@@ -71,13 +66,7 @@ pub fn is_address(byte: u8) -> bool {
 /// Parses a header with nothing wrong in it, and gives the size of the payload it announces.
 #[inline]
 pub fn valid_header(input: &[u8]) -> nom::IResult<&[u8], usize, ()> {
-    let address = || verify(byte, |&address| is_address(address));
-    let kind = verify(byte, |kind| (b'A'..=b'F').contains(kind));
-    let payload_size = map_opt(take(2usize), |digits| hex_number(digits)?.checked_sub(2));
-    let (start, stx) = (tag(&[SOH, RESERVED][..]), tag(&[STX][..]));
-    (start, address(), address(), kind, payload_size, stx)
-        .map(|(.., size, _)| size as usize)
-        .parse(input)
+    super::parser::header(input).map(|(rest, header)| (rest, header.payload_size()))
 }
 
 /// Parses a frame with nothing wrong in its framing, and gives its bytes.
@@ -85,10 +74,7 @@ pub fn valid_header(input: &[u8]) -> nom::IResult<&[u8], usize, ()> {
 /// The length field alone says where it ends, because a BCC can be CR, SOH or NUL.
 #[inline]
 pub fn valid_frame(input: &[u8]) -> nom::IResult<&[u8], &[u8], ()> {
-    let (_, payload_size) = valid_header(input)?;
-    let size = HEADER_SIZE + payload_size + TRAILER_SIZE;
-    let closed = |frame: &[u8]| frame[size - 3..] == [ETX, bcc(&frame[1..size - 2]), CR];
-    verify(take(size), closed).parse(input)
+    super::parser::frame(input).map(|(rest, frame)| (rest, frame.bytes()))
 }
 
 /// The sound frames in `bytes`, whatever lies between them.

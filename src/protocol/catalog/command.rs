@@ -32,11 +32,26 @@ impl Effect {
     }
 }
 
+/// Identifies a command that code outside the tables treats specially. Most commands need none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CommandId {
+    AutoIdExecute,
+    AutoIdExtApply,
+    AutoIdReset,
+    ModelNameRead,
+    PowerControl,
+    PowerStatusRead,
+    SaveSettings,
+    SelfDiagnosisRead,
+    SerialNumberRead,
+}
+
 type Tokens = &'static [Token];
 
 #[derive(Debug)]
 pub struct Command {
     pub name: &'static str,
+    pub id: Option<CommandId>,
     /// What is read or set ("power status"), or what is done ("save settings").
     pub title: &'static str,
     pub effect: Effect,
@@ -70,6 +85,7 @@ impl Eq for Command {}
 pub const fn command(effect: Effect, name: &'static str, title: &'static str) -> Command {
     Command {
         name,
+        id: None,
         title,
         effect,
         requests: &[],
@@ -96,6 +112,10 @@ pub const fn run(name: &'static str, title: &'static str) -> Command {
 }
 
 impl Command {
+    pub(super) const fn id(self, id: CommandId) -> Self {
+        Self { id: Some(id), ..self }
+    }
+
     pub(super) const fn request(self, requests: &'static [Tokens]) -> Self {
         Self { requests, ..self }
     }

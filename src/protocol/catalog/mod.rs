@@ -13,7 +13,7 @@ mod parameter;
 mod parameters;
 mod values;
 
-pub use command::{Command, Effect};
+pub use command::{Command, CommandId, Effect};
 pub use field::{Field, Form};
 pub use layout::{Layout, Placed};
 pub use meaning::Meaning;

@@ -34,20 +34,20 @@ const GROUPS: Token = Group(&[
 
 #[rustfmt::skip]
 pub static COMMANDS: &[Command] = &[
-    run("auto_id_execute", "start Auto ID")
+    run("auto_id_execute", "start Auto ID").id(AutoIdExecute)
         .request(&[&[Code("CA0A01")]])
         .reply(&[&[Code("CB0A01"), RESULT]])
         .completion("auto_id_complete"),
     command(Effect::Notice, "auto_id_complete", "Auto ID complete")
         .request(&[&[Code("CA0A02"), RESULT, MONITORS], &[Code("CA0A02"), byte("value", NUMBER)]])
         .reply(&[&[Code("CB0A02"), RESULT]]),
-    run("auto_id_reset", "reset Auto ID")
+    run("auto_id_reset", "reset Auto ID").id(AutoIdReset)
         .request(&[&[Code("CA0A03")]])
         .reply(&[&[Code("CB0A03"), RESULT]]),
     run("auto_id_ext_execute", "start extended Auto ID")
         .request(&[&[Code("CA0A05")]])
         .reply(&[&[Code("CB0A05"), RESULT]]),
-    run("auto_id_ext_apply", "apply extended Auto ID")
+    run("auto_id_ext_apply", "apply extended Auto ID").id(AutoIdExtApply)
         .request(&[&[Code("CA0A06")]])
         .reply(&[&[Code("CB0A06"), RESULT]]),
     read("auto_id_ext_status_read", "extended Auto ID status")

@@ -17,7 +17,7 @@ fn sync(flags: u32) -> String {
 
 #[rustfmt::skip]
 pub static COMMANDS: &[Command] = &[
-    run("save_settings", "save settings")
+    run("save_settings", "save settings").id(SaveSettings)
         .request(&[&[Code("0C")]])
         .reply(&[&[RESULT, Code("0C")]]),
     read("timing_report_read", "signal timing")
@@ -29,12 +29,12 @@ pub static COMMANDS: &[Command] = &[
         .brief("{h_freq}, {v_freq}, {flags}"),
     command(Effect::Null, "null_message", "null message")
         .reply(&[&[Code("BE")]]),
-    read("power_status_read", "power status")
+    read("power_status_read", "power status").id(PowerStatusRead)
         .request(&[&[Code("01D6")]])
         .reply(&[&[
             Code("02"), RESULT, Code("D6"), spare("param_type"), word("max", NUMBER).or(4), POWER_MODE,
         ]]),
-    set("power_control", "power")
+    set("power_control", "power").id(PowerControl)
         .request(&[&[Code("C203D6"), POWER_MODE]])
         .reply(&[&[RESULT, Code("C203D6"), POWER_MODE]])
         .echo(&["mode"])

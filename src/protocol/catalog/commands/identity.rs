@@ -39,10 +39,10 @@ const DIAGNOSIS: Meaning = choice(&[
 
 #[rustfmt::skip]
 pub static COMMANDS: &[Command] = &[
-    read("serial_number_read", "serial number")
+    read("serial_number_read", "serial number").id(SerialNumberRead)
         .request(&[&[Code("C216")]])
         .reply(&[&[Code("C316"), TEXT]]),
-    read("model_name_read", "model name")
+    read("model_name_read", "model name").id(ModelNameRead)
         .request(&[&[Code("C217")]])
         .reply(&[&[Code("C317"), TEXT]]),
     read("firmware_version_read", "firmware version")
@@ -65,7 +65,7 @@ pub static COMMANDS: &[Command] = &[
         .reply(&[&[Code("E3"), word("offset", NUMBER), plain("text", Form::RawText)]])
         .echo(&["offset"])
         .brief("{text} at offset {offset}"),
-    read("self_diagnosis_read", "self-diagnosis result")
+    read("self_diagnosis_read", "self-diagnosis result").id(SelfDiagnosisRead)
         .request(&[&[Code("B1")]])
         .reply(&[&[Code("A1"), list("codes", DIAGNOSIS)]]),
     read("asset_read", "asset data")

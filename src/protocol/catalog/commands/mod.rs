@@ -12,6 +12,7 @@ mod schedule;
 mod security;
 mod wall;
 
+use super::command::CommandId::*;
 use super::command::{Command, Effect, command, read, run, set};
 use super::field::Token::{Code, Group, OnlyIf};
 use super::field::{Form, Token, byte, field, list, plain, spare, word};

@@ -1,5 +1,7 @@
 //! One frame taken apart, as far as its damage allows.
 
+pub mod parser;
+
 use std::ops::Range;
 
 use super::header::{HeaderShape, Slot, Window};

@@ -1,0 +1,74 @@
+//! The nom parsers that recognise a header or a frame at the start of their input.
+//!
+//! All are streaming: input that stops too soon gives [`nom::Err::Incomplete`].
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::bytes::streaming::{tag, take, take_while_m_n};
+use nom::combinator::{map_opt, peek, verify};
+use nom::number::streaming::u8 as byte;
+use nom::sequence::{preceded, terminated};
+
+use super::Frame;
+use crate::protocol::wire::{self, CR, ETX, HEADER_SIZE, RESERVED, SOH, STX, TRAILER_SIZE};
+use crate::protocol::{Address, MessageType};
+
+pub type IResult<'a, T> = nom::IResult<&'a [u8], T, ()>;
+
+/// A valid header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub destination: Address,
+    pub source: Address,
+    pub message_type: MessageType,
+    /// The length field, which counts the payload, STX and ETX.
+    pub length: u8,
+}
+
+impl Header {
+    #[inline]
+    pub fn payload_size(self) -> usize {
+        usize::from(self.length) - 2
+    }
+}
+
+/// Parses the first five bytes of a valid header into the destination, source and message type.
+#[inline]
+pub fn header_start(input: &[u8]) -> IResult<'_, (Address, Address, MessageType)> {
+    let address = || verify(byte, |&it| wire::is_address(it)).map(Address);
+    let message_type = map_opt(byte, MessageType::from_byte);
+    preceded(tag(&[SOH, RESERVED][..]), (address(), address(), message_type)).parse(input)
+}
+
+/// Parses a valid header, from SOH to STX.
+#[inline]
+pub fn header(input: &[u8]) -> IResult<'_, Header> {
+    let length = verify(map_opt(take(2usize), wire::hex_number), |&length| length >= 2);
+    let (rest, ((destination, source, message_type), length)) =
+        terminated((header_start, length), tag(&[STX][..])).parse(input)?;
+    Ok((rest, Header { destination, source, message_type, length: length as u8 }))
+}
+
+/// Recognises a header that may be damaged or cut short, and consumes nothing.
+///
+/// Either its start is valid and has the controller at one end, or it has an STX near the right
+/// place with a hex digit after it.
+pub fn lax_header(input: &[u8]) -> IResult<'_, ()> {
+    let addressed =
+        verify(header_start, |&(to, from, _)| [to, from].contains(&Address::CONTROLLER));
+    let fields = take_while_m_n(3, HEADER_SIZE - 1, |it| it != STX);
+    let digit = verify(byte, u8::is_ascii_hexdigit);
+    let delimited = (tag(&[SOH, RESERVED][..]), fields, tag(&[STX][..]), digit);
+    peek(alt((addressed.map(drop), delimited.map(drop)))).parse(input)
+}
+
+/// Parses a valid frame.
+///
+/// The length field alone says where it ends, because a BCC can be CR, SOH or NUL.
+#[inline]
+pub fn frame(input: &[u8]) -> IResult<'_, Frame<'_>> {
+    let (_, header) = header(input)?;
+    let size = HEADER_SIZE + header.payload_size() + TRAILER_SIZE;
+    let has_trailer = |it: &[u8]| it[size - 3..] == [ETX, wire::bcc(&it[1..size - 2]), CR];
+    verify(take(size), has_trailer).map(Frame::valid).parse(input)
+}
