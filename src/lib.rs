@@ -20,8 +20,10 @@
 //! ```
 
 mod analysis;
+mod check;
 #[doc(hidden)]
 pub mod cli;
+mod diagnosis;
 mod diff;
 mod event;
 mod filter;

@@ -8,7 +8,7 @@ use super::channels::{Cut, Lanes};
 use super::conversation::{Conversation, Turn};
 use super::gist::Gists;
 use super::ledger::{Emit, Ledger};
-use super::{Counts, Diagnosis, Displays, Record};
+use super::{Counts, Displays};
 use crate::event::{Batch, Channel, Ending, Event, Loss, Position, StreamId};
 use crate::protocol::Secrets;
 use crate::time::Time;
@@ -80,24 +80,9 @@ impl Analyzer {
         self.first.zip(self.latest?.time)
     }
 
-    /// The causes behind the errors and warnings so far, worst first.
-    pub fn diagnoses(&self) -> Vec<Diagnosis> {
-        self.ledger.evidence.diagnoses(&self.ledger.displays)
-    }
-
-    /// Counts and diagnoses only the findings of `wanted` records. All are still paired and emitted.
-    pub fn focus(&mut self, wanted: impl Fn(&Record<'_>) -> bool + Send + 'static) {
-        self.ledger.focus = Some(Box::new(wanted));
-    }
-
     /// Whether [`Settings::max_frames`] is reached.
     pub fn is_full(&self) -> bool {
         self.ledger.is_full()
-    }
-
-    /// Makes no records of frames that have no finding, for a caller that wants only the totals.
-    pub fn skip_clean_frames(&mut self) {
-        self.ledger.emits_all = false;
     }
 
     pub fn batch(&mut self, batch: &Batch, emit: Emit<'_>) {

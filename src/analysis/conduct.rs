@@ -7,7 +7,7 @@ use super::conversation::Seen;
 use super::display::{DeviceState, Display, MAX_VALUES, OFF, ON, ParameterValue, describe};
 use super::gist::News;
 use super::pairing::{Open, Topic};
-use super::{Cause, Code, Finding};
+use super::{Code, Finding};
 use crate::protocol::catalog::OpCode;
 use crate::protocol::{Address, Message, MessageType, Role, Subject, Value};
 use crate::time::{Time, format_duration};
@@ -20,7 +20,6 @@ const FAN_ERROR: u16 = 2;
 /// What a display's later frames are judged by. What few displays have is boxed.
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
-    pub replies: u32,
     pub busy: Option<Box<Busy>>,
     last_request: Option<Time>,
     /// The latest request that was answered, with a digest of the reply.
@@ -31,14 +30,8 @@ pub struct Memory {
     promised_power: Option<(u64, u16)>,
     /// A digest of the reply that the model name is from.
     model_reply: Option<u32>,
-    /// The latest request that switched it on.
-    pub switched_on: Option<u64>,
     /// Whether it has replied while it was off and had had time to settle.
     pub answers_asleep: bool,
-    /// Whether it has been asked for a value.
-    pub was_read: bool,
-    /// The latest request in lower case that got a proper reply.
-    pub lower_case_answered: Option<u64>,
 }
 
 /// A request that is no longer open.
@@ -97,7 +90,7 @@ impl Display {
         found: &mut Vec<Finding>,
     ) {
         self.requests += 1;
-        self.memory.was_read |= seen.gist.is_read;
+        self.was_read |= seen.gist.is_read;
         if let Some(time) = request.time {
             let previous = self.memory.last_request.replace(time);
             if self.memory.busy.is_some() || device.busy.is_some() || min_gap.is_some() {
@@ -150,7 +143,7 @@ impl Display {
         found: &mut Vec<Finding>,
     ) {
         let (gist, time) = (seen.gist, seen.at.time);
-        self.memory.replies = self.memory.replies.wrapping_add(1).max(1);
+        self.replies = self.replies.wrapping_add(1).max(1);
         self.nulls += u64::from(gist.role() == Role::Null);
         device.replies += 1;
         if self.is_asleep() && !self.is_busy(time) {
@@ -161,9 +154,6 @@ impl Display {
             if let Some(busy) = self.memory.busy.as_mut().filter(|busy| busy.n == request.n) {
                 busy.since = time.unwrap_or(busy.since);
                 self.memory.busy.take_if(|_| gist.is_failure);
-            }
-            if request.suspect == Some(Cause::Finding(Code::LowercaseHex)) && !gist.is_failure {
-                self.memory.lower_case_answered = Some(request.n);
             }
         }
         match gist.news {
@@ -191,7 +181,6 @@ impl Display {
                 self.learn_power(device, mode);
                 self.memory.promised_power = Some((n, mode));
                 self.memory.answers_asleep = false;
-                self.memory.switched_on = request.map(|request| request.n).filter(|_| mode == ON);
             }
             // The same reply again need not be decoded again.
             News::Model if self.memory.model_reply.replace(gist.digest) == Some(gist.digest) => {}

@@ -141,6 +141,7 @@ impl Conversation {
             stream_id: self.id,
             channel: Channel::Unknown(0),
             body,
+            device: self.device,
             display: None,
             reply_to: None,
             findings,
@@ -186,20 +187,19 @@ impl Turn<'_> {
             Role::Reply | Role::Null => self.reply(&seen, &mut found),
             Role::Notice | Role::NoticeAnswer => self.completion(&seen),
         };
-        if self.ledger.enter_frame(&seen, self.talk.id, reply_to.map(|it| it.n), found.is_empty()) {
-            let body = Body::Frame {
-                frame: seen.frame(),
-                message: seen.message(),
-                rebuilt: cut == Cut::Rebuilt,
-            };
-            let record = Record {
-                channel,
-                display,
-                reply_to,
-                ..self.talk.record(*at, body, &found, self.ledger)
-            };
-            self.ledger.enter(&record, self.talk.device, self.emit);
-        }
+
+        let body = Body::Frame {
+            frame: seen.frame(),
+            message: seen.message(),
+            rebuilt: cut == Cut::Rebuilt,
+        };
+        let record = Record {
+            channel,
+            display,
+            reply_to,
+            ..self.talk.record(*at, body, &found, self.ledger)
+        };
+        self.ledger.enter(&record, self.emit);
     }
 
     /// A completion notice needs no request, and its answer is welcome but not owed.
@@ -234,7 +234,7 @@ impl Turn<'_> {
             channel: arrival.channel,
             ..self.talk.record(arrival.at, body, &findings, self.ledger)
         };
-        self.ledger.enter(&record, self.talk.device, self.emit);
+        self.ledger.enter(&record, self.emit);
     }
 
     /// What the noise since record `n` suggests as a cause.
@@ -271,7 +271,7 @@ impl Turn<'_> {
         };
         let display = request.and_then(|request| request.display);
         let record = Record { display, ..self.talk.record(at, body, findings, self.ledger) };
-        self.ledger.enter(&record, self.talk.device, self.emit);
+        self.ledger.enter(&record, self.emit);
     }
 }
 

@@ -50,6 +50,10 @@ pub struct Display {
     pub answered: u64,
     pub unanswered: u64,
     pub nulls: u64,
+    /// All its replies, asked for or not. It wraps around, but never to zero.
+    pub replies: u32,
+    /// Whether it has been asked for a value.
+    pub was_read: bool,
     pub latencies: Latencies,
     pub(super) memory: Memory,
 }
@@ -89,7 +93,7 @@ impl Display {
     /// Whether it stands for a display, rather than for a group or a garbled address. A lone
     /// display may answer as ALL.
     pub fn is_physical(&self) -> bool {
-        self.address.monitor().is_some() || self.memory.replies > 0 && self.address == Address::ALL
+        self.address.monitor().is_some() || self.replies > 0 && self.address == Address::ALL
     }
 
     pub fn power(&self) -> Option<Cow<'static, str>> {
@@ -176,6 +180,8 @@ impl Displays {
             answered: 0,
             unanswered: 0,
             nulls: 0,
+            replies: 0,
+            was_read: false,
             latencies: Latencies::default(),
             memory: Memory::default(),
         });
@@ -193,7 +199,7 @@ impl Displays {
         self.devices[id.0 as usize].last_upset = n;
     }
 
-    pub(super) fn device(&self, id: DeviceId) -> &DeviceState {
+    pub fn device(&self, id: DeviceId) -> &DeviceState {
         &self.devices[id.0 as usize]
     }
 }

@@ -49,3 +49,20 @@ impl Finding {
         Self { fix, ..self }
     }
 }
+
+impl Cause {
+    /// A stable name: that of a finding, or one of its own.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Finding(code) => code.name(),
+            Self::DamagedReplies => "damaged-replies",
+            Self::EcoStandby => "eco-standby",
+            Self::Asleep => "display-off",
+            Self::SlowReplies => "slow-replies",
+            Self::SilentId => "silent-id",
+            Self::DeadLine => "dead-line",
+            Self::GroupForMonitor => "group-for-monitor",
+            Self::SplitOnCr => "split-on-cr",
+        }
+    }
+}

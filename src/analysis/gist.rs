@@ -7,7 +7,6 @@ use super::display::ParameterValue;
 use super::inspect::is_plain;
 use super::pairing::{Topic, digest};
 use crate::protocol::catalog::OpCode;
-use crate::protocol::wire::{CR, LF};
 use crate::protocol::{Address, Frame, FrameCache, Message, MessageType, Role, Subject};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,11 +23,8 @@ pub struct Gist {
     pub is_plain: bool,
     /// Whether it is the null message, or has a failing result.
     pub is_failure: bool,
-    pub is_to_group: bool,
     pub is_read: bool,
     pub is_trigger: bool,
-    /// Whether its BCC is a byte that string handling mistakes for an ending.
-    pub has_awkward_bcc: bool,
     /// The last record that a range read asks for, or the one that a reply to it carries.
     pub record: Option<u16>,
 }
@@ -67,11 +63,8 @@ impl Gist {
             news: News::of(&message),
             is_plain: is_plain(frame, &message),
             is_failure: message.role() == Role::Null || message.is_refusal(),
-            is_to_group: message.role() == Role::Request
-                && frame.display().and_then(Address::group).is_some(),
             is_read: message.is_read(),
             is_trigger: message.is_trigger(),
-            has_awkward_bcc: matches!(frame.received_bcc(), Some(0 | b'\t' | LF | CR | b' ')),
             record: record.flatten().map(|number| number as u16),
         }
     }
@@ -94,7 +87,7 @@ impl Gist {
 }
 
 impl News {
-    fn of(message: &Message<'_>) -> Self {
+    pub fn of(message: &Message<'_>) -> Self {
         let mode = || message.number("mode").unwrap_or(0) as u16;
         let name =
             if let Subject::Command(command) = message.subject() { command.name } else { "" };

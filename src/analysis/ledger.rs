@@ -1,43 +1,54 @@
 //! What all conversations share: the numbering, the displays and the totals.
 
-use super::conversation::Seen;
-use super::diagnosis::Evidence;
-use super::display::DeviceId;
 use super::{Body, Code, Displays, Record, Settings};
-use crate::event::StreamId;
 use crate::time::nanos;
 
 /// Totals over all records so far.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Counts {
     pub records: u64,
     pub frames: u64,
     pub noise_bytes: u64,
     pub streams: u64,
-    findings: [u64; Code::ALL.len()],
+    findings: FindingCounts,
 }
 
 impl Counts {
     /// The findings that have occurred, with how often.
     pub fn findings(&self) -> impl Iterator<Item = (Code, u64)> {
-        Code::ALL.iter().copied().zip(self.findings).filter(|&(_, count)| count > 0)
+        self.findings.iter()
+    }
+}
+
+/// How often each finding has occurred.
+#[derive(Clone, Debug)]
+pub struct FindingCounts([u64; Code::ALL.len()]);
+
+impl Default for FindingCounts {
+    fn default() -> Self {
+        Self([0; Code::ALL.len()])
+    }
+}
+
+impl FindingCounts {
+    #[inline]
+    pub fn add(&mut self, record: &Record<'_>) {
+        record.findings.iter().for_each(|finding| self.0[finding.code as usize] += 1);
+    }
+
+    /// The findings that have occurred, with how often.
+    pub fn iter(&self) -> impl Iterator<Item = (Code, u64)> + use<> {
+        Code::ALL.iter().copied().zip(self.0).filter(|&(_, count)| count > 0)
     }
 }
 
 /// Takes each record as it is made.
 pub type Emit<'a> = &'a mut dyn FnMut(&Record<'_>);
 
-/// Says which records count towards findings and diagnoses.
-pub type Focus = Box<dyn Fn(&Record<'_>) -> bool + Send>;
-
 pub struct Ledger {
     pub settings: Settings,
     pub displays: Displays,
     pub counts: Counts,
-    pub evidence: Evidence,
-    pub focus: Option<Focus>,
-    /// Whether frames without a finding are made into records.
-    pub emits_all: bool,
     /// [`Settings::timeout`] in nanoseconds.
     pub timeout: i64,
     /// Requests that are open, in all streams.
@@ -48,20 +59,10 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new(settings: Settings) -> Self {
-        let counts = Counts {
-            records: 0,
-            frames: 0,
-            noise_bytes: 0,
-            streams: 0,
-            findings: [0; Code::ALL.len()],
-        };
         Self {
             settings,
             displays: Displays::default(),
-            counts,
-            evidence: Evidence::default(),
-            focus: None,
-            emits_all: true,
+            counts: Counts::default(),
             timeout: nanos(settings.timeout),
             open_requests: 0,
             overflow_reported: false,
@@ -79,39 +80,15 @@ impl Ledger {
         self.counts.frames >= self.settings.max_frames
     }
 
-    /// Takes note of the next frame. Says whether it needs a record; if not, it has been counted.
     #[inline]
-    pub fn enter_frame(
-        &mut self,
-        seen: &Seen<'_>,
-        stream: StreamId,
-        reply_to: Option<u64>,
-        is_clean: bool,
-    ) -> bool {
-        let n = self.next_n();
-        let is_symptom = self.evidence.note_frame(n, seen, stream, reply_to);
-        let is_wanted = self.emits_all || !is_clean || is_symptom;
-        if !is_wanted {
-            self.counts.records = n;
-            self.counts.frames += 1;
-        }
-        is_wanted
-    }
-
-    #[inline]
-    pub fn enter(&mut self, record: &Record<'_>, device: Option<DeviceId>, emit: Emit<'_>) {
+    pub fn enter(&mut self, record: &Record<'_>, emit: Emit<'_>) {
         self.counts.records = record.n;
         match record.body {
             Body::Frame { .. } => self.counts.frames += 1,
             Body::Noise(bytes) => self.counts.noise_bytes += bytes.len() as u64,
             Body::Notice { .. } => {}
         }
-        if self.focus.as_ref().is_none_or(|focus| focus(record)) {
-            for finding in record.findings {
-                self.counts.findings[finding.code as usize] += 1;
-            }
-            self.evidence.note(record, device, &self.displays);
-        }
+        self.counts.findings.add(record);
         emit(record);
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Code, DisplayId, Finding, Severity};
+use super::{Code, DeviceId, DisplayId, Finding, Severity};
 use crate::event::{Channel, Position, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
@@ -19,6 +19,8 @@ pub struct Record<'a> {
     pub stream_id: StreamId,
     pub channel: Channel,
     pub body: Body<'a>,
+    /// `None` past the limit of devices.
+    pub device: Option<DeviceId>,
     /// The display, or the group of displays, that it concerns.
     pub display: Option<DisplayId>,
     pub reply_to: Option<Pairing>,

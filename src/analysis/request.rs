@@ -28,7 +28,7 @@ impl Turn<'_> {
             channel: seen.channel,
             topic: gist.topic,
             digest: gist.digest,
-            replies_before: seen.display.map_or(0, |id| self.ledger.displays[id].memory.replies),
+            replies_before: seen.display.map_or(0, |id| self.ledger.displays[id].replies),
             suspect: None,
             garbled: seen.garbled,
             excused: found.iter().any(|finding| finding.code == Code::CaptureGap),

@@ -51,7 +51,7 @@ impl Turn<'_> {
             let display = self.ledger.displays.edit(id).0;
             display.unanswered += 1;
             // A display that has never spoken is absent rather than busy.
-            display.memory.busy.take_if(|_| display.memory.replies == 0);
+            display.memory.busy.take_if(|_| display.replies == 0);
             display.memory.last_lost = Some(Box::new(Past::from(request)));
         }
         self.notice(at, Some(request), findings);

@@ -4,16 +4,15 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use rustc_hash::FxHashSet;
 
 use super::drive::{Watch, drive};
 use super::selection::Selection;
 use super::source::SourceArgs;
 use super::{Console, Status};
 use crate::analysis::{Record, Severity};
+use crate::check::Check;
 use crate::output::TextOptions;
-use crate::output::report::activity::Activity;
-use crate::output::report::{Report, html, json, text};
+use crate::output::report::{html, json, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,10 +71,6 @@ enum FailOn {
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let filter = args.selection.filter()?;
     let mut session = args.source.open()?;
-    if !filter.is_blank() {
-        let filter = args.selection.filter()?;
-        session.analyzer.focus(move |record| filter.matches(record));
-    }
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
@@ -84,34 +79,16 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         None => Box::new(io::stdout().lock()),
     };
 
-    let (mut activity, mut selected) = (Activity::default(), FxHashSet::default());
-    let (is_charted, is_filtered) = (format == Format::Html, !filter.is_blank());
-    if !is_charted && !is_filtered {
-        session.analyzer.skip_clean_frames();
-    }
-    let watch = |record: &Record<'_>| {
-        if is_filtered && filter.matches(record) {
-            selected.extend(record.display);
-        } else if is_filtered {
-            return;
-        }
-        if is_charted {
-            activity.note(record);
-        }
-    };
+    let mut check = Check::new(filter, format == Format::Html);
+    let watch = |record: &Record<'_>| check.record(record);
     let status = drive(&mut session, &mut Watch(watch), false, console)?;
     if status == Status::Incomplete && session.analyzer.counts().records == 0 {
         return Ok(status);
     }
 
-    let mut report = Report::new(
-        session.source_info().names.join(", "),
-        session.totals,
-        &session.analyzer,
-        |id| !is_filtered || selected.contains(&id),
-    );
-    report.failure = (status == Status::Incomplete)
-        .then(|| "The input could not be read to its end.".to_owned());
+    let name = session.source_info().names.join(", ");
+    let report =
+        check.finish(name, session.totals, &session.analyzer, status != Status::Incomplete);
     let look = TextOptions {
         palette: if path.is_some() { console.palette(false) } else { console.out() },
         verbose: args.verbose,
@@ -120,7 +97,7 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let written = match format {
         Format::Text => out.write_all(text::render(&report, look, console.width()).as_bytes()),
         Format::Json => json::write(&report, &mut out),
-        Format::Html => out.write_all(html::render(&report, &activity).as_bytes()),
+        Format::Html => out.write_all(html::render(&report).as_bytes()),
     };
     written.and_then(|()| out.flush()).context("cannot write the report")?;
 

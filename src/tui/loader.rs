@@ -7,7 +7,8 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::store::Page;
-use crate::analysis::{Analyzer, Code, Diagnosis, Display, DisplayId};
+use crate::analysis::{Analyzer, Code, Display, DisplayId};
+use crate::diagnosis::{Diagnoser, Diagnosis};
 use crate::event::{Note, Totals};
 use crate::session::{Progress, Session};
 
@@ -40,11 +41,11 @@ pub struct Overview {
 }
 
 impl Overview {
-    fn of(analyzer: &Analyzer) -> Self {
+    fn of(analyzer: &Analyzer, diagnoser: &Diagnoser) -> Self {
         let physical = analyzer.displays().iter().filter(|(_, display)| display.is_physical());
         Self {
             displays: physical.map(|(id, display)| (id, display.clone())).collect(),
-            diagnoses: analyzer.diagnoses(),
+            diagnoses: diagnoser.diagnoses(analyzer.displays()),
             findings: analyzer.counts().findings().collect(),
         }
     }
@@ -52,14 +53,17 @@ impl Overview {
 
 impl Update {
     /// Takes one step. The last always comes with an overview.
-    pub fn next(session: &mut Session) -> Self {
+    pub fn next(session: &mut Session, diagnoser: &mut Diagnoser) -> Self {
         let mut records: Vec<Page> = Vec::new();
-        let progress = session.step(&mut |record| match records.last_mut() {
-            Some(page) if !page.is_full() => page.push(record),
-            _ => {
-                let mut page = Page::default();
-                page.push(record);
-                records.push(page);
+        let progress = session.step(&mut |record| {
+            diagnoser.record(record);
+            match records.last_mut() {
+                Some(page) if !page.is_full() => page.push(record),
+                _ => {
+                    let mut page = Page::default();
+                    page.push(record);
+                    records.push(page);
+                }
             }
         });
         let outcome = match progress {
@@ -71,7 +75,7 @@ impl Update {
             notes: std::mem::take(&mut session.notes),
             totals: session.totals,
             frames: session.analyzer.counts().frames,
-            overview: outcome.is_some().then(|| Overview::of(&session.analyzer)),
+            overview: outcome.is_some().then(|| Overview::of(&session.analyzer, diagnoser)),
             outcome,
         }
     }
@@ -106,15 +110,16 @@ impl Loader {
 
 fn load(mut session: Session, sender: &SyncSender<Update>, stop: &AtomicBool) -> Session {
     let (mut due, mut is_stale, mut totals) = (Instant::now(), false, Totals::default());
+    let diagnoser = &mut Diagnoser::default();
     loop {
         if stop.load(Ordering::Relaxed) {
             session.interrupt();
         }
-        let mut update = Update::next(&mut session);
+        let mut update = Update::next(&mut session, diagnoser);
         let (now, is_last) = (Instant::now(), update.outcome.is_some());
         is_stale |= !update.records.is_empty();
         if is_stale && now >= due && !is_last {
-            update.overview = Some(Overview::of(&session.analyzer));
+            update.overview = Some(Overview::of(&session.analyzer, diagnoser));
             (due, is_stale) = (now + OVERVIEW_PERIOD.max(now.elapsed() * ANALYSIS_SHARE), false);
         }
         let has_news = !update.records.is_empty()

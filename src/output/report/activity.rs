@@ -10,18 +10,18 @@ use crate::time::Time;
 
 /// The slices that the capture is cut into. When it outgrows them, each becomes twice as long.
 pub const SLICES: usize = 192;
-/// Timelines are kept for the first so many displays, and for so many more that have a finding.
+/// The most timelines of displays without a finding, and the most in all.
 const QUIET_TIMELINES: usize = 200;
 const ALL_TIMELINES: usize = 1000;
-/// Records kept of each symptom, in all and on one display.
-const EXHIBITS: u32 = 48;
-const EXHIBITS_PER_DISPLAY: u32 = 6;
-/// How many requests back an exhibit can find the one that it concerns.
+/// The most records kept of each symptom, in all and on one display.
+const MAX_EXCERPTS: u32 = 48;
+const MAX_EXCERPTS_PER_DISPLAY: u32 = 6;
+/// How many requests back an excerpt can find the one that it concerns.
 const RECENT_REQUESTS: usize = 2048;
 
 /// What happened in one slice of a timeline. The worst thing wins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Mark {
+pub enum SliceState {
     #[default]
     Idle,
     Request,
@@ -32,16 +32,16 @@ pub enum Mark {
 
 /// The latencies of one slice, in milliseconds.
 #[derive(Clone, Copy, Debug)]
-pub struct Spread {
-    pub least: f64,
-    pub most: f64,
+pub struct LatencyRange {
+    pub min: f64,
+    pub max: f64,
     pub sum: f64,
     pub count: u64,
 }
 
 /// A record that may be shown as evidence.
 #[derive(Clone, Debug)]
-pub struct Exhibit {
+pub struct Excerpt {
     pub n: u64,
     pub time: Option<Time>,
     pub direction: Option<Direction>,
@@ -50,7 +50,7 @@ pub struct Exhibit {
     pub findings: Vec<(Code, Cause, String)>,
     pub display: Option<DisplayId>,
     /// The request that it answers or concerns.
-    pub request: Option<Box<Exhibit>>,
+    pub request: Option<Box<Excerpt>>,
 }
 
 #[derive(Default)]
@@ -60,36 +60,36 @@ pub struct Activity {
     /// Each slice is `1 << scale` nanoseconds or records long.
     pub scale: u32,
     pub last_slice: usize,
-    pub timelines: FxHashMap<DisplayId, [Mark; SLICES]>,
-    pub latencies: Vec<Option<Spread>>,
-    pub exhibits: Vec<Exhibit>,
-    exhibited: FxHashMap<(Cause, Code, Option<Option<DisplayId>>), u32>,
+    pub timelines: FxHashMap<DisplayId, [SliceState; SLICES]>,
+    pub latencies: Vec<Option<LatencyRange>>,
+    pub excerpts: Vec<Excerpt>,
+    excerpt_counts: FxHashMap<(Cause, Code, Option<Option<DisplayId>>), u32>,
     requests: VecDeque<(u64, Option<Time>, Vec<u8>)>,
 }
 
 impl Activity {
-    pub fn note(&mut self, record: &Record<'_>) {
+    pub fn add(&mut self, record: &Record<'_>) {
         let slice = self.slice_of(record);
-        let mark = match record.severity() {
-            Some(Severity::Error) => Mark::Error,
-            Some(Severity::Warning) => Mark::Warning,
-            _ if record.direction() == Some(Direction::Reply) => Mark::Answered,
-            _ => Mark::Request,
+        let state = match record.severity() {
+            Some(Severity::Error) => SliceState::Error,
+            Some(Severity::Warning) => SliceState::Warning,
+            _ if record.direction() == Some(Direction::Reply) => SliceState::Answered,
+            _ => SliceState::Request,
         };
-        let room = if mark >= Mark::Warning { ALL_TIMELINES } else { QUIET_TIMELINES };
+        let room = if state >= SliceState::Warning { ALL_TIMELINES } else { QUIET_TIMELINES };
         if let Some(id) = record
             .display
             .filter(|id| self.timelines.len() < room || self.timelines.contains_key(id))
         {
-            let timeline = self.timelines.entry(id).or_insert([Mark::Idle; SLICES]);
-            timeline[slice] = timeline[slice].max(mark);
+            let timeline = self.timelines.entry(id).or_insert([SliceState::Idle; SLICES]);
+            timeline[slice] = timeline[slice].max(state);
         }
         if let Some(latency) = record.latency_ms() {
-            let spread = Spread { least: latency, most: latency, sum: latency, count: 1 };
-            self.latencies[slice] = join(self.latencies[slice], Some(spread));
+            let range = LatencyRange { min: latency, max: latency, sum: latency, count: 1 };
+            self.latencies[slice] = join(self.latencies[slice], Some(range));
         }
         if self.is_worth_showing(record) {
-            self.exhibit(record);
+            self.keep_excerpt(record);
         }
         if record.frame().and_then(Frame::direction) == Some(Direction::Request) {
             let oldest =
@@ -111,7 +111,7 @@ impl Activity {
             self.scale += 1;
             self.last_slice /= 2;
             halve(&mut self.latencies, join);
-            self.timelines.values_mut().for_each(|timeline| halve(timeline, Mark::max));
+            self.timelines.values_mut().for_each(|timeline| halve(timeline, SliceState::max));
         }
         let slice = (offset >> self.scale) as usize;
         self.last_slice = self.last_slice.max(slice);
@@ -125,21 +125,21 @@ impl Activity {
                 (finding.cause, finding.code, None),
                 (finding.cause, finding.code, Some(record.display)),
             );
-            let count = |key| self.exhibited.get(&key).copied().unwrap_or(0);
-            if count(in_all) < EXHIBITS && count(here) < EXHIBITS_PER_DISPLAY {
+            let count = |key| self.excerpt_counts.get(&key).copied().unwrap_or(0);
+            if count(in_all) < MAX_EXCERPTS && count(here) < MAX_EXCERPTS_PER_DISPLAY {
                 [in_all, here]
                     .into_iter()
-                    .for_each(|key| *self.exhibited.entry(key).or_default() += 1);
+                    .for_each(|key| *self.excerpt_counts.entry(key).or_default() += 1);
                 wanted = true;
             }
         }
         wanted
     }
 
-    fn exhibit(&mut self, record: &Record<'_>) {
+    fn keep_excerpt(&mut self, record: &Record<'_>) {
         let concerned = record.about().or(record.reply_to.map(|request| request.n));
         let request = self.requests.iter().rfind(|request| Some(request.0) == concerned).map(
-            |(n, time, bytes)| Exhibit {
+            |(n, time, bytes)| Excerpt {
                 n: *n,
                 time: *time,
                 direction: Some(Direction::Request),
@@ -150,7 +150,7 @@ impl Activity {
                 request: None,
             },
         );
-        self.exhibits.push(Exhibit {
+        self.excerpts.push(Excerpt {
             n: record.n,
             time: record.at.time,
             direction: record.direction(),
@@ -167,7 +167,7 @@ impl Activity {
     }
 }
 
-/// Joins neighbours, which frees the second half.
+/// Merges each pair of neighbouring slices, which frees the second half.
 fn halve<T: Copy + Default>(slices: &mut [T], join: impl Fn(T, T) -> T) {
     for index in 0..SLICES {
         slices[index] = slices
@@ -176,10 +176,10 @@ fn halve<T: Copy + Default>(slices: &mut [T], join: impl Fn(T, T) -> T) {
     }
 }
 
-fn join(a: Option<Spread>, b: Option<Spread>) -> Option<Spread> {
-    let both = a.zip(b).map(|(a, b)| Spread {
-        least: a.least.min(b.least),
-        most: a.most.max(b.most),
+fn join(a: Option<LatencyRange>, b: Option<LatencyRange>) -> Option<LatencyRange> {
+    let both = a.zip(b).map(|(a, b)| LatencyRange {
+        min: a.min.min(b.min),
+        max: a.max.max(b.max),
         sum: a.sum + b.sum,
         count: a.count + b.count,
     });

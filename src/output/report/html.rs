@@ -1,184 +1,139 @@
 //! The diagnosis as one page to mail: no script, nothing fetched, and of bounded size.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
-use super::activity::{Activity, Exhibit};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::activity::{Activity, Excerpt};
 use super::chart::Charts;
-use super::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
-use crate::analysis::{Diagnosis, Severity};
+use super::markup::shown;
+use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
+use crate::analysis::Severity;
+use crate::diagnosis::Diagnosis;
 use crate::protocol::Direction;
-use crate::text::printable;
 
-const DISPLAYS: usize = 100;
-const AFFECTED: usize = 12;
-const EXHIBITS: usize = 12;
-/// Any one text is cut after this many characters.
-const TEXT_SIZE: usize = 1000;
+const MAX_DISPLAYS: usize = 100;
+const MAX_AFFECTED: usize = 12;
+const MAX_EXCERPTS: usize = 12;
 
-pub fn render(report: &Report<'_>, activity: &Activity) -> String {
-    let (source, version) = (escape(&report.source), env!("CARGO_PKG_VERSION"));
-    let start = report.span.map(|span| format!(", from {}", span.0)).unwrap_or_default();
-    let failure = report
-        .failure
-        .as_deref()
-        .map(|text| format!("<p class=\"warning tag\">{}</p>", escape(text)));
-    let mut page = format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Display control report: {source}</title>
-<style>{style}</style>
-</head>
-<body>
-<h1>Display control report</h1>
-<div class="faint">{source}: {extent}{start}</div>
-<p class="verdict {tone}">{verdict}</p>{failure}
-"#,
-        style = include_str!("page.css"),
-        extent = report.extent(),
-        tone = report.severity().map_or("good", Severity::name),
-        verdict = report.verdict(),
-        failure = failure.unwrap_or_default(),
-    );
-    for diagnosis in &report.diagnoses {
-        page += &article(diagnosis, activity);
-    }
-    if let Some(asides) = report.asides() {
-        _ = writeln!(page, r#"<p class="faint">{asides}</p>"#);
-    }
-    if !report.displays.is_empty() {
-        page += &displays(report, activity);
-    }
-    page + &format!(
-        "<footer>Made by necscope {version}. A # is the number of a record in its listing.</footer>\n</body>\n</html>\n"
-    )
-}
-
-fn article(diagnosis: &Diagnosis, activity: &Activity) -> String {
-    let severity = diagnosis.severity.name();
-    let mut html = format!(
-        "<article class=\"{severity}\">\n<h3><span class=\"tag\">{severity}</span> {}</h3>\n<dl>\n",
-        escape(&diagnosis.title)
-    );
-    let rows = [
-        ("Affected", &affected(diagnosis, AFFECTED)),
-        ("Evidence", &diagnosis.evidence),
-        ("First frames", &quoted_frames(diagnosis)),
-        ("Likely reason", &diagnosis.reason),
-        ("What to do", &diagnosis.advice),
-    ];
-    for (label, text) in rows {
-        _ = writeln!(html, "<dt>{label}</dt><dd>{}</dd>", escape(text));
-    }
-    if let Some(fix) = &diagnosis.fix {
-        _ = writeln!(html, "<dt>Send instead</dt><dd><code>{}</code></dd>", escape(fix));
-    }
-    html += "</dl>\n";
-
-    let is_symptom = |it: &&Exhibit| {
-        diagnosis.accounts_for(it.findings.iter().map(|finding| finding.1), it.display)
+pub fn render(report: &Report<'_>) -> String {
+    let source = shown(&report.source);
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy"
+                    content="default-src 'none'; style-src 'unsafe-inline'";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "Display control report: " (source) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                h1 { "Display control report" }
+                .faint {
+                    (source) ": " (report.extent())
+                    @if let Some((first, _)) = report.span { ", from " (first) }
+                }
+                p.verdict.(report.severity().map_or("good", Severity::name)) { (report.verdict()) }
+                @if !report.is_complete {
+                    p.warning.tag { "The input could not be read to its end." }
+                }
+                @for diagnosis in &report.diagnoses { (article(diagnosis, &report.activity)) }
+                @if let Some(notes) = report.notes_line() { p.faint { (notes) } }
+                @if !report.displays.is_empty() { (displays(report)) }
+                footer {
+                    "Made by necscope " (env!("CARGO_PKG_VERSION"))
+                    ". A # is the number of a record in its listing."
+                }
+            }
+        }
     };
-    let mut symptoms: Vec<_> = activity.exhibits.iter().filter(is_symptom).collect();
-    let is_quoted = |it: &Exhibit| {
-        [Some(it), it.request.as_deref()]
-            .into_iter()
-            .flatten()
-            .any(|it| diagnosis.frames.contains(&it.n))
-    };
-    symptoms.sort_by_key(|it| !is_quoted(it));
-    symptoms.truncate(EXHIBITS);
-    // A request with findings of its own replaces its bare copy.
-    let requests = symptoms.iter().filter_map(|it| it.request.as_deref());
-    let own = |it: &'_ Exhibit| activity.exhibits.iter().position(|kept| kept.n == it.n);
-    let requests = requests.map(|it| own(it).map_or(it, |index| &activity.exhibits[index]));
-    let shown: BTreeMap<_, _> =
-        requests.chain(symptoms.iter().copied()).map(|it| (it.n, it)).collect();
-    if !shown.is_empty() {
-        let rows: String = shown.into_values().map(exhibit).collect();
-        _ = writeln!(
-            html,
-            "<details><summary>The frames concerned</summary><div class=\"scroll\"><table>\n{rows}</table></div></details>"
-        );
-    }
-    html + "</article>\n"
+    page.into_string() + "\n"
 }
 
-fn exhibit(exhibit: &Exhibit) -> String {
-    let time = exhibit.time.map(|time| time.brief().to_string()).unwrap_or_default();
-    let direction = exhibit.direction.map_or("", Direction::name);
-    let findings: String = (exhibit.findings.iter())
-        .map(|(code, _, message)| {
-            format!(
-                "<div><span class=\"tag {}\">{}</span> {}</div>",
-                code.severity().name(),
-                code.name(),
-                escape(message)
-            )
-        })
-        .collect();
-    format!(
-        "<tr><td class=\"number\">#{}</td><td class=\"number\">{time}</td><td>{direction}</td><td>{}<code>{}</code>{findings}</td></tr>\n",
-        exhibit.n,
-        escape(&exhibit.summary),
-        exhibit.hex
-    )
-}
-
-fn displays(report: &Report<'_>, activity: &Activity) -> String {
-    let row = |tag: &str, cells: &[String]| {
-        let cells = cells.iter().enumerate().map(|(column, cell)| {
-            let class = if column < FIRST_NUMBER { "" } else { " class=\"number\"" };
-            format!("<{tag}{class}>{}</{tag}>", escape(cell))
-        });
-        format!("<tr>{}</tr>\n", cells.collect::<String>())
-    };
-    let shown = report.notable(DISPLAYS);
-    let rows: String = shown.iter().map(|(_, display)| row("td", &cells(display))).collect();
-    let mut html = format!(
-        "<h2>Displays</h2>\n<div class=\"scroll\"><table>\n{}{rows}</table></div>\n",
-        row("th", &COLUMNS.map(str::to_owned))
-    );
-    if report.displays.len() > shown.len() {
-        _ = writeln!(
-            html,
-            "<p class=\"faint\">{} of {} displays are shown, those in trouble by preference.</p>",
-            shown.len(),
-            report.displays.len()
-        );
-    }
-    let charts = Charts(activity);
-    let keys = ["request", "answered", "warning", "error"]
-        .map(|name| format!("<span class=\"key {name}\"></span>{name}"));
-    _ = writeln!(
-        html,
-        "<h2>Timeline</h2>\n<p class=\"faint\">{}</p>\n<div class=\"scroll\">{}</div>",
-        keys.concat(),
-        charts.timelines(&shown)
-    );
-    if let Some(plot) = charts.latency() {
-        let caption =
-            "From request to reply, over all displays. A dot is a mean, a bar the range around it.";
-        _ = writeln!(
-            html,
-            "<h2>Latency</h2>\n<p class=\"faint\">{caption}</p>\n<div class=\"scroll\">{plot}</div>"
-        );
-    }
-    html
-}
-
-/// `text` as it must be written to stay text, in an element or an attribute.
-pub fn escape(text: &str) -> String {
-    let mut html = String::with_capacity(text.len());
-    for (index, c) in printable(text).chars().enumerate() {
-        match c {
-            _ if index == TEXT_SIZE => return html + "…",
-            '&' | '<' | '>' | '"' | '\'' => _ = write!(html, "&#{};", u32::from(c)),
-            c => html.push(c),
+fn article(diagnosis: &Diagnosis, activity: &Activity) -> Markup {
+    let (severity, excerpts) = (diagnosis.severity.name(), excerpts(diagnosis, activity));
+    html! {
+        article.(severity) {
+            h3 { span.tag { (severity) } " " (shown(&diagnosis.title)) }
+            dl {
+                dt { "Affected" } dd { (shown(&affected(diagnosis, MAX_AFFECTED))) }
+                dt { "Evidence" } dd { (shown(&diagnosis.evidence)) }
+                dt { "First frames" } dd { (quoted_frames(diagnosis)) }
+                dt { "Likely reason" } dd { (shown(&diagnosis.reason)) }
+                dt { "What to do" } dd { (shown(&diagnosis.advice)) }
+                @if let Some(fix) = &diagnosis.fix { dt { "Send instead" } dd { code { (fix) } } }
+            }
+            @if !excerpts.is_empty() {
+                details {
+                    summary { "The frames concerned" }
+                    .scroll { table { @for excerpt in excerpts.values() { (row(excerpt)) } } }
+                }
+            }
         }
     }
-    html
+}
+
+/// The first symptoms of `diagnosis` and their requests, by record number.
+fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> BTreeMap<u64, &'a Excerpt> {
+    let is_symptom = |it: &&Excerpt| {
+        diagnosis.accounts_for(it.findings.iter().map(|finding| finding.1), it.display)
+    };
+    let is_quoted = |it: &Excerpt| diagnosis.frames.contains(&it.n);
+    let mut symptoms: Vec<_> = activity.excerpts.iter().filter(is_symptom).collect();
+    symptoms.sort_by_key(|it| !(is_quoted(it) || it.request.as_deref().is_some_and(is_quoted)));
+    symptoms.truncate(MAX_EXCERPTS);
+    // A request with findings of its own replaces its bare copy.
+    let requests = symptoms.iter().filter_map(|it| it.request.as_deref());
+    let requests =
+        requests.map(|it| activity.excerpts.iter().find(|own| own.n == it.n).unwrap_or(it));
+    requests.chain(symptoms.iter().copied()).map(|it| (it.n, it)).collect()
+}
+
+fn row(excerpt: &Excerpt) -> Markup {
+    html! {
+        tr {
+            td.number { "#" (excerpt.n) }
+            td.number { @if let Some(time) = excerpt.time { (time.brief()) } }
+            td { (excerpt.direction.map_or("", Direction::name)) }
+            td {
+                (shown(&excerpt.summary))
+                code { (excerpt.hex) }
+                @for (code, _, message) in &excerpt.findings {
+                    div { span.tag.(code.severity().name()) { (code.name()) } " " (shown(message)) }
+                }
+            }
+        }
+    }
+}
+
+fn displays(report: &Report<'_>) -> Markup {
+    let (listed, charts) = (report.listed_displays(MAX_DISPLAYS), Charts(&report.activity));
+    let class = |column| (column >= FIRST_NUMBER).then_some("number");
+    html! {
+        h2 { "Displays" }
+        .scroll { table {
+            tr { @for (column, name) in COLUMNS.iter().enumerate() { th class=[class(column)] { (name) } } }
+            @for (_, display) in &listed {
+                tr { @for (column, cell) in cells(display).iter().enumerate() {
+                    td class=[class(column)] { (shown(cell)) }
+                } }
+            }
+        } }
+        @if report.displays.len() > listed.len() {
+            p.faint {
+                (listed.len()) " of " (report.displays.len())
+                " displays are shown, those in trouble by preference."
+            }
+        }
+        h2 { "Timeline" }
+        p.faint { @for name in ["request", "answered", "warning", "error"] { span.key.(name) {} (name) } }
+        .scroll { (charts.timelines(&listed)) }
+        @if let Some(plot) = charts.latency() {
+            h2 { "Latency" }
+            p.faint { "From request to reply, over all displays. A dot is a mean, a bar the range around it." }
+            .scroll { (plot) }
+        }
+    }
 }

@@ -1,7 +1,8 @@
 //! All that is known of a display.
 
 use super::Node;
-use crate::analysis::{Diagnosis, Display, DisplayId};
+use crate::analysis::{Display, DisplayId};
+use crate::diagnosis::Diagnosis;
 use crate::protocol::Subject;
 use crate::protocol::catalog::OpCode;
 use crate::time::format_duration;

@@ -1,7 +1,8 @@
 //! A diagnosis, or a kind of finding, in full.
 
 use super::Node;
-use crate::analysis::{Code, Diagnosis};
+use crate::analysis::Code;
+use crate::diagnosis::Diagnosis;
 use crate::tui::text::{Tone, grouped};
 
 /// The displays of a diagnosis that are named; the rest are counted.

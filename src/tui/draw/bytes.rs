@@ -5,7 +5,8 @@ use std::ops::Range;
 use ratatui::layout::Rect;
 
 use super::canvas::Canvas;
-use crate::analysis::{Diagnosis, Record, Severity};
+use crate::analysis::{Record, Severity};
+use crate::diagnosis::Diagnosis;
 use crate::notation::control;
 use crate::protocol::FramePart;
 use crate::tui::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH, after, first};

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use super::Cursor;
-use crate::analysis::{Code, Diagnosis, Severity};
+use crate::analysis::{Code, Severity};
+use crate::diagnosis::Diagnosis;
 
 #[derive(Default)]
 pub struct Findings {

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::Budget;
 use super::cursor::{Cursor, Motion};
-use crate::analysis::{Code, Diagnosis, DisplayId, Record};
+use crate::analysis::{Code, DisplayId, Record};
+use crate::diagnosis::Diagnosis;
 use crate::filter::Filter;
 use crate::tui::store::Store;
 

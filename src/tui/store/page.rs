@@ -227,6 +227,7 @@ impl Stored<'_> {
         };
         let time = entry.clock.map(|clock| Time::new(clock, entry.nanos));
         Record {
+            device: None,
             n: self.n,
             at: Position { time, origin, file: entry.file },
             stream,

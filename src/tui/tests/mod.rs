@@ -16,6 +16,7 @@ use super::draw::{self, Theme};
 use super::loader::Update;
 use super::state::{App, Effect};
 use crate::analysis::Settings;
+use crate::diagnosis::Diagnoser;
 use crate::event::{Channel, Ending, Fact, Origin, Position, Stream};
 use crate::filter::Filter;
 use crate::protocol::wire;
@@ -32,6 +33,7 @@ const SITE: &str = "1AC217 1BC3174D353531 1E00100050 1F0000100000640050 2C0060 2
 struct Rig {
     app: App,
     session: Session,
+    diagnoser: Diagnoser,
     script: Option<Sender<String>>,
     size: (u16, u16),
 }
@@ -76,8 +78,13 @@ impl Rig {
             protected: Vec::new(),
         };
         let session = Session::new(source, Settings::default(), Limits::default());
-        let mut rig =
-            Self { app: App::new(about, options), session, script: Some(script), size: (0, 0) };
+        let mut rig = Self {
+            app: App::new(about, options),
+            session,
+            diagnoser: Diagnoser::default(),
+            script: Some(script),
+            size: (0, 0),
+        };
         rig.app.begin();
         rig.resize(80, 24);
         rig
@@ -96,7 +103,7 @@ impl Rig {
 
     fn run_until(&mut self, is_done: impl Fn(&App) -> bool) {
         while !is_done(&self.app) {
-            self.app.receive(Update::next(&mut self.session));
+            self.app.receive(Update::next(&mut self.session, &mut self.diagnoser));
         }
         self.finish_work();
     }

@@ -1,113 +1,38 @@
-//! From findings to causes: a thousand symptoms of one fault make one diagnosis.
-
-mod evidence;
-mod repeats;
-mod wording;
+//! Groups the symptoms by their root cause, and ranks the causes.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use evidence::Evidence;
-use evidence::{Key, Place, Tally};
-
-use super::{Cause, Code, Display, DisplayId, Displays, Record, Severity};
+use super::evidence::{Evidence, Place, Symptom, Tally};
+use super::fault::{Diagnosis, is_failure};
+use super::wording::Case;
+use crate::analysis::{Cause, Code, DeviceId, Display, Displays, Record, Severity};
 
 /// How many record numbers a diagnosis quotes.
-const QUOTED: usize = 8;
+const MAX_QUOTED: usize = 8;
 
-/// One cause, with all its symptoms.
-#[derive(Clone, Debug)]
-pub struct Diagnosis {
-    pub cause: Cause,
-    /// That of its worst symptom.
-    pub severity: Severity,
-    pub title: String,
-    /// The displays or devices affected. Their names come from the capture: escape them.
-    pub displays: Vec<String>,
-    /// The findings that it accounts for, the most telling first.
-    pub findings: Vec<(Code, u64)>,
-    /// The counts in words, and one symptom in full.
-    pub evidence: String,
-    /// The first records concerned.
-    pub frames: Vec<u64>,
-    pub reason: String,
-    pub advice: String,
-    /// What to send instead, as hex.
-    pub fix: Option<String>,
-    members: BTreeSet<(Cause, Option<DisplayId>)>,
+/// Takes records in order, and can say at any time what is wrong.
+#[derive(Debug, Default)]
+pub struct Diagnoser {
+    evidence: Evidence,
 }
 
-impl Diagnosis {
-    /// Whether `record` is one of its symptoms.
-    pub fn covers(&self, record: &Record<'_>) -> bool {
-        let causes = record.findings.iter().map(|finding| finding.cause);
-        self.frames.contains(&record.n) || self.accounts_for(causes, record.display)
+impl Diagnoser {
+    #[inline]
+    pub fn record(&mut self, record: &Record<'_>) {
+        self.evidence.add(record, true);
     }
 
-    /// Whether it accounts for a record of `display` whose findings have these causes.
-    pub fn accounts_for(
-        &self,
-        causes: impl Iterator<Item = Cause>,
-        display: Option<DisplayId>,
-    ) -> bool {
-        causes.chain([Cause::GroupForMonitor]).any(|cause| self.members.contains(&(cause, display)))
+    /// Takes a record that the filter left out. It is context for others, but no symptom.
+    pub fn context(&mut self, record: &Record<'_>) {
+        self.evidence.add(record, false);
     }
 
-    /// The displays that it concerns.
-    pub fn display_ids(&self) -> impl Iterator<Item = DisplayId> {
-        self.members.iter().filter_map(|member| member.1)
-    }
-
-    /// The number of its symptoms.
-    pub fn count(&self) -> u64 {
-        self.findings.iter().map(|&(_, count)| count).sum()
-    }
-
-    /// Whether it does harm, as opposed to being bad manners or a flaw of the recording.
-    pub fn is_harmful(&self) -> bool {
-        self.severity == Severity::Error
-            || self.findings.is_empty()
-            || self.findings.iter().any(|&(code, _)| is_failure(code) || code == Code::DisplayFault)
-    }
-
-    fn rank(&self) -> impl Ord + use<> {
-        let is_about_recording = matches!(
-            self.cause,
-            Cause::Finding(Code::OneSided | Code::CaptureGap | Code::LimitReached)
-        );
-        let is_hardware = self.cause == Cause::Finding(Code::DisplayFault);
-        Reverse((self.severity, is_hardware, self.is_harmful(), !is_about_recording, self.count()))
-    }
-}
-
-impl Cause {
-    /// A stable name: that of a finding, or one of its own.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Finding(code) => code.name(),
-            Self::DamagedReplies => "damaged-replies",
-            Self::EcoStandby => "eco-standby",
-            Self::Asleep => "display-off",
-            Self::SlowReplies => "slow-replies",
-            Self::SilentId => "silent-id",
-            Self::DeadLine => "dead-line",
-            Self::GroupForMonitor => "group-for-monitor",
-            Self::SplitOnCr => "split-on-cr",
-        }
-    }
-}
-
-/// Whether `code` says that a request did not do its job.
-fn is_failure(code: Code) -> bool {
-    matches!(code, Code::NoReply | Code::NullReply | Code::Refused | Code::ValueNotApplied)
-}
-
-impl Evidence {
     /// The causes behind all errors and warnings so far, worst first.
     pub fn diagnoses(&self, displays: &Displays) -> Vec<Diagnosis> {
-        let mut cases: BTreeMap<Cause, Vec<(&Key, &Tally)>> = BTreeMap::new();
+        let mut cases: BTreeMap<Cause, Vec<(&Symptom, &Tally)>> = BTreeMap::new();
         let chains = Chains::of(displays);
-        for (key, tally) in self.tallies() {
+        for (key, tally) in self.evidence.tallies() {
             if let Some(cause) = self.root_cause(key, displays, &chains) {
                 cases.entry(cause).or_default().push((key, tally));
             }
@@ -120,37 +45,41 @@ impl Evidence {
 
     /// The cause of the symptoms under `key`, now that the whole capture is known; `None` if they
     /// turn out to be harmless.
-    fn root_cause(&self, key: &Key, displays: &Displays, chains: &Chains) -> Option<Cause> {
+    fn root_cause(&self, key: &Symptom, displays: &Displays, chains: &Chains) -> Option<Cause> {
         use Code::{
             BusyPeriod, ForeignProtocol, FrameAsText, NoReply, Noise, OverlappingRequest, Retry,
             WrongBaud,
         };
         let display = key.place.display().map(|id| &displays[id]);
-        let is_mute = |display: &&Display| display.memory.replies == 0 && display.unanswered > 0;
-        let garbling = || {
+        let never_answered = |display: &&Display| display.replies == 0 && display.unanswered > 0;
+        let line_fault = || {
             let device = Place::Device(key.place.device(displays)?);
-            let is_seen = |&code: &Code| self.has(Cause::Finding(code), code, device);
+            let is_seen = |&code: &Code| self.evidence.has(Cause::Finding(code), code, device);
             [FrameAsText, ForeignProtocol, WrongBaud].into_iter().find(is_seen).map(Cause::Finding)
         };
         Some(match key.cause {
-            Cause::SplitOnCr => return self.repeats.are_suspicious().then_some(key.cause),
+            Cause::SplitOnCr => return self.evidence.repeats.are_suspicious().then_some(key.cause),
             Cause::GroupForMonitor => {
                 return display.filter(|it| chains.is_misaddressed(it)).map(|_| key.cause);
             }
             Cause::Finding(NoReply | Retry | OverlappingRequest | BusyPeriod)
-                if display.as_ref().is_some_and(is_mute) =>
+                if display.as_ref().is_some_and(never_answered) =>
             {
-                let has_company =
+                let others_answer =
                     key.place.device(displays).is_some_and(|id| displays.device(id).replies > 0);
-                if has_company { Cause::SilentId } else { garbling().unwrap_or(Cause::DeadLine) }
+                if others_answer {
+                    Cause::SilentId
+                } else {
+                    line_fault().unwrap_or(Cause::DeadLine)
+                }
             }
             Cause::Finding(NoReply | Retry)
-                if self.has(Cause::SlowReplies, Code::UnrequestedReply, key.place) =>
+                if self.evidence.has(Cause::SlowReplies, Code::UnrequestedReply, key.place) =>
             {
                 Cause::SlowReplies
             }
             Cause::Finding(Retry) => Cause::Finding(NoReply),
-            Cause::Finding(Noise) => garbling().unwrap_or(key.cause),
+            Cause::Finding(Noise) => line_fault().unwrap_or(key.cause),
             cause => cause,
         })
     }
@@ -158,7 +87,7 @@ impl Evidence {
     fn diagnosis(
         &self,
         cause: Cause,
-        mut case: Vec<(&Key, &Tally)>,
+        mut case: Vec<(&Symptom, &Tally)>,
         displays: &Displays,
     ) -> Diagnosis {
         case.sort_by_key(|(key, tally)| (tally.first[0], key.code));
@@ -188,7 +117,7 @@ impl Evidence {
             displays: names(places.collect(), displays),
             findings,
             evidence: String::new(),
-            frames: frames.into_iter().take(QUOTED).collect(),
+            frames: frames.into_iter().take(MAX_QUOTED).collect(),
             reason: String::new(),
             advice: String::new(),
             fix: None,
@@ -196,7 +125,7 @@ impl Evidence {
         };
         let first = leading().next().map(|(key, _)| **key);
         let total = leading().map(|(_, tally)| tally.count).sum();
-        wording::Case { evidence: self, displays, first, total }.put_in_words(&mut diagnosis);
+        Case { evidence: &self.evidence, displays, first, total }.describe(&mut diagnosis);
         diagnosis
     }
 }
@@ -210,8 +139,8 @@ fn names(mut places: Vec<Place>, displays: &Displays) -> Vec<String> {
     places.into_iter().map(|place| place.name(displays)).collect()
 }
 
-/// The monitor IDs that have been heard of on each device.
-struct Chains(BTreeMap<super::display::DeviceId, Vec<u8>>);
+/// The monitor IDs that have been seen on each device.
+struct Chains(BTreeMap<DeviceId, Vec<u8>>);
 
 impl Chains {
     fn of(displays: &Displays) -> Self {
@@ -227,7 +156,6 @@ impl Chains {
     fn is_misaddressed(&self, group: &Display) -> bool {
         let monitors = self.0.get(&group.device).map_or(&[][..], Vec::as_slice);
         group.answered == 0
-            && (group.memory.was_read
-                || monitors.iter().all(|&id| Some(id) == group.address.group()))
+            && (group.was_read || monitors.iter().all(|&id| Some(id) == group.address.group()))
     }
 }

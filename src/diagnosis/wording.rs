@@ -1,21 +1,22 @@
 //! What a diagnosis says. What is seen is stated; what is inferred is worded as a guess.
 
-use super::Diagnosis;
-use super::evidence::{Evidence, Example, Key};
+use super::evidence::{Evidence, Symptom};
+use super::example::Example;
+use super::fault::Diagnosis;
 use crate::analysis::{Cause, Code, Display, Displays};
 use crate::text::counted;
 
-/// What there is to go on for one diagnosis.
+/// The evidence for one diagnosis.
 pub struct Case<'a> {
     pub evidence: &'a Evidence,
     pub displays: &'a Displays,
-    /// Where the most telling symptom was first seen, and how often in all.
-    pub first: Option<Key>,
+    /// Where the most significant symptom was first seen, and how often in all.
+    pub first: Option<Symptom>,
     pub total: u64,
 }
 
 impl Case<'_> {
-    pub fn put_in_words(&self, diagnosis: &mut Diagnosis) {
+    pub fn describe(&self, diagnosis: &mut Diagnosis) {
         let example = self.first.and_then(|key| self.evidence.example(key));
         let [title, reason, advice] = standard(diagnosis.cause).map(str::to_owned);
         (diagnosis.title, diagnosis.reason, diagnosis.advice) = (title, reason, advice);
@@ -26,7 +27,7 @@ impl Case<'_> {
             Cause::SilentId => diagnosis.reason = format!("{} {}", self.chain(), diagnosis.reason),
             Cause::GroupForMonitor => self.group(diagnosis),
             Cause::SplitOnCr => self.repeats(diagnosis),
-            Cause::Finding(Code::LowercaseHex) if self.evidence.lower_case_null.is_some() => {
+            Cause::Finding(Code::LowercaseHex) if self.evidence.lower_case.first_null.is_some() => {
                 return self.lower_case_nulls(diagnosis);
             }
             _ => {}
@@ -65,7 +66,7 @@ impl Case<'_> {
         format!(
             "Addresses tried: {}. Answered: {}.",
             ids(|it| it.requests > 0),
-            ids(|it| it.memory.replies > 0)
+            ids(|it| it.replies > 0)
         )
     }
 
@@ -87,18 +88,18 @@ impl Case<'_> {
     }
 
     fn repeats(&self, diagnosis: &mut Diagnosis) {
-        let (awkward, ordinary) = self.evidence.repeats.classes();
+        let (delimiter, ordinary) = self.evidence.repeats.stats();
         diagnosis.evidence = format!(
             "The request is repeated after {} of {} with such a BCC, and after {} of {} with another",
-            awkward.repeats,
-            counted(awkward.replies, "valid reply"),
+            delimiter.repeats,
+            counted(delimiter.replies, "valid reply"),
             ordinary.repeats,
             ordinary.replies
         );
     }
 
     fn lower_case_nulls(&self, diagnosis: &mut Diagnosis) {
-        let Some(null) = &self.evidence.lower_case_null else { return };
+        let Some(null) = &self.evidence.lower_case.first_null else { return };
         let request = &null.request;
         diagnosis.title =
             "The replies are null messages, in answer to a lower-case request".to_owned();

@@ -1,0 +1,69 @@
+//! What `check` gathers from the records, and the report that it makes of that.
+
+use rustc_hash::FxHashSet;
+
+use crate::analysis::{Analyzer, DisplayId, FindingCounts, Record};
+use crate::diagnosis::Diagnoser;
+use crate::event::Totals;
+use crate::filter::Filter;
+use crate::output::report::{Activity, Report};
+
+/// Only records that pass the filter count towards the findings and the diagnoses.
+pub struct Check {
+    filter: Option<Filter>,
+    diagnoser: Diagnoser,
+    findings: FindingCounts,
+    /// The displays of the records that passed the filter.
+    selected: FxHashSet<DisplayId>,
+    activity: Option<Activity>,
+}
+
+impl Check {
+    /// Gathering for the charts of the HTML report takes time, so it is done only `with_charts`.
+    pub fn new(filter: Filter, with_charts: bool) -> Self {
+        Self {
+            filter: Some(filter).filter(|filter| !filter.is_blank()),
+            diagnoser: Diagnoser::default(),
+            findings: FindingCounts::default(),
+            selected: FxHashSet::default(),
+            activity: with_charts.then(Activity::default),
+        }
+    }
+
+    #[inline]
+    pub fn record(&mut self, record: &Record<'_>) {
+        match &self.filter {
+            Some(filter) if filter.matches(record) => self.selected.extend(record.display),
+            Some(_) => return self.diagnoser.context(record),
+            None => {}
+        }
+        self.findings.add(record);
+        self.diagnoser.record(record);
+        if let Some(activity) = &mut self.activity {
+            activity.add(record);
+        }
+    }
+
+    /// `is_complete` says whether the source was read to its end.
+    pub fn finish(
+        self,
+        source: String,
+        totals: Totals,
+        analyzer: &Analyzer,
+        is_complete: bool,
+    ) -> Report<'_> {
+        let is_selected = |id| self.filter.is_none() || self.selected.contains(&id);
+        let displays = analyzer.displays().iter();
+        Report {
+            source,
+            totals,
+            counts: analyzer.counts(),
+            findings: self.findings,
+            span: analyzer.span(),
+            diagnoses: self.diagnoser.diagnoses(analyzer.displays()),
+            displays: displays.filter(|(id, it)| it.is_physical() && is_selected(*id)).collect(),
+            activity: self.activity.unwrap_or_default(),
+            is_complete,
+        }
+    }
+}
