@@ -1,10 +1,15 @@
-//! What every source, file or live, turns into.
+//! The events that every input, file or live, is turned into.
 
+mod batch;
+mod limit;
 mod packed;
 mod sink;
 mod stream;
 mod types;
 
-pub use sink::{Batch, EventSink, Note, Packed, Totals};
+pub use batch::{Batch, Note, Totals};
+pub use limit::Limit;
+pub use packed::PackedBatch;
+pub use sink::{EventSink, Stopped};
 pub use stream::{Device, Endpoints, MAX_STREAMS, Stream, StreamId, Transport};
 pub use types::{Channel, Close, Ending, Event, Fact, Loss, Origin, Position};

@@ -1,23 +1,22 @@
-//! A batch packed for the way to another thread.
+//! A batch in a compact form, for passing to another thread.
 //!
 //! Moving memory between cores can cost more than decoding it, and nearly every event of a capture
-//! is a little data from one packet. Those travel in 24 bytes instead of 64.
+//! is a little data from one packet. Such an event takes 24 bytes here, a third of an [`Event`].
 
-use super::{Channel, Ending, Event, Origin, Position, StreamId};
+use super::{Batch, Channel, Ending, Event, Note, Origin, Position, StreamId, Totals};
 use crate::time::{Clock, Time};
 
-/// Events in order, with the bytes they refer to.
-#[derive(Debug, Default)]
-pub struct Parcel {
-    /// `None` stands for the next of `others`.
-    order: Vec<Option<Piece>>,
-    others: Vec<Event>,
-    bytes: Vec<u8>,
+#[derive(Default)]
+pub struct PackedBatch {
+    /// `None` stands for the next event of `rest`.
+    order: Vec<Option<PacketData>>,
+    /// The events that have no compact form, and the bytes of all events.
+    rest: Batch,
 }
 
-/// The data of a packet. Its bytes follow those of the data before it.
-#[derive(Clone, Copy, Debug)]
-struct Piece {
+/// An [`Event::Data`] from a packet. Its bytes follow those of the previous data event.
+#[derive(Clone, Copy)]
+struct PacketData {
     nanos: i64,
     packet: u32,
     id: StreamId,
@@ -28,10 +27,14 @@ struct Piece {
     ending: Ending,
 }
 
-impl Parcel {
+impl PackedBatch {
     pub fn push(&mut self, event: Event) {
         self.order.push(None);
-        self.others.push(event);
+        self.rest.events.push(event);
+    }
+
+    pub fn push_note(&mut self, note: Note) {
+        self.rest.notes.push(note);
     }
 
     #[inline(always)]
@@ -43,47 +46,44 @@ impl Parcel {
         bytes: &[u8],
         ending: Ending,
     ) {
-        let start = self.bytes.len() as u32;
-        self.bytes.extend_from_slice(bytes);
+        let start = self.rest.bytes.len() as u32;
+        self.rest.bytes.extend_from_slice(bytes);
         if let Position { time: Some(Time { nanos, clock }), origin: Origin::Packet(packet), file } =
             at
             && let (Ok(packet), Ok(size)) = (packet.try_into(), bytes.len().try_into())
         {
-            self.order.push(Some(Piece { nanos, packet, id, size, file, channel, clock, ending }));
+            let data = PacketData { nanos, packet, id, size, file, channel, clock, ending };
+            self.order.push(Some(data));
         } else {
-            self.push(Event::Data {
-                id,
-                channel,
-                at,
-                bytes: start..self.bytes.len() as u32,
-                ending,
-            });
+            let bytes = start..self.rest.bytes.len() as u32;
+            self.push(Event::Data { id, channel, at, bytes, ending });
         }
     }
 
-    /// Takes out all that it holds. It keeps its buffers: filling those again, and copying them in
+    /// Moves the contents out, and keeps the buffers. Filling those again, and copying them in
     /// one go, is faster than writing bit by bit to memory that another core has just read.
-    pub fn take(&mut self) -> Self {
+    pub fn take(&mut self, totals: Totals) -> Self {
         fn moved<T>(buffer: &mut Vec<T>) -> Vec<T> {
             let mut items = Vec::with_capacity(buffer.len());
             items.append(buffer);
             items
         }
-        Self {
-            order: moved(&mut self.order),
-            others: moved(&mut self.others),
-            bytes: moved(&mut self.bytes),
-        }
+        let Batch { events, bytes, notes, .. } = &mut self.rest;
+        let rest =
+            Batch { events: moved(events), bytes: moved(bytes), notes: moved(notes), totals };
+        Self { order: moved(&mut self.order), rest }
     }
 
-    pub fn unpack(self) -> (Vec<Event>, Vec<u8>) {
-        if self.others.len() == self.order.len() {
-            return (self.others, self.bytes);
+    pub fn unpack(self) -> Batch {
+        if self.rest.events.len() == self.order.len() {
+            return self.rest;
         }
-        let (mut others, mut end) = (self.others.into_iter(), 0);
+        let (mut others, mut end) = (self.rest.events.into_iter(), 0);
         let mut events = Vec::with_capacity(self.order.len());
-        for piece in &self.order {
-            if let Some(Piece { nanos, packet, id, size, file, channel, clock, ending }) = *piece {
+        for packed in &self.order {
+            if let Some(PacketData { nanos, packet, id, size, file, channel, clock, ending }) =
+                *packed
+            {
                 let at = Position {
                     time: Some(Time { nanos, clock }),
                     origin: Origin::Packet(packet.into()),
@@ -99,35 +99,41 @@ impl Parcel {
                 events.push(event);
             }
         }
-        (events, self.bytes)
+        Batch { events, ..self.rest }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
 
-    #[test]
-    fn what_does_not_fit_a_piece_keeps_its_place_and_its_bytes() {
-        let at = |origin| Position { time: Some(Time::utc(-7)), origin, file: 3 };
-        let sent = [
-            (at(Origin::Packet(1)), vec![1; 2]),
-            (at(Origin::Packet(2)), vec![2; 70_000]),
-            (at(Origin::Packet(u64::MAX)), vec![3]),
-            (at(Origin::Line(4)), vec![4; 3]),
-            (at(Origin::Packet(5)), vec![5; 4]),
-        ];
-        let mut parcel = Parcel::default();
-        for (at, bytes) in &sent {
-            parcel.push_data(StreamId(9), Channel::Display, *at, bytes, Ending::Open);
-        }
-        let (events, all) = parcel.take().unpack();
-        let received = events.into_iter().map(|event| match event {
-            Event::Data { at, bytes, .. } => {
-                (at, all[bytes.start as usize..bytes.end as usize].to_vec())
+    proptest! {
+        #[test]
+        fn unpacking_gives_the_events_that_were_pushed(
+            pushed in prop::collection::vec((0..9u8, any::<(i64, u32, u16)>(), 0..9usize), 0..9),
+        ) {
+            let (mut packed, mut plain) = (PackedBatch::default(), Batch::default());
+            for (case, (nanos, number, file), size) in pushed {
+                let (id, channel, ending) = (StreamId(number), Channel::Unknown(case), Ending::Sealed);
+                // Each of the first five cases has no compact form.
+                let origin = [Origin::Line(4), Origin::Packet(u64::MAX)].get(usize::from(case)).copied();
+                let origin = origin.unwrap_or(Origin::Packet(number.into()));
+                let at = Position { time: (case != 2).then_some(Time::utc(nanos)), origin, file };
+                let (data, start) = (vec![case; if case == 3 { 70_000 } else { size }], plain.bytes.len());
+                if case == 4 {
+                    packed.push(Event::Tick { at, live: true });
+                    plain.events.push(Event::Tick { at, live: true });
+                    continue;
+                }
+                packed.push_data(id, channel, at, &data, ending);
+                plain.bytes.extend_from_slice(&data);
+                let bytes = start as u32..plain.bytes.len() as u32;
+                plain.events.push(Event::Data { id, channel, at, bytes, ending });
             }
-            other => panic!("{other:?}"),
-        });
-        assert_eq!(received.collect::<Vec<_>>(), sent);
+            let batch = packed.take(Totals::default()).unpack();
+            prop_assert_eq!((batch.events, batch.bytes), (plain.events, plain.bytes));
+        }
     }
 }

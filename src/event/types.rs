@@ -3,17 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Stream, StreamId};
+use super::{Limit, Stream, StreamId};
 use crate::time::Time;
 
-/// One run of bytes within a stream. Each lane is framed on its own.
+/// One run of bytes within a stream. Each channel is framed on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Channel {
     /// Sent by the controller.
     Controller,
     /// Sent by the display.
     Display,
-    /// The source does not say who sent it. The number keeps two receivers or channels apart.
+    /// The source does not say who sent it. The number keeps two receivers apart.
     Unknown(u8),
 }
 
@@ -25,7 +25,7 @@ pub enum Origin {
     Offset(u64),
 }
 
-/// When and where.
+/// When something happened, and where it is in the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub time: Option<Time>,
@@ -34,10 +34,10 @@ pub struct Position {
     pub file: u16,
 }
 
-/// What the source knows about the end of a piece of data.
+/// What the source knows about the end of the bytes of a data event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
-    /// Nothing: a frame may go on in the next piece.
+    /// Nothing: a frame may go on in the next event.
     Open,
     /// No frame goes on past it.
     Sealed,
@@ -56,20 +56,20 @@ pub enum Loss {
     SnapLength,
     /// The logging tool left them out.
     Logger,
-    /// necscope passed one of its limits, which the text names: "64 KiB of out-of-order data".
-    Limit(&'static str),
+    /// necscope gave them up to stay within a limit.
+    Limit(Limit),
 }
 
-/// How a stream ended. The end of a file ends none: they were still open when it stopped.
+/// How a stream ended. The end of a file ends no stream, since the capture only stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Close {
-    /// In good order, begun by this side.
+    /// By an orderly close (FIN), which this side began.
     Closed(Channel),
     /// By a reset from this side.
     Reset(Channel),
-    /// The controller closed it, and then turned away with a reset what the display still sent.
+    /// The controller closed it, and then answered further data from the display with a reset.
     Abandoned,
-    /// The display turned the connection down.
+    /// The display refused the connection.
     Refused,
     /// Nothing answered the attempt to connect.
     Unanswered,
@@ -84,7 +84,7 @@ pub enum Close {
 pub enum Fact {
     /// It is recorded from its beginning, so every reply must have its request.
     FromStart,
-    /// Both directions are recorded, so silence is the display's.
+    /// Both directions are recorded, so a missing reply was never sent.
     BothSides,
     /// One direction is certainly missing from the recording.
     OneSide,

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use crate::event::Stopped;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The reader of the events has all it wants. Never shown.
@@ -12,6 +14,12 @@ pub enum Error {
     /// `problem` gives the place and the cause; `advice` says what to do.
     #[error("{name}: {problem}. {advice}")]
     Unreadable { name: String, problem: String, advice: String },
+}
+
+impl From<Stopped> for Error {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
 }
 
 impl Error {

@@ -18,5 +18,6 @@ pub fn read(
     sink: &mut EventSink,
 ) -> Result<(), Error> {
     let outcome = identify(name, 0, reader, false, options)?.read(sink);
-    sink.flush().and(outcome)
+    sink.flush()?;
+    outcome
 }

@@ -11,8 +11,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::event::Packed;
-use crate::event::{Batch, EventSink};
+use crate::event::{Batch, EventSink, PackedBatch};
 use crate::input::Error;
 
 pub use open::open;
@@ -39,7 +38,7 @@ pub struct SourceInfo {
 /// Batches of events, then perhaps one error. Dropping it stops the reading.
 pub struct Source {
     pub info: SourceInfo,
-    batches: Receiver<Result<Packed, Error>>,
+    batches: Receiver<Result<PackedBatch, Error>>,
     stop: StopFlag,
     held: Option<Box<dyn Send>>,
 }
@@ -60,7 +59,7 @@ impl Source {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
         let name = about.names.join(", ");
         thread::spawn(move || {
-            let mut sink = EventSink::packing(|batch| sender.send(Ok(batch)).is_ok());
+            let mut sink = EventSink::packed(|batch| sender.send(Ok(batch)).is_ok());
             // A reader that dies must not look like one that has reached the end.
             let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut sink))).unwrap_or_else(|_| {
                 Err(Error::unreadable(
@@ -69,7 +68,7 @@ impl Source {
                     "Please report this, with the input",
                 ))
             });
-            match sink.flush().and(outcome) {
+            match sink.flush().map_err(Error::from).and(outcome) {
                 Ok(()) | Err(Error::Stopped) => {}
                 Err(error) => drop(sender.send(Err(error))),
             }
@@ -106,13 +105,13 @@ impl Source {
         let asked = Instant::now();
         while !self.info.live && asked.elapsed() < EAGERNESS.min(patience) {
             match self.batches.try_recv() {
-                Ok(batch) => return Poll::Ready(batch.map(Packed::unpack)),
+                Ok(batch) => return Poll::Ready(batch.map(PackedBatch::unpack)),
                 Err(TryRecvError::Empty) => thread::yield_now(),
                 Err(TryRecvError::Disconnected) => break,
             }
         }
         match self.batches.recv_timeout(patience) {
-            Ok(batch) => Poll::Ready(batch.map(Packed::unpack)),
+            Ok(batch) => Poll::Ready(batch.map(PackedBatch::unpack)),
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
             Err(RecvTimeoutError::Disconnected) => Poll::Finished,
         }
@@ -129,6 +128,6 @@ impl Iterator for Source {
     type Item = Result<Batch, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.batches.recv().ok()?.map(Packed::unpack))
+        Some(self.batches.recv().ok()?.map(PackedBatch::unpack))
     }
 }

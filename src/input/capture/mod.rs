@@ -27,6 +27,7 @@ mod tests;
 mod usb;
 
 pub use demux::Demux;
+pub use file::SECTION_HEADER;
 pub use merge::{Queued, read};
 pub use packet::{Direction, LinkType, Packet};
 pub(super) use probe::first_header;

@@ -1,13 +1,13 @@
 //! The recent bytes of a conversation, watched for the header of a frame.
 
 use super::detector::{Piece, Side};
-use crate::event::{Fact, Loss, Position};
+use crate::event::{Fact, Limit, Loss, Position};
 use crate::protocol::wire::{HEADER_SIZE, SOH, valid_header};
 
 /// The most memory that one conversation takes before its first frame. Past it, only what may be
 /// the start of a header is kept.
 const MAX_WEIGHT: usize = 32 << 10;
-const LIMIT: Loss = Loss::Limit("32 KiB of other data before the first frame");
+const LIMIT: Loss = Loss::Limit(Limit::Detection);
 
 /// The most of a header that can have come without it being whole.
 const TAIL: usize = HEADER_SIZE - 1;

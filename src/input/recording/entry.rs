@@ -4,9 +4,11 @@
 
 use std::net::SocketAddr;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::event::{Channel, Close, Ending, Endpoints, Event, Fact, Loss, Stream, Transport};
+use crate::event::{
+    Channel, Close, Ending, Endpoints, Event, Fact, Limit, Loss, Stream, Transport,
+};
 use crate::time::{Clock, Time};
 
 /// A pcapng block type from the range for local use: `NEC` with the top bit set.
@@ -50,7 +52,8 @@ pub enum Entry {
         channel: Channel,
         time: Option<Moment>,
         size: Option<u32>,
-        loss: StoredLoss,
+        #[serde(with = "StoredLoss")]
+        loss: Loss,
     },
     End {
         stream: u32,
@@ -79,12 +82,6 @@ impl Entry {
                 Self::Data { stream: id.0, channel, time, size: bytes.len() as u32, ending }
             }
             Event::Gap { id, channel, size, loss, .. } => {
-                let loss = match loss {
-                    Loss::Capture => StoredLoss::Capture,
-                    Loss::SnapLength => StoredLoss::SnapLength,
-                    Loss::Logger => StoredLoss::Logger,
-                    Loss::Limit(limit) => StoredLoss::Limit(limit.to_owned()),
-                };
                 Self::Gap { stream: id.0, channel, time, size, loss }
             }
             Event::End { id, close, .. } => Self::End { stream: id.0, time, close },
@@ -107,13 +104,21 @@ impl Entry {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Moment(#[serde(with = "StoredClock")] Clock, i64);
 
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum StoredLoss {
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Loss", rename_all = "kebab-case")]
+enum StoredLoss {
     Capture,
     SnapLength,
     Logger,
-    Limit(String),
+    Limit(#[serde(serialize_with = "write_limit", deserialize_with = "read_limit")] Limit),
+}
+
+fn write_limit<S: Serializer>(limit: &Limit, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(limit)
+}
+
+fn read_limit<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
+    String::deserialize(deserializer).map(|name| Limit::named(&name))
 }
 
 #[derive(Serialize, Deserialize)]

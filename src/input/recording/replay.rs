@@ -1,11 +1,10 @@
 //! From the journal back to the events that were recorded.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
 
 use serde::Deserialize;
 
-use super::entry::{Entry, StoredLoss, VERSION};
+use super::entry::{Entry, VERSION};
 use crate::event::{Close, EventSink, Loss, MAX_STREAMS, Note, Position, Stream, StreamId};
 
 /// The most streams open at once: a capture's connections, and its other lines beside them.
@@ -101,7 +100,7 @@ impl Replay {
                 }
             }
             Entry::Gap { stream, channel, size, loss, .. } => {
-                sink.gap(self.streams[&stream], channel, at, size, revive(loss));
+                sink.gap(self.streams[&stream], channel, at, size, loss);
             }
             Entry::End { stream, close, .. } => {
                 sink.end(self.streams[&stream], at, close);
@@ -134,23 +133,4 @@ fn introduction(name: &str, version: u32, options: &str) -> Note {
              same findings"
         )),
     }
-}
-
-/// Events name a limit by a static text, so a few of those that recordings name are kept for good.
-fn revive(loss: StoredLoss) -> Loss {
-    const MAX_TEXTS: usize = 64;
-    const MAX_LENGTH: usize = 100;
-    static TEXTS: Mutex<Vec<&str>> = Mutex::new(Vec::new());
-    let text = match loss {
-        StoredLoss::Capture => return Loss::Capture,
-        StoredLoss::SnapLength => return Loss::SnapLength,
-        StoredLoss::Logger => return Loss::Logger,
-        StoredLoss::Limit(text) => text,
-    };
-    let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
-    let is_fit = text.len() <= MAX_LENGTH && text.bytes().all(|it| (b' '..=b'~').contains(&it));
-    if is_fit && texts.len() < MAX_TEXTS && !texts.contains(&text.as_str()) {
-        texts.push(text.clone().leak());
-    }
-    Loss::Limit(texts.iter().find(|known| **known == text).unwrap_or(&"the program that recorded"))
 }

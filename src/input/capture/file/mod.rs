@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering;
 // Without `self`, the compiler would also load the crate of this name, and then link libpcap.
 use self::pcap::Pcap;
 use self::pcapng::Pcapng;
+pub use self::pcapng::SECTION_HEADER;
 use super::{Direction, LinkType, Packet};
 use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::{self, Error, Opened};
@@ -260,7 +261,7 @@ impl CaptureFile {
     #[cold]
     fn parse_start(&mut self) -> Result<Parsed, Fault> {
         let bytes = &self.buffer[self.unread.clone()];
-        if bytes.starts_with(&pcapng::SECTION.to_le_bytes()) {
+        if bytes.starts_with(&SECTION_HEADER.to_le_bytes()) {
             self.layout = Layout::Pcapng(Pcapng::default());
             Ok(Parsed::Other(0))
         } else if bytes.len() < pcap::HEADER_SIZE {

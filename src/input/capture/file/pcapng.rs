@@ -16,7 +16,8 @@ const MAX_INTERFACES: usize = 16_384;
 /// The most bytes kept of an interface's name.
 const MAX_NAME: usize = 128;
 
-pub const SECTION: u32 = 0x0A0D_0D0A;
+/// The type of a section header block, which is also the magic number of the file.
+pub const SECTION_HEADER: u32 = 0x0A0D_0D0A;
 const INTERFACE: u32 = 1;
 const OBSOLETE_PACKET: u32 = 2;
 const SIMPLE_PACKET: u32 = 3;
@@ -98,7 +99,7 @@ impl Pcapng {
             return Ok(Parsed::Needs(FRAMING_SIZE));
         }
         let kind = self.word(bytes, 0)?;
-        if kind == SECTION {
+        if kind == SECTION_HEADER {
             self.big_endian = match bytes[8..12] {
                 [0x1A, 0x2B, 0x3C, 0x4D] => true,
                 [0x4D, 0x3C, 0x2B, 0x1A] => false,
@@ -121,7 +122,7 @@ impl Pcapng {
                 let is_due = self.replay.read(&block[8..size - 4])?;
                 is_due.then_some(Record { time: None, packet: None })
             }
-            SECTION => {
+            SECTION_HEADER => {
                 (self.replay.is_active, self.replay.entry) = (false, None);
                 self.earlier_drops = self.drops();
                 self.interfaces.clear();

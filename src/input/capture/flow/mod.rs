@@ -15,7 +15,7 @@ use super::detector::{Detector, Side};
 use super::dissect::{FlowKey, Segment};
 use super::table::Table;
 use super::{serial, usb};
-use crate::event::{Endpoints, EventSink, Loss, MAX_STREAMS, Position, Stream};
+use crate::event::{Endpoints, EventSink, Limit, Loss, MAX_STREAMS, Position, Stream};
 use crate::protocol::wire::PORT;
 use ended::Ended;
 use output::Output;
@@ -31,7 +31,7 @@ const MAX_PROBES: usize = 4096;
 const MAX_ENDED: usize = 4096;
 /// The most memory that the held bytes of either table take.
 const MAX_WEIGHT: usize = 2 << 20;
-const LIMIT: Loss = Loss::Limit("2 MiB of out-of-order data on all connections");
+const LIMIT: Loss = Loss::Limit(Limit::TotalReassembly);
 
 /// The time of `at` plus `wait`, in nanoseconds.
 #[inline]

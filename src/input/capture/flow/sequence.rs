@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use super::super::detector::Piece;
 use super::super::dissect::Segment;
 use super::later;
-use crate::event::{Loss, Position};
+use crate::event::{Limit, Loss, Position};
 use crate::time::SECOND;
 
 /// The most memory that segments take while they wait behind a hole.
 const MAX_EARLY: usize = 64 << 10;
-const LIMIT: Loss = Loss::Limit("64 KiB of out-of-order data");
+const LIMIT: Loss = Loss::Limit(Limit::Reassembly);
 /// How long they wait for a retransmission.
 const RETRANSMISSION_WAIT: i64 = 5 * SECOND;
 /// How long bytes may be captured after their own acknowledgement, as port mirrors do.

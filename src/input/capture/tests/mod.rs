@@ -11,7 +11,7 @@ use std::sync::Arc;
 use etherparse::PacketBuilder;
 
 use super::{Demux, LinkType, Packet};
-use crate::event::{Batch, Channel, Event, EventSink, Note, Origin, Position, Stream};
+use crate::event::{Batch, Channel, Event, EventSink, Loss, Note, Origin, Position, Stream};
 use crate::input::ReadOptions;
 use crate::time::Time;
 
@@ -59,7 +59,11 @@ impl Transcript {
                 }
                 Event::Gap { id, channel, size, loss, .. } => {
                     let size = size.map_or("some".to_owned(), |size| size.to_string());
-                    (id, format!("{channel:?} lost {size} {loss:?}"))
+                    let loss = match loss {
+                        Loss::Limit(limit) => format!("Limit(\"{limit}\")"),
+                        other => format!("{other:?}"),
+                    };
+                    (id, format!("{channel:?} lost {size} {loss}"))
                 }
                 Event::End { id, close, .. } => (id, format!("{close:?}")),
             };
