@@ -18,7 +18,7 @@ use crate::time::Time;
 
 /// How far the analysis may fall behind, in bytes of memory.
 const MAX_BACKLOG: usize = 4 << 20;
-const OVERFLOW: Loss = Loss::Limit("4 MiB waiting to be decoded");
+const OVERFLOW: Loss = Loss::Limit(crate::event::Limit::DecodeQueue);
 /// A backlog is handed over in parts, since several batches may be waiting in turn.
 const ITEMS_IN_BATCH: u32 = 32;
 
