@@ -2,7 +2,8 @@
 
 use super::detector::{Piece, Side};
 use crate::event::{Fact, Limit, Loss, Position};
-use crate::protocol::wire::{HEADER_SIZE, SOH, valid_header};
+use crate::protocol::wire::{HEADER_SIZE, SOH};
+use crate::protocol::{Address, Direction, parser};
 
 /// The most memory that one conversation takes before its first frame. Past it, only what may be
 /// the start of a header is kept.
@@ -70,8 +71,9 @@ impl Probe {
         seam[..TAIL].copy_from_slice(&self.tails[from]);
         seam[TAIL..][..head.len()].copy_from_slice(head);
         let seam = &seam[..TAIL + head.len()];
-        if let Some(is_request) = first_header(seam).or_else(|| first_header(bytes)) {
-            self.controller = Some(if is_request { from } else { from.other() });
+        if let Some(direction) = first_header(seam).or_else(|| first_header(bytes)) {
+            self.controller =
+                Some(if direction == Direction::Request { from } else { from.other() });
         }
         self.tails[from] = *bytes.last_chunk().or(seam.last_chunk()).unwrap_or(&[0; TAIL]);
     }
@@ -104,15 +106,13 @@ impl Probe {
     }
 }
 
-/// Whether the first sound header in `bytes` is that of a request.
-pub fn first_header(bytes: &[u8]) -> Option<bool> {
-    const CONTROLLER: u8 = b'0';
+/// The direction of the first valid header in `bytes`: by its addresses, or else by its type.
+pub fn first_header(bytes: &[u8]) -> Option<Direction> {
     let mut starts = memchr::memchr_iter(SOH, bytes);
-    let start = starts.find(|&start| valid_header(&bytes[start..]).is_ok())?;
-    let (destination, source, kind) = (bytes[start + 2], bytes[start + 3], bytes[start + 4]);
-    Some(match (source == CONTROLLER, destination == CONTROLLER) {
-        (true, false) => true,
-        (false, true) => false,
-        _ => matches!(kind, b'A' | b'C' | b'E'),
+    let (_, header) = starts.find_map(|start| parser::header(&bytes[start..]).ok())?;
+    Some(match [header.source, header.destination].map(|it| it == Address::CONTROLLER) {
+        [true, false] => Direction::Request,
+        [false, true] => Direction::Reply,
+        _ => header.message_type.direction(),
     })
 }

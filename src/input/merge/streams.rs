@@ -10,6 +10,7 @@ use crate::event::{
     Transport,
 };
 use crate::input::capture::first_header;
+use crate::protocol::Direction;
 use crate::protocol::wire::HEADER_SIZE;
 
 struct Shared {
@@ -47,8 +48,8 @@ impl Shared {
         let Voice::Unknown { tail } = voice else { return false };
         tail.extend_from_slice(bytes);
         match first_header(tail) {
-            Some(true) => *voice = Voice::Requests,
-            Some(false) => *voice = Voice::Replies,
+            Some(Direction::Request) => *voice = Voice::Requests,
+            Some(Direction::Reply) => *voice = Voice::Replies,
             None => drop(tail.drain(..tail.len().saturating_sub(HEADER_SIZE))),
         }
         let both = voices.values().any(|voice| matches!(voice, Voice::Requests))
@@ -74,7 +75,7 @@ impl Streams {
         match part.head() {
             (Event::Data { bytes, .. }, batch) => match first_header(batch.bytes(bytes)) {
                 None => 0,
-                Some(is_request) => 1 + u8::from(is_request == self.awaits_reply),
+                Some(it) => 1 + u8::from((it == Direction::Request) == self.awaits_reply),
             },
             _ => 0,
         }
@@ -100,7 +101,8 @@ impl Streams {
             }
             Event::Data { id, channel, at, ref bytes, ending } => {
                 let bytes = batch.bytes(bytes);
-                self.awaits_reply = first_header(bytes).unwrap_or(self.awaits_reply);
+                self.awaits_reply =
+                    first_header(bytes).map_or(self.awaits_reply, |it| it == Direction::Request);
                 if let Some(shared) = self.shared(index, id, sink) {
                     if shared.completes_both_sides(index, bytes) {
                         sink.learn(shared.id, Fact::BothSides);
