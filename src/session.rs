@@ -12,15 +12,15 @@ use crate::output::pcapng::Recorder;
 use crate::source::{Poll, Source, SourceInfo};
 
 /// The longest that one step waits for the source.
-const PATIENCE: Duration = Duration::from_millis(50);
+const POLL_TIMEOUT: Duration = Duration::from_millis(50);
 /// The longest wait, in all, for a stopped source to deliver what it has received.
-const GRACE: Duration = Duration::from_millis(500);
+const DRAIN_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// When to stop before the source ends, besides [`Settings::max_frames`].
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
     pub duration: Option<Duration>,
-    /// Set from elsewhere, as by Ctrl-C.
+    /// The flag that Ctrl-C sets.
     pub interrupt: Arc<AtomicBool>,
 }
 
@@ -29,20 +29,19 @@ pub struct Session {
     settings: Settings,
     limits: Limits,
     started: Instant,
-    /// What is left of [`GRACE`].
-    grace: Duration,
-    /// Each with the name of where it writes.
+    drain_time_left: Duration,
+    /// Each recorder, with the name of its destination for messages.
     recorders: Vec<(String, Recorder)>,
     pub analyzer: Analyzer,
     pub totals: Totals,
-    /// What the source has had to say. The caller takes them out.
+    /// The source's notes, until the caller takes them.
     pub notes: Vec<Note>,
 }
 
 /// Whether there is more to come.
 pub enum Progress {
     Going,
-    /// All records are out, even if the source or the recording failed.
+    /// All records have been emitted, even if the source or the recording failed.
     Done(Result<(), Error>),
 }
 
@@ -53,7 +52,7 @@ impl Session {
             settings,
             limits,
             started: Instant::now(),
-            grace: GRACE,
+            drain_time_left: DRAIN_TIMEOUT,
             recorders: Vec::new(),
             analyzer: Analyzer::new(settings),
             totals: Totals::default(),
@@ -71,12 +70,12 @@ impl Session {
         self.recorders.push((name, Recorder::new(Box::new(out), self.settings)));
     }
 
-    /// Has it end within the next few steps, as Ctrl-C would.
+    /// Ends the session within the next few steps, as Ctrl-C would.
     pub fn interrupt(&self) {
         self.limits.interrupt.store(true, Ordering::Relaxed);
     }
 
-    /// Analyses the next batch of events, if one comes soon.
+    /// Analyses the next batch of events, if one arrives within [`POLL_TIMEOUT`].
     pub fn step(&mut self, emit: Emit<'_>) -> Progress {
         let outcome = match self.poll() {
             Poll::Waiting => return Progress::Going,
@@ -85,13 +84,13 @@ impl Session {
                 self.notes.append(&mut batch.notes);
                 match self.analyse(&batch, emit) {
                     Ok(()) => return Progress::Going,
-                    failure => self.break_off(emit).and(failure),
+                    failure => self.finish_early(emit).and(failure),
                 }
             }
-            // A stopped source may complain of having been cut short.
-            Poll::Ready(Err(_)) | Poll::Finished if self.is_over() => self.break_off(emit),
+            // A source that was stopped may report truncated input, which is no error here.
+            Poll::Ready(Err(_)) | Poll::Finished if self.should_stop() => self.finish_early(emit),
             Poll::Ready(Err(error)) => {
-                // An input that was refused outright leaves no recording in the way of the next try.
+                // Write no recording of a rejected input: the file would block the next attempt.
                 if self.analyzer.counts().streams == 0 {
                     self.recorders.clear();
                 }
@@ -106,16 +105,16 @@ impl Session {
     }
 
     fn poll(&mut self) -> Poll {
-        if !self.is_over() {
-            return self.source.poll(PATIENCE);
+        if !self.should_stop() {
+            return self.source.poll(POLL_TIMEOUT);
         }
-        if !self.source_info().live || self.analyzer.is_full() || self.grace.is_zero() {
+        if !self.source_info().live || self.analyzer.is_full() || self.drain_time_left.is_zero() {
             return Poll::Finished;
         }
         self.source.stop();
-        let asked = Instant::now();
-        let poll = self.source.poll(PATIENCE);
-        self.grace = self.grace.saturating_sub(asked.elapsed());
+        let started = Instant::now();
+        let poll = self.source.poll(POLL_TIMEOUT);
+        self.drain_time_left = self.drain_time_left.saturating_sub(started.elapsed());
         poll
     }
 
@@ -125,8 +124,8 @@ impl Session {
         Ok(())
     }
 
-    /// Ends before the source has. A frame that is under way is then nobody's fault.
-    fn break_off(&mut self, emit: Emit<'_>) -> Result<(), Error> {
+    /// Ends before the source does. A partly received frame then counts as a gap, not as damage.
+    fn finish_early(&mut self, emit: Emit<'_>) -> Result<(), Error> {
         let gaps = Batch::of(self.analyzer.interruptions());
         self.analyse(&gaps, emit).and(self.finish(emit))
     }
@@ -138,7 +137,7 @@ impl Session {
         written
     }
 
-    /// A recorder that has failed is dropped.
+    /// Calls `write` on every recorder, and drops any that fails.
     fn write(&mut self, write: impl Fn(&mut Recorder) -> io::Result<()>) -> Result<(), Error> {
         let mut outcome = Ok(());
         self.recorders.retain_mut(|(name, recorder)| {
@@ -147,7 +146,7 @@ impl Session {
         outcome
     }
 
-    fn is_over(&self) -> bool {
+    fn should_stop(&self) -> bool {
         self.limits.interrupt.load(Ordering::Relaxed)
             || self.analyzer.is_full()
             || self.limits.duration.is_some_and(|duration| self.started.elapsed() >= duration)

@@ -1,7 +1,7 @@
-//! Points in time, as exact as their source and no more.
+//! Time stamps, which hold only what their source recorded.
 
 use std::fmt;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
 /// Nanoseconds in a second.
 pub const SECOND: i64 = 1_000_000_000;
@@ -37,12 +37,6 @@ impl Time {
         Self::new(Clock::Utc, nanos)
     }
 
-    /// The wall clock, to the microsecond. Only live sources ask for it.
-    pub fn now() -> Self {
-        let elapsed = SystemTime::now().duration_since(UNIX_EPOCH);
-        Self::utc(elapsed.map_or(0, |elapsed| nanos(elapsed) / 1000 * 1000))
-    }
-
     /// The time since `earlier`; zero if the clock stepped back.
     #[inline]
     pub fn since(self, earlier: Self) -> Duration {
@@ -50,8 +44,8 @@ impl Time {
     }
 
     #[inline]
-    pub fn plus(self, span: Duration) -> Self {
-        Self::new(self.clock, self.nanos.saturating_add(nanos(span)))
+    pub fn plus(self, duration: Duration) -> Self {
+        Self::new(self.clock, self.nanos.saturating_add(nanos(duration)))
     }
 
     /// The calendar date, where the source gave one.
@@ -105,15 +99,15 @@ impl fmt::Display for Brief {
     }
 }
 
-/// A span in nanoseconds, saturating at 292 years.
+/// A duration in nanoseconds, saturating at 292 years.
 #[inline]
-pub fn nanos(span: Duration) -> i64 {
-    i64::try_from(span.as_nanos()).unwrap_or(i64::MAX)
+pub fn nanos(duration: Duration) -> i64 {
+    i64::try_from(duration.as_nanos()).unwrap_or(i64::MAX)
 }
 
-/// A span as people say it: `0.4 ms`, `48 ms`, `1.5 s`, `15 min`.
-pub fn format_duration(span: Duration) -> String {
-    let seconds = span.as_secs_f64();
+/// Formats a duration in a unit that suits it: `0.4 ms`, `48 ms`, `1.5 s`, `15 min`.
+pub fn format_duration(duration: Duration) -> String {
+    let seconds = duration.as_secs_f64();
     let (amount, unit) = match seconds {
         ..0.01 => (seconds * 1e3, "ms"),
         ..1.0 => ((seconds * 1e3).round(), "ms"),
@@ -139,11 +133,11 @@ mod tests {
     }
 
     #[test]
-    fn spans_are_spoken_in_a_fitting_unit() {
-        let say = |micros| format_duration(Duration::from_micros(micros));
-        assert_eq!(say(420), "0.4 ms");
-        assert_eq!(say(48_200), "48 ms");
-        assert_eq!(say(10_000_000), "10 s");
-        assert_eq!(say(900_000_000), "15 min");
+    fn durations_are_formatted_in_a_fitting_unit() {
+        let format = |micros| format_duration(Duration::from_micros(micros));
+        assert_eq!(format(420), "0.4 ms");
+        assert_eq!(format(48_200), "48 ms");
+        assert_eq!(format(10_000_000), "10 s");
+        assert_eq!(format(900_000_000), "15 min");
     }
 }

@@ -28,7 +28,7 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
             }
         }
     }
-    if let Some((problem, remedy)) = interface::LACK {
+    if let Some((problem, remedy)) = interface::UNAVAILABLE {
         console.warning(&format!("{problem}, so --interface does not work. {remedy}"));
     }
     Ok(status)

@@ -14,7 +14,7 @@ use super::source::ReadingArgs;
 use super::{Console, Status};
 use crate::analysis::Settings;
 use crate::diff::{Rules, compare};
-use crate::lab::controller::{self, Pace};
+use crate::lab::controller::{self, Pacing};
 use crate::lab::replay::{self, LeftOut};
 use crate::live::Endpoint;
 use crate::output::diff::write_requests;
@@ -75,8 +75,8 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     };
     let (name, settings) = (args.file.to_string_lossy(), args.reading.settings());
     replay::keep_device(&mut captured, args.device.as_deref()).context(name.to_string())?;
-    let (errands, left_out) = replay::plan(&mut captured, args.allow_writes);
-    let (verb, planned) = (if args.dry_run { "would send" } else { "sending" }, errands.len());
+    let (requests, left_out) = replay::plan(&mut captured, args.allow_writes);
+    let (verb, planned) = (if args.dry_run { "would send" } else { "sending" }, requests.len());
     console.info(&format!(
         "{verb} {} to {}{}",
         counted(planned, "request"),
@@ -87,15 +87,15 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         write_requests(&captured, args.reporting.format, settings.secrets, io::stdout().lock())?;
         return Ok(read);
     }
-    if errands.is_empty() {
+    if requests.is_empty() {
         bail!("{name}: it holds no request that is known to be a read, so nothing was sent");
     }
 
     let gap = settings.min_gap.unwrap_or_default();
-    let pace = Pace { timeout: settings.timeout, gap, pauses: !args.no_pauses };
+    let pacing = Pacing { timeout: settings.timeout, gap, pauses: !args.no_pauses };
     let done = Arc::new(AtomicUsize::new(0));
     let start =
-        || controller::run(&args.endpoint, args.link.baud, errands, pace, Arc::clone(&done));
+        || controller::run(&args.endpoint, args.link.baud, requests, pacing, Arc::clone(&done));
     let inputs = std::slice::from_ref(&args.file);
     let mut session = args.link.session(inputs, settings, Limits::default(), start)?;
     let mut replayed = Transcript::default();

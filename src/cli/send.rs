@@ -6,7 +6,7 @@ use super::drive::drive;
 use super::link::{Link, Listing};
 use super::{Console, Status, span};
 use crate::analysis::{Code, Settings, Severity};
-use crate::lab::controller::{self, Pace, PlannedRequest};
+use crate::lab::controller::{self, Pacing, PlannedRequest};
 use crate::live::Endpoint;
 use crate::protocol::{Address, Frame, Message, Secrets, compose};
 use crate::session::Limits;
@@ -53,12 +53,12 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let bytes = compose::request(&args.words, args.id)?;
     let is_read = Message::decode(&Frame::parse(&bytes)).is_read();
-    let errands = vec![PlannedRequest { bytes, replies: None }];
-    let pace = Pace { timeout: args.timeout, gap: Duration::ZERO, pauses: false };
+    let requests = vec![PlannedRequest { bytes, replies: None }];
+    let pacing = Pacing { timeout: args.timeout, gap: Duration::ZERO, pauses: false };
     let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
     let settings = Settings { timeout: args.timeout, secrets, ..Settings::default() };
     let start =
-        || controller::run(&args.endpoint, args.link.baud, errands, pace, Default::default());
+        || controller::run(&args.endpoint, args.link.baud, requests, pacing, Default::default());
     let mut session = args.link.session(&[], settings, Limits::default(), start)?;
     let status = drive(&mut session, &mut *args.listing.exporter(console), true, console)?;
 

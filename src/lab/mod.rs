@@ -1,4 +1,4 @@
-//! Taking part in a conversation: as the controller, or as the displays.
+//! Active testing: necscope as the controller, or as the displays.
 //!
 //! Either way the traffic becomes a live source, and is decoded like any other.
 

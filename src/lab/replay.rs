@@ -21,8 +21,8 @@ pub enum DeviceError {
     Unknown(String, String),
 }
 
-/// Leaves only the exchanges with one device: the only one, or the one that `wanted` names, with
-/// or without its port.
+/// Keeps only the exchanges with one device: the only one, or the one that `wanted` names, with or
+/// without its port.
 pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<(), DeviceError> {
     let mut devices: BTreeMap<&str, (&Party, usize)> = BTreeMap::new();
     for exchange in transcript.exchanges.iter().filter(|it| it.request.is_some()) {
@@ -33,23 +33,21 @@ pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<
         Some(name) if devices.contains_key(name) => party.device.name() == name,
         name => name.is_none_or(|name| party.device.host() == name),
     };
-    let fitting: Vec<_> = devices.values().copied().filter(|it| is_wanted(it.0)).collect();
-    let device = match (&fitting[..], wanted) {
+    let matching: Vec<_> = devices.values().copied().filter(|it| is_wanted(it.0)).collect();
+    let device = match (&matching[..], wanted) {
         _ if devices.is_empty() => return Err(DeviceError::NoRequests),
         ([(only, _)], _) => only.device.clone(),
         ([], Some(name)) => {
-            return Err(DeviceError::Unknown(
-                name.into(),
-                list(&devices.into_values().collect::<Vec<_>>()),
-            ));
+            let all: Vec<_> = devices.into_values().collect();
+            return Err(DeviceError::Unknown(name.into(), format_devices(&all)));
         }
-        _ => return Err(DeviceError::Several(list(&fitting))),
+        _ => return Err(DeviceError::Several(format_devices(&matching))),
     };
     transcript.retain(|transcript, exchange| transcript.party(exchange).device == device);
     Ok(())
 }
 
-fn list(devices: &[(&Party, usize)]) -> String {
+fn format_devices(devices: &[(&Party, usize)]) -> String {
     let line = |(party, count): &(&Party, usize)| {
         format!("\n  {}  ({})", party.device.name(), counted(*count, "request"))
     };
@@ -61,17 +59,17 @@ fn list(devices: &[(&Party, usize)]) -> String {
 /// The requests that are not sent, by reason.
 #[derive(Debug, Default)]
 pub struct LeftOut {
-    /// Writes, and unknown commands, which may be.
+    /// Writes, and unknown commands, which may be writes.
     pub writes: usize,
-    /// A display may take a damaged request for anything.
+    /// Damaged requests, which a display could misread as anything.
     pub damaged: usize,
-    /// The capture has only a part of them.
+    /// Requests of which the capture holds only a part.
     pub incomplete: usize,
 }
 
-/// Leaves only the exchanges whose request is to be sent, and gives an errand for each.
+/// Keeps only the exchanges whose request is to be sent, and gives those requests.
 pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<PlannedRequest>, LeftOut) {
-    let (mut errands, mut left_out) = (Vec::new(), LeftOut::default());
+    let (mut requests, mut left_out) = (Vec::new(), LeftOut::default());
     transcript.retain(|transcript, exchange| {
         let Some(id) = exchange.request else { return false };
         let (frame, message) = (transcript.frame(id), transcript.message(id));
@@ -84,7 +82,7 @@ pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<PlannedRequ
             }
             () if allow_writes || (is_intact && message.is_read()) => {
                 let replies = Some(exchange.replies.len());
-                errands.push(PlannedRequest { bytes: frame.bytes().to_vec(), replies });
+                requests.push(PlannedRequest { bytes: frame.bytes().to_vec(), replies });
                 return true;
             }
             () if is_intact => &mut left_out.writes,
@@ -93,11 +91,11 @@ pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<PlannedRequ
         *reason += 1;
         false
     });
-    (errands, left_out)
+    (requests, left_out)
 }
 
-/// Leaves in both only what can be compared: the first `done` requests, without those whose
-/// outcome the capture does not show. Gives the number of the latter.
+/// Keeps in both transcripts only what can be compared: the first `done` requests, except those
+/// whose outcome the capture does not show. Gives the number of these exceptions.
 pub fn keep_comparable(captured: &mut Transcript, replayed: &mut Transcript, done: usize) -> usize {
     captured.exchanges.truncate(done);
     let is_known = |transcript: &Transcript, exchange: &Exchange| {

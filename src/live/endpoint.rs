@@ -1,4 +1,4 @@
-//! How the command line names one end of a conversation.
+//! Endpoints as the command line writes them, such as `parse_tcp:HOST:PORT`.
 
 use std::fmt;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use crate::protocol::wire::PORT;
 
-const FORMS: &str = "expected listen:[ADDRESS:]PORT, tcp:HOST[:PORT], serial:PORT or pty:PATH";
+const EXPECTED: &str = "expected listen:[ADDRESS:]PORT, tcp:HOST[:PORT], serial:PORT or pty:PATH";
 
 /// A place where a controller or a display is reached. [`Port::open`](super::Port::open) opens it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,9 +23,9 @@ pub enum Endpoint {
 }
 
 impl Endpoint {
-    /// What follows the kind: an address with its port, or a path.
-    pub fn place(&self) -> String {
-        self.to_string().split_once(':').map(|(_, place)| place.to_owned()).unwrap_or_default()
+    /// The part after the scheme: an address with its port, or a path.
+    pub fn location(&self) -> String {
+        self.to_string().split_once(':').map(|(_, address)| address.to_owned()).unwrap_or_default()
     }
 }
 
@@ -34,11 +34,11 @@ impl FromStr for Endpoint {
 
     fn from_str(text: &str) -> Result<Self, String> {
         match text.split_once(':').filter(|(_, rest)| !rest.is_empty()) {
-            Some(("listen", place)) => listen(place).map(Self::Listen),
-            Some(("tcp", place)) => tcp(place),
+            Some(("listen", address)) => parse_listen(address).map(Self::Listen),
+            Some(("tcp", address)) => parse_tcp(address),
             Some(("serial", name)) => Ok(Self::Serial(name.to_owned())),
             Some(("pty", path)) => Ok(Self::Pty(path.into())),
-            _ => Err(FORMS.to_owned()),
+            _ => Err(EXPECTED.to_owned()),
         }
     }
 }
@@ -55,10 +55,10 @@ impl fmt::Display for Endpoint {
     }
 }
 
-fn listen(place: &str) -> Result<SocketAddr, String> {
-    match place.strip_prefix("localhost:").unwrap_or(place).parse() {
+fn parse_listen(address: &str) -> Result<SocketAddr, String> {
+    match address.strip_prefix("localhost:").unwrap_or(address).parse() {
         Ok(port) => Ok((Ipv4Addr::LOCALHOST, port).into()),
-        Err(_) => place.parse().map_err(|_| {
+        Err(_) => address.parse().map_err(|_| {
             format!(
                 "expected a port up to 65535, alone or after an address of this computer, \
                  as in listen:{PORT} or listen:0.0.0.0:{PORT}"
@@ -67,11 +67,11 @@ fn listen(place: &str) -> Result<SocketAddr, String> {
     }
 }
 
-fn tcp(place: &str) -> Result<Endpoint, String> {
-    let is_all_host = place.parse::<Ipv6Addr>().is_ok() || place.ends_with(']');
-    let (host, port) = match place.rsplit_once(':').filter(|_| !is_all_host) {
+fn parse_tcp(address: &str) -> Result<Endpoint, String> {
+    let is_all_host = address.parse::<Ipv6Addr>().is_ok() || address.ends_with(']');
+    let (host, port) = match address.rsplit_once(':').filter(|_| !is_all_host) {
         Some((host, port)) => (host, port.parse().ok().filter(|&port| port != 0)),
-        None => (place, Some(PORT)),
+        None => (address, Some(PORT)),
     };
     let port = port.ok_or("expected a port from 1 to 65535 after the host")?;
     // The resolver would read a bare number as an address, which nobody means.
@@ -108,7 +108,7 @@ mod tests {
     }
 
     #[test]
-    fn assumes_no_address() {
+    fn rejects_incomplete_endpoints() {
         let wrong = "tcp: tcp:7142 tcp::7142 tcp:a:0 tcp:a:65536 listen: listen:x 192.0.2.20 pty:";
         for text in wrong.split(' ') {
             assert!(text.parse::<Endpoint>().is_err(), "{text}");

@@ -1,6 +1,7 @@
-//! Traffic as it happens: interfaces, serial taps and the bridge.
+//! Live sources: network interfaces, serial taps and the bridge.
 
 pub mod bridge;
+mod clock;
 mod endpoint;
 pub mod interface;
 mod line;
@@ -14,21 +15,22 @@ pub mod tap;
 
 use std::time::Duration;
 
+pub use clock::now;
 pub use endpoint::Endpoint;
 pub use link::Link;
 pub use port::Port;
 pub use serial::DEFAULT_BAUD;
 
-/// How often a live source hands over its events and tells the time.
+/// How often a live source flushes its events and emits a tick.
 const TICK_PERIOD: Duration = Duration::from_millis(20);
-/// How long a thread waits for traffic before it looks whether it is still wanted.
-const PATIENCE: Duration = Duration::from_millis(200);
+/// The longest that a thread blocks before it checks the stop flag.
+const STOP_CHECK_PERIOD: Duration = Duration::from_millis(200);
 /// The most bytes taken in one read.
 const READ_SIZE: usize = 16 << 10;
 
-/// A device that traffic can be taken from.
+/// A network interface or serial port, as `necscope devices` lists it.
 pub struct DeviceListing {
-    /// As the command line wants it.
+    /// The name to give on the command line.
     pub name: String,
     pub description: String,
 }

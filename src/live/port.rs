@@ -5,7 +5,7 @@ use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::link::{Link, is_silence};
+use super::link::{Link, is_timeout};
 use super::queue::locked;
 use super::{Endpoint, serial};
 use crate::input::Error;
@@ -15,12 +15,12 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// An open endpoint. Dropping it stops the listening, or removes the path of a pseudo-terminal.
 pub struct Port {
-    /// With the port that the system chose, if it was left to choose.
+    /// After `listen:0`, this holds the port that the system chose.
     pub endpoint: Endpoint,
-    kind: Kind,
+    handle: Handle,
 }
 
-enum Kind {
+enum Handle {
     Listener(TcpListener),
     Remote(Vec<SocketAddr>),
     Serial(Mutex<Link>),
@@ -29,37 +29,34 @@ enum Kind {
 }
 
 impl Port {
-    /// Binds, opens or creates `endpoint`. A host is looked up, and not yet connected to.
+    /// Binds, opens or creates `endpoint`. A host name is resolved, but not yet connected to.
     pub fn open(endpoint: &Endpoint, baud: u32) -> Result<Self, Error> {
         let mut endpoint = endpoint.clone();
         let name = endpoint.to_string();
-        let kind = match &mut endpoint {
+        let handle = match &mut endpoint {
             Endpoint::Listen(address) => {
-                Kind::Listener(bind(address).map_err(|cause| cannot_listen(&name, &cause))?)
+                Handle::Listener(bind(address).map_err(|cause| cannot_listen(&name, &cause))?)
             }
             Endpoint::Tcp { host, port } => {
                 let found = (host.as_str(), *port).to_socket_addrs().map_err(|cause| {
-                    Error::unreadable(
-                        &name,
-                        cause.to_string(),
-                        "Check the name, or give an address",
-                    )
+                    let advice = "Check the name, or give an address";
+                    Error::unreadable(&name, cause.to_string(), advice)
                 })?;
-                Kind::Remote(found.collect())
+                Handle::Remote(found.collect())
             }
-            Endpoint::Serial(port) => Kind::Serial(serial::open(port, baud)?.into()),
+            Endpoint::Serial(port) => Handle::Serial(serial::open(port, baud)?.into()),
             #[cfg(unix)]
-            Endpoint::Pty(path) => Kind::Pty(super::pty::Pty::create(path)?),
+            Endpoint::Pty(path) => Handle::Pty(super::pty::Pty::create(path)?),
             #[cfg(not(unix))]
             Endpoint::Pty(_) => {
                 let advice = "Use serial: with one end of a virtual pair, such as com0com makes";
                 return Err(Error::unreadable(&name, "this system has no ptys", advice));
             }
         };
-        Ok(Self { endpoint, kind })
+        Ok(Self { endpoint, handle })
     }
 
-    /// Where others can now reach us, for standard error: "listening on 127.0.0.1:40113".
+    /// The note that says where peers can reach us, such as "listening on 127.0.0.1:40113".
     pub fn announcement(&self) -> Option<String> {
         match &self.endpoint {
             Endpoint::Listen(address) => Some(format!("listening on {address}")),
@@ -68,25 +65,25 @@ impl Port {
         }
     }
 
-    /// Whether each link is another peer. Any other port has one peer, and needs one link.
+    /// Whether it accepts many peers. Any other port has one peer at a time.
     pub fn is_listener(&self) -> bool {
-        matches!(self.kind, Kind::Listener(_))
+        matches!(self.handle, Handle::Listener(_))
     }
 
     /// The addresses that `tcp:` connects to.
     pub(super) fn remotes(&self) -> &[SocketAddr] {
-        if let Kind::Remote(addresses) = &self.kind { addresses } else { &[] }
+        if let Handle::Remote(addresses) = &self.handle { addresses } else { &[] }
     }
 
-    /// The next link. A listener gives `None` if nobody connects within `patience`; `tcp:` makes a
+    /// The next link. A listener gives `None` if nobody connects within `timeout`; `tcp:` makes a
     /// new connection; a serial port or a pseudo-terminal gives a handle to its one line.
-    pub fn link(&self, patience: Duration) -> io::Result<Option<Link>> {
-        match &self.kind {
-            Kind::Listener(listener) => accept(listener, patience),
-            Kind::Remote(addresses) => connect(addresses).map(Some),
-            Kind::Serial(link) => locked(link).try_clone().map(Some),
+    pub fn link(&self, timeout: Duration) -> io::Result<Option<Link>> {
+        match &self.handle {
+            Handle::Listener(listener) => accept(listener, timeout),
+            Handle::Remote(addresses) => connect(addresses).map(Some),
+            Handle::Serial(link) => locked(link).try_clone().map(Some),
             #[cfg(unix)]
-            Kind::Pty(pty) => Ok(Some(Link::pty(pty.master()))),
+            Handle::Pty(pty) => Ok(Some(Link::Pty(pty.master.clone()))),
         }
     }
 }
@@ -107,14 +104,14 @@ fn cannot_listen(name: &str, cause: &io::Error) -> Error {
     Error::unreadable(name, format!("cannot listen: {cause}"), advice)
 }
 
-fn accept(listener: &TcpListener, patience: Duration) -> io::Result<Option<Link>> {
+fn accept(listener: &TcpListener, timeout: Duration) -> io::Result<Option<Link>> {
     #[cfg(unix)]
-    super::link::is_readable(listener, patience)?;
+    super::link::is_readable(listener, timeout)?;
     match listener.accept() {
         Ok((stream, _)) => Link::tcp(stream).map(Some),
-        Err(error) if is_silence(&error) || error.kind() == ErrorKind::ConnectionAborted => {
+        Err(error) if is_timeout(&error) || error.kind() == ErrorKind::ConnectionAborted => {
             #[cfg(not(unix))]
-            std::thread::sleep(patience.min(Duration::from_millis(5)));
+            std::thread::sleep(timeout.min(Duration::from_millis(5)));
             Ok(None)
         }
         Err(error) => Err(error),

@@ -1,30 +1,27 @@
 //! A pseudo-terminal that another program opens as if it were a serial port.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind};
 use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use nix::sys::termios::{SetArg, cfmakeraw, tcgetattr, tcsetattr};
 
-use super::link::is_readable;
 use crate::input::Error;
 
 /// The terminal and the symbolic link to it, which is removed when this is dropped.
 pub struct Pty {
-    master: Master,
+    pub master: Arc<Master>,
     path: PathBuf,
     device: PathBuf,
 }
 
-/// Our end of the terminal.
-#[derive(Clone)]
+/// The master side of the terminal.
 pub struct Master {
-    file: Arc<File>,
+    pub file: File,
     /// Held open, so that the terminal does not hang up each time its client closes it.
-    _client_end: Arc<OwnedFd>,
+    _client_end: OwnedFd,
 }
 
 impl Pty {
@@ -42,8 +39,8 @@ impl Pty {
     }
 
     fn try_create(path: &Path) -> io::Result<Self> {
-        // Before opening, because the new terminal may get the number of the one that is gone.
-        if is_left_over(path) {
+        // This comes first, because the new terminal may reuse the stale link's number.
+        if is_stale_link(path) {
             fs::remove_file(path)?;
         }
         let ends = nix::pty::openpty(None, None)?;
@@ -52,12 +49,8 @@ impl Pty {
         tcsetattr(&ends.slave, SetArg::TCSANOW, &settings)?;
         let device = nix::unistd::ttyname(&ends.slave)?;
         std::os::unix::fs::symlink(&device, path)?;
-        let master = Master { file: Arc::new(ends.master.into()), _client_end: ends.slave.into() };
+        let master = Arc::new(Master { file: ends.master.into(), _client_end: ends.slave });
         Ok(Self { master, path: path.to_owned(), device })
-    }
-
-    pub fn master(&self) -> Master {
-        self.master.clone()
     }
 }
 
@@ -70,23 +63,9 @@ impl Drop for Pty {
 }
 
 /// Whether `path` links to a pseudo-terminal that no longer exists, as a killed run leaves it.
-fn is_left_over(path: &Path) -> bool {
+fn is_stale_link(path: &Path) -> bool {
     fs::read_link(path).is_ok_and(|target| {
         let name = target.to_string_lossy();
         (name.starts_with("/dev/pts/") || name.starts_with("/dev/ttys")) && !target.exists()
     })
-}
-
-impl Master {
-    pub fn read(&self, buffer: &mut [u8], patience: Duration) -> io::Result<usize> {
-        if is_readable(&*self.file, patience)? {
-            (&*self.file).read(buffer)
-        } else {
-            Err(ErrorKind::TimedOut.into())
-        }
-    }
-
-    pub fn write(&self, bytes: &[u8]) -> io::Result<usize> {
-        (&*self.file).write(bytes)
-    }
 }

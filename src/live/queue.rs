@@ -1,6 +1,6 @@
-//! From the threads that read and forward to the one that feeds the analysis.
+//! The queue from the threads that read and forward to the source's thread.
 //!
-//! They never wait for it: what does not fit is counted, and becomes a gap.
+//! Writers never block on it: bytes that do not fit are counted, and become a gap.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -8,33 +8,33 @@ use std::thread;
 
 use rustc_hash::FxHashMap;
 
-use super::TICK_PERIOD;
+use super::{TICK_PERIOD, now};
 use crate::event::{
-    Channel, Close, Ending, EventSink, Fact, Loss, Note, Origin, Position, Stream, StreamId,
+    Channel, Close, Ending, EventSink, Fact, Limit, Loss, Note, Origin, Position, Stream, StreamId,
 };
 use crate::input::Error;
 use crate::source::{Source, SourceInfo, StopFlag};
-use crate::time::Time;
 
 /// How far the analysis may fall behind, in bytes of memory.
 const MAX_BACKLOG: usize = 4 << 20;
-const OVERFLOW: Loss = Loss::Limit(crate::event::Limit::DecodeQueue);
-/// A backlog is handed over in parts, since several batches may be waiting in turn.
-const ITEMS_IN_BATCH: u32 = 32;
+const OVERFLOW: Loss = Loss::Limit(Limit::DecodeQueue);
+/// A backlog is delivered in small batches, because several batches can be in transit at once.
+const BATCH_SIZE: u32 = 32;
 
 #[derive(Clone, Default)]
 pub struct Queue {
-    state: Arc<Mutex<State>>,
+    backlog: Arc<Mutex<Backlog>>,
     stop: StopFlag,
 }
 
-/// One stream's way into the queue. Dropping it ends the stream, if it was [closed](Self::close).
+/// Puts one stream's events into the queue. Dropping it after [`close`](Self::close) ends the
+/// stream.
 pub struct StreamTap {
     queue: Queue,
     key: u64,
 }
 
-enum Item {
+enum Queued {
     Open(u64, Arc<Stream>, &'static [Fact]),
     Data(u64, Channel, Position, Box<[u8]>),
     Gap(u64, Channel, Position, Option<u32>, Loss),
@@ -43,22 +43,22 @@ enum Item {
 }
 
 #[derive(Default)]
-struct State {
-    items: Vec<Item>,
-    weight: usize,
-    streams: BTreeMap<u64, Watched>,
+struct Backlog {
+    events: Vec<Queued>,
+    memory: usize,
+    streams: BTreeMap<u64, OpenStream>,
     next_key: u64,
-    /// All bytes so far, lost ones too.
+    /// All bytes so far, including lost ones.
     bytes: u64,
     /// Streams that began and ended while the queue was full.
-    unseen: u64,
+    skipped_streams: u64,
     failure: Option<Error>,
 }
 
-struct Watched {
-    /// Its `Open`, until there is room for it.
-    opening: Option<Item>,
-    /// For each lane that has overflowed, since when and by how many bytes.
+struct OpenStream {
+    /// The stream's `Open` event, until the queue has room for it.
+    deferred_open: Option<Queued>,
+    /// For each channel that has overflowed, where the loss began and how many bytes it is.
     lost: Vec<(Channel, Position, u64)>,
     close: Option<Close>,
 }
@@ -67,8 +67,8 @@ impl Queue {
     /// Starts a source that delivers what is put into this queue.
     pub fn source(&self, name: String) -> Source {
         let queue = self.clone();
-        let about = SourceInfo { names: vec![name], size: None, live: true };
-        Source::spawn(about, move |sink| queue.pump(sink)).stopped_by(self.stop.clone())
+        let info = SourceInfo { names: vec![name], size: None, live: true };
+        Source::spawn(info, move |sink| queue.deliver(sink)).stopped_by(self.stop.clone())
     }
 
     pub fn is_wanted(&self) -> bool {
@@ -81,42 +81,42 @@ impl Queue {
         self.stop.set();
     }
 
-    pub fn watch(&self, stream: Stream, facts: &'static [Fact]) -> StreamTap {
-        let mut state = self.lock();
-        state.next_key += 1;
-        let key = state.next_key;
-        let mut opening = Some(Item::Open(key, stream.into(), facts));
-        if let Some(open) = opening.take_if(|_| !state.is_full()) {
-            state.push(open);
+    pub fn open_stream(&self, stream: Stream, facts: &'static [Fact]) -> StreamTap {
+        let mut backlog = self.lock();
+        backlog.next_key += 1;
+        let key = backlog.next_key;
+        let mut deferred_open = Some(Queued::Open(key, stream.into(), facts));
+        if let Some(open) = deferred_open.take_if(|_| !backlog.is_full()) {
+            backlog.push(open);
         }
-        state.streams.insert(key, Watched { opening, lost: Vec::new(), close: None });
+        backlog.streams.insert(key, OpenStream { deferred_open, lost: Vec::new(), close: None });
         StreamTap { queue: self.clone(), key }
     }
 
     pub fn note(&self, note: Note) {
-        let mut state = self.lock();
-        if !state.is_full() {
-            state.push(Item::Note(note));
+        let mut backlog = self.lock();
+        if !backlog.is_full() {
+            backlog.push(Queued::Note(note));
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        locked(&self.state)
+    fn lock(&self) -> MutexGuard<'_, Backlog> {
+        locked(&self.backlog)
     }
 
-    /// It looks in by the clock and is never woken, which keeps system calls out of forwarding.
-    fn pump(&self, sink: &mut EventSink) -> Result<(), Error> {
+    /// Polls the queue on a timer. Waking this thread would add a system call to forwarding.
+    fn deliver(&self, sink: &mut EventSink) -> Result<(), Error> {
         let mut ids = FxHashMap::default();
         loop {
             let is_last = !self.is_wanted();
-            let (items, now) = {
-                let mut state = self.lock();
-                sink.totals.bytes = state.bytes;
-                (state.drain(), state.now())
+            let (events, now) = {
+                let mut backlog = self.lock();
+                sink.totals.bytes = backlog.bytes;
+                (backlog.drain(), backlog.position())
             };
-            for (item, count) in items.into_iter().zip(1..) {
-                item.sink(&mut ids, sink);
-                if count % ITEMS_IN_BATCH == 0 {
+            for (event, count) in events.into_iter().zip(1..) {
+                event.emit(&mut ids, sink);
+                if count % BATCH_SIZE == 0 {
                     sink.flush()?;
                 }
             }
@@ -132,32 +132,32 @@ impl Queue {
 
 impl StreamTap {
     pub fn data(&self, channel: Channel, bytes: &[u8]) {
-        let mut state = self.queue.lock();
-        let (at, size) = (state.now(), bytes.len() as u64);
-        state.bytes += size;
-        if state.is_full() {
-            state.lose(self.key, channel, at, size);
+        let mut backlog = self.queue.lock();
+        let (at, size) = (backlog.position(), bytes.len() as u64);
+        backlog.bytes += size;
+        if backlog.is_full() {
+            backlog.count_loss(self.key, channel, at, size);
         } else {
-            state.push(Item::Data(self.key, channel, at, bytes.into()));
+            backlog.push(Queued::Data(self.key, channel, at, bytes.into()));
         }
     }
 
-    /// Says that `channel` cannot be heard just now.
+    /// Reports that `channel` cannot be captured just now.
     pub fn gap(&self, channel: Channel) {
-        let mut state = self.queue.lock();
-        let at = state.now();
-        if state.is_full() {
-            state.lose(self.key, channel, at, 0);
+        let mut backlog = self.queue.lock();
+        let at = backlog.position();
+        if backlog.is_full() {
+            backlog.count_loss(self.key, channel, at, 0);
         } else {
-            state.push(Item::Gap(self.key, channel, at, None, Loss::Capture));
+            backlog.push(Queued::Gap(self.key, channel, at, None, Loss::Capture));
         }
     }
 
-    /// Says how the stream is ending. The first word stands, unless it was a close in good order
-    /// and a reset follows that says more.
+    /// Records how the stream ends. The first call counts, except that a reset after an orderly
+    /// close can refine it.
     pub fn close(&self, close: Close) {
-        if let Some(watched) = self.queue.lock().streams.get_mut(&self.key) {
-            watched.close = match (watched.close, close) {
+        if let Some(stream) = self.queue.lock().streams.get_mut(&self.key) {
+            stream.close = match (stream.close, close) {
                 (Some(Close::Closed(Channel::Controller)), Close::Reset(Channel::Controller)) => {
                     Some(Close::Abandoned)
                 }
@@ -170,71 +170,77 @@ impl StreamTap {
 
 impl Drop for StreamTap {
     fn drop(&mut self) {
-        let mut state = self.queue.lock();
-        let Some(mut watched) = state.streams.remove(&self.key) else { return };
-        if watched.opening.is_some() {
-            state.unseen += 1;
+        let mut backlog = self.queue.lock();
+        let Some(mut stream) = backlog.streams.remove(&self.key) else { return };
+        if stream.deferred_open.is_some() {
+            backlog.skipped_streams += 1;
             return;
         }
-        let end = watched.close.map(|close| Item::End(self.key, state.now(), close));
-        state.items.extend(watched.overdue(self.key).chain(end));
+        let end = stream.close.map(|close| Queued::End(self.key, backlog.position(), close));
+        backlog.events.extend(stream.take_deferred(self.key).chain(end));
     }
 }
 
-impl State {
-    /// Taken under the lock, so that times rise in the order of the queue.
-    fn now(&self) -> Position {
-        Position { time: Some(Time::now()), origin: Origin::Offset(self.bytes), file: 0 }
+impl Backlog {
+    /// The clock is read under the lock, so that times rise in the order of the queue.
+    fn position(&self) -> Position {
+        Position { time: Some(now()), origin: Origin::Offset(self.bytes), file: 0 }
     }
 
     fn is_full(&self) -> bool {
-        self.weight >= MAX_BACKLOG
+        self.memory >= MAX_BACKLOG
     }
 
-    fn push(&mut self, item: Item) {
-        self.weight += size_of::<Item>()
-            + match &item {
-                Item::Data(.., bytes) => bytes.len(),
-                Item::Open(_, stream, _) => size_of::<Stream>() + stream.name.len(),
-                Item::Note(Note::Info(text) | Note::Warning(text)) => text.len(),
+    fn push(&mut self, event: Queued) {
+        self.memory += size_of::<Queued>()
+            + match &event {
+                Queued::Data(.., bytes) => bytes.len(),
+                Queued::Open(_, stream, _) => size_of::<Stream>() + stream.name.len(),
+                Queued::Note(Note::Info(text) | Note::Warning(text)) => text.len(),
                 _ => 0,
             };
-        self.items.push(item);
+        self.events.push(event);
     }
 
-    fn lose(&mut self, key: u64, channel: Channel, at: Position, size: u64) {
-        let Some(Watched { lost, .. }) = self.streams.get_mut(&key) else { return };
+    fn count_loss(&mut self, key: u64, channel: Channel, at: Position, size: u64) {
+        let Some(OpenStream { lost, .. }) = self.streams.get_mut(&key) else { return };
         match lost.iter_mut().find(|loss| loss.0 == channel) {
             Some((.., total)) => *total += size,
             None => lost.push((channel, at, size)),
         }
     }
 
-    fn drain(&mut self) -> Vec<Item> {
-        let mut items = std::mem::take(&mut self.items);
-        items.extend(self.streams.iter_mut().flat_map(|(&key, watched)| watched.overdue(key)));
-        if let unseen @ 1.. = std::mem::take(&mut self.unseen) {
-            items.push(Item::Note(Note::Warning(format!(
-                "the output fell behind; connections that were forwarded but not decoded: {unseen}"
+    fn drain(&mut self) -> Vec<Queued> {
+        let mut events = std::mem::take(&mut self.events);
+        events.extend(self.streams.iter_mut().flat_map(|(&key, stream)| stream.take_deferred(key)));
+        if let count @ 1.. = std::mem::take(&mut self.skipped_streams) {
+            events.push(Queued::Note(Note::Warning(format!(
+                "the output fell behind; connections that were forwarded but not decoded: {count}"
             ))));
         }
-        self.weight = 0;
-        items
+        self.memory = 0;
+        events
     }
 }
 
-impl Watched {
-    /// What it could not say while the queue was full.
-    fn overdue(&mut self, key: u64) -> impl Iterator<Item = Item> {
+impl OpenStream {
+    /// Takes the events that were held back while the queue was full.
+    fn take_deferred(&mut self, key: u64) -> impl Iterator<Item = Queued> {
         let gaps = self.lost.drain(..).map(move |(channel, at, size)| {
-            Item::Gap(key, channel, at, u32::try_from(size).ok().filter(|&size| size > 0), OVERFLOW)
+            Queued::Gap(
+                key,
+                channel,
+                at,
+                u32::try_from(size).ok().filter(|&size| size > 0),
+                OVERFLOW,
+            )
         });
-        self.opening.take().into_iter().chain(gaps)
+        self.deferred_open.take().into_iter().chain(gaps)
     }
 }
 
-impl Item {
-    fn sink(self, ids: &mut FxHashMap<u64, StreamId>, sink: &mut EventSink) {
+impl Queued {
+    fn emit(self, ids: &mut FxHashMap<u64, StreamId>, sink: &mut EventSink) {
         match self {
             Self::Open(key, stream, facts) => {
                 let id = sink.open(stream);
@@ -266,26 +272,26 @@ mod tests {
     #[test]
     fn what_does_not_fit_is_counted_in_one_gap() {
         let queue = Queue::default();
-        let first = queue.watch(Stream::serial("first"), &[]);
+        let first = queue.open_stream(Stream::serial("first"), &[]);
         first.data(Channel::Controller, &vec![0; MAX_BACKLOG]);
         (0..1000).for_each(|_| first.data(Channel::Display, b"12345"));
-        let late = queue.watch(Stream::serial("late"), &[]);
+        let late = queue.open_stream(Stream::serial("late"), &[]);
         late.data(Channel::Controller, b"12");
-        drop(queue.watch(Stream::serial("brief"), &[]));
+        drop(queue.open_stream(Stream::serial("brief"), &[]));
 
-        let items = queue.lock().drain();
+        let events = queue.lock().drain();
         assert!(matches!(
-            &items[..],
+            &events[..],
             [
-                Item::Open(1, ..),
-                Item::Data(1, Channel::Controller, ..),
-                Item::Gap(1, Channel::Display, _, Some(5000), OVERFLOW),
-                Item::Open(2, ..),
-                Item::Gap(2, Channel::Controller, _, Some(2), OVERFLOW),
-                Item::Note(Note::Warning(text)),
+                Queued::Open(1, ..),
+                Queued::Data(1, Channel::Controller, ..),
+                Queued::Gap(1, Channel::Display, _, Some(5000), OVERFLOW),
+                Queued::Open(2, ..),
+                Queued::Gap(2, Channel::Controller, _, Some(2), OVERFLOW),
+                Queued::Note(Note::Warning(text)),
             ] if text.ends_with("not decoded: 1")
         ));
         late.data(Channel::Controller, b"3");
-        assert!(matches!(queue.lock().drain()[..], [Item::Data(2, ..)]));
+        assert!(matches!(queue.lock().drain()[..], [Queued::Data(2, ..)]));
     }
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use serialport::{ErrorKind, SerialPortInfo, SerialPortType};
 
-use super::link::WRITE_PATIENCE;
+use super::link::WRITE_TIMEOUT;
 use super::{DeviceListing, Link};
 use crate::input::Error;
 
@@ -12,8 +12,8 @@ use crate::input::Error;
 pub const DEFAULT_BAUD: u32 = 9600;
 
 pub(super) fn open(name: &str, baud: u32) -> Result<Link, Error> {
-    let opened = serialport::new(name, baud).timeout(WRITE_PATIENCE).open();
-    opened.map(Link::serial).map_err(|cause| {
+    let opened = serialport::new(name, baud).timeout(WRITE_TIMEOUT).open();
+    opened.map(Link::Serial).map_err(|cause| {
         let is_missing = cfg!(unix) && !std::path::Path::new(name).exists();
         let advice = match cause.kind() {
             ErrorKind::Io(io::ErrorKind::PermissionDenied) if cfg!(unix) => {
@@ -29,7 +29,7 @@ pub(super) fn open(name: &str, baud: u32) -> Result<Link, Error> {
 }
 
 pub fn list() -> Result<Vec<DeviceListing>, Error> {
-    // The crate panics where this is missing, as it is in some containers.
+    // The serialport crate panics without this folder, which some containers lack.
     if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
         return Ok(Vec::new());
     }

@@ -4,59 +4,52 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use super::line::{Heard, Line};
+use super::line::{LineEvent, SerialLine};
 use super::queue::{Queue, StreamTap};
+use super::serial;
 use crate::event::{Channel, Fact, Note, Stream};
 use crate::input::Error;
 use crate::protocol::wire::CR;
 use crate::source::Source;
 
-struct Tap {
-    lines: Vec<(Line, AtomicBool)>,
-    watch: StreamTap,
+struct SerialTap {
+    stream: StreamTap,
+    /// The state of each port, by the number of its channel.
+    is_unplugged: [AtomicBool; 2],
 }
 
-/// Reads `ports` as one stream. Which of them hears which side does not matter.
+/// Reads one or two `ports` as one stream. Either port may carry either direction.
 pub fn open(ports: &[String], baud: u32) -> Result<Source, Error> {
-    let lines = ports.iter().map(|port| Ok((Line::serial(port, baud)?, AtomicBool::new(false))));
-    let lines: Vec<_> = lines.collect::<Result<_, Error>>()?;
+    let open = |port: &String| Ok(SerialLine::new(port.clone(), baud, serial::open(port, baud)?));
+    let lines: Vec<_> = ports.iter().map(open).collect::<Result<_, Error>>()?;
     let (queue, name) = (Queue::default(), ports.join(" + "));
     queue.note(Note::Info(format!("listening to {name} at {baud} baud, 8N1")));
     let facts: &[Fact] = if lines.len() > 1 { &[Fact::BothSides] } else { &[] };
-    let tap = Arc::new(Tap { lines, watch: queue.watch(Stream::serial(&name), facts) });
-    for index in 0..ports.len() {
+    let stream = queue.open_stream(Stream::serial(&name), facts);
+    let tap = Arc::new(SerialTap { stream, is_unplugged: Default::default() });
+    for (line, index) in lines.into_iter().zip(0..) {
         let (tap, queue) = (Arc::clone(&tap), queue.clone());
-        thread::spawn(move || tap.listen(index, &queue));
+        thread::spawn(move || line.read_loop(&queue, |event| tap.handle(index, event)));
     }
     Ok(queue.source(name))
 }
 
-impl Tap {
-    fn listen(&self, index: usize, queue: &Queue) {
-        let (line, is_unplugged) = &self.lines[index];
-        line.listen(queue, |heard| match heard {
-            Heard::Bytes(bytes) => {
-                self.watch.data(channel(index), bytes);
-                // The reply to this frame may go by unheard, and must not be missed as a fault.
-                if bytes.contains(&CR) {
-                    self.deaf_lanes().for_each(|channel| self.watch.gap(channel));
+impl SerialTap {
+    fn handle(&self, index: u8, event: LineEvent<'_>) {
+        let is_unplugged = |index: u8| &self.is_unplugged[usize::from(index)];
+        match event {
+            LineEvent::Data(bytes) => {
+                self.stream.data(Channel::Unknown(index), bytes);
+                // An unplugged port may miss the reply. The gap keeps that from being a finding.
+                if bytes.contains(&CR) && is_unplugged(1 - index).load(Ordering::Relaxed) {
+                    self.stream.gap(Channel::Unknown(1 - index));
                 }
             }
-            Heard::Unplugged => {
-                is_unplugged.store(true, Ordering::Relaxed);
-                self.watch.gap(channel(index));
+            LineEvent::Unplugged => {
+                is_unplugged(index).store(true, Ordering::Relaxed);
+                self.stream.gap(Channel::Unknown(index));
             }
-            Heard::Back => is_unplugged.store(false, Ordering::Relaxed),
-        });
+            LineEvent::Reopened => is_unplugged(index).store(false, Ordering::Relaxed),
+        }
     }
-
-    fn deaf_lanes(&self) -> impl Iterator<Item = Channel> {
-        (0..self.lines.len())
-            .filter(|&index| self.lines[index].1.load(Ordering::Relaxed))
-            .map(channel)
-    }
-}
-
-fn channel(index: usize) -> Channel {
-    Channel::Unknown(index as u8)
 }

@@ -1,5 +1,5 @@
-//! TCP on one side and a line on the other. The connections share the line, and what it says
-//! goes to the one that spoke last.
+//! The bridge between TCP and a serial line. The connections share the line, and its bytes go to
+//! the connection that sent last.
 
 use std::io;
 use std::net::SocketAddr;
@@ -7,166 +7,169 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::WHOLE;
-use super::side::{NOWHERE, Socket};
+use super::socket::{CONNECTION_FACTS, NO_ADDRESS, Socket};
 use crate::event::{Channel, Close, Device, Endpoints, Note, Stream, Transport};
-use crate::live::line::{Heard, Line};
+use crate::live::line::{LineEvent, SerialLine};
 use crate::live::queue::{StreamTap, locked};
-use crate::live::{Link, PATIENCE, READ_SIZE, TICK_PERIOD};
+use crate::live::{Link, READ_SIZE, STOP_CHECK_PERIOD, TICK_PERIOD};
 
-/// How long the line may be silent before a controller that has finished sending is hung up on.
+/// How long the line may be silent before a half-closed controller is disconnected.
 const LINGER: Duration = Duration::from_secs(3);
 
 struct Gateway {
     socket: Socket,
-    line: Line,
-    line_lane: Channel,
-    /// The open connections. The one that spoke last is last.
-    calls: Mutex<Vec<Arc<Call>>>,
+    line: SerialLine,
+    line_channel: Channel,
+    /// The open connections. The one that sent most recently is last.
+    peers: Mutex<Vec<Arc<TcpPeer>>>,
 }
 
-struct Call {
+struct TcpPeer {
     name: String,
-    watch: StreamTap,
+    tap: StreamTap,
     /// The handle for writing, and when it was last used.
     link: Mutex<(Link, Instant)>,
 }
 
-pub fn start(socket: Socket, line: Line) {
-    let line_lane =
+pub fn start(socket: Socket, line: SerialLine) {
+    let line_channel =
         if socket.channel == Channel::Display { Channel::Controller } else { Channel::Display };
-    let gateway = Arc::new(Gateway { socket, line, line_lane, calls: Mutex::default() });
-    if !gateway.dials_on_demand() {
+    let gateway = Arc::new(Gateway { socket, line, line_channel, peers: Mutex::default() });
+    if !gateway.connects_on_demand() {
         let gateway = Arc::clone(&gateway);
         thread::spawn(move || {
-            gateway.clone().socket.serve(move |link| match gateway.admit(&link) {
-                Ok(call) => gateway.attend(&call, link),
+            gateway.clone().socket.serve(move |link| match gateway.register(&link) {
+                Ok(peer) => gateway.forward_to_line(&peer, link),
                 Err(cause) => gateway.warn(&format!("cannot take a connection: {cause}")),
             });
         });
     }
-    thread::spawn(move || gateway.listen());
+    thread::spawn(move || gateway.forward_from_line());
 }
 
 impl Gateway {
-    /// Displays hang up on idle connections, so one is made when there is something to send.
-    fn dials_on_demand(&self) -> bool {
+    /// Displays close idle connections, so one is made only when there is something to send.
+    fn connects_on_demand(&self) -> bool {
         self.socket.channel == Channel::Display && !self.socket.port.is_listener()
     }
 
-    /// Forwards from the line.
-    fn listen(self: Arc<Self>) {
-        let mut unheard = None;
-        self.line.listen(&self.socket.queue, |heard| match (heard, self.current()) {
-            (Heard::Bytes(bytes), Some(call)) => self.send(&call, bytes),
-            (Heard::Bytes(bytes), None) if self.dials_on_demand() => self.dial(bytes),
-            (Heard::Bytes(bytes), None) => {
-                let watch = unheard.get_or_insert_with(|| {
-                    self.warn(&format!("it sends while {} is not connected", self.socket.who()));
-                    self.socket.queue.watch(Stream::serial(&self.line.name), &[])
-                });
-                watch.data(self.line_lane, bytes);
+    fn forward_from_line(self: Arc<Self>) {
+        let mut unconnected = None;
+        self.line.read_loop(&self.socket.queue, |event| match (event, self.current()) {
+            (LineEvent::Data(bytes), Some(peer)) => self.send(&peer, bytes),
+            (LineEvent::Data(bytes), None) if self.connects_on_demand() => {
+                self.connect_and_send(bytes)
             }
-            (Heard::Unplugged, Some(call)) => call.watch.gap(self.line_lane),
-            (Heard::Unplugged | Heard::Back, _) => {}
+            (LineEvent::Data(bytes), None) => {
+                let tap = unconnected.get_or_insert_with(|| {
+                    self.warn(&format!(
+                        "it sends while {} is not connected",
+                        self.socket.peer_name()
+                    ));
+                    self.socket.queue.open_stream(Stream::serial(&self.line.name), &[])
+                });
+                tap.data(self.line_channel, bytes);
+            }
+            (LineEvent::Unplugged, Some(peer)) => peer.tap.gap(self.line_channel),
+            (LineEvent::Unplugged | LineEvent::Reopened, _) => {}
         });
     }
 
-    fn dial(self: &Arc<Self>, bytes: &[u8]) {
-        let call = self.socket.link(|| true).and_then(|link| {
-            let call = self.admit(&link)?;
-            self.send(&call, bytes);
+    fn connect_and_send(self: &Arc<Self>, bytes: &[u8]) {
+        let peer = self.socket.link(|| true).and_then(|link| {
+            let peer = self.register(&link)?;
+            self.send(&peer, bytes);
             let gateway = Arc::clone(self);
-            thread::Builder::new().spawn(move || gateway.attend(&call, link))
+            thread::Builder::new().spawn(move || gateway.forward_to_line(&peer, link))
         });
-        if let Err(cause) = call {
-            locked(&self.calls).clear();
-            let watch =
-                self.socket.queue.watch(self.stream(NOWHERE, self.socket.intended()), WHOLE);
-            watch.data(self.line_lane, bytes);
-            self.socket.fail(&watch, &cause);
+        if let Err(cause) = peer {
+            locked(&self.peers).clear();
+            let stream = self.stream(NO_ADDRESS, self.socket.peer_address());
+            let tap = self.socket.queue.open_stream(stream, CONNECTION_FACTS);
+            tap.data(self.line_channel, bytes);
+            self.socket.report_failure(&tap, &cause);
         }
     }
 
-    fn send(&self, call: &Arc<Call>, bytes: &[u8]) {
-        call.watch.data(self.line_lane, bytes);
-        let (link, used) = &mut *locked(&call.link);
+    fn send(&self, peer: &Arc<TcpPeer>, bytes: &[u8]) {
+        peer.tap.data(self.line_channel, bytes);
+        let (link, used) = &mut *locked(&peer.link);
         *used = Instant::now();
-        // A peer that does not read holds up the line only until another one speaks.
-        if link.write_while(bytes, || self.is_current(call)).is_err() {
-            call.watch.close(Close::Reset(self.socket.channel));
-            link.finish_receiving();
+        // A peer that does not read blocks the line only until another peer sends.
+        if link.write_while(bytes, || self.is_current(peer)).is_err() {
+            peer.tap.close(Close::Reset(self.socket.channel));
+            link.shut_down_read();
         }
     }
 
-    fn admit(&self, link: &Link) -> io::Result<Arc<Call>> {
-        let (own, peer) = link.addresses().unwrap_or((NOWHERE, NOWHERE));
-        let (stream, link) = (self.stream(own, peer), link.try_clone()?);
-        let call = Arc::new(Call {
+    fn register(&self, link: &Link) -> io::Result<Arc<TcpPeer>> {
+        let (local, remote) = link.addresses().unwrap_or((NO_ADDRESS, NO_ADDRESS));
+        let (stream, link) = (self.stream(local, remote), link.try_clone()?);
+        let peer = Arc::new(TcpPeer {
             name: stream.name.clone(),
-            watch: self.socket.queue.watch(stream, WHOLE),
+            tap: self.socket.queue.open_stream(stream, CONNECTION_FACTS),
             link: Mutex::new((link, Instant::now())),
         });
-        // A controller must speak to get the line; a display is there to be spoken to.
-        let mut calls = locked(&self.calls);
-        let place = if self.socket.channel == Channel::Controller { 0 } else { calls.len() };
-        calls.insert(place, Arc::clone(&call));
-        Ok(call)
+        // A controller gets the line's bytes only once it has sent, but a display gets them at
+        // once.
+        let mut peers = locked(&self.peers);
+        let index = if self.socket.channel == Channel::Controller { 0 } else { peers.len() };
+        peers.insert(index, Arc::clone(&peer));
+        Ok(peer)
     }
 
-    /// Forwards from one connection, to its end.
-    fn attend(&self, call: &Arc<Call>, mut link: Link) {
+    fn forward_to_line(&self, peer: &Arc<TcpPeer>, mut link: Link) {
         let (mut buffer, channel) = (vec![0; READ_SIZE], self.socket.channel);
         while self.socket.queue.is_wanted() {
-            match link.read(&mut buffer, PATIENCE) {
+            match link.read(&mut buffer, STOP_CHECK_PERIOD) {
                 Ok(None) => {}
                 Ok(Some(0)) => {
-                    call.watch.close(Close::Closed(channel));
-                    self.socket.note_close(&call.name);
-                    self.linger(call);
+                    peer.tap.close(Close::Closed(channel));
+                    self.socket.note_close(&peer.name);
+                    self.linger(peer);
                     break;
                 }
                 Ok(Some(size)) => {
-                    locked(&self.calls).sort_by_key(|other| Arc::ptr_eq(other, call));
-                    call.watch.data(channel, &buffer[..size]);
+                    locked(&self.peers).sort_by_key(|other| Arc::ptr_eq(other, peer));
+                    peer.tap.data(channel, &buffer[..size]);
                     self.line.write(&buffer[..size]);
                 }
                 Err(_) => {
-                    call.watch.close(Close::Reset(channel));
+                    peer.tap.close(Close::Reset(channel));
                     break;
                 }
             }
         }
-        locked(&self.calls).retain(|other| !Arc::ptr_eq(other, call));
+        locked(&self.peers).retain(|other| !Arc::ptr_eq(other, peer));
     }
 
-    /// A line cannot be half closed, so the reply to a controller's last request is waited for.
-    fn linger(&self, call: &Arc<Call>) {
+    /// Waits for the reply to a controller's last request, since a line cannot be half-closed.
+    fn linger(&self, peer: &Arc<TcpPeer>) {
         let since = Instant::now();
-        let is_quiet = || locked(&call.link).1.max(since).elapsed() >= LINGER;
-        while self.socket.channel == Channel::Controller && self.is_current(call) && !is_quiet() {
+        let is_quiet = || locked(&peer.link).1.max(since).elapsed() >= LINGER;
+        while self.socket.channel == Channel::Controller && self.is_current(peer) && !is_quiet() {
             thread::sleep(TICK_PERIOD);
-            if locked(&call.link).0.was_reset() {
-                return call.watch.close(Close::Reset(Channel::Controller));
+            if locked(&peer.link).0.was_reset() {
+                return peer.tap.close(Close::Reset(Channel::Controller));
             }
         }
     }
 
-    fn current(&self) -> Option<Arc<Call>> {
-        locked(&self.calls).last().cloned()
+    fn current(&self) -> Option<Arc<TcpPeer>> {
+        locked(&self.peers).last().cloned()
     }
 
-    fn is_current(&self, call: &Arc<Call>) -> bool {
-        self.current().is_some_and(|current| Arc::ptr_eq(&current, call))
+    fn is_current(&self, peer: &Arc<TcpPeer>) -> bool {
+        self.current().is_some_and(|current| Arc::ptr_eq(&current, peer))
     }
 
     /// The stream has the addresses of its TCP connection, and the line's name in place of ours.
-    fn stream(&self, own: SocketAddr, peer: SocketAddr) -> Stream {
+    fn stream(&self, local: SocketAddr, remote: SocketAddr) -> Stream {
         let line = &self.line.name;
         let tcp = |controller, display| Transport::Tcp(Endpoints { controller, display });
         match self.socket.channel {
-            Channel::Controller => Stream::between(peer, Device::named(line), tcp(peer, own)),
-            _ => Stream::between(line, Device::at(peer), tcp(own, peer)),
+            Channel::Controller => Stream::between(remote, Device::named(line), tcp(remote, local)),
+            _ => Stream::between(line, Device::at(remote), tcp(local, remote)),
         }
     }
 

@@ -1,40 +1,37 @@
-//! Sitting between a controller and a display, and forwarding what each sends.
+//! The bridge, which forwards traffic between a controller and a display.
 //!
-//! Each direction has a thread of its own, which copies what it reads into the
-//! [queue](super::queue) and then writes it on. In that order, no reply overtakes its request.
+//! Each direction has its own thread, which copies what it reads into the [queue](super::queue)
+//! before it forwards it. That order keeps a reply from being queued before its request.
 
 mod gateway;
-mod side;
-mod sockets;
+mod proxy;
+mod socket;
 
 use std::io::ErrorKind;
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::line::{Heard, Line};
+use super::line::{LineEvent, SerialLine};
 use super::queue::Queue;
 use super::{Endpoint, Port};
 use crate::event::{Channel, Fact, Note, Stream};
 use crate::input::Error;
 use crate::source::Source;
-pub use side::Socket;
+pub use socket::Socket;
 
-/// What is known of a connection that the bridge carries.
-const WHOLE: &[Fact] = &[Fact::FromStart, Fact::BothSides];
-
-enum Side {
+enum BridgeEnd {
     Socket(Socket),
-    Line(Line),
+    Line(SerialLine),
 }
 
-/// What a bridge holds until it is shut down.
-struct Parting {
+/// Keeps the bridge's pseudo-terminals until the source is shut down.
+struct ShutdownGuard {
     _ptys: Vec<Port>,
 }
 
-impl Drop for Parting {
-    /// The frame that ends a run is shown as it is being forwarded, and must still arrive.
+impl Drop for ShutdownGuard {
+    /// Leaves time to forward the last frame, which is decoded before it is written.
     fn drop(&mut self) {
         thread::sleep(Duration::from_millis(100));
     }
@@ -45,7 +42,7 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
     let queue = Queue::default();
     let ports = [Port::open(controller, baud)?, Port::open(display, baud)?];
     let name = format!("{} <-> {}", ports[0].endpoint, ports[1].endpoint);
-    if side::is_loop(&ports[0], &ports[1]) || side::is_loop(&ports[1], &ports[0]) {
+    if socket::is_loop(&ports[0], &ports[1]) || socket::is_loop(&ports[1], &ports[0]) {
         let advice = "Give the display's own address, or listen on another port";
         return Err(Error::unreadable(&name, "the bridge would connect to itself", advice));
     }
@@ -53,42 +50,47 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
     queue.note(Note::Info(format!("bridging {name}")));
 
     let mut ptys = Vec::new();
-    let mut side = |port: Port, channel| -> Result<Side, Error> {
+    let mut end = |port: Port, channel| -> Result<BridgeEnd, Error> {
         if matches!(port.endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
-            return Ok(Side::Socket(Socket { port, channel, queue: queue.clone() }));
+            return Ok(BridgeEnd::Socket(Socket { port, channel, queue: queue.clone() }));
         }
         let link =
             port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
         let link = link.map_err(|cause| Error::io(&name, cause))?;
-        let line = Line::new(&port.endpoint, baud, link);
+        let line = SerialLine::new(port.endpoint.location(), baud, link);
         ptys.extend(matches!(port.endpoint, Endpoint::Pty(_)).then_some(port));
-        Ok(Side::Line(line))
+        Ok(BridgeEnd::Line(line))
     };
     let [controller, display] = ports;
-    match (side(controller, Channel::Controller)?, side(display, Channel::Display)?) {
-        (Side::Socket(controller), Side::Socket(display)) => sockets::start(controller, display),
-        (Side::Socket(socket), Side::Line(line)) | (Side::Line(line), Side::Socket(socket)) => {
+    match (end(controller, Channel::Controller)?, end(display, Channel::Display)?) {
+        (BridgeEnd::Socket(controller), BridgeEnd::Socket(display)) => {
+            proxy::start(controller, display)
+        }
+        (BridgeEnd::Socket(socket), BridgeEnd::Line(line))
+        | (BridgeEnd::Line(line), BridgeEnd::Socket(socket)) => {
             gateway::start(socket, line);
         }
-        (Side::Line(controller), Side::Line(display)) => join_lines(controller, display, &queue),
+        (BridgeEnd::Line(controller), BridgeEnd::Line(display)) => {
+            join_lines(controller, display, &queue)
+        }
     }
-    Ok(queue.source(name).holding(Parting { _ptys: ptys }))
+    Ok(queue.source(name).holding(ShutdownGuard { _ptys: ptys }))
 }
 
-fn join_lines(controller: Line, display: Line, queue: &Queue) {
+fn join_lines(controller: SerialLine, display: SerialLine, queue: &Queue) {
     let stream = Stream::serial(format!("{} > {}", controller.name, display.name));
-    let watch = Arc::new(queue.watch(stream, &[Fact::BothSides]));
+    let tap = Arc::new(queue.open_stream(stream, &[Fact::BothSides]));
     let lines = Arc::new([controller, display]);
     for (from, channel) in [Channel::Controller, Channel::Display].into_iter().enumerate() {
-        let (lines, watch, queue) = (Arc::clone(&lines), Arc::clone(&watch), queue.clone());
+        let (lines, tap, queue) = (Arc::clone(&lines), Arc::clone(&tap), queue.clone());
         thread::spawn(move || {
-            lines[from].listen(&queue, |heard| match heard {
-                Heard::Bytes(bytes) => {
-                    watch.data(channel, bytes);
+            lines[from].read_loop(&queue, |event| match event {
+                LineEvent::Data(bytes) => {
+                    tap.data(channel, bytes);
                     lines[1 - from].write(bytes);
                 }
-                Heard::Unplugged => watch.gap(channel),
-                Heard::Back => {}
+                LineEvent::Unplugged => tap.gap(channel),
+                LineEvent::Reopened => {}
             });
         });
     }

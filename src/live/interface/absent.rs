@@ -1,7 +1,7 @@
-//! What can be said about interfaces without libpcap.
+//! The stand-in for a build without libpcap.
 
-use crate::input::{Error, Options};
-use crate::live::Device;
+use crate::input::{Error, ReadOptions};
+use crate::live::DeviceListing;
 use crate::protocol::wire::PORT;
 use crate::source::Source;
 
@@ -9,19 +9,20 @@ const REMEDY: &str = "Install libpcap (Debian: sudo apt install libpcap-dev; Fed
                       install libpcap-devel; Windows: Npcap and its SDK) and build necscope again";
 
 /// Why this build cannot capture, and what to do about it.
-pub const LACK: Option<(&str, &str)> = Some(("this necscope was built without libpcap", REMEDY));
+pub const UNAVAILABLE: Option<(&str, &str)> =
+    Some(("this necscope was built without libpcap", REMEDY));
 
-pub fn open(name: &str, filter: Option<&str>, options: &Options) -> Result<Source, Error> {
+pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<Source, Error> {
     let filter = filter.map_or(format!("port {}", options.port.unwrap_or(PORT)), str::to_owned);
-    let (problem, remedy) = LACK.unwrap_or_default();
+    let (problem, remedy) = UNAVAILABLE.unwrap_or_default();
     let pipe = format!("sudo tcpdump -i {name} --immediate-mode -U -w - '{filter}' | necscope -");
     Err(Error::unreadable(name, problem, format!("{remedy}, or let tcpdump capture: {pipe}")))
 }
 
-/// The names that Linux gives out, which are good for tcpdump.
-pub fn list() -> Result<Vec<Device>, Error> {
+/// Lists the interfaces from Linux's sysfs, for use with tcpdump.
+pub fn list() -> Result<Vec<DeviceListing>, Error> {
     let entries = std::fs::read_dir("/sys/class/net").into_iter().flatten().flatten();
     let mut names: Vec<_> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
     names.sort();
-    Ok(names.into_iter().map(|name| Device { name, description: String::new() }).collect())
+    Ok(names.into_iter().map(|name| DeviceListing { name, description: String::new() }).collect())
 }

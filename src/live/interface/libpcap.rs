@@ -8,7 +8,7 @@ use pcap::{Active, Capture, Linktype};
 use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
 use crate::input::{Error, ReadOptions};
-use crate::live::{DeviceListing, TICK_PERIOD};
+use crate::live::{DeviceListing, TICK_PERIOD, now};
 use crate::protocol::wire::PORT;
 use crate::source::{Source, SourceInfo, StopFlag};
 use crate::time::{SECOND, Time};
@@ -17,12 +17,12 @@ use crate::time::{SECOND, Time};
 /// under 64 KiB, because a slot is rounded up to a power of two.
 const SNAP_LENGTH: i32 = 65_000;
 const KERNEL_BUFFER: i32 = 64 << 20;
-/// The pause when there is no packet. A blocking read will not do: in immediate mode on Linux it
-/// waits for a packet whatever its timeout.
+/// The pause when there is no packet. A blocking read is no use: in immediate mode on Linux it
+/// ignores its timeout.
 const IDLE_PAUSE: Duration = Duration::from_millis(2);
 
 /// Why this build cannot capture, and what to do about it.
-pub const LACK: Option<(&str, &str)> = None;
+pub const UNAVAILABLE: Option<(&str, &str)> = None;
 
 struct Sniffer {
     name: String,
@@ -33,10 +33,10 @@ struct Sniffer {
     dropped: u32,
 }
 
-/// Starts to capture what passes `filter`, or else the display port.
+/// Starts to capture the packets that match `filter`, by default those of the display port.
 pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<Source, Error> {
     let mut notes = Vec::new();
-    // The pcap crate takes libpcap's warning that there is no promiscuous mode for an error.
+    // The pcap crate turns libpcap's warning about promiscuous mode into an error.
     let mut capture = activate(name, name != "any").or_else(|_| {
         let capture = activate(name, false).map_err(|cause| cannot_open(name, &cause))?;
         let text = format!("{name} has no promiscuous mode: only this computer's traffic is seen");
@@ -46,18 +46,22 @@ pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<S
     let port = format!("port {}", options.port.unwrap_or(PORT));
     // A mirror port often leaves the VLAN tags on.
     let tagged = format!("{port} or (vlan and ({port} or (vlan and {port})))");
-    let usual = if capture.get_datalink() == Linktype::ETHERNET { &tagged } else { &port };
-    capture.filter(filter.unwrap_or(usual), true).map_err(|cause| {
+    let default_filter = if capture.get_datalink() == Linktype::ETHERNET { &tagged } else { &port };
+    capture.filter(filter.unwrap_or(default_filter), true).map_err(|cause| {
         let advice = "See `man pcap-filter`; an example is -f 'host 192.0.2.20 and port 7142'";
-        Error::unreadable(name, format!("the capture filter is wrong: {}", words(&cause)), advice)
+        Error::unreadable(
+            name,
+            format!("the capture filter is wrong: {}", error_text(&cause)),
+            advice,
+        )
     })?;
     notes.push(Note::Info(format!("capturing on {name}, filter \"{}\"", filter.unwrap_or(&port))));
 
-    let about = SourceInfo { names: vec![name.to_owned()], size: None, live: true };
+    let info = SourceInfo { names: vec![name.to_owned()], size: None, live: true };
     let (name, stop) = (name.to_owned(), StopFlag::default());
     let mut sniffer =
         Sniffer { name, capture, demux: Demux::new(options), stop: stop.clone(), dropped: 0 };
-    let source = Source::spawn(about, move |sink| {
+    let source = Source::spawn(info, move |sink| {
         notes.into_iter().for_each(|note| sink.note(note));
         let outcome = sniffer.run(sink);
         sniffer.demux.finish(&sniffer.name, sink).and(outcome)
@@ -86,12 +90,12 @@ fn activate(name: &str, promiscuous: bool) -> Result<Capture<Active>, pcap::Erro
         .setnonblock()
 }
 
-fn words(error: &pcap::Error) -> String {
+fn error_text(error: &pcap::Error) -> String {
     if let pcap::Error::PcapError(text) = error { text.clone() } else { error.to_string() }
 }
 
 fn cannot_open(name: &str, cause: &pcap::Error) -> Error {
-    let cause = words(cause);
+    let cause = error_text(cause);
     let known = pcap::Device::list().unwrap_or_default();
     let known: Vec<_> = known.iter().map(|device| device.name.as_str()).collect();
     if !known.is_empty() && !known.contains(&name) {
@@ -113,8 +117,8 @@ impl Sniffer {
     fn run(&mut self, sink: &mut EventSink) -> Result<(), Error> {
         let (mut flushed, mut stopped) = (Instant::now(), None);
         loop {
-            stopped = stopped.or_else(|| self.stop.is_set().then(Time::now));
-            let at = self.next(sink)?;
+            stopped = stopped.or_else(|| self.stop.is_set().then(now));
+            let at = self.read_packet(sink)?;
             let is_last = stopped.is_some_and(|stopped| at.time >= Some(stopped));
             if is_last || flushed.elapsed() >= TICK_PERIOD {
                 self.count_drops(sink);
@@ -128,29 +132,29 @@ impl Sniffer {
         }
     }
 
-    /// Feeds the next packet, if there is one. The stamp says how far the capture has been
-    /// read: while packets wait in the kernel, the wall clock would time out answered requests.
-    fn next(&mut self, sink: &mut EventSink) -> Result<Position, Error> {
-        let stamp =
+    /// Reads the next packet, if there is one, and gives the position reached. While packets wait
+    /// in the kernel, ticks by the wall clock would time out answered requests.
+    fn read_packet(&mut self, sink: &mut EventSink) -> Result<Position, Error> {
+        let position =
             |time, packet| Position { time: Some(time), origin: Origin::Packet(packet), file: 0 };
-        let (asked, link) = (Time::now(), LinkType(self.capture.get_datalink().0 as u16));
+        let (polled, link) = (now(), LinkType(self.capture.get_datalink().0 as u16));
         match self.capture.next_packet() {
             Ok(pcap::Packet { header, data }) => {
                 // The widths of these fields differ between systems.
                 let (seconds, micros) =
                     (i128::from(header.ts.tv_sec), i128::from(header.ts.tv_usec));
                 let nanos = i64::try_from(seconds * i128::from(SECOND) + micros * 1000);
-                let at = stamp(nanos.map_or(asked, Time::utc), sink.totals.packets + 1);
+                let at = position(nanos.map_or(polled, Time::utc), sink.totals.packets + 1);
                 sink.totals.bytes += data.len() as u64;
                 self.demux.packet(&Packet::new(link, data, header.len, at), sink);
                 Ok(at)
             }
             Err(pcap::Error::TimeoutExpired) => {
                 thread::sleep(IDLE_PAUSE);
-                Ok(stamp(asked, sink.totals.packets.max(1)))
+                Ok(position(polled, sink.totals.packets.max(1)))
             }
             Err(cause) => {
-                let problem = format!("the capture has failed: {}", words(&cause));
+                let problem = format!("the capture has failed: {}", error_text(&cause));
                 Err(Error::unreadable(&self.name, problem, "Check the adapter, and start again"))
             }
         }

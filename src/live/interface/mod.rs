@@ -1,7 +1,7 @@
-//! Network interfaces, which take libpcap. The build script says whether it is there.
+//! Capture on network interfaces, which needs libpcap. The build script detects it.
 
 #[cfg_attr(libpcap, path = "libpcap.rs")]
 #[cfg_attr(not(libpcap), path = "absent.rs")]
 mod backend;
 
-pub use backend::{LACK, list, open};
+pub use backend::{UNAVAILABLE, list, open};

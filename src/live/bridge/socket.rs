@@ -1,4 +1,4 @@
-//! The TCP side of a bridge: getting connections, and saying what became of them.
+//! A TCP end of the bridge, which accepts or makes connections.
 
 use std::io::{self, ErrorKind};
 use std::net::{Ipv4Addr, SocketAddr};
@@ -6,18 +6,21 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use crate::event::{Channel, Close, Note};
+use crate::event::{Channel, Close, Fact, Note};
 use crate::live::queue::{Queue, StreamTap};
-use crate::live::{Endpoint, Link, PATIENCE, Port};
+use crate::live::{Endpoint, Link, Port, STOP_CHECK_PERIOD};
 
 /// The most connections at once. Each takes four of the usual 1,024 file descriptors.
 const MAX_CONNECTIONS: usize = 200;
-/// The pause before the bridge tries again of its own accord.
+/// The pause before connecting or accepting again.
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
 /// Stands for the address of a connection that was never made.
-pub const NOWHERE: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::UNSPECIFIED), 0);
+pub const NO_ADDRESS: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::UNSPECIFIED), 0);
+/// The bridge sees both directions of a connection, from its start.
+pub const CONNECTION_FACTS: &[Fact] = &[Fact::FromStart, Fact::BothSides];
 
-/// A `listen:` or `tcp:` endpoint, and who is behind it.
+/// A `listen:` or `tcp:` endpoint. `channel` says whether its peer is the controller or the
+/// display.
 pub struct Socket {
     pub port: Port,
     pub channel: Channel,
@@ -25,14 +28,14 @@ pub struct Socket {
 }
 
 impl Socket {
-    pub fn who(&self) -> &'static str {
+    pub fn peer_name(&self) -> &'static str {
         if self.channel == Channel::Controller { "the controller" } else { "the display" }
     }
 
-    /// Connects, or waits for the next connection for as long as `is_wanted`.
-    pub fn link(&self, is_wanted: impl Fn() -> bool) -> io::Result<Link> {
-        while self.queue.is_wanted() && is_wanted() {
-            if let Some(link) = self.port.link(PATIENCE)? {
+    /// Connects, or waits for the next connection while `keep_waiting` holds.
+    pub fn link(&self, keep_waiting: impl Fn() -> bool) -> io::Result<Link> {
+        while self.queue.is_wanted() && keep_waiting() {
+            if let Some(link) = self.port.link(STOP_CHECK_PERIOD)? {
                 link.keep_alive();
                 return Ok(link);
             }
@@ -40,8 +43,7 @@ impl Socket {
         Err(io::Error::new(ErrorKind::Interrupted, "it did not connect"))
     }
 
-    /// Hands each connection to `serve`: all that come to a listener, side by side; else one
-    /// after the other.
+    /// Calls `serve` with each connection: a thread each for a listener, else one after the other.
     pub fn serve(&self, serve: impl Fn(Link) + Send + Sync + 'static) {
         let serve = Arc::new(serve);
         let mut is_failing = false;
@@ -70,38 +72,38 @@ impl Socket {
         }
     }
 
-    /// The address of its peer, as far as that is known without a connection.
-    pub fn intended(&self) -> SocketAddr {
-        self.port.remotes().first().copied().unwrap_or(NOWHERE)
+    /// The peer's address, as far as it is known without a connection.
+    pub fn peer_address(&self) -> SocketAddr {
+        self.port.remotes().first().copied().unwrap_or(NO_ADDRESS)
     }
 
     /// Ends the stream of a connection that could not be made.
-    pub fn fail(&self, watch: &StreamTap, cause: &io::Error) {
+    pub fn report_failure(&self, tap: &StreamTap, cause: &io::Error) {
         self.warn(cause);
         let is_refused = cause.kind() == ErrorKind::ConnectionRefused;
-        watch.close(if is_refused { Close::Refused } else { Close::Unanswered });
+        tap.close(if is_refused { Close::Refused } else { Close::Unanswered });
     }
 
     fn warn(&self, cause: &io::Error) {
         if self.queue.is_wanted() {
-            let (who, endpoint) = (self.who(), &self.port.endpoint);
-            self.queue
-                .note(Note::Warning(format!("no connection to {who} at {endpoint}: {cause}")));
+            let (peer, endpoint) = (self.peer_name(), &self.port.endpoint);
+            let text = format!("no connection to {peer} at {endpoint}: {cause}");
+            self.queue.note(Note::Warning(text));
         }
     }
 
-    /// Notes that its peer on `stream` will send no more.
+    /// Notes that the peer has half-closed `stream`.
     pub fn note_close(&self, stream: &str) {
-        self.queue.note(Note::Info(format!("{stream}: {} has closed its side", self.who())));
+        self.queue.note(Note::Info(format!("{stream}: {} has closed its side", self.peer_name())));
     }
 }
 
-/// Whether `dialer` leads straight back to `listener`.
-pub fn is_loop(listener: &Port, dialer: &Port) -> bool {
+/// Whether `client` would connect to `listener`.
+pub fn is_loop(listener: &Port, client: &Port) -> bool {
     let Endpoint::Listen(own) = listener.endpoint else { return false };
     // Only an address of this computer can be bound.
     let is_local = |remote: &SocketAddr| std::net::UdpSocket::bind((remote.ip(), 0)).is_ok();
-    dialer.remotes().iter().filter(|remote| remote.port() == own.port()).any(|remote| {
+    client.remotes().iter().filter(|remote| remote.port() == own.port()).any(|remote| {
         remote.ip() == own.ip()
             || (remote.ip().is_unspecified() && own.ip().is_loopback())
             || (own.ip().is_unspecified() && is_local(remote))
