@@ -1,56 +1,35 @@
-//! Routes events to their conversations, and keeps the time.
+//! Gives each event to its stream, and runs the streams' timers.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::time::Duration;
 
-use super::channels::{Cut, Lanes};
-use super::conversation::{Conversation, Turn};
-use super::gist::Gists;
-use super::ledger::{Emit, Ledger};
-use super::{Counts, Displays};
+use super::dispatch::{on_frame, on_piece};
+use super::frame_info::FrameInfo;
+use super::framing::{Boundary, Framers};
+use super::shared::Shared;
+use super::stream::{StreamContext, StreamState};
+use super::{Counts, Displays, Emit, Settings, connection, pairing};
 use crate::event::{Batch, Channel, Ending, Event, Loss, Position, StreamId};
-use crate::protocol::Secrets;
+use crate::protocol::FrameCache;
 use crate::time::Time;
 
-/// What the user may say about the analysis.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    /// How long a request may wait for its reply.
-    pub timeout: Duration,
-    /// The least time between two requests to one display.
-    pub min_gap: Option<Duration>,
-    pub secrets: Secrets,
-    /// No event is taken after this many frames.
-    pub max_frames: u64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            timeout: Duration::from_secs(10),
-            min_gap: None,
-            secrets: Secrets::Hide,
-            max_frames: u64::MAX,
-        }
-    }
-}
+type Cache = FrameCache<FrameInfo>;
 
 /// The place of one [`StreamId`].
 #[derive(Clone, Debug, Default)]
-struct Seat {
-    stream: Option<(Lanes, Conversation)>,
-    /// Whether it has an entry in `alarms`. One entry each keeps the heap small, and nearly always
-    /// leaves it alone: an alarm that rings too early is simply set again.
-    has_alarm: bool,
+struct StreamSlot {
+    stream: Option<(Framers, StreamState)>,
+    /// Whether it has an entry in `timers`. Each stream has at most one, which is never moved: a
+    /// timer that fires too early is set again.
+    has_timer: bool,
 }
 
 /// Turns events into records.
 pub struct Analyzer {
-    ledger: Ledger,
-    gists: Gists,
-    seats: Vec<Seat>,
-    alarms: BinaryHeap<Reverse<(i64, StreamId)>>,
+    shared: Shared,
+    cache: Cache,
+    slots: Vec<StreamSlot>,
+    timers: BinaryHeap<Reverse<(i64, StreamId)>>,
     first: Option<Time>,
     latest: Option<Position>,
 }
@@ -58,21 +37,21 @@ pub struct Analyzer {
 impl Analyzer {
     pub fn new(settings: Settings) -> Self {
         Self {
-            ledger: Ledger::new(settings),
-            gists: Gists::default(),
-            seats: Vec::new(),
-            alarms: BinaryHeap::new(),
+            shared: Shared::new(settings),
+            cache: Cache::default(),
+            slots: Vec::new(),
+            timers: BinaryHeap::new(),
             first: None,
             latest: None,
         }
     }
 
     pub fn counts(&self) -> &Counts {
-        &self.ledger.counts
+        &self.shared.counts
     }
 
     pub fn displays(&self) -> &Displays {
-        &self.ledger.displays
+        &self.shared.displays
     }
 
     /// The times of the first and the latest event, if the source has times.
@@ -82,7 +61,7 @@ impl Analyzer {
 
     /// Whether [`Settings::max_frames`] is reached.
     pub fn is_full(&self) -> bool {
-        self.ledger.is_full()
+        self.shared.is_full()
     }
 
     pub fn batch(&mut self, batch: &Batch, emit: Emit<'_>) {
@@ -103,15 +82,15 @@ impl Analyzer {
             match event {
                 Event::Data { id, channel, at, bytes, ending } => {
                     latest = Some(at);
-                    self.keep_time(at, emit);
-                    self.data(*id, *channel, at, batch.bytes(bytes), *ending, emit);
+                    self.advance_clock(at, emit);
+                    self.on_data(*id, *channel, at, batch.bytes(bytes), *ending, emit);
                 }
                 Event::Gap { at, .. } | Event::End { at, .. } | Event::Tick { at, .. } => {
                     latest = Some(at);
-                    self.keep_time(at, emit);
-                    self.other(event, emit);
+                    self.advance_clock(at, emit);
+                    self.on_other(event, emit);
                 }
-                Event::Open { .. } | Event::Learn { .. } => self.other(event, emit),
+                Event::Open { .. } | Event::Learn { .. } => self.on_other(event, emit),
             }
         }
         self.first = self.first.or_else(|| events.iter().find_map(|it| it.position()?.time));
@@ -119,16 +98,16 @@ impl Analyzer {
     }
 
     #[inline(always)]
-    fn keep_time(&mut self, at: &Position, emit: Emit<'_>) {
+    fn advance_clock(&mut self, at: &Position, emit: Emit<'_>) {
         if let Some(now) =
-            at.time.filter(|now| self.alarms.peek().is_some_and(|it| it.0.0 < now.nanos))
+            at.time.filter(|now| self.timers.peek().is_some_and(|it| it.0.0 < now.nanos))
         {
-            self.ring_alarms(*at, now, emit);
+            self.fire_timers(*at, now, emit);
         }
     }
 
     #[inline(always)]
-    fn data(
+    fn on_data(
         &mut self,
         id: StreamId,
         channel: Channel,
@@ -137,20 +116,21 @@ impl Analyzer {
         ending: Ending,
         emit: Emit<'_>,
     ) {
-        self.visit(id, emit, |channels, turn, gists| {
-            turn.talk.activity.note(channel, at.time);
-            match gists.get(bytes) {
-                Some(gist) if ending != Ending::Rebuilt && channels.bypass(channel) => {
-                    turn.frame(bytes, gist, channel, at, Cut::Wire);
+        self.with_stream(id, emit, |framers, cx, cache| {
+            cx.state.idle.on_data(channel, at.time);
+            // Most reads are one whole frame that has been seen before, and need no framing.
+            match cache.get(bytes) {
+                Some(info) if ending != Ending::Rebuilt && framers.bypass(channel) => {
+                    on_frame(cx, bytes, info, channel, at, Boundary::Wire);
                 }
-                _ => channels.push(
+                _ => framers.push(
                     (channel, *at),
                     bytes,
                     ending,
-                    !turn.talk.open.is_empty(),
+                    !cx.state.pending.is_empty(),
                     &mut |it| {
-                        turn.take(it, gists);
-                        !turn.talk.open.is_empty()
+                        on_piece(cx, it, cache);
+                        !cx.state.pending.is_empty()
                     },
                 ),
             }
@@ -158,43 +138,43 @@ impl Analyzer {
     }
 
     #[inline(never)]
-    fn other(&mut self, event: &Event, emit: Emit<'_>) {
+    fn on_other(&mut self, event: &Event, emit: Emit<'_>) {
         match *event {
             Event::Open { id, ref stream } => {
-                self.seats.resize_with(self.seats.len().max(id.index() + 1), Seat::default);
-                let talk = Conversation::new(id, stream.clone(), &mut self.ledger);
-                self.seats[id.index()].stream = Some((Lanes::default(), talk));
+                self.slots.resize_with(self.slots.len().max(id.index() + 1), StreamSlot::default);
+                let state = StreamState::new(id, stream.clone(), &mut self.shared);
+                self.slots[id.index()].stream = Some((Framers::default(), state));
             }
             Event::Learn { id, fact } => {
-                self.visit(id, emit, |_, turn, _| turn.talk.sides.learn(fact))
+                self.with_stream(id, emit, |_, cx, _| cx.state.coverage.learn(fact))
             }
             Event::Gap { id, channel, at, size, loss } => {
-                self.visit(id, emit, |channels, turn, gists| {
-                    channels.gap(channel, loss, &mut |it| turn.take(it, gists));
-                    turn.gap(channel, at, size, loss);
+                self.with_stream(id, emit, |framers, cx, cache| {
+                    framers.gap(channel, loss, &mut |it| on_piece(cx, it, cache));
+                    connection::on_gap(cx, channel, at, size, loss);
                 })
             }
             Event::End { id, at, close } => {
-                self.visit(id, emit, |channels, turn, gists| {
-                    channels.flush(Cut::Wire, &mut |it| turn.take(it, gists));
-                    turn.end(at, close);
+                self.with_stream(id, emit, |framers, cx, cache| {
+                    framers.flush(Boundary::Wire, &mut |it| on_piece(cx, it, cache));
+                    connection::on_end(cx, at, close);
                 });
-                self.seats.get_mut(id.index()).and_then(|seat| seat.stream.take());
+                self.slots.get_mut(id.index()).and_then(|slot| slot.stream.take());
             }
             Event::Tick { at: Position { time: Some(now), .. }, live: true } => {
-                self.visit_all(emit, |channels, turn, gists| {
-                    channels.settle(now, &mut |it| turn.take(it, gists))
+                self.with_each_stream(emit, |framers, cx, cache| {
+                    framers.settle(now, &mut |it| on_piece(cx, it, cache))
                 });
             }
             Event::Data { .. } | Event::Tick { .. } => {}
         }
     }
 
-    /// A gap for each frame that is under way, for when the listening stops in the middle of it.
+    /// A gap for each unfinished frame, to be analysed when the user stops a live source.
     pub fn interruptions(&self) -> Vec<Event> {
-        let streams = self.seats.iter().filter_map(|seat| seat.stream.as_ref());
+        let streams = self.slots.iter().filter_map(|slot| slot.stream.as_ref());
         let channels = streams
-            .flat_map(|(channels, talk)| channels.under_way().map(|channel| (talk.id, channel)));
+            .flat_map(|(framers, state)| framers.mid_frame().map(|channel| (state.id, channel)));
         let gap = |(id, channel)| {
             Some(Event::Gap { id, channel, at: self.latest?, size: None, loss: Loss::Capture })
         };
@@ -204,72 +184,76 @@ impl Analyzer {
     /// Ends the input. A request that is still within its time is no fault.
     pub fn finish(&mut self, emit: Emit<'_>) {
         let Some(at) = self.latest else { return };
-        self.visit_all(emit, |channels, turn, gists| {
-            channels.flush(Cut::EndOfInput, &mut |it| turn.take(it, gists));
-            turn.conclude(at);
+        self.with_each_stream(emit, |framers, cx, cache| {
+            framers.flush(Boundary::EndOfInput, &mut |it| on_piece(cx, it, cache));
+            connection::check_coverage(cx, at);
         });
-        self.seats.clear();
-        self.alarms.clear();
+        self.slots.clear();
+        self.timers.clear();
     }
 
     #[inline(never)]
-    fn ring_alarms(&mut self, at: Position, now: Time, emit: Emit<'_>) {
-        while let Some(&Reverse((_, id))) = self.alarms.peek().filter(|alarm| alarm.0.0 < now.nanos)
+    fn fire_timers(&mut self, at: Position, now: Time, emit: Emit<'_>) {
+        while let Some(&Reverse((_, id))) = self.timers.peek().filter(|timer| timer.0.0 < now.nanos)
         {
-            self.alarms.pop();
-            self.seats[id.index()].has_alarm = false;
-            // Streams take turns in order of deadline, so that notices come out in order of time.
-            let next = self.alarms.peek().map_or(now.nanos, |alarm| alarm.0.0.saturating_add(1));
+            self.timers.pop();
+            self.slots[id.index()].has_timer = false;
+            // Streams are handled in order of deadline, so that notices come out in order of time.
+            let next = self.timers.peek().map_or(now.nanos, |timer| timer.0.0.saturating_add(1));
             let until = Time::new(now.clock, next.min(now.nanos));
-            self.visit(id, emit, |channels, turn, gists| {
-                let timeout = turn.ledger.settings.timeout;
-                if channels
+            self.with_stream(id, emit, |framers, cx, cache| {
+                let timeout = cx.shared.settings.timeout;
+                if framers
                     .waiting_since()
                     .is_some_and(|since| since.plus(timeout).nanos < until.nanos)
                 {
-                    channels.flush(Cut::Wire, &mut |it| turn.take(it, gists));
+                    framers.flush(Boundary::Wire, &mut |it| on_piece(cx, it, cache));
                 }
-                if turn.talk.first_due(until).is_some() {
+                if cx.state.first_expired(until).is_some() {
                     // A reply that lacks its CR is still a reply.
-                    channels.settle(until, &mut |it| turn.take(it, gists));
-                    turn.expire(at, until);
+                    framers.settle(until, &mut |it| on_piece(cx, it, cache));
+                    pairing::expire(cx, at, until);
                 }
             });
         }
     }
 
-    fn visit_all(
+    fn with_each_stream(
         &mut self,
         emit: Emit<'_>,
-        mut work: impl FnMut(&mut Lanes, &mut Turn<'_>, &mut Gists),
+        mut work: impl FnMut(&mut Framers, &mut StreamContext<'_>, &mut Cache),
     ) {
-        for id in (0..self.seats.len() as u32).map(StreamId) {
-            self.visit(id, emit, &mut work);
+        for id in (0..self.slots.len() as u32).map(StreamId) {
+            self.with_stream(id, emit, &mut work);
         }
     }
 
-    /// Lets `work` loose on a stream, then sets its alarm if it is waiting for anything.
+    /// Runs `work` on a stream, then sets its timer if a request or a frame is unfinished.
     #[inline(always)]
-    fn visit(
+    fn with_stream(
         &mut self,
         id: StreamId,
         emit: Emit<'_>,
-        work: impl FnOnce(&mut Lanes, &mut Turn<'_>, &mut Gists),
+        work: impl FnOnce(&mut Framers, &mut StreamContext<'_>, &mut Cache),
     ) {
-        let Some(Seat { stream: Some((channels, talk)), has_alarm }) =
-            self.seats.get_mut(id.index())
+        let Some(StreamSlot { stream: Some((framers, state)), has_timer }) =
+            self.slots.get_mut(id.index())
         else {
             return;
         };
-        work(channels, &mut Turn { talk, ledger: &mut self.ledger, emit }, &mut self.gists);
-        if !*has_alarm {
-            let stalled = channels
-                .waiting_since()
-                .map(|since| since.plus(self.ledger.settings.timeout).nanos);
-            let deadline = talk.open.iter().map(|open| open.deadline).chain(stalled).min();
+        work(
+            framers,
+            &mut StreamContext { state, shared: &mut self.shared, emit },
+            &mut self.cache,
+        );
+        if !*has_timer {
+            let stalled =
+                framers.waiting_since().map(|since| since.plus(self.shared.settings.timeout).nanos);
+            let deadline =
+                state.pending.iter().map(|request| request.deadline).chain(stalled).min();
             if let Some(deadline) = deadline.filter(|&deadline| deadline < i64::MAX) {
-                self.alarms.push(Reverse((deadline, id)));
-                *has_alarm = true;
+                self.timers.push(Reverse((deadline, id)));
+                *has_timer = true;
             }
         }
     }

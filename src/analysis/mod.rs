@@ -1,34 +1,35 @@
-//! Events in, records out: framing, pairing, findings, and what is known of each display.
+//! Events in, records out: framing, pairing, findings, and the state of each display.
+//!
+//! `analyzer` gives each event to its stream. `framing` cuts the stream's bytes into pieces, and
+//! `dispatch` makes a record of each, with the help of `finding`, `pairing` and `display`.
 
 mod analyzer;
-mod baud;
-mod channels;
-mod code;
-mod conduct;
 mod connection;
-mod conversation;
+mod dispatch;
 mod display;
 mod finding;
-mod foreign;
-mod gist;
-mod inspect;
-mod judge;
-mod latency;
-mod ledger;
-mod noise;
+mod frame_info;
+mod framing;
+mod id;
+mod match_key;
 mod pairing;
+mod pending;
 mod record;
-mod reply;
-mod request;
-mod silence;
+mod settings;
+mod shared;
+mod standalone;
+mod state_change;
+mod stream;
+#[cfg(test)]
+mod tests;
 
-pub use analyzer::{Analyzer, Settings};
-pub use code::{Code, Severity};
-pub use display::ON;
-pub use display::{DeviceId, Display, DisplayId, Displays};
-pub use finding::{Cause, Finding};
-pub use gist::{Gist, News};
-pub use judge::analyze_standalone;
-pub use ledger::{Counts, Emit, FindingCounts};
-pub use pairing::digest;
-pub use record::{Bcc, Body, Pairing, Record};
+pub use analyzer::Analyzer;
+pub use display::{Display, Displays};
+pub use finding::{Cause, Code, Finding, Severity};
+pub use frame_info::{FrameInfo, digest};
+pub use id::{DeviceId, DisplayId};
+pub use record::{Bcc, Body, Emit, Pairing, Record};
+pub use settings::Settings;
+pub use shared::{Counts, FindingCounts};
+pub use standalone::analyze_standalone;
+pub use state_change::{ON, StateChange};

@@ -7,6 +7,7 @@ use super::{Code, DeviceId, DisplayId, Finding, Severity};
 use crate::event::{Channel, Position, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
+use crate::time::Time;
 
 /// A record borrows everything; its text is built only when asked for.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +63,15 @@ impl<'a> Body<'a> {
     }
 }
 
+/// Takes each record as it is made.
+pub type Emit<'a> = &'a mut dyn FnMut(&Record<'_>);
+
 impl Pairing {
+    #[inline]
+    pub(super) fn between(n: u64, asked: Option<Time>, answered: Option<Time>) -> Self {
+        Self { n, latency: answered.zip(asked).map(|(answered, asked)| answered.since(asked)) }
+    }
+
     /// The latency to the nearest microsecond.
     #[inline]
     pub fn latency_micros(self) -> Option<u64> {
@@ -98,7 +107,7 @@ impl<'a> Record<'a> {
         if let Body::Frame { message, .. } = &self.body { Some(message) } else { None }
     }
 
-    /// Its bytes, PINs and all: show them through [`mask`](Self::mask).
+    /// Its bytes, with any PIN in the clear. Show them through [`mask`](Self::mask).
     #[inline]
     pub fn bytes(&self) -> &'a [u8] {
         match self.body {
@@ -181,11 +190,11 @@ impl<'a> Record<'a> {
 
     /// Which of its bytes must not be shown.
     pub fn mask(&self) -> Mask {
-        let spells_a_pin = |finding: &Finding| {
+        let holds_pin_as_text = |finding: &Finding| {
             let fix = finding.fix.as_deref().filter(|_| finding.code == Code::FrameAsText);
             fix.is_some_and(|fix| !Mask::find(fix, self.secrets).is_empty())
         };
-        if self.findings.iter().any(spells_a_pin) {
+        if self.findings.iter().any(holds_pin_as_text) {
             return Mask::everything(self.bytes().len());
         }
         Mask::find(self.bytes(), self.secrets)
@@ -225,8 +234,8 @@ impl<'a> Record<'a> {
             Some((received, computed)) => Some(received == computed),
             None => self.has(Code::BadBcc).then_some(false),
         };
-        let is_open = self.mask().is_empty();
-        let shown = |byte: Option<u8>| byte.filter(|_| is_open);
+        let is_unmasked = self.mask().is_empty();
+        let shown = |byte: Option<u8>| byte.filter(|_| is_unmasked);
         Some(Bcc { received: shown(received), computed: shown(computed), valid })
     }
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::example::Example;
-use crate::analysis::{Cause, Code, DisplayId, News, ON, Record};
+use crate::analysis::{Cause, Code, DisplayId, ON, Record, StateChange};
 use crate::protocol::Role;
 
 /// How far back a reply can look for its lower-case request.
@@ -52,7 +52,7 @@ impl LowerCase {
         } else if message.role() == Role::Null || message.is_refusal() {
         } else if request.is_some() {
             self.accepted.insert(display, None);
-        } else if let News::PowerSet(mode) = News::of(message) {
+        } else if let StateChange::PowerSet(mode) = StateChange::of(message) {
             *self.accepted.get_mut(&display)? = Some(n).filter(|_| mode == ON);
         }
         Some(())

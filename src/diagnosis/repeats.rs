@@ -3,7 +3,7 @@
 //! One repeat proves nothing, since controllers poll. But a driver that splits replies on CR, or
 //! trims white space, repeats after those replies far more often, or far sooner, than after others.
 
-use crate::analysis::{Gist, Record, digest};
+use crate::analysis::{FrameInfo, Record, digest};
 use crate::protocol::Role;
 use crate::protocol::wire::{CR, LF};
 use crate::time::Time;
@@ -52,7 +52,7 @@ impl Repeats {
         let exchange = &mut self.streams[index];
         if message.role() != Role::Request {
             let is_good = record.reply_to.is_some_and(|it| it.n == exchange.request)
-                && (record.findings.is_empty() || Gist::of(frame).is_plain)
+                && (record.findings.is_empty() || FrameInfo::of(frame).is_clean)
                 && message.role() != Role::Null
                 && !message.is_refusal()
                 && !message.is_trigger();

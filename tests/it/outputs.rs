@@ -59,7 +59,7 @@ fn text_from_a_capture_stays_text() {
         assert!(run.out.contains("onerror") && !run.out.contains(['\x1b', '\u{9b}']), "{args:?}");
     }
     let page = necscope(&["check", "-", "--format=html"], &hostile_log()).out;
-    assert!(page.contains("&#60;img") && !page.contains("<img"));
+    assert!(page.contains("&lt;img") && !page.contains("<img"));
 }
 
 #[test]

@@ -22,7 +22,7 @@ impl Severity {
     }
 }
 
-struct Entry {
+struct CodeInfo {
     name: &'static str,
     severity: Severity,
     title: &'static str,
@@ -40,7 +40,7 @@ macro_rules! registry {
             pub const ALL: &[Self] = &[$(Self::$code),*];
         }
 
-        const ENTRIES: &[Entry] = &[$(Entry {
+        const REGISTRY: &[CodeInfo] = &[$(CodeInfo {
             name: $name,
             severity: Severity::$severity,
             title: $title,
@@ -192,27 +192,33 @@ registry! {
 }
 
 impl Code {
-    fn entry(self) -> &'static Entry {
-        &ENTRIES[self as usize]
+    fn info(self) -> &'static CodeInfo {
+        &REGISTRY[self as usize]
+    }
+
+    /// Whether it says that a frame's framing is broken.
+    pub fn is_framing(self) -> bool {
+        use Code::{BadBcc, BadHeader, BadLength, MissingCr, MissingEtx, Truncated};
+        matches!(self, BadBcc | BadLength | BadHeader | MissingEtx | MissingCr | Truncated)
     }
 
     pub fn name(self) -> &'static str {
-        self.entry().name
+        self.info().name
     }
 
     pub fn severity(self) -> Severity {
-        self.entry().severity
+        self.info().severity
     }
 
     pub fn title(self) -> &'static str {
-        self.entry().title
+        self.info().title
     }
 
     pub fn explanation(self) -> &'static str {
-        self.entry().explanation
+        self.info().explanation
     }
 
     pub fn advice(self) -> &'static str {
-        self.entry().advice
+        self.info().advice
     }
 }

@@ -1,4 +1,4 @@
-//! Pasted bytes, judged by themselves: they are a driver's table of frames, not a conversation.
+//! Analyses pasted bytes, which are a list of frames and not a conversation.
 
 use super::{Analyzer, Code, Emit, Finding, Record, Settings};
 use crate::event::{Channel, Ending, EventSink, Origin, Position, Stream};
@@ -7,7 +7,7 @@ use crate::protocol::{Frame, FramePart, Message, Secrets};
 /// At most this many other readings of a wrong BCC are offered.
 const MAX_TYPOS: usize = 6;
 
-/// Findings about order and timing, which a list of frames has none of.
+/// The findings about order and timing, which mean nothing in a list of frames.
 const CONVERSATIONAL: [Code; 6] = [
     Code::Retry,
     Code::OverlappingRequest,
@@ -63,7 +63,7 @@ fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
         finding.message = format!("A placeholder stands for the BCC{}", bcc.unwrap_or_default());
     }
 
-    // Other readings would give a hidden BCC away.
+    // The other readings would reveal a masked BCC.
     if record.mask().is_empty() {
         let (typos, lead) = match frame.typo_repairs() {
             typos if typos.is_empty() => {

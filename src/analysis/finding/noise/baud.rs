@@ -1,4 +1,4 @@
-//! Telling a wrong baud rate from other noise, by working out what a UART would have made of ours.
+//! Tells a wrong baud rate from other noise, by simulating a UART that misreads typical frames.
 
 use std::sync::LazyLock;
 
@@ -10,7 +10,7 @@ const SLOWER: [f64; 6] = [1.5, 2.0 / 3.0, 0.5, 0.25, 1.0 / 6.0, 0.125];
 
 /// The bytes that an 8N1 receiver, running `ratio` times as fast as the sender, takes from `sent`.
 /// Where a stop bit is wrong, some receivers wait for the line to go idle and some do not.
-pub fn misread(sent: &[u8], ratio: f64, waits: bool) -> Vec<u8> {
+fn misread(sent: &[u8], ratio: f64, waits: bool) -> Vec<u8> {
     let level = |time: f64| {
         let (byte, bit) = (time as usize / 10, time as usize % 10);
         sent.get(byte).is_none_or(|&byte| (u16::from(byte) << 1 | 1 << 9) >> bit & 1 == 1)
@@ -31,20 +31,20 @@ pub fn misread(sent: &[u8], ratio: f64, waits: bool) -> Vec<u8> {
     received
 }
 
-/// A hint at the mismatch, if `bytes` look like one. On a line that is `proven` to carry good
-/// frames, only strong evidence counts.
-pub fn suspect(bytes: &[u8], proven: bool) -> Option<String> {
+/// A hint at the mismatch, if `bytes` look like one. On a channel that has carried
+/// a valid frame, only strong evidence counts.
+pub fn suspect(bytes: &[u8], has_valid_frame: bool) -> Option<String> {
     let is_text = bytes.iter().all(|byte| byte.is_ascii_graphic() || b" \t\r\n".contains(byte));
     if bytes.len() < 3 || is_text {
         return None;
     }
-    let distinct = Set::of(bytes).len();
+    let distinct = ByteSet::of(bytes).len();
     // A fast receiver sees each bit several times over, so only a few byte values can come out.
-    let stretched = STRETCHED.iter().find(|(_, possible)| {
+    let oversampled = FAST_RECEIVER_BYTES.iter().find(|(_, possible)| {
         let strays = bytes.iter().filter(|&&byte| !possible.has(byte)).count();
         bytes.len() >= 8 && strays * 8 <= bytes.len()
     });
-    if let Some(&(ratio, _)) = stretched.filter(|_| distinct >= 3 || !proven) {
+    if let Some(&(ratio, _)) = oversampled.filter(|_| distinct >= 3 || !has_valid_frame) {
         let (read, sent) = (9600 * ratio, 9600 / ratio);
         return Some(format!(
             "about what 9600 baud gives when read at {read}, or {sent} when read at 9600"
@@ -53,7 +53,7 @@ pub fn suspect(bytes: &[u8], proven: bool) -> Option<String> {
     // Three bytes can match by chance, so in more than one burst they must come again.
     let recurs = || bytes.len() <= 64 || memchr::memmem::find(&bytes[3..], &bytes[..3]).is_some();
     if let Some((ratio, _)) =
-        SQUEEZED.iter().find(|(_, start)| bytes.starts_with(start) && recurs())
+        SLOW_RECEIVER_STARTS.iter().find(|(_, start)| bytes.starts_with(start) && recurs())
     {
         let (read, sent) = (9600.0 * ratio, 9600.0 / ratio);
         return Some(format!(
@@ -63,7 +63,7 @@ pub fn suspect(bytes: &[u8], proven: bool) -> Option<String> {
     // A slow receiver turns each poll into the same few bytes, whose late bits are the idle line.
     let high = bytes.iter().filter(|&&byte| byte >= 0x80).count();
     let repeats = bytes.len() >= 6 && distinct * 3 <= bytes.len() * 2 && distinct <= 48;
-    (!proven && repeats && high * 4 >= bytes.len())
+    (!has_valid_frame && repeats && high * 4 >= bytes.len())
         .then(|| "no frame, and the same few garbled bytes again and again".to_owned())
 }
 
@@ -91,12 +91,13 @@ fn misreadings(ratio: f64) -> impl Iterator<Item = Vec<u8>> {
 }
 
 /// For each faster ratio, the byte values that occur.
-static STRETCHED: LazyLock<[(u32, Set); 5]> = LazyLock::new(|| {
-    FASTER.map(|ratio| (ratio, Set::of(&misreadings(ratio.into()).flatten().collect::<Vec<_>>())))
+static FAST_RECEIVER_BYTES: LazyLock<[(u32, ByteSet); 5]> = LazyLock::new(|| {
+    FASTER
+        .map(|ratio| (ratio, ByteSet::of(&misreadings(ratio.into()).flatten().collect::<Vec<_>>())))
 });
 
 /// For each other ratio, the first three bytes of a typical frame.
-static SQUEEZED: LazyLock<Vec<(f64, [u8; 3])>> = LazyLock::new(|| {
+static SLOW_RECEIVER_STARTS: LazyLock<Vec<(f64, [u8; 3])>> = LazyLock::new(|| {
     let starts = |ratio| misreadings(ratio).filter_map(move |it| Some((ratio, *it.first_chunk()?)));
     let mut starts: Vec<_> = SLOWER.into_iter().flat_map(starts).collect();
     starts.sort_by_key(|start| start.1);
@@ -105,9 +106,9 @@ static SQUEEZED: LazyLock<Vec<(f64, [u8; 3])>> = LazyLock::new(|| {
 });
 
 /// A set of byte values.
-struct Set([u64; 4]);
+struct ByteSet([u64; 4]);
 
-impl Set {
+impl ByteSet {
     fn of(bytes: &[u8]) -> Self {
         let mut words = [0; 4];
         bytes.iter().for_each(|&byte| words[usize::from(byte >> 6)] |= 1 << (byte & 63));

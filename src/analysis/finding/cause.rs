@@ -1,4 +1,4 @@
-//! Something worth saying about one record.
+//! A finding on one record, and its probable cause.
 
 use super::Code;
 
@@ -7,7 +7,7 @@ pub struct Finding {
     pub code: Code,
     /// Printable, and free of PINs.
     pub message: String,
-    /// The corrected frame. It may hold a PIN: show it through [`Record::hex_of`](super::Record::hex_of).
+    /// The corrected frame. It may hold a PIN: show it through [`Record::hex_of`](crate::analysis::Record::hex_of).
     pub fix: Option<Vec<u8>>,
     pub cause: Cause,
 }
@@ -19,7 +19,7 @@ pub enum Cause {
     Finding(Code),
     /// Replies, rather than requests, are damaged.
     DamagedReplies,
-    /// The display has fallen silent since it was switched off.
+    /// The display has not answered since it was switched off.
     EcoStandby,
     /// The display is off, and takes only some requests.
     Asleep,
@@ -40,7 +40,7 @@ impl Finding {
         Self { code, message: message.into(), fix: None, cause: Cause::Finding(code) }
     }
 
-    /// Blames `cause`, if there is one.
+    /// Sets the probable `cause`, if there is one.
     pub fn because(self, cause: impl Into<Option<Cause>>) -> Self {
         Self { cause: cause.into().unwrap_or(self.cause), ..self }
     }

@@ -1,4 +1,4 @@
-//! What all conversations share: the numbering, the displays and the totals.
+//! What all streams share: the numbering, the displays and the totals.
 
 use super::{Body, Code, Displays, Record, Settings};
 use crate::time::nanos;
@@ -42,29 +42,26 @@ impl FindingCounts {
     }
 }
 
-/// Takes each record as it is made.
-pub type Emit<'a> = &'a mut dyn FnMut(&Record<'_>);
-
-pub struct Ledger {
+pub struct Shared {
     pub settings: Settings,
     pub displays: Displays,
     pub counts: Counts,
     /// [`Settings::timeout`] in nanoseconds.
     pub timeout: i64,
-    /// Requests that are open, in all streams.
-    pub open_requests: usize,
+    /// The number of pending requests in all streams.
+    pub pending_requests: usize,
     /// Whether the user has been told that there are too many displays.
     pub overflow_reported: bool,
 }
 
-impl Ledger {
+impl Shared {
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
             displays: Displays::default(),
             counts: Counts::default(),
             timeout: nanos(settings.timeout),
-            open_requests: 0,
+            pending_requests: 0,
             overflow_reported: false,
         }
     }
@@ -81,7 +78,7 @@ impl Ledger {
     }
 
     #[inline]
-    pub fn enter(&mut self, record: &Record<'_>, emit: Emit<'_>) {
+    pub fn count(&mut self, record: &Record<'_>) {
         self.counts.records = record.n;
         match record.body {
             Body::Frame { .. } => self.counts.frames += 1,
@@ -89,6 +86,5 @@ impl Ledger {
             Body::Notice { .. } => {}
         }
         self.counts.findings.add(record);
-        emit(record);
     }
 }

@@ -1,73 +1,66 @@
 //! The findings that one frame shows by itself.
 
-use super::channels::Cut;
 use super::{Cause, Code, Finding};
+use crate::analysis::framing::Boundary;
 use crate::event::Loss;
 use crate::protocol::{
     Address, Direction, Flaw, Frame, FramePart, Mask, Message, Role, Secrets, Slot, Subject, wire,
 };
 use crate::text::counted;
 
-/// Whether `frame` has no finding, given that all its bytes were recorded.
-pub fn is_plain(frame: &Frame<'_>, message: &Message<'_>) -> bool {
-    frame.is_valid()
-        && !is_misaddressed(frame, message)
-        && !has_lower_case(frame, message)
-        && message.flaw().is_none()
-        && message.subject().name().is_some()
-        && (message.role() != Role::Request || message.out_of_range().is_none())
-}
-
-/// Adds the findings of `frame` to `found`, which is empty.
-#[cold]
-pub fn inspect(
+/// All findings of `frame` that need no other frame.
+///
+/// For a valid frame that has none, this is called once and the answer is cached.
+pub fn frame_findings(
     frame: &Frame<'_>,
     message: &Message<'_>,
-    cut: Cut,
+    boundary: Boundary,
     secrets: Secrets,
-    found: &mut Vec<Finding>,
-) {
+) -> Vec<Finding> {
     let secret = !Mask::find(frame.bytes(), secrets).is_empty();
-    Inspection { frame, message, secret, found }.run(cut);
+    Inspection { frame, message, secret, findings: Vec::new() }.run(boundary)
 }
 
 struct Inspection<'a> {
     frame: &'a Frame<'a>,
     message: &'a Message<'a>,
-    /// Whether messages must keep the payload and the BCC to themselves.
+    /// Whether the frame holds a PIN, so that messages must not quote its payload or BCC.
     secret: bool,
-    found: &'a mut Vec<Finding>,
+    findings: Vec<Finding>,
 }
 
 impl Inspection<'_> {
-    fn run(mut self, cut: Cut) {
+    fn run(mut self, boundary: Boundary) -> Vec<Finding> {
         let frame = self.frame;
-        let excuse = excuse(frame, cut);
+        let recording_loss = recording_loss(frame, boundary);
         self.header();
-        self.trailer(excuse.is_some(), cut);
+        self.trailer(recording_loss.is_some(), boundary);
         if !frame.is_cut_short() && !frame.has_cut_header() {
             self.payload();
         }
         // All that is wrong with a damaged frame goes back to its first fault.
-        let damage =
-            self.found.first().filter(|_| !frame.is_valid()).map(|first| match frame.direction() {
-                Some(Direction::Reply) if is_framing(first.code) => Cause::DamagedReplies,
+        let damage = self.findings.first().filter(|_| !frame.is_valid()).map(|first| {
+            match frame.direction() {
+                Some(Direction::Reply) if first.code.is_framing() => Cause::DamagedReplies,
                 _ => first.cause,
-            });
-        let fix = frame.repaired().filter(|fix| fix != frame.bytes());
-        for finding in self.found.iter_mut() {
+            }
+        });
+        let fix =
+            self.findings.first().and_then(|_| frame.repaired()).filter(|fix| fix != frame.bytes());
+        for finding in self.findings.iter_mut() {
             finding.cause = damage.unwrap_or(finding.cause);
-            let mends = match finding.code {
+            let is_repaired = match finding.code {
                 Code::BadPayload => self.message.value().is_some(),
-                code => is_framing(code) || code == Code::LowercaseHex,
+                code => code.is_framing() || code == Code::LowercaseHex,
             };
-            finding.fix = fix.clone().filter(|_| mends);
+            finding.fix = fix.clone().filter(|_| is_repaired);
         }
-        self.found.extend(excuse);
+        self.findings.extend(recording_loss);
+        self.findings
     }
 
     fn add(&mut self, code: Code, message: impl Into<String>) {
-        self.found.push(Finding::new(code, message));
+        self.findings.push(Finding::new(code, message));
     }
 
     fn header(&mut self) {
@@ -118,16 +111,16 @@ impl Inspection<'_> {
         }
     }
 
-    /// If `excused`, what is missing at the end was lost by the recording and not by the sender.
-    fn trailer(&mut self, excused: bool, cut: Cut) {
+    /// `is_recording_loss` says that a missing end was lost by the recording, not by the sender.
+    fn trailer(&mut self, is_recording_loss: bool, boundary: Boundary) {
         let frame = self.frame;
         let [etx, bcc, delimiter] =
             [FramePart::Etx, FramePart::Bcc, FramePart::Delimiter].map(|it| frame.part(it));
         if bcc.is_empty() && delimiter.is_empty() && (etx.is_empty() || frame.has_etx()) {
-            if !excused {
+            if !is_recording_loss {
                 let size = counted(frame.bytes().len(), "byte");
                 let place = if frame.has_etx() { ", before its BCC" } else { "" };
-                let subject = if cut == Cut::EndOfInput {
+                let subject = if boundary == Boundary::EndOfInput {
                     "The input ends inside a frame,"
                 } else {
                     "The frame stops"
@@ -141,7 +134,7 @@ impl Inspection<'_> {
         }
         self.bcc();
         match delimiter {
-            [] if excused || bcc.is_empty() => {}
+            [] if is_recording_loss || bcc.is_empty() => {}
             [] => self.add(Code::MissingCr, "No CR (0D) follows the BCC"),
             [wire::CR] => {}
             [other, ..] => self
@@ -153,7 +146,7 @@ impl Inspection<'_> {
         let frame = self.frame;
         let Some(computed) = frame.computed_bcc() else { return };
         // A BCC that fits the repaired frame was not to blame for the fault found before it.
-        let repaired = frame.repaired().filter(|_| !self.found.is_empty());
+        let repaired = self.findings.first().and_then(|_| frame.repaired());
         let right =
             |bcc| bcc == computed || repaired.as_ref().is_some_and(|it| it[it.len() - 2] == bcc);
         let problem = match *frame.part(FramePart::Bcc) {
@@ -218,44 +211,38 @@ impl Inspection<'_> {
 }
 
 /// The finding for a frame whose end is missing through no fault of its sender.
-fn excuse(frame: &Frame<'_>, cut: Cut) -> Option<Finding> {
+fn recording_loss(frame: &Frame<'_>, boundary: Boundary) -> Option<Finding> {
     let unfinished = frame.part(FramePart::Delimiter).is_empty();
     let size = || counted(frame.bytes().len(), "byte");
-    let (code, message) = match cut {
-        Cut::Rebuilt => (
+    let (code, message) = match boundary {
+        Boundary::Rebuilt => (
             Code::DroppedByLogger,
             "The log has no SOH, STX, ETX, BCC or CR; they are rebuilt, not checked".into(),
         ),
         _ if !unfinished => return None,
-        Cut::CrStripped if frame.part(FramePart::Bcc).is_empty() => (
+        Boundary::CrStripped if frame.part(FramePart::Bcc).is_empty() => (
             Code::DroppedByLogger,
             "The logger dropped the CR, and with it a BCC that must have been 0D".into(),
         ),
-        Cut::CrStripped => (Code::DroppedByLogger, "The logger dropped the closing CR".into()),
-        Cut::Lost(Loss::Logger) => {
+        Boundary::CrStripped => (Code::DroppedByLogger, "The logger dropped the closing CR".into()),
+        Boundary::Lost(Loss::Logger) => {
             (Code::DroppedByLogger, format!("The logger kept only the first {}", size()))
         }
-        Cut::Lost(_) => (Code::CaptureGap, format!("Truncated by the capture after {}", size())),
-        Cut::Wire | Cut::EndOfInput => return None,
+        Boundary::Lost(_) => {
+            (Code::CaptureGap, format!("Truncated by the capture after {}", size()))
+        }
+        Boundary::Wire | Boundary::EndOfInput => return None,
     };
     Some(Finding::new(code, message))
 }
 
-/// Whether `code` says that the framing is broken.
-pub fn is_framing(code: Code) -> bool {
-    use Code::{BadBcc, BadHeader, BadLength, MissingCr, MissingEtx, Truncated};
-    matches!(code, BadBcc | BadLength | BadHeader | MissingEtx | MissingCr | Truncated)
-}
-
 /// Replies and notices may have their addresses either way round: some manuals print them so.
-#[inline]
 fn is_misaddressed(frame: &Frame<'_>, message: &Message<'_>) -> bool {
     let [to, from] =
         [frame.destination(), frame.source()].map(|it| it == Some(Address::CONTROLLER));
     to == from || (to && message.role() == Role::Request)
 }
 
-#[inline]
 fn has_lower_case(frame: &Frame<'_>, message: &Message<'_>) -> bool {
     let is_lower = |slot| frame.header_byte(slot).is_some_and(|byte| (b'a'..=b'f').contains(&byte));
     message.has_lower_case() || is_lower(Slot::LengthHigh) || is_lower(Slot::LengthLow)

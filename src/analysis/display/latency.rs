@@ -6,7 +6,7 @@ use std::time::Duration;
 const MAX_BUCKETS: usize = 64;
 const RECENT: usize = 16;
 
-/// Exact to the microsecond for up to [`MAX_BUCKETS`] distinct values, then to the number of
+/// A histogram. It is exact to the microsecond for up to [`MAX_BUCKETS`] distinct values, then to the number of
 /// significant bits that keeps it within that.
 #[derive(Clone, Debug)]
 pub struct Latencies {
@@ -67,8 +67,8 @@ impl Latencies {
 
     /// The latest few, oldest first.
     pub fn recent(&self) -> impl Iterator<Item = Duration> {
-        let turns = self.count.saturating_sub(RECENT as u64)..self.count;
-        turns.map(|turn| Duration::from_micros(self.recent[turn as usize % RECENT].into()))
+        let indices = self.count.saturating_sub(RECENT as u64)..self.count;
+        indices.map(|index| Duration::from_micros(self.recent[index as usize % RECENT].into()))
     }
 }
 

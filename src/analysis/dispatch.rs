@@ -1,0 +1,111 @@
+//! Makes the record of each piece that a framer cuts.
+
+use super::display::{MAX_DISPLAYS, PastRequest};
+use super::finding::{frame_findings, noise};
+use super::frame_info::{FrameInfo, FrameRef};
+use super::framing::{Boundary, Framed, Preceding};
+use super::pairing::{on_reply, on_request};
+use super::stream::StreamContext;
+use super::{Body, Code, DisplayId, Finding, Pairing};
+use crate::event::{Channel, Position};
+use crate::protocol::{Address, Frame, FrameCache, Message, Piece, Role, Slot, Subject};
+
+/// Emits the record of a piece, after any notices that it brings about.
+pub fn on_piece(
+    cx: &mut StreamContext<'_>,
+    framed: &Framed<'_>,
+    cache: &mut FrameCache<FrameInfo>,
+) {
+    match &framed.piece {
+        Piece::Frame(frame) if frame.is_valid() || !is_fragment(cx, frame, framed) => {
+            let info = cache.get_or_insert_with(Some(frame), || FrameInfo::of(frame));
+            on_frame(cx, frame.bytes(), info, framed.channel, &framed.at, framed.boundary);
+        }
+        _ => on_noise(cx, framed),
+    }
+}
+
+#[inline]
+pub fn on_frame(
+    cx: &mut StreamContext<'_>,
+    bytes: &[u8],
+    info: &FrameInfo,
+    channel: Channel,
+    at: &Position,
+    boundary: Boundary,
+) {
+    if cx.shared.is_full() {
+        return;
+    }
+    let display = info.address.and_then(|address| display_at(cx, address, at));
+    let mut frame = FrameRef { bytes, info, channel, at, display, is_corrupt: false };
+    let (rebuilt, mut findings) = (boundary == Boundary::Rebuilt, Vec::new());
+    if !info.is_clean || rebuilt {
+        let secrets = cx.shared.settings.secrets;
+        findings = frame_findings(&frame.frame(), &frame.message(), boundary, secrets);
+        frame.is_corrupt = frame.frame().is_cut_short() || findings.iter().any(is_corruption);
+    }
+    let reply_to = match info.role() {
+        Role::Request => {
+            on_request(cx, &frame, &mut findings);
+            None
+        }
+        Role::Reply | Role::Null => on_reply(cx, &frame, &mut findings),
+        Role::Notice | Role::NoticeAnswer => on_completion(cx, &frame),
+    };
+    let body = Body::Frame { frame: frame.frame(), message: frame.message(), rebuilt };
+    cx.emit(*at, body, &findings, |record| {
+        (record.channel, record.display, record.reply_to) = (channel, display, reply_to);
+    });
+}
+
+/// A completion notice needs no request, and the controller need not answer it.
+#[cold]
+fn on_completion(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>) -> Option<Pairing> {
+    let (time, key) = (frame.at.time, frame.info.key);
+    if frame.info.role() == Role::Notice {
+        cx.state.completion = Some(Box::new(PastRequest { n: cx.shared.next_n(), time, key }));
+        return None;
+    }
+    let notice = cx.state.completion.take_if(|notice| notice.key.subject == key.subject)?;
+    Some(Pairing::between(notice.n, notice.time, time))
+}
+
+fn on_noise(cx: &mut StreamContext<'_>, framed: &Framed<'_>) {
+    let finding = noise::classify(framed, cx.state.coverage.from_start, &mut cx.state.recent_noise);
+    cx.state.last_noise = Some((cx.shared.next_n(), finding.code));
+    let body = Body::Noise(framed.piece.bytes());
+    cx.emit(framed.at, body, &[finding], |record| record.channel = framed.channel);
+}
+
+/// Whether the recording has left too little of `frame` to call it one.
+fn is_fragment(cx: &StreamContext<'_>, frame: &Frame<'_>, framed: &Framed<'_>) -> bool {
+    let lost_start = match framed.preceding {
+        Preceding::Start => !cx.state.coverage.from_start,
+        Preceding::Gap(_) => true,
+        Preceding::Frame | Preceding::Noise => false,
+    };
+    let lost_end = matches!(framed.boundary, Boundary::Lost(_)) && frame.is_cut_short();
+    (lost_start && frame.header_byte(Slot::Soh).is_none())
+        || (lost_end && Message::decode(frame).subject() == Subject::Unknown)
+}
+
+/// Whether a frame with this finding cannot be believed.
+fn is_corruption(finding: &Finding) -> bool {
+    (finding.code.is_framing() && finding.code != Code::MissingCr)
+        || finding.code == Code::BadPayload
+}
+
+#[inline]
+fn display_at(cx: &mut StreamContext<'_>, address: Address, at: &Position) -> Option<DisplayId> {
+    let (displays, state) = (&mut cx.shared.displays, &cx.state);
+    let display =
+        state.device.and_then(|device| displays.display_id(device, address, &state.stream));
+    if display.is_none() && !std::mem::replace(&mut cx.shared.overflow_reported, true) {
+        let text = format!(
+            "More than {MAX_DISPLAYS} displays: further ones are decoded and paired, but not tracked"
+        );
+        cx.notice(*at, None, &[Finding::new(Code::LimitReached, text)]);
+    }
+    display
+}

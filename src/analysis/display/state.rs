@@ -1,0 +1,110 @@
+//! What is known of one display, and of one device.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+use super::history::{BusyPeriod, History};
+use super::latency::Latencies;
+use crate::analysis::id::DeviceId;
+use crate::analysis::state_change::{ON, ParameterValue, describe};
+use crate::event::{Device, Stream};
+use crate::protocol::Address;
+use crate::protocol::catalog::OpCode;
+
+/// One monitor ID, or one group or ALL address, on one device.
+#[derive(Clone, Debug)]
+pub struct Display {
+    /// The first stream that it was seen on.
+    pub stream: Arc<Stream>,
+    pub address: Address,
+    pub device: DeviceId,
+    pub model: Option<Box<str>>,
+    pub serial: Option<Box<str>>,
+    pub(super) power: Option<u16>,
+    /// The last known values of parameters, oldest first.
+    pub values: Vec<ParameterValue>,
+    /// For each of `values`, the reply that acknowledged it as set, until a read has confirmed it.
+    pub(super) acknowledgements: Vec<Option<NonZeroU64>>,
+    pub requests: u64,
+    /// Requests that got a reply, even if it was the null message.
+    pub answered: u64,
+    pub unanswered: u64,
+    pub nulls: u64,
+    /// All its replies, asked for or not. It wraps around, but never to zero.
+    pub replies: u32,
+    /// Whether it has been asked for a value.
+    pub was_read: bool,
+    pub latencies: Latencies,
+    pub(in crate::analysis) history: History,
+}
+
+/// What the displays of one device have in common.
+#[derive(Clone, Debug)]
+pub struct DeviceState {
+    pub device: Device,
+    /// Whether the last power status from any of its displays was other than on.
+    pub asleep: bool,
+    /// Whether ALL was switched off, and no display has said since that it is on.
+    pub all_off: bool,
+    /// Set by a slow operation that was sent to ALL.
+    pub(super) busy: Option<Box<BusyPeriod>>,
+    /// The last record that may have changed any setting of any of its displays.
+    pub invalidated_at: u64,
+    pub replies: u64,
+}
+
+impl DeviceState {
+    pub(super) fn new(device: Device) -> Self {
+        Self { device, asleep: false, all_off: false, busy: None, invalidated_at: 0, replies: 0 }
+    }
+}
+
+impl Display {
+    pub(super) fn new(stream: Arc<Stream>, address: Address, device: DeviceId) -> Self {
+        Self {
+            stream,
+            address,
+            device,
+            model: None,
+            serial: None,
+            power: None,
+            values: Vec::new(),
+            acknowledgements: Vec::new(),
+            requests: 0,
+            answered: 0,
+            unanswered: 0,
+            nulls: 0,
+            replies: 0,
+            was_read: false,
+            latencies: Latencies::default(),
+            history: History::default(),
+        }
+    }
+
+    /// Whether it stands for a display, rather than for a group or a damaged address. A lone
+    /// display may answer as ALL.
+    pub fn is_physical(&self) -> bool {
+        self.address.monitor().is_some() || self.replies > 0 && self.address == Address::ALL
+    }
+
+    pub fn power(&self) -> Option<Cow<'static, str>> {
+        Some(describe(OpCode::POWER_MODE, self.power?).to_lowercase().into())
+    }
+
+    pub fn input(&self) -> Option<Cow<'static, str>> {
+        self.values.iter().find(|it| it.code == OpCode::INPUT).map(ParameterValue::text)
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        self.power.is_some_and(|mode| mode != ON)
+    }
+}
+
+/// `192.0.2.20:7142 monitor 3`. The stream's name comes from the capture: escape it.
+impl fmt::Display for Display {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.stream.device.name(), self.address)
+    }
+}

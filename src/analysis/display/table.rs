@@ -1,0 +1,88 @@
+//! All displays and devices, within a limit.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::state::{DeviceState, Display};
+use crate::analysis::id::{DeviceId, DisplayId};
+use crate::event::{Device, Stream};
+use crate::protocol::Address;
+
+/// The most displays, and the most devices, that are tracked.
+pub const MAX_DISPLAYS: usize = 20_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Displays {
+    displays: Vec<Display>,
+    devices: Vec<DeviceState>,
+    display_ids: FxHashMap<(DeviceId, Address), DisplayId>,
+    device_ids: FxHashMap<Device, DeviceId>,
+}
+
+impl Displays {
+    /// All of them, in the order in which they were first seen.
+    pub fn iter(&self) -> impl Iterator<Item = (DisplayId, &Display)> {
+        (0..).map(DisplayId).zip(&self.displays)
+    }
+
+    pub fn device(&self, id: DeviceId) -> &DeviceState {
+        &self.devices[id.0 as usize]
+    }
+
+    /// Finds or adds `device`, unless there are too many.
+    pub(in crate::analysis) fn device_id(&mut self, device: &Device) -> Option<DeviceId> {
+        if let Some(&id) = self.device_ids.get(device) {
+            return Some(id);
+        }
+        let id = DeviceId(next_index(&self.devices)?);
+        self.device_ids.insert(device.clone(), id);
+        self.devices.push(DeviceState::new(device.clone()));
+        Some(id)
+    }
+
+    /// Finds or adds the display at `address` on `device`, unless there are too many.
+    #[inline]
+    pub(in crate::analysis) fn display_id(
+        &mut self,
+        device: DeviceId,
+        address: Address,
+        stream: &Arc<Stream>,
+    ) -> Option<DisplayId> {
+        if let Some(&id) = self.display_ids.get(&(device, address)) {
+            return Some(id);
+        }
+        let id = DisplayId(next_index(&self.displays)?);
+        self.display_ids.insert((device, address), id);
+        self.displays.push(Display::new(Arc::clone(stream), address, device));
+        Some(id)
+    }
+
+    #[inline]
+    pub(in crate::analysis) fn get_mut(
+        &mut self,
+        id: DisplayId,
+    ) -> (&mut Display, &mut DeviceState) {
+        let display = &mut self.displays[id.0 as usize];
+        let device = &mut self.devices[display.device.0 as usize];
+        (display, device)
+    }
+
+    /// Notes that record `n` may have changed any setting on the device.
+    pub(in crate::analysis) fn invalidate(&mut self, id: DeviceId, n: u64) {
+        self.devices[id.0 as usize].invalidated_at = n;
+    }
+}
+
+impl Index<DisplayId> for Displays {
+    type Output = Display;
+
+    fn index(&self, id: DisplayId) -> &Display {
+        &self.displays[id.0 as usize]
+    }
+}
+
+fn next_index<T>(list: &[T]) -> Option<u32> {
+    (list.len() < MAX_DISPLAYS).then_some(list.len() as u32)
+}

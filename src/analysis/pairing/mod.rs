@@ -1,0 +1,9 @@
+//! Pairs replies with requests, and closes the requests that get none.
+
+mod reply;
+mod request;
+mod timeout;
+
+pub use reply::on_reply;
+pub use request::on_request;
+pub use timeout::{cause_clause, cause_of_silence, expire, give_up, report_lost};

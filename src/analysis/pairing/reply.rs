@@ -1,0 +1,202 @@
+//! Finds the request that a reply answers, or says why there is none.
+
+use super::timeout::{cause_clause, give_up};
+use crate::analysis::display::PastRequest;
+use crate::analysis::finding::{Cause, Code, Finding};
+use crate::analysis::frame_info::FrameRef;
+use crate::analysis::pending::{self, BestMatch, PendingRequest, REPLY_WINDOW};
+use crate::analysis::record::Pairing;
+use crate::analysis::shared::Shared;
+use crate::analysis::stream::StreamContext;
+use crate::event::Position;
+use crate::text::counted;
+use crate::time::format_duration;
+
+#[inline]
+pub fn on_reply(
+    cx: &mut StreamContext<'_>,
+    frame: &FrameRef<'_>,
+    findings: &mut Vec<Finding>,
+) -> Option<Pairing> {
+    cx.state.coverage.replies += 1;
+    if cx.state.coverage.unreported_losses > 0 {
+        report_earlier_losses(cx, *frame.at);
+    }
+    let best = pending::find(&cx.state.pending, frame);
+    let request = best.map(|best| pair(cx, best, frame, findings));
+    cx.state.missed_request &= request.is_none();
+    let second = if request.is_none() { unrequested(cx, frame, findings) } else { None };
+    if frame.info.is_failure {
+        findings.insert(0, failure(cx, frame, request.as_ref()));
+    }
+    update_display(cx.shared, frame, request.as_ref(), findings).or(second)
+}
+
+/// Updates the display from a reply, and counts `request` as answered.
+#[inline]
+fn update_display(
+    shared: &mut Shared,
+    frame: &FrameRef<'_>,
+    request: Option<&PendingRequest>,
+    findings: &mut Vec<Finding>,
+) -> Option<Pairing> {
+    let pairing = request.map(|request| Pairing::between(request.n, request.time, frame.at.time));
+    let Some(id) = frame.display else { return pairing };
+    let n = shared.next_n();
+    let (display, device) = shared.displays.get_mut(id);
+    display.on_reply(device, n, frame, request, findings);
+    let is_first =
+        |it: &&PendingRequest| it.answered.is_empty() || !it.answered.has(frame.info.address);
+    if let Some(request) = request.filter(is_first) {
+        display.requests += u64::from(request.display != Some(id));
+        display.answered += 1;
+        display.history.last_answered = Some((PastRequest::from(request), frame.info.digest));
+        if let Some(latency) = pairing.and_then(|pairing| pairing.latency) {
+            display.latencies.add(latency);
+        }
+    }
+    pairing
+}
+
+/// The first reply shows that replies are recorded, so the silence before it was real.
+fn report_earlier_losses(cx: &mut StreamContext<'_>, at: Position) {
+    let count =
+        counted(std::mem::take(&mut cx.state.coverage.unreported_losses), "earlier request");
+    let text = format!("Replies are recorded after all, so {count} went unanswered");
+    cx.notice(at, None, &[Finding::new(Code::NoReply, text)]);
+}
+
+/// Marks the `best` request as answered, and returns it as it was before.
+#[inline]
+fn pair(
+    cx: &mut StreamContext<'_>,
+    best: BestMatch,
+    frame: &FrameRef<'_>,
+    findings: &mut Vec<Finding>,
+) -> PendingRequest {
+    let BestMatch { mut index, candidates } = best;
+    let (info, at) = (frame.info, *frame.at);
+    let request = cx.state.pending[index];
+    if candidates > 1 {
+        let text = format!(
+            "{candidates} open requests fit; taken as the answer to the oldest, #{}",
+            request.n
+        );
+        findings.push(Finding::new(Code::PairingAmbiguous, text));
+    }
+    // Displays answer in order, so this one has passed over its older requests.
+    let mut older = 0;
+    while older < index {
+        let pending = &mut cx.state.pending[older];
+        if pending.is_broadcast() {
+            pending.answered.add(info.address);
+        } else if pending.address == info.address {
+            give_up(cx, older, at, "before a later request was answered");
+            index -= 1;
+            continue;
+        }
+        older += 1;
+    }
+    let has_more = info.record.zip(request.last_record).is_some_and(|(record, last)| record < last);
+    if request.is_broadcast() || has_more {
+        let pending = &mut cx.state.pending[index];
+        pending.answered.add(info.address);
+        if let Some(time) = at.time.filter(|_| has_more) {
+            pending.deadline = time.plus(cx.shared.settings.timeout).nanos;
+        }
+        if let Some(group) =
+            request.display.filter(|_| request.is_broadcast() && request.answered.is_empty())
+        {
+            let group = cx.shared.displays.get_mut(group).0;
+            group.answered += u64::from(Some(group.address) != info.address);
+        }
+    } else {
+        cx.remove_pending(index);
+    }
+    request
+}
+
+/// Explains a reply that no pending request fits. A second answer to a request is paired with it.
+#[cold]
+fn unrequested(
+    cx: &mut StreamContext<'_>,
+    frame: &FrameRef<'_>,
+    findings: &mut Vec<Finding>,
+) -> Option<Pairing> {
+    let coverage = cx.state.coverage;
+    let began_earlier = coverage.requests == 0 && !(coverage.from_start && coverage.both_sides);
+    let is_cut = findings.iter().any(|finding| finding.code == Code::CaptureGap);
+    if began_earlier || cx.state.missed_request || is_cut {
+        return None;
+    }
+    let history = frame.display.map(|id| &mut cx.shared.displays.get_mut(id).0.history);
+    let (lost, answered) = history.map_or((None, None), |history| {
+        (
+            history.last_lost.take_if(|lost| lost.key.is_answered_by(&frame.info.key)),
+            history.last_answered,
+        )
+    });
+    let since = |past: &PastRequest| Pairing::between(past.n, past.time, frame.at.time);
+    let unrequested = |text: String| Finding::new(Code::UnrequestedReply, text);
+    if let Some(lost) = lost {
+        let after = since(&lost)
+            .latency
+            .map_or(String::new(), |it| format!(", after {}", format_duration(it)));
+        findings.push(
+            unrequested(format!("Probably the late reply to #{}{after}", lost.n))
+                .because(Cause::SlowReplies),
+        );
+        return None;
+    }
+    let is_second = |(past, _): &(PastRequest, u32)| {
+        past.key.is_answered_by(&frame.info.key)
+            && since(past).latency.is_none_or(|it| it < REPLY_WINDOW)
+    };
+    let Some((request, first_digest)) = answered.filter(is_second).filter(|_| !frame.is_corrupt)
+    else {
+        let noise = cx.state.noise_since(cx.shared.next_n().saturating_sub(2));
+        findings.push(unrequested("No open request fits this reply".into()).because(noise));
+        return None;
+    };
+    let text = format!(
+        "A second reply to #{} from the same address: two displays may share this ID",
+        request.n
+    );
+    findings.push(Finding::new(Code::DuplicateId, text));
+    if first_digest != frame.info.digest {
+        return Some(since(&request));
+    }
+    findings.push(
+        unrequested(format!("#{} already has this reply", request.n))
+            .because(Cause::Finding(Code::DuplicateId)),
+    );
+    None
+}
+
+/// The finding for a null message or a failing result, with the likeliest reason.
+#[cold]
+fn failure(
+    cx: &StreamContext<'_>,
+    frame: &FrameRef<'_>,
+    request: Option<&PendingRequest>,
+) -> Finding {
+    let asleep =
+        frame.display.is_some_and(|id| cx.shared.displays[id].is_asleep()).then_some(Cause::Asleep);
+    let cause = match request {
+        Some(request) => request.likely_cause.or(asleep),
+        None => cx.state.noise_since(cx.shared.next_n().saturating_sub(2)),
+    };
+    let what =
+        request.map_or("a request".to_owned(), |it| format!("#{} ({})", it.n, it.key.action()));
+    let finding = match frame.message().result() {
+        Some(result) => Finding::new(
+            Code::Refused,
+            format!("Result {result:02X} for {what}{}", cause_clause(cause)),
+        ),
+        None => Finding::new(
+            Code::NullReply,
+            format!("Null message in reply to {what}{}", cause_clause(cause)),
+        ),
+    };
+    finding.because(cause)
+}

@@ -1,0 +1,141 @@
+//! Adds a request to the pending ones, and checks it against them.
+
+use std::time::Duration;
+
+use super::timeout::{cause_of_silence, give_up};
+use crate::analysis::finding::{Cause, Code, Finding, Severity};
+use crate::analysis::frame_info::FrameRef;
+use crate::analysis::pending::{MonitorSet, PendingRequest, REPLY_WINDOW};
+use crate::analysis::stream::StreamContext;
+use crate::event::Position;
+use crate::time::format_duration;
+
+/// The most requests that stay pending in one stream, and in all streams together.
+const MAX_PENDING: usize = 1024;
+const MAX_PENDING_IN_ALL: usize = 40_000;
+/// The same request after this long is a retry; sooner, it is merely queued.
+const RETRY_AFTER: Duration = Duration::from_secs(1);
+
+#[inline]
+pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &mut Vec<Finding>) {
+    let (info, time) = (frame.info, frame.at.time);
+    let mut request = PendingRequest {
+        n: 0,
+        time,
+        deadline: time.map_or(i64::MAX, |time| time.nanos.saturating_add(cx.shared.timeout)),
+        address: info.address,
+        display: frame.display,
+        channel: frame.channel,
+        key: info.key,
+        digest: info.digest,
+        replies_before: frame.display.map_or(0, |id| cx.shared.displays[id].replies),
+        likely_cause: None,
+        is_corrupt: frame.is_corrupt,
+        is_in_gap: findings.iter().any(|finding| finding.code == Code::CaptureGap),
+        last_record: info.record,
+        answered: MonitorSet::default(),
+    };
+    if !cx.state.pending.is_empty() {
+        if !compare_with_pending(cx, &request, *frame.at, findings) {
+            return;
+        }
+        make_room(cx, *frame.at);
+    }
+    request.n = cx.shared.next_n();
+    if let Some(id) = frame.display {
+        let (display, device) = cx.shared.displays.get_mut(id);
+        display.on_request(device, &request, frame, cx.shared.settings.min_gap, findings);
+    }
+    request.likely_cause = likely_cause(findings);
+    cx.state.coverage.requests += 1;
+    cx.state.coverage.unicast_requests += u64::from(request.needs_reply());
+    cx.shared.pending_requests += 1;
+    if cx.state.pending.len() == cx.state.pending.capacity() {
+        // Doubling would waste too much in thousands of streams.
+        cx.state.pending.reserve_exact(1 + cx.state.pending.len() / 4);
+    }
+    cx.state.pending.push(request);
+}
+
+/// Finds echoes, retries and overlaps. Returns false for an echo, which is no new request.
+fn compare_with_pending(
+    cx: &mut StreamContext<'_>,
+    request: &PendingRequest,
+    at: Position,
+    findings: &mut Vec<Finding>,
+) -> bool {
+    // After the clock has stepped back, as where logs were joined, the age is unknown.
+    let age = |pending: &PendingRequest| {
+        let (now, then) = request.time.zip(pending.time)?;
+        (then.since(now) < RETRY_AFTER).then(|| now.since(then))
+    };
+    let same = cx
+        .state
+        .pending
+        .iter()
+        .position(|pending| (pending.digest, pending.key) == (request.digest, request.key));
+    if let Some((index, first)) = same.map(|index| (index, cx.state.pending[index])) {
+        if first.channel != request.channel {
+            findings.push(Finding::new(
+                Code::Echo,
+                format!("Request #{} comes back on the other line", first.n),
+            ));
+            return false;
+        }
+        let is_silent = first.replies_before == request.replies_before;
+        if age(&first).is_none_or(|age| age >= RETRY_AFTER) && (is_silent || !first.needs_reply()) {
+            if first.needs_reply() && cx.state.coverage.has_replies() {
+                let after = age(&first)
+                    .map_or(String::new(), |age| format!(" after {}", format_duration(age)));
+                let finding = Finding::new(
+                    Code::Retry,
+                    format!("Repeats #{}{after} without a reply", first.n),
+                );
+                findings.push(finding.because(cause_of_silence(cx, &first)));
+            }
+            give_up(cx, index, at, "before it was sent again");
+        }
+    }
+    let is_pending = |pending: &&PendingRequest| {
+        pending.address == request.address
+            && pending.needs_reply()
+            && age(pending).is_none_or(|age| age < REPLY_WINDOW)
+    };
+    if let Some(earlier) =
+        cx.state.pending.iter().rfind(is_pending).filter(|_| cx.state.coverage.has_replies())
+    {
+        let text = format!("Sent before the reply to #{}", earlier.n);
+        findings.push(Finding::new(Code::OverlappingRequest, text));
+    }
+    true
+}
+
+/// Drops the oldest request if there are too many.
+fn make_room(cx: &mut StreamContext<'_>, at: Position) {
+    let is_full =
+        cx.state.pending.len() >= MAX_PENDING || cx.shared.pending_requests >= MAX_PENDING_IN_ALL;
+    if !is_full || cx.state.pending.is_empty() {
+        return;
+    }
+    let oldest = cx.remove_pending(0);
+    if oldest.needs_reply() && !std::mem::replace(&mut cx.state.limit_reported, true) {
+        let text = format!(
+            "Too many open requests ({MAX_PENDING} in a stream, {MAX_PENDING_IN_ALL} in all): from #{} on, the oldest are no longer paired",
+            oldest.n
+        );
+        cx.notice(at, Some(&oldest), &[Finding::new(Code::LimitReached, text)]);
+    }
+}
+
+/// The finding of a request that would best explain its failure.
+#[inline]
+fn likely_cause(findings: &[Finding]) -> Option<Cause> {
+    if findings.is_empty() {
+        return None;
+    }
+    let damage = findings.iter().find(|finding| finding.code.severity() == Severity::Error);
+    let lesser = [Code::BusyPeriod, Code::LowercaseHex, Code::ValueOutOfRange, Code::ShortGap];
+    let lesser =
+        lesser.into_iter().find_map(|code| findings.iter().find(|finding| finding.code == code));
+    damage.or(lesser).map(|finding| finding.cause)
+}

@@ -1,0 +1,102 @@
+//! Closes a request that got no reply, and guesses why.
+
+use crate::analysis::display::PastRequest;
+use crate::analysis::finding::{Cause, Code, Finding, Severity};
+use crate::analysis::pending::PendingRequest;
+use crate::analysis::stream::StreamContext;
+use crate::event::Position;
+use crate::protocol::MessageType;
+use crate::time::{Time, format_duration};
+
+/// Times out the requests whose deadline is past at `now`.
+pub fn expire(cx: &mut StreamContext<'_>, at: Position, now: Time) {
+    let when = format!("within {}", format_duration(cx.shared.settings.timeout));
+    while let Some(index) = cx.state.first_expired(now) {
+        let time = Some(Time::new(now.clock, cx.state.pending[index].deadline));
+        give_up(cx, index, Position { time, ..at }, &when);
+    }
+}
+
+/// Closes the pending request at `index` as unanswered. `when` ends the sentence that says so.
+pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &str) {
+    let request = cx.remove_pending(index);
+    if request.key.reply_type == Some(MessageType::SetReply) && request.answered.is_empty() {
+        cx.invalidate_values();
+    }
+    if !request.needs_reply() {
+        return;
+    }
+    if !cx.state.coverage.has_replies() {
+        cx.state.coverage.unreported_losses += 1;
+        return cx.report_one_side(at);
+    }
+    let cause = cause_of_silence(cx, &request);
+    let text = format!(
+        "No reply to #{} ({}) {when}{}",
+        request.n,
+        request.key.action(),
+        cause_clause(cause)
+    );
+    report_lost(cx, &request, at, &[Finding::new(Code::NoReply, text).because(cause)]);
+}
+
+/// Counts `request` as unanswered, and says so with `findings`.
+pub fn report_lost(
+    cx: &mut StreamContext<'_>,
+    request: &PendingRequest,
+    at: Position,
+    findings: &[Finding],
+) {
+    if let Some(id) = request.display {
+        let display = cx.shared.displays.get_mut(id).0;
+        display.unanswered += 1;
+        // A display that has never replied is absent rather than busy.
+        display.history.busy.take_if(|_| display.replies == 0);
+        display.history.last_lost = Some(Box::new(PastRequest::from(request)));
+    }
+    cx.notice(at, Some(request), findings);
+}
+
+/// The probable reason why `request` got no reply.
+pub fn cause_of_silence(cx: &StreamContext<'_>, request: &PendingRequest) -> Option<Cause> {
+    let is_damage =
+        |cause| matches!(cause, Cause::Finding(code) if code.severity() == Severity::Error);
+    let state = request.display.and_then(|id| {
+        let display = &cx.shared.displays[id];
+        let is_asleep = display.is_asleep() || cx.shared.displays.device(display.device).all_off;
+        // A power-on delay can outlast the pause that the manuals name.
+        let is_waking = display
+            .history
+            .busy
+            .as_ref()
+            .is_some_and(|it| it.n < request.n && it.covers(request.time, 2));
+        match is_asleep {
+            true if display.history.answers_asleep => Some(Cause::Asleep),
+            true => Some(Cause::EcoStandby),
+            false => is_waking.then_some(Cause::Finding(Code::BusyPeriod)),
+        }
+    });
+    request
+        .likely_cause
+        .filter(|&cause| is_damage(cause))
+        .or(state)
+        .or(cx.state.noise_since(request.n))
+        .or(request.likely_cause)
+}
+
+/// The end of a sentence that offers `cause` as the reason.
+pub fn cause_clause(cause: Option<Cause>) -> &'static str {
+    match cause {
+        Some(Cause::EcoStandby) => "; the display was switched off, and may be in ECO standby",
+        Some(Cause::Asleep) => "; probably because the display is off",
+        Some(Cause::Finding(Code::BadBcc)) => "; probably because of its bad BCC",
+        Some(Cause::Finding(Code::BusyPeriod)) => "; the display was probably busy",
+        Some(Cause::Finding(Code::LowercaseHex)) => "; probably because of its lower-case hex",
+        Some(Cause::Finding(Code::ValueOutOfRange)) => "; probably because a value is out of range",
+        Some(Cause::Finding(Code::ShortGap)) => "; it may have come too soon",
+        Some(Cause::Finding(code)) if code.is_framing() || code == Code::BadPayload => {
+            "; probably because it is malformed"
+        }
+        _ => "",
+    }
+}

@@ -1,0 +1,133 @@
+//! The pending requests of one stream, and which of them a reply answers.
+//!
+//! There are no sequence numbers, and real controllers keep several requests pending.
+
+use std::time::Duration;
+
+use super::finding::Cause;
+use super::frame_info::FrameRef;
+use super::id::DisplayId;
+use super::match_key::{Fit, MatchKey};
+use crate::event::Channel;
+use crate::protocol::{Address, Role};
+use crate::time::{SECOND, Time};
+
+/// A healthy display replies well within this time.
+pub const REPLY_WINDOW: Duration = Duration::from_secs(2);
+
+/// A request that may still be answered.
+#[derive(Clone, Copy, Debug)]
+pub struct PendingRequest {
+    pub n: u64,
+    pub time: Option<Time>,
+    /// When it times out, in nanoseconds of its clock.
+    pub deadline: i64,
+    pub address: Option<Address>,
+    pub display: Option<DisplayId>,
+    pub channel: Channel,
+    pub key: MatchKey,
+    /// A hash of its bytes, to recognise a repeat.
+    pub digest: u32,
+    /// How many replies its display had given when it was sent.
+    pub replies_before: u32,
+    /// The probable cause, should it fail.
+    pub likely_cause: Option<Cause>,
+    /// Whether its bytes cannot be trusted, so that any reply may be the answer.
+    pub is_corrupt: bool,
+    /// Whether its reply may have fallen into a gap of the capture.
+    pub is_in_gap: bool,
+    /// For a request that gets a reply for each record, the number of the last record.
+    pub last_record: Option<u16>,
+    /// The monitors that have answered it, or have answered a later request instead.
+    pub answered: MonitorSet,
+}
+
+/// A set of monitor IDs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MonitorSet([u64; 2]);
+
+impl MonitorSet {
+    fn bit(address: Option<Address>) -> (usize, u64) {
+        let id = address.and_then(Address::monitor).unwrap_or(0);
+        (usize::from(id / 64), 1 << (id % 64))
+    }
+
+    #[inline]
+    pub fn has(&self, address: Option<Address>) -> bool {
+        let (word, bit) = Self::bit(address);
+        self.0[word] & bit != 0
+    }
+
+    pub fn add(&mut self, address: Option<Address>) {
+        let (word, bit) = Self::bit(address);
+        self.0[word] |= bit;
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0 == [0; 2]
+    }
+}
+
+impl PendingRequest {
+    #[inline]
+    pub fn is_broadcast(&self) -> bool {
+        self.address.is_some_and(Address::is_broadcast)
+    }
+
+    /// Whether it would be a fault if no reply came.
+    #[inline]
+    pub fn needs_reply(&self) -> bool {
+        !self.is_broadcast() && self.answered.is_empty() && !self.is_in_gap
+    }
+
+    #[inline]
+    fn fit(&self, reply: &FrameRef<'_>) -> Fit {
+        let is_null = reply.info.role() == Role::Null;
+        let addressed = match self.is_broadcast() {
+            true => self.last_record.is_some() || !self.answered.has(reply.info.address),
+            false => self.address == reply.info.address || reply.info.address == Some(Address::ALL),
+        };
+        let unreadable = |address: Option<Address>| address.and_then(Address::monitor).is_none();
+        let may_be_addressed =
+            (self.is_corrupt && unreadable(self.address) && !self.is_broadcast())
+                || (reply.is_corrupt && unreadable(reply.info.address));
+        match self.key.fit(&reply.info.key) {
+            _ if !addressed && may_be_addressed => Fit::Loose,
+            _ if !addressed => Fit::No,
+            // A range read that has begun to deliver was not turned down.
+            _ if is_null && !self.is_broadcast() && !self.answered.is_empty() => Fit::Loose,
+            _ if is_null => Fit::Exact,
+            Fit::No if self.is_corrupt || reply.is_corrupt => Fit::Loose,
+            fit => fit,
+        }
+    }
+}
+
+/// The request that a reply answers.
+#[derive(Clone, Copy, Debug)]
+pub struct BestMatch {
+    pub index: usize,
+    /// How many pending requests fit as well, this one included.
+    pub candidates: usize,
+}
+
+/// The oldest of the `pending` requests that `reply` fits.
+#[inline]
+pub fn find(pending: &[PendingRequest], reply: &FrameRef<'_>) -> Option<BestMatch> {
+    [Fit::Exact, Fit::Loose].into_iter().find_map(|wanted| {
+        let mut fitting = pending.iter().enumerate().filter(|(_, it)| it.fit(reply) == wanted);
+        let (mut index, mut oldest) = fitting.next()?;
+        let mut candidates = 1;
+        for (later_index, later) in fitting {
+            // Silence is a normal answer to a broadcast, so after a second a later request is the better fit.
+            let waited = later.time.zip(oldest.time).map(|(a, b)| a.nanos.saturating_sub(b.nanos));
+            if oldest.is_broadcast() && waited.is_none_or(|waited| waited >= SECOND) {
+                (index, oldest) = (later_index, later);
+            } else {
+                candidates += 1;
+            }
+        }
+        Some(BestMatch { index, candidates })
+    })
+}

@@ -1,0 +1,85 @@
+//! What a message says about the state of its display.
+
+use std::borrow::Cow;
+
+use crate::protocol::catalog::{CommandId, OpCode, Parameter};
+use crate::protocol::{Message, MessageType, Role, Subject};
+
+/// The power mode of a display that is on.
+pub const ON: u16 = 1;
+/// The power mode of a display that was switched off.
+pub const OFF: u16 = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub enum StateChange {
+    None,
+    /// A request that may change any setting. Another input has its own picture settings, for one.
+    Invalidate,
+    /// A reply with the value of a parameter.
+    Value(ParameterValue),
+    /// A reply that acknowledges this value.
+    ValueSet(ParameterValue),
+    Power(u16),
+    /// A power command, or its acknowledgement.
+    PowerSet(u16),
+    Model,
+    Serial,
+    /// Auto ID is renumbering the chain.
+    Renumbering,
+    SelfDiagnosis,
+}
+
+/// The value of a parameter, and the maximum that the display gave with it.
+#[derive(Clone, Copy, Debug)]
+pub struct ParameterValue {
+    pub code: OpCode,
+    pub value: u16,
+    pub maximum: u16,
+}
+
+impl StateChange {
+    pub fn of(message: &Message<'_>) -> Self {
+        use CommandId::{AutoIdExecute, AutoIdExtApply, AutoIdReset};
+        let mode = || message.number("mode").unwrap_or(0) as u16;
+        match (message.role(), message.subject().command_id()) {
+            (_, Some(CommandId::PowerControl)) => Self::PowerSet(mode()),
+            (Role::Request, Some(CommandId::SaveSettings)) => Self::None,
+            (Role::Request, _) => {
+                let sets_one_value = message.message_type() == Some(MessageType::Set)
+                    && !message.is_trigger()
+                    && message.pause().is_none();
+                if sets_one_value || message.is_read() { Self::None } else { Self::Invalidate }
+            }
+            (_, Some(CommandId::PowerStatusRead)) => Self::Power(mode()),
+            (_, Some(CommandId::ModelNameRead)) => Self::Model,
+            (_, Some(CommandId::SerialNumberRead)) => Self::Serial,
+            (_, Some(AutoIdExecute | AutoIdExtApply | AutoIdReset)) => Self::Renumbering,
+            (_, Some(CommandId::SelfDiagnosisRead)) => Self::SelfDiagnosis,
+            _ => Self::of_parameter(message).unwrap_or(Self::None),
+        }
+    }
+
+    fn of_parameter(message: &Message<'_>) -> Option<Self> {
+        let Subject::Parameter(code) = message.subject() else { return None };
+        let code = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
+        let (value, maximum) = (message.value()? as u16, message.maximum()? as u16);
+        Some(match (code, message.message_type()?) {
+            (OpCode::POWER_MODE, MessageType::SetReply) => Self::PowerSet(value),
+            (OpCode::POWER_MODE, _) => Self::Power(value),
+            (_, MessageType::SetReply) => Self::ValueSet(ParameterValue { code, value, maximum }),
+            _ => Self::Value(ParameterValue { code, value, maximum }),
+        })
+    }
+}
+
+impl ParameterValue {
+    /// The value with its meaning.
+    pub fn text(&self) -> Cow<'static, str> {
+        describe(self.code, self.value)
+    }
+}
+
+pub fn describe(code: OpCode, value: u16) -> Cow<'static, str> {
+    let meaning = Parameter::with_code(code).and_then(|it| it.meaning.describe(value.into()));
+    meaning.unwrap_or_else(|| value.to_string().into())
+}
