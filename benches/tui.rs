@@ -61,21 +61,21 @@ mod measure {
     }
 
     fn run(path: &Path) -> Vec<f64> {
-        let millis = |span: Duration| span.as_secs_f64() * 1000.0;
+        let millis = |duration: Duration| duration.as_secs_f64() * 1000.0;
         let started = Instant::now();
         let command = terminal::command(env!("CARGO_BIN_EXE_necscope")).arg(path);
         let mut terminal = Terminal::start(command, 160, 50);
         terminal.expect("Meaning");
         let first_screen = started.elapsed();
-        let mut slowest = keys_while(&mut terminal, "loading");
+        let mut slowest = slowest_key_while(&mut terminal, "loading");
         let loaded = started.elapsed();
 
         let filters = FILTERS.map(|filter| {
             terminal.press(&format!("f\x15{filter}"));
             terminal.expect(&format!("Filter  {filter}"));
             let started = Instant::now();
-            slowest = slowest.max(answer(&mut terminal, "\r", "Esc clear"));
-            slowest = slowest.max(keys_while(&mut terminal, "filtering"));
+            slowest = slowest.max(time_key(&mut terminal, "\r", "Esc clear"));
+            slowest = slowest.max(slowest_key_while(&mut terminal, "filtering"));
             millis(started.elapsed())
         });
         let status =
@@ -93,18 +93,18 @@ mod measure {
     }
 
     /// Switches between two views while `text` is shown, and gives the slowest answer.
-    fn keys_while(terminal: &mut Terminal, text: &str) -> Duration {
+    fn slowest_key_while(terminal: &mut Terminal, text: &str) -> Duration {
         let mut slowest = Duration::ZERO;
         while terminal.emulator.screen().contents().contains(text) {
             // As fast as a held key repeats.
             std::thread::sleep(Duration::from_millis(30));
-            slowest = slowest.max(answer(terminal, "2", "s sort"));
-            slowest = slowest.max(answer(terminal, "1", "f filter"));
+            slowest = slowest.max(time_key(terminal, "2", "s sort"));
+            slowest = slowest.max(time_key(terminal, "1", "f filter"));
         }
         slowest
     }
 
-    fn answer(terminal: &mut Terminal, key: &str, text: &str) -> Duration {
+    fn time_key(terminal: &mut Terminal, key: &str, text: &str) -> Duration {
         // The rest of a half-read screen could pass for the answer.
         while terminal.listen(0) {}
         let pressed = Instant::now();
@@ -141,13 +141,14 @@ mod capture {
             &[0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, 101].map(u32::to_le_bytes).concat(),
         )?;
         let mut sent = vec![[0; 2]; displays as usize];
-        for turn in 0..FRAMES / 2 {
-            let (second, display) = (turn / displays, turn % displays);
-            let (code, value) = (["0010", "0012", "0062", "008C"][turn as usize % 4], turn / 8);
+        for exchange in 0..FRAMES / 2 {
+            let (second, display) = (exchange / displays, exchange % displays);
+            let (code, value) =
+                (["0010", "0012", "0062", "008C"][exchange as usize % 4], exchange / 8);
             let (monitor, messages) = match traffic {
                 Traffic::Polls => (b'A', POLLS[second as usize % 3].map(String::from)),
                 _ => (
-                    b'A' + (turn / 4 % 2) as u8,
+                    b'A' + (exchange / 4 % 2) as u8,
                     [format!("E{code}{value:04X}"), format!("F00{code}00FFFF{value:04X}")],
                 ),
             };

@@ -41,7 +41,7 @@ fn main() -> ExitCode {
         terminal.press(keys);
         while terminal.listen(400) {}
     }
-    print!("{}", svg::of(terminal.emulator.screen()));
+    print!("{}", svg::render(terminal.emulator.screen()));
     ExitCode::SUCCESS
 }
 
@@ -51,25 +51,25 @@ mod svg {
 
     const CELL: (f32, f32) = (8.4, 18.0);
     const MARGIN: f32 = 12.0;
-    const PAPER: &str = "#14181f";
-    const INK: &str = "#d5dae2";
+    const BACKGROUND: &str = "#14181f";
+    const FOREGROUND: &str = "#d5dae2";
     const FAINT: &str = "#7d8794";
     const PALETTE: [&str; 8] =
-        [PAPER, "#ff7b72", "#7ee0a0", "#e8c268", "#79b8ff", "#d2a8ff", "#62cfe0", INK];
+        [BACKGROUND, "#ff7b72", "#7ee0a0", "#e8c268", "#79b8ff", "#d2a8ff", "#62cfe0", FOREGROUND];
 
-    pub fn of(screen: &Screen) -> String {
+    pub fn render(screen: &Screen) -> String {
         let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
         let width = f32::from(columns) * CELL.0 + 2.0 * MARGIN;
         let height = f32::from(rows) * CELL.1 + 2.0 * MARGIN;
         let mut svg = format!(
             "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width:.0} {height:.0}' \
              font-family='DejaVu Sans Mono,Menlo,Consolas,monospace' font-size='14'>\n\
-             <rect width='100%' height='100%' rx='8' fill='{PAPER}'/>\n"
+             <rect width='100%' height='100%' rx='8' fill='{BACKGROUND}'/>\n"
         );
         for row in 0..rows {
             let cells: Vec<_> =
                 (0..columns).filter_map(|it| Some((it, screen.cell(row, it)?))).collect();
-            for run in cells.chunk_by(|a, b| look(a.1) == look(b.1)) {
+            for run in cells.chunk_by(|a, b| style(a.1) == style(b.1)) {
                 svg += &draw(run, MARGIN + f32::from(row) * CELL.1);
             }
             svg += "\n";
@@ -78,11 +78,11 @@ mod svg {
     }
 
     /// The colour of a cell, and whether it is bold and reversed.
-    fn look(cell: &Cell) -> (&'static str, bool, bool) {
+    fn style(cell: &Cell) -> (&'static str, bool, bool) {
         let colour = match cell.fgcolor() {
             Color::Idx(index) => PALETTE[usize::from(index % 8)],
             _ if cell.dim() => FAINT,
-            _ => INK,
+            _ => FOREGROUND,
         };
         (colour, cell.bold(), cell.inverse())
     }
@@ -90,7 +90,7 @@ mod svg {
     /// Each character is placed by itself, so that the columns hold in any font.
     fn draw(run: &[(u16, &Cell)], top: f32) -> String {
         let left = |column: u16| MARGIN + f32::from(column) * CELL.0;
-        let (colour, is_bold, is_reversed) = look(run[0].1);
+        let (colour, is_bold, is_reversed) = style(run[0].1);
         let mut svg = String::new();
         if is_reversed {
             let (x, width, height) = (left(run[0].0), run.len() as f32 * CELL.0, CELL.1);
@@ -98,14 +98,15 @@ mod svg {
                 "<rect x='{x:.1}' y='{top}' width='{width:.1}' height='{height}' fill='{colour}'/>"
             );
         }
-        let inked = run.iter().filter(|(_, cell)| !cell.contents().trim().is_empty());
-        let (places, text): (Vec<_>, String) =
-            inked.map(|&(column, cell)| (format!("{:.1}", left(column)), cell.contents())).unzip();
+        let visible = run.iter().filter(|(_, cell)| !cell.contents().trim().is_empty());
+        let (positions, text): (Vec<_>, String) = visible
+            .map(|&(column, cell)| (format!("{:.1}", left(column)), cell.contents()))
+            .unzip();
         if !text.is_empty() {
             let text = text.replace('&', "&amp;").replace('<', "&lt;");
-            let fill = if is_reversed { PAPER } else { colour };
+            let fill = if is_reversed { BACKGROUND } else { colour };
             let weight = if is_bold { " font-weight='bold'" } else { "" };
-            let (x, y) = (places.join(" "), top + 14.0);
+            let (x, y) = (positions.join(" "), top + 14.0);
             svg += &format!("<text x='{x}' y='{y}' fill='{fill}'{weight}>{text}</text>");
         }
         svg

@@ -11,7 +11,6 @@
 //! - A fan of monitor 2 has failed.
 //! - The controller polls the first row while it is still powering on.
 
-#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/it/support/scene.rs"]
 mod scene;
 

@@ -9,7 +9,7 @@ use crate::analysis::{Analyzer, Emit, Settings};
 use crate::event::{Batch, Note, Totals};
 use crate::input::Error;
 use crate::output::pcapng::Recorder;
-use crate::source::{Poll, Source, SourceInfo};
+use crate::source::{Poll, Source, SourceInfo, StopFlag};
 
 /// The longest that one step waits for the source.
 const POLL_TIMEOUT: Duration = Duration::from_millis(50);
@@ -28,6 +28,7 @@ pub struct Session {
     source: Source,
     settings: Settings,
     limits: Limits,
+    stop: StopFlag,
     started: Instant,
     drain_time_left: Duration,
     /// Each recorder, with the name of its destination for messages.
@@ -51,6 +52,7 @@ impl Session {
             source,
             settings,
             limits,
+            stop: StopFlag::default(),
             started: Instant::now(),
             drain_time_left: DRAIN_TIMEOUT,
             recorders: Vec::new(),
@@ -68,6 +70,11 @@ impl Session {
     /// first step. `name` is for messages.
     pub fn record(&mut self, name: String, out: impl Write + Send + 'static) {
         self.recorders.push((name, Recorder::new(Box::new(out), self.settings)));
+    }
+
+    /// Makes the session end once `flag` is set.
+    pub fn stop_on(&mut self, flag: &StopFlag) {
+        self.stop = flag.clone();
     }
 
     /// Ends the session within the next few steps, as Ctrl-C would.
@@ -98,10 +105,7 @@ impl Session {
             }
             Poll::Finished => self.finish(emit),
         };
-        Progress::Done(outcome.or_else(|error| match error {
-            Error::Stopped => Ok(()),
-            error => Err(error),
-        }))
+        Progress::Done(outcome)
     }
 
     fn poll(&mut self) -> Poll {
@@ -148,6 +152,7 @@ impl Session {
 
     fn should_stop(&self) -> bool {
         self.limits.interrupt.load(Ordering::Relaxed)
+            || self.stop.is_set()
             || self.analyzer.is_full()
             || self.limits.duration.is_some_and(|duration| self.started.elapsed() >= duration)
     }
@@ -155,7 +160,6 @@ impl Session {
 
 fn cannot_record(name: &str, cause: &io::Error) -> Error {
     let advice = match cause.kind() {
-        ErrorKind::BrokenPipe => return Error::Stopped,
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             "The disk is full: free some space, or record to another"
         }

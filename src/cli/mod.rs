@@ -1,33 +1,20 @@
-//! The command line, a file for each subcommand.
+//! The command line: parses the arguments and runs a subcommand.
 
-mod build;
-mod check;
-mod choices;
+mod args;
+mod commands;
 mod console;
-mod decode;
-mod devices;
-mod diff;
-mod drive;
-mod explain;
-mod link;
-mod list;
-mod manual;
-mod replay;
-mod selection;
-mod send;
+mod run;
 mod signals;
-mod simulate;
-mod source;
-mod span;
-mod view;
+mod status;
 
-use std::io;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use commands::*;
 use console::Console;
+use status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,24 +33,19 @@ Exit status: 0 done, 1 something wrong was found, 2 could not run or read to the
 #[command(override_usage = "necscope [OPTIONS] [FILE]...\n       necscope <COMMAND> [OPTIONS]")]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<Action>,
 
     #[command(flatten)]
     view: view::Args,
 
     /// When to use colour
-    #[arg(
-        long,
-        global = true,
-        value_name = "WHEN",
-        default_value = "auto",
-        help_heading = "Output"
-    )]
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(help_heading = "Output")]
     color: clap::ColorChoice,
 }
 
 #[derive(Debug, Subcommand)]
-enum Command {
+enum Action {
     Decode(decode::Args),
     Check(check::Args),
     Explain(explain::Args),
@@ -75,20 +57,10 @@ enum Command {
     Send(send::Args),
     Replay(replay::Args),
     Simulate(simulate::Args),
-    Completions(manual::Completions),
+    Completions(completions::Args),
     /// Write the man page
-    #[command(after_help = manual::MAN_EXAMPLES)]
+    #[command(after_help = man::EXAMPLES)]
     Man,
-}
-
-/// How a subcommand ended, when it could run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    /// It found something wrong with what it was given.
-    Faulty = 1,
-    /// It could not read its input to the end, and has said why.
-    Incomplete = 2,
 }
 
 /// Runs the program with the arguments of this process.
@@ -97,41 +69,30 @@ pub fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let console = Console::new(cli.color);
     let outcome = match cli.command {
-        None => view::run(cli.view, &console),
-        Some(_) if has_options_of_its_own(&matches) => {
+        None => view::run(cli.view, Cli::command(), &console),
+        Some(_) if has_options_before_subcommand(&matches) => {
             Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
         }
-        Some(Command::Decode(args)) => decode::run(args, &console),
-        Some(Command::Check(args)) => check::run(args, &console),
-        Some(Command::Explain(args)) => explain::run(&args, &console),
-        Some(Command::Build(args)) => build::run(&args, &console),
-        Some(Command::List(args)) => list::run(&args, &console),
-        Some(Command::Devices) => devices::run(&console),
-        Some(Command::Diff(args)) => diff::run(&args, &console),
-        Some(Command::Send(args)) => send::run(&args, &console),
-        Some(Command::Replay(args)) => replay::run(&args, &console),
-        Some(Command::Simulate(args)) => simulate::run(&args, &console),
-        Some(Command::Completions(args)) => manual::completions(&args),
-        Some(Command::Man) => manual::man(),
+        Some(Action::Decode(args)) => decode::run(args, &console),
+        Some(Action::Check(args)) => check::run(args, &console),
+        Some(Action::Explain(args)) => explain::run(&args, &console),
+        Some(Action::Build(args)) => build::run(&args, &console),
+        Some(Action::List(args)) => list::run(&args, &console),
+        Some(Action::Devices) => devices::run(&console),
+        Some(Action::Diff(args)) => diff::run(&args, &console),
+        Some(Action::Send(args)) => send::run(&args, &console),
+        Some(Action::Replay(args)) => replay::run(&args, &console),
+        Some(Action::Simulate(args)) => simulate::run(&args, &console),
+        Some(Action::Completions(args)) => completions::run(&args, Cli::command(), &console),
+        Some(Action::Man) => man::run(Cli::command(), &console),
     };
-    match outcome {
-        Ok(status) => ExitCode::from(status as u8),
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
-        Err(error) => {
-            console.error(&format!("{error:#}"));
-            ExitCode::from(Status::Incomplete as u8)
-        }
-    }
+    ExitCode::from(outcome.unwrap_or_else(|error| console.fail(&format!("{error:#}"))) as u8)
 }
 
-/// Whether anything stands before the subcommand that it would not see.
-fn has_options_of_its_own(matches: &ArgMatches) -> bool {
+/// Whether an argument stands before the subcommand, which would silently ignore it.
+fn has_options_before_subcommand(matches: &ArgMatches) -> bool {
     let is_typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
     Cli::command()
         .get_arguments()
         .any(|arg| !arg.is_global_set() && is_typed(arg.get_id().as_str()))
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -1,4 +1,4 @@
-//! Ctrl-C and its kin.
+//! Handling SIGINT and SIGTERM.
 
 use std::io;
 use std::sync::Arc;
@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-/// Signals that follow the first within this time are copies of it, such as `timeout` sends.
-const ECHO: Duration = Duration::from_millis(300);
+/// A signal within this time of the first is a duplicate, such as `timeout` sends.
+const REPEAT_WINDOW: Duration = Duration::from_millis(300);
 
-/// Has Ctrl-C and SIGTERM set `interrupt`. If that does not end the program, the next one does.
+/// Makes Ctrl-C and SIGTERM set `interrupt`. If the program keeps running, the next signal kills
+/// it.
 pub fn catch(interrupt: &Arc<AtomicBool>) -> io::Result<()> {
     let is_stuck = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
@@ -22,7 +23,7 @@ pub fn catch(interrupt: &Arc<AtomicBool>) -> io::Result<()> {
     thread::spawn(move || {
         while !is_stuck.load(Ordering::Relaxed) {
             let was_interrupted = interrupt.load(Ordering::Relaxed);
-            thread::sleep(ECHO);
+            thread::sleep(REPEAT_WINDOW);
             is_stuck.store(was_interrupted, Ordering::Relaxed);
         }
     });

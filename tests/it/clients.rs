@@ -6,7 +6,9 @@ use crate::support::simulator::Simulator;
 
 fn passes(script: &str, simulator: &Simulator) {
     let script = format!("{}/tests/clients/{script}", env!("CARGO_MANIFEST_DIR"));
-    assert!(Command::new("python3").args([&script, &simulator.place]).status().unwrap().success());
+    assert!(
+        Command::new("python3").args([&script, &simulator.address]).status().unwrap().success()
+    );
 }
 
 #[test]
@@ -19,8 +21,8 @@ fn the_vendors_sdk_runs_every_command_over_tcp() {
 #[test]
 #[ignore = "needs nec-pd-sdk from PyPI"]
 fn the_vendors_sdk_runs_every_command_over_a_pty() {
-    let folder = tempfile::TempDir::new().unwrap();
-    let endpoint = format!("pty:{}/display", folder.path().display());
+    let folder = crate::support::Folder::new();
+    let endpoint = format!("pty:{}", folder.path("display"));
     passes("run_sdk.py", &Simulator::at(&endpoint, &["--quiet"]));
 }
 

@@ -6,33 +6,15 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::thread;
 use std::time::Duration;
 
-use crate::support::script::{bytes, capture};
+use crate::support::script::bytes;
 use crate::support::simulator::Simulator;
-use crate::support::{Run, codes, necscope};
-use tempfile::TempDir;
+use crate::support::{Folder, Run, codes, necscope};
 
 /// Power is on, a null message, then off; one read of the volume gets no reply; two displays
 /// answer ALL; and there are three writes, one with a PIN, and a damaged read.
 const SITE: &str = "A01D6 B0200D60000040001  E00100050 F0000100000640050  C0010 D0000100000640050
     A01D6 BBE  C0062  +11 C0062 D000062000064000D  C0010! BBE  AC21D0105000906 BC31D0001
     AC217@* BC3174D353531 BC3174D353532@2  ACA99 BBE  A01D6 B0200D60000040004";
-
-struct Files(TempDir);
-
-impl Files {
-    fn new() -> Self {
-        Self(TempDir::new().unwrap())
-    }
-
-    fn path(&self, name: &str) -> String {
-        self.0.path().join(name).to_str().unwrap().to_owned()
-    }
-
-    fn capture(&self, name: &str, script: &str) -> String {
-        fs::write(self.path(name), capture(script)).unwrap();
-        self.path(name)
-    }
-}
 
 /// Runs a command line, in which each `{}` takes the next of `values`.
 fn run(line: &str, values: &[&str]) -> Run {
@@ -43,7 +25,7 @@ fn run(line: &str, values: &[&str]) -> Run {
 }
 
 fn connect(simulator: &Simulator) -> TcpStream {
-    let stream = TcpStream::connect(&simulator.place).unwrap();
+    let stream = TcpStream::connect(&simulator.address).unwrap();
     stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
     stream
 }
@@ -53,9 +35,9 @@ fn frames(words: &str) -> Vec<u8> {
 }
 
 fn expect(stream: &mut TcpStream, replies: &str) {
-    let mut heard = vec![0; frames(replies).len()];
-    stream.read_exact(&mut heard).unwrap();
-    assert_eq!(heard, frames(replies), "{replies}");
+    let mut received = vec![0; frames(replies).len()];
+    stream.read_exact(&mut received).unwrap();
+    assert_eq!(received, frames(replies), "{replies}");
 }
 
 #[test]
@@ -77,7 +59,7 @@ fn clients_share_the_displays_and_may_split_or_join_their_requests() {
 }
 
 #[test]
-fn a_length_that_is_too_great_draws_the_null_message_too() {
+fn a_length_that_is_too_great_gets_the_null_message_too() {
     let simulator = Simulator::start(&[]);
     let mut stream = connect(&simulator);
     stream.write_all(b"\x010A0C20\x020010\x03\x00\r").unwrap();
@@ -135,8 +117,8 @@ fn send_tells_a_refused_connection_from_a_display_that_hangs_up() {
 #[test]
 fn it_answers_on_a_pty_and_ends_cleanly_on_ctrl_c() {
     use nix::sys::signal::{Signal, kill};
-    let files = Files::new();
-    let (port, recording) = (files.path("display"), files.path("heard.pcapng"));
+    let folder = Folder::new();
+    let (port, recording) = (folder.path("display"), folder.path("run.pcapng"));
     let mut simulator = Simulator::at(&format!("pty:{port}"), &["-w", &recording]);
     for words in ["volume 13", "volume"] {
         let sent = run(&format!("send {{}} {words}"), &[&format!("serial:{port}")]);
@@ -154,8 +136,8 @@ fn it_answers_on_a_pty_and_ends_cleanly_on_ctrl_c() {
 
 #[test]
 fn captured_answers_come_in_order_and_the_model_fills_in_the_rest() {
-    let files = Files::new();
-    let simulator = Simulator::start(&["--from", &files.capture("site.pcapng", SITE)]);
+    let folder = Folder::new();
+    let simulator = Simulator::start(&["--from", &folder.capture("site.pcapng", SITE)]);
     for _ in 0..2 {
         let mut stream = connect(&simulator);
         stream.write_all(&frames("A01D6 A01d6 C0062 A01D6 A01D6 C0062 C0012@2")).unwrap();
@@ -166,13 +148,13 @@ fn captured_answers_come_in_order_and_the_model_fills_in_the_rest() {
 
 #[test]
 fn the_loop_gives_no_difference_and_exactly_one_after_a_reply_is_altered() {
-    let files = Files::new();
-    let site = files.capture("site.pcapng", SITE);
+    let folder = Folder::new();
+    let site = folder.capture("site.pcapng", SITE);
     let altered =
-        files.capture("altered.pcapng", &SITE.replace("D0000100000640050", "D0000100000640046"));
+        folder.capture("altered.pcapng", &SITE.replace("D0000100000640050", "D0000100000640046"));
     for (source, count) in [(&site, 0), (&altered, 1)] {
         let (simulator, again) =
-            (Simulator::start(&["--from", source]), files.path("again.pcapng"));
+            (Simulator::start(&["--from", source]), folder.path("again.pcapng"));
         let line = "replay {} {} --allow-writes --timeout 2s --format json --force -w {}";
         let replayed = run(line, &[&site, &simulator.tcp(), &again]);
         for outcome in [replayed, run("diff {} {} --format json --ignore-timing", &[&site, &again])]
@@ -186,8 +168,8 @@ fn the_loop_gives_no_difference_and_exactly_one_after_a_reply_is_altered() {
 
 #[test]
 fn replay_sends_only_intact_reads_unless_told_otherwise() {
-    let files = Files::new();
-    let (site, sent) = (files.capture("site.pcapng", SITE), files.path("sent.pcapng"));
+    let folder = Folder::new();
+    let (site, sent) = (folder.capture("site.pcapng", SITE), folder.path("sent.pcapng"));
     let simulator = Simulator::start(&["--from", &site]);
     let replayed = run("replay {} {} --timeout 2s -w {}", &[&site, &simulator.tcp(), &sent]);
     assert_eq!((replayed.code, &*replayed.out), (0, "No differences: 7 exchanges are the same\n"));
@@ -199,9 +181,9 @@ fn replay_sends_only_intact_reads_unless_told_otherwise() {
 
 #[test]
 fn a_dry_run_connects_to_nothing_and_shows_no_pin() {
-    let (files, listener) = (Files::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let (folder, listener) = (Folder::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let endpoint = format!("tcp:{}", listener.local_addr().unwrap());
-    let site = files.capture("site.pcapng", SITE);
+    let site = folder.capture("site.pcapng", SITE);
     let dry = run("replay {} {} --dry-run --allow-writes", &[&site, &endpoint]);
     assert_eq!((dry.code, dry.out.lines().count()), (0, 11));
     assert!(dry.out.contains("30 31 ** ** ** ** ** ** ** ** 03 ** 0D"), "{}", dry.out);
@@ -211,10 +193,10 @@ fn a_dry_run_connects_to_nothing_and_shows_no_pin() {
 
 #[test]
 fn replay_keeps_the_pause_after_an_input_change() {
-    let files = Files::new();
+    let folder = Folder::new();
     let script =
         "E00600011 F0000600000890011  C0062@2 D000062000064001E@2  C0062 D000062000064001E";
-    let (site, sent) = (files.capture("site.pcapng", script), files.path("sent.pcapng"));
+    let (site, sent) = (folder.capture("site.pcapng", script), folder.path("sent.pcapng"));
     let simulator = Simulator::start(&["--id", "1,2"]);
     for (option, is_busy) in [("--no-pauses", true), ("--all", false)] {
         let line = "replay {} {} --allow-writes --force -w {} {}";
@@ -226,8 +208,8 @@ fn replay_keeps_the_pause_after_an_input_change() {
 
 #[test]
 fn an_answer_that_was_not_captured_is_not_compared() {
-    let (files, simulator) = (Files::new(), Simulator::start(&[]));
-    let site = files.capture("site.pcapng", "A01D6 B0200D60000040001 C0062");
+    let (folder, simulator) = (Folder::new(), Simulator::start(&[]));
+    let site = folder.capture("site.pcapng", "A01D6 B0200D60000040001 C0062");
     let replayed = run("replay {} {}", &[&site, &simulator.tcp()]);
     assert!(
         replayed.code == 0 && replayed.err.contains("1 request not compared"),
@@ -238,15 +220,15 @@ fn an_answer_that_was_not_captured_is_not_compared() {
 
 #[test]
 fn a_short_timeout_does_not_hide_a_slow_reply_in_the_capture() {
-    let (files, simulator) = (Files::new(), Simulator::start(&[]));
-    let site = files.capture("site.pcapng", "A01D6 +8 B0200D60000040001");
+    let (folder, simulator) = (Folder::new(), Simulator::start(&[]));
+    let site = folder.capture("site.pcapng", "A01D6 +8 B0200D60000040001");
     assert_eq!(run("replay {} {} --timeout 5s", &[&site, &simulator.tcp()]).code, 0);
 }
 
 #[test]
 fn one_of_several_devices_must_be_chosen() {
-    let files = Files::new();
-    let log = files.path("two.log");
+    let folder = Folder::new();
+    let log = folder.path("two.log");
     let line = |label, word| format!("[{label}] TX: {}\n", crate::support::hex(&bytes(word)));
     fs::write(&log, [line("COM1", "C0010"), line("COM2", "C0062")].concat()).unwrap();
     for command in ["simulate listen:0 --from {}", "replay {} tcp:localhost --dry-run"] {

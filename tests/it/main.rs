@@ -21,6 +21,8 @@ mod peers;
 #[cfg(target_os = "linux")]
 mod recording;
 mod sdk_exchanges;
+#[cfg(unix)]
+mod status;
 mod support;
 #[cfg(unix)]
 mod tui;

@@ -10,7 +10,7 @@ use crate::support::{codes, necscope, script};
 use serde_json::Value;
 
 /// What the SDK must send, and what it is answered.
-const DIALOGUE: [(&str, &str); 3] = [
+const EXCHANGES: [(&str, &str); 3] = [
     ("A01D6", "B0200D60000040001"),
     ("C0010", "D000010000064004B"),
     ("E00100050", "F0000100000640050"),
@@ -24,12 +24,12 @@ fn output(program: &str, args: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// Has the SDK talk to `place`, where `display` answers.
-fn run_sdk<D: Read + Write>(kind: &str, place: &str, display: impl FnOnce() -> D + Send) {
+/// Has the SDK talk to `address`, where `display` answers.
+fn run_sdk<D: Read + Write>(kind: &str, address: &str, display: impl FnOnce() -> D + Send) {
     thread::scope(|scope| {
         let display = scope.spawn(|| {
             let mut display = display();
-            for (request, reply) in DIALOGUE.map(|(a, b)| (script::bytes(a), script::bytes(b))) {
+            for (request, reply) in EXCHANGES.map(|(a, b)| (script::bytes(a), script::bytes(b))) {
                 let mut sent = vec![0; request.len()];
                 display.read_exact(&mut sent).unwrap();
                 assert_eq!(sent, request);
@@ -37,7 +37,7 @@ fn run_sdk<D: Read + Write>(kind: &str, place: &str, display: impl FnOnce() -> D
             }
         });
         let program = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/peers/controller.py");
-        assert_eq!(output("python3", &[program, kind, place]), "1 75 80\n");
+        assert_eq!(output("python3", &[program, kind, address]), "1 75 80\n");
         display.join().unwrap();
     });
 }
@@ -73,10 +73,10 @@ fn check_with_tshark(file: &str, records: &[Value]) {
 }
 
 fn finish(mut run: Running, file: &str) {
-    run.shows(PAIRS.len());
+    run.wait_for_records(PAIRS.len());
     assert_eq!(run.interrupt(), PAIRS);
     assert_eq!(run.records[5]["summary"], "Backlight set to 80 of 100");
-    run.matches(file, &[]);
+    run.assert_recording_matches(file, &[]);
     check_with_tshark(file, &run.records);
 }
 
@@ -99,7 +99,7 @@ fn the_sdk_works_through_the_bridge_over_a_pty() {
         let wire = plug_in(&far);
         let display = if is_serial { format!("serial:{far}") } else { server.endpoint() };
         let mut run = Running::start(&["--bridge", &format!("pty:{near}"), &display, "-w", &file]);
-        run.says("ready at");
+        run.wait_for_message("ready at");
         match is_serial {
             true => run_sdk("serial", &near, || &wire),
             false => run_sdk("serial", &near, || server.accept()),
@@ -117,7 +117,7 @@ fn the_sdk_is_sniffed_on_loopback() {
         let filter = format!("tcp port {port}");
         let choice = if own_filter { ["-f", &filter] } else { ["--port", &port] };
         let mut run = Running::start(&[&["-i", "lo", "-w", &file][..], &choice].concat());
-        run.says("capturing on lo");
+        run.wait_for_message("capturing on lo");
         run_sdk("tcp", &port, || server.accept());
         finish(run, &file);
     }
@@ -129,10 +129,10 @@ fn an_idle_interface_times_out_a_request() {
     let server = Server::new();
     let port = server.address().port().to_string();
     let mut run = Running::start(&["-i", "lo", "--port", &port, "--timeout", "1s"]);
-    run.says("capturing on lo");
+    run.wait_for_message("capturing on lo");
     let (controller, display) = (connect(server.address()), server.accept());
-    pass(&request(), &controller, &display);
-    assert_eq!(outline(run.shows(2)), ["request", "notice no-reply"]);
+    assert_forwarded(&request(), &controller, &display);
+    assert_eq!(outline(run.wait_for_records(2)), ["request", "notice no-reply"]);
 
     let wrong = necscope(&["decode", "-i", "lo", "-f", "port of call"], b"");
     assert!(wrong.code == 2 && wrong.err.contains("man pcap-filter"), "{}", wrong.err);
@@ -144,7 +144,7 @@ fn packets_that_the_kernel_drops_are_counted() {
     let (server, folder) = (Server::new(), Folder::new());
     let (port, file) = (server.address().port().to_string(), folder.path("run.pcapng"));
     let mut run = Running::start(&["-i", "lo", "--port", &port, "-w", &file]);
-    run.says("capturing on lo");
+    run.wait_for_message("capturing on lo");
     let (controller, display) = (connect(server.address()), server.accept());
     run.signal(Signal::SIGSTOP);
     (0..2000).for_each(|_| exchange(&controller, &display));
@@ -168,9 +168,9 @@ fn tcpdump_feeds_a_pipe() {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    let mut said = BufReader::new(tcpdump.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let mut messages = BufReader::new(tcpdump.stderr.take().unwrap()).lines().map(Result::unwrap);
     let outcome = thread::spawn(move || {
-        assert!(said.any(|line| line.contains("listening on lo")));
+        assert!(messages.any(|line| line.contains("listening on lo")));
         run_sdk("tcp", &port, || server.accept());
         finish(run, &file);
     });

@@ -23,14 +23,19 @@ fn each_controller_gets_its_own_connection() {
     let (mut run, address) = Running::bridge(&server.endpoint(), &["-w", &file]);
     assert!(address.ip().is_loopback());
     let pairs = [(); 2].map(|()| (connect(address), server.accept()));
-    pairs.iter().for_each(|(controller, display)| pass(&request(), controller, display));
-    pairs.iter().rev().for_each(|(controller, display)| pass(&reply(), display, controller));
+    pairs
+        .iter()
+        .for_each(|(controller, display)| assert_forwarded(&request(), controller, display));
+    pairs
+        .iter()
+        .rev()
+        .for_each(|(controller, display)| assert_forwarded(&reply(), display, controller));
 
     assert_eq!(run.interrupt(), ["request", "request", "reply to 2", "reply to 1"]);
     let name = format!("{} > {}", pairs[0].0.local_addr().unwrap(), server.address());
     assert_eq!(run.records[0]["stream"], name);
     assert!(run.messages.contains("4 frames in 2 streams: 0 errors"), "{}", run.messages);
-    run.matches(&file, &[]);
+    run.assert_recording_matches(&file, &[]);
 }
 
 #[test]
@@ -38,11 +43,11 @@ fn a_half_close_is_passed_on_and_the_reply_still_arrives() {
     let server = Server::new();
     let (mut run, address) = Running::bridge(&server.endpoint(), &[]);
     let (controller, display) = (connect(address), server.accept());
-    pass(&request(), &controller, &display);
+    assert_forwarded(&request(), &controller, &display);
     controller.shutdown(Shutdown::Write).unwrap();
     assert_eq!(next_read(&display), Ok(0));
-    run.says("the controller has closed its side");
-    pass(&reply(), &display, &controller);
+    run.wait_for_message("the controller has closed its side");
+    assert_forwarded(&reply(), &display, &controller);
     drop(display);
     assert_eq!(next_read(&controller), Ok(0));
     assert_eq!(run.interrupt(), ["request", "reply to 1"]);
@@ -53,12 +58,15 @@ fn a_controller_that_has_gone_before_its_reply_is_reported() {
     let server = Server::new();
     let (mut run, address) = Running::bridge(&server.endpoint(), &[]);
     let (controller, mut display) = (connect(address), server.accept());
-    pass(&request(), &controller, &display);
+    assert_forwarded(&request(), &controller, &display);
     drop(controller);
     assert_eq!(next_read(&display), Ok(0));
     display.write_all(&reply()).unwrap();
     drop(display);
-    assert_eq!(outline(run.shows(3)), ["request", "reply to 1", "notice closed-before-reply"]);
+    assert_eq!(
+        outline(run.wait_for_records(3)),
+        ["request", "reply to 1", "notice closed-before-reply"]
+    );
 }
 
 #[test]
@@ -68,21 +76,21 @@ fn refusals_and_resets_are_passed_on_and_end_nothing_else() {
     let (mut run, address) = Running::bridge(&endpoint, &["-w", &file]);
     let refused = TcpStream::connect(address).map_err(|error| error.kind());
     assert_eq!(refused.and_then(|it| next_read(&it)), Err(ErrorKind::ConnectionReset));
-    run.shows(1);
+    run.wait_for_records(1);
 
     socket.listen(8).unwrap();
     let server = Server(socket.into());
     let (controller, display) = (connect(address), server.accept());
-    pass(&request(), &controller, &display);
+    assert_forwarded(&request(), &controller, &display);
     reset(display);
     assert_eq!(next_read(&controller), Err(ErrorKind::ConnectionReset));
-    run.shows(4);
+    run.wait_for_records(4);
 
     let (controller, display) = (connect(address), server.accept());
     exchange(&controller, &display);
     reset(controller);
     assert_eq!(next_read(&display), Err(ErrorKind::ConnectionReset));
-    run.shows(7);
+    run.wait_for_records(7);
     assert_eq!(
         run.interrupt(),
         [
@@ -95,11 +103,11 @@ fn refusals_and_resets_are_passed_on_and_end_nothing_else() {
             "notice connection-reset",
         ]
     );
-    run.matches(&file, &[]);
+    run.assert_recording_matches(&file, &[]);
 }
 
 #[test]
-fn either_side_may_listen_or_be_dialled() {
+fn either_side_may_listen_or_connect() {
     for (controller_listens, display_listens) in [(true, true), (true, false), (false, false)] {
         let servers = [controller_listens, display_listens].map(|it| it.then(Server::new));
         let [a, b] =
@@ -122,7 +130,7 @@ fn forwarding_goes_on_while_the_output_is_blocked() {
     let (controller, display) = (connect(address), server.accept());
     // These fill the pipe that nobody is reading, and the flood then fills every queue.
     (0..200).for_each(|_| exchange(&controller, &display));
-    thread::sleep(Duration::from_millis(500));
+    run.wait_until_blocked();
     let flood = (0x80..=0xFF).collect::<Vec<u8>>().repeat(1 << 18);
     let mut arrived = vec![0; flood.len()];
     thread::scope(|scope| {
@@ -146,7 +154,7 @@ fn forwarding_goes_on_while_the_output_is_blocked() {
 }
 
 #[test]
-fn what_cannot_be_opened_is_refused_with_a_way_out() {
+fn what_cannot_be_opened_is_refused_with_advice() {
     let (server, folder) = (Server::new(), Folder::new());
     let (taken, file) = (format!("listen:{}", server.address()), folder.path("notes"));
     std::fs::write(&file, "mine").unwrap();

@@ -13,13 +13,13 @@ fn a_tap_pairs_its_two_ports_in_either_order_and_never_writes() {
         let [a, b, file] = ["a", "b", "run.pcapng"].map(|name| folder.path(name));
         let wires = [plug_in(&a), plug_in(&b)];
         let mut run = Running::start(&["--serial", &a, "--serial", &b, "-w", &file]);
-        run.says("9600 baud, 8N1");
+        run.wait_for_message("9600 baud, 8N1");
         (&wires[requests]).write_all(&request()).unwrap();
-        run.shows(1);
+        run.wait_for_records(1);
         reply().chunks(5).for_each(|part| (&wires[1 - requests]).write_all(part).unwrap());
-        run.shows(2);
+        run.wait_for_records(2);
         assert_eq!(run.interrupt(), ["request", "reply to 1"]);
-        run.matches(&file, &[]);
+        run.assert_recording_matches(&file, &[]);
         for mut wire in wires {
             assert!(wire.read(&mut [0]).is_err(), "something was written to the line");
         }
@@ -32,48 +32,48 @@ fn an_unplugged_adapter_is_reopened_and_its_silence_is_no_fault() {
     let [a, b, file] = ["a", "b", "run.pcapng"].map(|name| folder.path(name));
     let (mut requests, replies) = (plug_in(&a), plug_in(&b));
     let mut run = Running::start(&["--serial", &a, "--serial", &b, "-w", &file]);
-    run.says("listening");
+    run.wait_for_message("listening");
     unplug(&b, replies);
-    run.says("is disconnected");
-    run.shows(1);
+    run.wait_for_message("is disconnected");
+    run.wait_for_records(1);
     requests.write_all(&crate::support::script::bytes("A01D6")).unwrap();
-    run.shows(3);
+    run.wait_for_records(3);
 
     let mut replies = plug_in(&b);
-    run.says("has been reopened");
+    run.wait_for_message("has been reopened");
     requests.write_all(&request()).unwrap();
-    run.shows(4);
+    run.wait_for_records(4);
     replies.write_all(&reply()).unwrap();
-    run.shows(5);
+    run.wait_for_records(5);
     let gap = "notice capture-gap";
     assert_eq!(run.interrupt(), [gap, "request", gap, "request", "reply to 4"]);
-    run.matches(&file, &[]);
+    run.assert_recording_matches(&file, &[]);
 }
 
 #[test]
-fn a_pty_is_raw_outlives_its_client_and_dials_when_there_is_something_to_send() {
+fn a_pty_is_raw_outlives_its_client_and_connects_when_there_is_something_to_send() {
     let (server, folder) = (Server::new(), Folder::new());
     let [port, file] = ["port", "run.pcapng"].map(|name| folder.path(name));
     let mut run =
         Running::start(&["--bridge", &format!("pty:{port}"), &server.endpoint(), "-w", &file]);
-    run.says("ready at");
+    run.wait_for_message("ready at");
     for _ in 0..2 {
         let controller = open_port(&port);
         (&controller).write_all(&request()).unwrap();
         let display = server.accept();
         (&display).read_exact(&mut request()).unwrap();
         let every_byte: Vec<u8> = (0..=255).collect();
-        pass(&reply(), &display, &controller);
-        pass(&every_byte, &controller, &display);
-        pass(&every_byte, &display, &controller);
+        assert_forwarded(&reply(), &display, &controller);
+        assert_forwarded(&every_byte, &controller, &display);
+        assert_forwarded(&every_byte, &display, &controller);
         display.shutdown(Shutdown::Write).unwrap();
         assert_eq!((&display).read(&mut [0]).unwrap(), 0);
     }
     let replies: Vec<_> =
         run.interrupt().into_iter().filter(|it| it.starts_with("reply to")).collect();
     assert_eq!(replies.len(), 2);
-    assert!(!is_there(&port));
-    run.matches(&file, &[]);
+    assert!(!exists(&port));
+    run.assert_recording_matches(&file, &[]);
 }
 
 #[test]
@@ -81,9 +81,12 @@ fn a_request_that_finds_no_display_is_still_shown() {
     let ((_socket, endpoint), folder) = (closed_port(), Folder::new());
     let port = folder.path("port");
     let mut run = Running::start(&["--bridge", &format!("pty:{port}"), &endpoint]);
-    run.says("ready at");
+    run.wait_for_message("ready at");
     open_port(&port).write_all(&request()).unwrap();
-    assert_eq!(outline(run.shows(3)), ["request", "notice no-reply", "notice connection-refused"]);
+    assert_eq!(
+        outline(run.wait_for_records(3)),
+        ["request", "notice no-reply", "notice connection-refused"]
+    );
 }
 
 #[test]
@@ -94,16 +97,16 @@ fn controllers_share_a_serial_display_and_each_gets_its_own_replies() {
     let (mut run, address) = Running::bridge(&format!("serial:{port}"), &["-w", &file]);
     let (first, second) = (connect(address), connect(address));
     [&first, &second].into_iter().for_each(|controller| exchange(controller, &display));
-    pass(&request(), &first, &display);
+    assert_forwarded(&request(), &first, &display);
     first.shutdown(Shutdown::Write).unwrap();
-    run.says("the controller has closed its side");
-    pass(&reply(), &display, &first);
+    run.wait_for_message("the controller has closed its side");
+    assert_forwarded(&reply(), &display, &first);
     assert_eq!((&first).read(&mut [0]).unwrap(), 0);
 
     let pairs = ["request", "reply to 1", "request", "reply to 3", "request", "reply to 5"];
     assert_eq!(run.interrupt(), pairs);
     assert_eq!(run.records[2]["stream"], format!("{} > {port}", second.local_addr().unwrap()));
-    run.matches(&file, &[]);
+    run.assert_recording_matches(&file, &[]);
 }
 
 #[test]
@@ -113,17 +116,17 @@ fn two_lines_are_joined_again_after_an_unplugging() {
     let display = plug_in(&far);
     let ends = [format!("pty:{near}"), format!("serial:{far}")];
     let mut run = Running::start(&["--bridge", &ends[0], &ends[1], "-w", &file]);
-    run.says("bridging");
+    run.wait_for_message("bridging");
     let controller = open_port(&near);
     exchange(&controller, &display);
     unplug(&far, display);
-    run.says("is disconnected");
+    run.wait_for_message("is disconnected");
     let display = plug_in(&far);
-    run.says("has been reopened");
+    run.wait_for_message("has been reopened");
     exchange(&controller, &display);
     let expected = ["request", "reply to 1", "notice capture-gap", "request", "reply to 4"];
     assert_eq!(run.interrupt(), expected);
-    run.matches(&file, &[]);
+    run.assert_recording_matches(&file, &[]);
 }
 
 #[test]

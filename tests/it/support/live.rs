@@ -1,21 +1,23 @@
-//! necscope while it runs, and stand-ins for the things that it is plugged into.
+//! A running necscope, and stand-ins for the controllers, displays and adapters around it.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use nix::fcntl::OFlag;
+use nix::poll::{PollFd, PollFlags, poll};
 use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt};
 pub use nix::sys::signal::Signal;
 use serde_json::Value;
 
+pub use super::Folder;
 use super::scene::frame;
 use super::{codes, necscope};
 
@@ -25,6 +27,8 @@ pub const DEADLINE: Duration = Duration::from_secs(30);
 /// `necscope decode --format jsonl`, killed when this is dropped.
 pub struct Running {
     pub child: Child,
+    /// Both ends of its standard output, until the first read.
+    pipe: Option<(PipeReader, PipeWriter)>,
     out: Option<Receiver<String>>,
     err: Receiver<String>,
     pub records: Vec<Value>,
@@ -33,16 +37,18 @@ pub struct Running {
 
 impl Running {
     pub fn start(args: &[&str]) -> Self {
+        let (reader, writer) = io::pipe().unwrap();
         let mut child = Command::new(env!("CARGO_BIN_EXE_necscope"))
             .args(["decode", "--format", "jsonl"])
             .args(args)
             .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
+            .stdout(writer.try_clone().unwrap())
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
         let err = lines(child.stderr.take().unwrap());
-        Self { child, out: None, err, records: Vec::new(), messages: String::new() }
+        let pipe = Some((reader, writer));
+        Self { child, pipe, out: None, err, records: Vec::new(), messages: String::new() }
     }
 
     /// A bridge from a free port on loopback to `display`, and that port.
@@ -54,11 +60,11 @@ impl Running {
 
     /// The next address that it says it is listening on.
     pub fn address(&mut self) -> SocketAddr {
-        self.says("listening on ").rsplit(' ').next().unwrap().parse().unwrap()
+        self.wait_for_message("listening on ").rsplit(' ').next().unwrap().parse().unwrap()
     }
 
     /// Waits for a line with `text` on standard error.
-    pub fn says(&mut self, text: &str) -> String {
+    pub fn wait_for_message(&mut self, text: &str) -> String {
         loop {
             let line = self.err.recv_timeout(DEADLINE);
             let line = line.unwrap_or_else(|_| panic!("no \"{text}\" in:\n{}", self.messages));
@@ -70,22 +76,31 @@ impl Running {
     }
 
     /// Waits until there are `count` records. Before the first call, nothing reads them.
-    pub fn shows(&mut self, count: usize) -> &[Value] {
+    pub fn wait_for_records(&mut self, count: usize) -> &[Value] {
         while self.records.len() < count {
             assert!(self.read(), "only {:?}", outline(&self.records));
         }
         &self.records
     }
 
+    /// Waits until its standard output is full. Call it before anything reads the records.
+    pub fn wait_until_blocked(&self) {
+        let (started, (_, writer)) = (Instant::now(), self.pipe.as_ref().unwrap());
+        // No event says that a pipe has filled up, so it has to be polled.
+        while poll(&mut [PollFd::new(writer.as_fd(), PollFlags::POLLOUT)], 0_u8).unwrap() > 0 {
+            assert!(started.elapsed() < DEADLINE, "the output never filled up");
+            thread::sleep(Duration::from_millis(1));
+        }
+    }
+
     fn read(&mut self) -> bool {
-        let stdout: &mut Option<ChildStdout> = &mut self.child.stdout;
-        let out = self.out.get_or_insert_with(|| lines(stdout.take().unwrap()));
+        let out = self.out.get_or_insert_with(|| lines(self.pipe.take().unwrap().0));
         let line = out.recv_timeout(DEADLINE);
         line.map(|line| self.records.push(serde_json::from_str(&line).unwrap())).is_ok()
     }
 
     /// Waits for it to end by itself, and gives its exit status.
-    pub fn ends(&mut self) -> Option<i32> {
+    pub fn wait_for_exit(&mut self) -> Option<i32> {
         while self.read() {}
         while let Ok(line) = self.err.recv_timeout(DEADLINE) {
             self.messages += &format!("{line}\n");
@@ -99,7 +114,7 @@ impl Running {
 
     pub fn stop(&mut self, signal: Signal) -> Option<i32> {
         self.signal(signal);
-        self.ends()
+        self.wait_for_exit()
     }
 
     /// Presses Ctrl-C, and gives the [`outline`] of all records.
@@ -109,7 +124,7 @@ impl Running {
     }
 
     /// Checks that `recording` gives the records that were shown.
-    pub fn matches(&self, recording: &str, options: &[&str]) {
+    pub fn assert_recording_matches(&self, recording: &str, options: &[&str]) {
         let run = necscope(&[&["decode", "--format", "jsonl", recording], options].concat(), b"");
         assert_eq!(run.code, 0, "{}", run.err);
         assert_eq!(placeless(run.lines()), placeless(self.records.clone()));
@@ -131,7 +146,7 @@ fn lines(pipe: impl Read + Send + 'static) -> Receiver<String> {
     lines
 }
 
-/// Records without their origins, which in a recording are its own packets.
+/// Clears the origins, which in a recording refer to the recording's own packets.
 pub fn placeless(mut records: Vec<Value>) -> Vec<Value> {
     records.iter_mut().for_each(|record| record["origin"] = Value::Null);
     records
@@ -160,7 +175,7 @@ pub fn reply() -> Vec<u8> {
 }
 
 /// Sends `bytes` from one end, and checks that they come out of the other.
-pub fn pass(bytes: &[u8], mut from: impl Write, mut to: impl Read) {
+pub fn assert_forwarded(bytes: &[u8], mut from: impl Write, mut to: impl Read) {
     from.write_all(bytes).unwrap();
     let mut arrived = vec![0; bytes.len()];
     to.read_exact(&mut arrived).unwrap();
@@ -172,8 +187,8 @@ where
     for<'a> &'a C: Read + Write,
     for<'a> &'a D: Read + Write,
 {
-    pass(&request(), controller, display);
-    pass(&reply(), display, controller);
+    assert_forwarded(&request(), controller, display);
+    assert_forwarded(&reply(), display, controller);
 }
 
 /// A free port on loopback.
@@ -195,11 +210,11 @@ impl Server {
     pub fn accept(&self) -> TcpStream {
         // On Linux this also bounds the wait for a connection.
         socket2::SockRef::from(&self.0).set_read_timeout(Some(DEADLINE)).unwrap();
-        prompt(self.0.accept().unwrap().0)
+        with_timeouts(self.0.accept().unwrap().0)
     }
 }
 
-/// A port on loopback that is ours, and refuses connections until it listens.
+/// A bound port on loopback, which refuses connections until it listens.
 pub fn closed_port() -> (socket2::Socket, String) {
     let socket = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
     socket.bind(&SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
@@ -208,17 +223,17 @@ pub fn closed_port() -> (socket2::Socket, String) {
 }
 
 pub fn connect(address: SocketAddr) -> TcpStream {
-    prompt(TcpStream::connect(address).unwrap())
+    with_timeouts(TcpStream::connect(address).unwrap())
 }
 
-fn prompt(stream: TcpStream) -> TcpStream {
+fn with_timeouts(stream: TcpStream) -> TcpStream {
     stream.set_nodelay(true).unwrap();
     stream.set_read_timeout(Some(DEADLINE)).unwrap();
     stream.set_write_timeout(Some(DEADLINE)).unwrap();
     stream
 }
 
-/// Makes a serial adapter appear at `path`, and gives its wire. Dropping that unplugs it.
+/// Simulates a serial adapter at `path`, and gives the other end of its line.
 pub fn plug_in(path: &str) -> File {
     let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC).unwrap();
     grantpt(&master).unwrap();
@@ -238,19 +253,6 @@ pub fn open_port(path: &str) -> File {
     options.read(true).write(true).custom_flags(OFlag::O_NOCTTY.bits()).open(path).unwrap()
 }
 
-/// A temporary folder.
-pub struct Folder(tempfile::TempDir);
-
-impl Folder {
-    pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub fn path(&self, name: &str) -> String {
-        self.0.path().join(name).to_str().unwrap().to_owned()
-    }
-}
-
-pub fn is_there(path: &str) -> bool {
+pub fn exists(path: &str) -> bool {
     Path::new(path).symlink_metadata().is_ok()
 }

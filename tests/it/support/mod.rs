@@ -41,6 +41,25 @@ impl Run {
     }
 }
 
+/// A temporary folder.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> String {
+        self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+
+    /// Writes the capture of `script`, and gives its path.
+    pub fn capture(&self, name: &str, script: &str) -> String {
+        std::fs::write(self.path(name), script::capture(script)).unwrap();
+        self.path(name)
+    }
+}
+
 /// The records of `input`.
 pub fn decode(input: &[u8]) -> Vec<Value> {
     let run = necscope(&["decode", "-", "--format", "jsonl"], input);

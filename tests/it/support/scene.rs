@@ -5,8 +5,7 @@ const START: u64 = 1_773_740_460_000_000;
 
 const FIN: u8 = 0x01;
 const SYN: u8 = 0x02;
-const RST: u8 = 0x04;
-const ACK: u8 = 0x10;
+pub const ACK: u8 = 0x10;
 const DATA: u8 = 0x18;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,7 +14,7 @@ pub enum Side {
     Display,
 }
 
-/// A sound frame. Types A, C and E go to the display at `address`; the others come from it.
+/// A valid frame. Types A, C and E go to the display at `address`; the others come from it.
 pub fn frame(address: u8, kind: char, payload: impl AsRef<[u8]>) -> Vec<u8> {
     let payload = payload.as_ref();
     let (to, from) = if "ACE".contains(kind) { (address, b'0') } else { (b'0', address) };
@@ -32,14 +31,14 @@ pub fn frame(address: u8, kind: char, payload: impl AsRef<[u8]>) -> Vec<u8> {
 pub struct Scene {
     /// Microseconds since the start. Packets are sorted by it in the end.
     pub now: u64,
-    connections: Vec<Connection>,
+    pub connections: Vec<Connection>,
     packets: Vec<(u64, Vec<u8>)>,
 }
 
-struct Connection {
+pub struct Connection {
     host: u8,
     /// The next sequence number of each side.
-    next: [u32; 2],
+    pub next: [u32; 2],
 }
 
 impl Scene {
@@ -68,12 +67,6 @@ impl Scene {
         self.segment(link, side, DATA, bytes);
     }
 
-    /// Sends bytes that the capture misses, though it sees them acknowledged.
-    pub fn lose(&mut self, link: usize, side: Side, bytes: &[u8]) {
-        self.connections[link].next[side as usize] += bytes.len() as u32;
-        self.segment(link, other(side), ACK, &[]);
-    }
-
     pub fn shut_down(&mut self, link: usize, side: Side) {
         self.segment(link, side, FIN | ACK, &[]);
     }
@@ -84,11 +77,7 @@ impl Scene {
         self.segment(link, first, ACK, &[]);
     }
 
-    pub fn reset(&mut self, link: usize, side: Side) {
-        self.segment(link, side, RST | ACK, &[]);
-    }
-
-    fn segment(&mut self, link: usize, side: Side, flags: u8, data: &[u8]) {
+    pub fn segment(&mut self, link: usize, side: Side, flags: u8, data: &[u8]) {
         let connection = &mut self.connections[link];
         let (from, to) = (side as usize, other(side) as usize);
         let (hosts, ports) = ([10, connection.host], [50_123 + link as u16, 7142]);
@@ -140,7 +129,7 @@ impl Scene {
     }
 }
 
-fn other(side: Side) -> Side {
+pub fn other(side: Side) -> Side {
     if side == Side::Controller { Side::Display } else { Side::Controller }
 }
 

@@ -12,8 +12,23 @@
 //! | `shutdown` | FIN from the controller alone |
 //! | `connect`, `refused`, `ignored` | A new connection, or a failed attempt |
 
-use super::scene::{Scene, Side, frame};
+use super::scene::{ACK, Scene, Side, frame, other};
 use super::unhex;
+
+const RST: u8 = 0x04;
+
+/// The faults that only scripts use. The examples, which share scene.rs, have no use for them.
+impl Scene {
+    /// Sends bytes that the capture misses, though it sees them acknowledged.
+    pub fn lose(&mut self, link: usize, side: Side, bytes: &[u8]) {
+        self.connections[link].next[side as usize] += bytes.len() as u32;
+        self.segment(link, other(side), ACK, &[]);
+    }
+
+    pub fn reset(&mut self, link: usize, side: Side) {
+        self.segment(link, side, RST | ACK, &[]);
+    }
+}
 
 /// The capture of `script`, which starts on an open connection.
 pub fn capture(script: &str) -> Vec<u8> {

@@ -7,7 +7,7 @@ use std::process::{Child, ChildStderr, Command, Stdio};
 pub struct Simulator {
     pub process: Child,
     /// Its address and port, or the path of its pseudo-terminal.
-    pub place: String,
+    pub address: String,
     pub messages: Lines<BufReader<ChildStderr>>,
 }
 
@@ -22,16 +22,16 @@ impl Simulator {
         command.args(["simulate", endpoint]).args(options);
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let messages = BufReader::new(process.stderr.take().unwrap()).lines();
-        let mut simulator = Self { process, place: String::new(), messages };
+        let mut simulator = Self { process, address: String::new(), messages };
         let announcement = simulator.messages.by_ref().map(Result::unwrap).find(|line| {
             line.starts_with("listening on ") || line.starts_with("serial port ready at ")
         });
-        simulator.place = announcement.expect("it starts").rsplit(' ').next().unwrap().to_owned();
+        simulator.address = announcement.expect("it starts").rsplit(' ').next().unwrap().to_owned();
         simulator
     }
 
     pub fn tcp(&self) -> String {
-        format!("tcp:{}", self.place)
+        format!("tcp:{}", self.address)
     }
 }
 

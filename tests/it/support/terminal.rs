@@ -9,8 +9,8 @@ use nix::poll::{PollFd, PollFlags, poll};
 use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
 
-/// Only a fault should ever take this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// Only a test that is failing waits this long.
+const EXPECT_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub struct Terminal {
     pub pty: Pty,
@@ -38,7 +38,7 @@ impl Terminal {
         self.pty.write_all(keys.as_bytes()).unwrap();
     }
 
-    /// Takes in what the program writes within `millis`, and says whether there was anything.
+    /// Reads what the program writes within `millis`, and says whether there was anything.
     pub fn listen(&mut self, millis: u16) -> bool {
         let mut buffer = [0; 16 * 1024];
         let waiting = &mut [PollFd::new(self.pty.as_fd(), PollFlags::POLLIN)];
@@ -54,8 +54,8 @@ impl Terminal {
         let started = Instant::now();
         while !self.emulator.screen().contents().contains(text) {
             let is_gone = !self.listen(100) && self.child.try_wait().unwrap().is_some();
-            let is_hopeless = is_gone && !self.listen(0) || started.elapsed() > PATIENCE;
-            assert!(!is_hopeless, "no {text:?} in:\n{}", self.emulator.screen().contents());
+            let has_failed = is_gone && !self.listen(0) || started.elapsed() > EXPECT_TIMEOUT;
+            assert!(!has_failed, "no {text:?} in:\n{}", self.emulator.screen().contents());
         }
     }
 }

@@ -5,9 +5,8 @@ use std::io::{self, IsTerminal, Read, Write};
 use anyhow::{Context, anyhow, bail};
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
-use super::{Console, Status};
-use crate::analysis;
-use crate::analysis::Severity;
+use crate::analysis::{self, Severity};
+use crate::cli::{Console, Status};
 use crate::notation::{self, Pasted};
 use crate::output::explain::Explanation;
 use crate::output::{self, TextOptions};
@@ -15,7 +14,7 @@ use crate::protocol::wire::{CR, SOH};
 use crate::protocol::{Mask, Secrets};
 use crate::text::counted;
 
-/// More than this is a file for `decode`.
+/// Larger input is a log, which is for `decode`.
 const MAX_INPUT: u64 = 256 * 1024;
 
 const EXAMPLES: &str = r"Examples:
@@ -35,7 +34,7 @@ pub struct Args {
 
     /// The format
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: ExplainFormat,
 
     /// Show PINs instead of masking them
     #[arg(long)]
@@ -43,48 +42,38 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum ExplainFormat {
     Text,
     #[value(alias = "json")]
     Jsonl,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let pasted = read(args, console)?;
-    if args.format == Format::Text {
-        console.info(&format!(
-            "read {} as {}",
-            counted(pasted.bytes.len(), "byte"),
-            pasted.style.name()
-        ));
+    let pasted = read_input(args, console)?;
+    if args.format == ExplainFormat::Text {
+        let size = counted(pasted.bytes.len(), "byte");
+        console.info(&format!("read {size} as {}", pasted.style.name()));
     }
     let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
     let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
-    let mut objects = output::RecordFormat::Jsonl.writer(io::stdout(), TextOptions::default());
+    let mut objects = output::RecordFormat::Jsonl.writer(console.stdout(), TextOptions::default());
+    let (style, paint, width) = (&pasted.style, console.stdout_palette(), console.width());
     analysis::analyze_standalone(&pasted.bytes, &pasted.placeholders, secrets, &mut |record| {
         if record.frame().is_none() || record.severity() == Some(Severity::Error) {
             status = Status::Faulty;
         }
         match args.format {
-            Format::Text => texts.push(
-                Explanation {
-                    record,
-                    style: &pasted.style,
-                    paint: console.out(),
-                    width: console.width(),
-                }
-                .render(),
-            ),
-            Format::Jsonl if written.is_ok() => written = objects.record(record),
-            Format::Jsonl => {}
+            ExplainFormat::Text => texts.push(Explanation { record, style, paint, width }.render()),
+            ExplainFormat::Jsonl if written.is_ok() => written = objects.record(record),
+            ExplainFormat::Jsonl => {}
         }
     });
     written.and_then(|()| objects.flush())?;
-    io::stdout().write_all(texts.join("\n\n").as_bytes())?;
+    console.stdout().write_all(texts.join("\n\n").as_bytes())?;
     Ok(status)
 }
 
-fn read(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
+fn read_input(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
     let mut input = args.bytes.join(" ").into_bytes();
     if args.bytes.is_empty() || input == b"-" {
         if io::stdin().is_terminal() {
@@ -103,12 +92,12 @@ fn read(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
         );
     }
     let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, in single quotes";
-    notation::read(&text_of(&input))
+    notation::read(&decode_text(&input))
         .map_err(|error| anyhow!("cannot read the bytes at {error}. {advice}"))
 }
 
-/// Text in whatever encoding it was saved; raw bytes, as from `build --notation raw`, as hex.
-fn text_of(input: &[u8]) -> String {
+/// Decodes text in any encoding. Raw bytes, as from `build --notation raw`, become hex.
+fn decode_text(input: &[u8]) -> String {
     if input.starts_with(&[SOH]) {
         let raw = input.strip_suffix(b"\n").filter(|rest| rest.ends_with(&[CR]));
         return Mask::default().hex(raw.unwrap_or(input));

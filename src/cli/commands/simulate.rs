@@ -7,12 +7,11 @@ use std::time::Duration;
 
 use anyhow::Context;
 
-use super::diff::transcribe;
-use super::drive::{Watch, drive, totals};
-use super::link::{Link, Listing};
-use super::source::ReadingArgs;
-use super::{Console, Status, span};
+use super::diff::read_transcript;
 use crate::analysis::Record;
+use crate::cli::args::{LinkArgs, ListingArgs, ReadingArgs, span};
+use crate::cli::run::{ForEach, format_totals, run_session};
+use crate::cli::{Console, Status};
 use crate::lab::replay::keep_device;
 use crate::lab::simulator::{self, Chain, Faults, Script, Simulator};
 use crate::live::Endpoint;
@@ -39,11 +38,11 @@ pub struct Args {
     endpoint: Endpoint,
 
     /// The monitor IDs, such as 1,3,5-9 [default: 1, or those of --from]
-    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = ids)]
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = parse_ids)]
     id: Vec<RangeInclusive<u8>>,
 
     /// The groups that they are in, such as a,c
-    #[arg(long, value_name = "GROUPS", value_delimiter = ',', value_parser = group)]
+    #[arg(long, value_name = "GROUPS", value_delimiter = ',', value_parser = parse_group)]
     group: Vec<Address>,
 
     /// Answer as the displays in this capture or log did
@@ -59,14 +58,14 @@ pub struct Args {
     duration: Option<Duration>,
 
     #[command(flatten)]
-    link: Link,
+    link: LinkArgs,
 
     /// Do not list the traffic
     #[arg(short, long, help_heading = "Output")]
     quiet: bool,
 
     #[command(flatten)]
-    listing: Listing,
+    listing: ListingArgs,
 
     #[command(flatten)]
     faults: FaultArgs,
@@ -76,26 +75,25 @@ pub struct Args {
 }
 
 #[derive(Debug, clap::Args)]
-#[group(skip)]
 struct FaultArgs {
     /// Answer after this time, or after a random one within a range such as 20ms..2s
-    #[arg(long, value_name = "TIME", value_parser = delay, help_heading = "Faults")]
+    #[arg(long, value_name = "TIME", value_parser = parse_delay, help_heading = "Faults")]
     delay: Option<RangeInclusive<Duration>>,
 
     /// Lose this share of the replies, such as 0.1 or 10%
-    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
     drop: Option<f64>,
 
     /// Send this share of the replies in two pieces
-    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
     split: Option<f64>,
 
     /// Give this share of the replies a wrong BCC
-    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
     bad_bcc: Option<f64>,
 
     /// Turn this share of the requests down with the null message
-    #[arg(long, value_name = "RATE", value_parser = rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
     null: Option<f64>,
 
     /// The same seed and the same requests give the same faults
@@ -107,7 +105,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let mut ids: BTreeSet<u8> = args.id.iter().cloned().flatten().collect();
     let mut script = None;
     if let Some(path) = &args.from {
-        let Some((mut captured, _)) = transcribe(path, &args.reading, console)? else {
+        let Some((mut captured, _)) = read_transcript(path, &args.reading, console)? else {
             return Ok(Status::Incomplete);
         };
         keep_device(&mut captured, args.device.as_deref()).context(path.display().to_string())?;
@@ -119,7 +117,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     if ids.is_empty() {
         ids.insert(1);
     }
-    let played = match ids.first().zip(ids.last()) {
+    let monitors = match ids.first().zip(ids.last()) {
         Some((first, last)) if first < last => format!("{} monitors, {first} to {last}", ids.len()),
         _ => format!("monitor {}", ids.first().unwrap_or(&1)),
     };
@@ -129,14 +127,15 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let limits = Limits { duration: args.duration, ..Limits::default() };
     let start = || simulator::serve(simulator, &args.endpoint, args.link.baud);
     let mut session =
-        args.link.session(args.from.as_slice(), args.reading.settings(), limits, start)?;
-    console.info(&format!("simulating {played}"));
-    let mut export = match args.quiet {
-        true => Box::new(Watch(|_: &Record<'_>| {})),
-        false => args.listing.exporter(console),
+        args.link.session(args.from.as_slice(), args.reading.settings(), limits, console, start)?;
+    session.stop_on(&console.pipe_closed);
+    console.info(&format!("simulating {monitors}"));
+    let mut writer = match args.quiet {
+        true => Box::new(ForEach(|_: &Record<'_>| {})),
+        false => args.listing.writer(console),
     };
-    let status = drive(&mut session, &mut *export, true, console)?;
-    console.info(&totals(&session));
+    let status = run_session(&mut session, &mut *writer, true, console)?;
+    console.info(&format_totals(&session));
     Ok(status)
 }
 
@@ -149,19 +148,19 @@ impl FaultArgs {
     }
 }
 
-fn ids(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
+fn parse_ids(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     let id = |text: &str| text.parse::<Address>().ok()?.monitor();
     let range = id(first).zip(id(last)).map(|(first, last)| first..=last);
     range.filter(|it| !it.is_empty()).ok_or("expected monitor IDs from 1 to 100, as in 1,3,5-9")
 }
 
-fn group(text: &str) -> Result<Address, &'static str> {
+fn parse_group(text: &str) -> Result<Address, &'static str> {
     let address = format!("group-{text}").parse::<Address>().or_else(|_| text.parse());
     address.ok().filter(|it| it.group().is_some()).ok_or("expected a group from a to j")
 }
 
-fn delay(text: &str) -> Result<RangeInclusive<Duration>, String> {
+fn parse_delay(text: &str) -> Result<RangeInclusive<Duration>, String> {
     let (least, most) = text.split_once("..").unwrap_or((text, text));
     let range = span::parse(least)?..=span::parse(most)?;
     if range.is_empty() || *range.end() > MAX_DELAY {
@@ -170,7 +169,7 @@ fn delay(text: &str) -> Result<RangeInclusive<Duration>, String> {
     Ok(range)
 }
 
-fn rate(text: &str) -> Result<f64, &'static str> {
+fn parse_rate(text: &str) -> Result<f64, &'static str> {
     let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
     let rate = number.parse::<f64>().ok().map(|number| number / whole);
     rate.filter(|it| (0.0..=1.0).contains(it)).ok_or("expected 0 to 1, or 0% to 100%")

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use super::{Console, Status};
+use crate::cli::{Console, Status};
 use crate::notation::Notation;
 use crate::output::reference;
 use crate::protocol::catalog::Access;
@@ -41,19 +41,19 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let bytes = compose::request(&args.words, args.id)?;
     let frame = Frame::parse(&bytes);
     let message = Message::decode(&frame);
-    doubts(&message).for_each(|doubt| console.warning(&doubt));
+    warnings(&message).for_each(|warning| console.warning(&warning));
     if io::stderr().is_terminal() {
         console.info(&format!("{}, to {}", message.summary(), args.id));
     }
-    let mut spelled = args.notation.write(&bytes);
-    spelled.extend((args.notation != Notation::Raw).then_some(b'\n'));
-    let mut out = io::stdout().lock();
-    out.write_all(&spelled).and_then(|()| out.flush())?;
+    let mut text = args.notation.write(&bytes);
+    text.extend((args.notation != Notation::Raw).then_some(b'\n'));
+    let mut out = console.stdout();
+    out.write_all(&text).and_then(|()| out.flush())?;
     Ok(Status::Done)
 }
 
-/// What no manual vouches for. It is built all the same: models differ, and people test.
-fn doubts(message: &Message<'_>) -> impl Iterator<Item = String> {
+/// Warnings about values that no manual allows. The frame is built anyway, because models differ.
+fn warnings(message: &Message<'_>) -> impl Iterator<Item = String> {
     let name = message.subject().name().unwrap_or_default();
     let is_read_only =
         message.subject().parameter().is_some_and(|it| it.access == Access::ReadOnly);

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 
-use super::drive::drive;
-use super::source::ReadingArgs;
-use super::{Console, Status};
 use crate::analysis::{Code, Record};
+use crate::cli::args::ReadingArgs;
+use crate::cli::run::run_session;
+use crate::cli::{Console, Status};
 use crate::diff::{Comparison, Rules, compare};
 use crate::lab::replay::keep_device;
 use crate::output::RecordWriter;
@@ -44,7 +44,7 @@ pub struct Args {
     ignore_timing: bool,
 
     #[command(flatten)]
-    reporting: Reporting,
+    reporting: ReportArgs,
 
     #[command(flatten)]
     reading: ReadingArgs,
@@ -52,8 +52,7 @@ pub struct Args {
 
 /// What is compared, and how the differences are shown.
 #[derive(Debug, clap::Args)]
-#[group(skip)]
-pub struct Reporting {
+pub struct ReportArgs {
     /// Also compare values that move by themselves: clocks, temperatures, counters
     #[arg(long)]
     pub volatile: bool,
@@ -71,7 +70,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     if [&args.old, &args.new].iter().all(|path| path.as_os_str() == "-") {
         bail!("standard input can be only one of the two. Save the other to a file");
     }
-    let read = |path| transcribe(path, &args.reading, console);
+    let read = |path| read_transcript(path, &args.reading, console);
     let Some(((mut old, old_status), (mut new, new_status))) =
         read(&args.old)?.zip(read(&args.new)?)
     else {
@@ -95,12 +94,12 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
             (Err(unknown), Err(_)) => return Err(unknown).context(names[0].to_string()),
         }
     }
-    let (found, secrets) = (compare(&old, &new, rules), args.reading.settings().secrets);
-    let status = args.reporting.report(&found, [&names[0], &names[1]], secrets, console)?;
+    let (comparison, secrets) = (compare(&old, &new, rules), args.reading.settings().secrets);
+    let status = args.reporting.report(&comparison, [&names[0], &names[1]], secrets, console)?;
     Ok(status.max(old_status).max(new_status))
 }
 
-impl Reporting {
+impl ReportArgs {
     pub fn report(
         &self,
         comparison: &Comparison<'_>,
@@ -111,19 +110,20 @@ impl Reporting {
         if !comparison.is_minimal {
             console.info("the two differ a great deal, so the list may be longer than it need be");
         }
-        let report =
-            DiffReport { comparison, names, paint: console.out(), secrets, lists_all: self.all };
-        match report.write(self.format, io::stdout().lock()) {
-            // `diff | head` must not turn a difference into a success.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
-            _ if comparison.differences() > 0 => Ok(Status::Faulty),
-            _ => Ok(Status::Done),
-        }
+        let report = DiffReport {
+            comparison,
+            names,
+            paint: console.stdout_palette(),
+            secrets,
+            lists_all: self.all,
+        };
+        report.write(self.format, console.stdout())?;
+        Ok(Status::faulty_if(comparison.differences() > 0))
     }
 }
 
-/// Reads a whole file, or as much of it as can be read. If that is nothing, the reason has been told.
-pub fn transcribe(
+/// Reads as much of a file as it can. Gives `None`, after printing the error, if that is nothing.
+pub fn read_transcript(
     path: &Path,
     reading: &ReadingArgs,
     console: &Console,
@@ -132,7 +132,8 @@ pub fn transcribe(
     let name = source.info.names.concat();
     let mut session = Session::new(source, reading.settings(), Limits::default());
     let mut transcript = Transcript::default();
-    let status = drive(&mut session, &mut transcript, false, console).context(name.clone())?;
+    let status =
+        run_session(&mut session, &mut transcript, false, console).context(name.clone())?;
     if status == Status::Incomplete && transcript.exchanges.is_empty() {
         return Ok(None);
     }

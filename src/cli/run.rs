@@ -15,10 +15,10 @@ use crate::text::counted;
 /// Work that ends sooner than this shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
-/// Takes records for a subcommand that only looks at them.
-pub struct Watch<F>(pub F);
+/// A writer that only calls a function with each record.
+pub struct ForEach<F>(pub F);
 
-impl<F: FnMut(&Record<'_>)> RecordWriter for Watch<F> {
+impl<F: FnMut(&Record<'_>)> RecordWriter for ForEach<F> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         (self.0)(record);
         Ok(())
@@ -29,34 +29,28 @@ impl<F: FnMut(&Record<'_>)> RecordWriter for Watch<F> {
     }
 }
 
-/// Feeds all records to `export`. A failure to read is reported here, after what could be read.
-/// `on_screen` says whether the records go to the terminal, where a progress bar would be in the way.
-pub fn drive(
+/// Passes all records to `writer`. A read error is printed here, after the records before it.
+/// `on_screen` says that the records go to the terminal, where a progress bar would be in the way.
+pub fn run_session(
     session: &mut Session,
-    export: &mut dyn RecordWriter,
+    writer: &mut dyn RecordWriter,
     on_screen: bool,
     console: &Console,
 ) -> io::Result<Status> {
-    let size = session
-        .source_info()
-        .size
-        .filter(|_| !on_screen && !session.source_info().live && io::stderr().is_terminal());
+    let info = session.source_info();
+    let size = info.size.filter(|_| !on_screen && !info.live && io::stderr().is_terminal());
     let (started, mut bar, mut contents) = (Instant::now(), ProgressBar::hidden(), Vec::new());
     let outcome = loop {
         let mut written = Ok(());
         let progress = session.step(&mut |record| {
             if written.is_ok() {
-                written = export.record(record);
+                written = writer.record(record);
             }
         });
         for note in session.notes.drain(..) {
-            bar.suspend(|| match note {
-                Note::Info(text) => console.info(&text),
-                Note::Warning(text) => console.warning(&text),
-                Note::Contents(text) => contents.push(text),
-            });
+            contents.extend(bar.suspend(|| print_note(note, console)));
         }
-        written.and_then(|()| export.flush())?;
+        written.and_then(|()| writer.flush())?;
         if let Progress::Done(outcome) = progress {
             break outcome;
         }
@@ -68,30 +62,38 @@ pub fn drive(
     };
     bar.finish_and_clear();
     if let Err(error) = outcome {
-        console.error(&error.to_string());
-        return Ok(Status::Incomplete);
+        return Ok(console.fail(&error.to_string()));
     }
     if session.analyzer.counts().frames == 0 {
-        console.warning(&no_frames(session, &contents));
+        console.warning(&format_no_frames(session, &contents));
     }
     Ok(Status::Done)
 }
 
-/// What to say of a source that had only `contents`.
-pub fn no_frames(session: &Session, contents: &[String]) -> String {
-    let noise = session.analyzer.counts().noise_bytes;
-    let held = match contents {
-        [] if noise > 0 => {
+/// Prints `note`, or gives its text back if it is only for [`format_no_frames`].
+pub fn print_note(note: Note, console: &Console) -> Option<String> {
+    match note {
+        Note::Info(text) => console.info(&text),
+        Note::Warning(text) => console.warning(&text),
+        Note::Contents(text) => return Some(text),
+    }
+    None
+}
+
+/// The warning for a source that held no frames, but only `contents`.
+pub fn format_no_frames(session: &Session, contents: &[String]) -> String {
+    let held = match (contents, session.analyzer.counts().noise_bytes) {
+        ([], 0) => String::new(),
+        ([], noise) => {
             format!(". It holds {} that are no capture, log or frame", counted(noise, "byte"))
         }
-        [] => String::new(),
         _ => format!(". It holds {}", contents.join("; ")),
     };
     format!("no NEC display frames in {}{held}", session.source_info().names.join(", "))
 }
 
 /// "119 frames in 6 streams: 5 errors, 80 warnings".
-pub fn totals(session: &Session) -> String {
+pub fn format_totals(session: &Session) -> String {
     let counts = session.analyzer.counts();
     let of = |severity| {
         let count: u64 =

@@ -1,15 +1,15 @@
 //! `necscope list`.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::bail;
 
-use super::{Console, Status};
+use crate::cli::{Console, Status};
 use crate::output::reference::{self, Entry};
 use crate::text::simplify;
 
 /// With this many matches or fewer, each is shown in full.
-const FEW: usize = 4;
+const MAX_SHOWN_IN_FULL: usize = 4;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,9 +43,10 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         let nearest = crate::text::nearest(&word, Entry::all().map(Entry::name));
         bail!("nothing mentions {:?}. Nearest: {}", args.words.join(" "), nearest.join(", "));
     }
-    let in_full =
-        |entry: Entry| args.verbose || matches.len() <= FEW || simplify(entry.name()) == word;
-    let text = reference::list(&matches, in_full, console.out(), console.width());
-    io::stdout().write_all(text.as_bytes())?;
+    let in_full = |entry: Entry| {
+        args.verbose || matches.len() <= MAX_SHOWN_IN_FULL || simplify(entry.name()) == word
+    };
+    let text = reference::list(&matches, in_full, console.stdout_palette(), console.width());
+    console.stdout().write_all(text.as_bytes())?;
     Ok(Status::Done)
 }

@@ -1,16 +1,15 @@
 //! `necscope check`.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use super::drive::{Watch, drive};
-use super::selection::Selection;
-use super::source::SourceArgs;
-use super::{Console, Status};
 use crate::analysis::{Record, Severity};
 use crate::check::Check;
+use crate::cli::args::{FilterArgs, SourceArgs};
+use crate::cli::run::{ForEach, run_session};
+use crate::cli::{Console, Status};
 use crate::output::TextOptions;
 use crate::output::report::{html, json, text};
 
@@ -24,17 +23,16 @@ Examples:
 /// Say what is wrong, why, and what to do about it
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[group(skip)]
 pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
 
     #[command(flatten)]
-    selection: Selection,
+    selection: FilterArgs,
 
     /// The format [default: by the extension of -o, else text]
     #[arg(long, help_heading = "Output")]
-    format: Option<Format>,
+    format: Option<ReportFormat>,
 
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -50,7 +48,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum ReportFormat {
     /// A diagnosis that fits on a screen
     #[default]
     Text,
@@ -70,18 +68,16 @@ enum FailOn {
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let filter = args.selection.filter()?;
-    let mut session = args.source.open()?;
+    let mut session = args.source.open(console)?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
-    let out: Box<dyn Write> = match path {
-        Some(path) => Box::new(args.source.create(path)?),
-        None => Box::new(io::stdout().lock()),
-    };
+    let file = path.map(|path| args.source.create(path)).transpose()?;
+    let mut out = BufWriter::new(file.map_or_else(|| console.stdout(), |file| console.guard(file)));
 
-    let mut check = Check::new(filter, format == Format::Html);
-    let watch = |record: &Record<'_>| check.record(record);
-    let status = drive(&mut session, &mut Watch(watch), false, console)?;
+    let mut check = Check::new(filter, format == ReportFormat::Html);
+    let on_record = |record: &Record<'_>| check.record(record);
+    let status = run_session(&mut session, &mut ForEach(on_record), false, console)?;
     if status == Status::Incomplete && session.analyzer.counts().records == 0 {
         return Ok(status);
     }
@@ -89,15 +85,16 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let name = session.source_info().names.join(", ");
     let report =
         check.finish(name, session.totals, &session.analyzer, status != Status::Incomplete);
-    let look = TextOptions {
-        palette: if path.is_some() { console.palette(false) } else { console.out() },
+    let options = TextOptions {
+        palette: if path.is_some() { console.palette(false) } else { console.stdout_palette() },
         verbose: args.verbose,
     };
-    let mut out = BufWriter::new(out);
     let written = match format {
-        Format::Text => out.write_all(text::render(&report, look, console.width()).as_bytes()),
-        Format::Json => json::write(&report, &mut out),
-        Format::Html => out.write_all(html::render(&report).as_bytes()),
+        ReportFormat::Text => {
+            out.write_all(text::render(&report, options, console.width()).as_bytes())
+        }
+        ReportFormat::Json => json::write(&report, &mut out),
+        ReportFormat::Html => out.write_all(html::render(&report).as_bytes()),
     };
     written.and_then(|()| out.flush()).context("cannot write the report")?;
 
@@ -106,5 +103,5 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         FailOn::Warning => report.severity() >= Some(Severity::Warning),
         FailOn::Never => false,
     };
-    Ok(status.max(if fails { Status::Faulty } else { Status::Done }))
+    Ok(status.max(Status::faulty_if(fails)))
 }

@@ -1,18 +1,16 @@
 //! `necscope replay`.
 
-use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, bail};
 
-use super::diff::{Reporting, transcribe};
-use super::drive::drive;
-use super::link::Link;
-use super::source::ReadingArgs;
-use super::{Console, Status};
+use super::diff::{ReportArgs, read_transcript};
 use crate::analysis::Settings;
+use crate::cli::args::{LinkArgs, ReadingArgs};
+use crate::cli::run::run_session;
+use crate::cli::{Console, Status};
 use crate::diff::{Rules, compare};
 use crate::lab::controller::{self, Pacing};
 use crate::lab::replay::{self, LeftOut};
@@ -57,35 +55,31 @@ pub struct Args {
     no_pauses: bool,
 
     #[command(flatten)]
-    link: Link,
+    link: LinkArgs,
 
     #[command(flatten)]
-    reporting: Reporting,
+    reporting: ReportArgs,
 
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    // Less patience with the display is no reason to miss the slow replies in the capture.
+    // A short `--timeout` is for the display, and must not hide slow replies in the capture.
     let timeout = args.reading.timeout.max(Settings::default().timeout);
     let reading = ReadingArgs { timeout, ..args.reading };
-    let Some((mut captured, read)) = transcribe(&args.file, &reading, console)? else {
+    let Some((mut captured, read_status)) = read_transcript(&args.file, &reading, console)? else {
         return Ok(Status::Incomplete);
     };
     let (name, settings) = (args.file.to_string_lossy(), args.reading.settings());
     replay::keep_device(&mut captured, args.device.as_deref()).context(name.to_string())?;
     let (requests, left_out) = replay::plan(&mut captured, args.allow_writes);
     let (verb, planned) = (if args.dry_run { "would send" } else { "sending" }, requests.len());
-    console.info(&format!(
-        "{verb} {} to {}{}",
-        counted(planned, "request"),
-        args.endpoint,
-        told(&left_out)
-    ));
+    let (count, omissions) = (counted(planned, "request"), format_left_out(&left_out));
+    console.info(&format!("{verb} {count} to {}{omissions}", args.endpoint));
     if args.dry_run {
-        write_requests(&captured, args.reporting.format, settings.secrets, io::stdout().lock())?;
-        return Ok(read);
+        write_requests(&captured, args.reporting.format, settings.secrets, console.stdout())?;
+        return Ok(read_status);
     }
     if requests.is_empty() {
         bail!("{name}: it holds no request that is known to be a read, so nothing was sent");
@@ -97,9 +91,9 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let start =
         || controller::run(&args.endpoint, args.link.baud, requests, pacing, Arc::clone(&done));
     let inputs = std::slice::from_ref(&args.file);
-    let mut session = args.link.session(inputs, settings, Limits::default(), start)?;
+    let mut session = args.link.session(inputs, settings, Limits::default(), console, start)?;
     let mut replayed = Transcript::default();
-    let mut status = drive(&mut session, &mut replayed, false, console)?.max(read);
+    let mut status = run_session(&mut session, &mut replayed, false, console)?.max(read_status);
 
     let done = done.load(Ordering::Relaxed);
     if done == 0 {
@@ -112,17 +106,17 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         let requests = counted(unknown, "request");
         console.warning(&format!("{requests} not compared: the capture does not show the answer"));
     }
-    let found =
+    let comparison =
         compare(&captured, &replayed, Rules { volatile: args.reporting.volatile, timing: false });
-    if found.differences() > 0 && left_out.writes > 0 {
+    if comparison.differences() > 0 && left_out.writes > 0 {
         console.info("an answer may differ because a write was left out");
     }
     let names = [&*name, &args.endpoint.to_string()];
-    Ok(status.max(args.reporting.report(&found, names, settings.secrets, console)?))
+    Ok(status.max(args.reporting.report(&comparison, names, settings.secrets, console)?))
 }
 
 /// "; left out 2 writes and 1 damaged request, which --allow-writes would send".
-fn told(left_out: &LeftOut) -> String {
+fn format_left_out(left_out: &LeftOut) -> String {
     let optional = [(left_out.writes, "write"), (left_out.damaged, "damaged request")];
     let optional: Vec<_> =
         optional.iter().filter(|it| it.0 > 0).map(|it| counted(it.0, it.1)).collect();
@@ -131,10 +125,8 @@ fn told(left_out: &LeftOut) -> String {
         text += &format!("; left out {}, which --allow-writes would send", optional.join(" and "));
     }
     if left_out.incomplete > 0 {
-        text += &format!(
-            "; left out {} that the capture cut short",
-            counted(left_out.incomplete, "request")
-        );
+        let count = counted(left_out.incomplete, "request");
+        text += &format!("; left out {count} that the capture cut short");
     }
     text
 }

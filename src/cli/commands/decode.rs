@@ -1,18 +1,22 @@
 //! `necscope decode`.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 
-use super::drive::{Watch, drive, totals};
-use super::selection::{Filtered, Selection};
-use super::source::SourceArgs;
-use super::{Console, Status};
 use crate::analysis::Record;
-use crate::output::{RecordFormat, TextOptions};
+use crate::cli::args::{FilterArgs, SourceArgs};
+use crate::cli::run::{ForEach, format_totals, run_session};
+use crate::cli::{Console, Status};
+use crate::filter::Filter;
+use crate::output::{RecordFormat, RecordWriter, TextOptions};
 use crate::text::counted;
+
+/// A file up to this size is read to its end even after the output has closed, so that its damage
+/// always shows in the exit status. A larger one would keep `decode | head` waiting.
+const SMALL_FILE_SIZE: u64 = 16 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,13 +30,12 @@ Examples:
 /// List or export the frames, decoded and paired
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[group(skip)]
 pub struct Args {
     #[command(flatten)]
     pub source: SourceArgs,
 
     #[command(flatten)]
-    pub selection: Selection,
+    pub selection: FilterArgs,
 
     /// The format [default: by the extension of -o, else text]
     #[arg(long, help_heading = "Output")]
@@ -52,34 +55,53 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let format = args.format.or_else(|| path.and_then(RecordFormat::of_path)).unwrap_or_default();
     let name = path.map_or("standard output".into(), |path| path.display().to_string());
-    let mut session = args.source.open()?;
+    let mut session = args.source.open(console)?;
     let file = path.map(|path| args.source.create(path)).transpose()?;
     let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
-    let out: Box<dyn Write + Send> = match file {
-        Some(file) => Box::new(file),
-        None => Box::new(io::stdout()),
-    };
-    let mut export = match format {
+    let out = file.map_or_else(|| console.stdout(), |file| console.guard(file));
+    if session.source_info().size.is_none_or(|size| size > SMALL_FILE_SIZE) {
+        session.stop_on(&console.pipe_closed);
+    }
+    let options = TextOptions { palette: console.palette(on_screen), verbose: args.verbose };
+    let writer = match format {
         RecordFormat::Pcapng if on_screen => {
             bail!("pcapng is binary, and {name} is a terminal. Name a file with -o, or pipe it")
         }
-        // With nothing left out, the export can be a recording, which keeps more than records do.
+        // Without a filter, the export can be a recording, which keeps more than the records do.
         RecordFormat::Pcapng if filter.is_blank() => {
             session.record(name.clone(), out);
-            Box::new(Watch(|_: &Record<'_>| {}))
+            Box::new(ForEach(|_: &Record<'_>| {}))
         }
-        _ => format.writer(
-            out,
-            TextOptions { palette: console.palette(on_screen), verbose: args.verbose },
-        ),
+        _ => format.writer(out, options),
     };
-    let mut sieve = Filtered::new(&filter, &mut *export);
-    let status = drive(&mut session, &mut sieve, on_screen, console)
+    let mut filtered = Filtered { filter: &filter, writer, passed: 0 };
+    let status = run_session(&mut session, &mut filtered, on_screen, console)
         .with_context(|| format!("cannot write to {name}"))?;
     if session.analyzer.counts().records > 0 || session.source_info().live && status == Status::Done
     {
-        let kept = format!("; the filter kept {}", counted(sieve.passed, "record"));
-        console.info(&(totals(&session) + if filter.is_blank() { "" } else { &kept }));
+        let kept = format!("; the filter kept {}", counted(filtered.passed, "record"));
+        console.info(&(format_totals(&session) + if filter.is_blank() { "" } else { &kept }));
     }
     Ok(status)
+}
+
+/// Passes on the records that match, and counts them.
+struct Filtered<'a> {
+    filter: &'a Filter,
+    writer: Box<dyn RecordWriter>,
+    passed: u64,
+}
+
+impl RecordWriter for Filtered<'_> {
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
+        if !self.filter.matches(record) {
+            return Ok(());
+        }
+        self.passed += 1;
+        self.writer.record(record)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
 }

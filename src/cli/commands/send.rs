@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::drive::drive;
-use super::link::{Link, Listing};
-use super::{Console, Status, span};
 use crate::analysis::{Code, Settings, Severity};
+use crate::cli::args::{LinkArgs, ListingArgs, span};
+use crate::cli::run::run_session;
+use crate::cli::{Console, Status};
 use crate::lab::controller::{self, Pacing, PlannedRequest};
 use crate::live::Endpoint;
 use crate::protocol::{Address, Frame, Message, Secrets, compose};
@@ -40,10 +40,10 @@ pub struct Args {
     timeout: Duration,
 
     #[command(flatten)]
-    link: Link,
+    link: LinkArgs,
 
     #[command(flatten)]
-    listing: Listing,
+    listing: ListingArgs,
 
     /// Show PINs instead of masking them
     #[arg(long, help_heading = "Output")]
@@ -59,8 +59,8 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let settings = Settings { timeout: args.timeout, secrets, ..Settings::default() };
     let start =
         || controller::run(&args.endpoint, args.link.baud, requests, pacing, Default::default());
-    let mut session = args.link.session(&[], settings, Limits::default(), start)?;
-    let status = drive(&mut session, &mut *args.listing.exporter(console), true, console)?;
+    let mut session = args.link.session(&[], settings, Limits::default(), console, start)?;
+    let status = run_session(&mut session, &mut *args.listing.writer(console), true, console)?;
 
     let counts = session.analyzer.counts();
     let has_failed = counts.findings().any(|(code, _)| {
@@ -70,7 +70,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     if status == Status::Done && !is_answered && args.id.is_broadcast() {
         console.warning(&format!("no display answered for {}, which may be a setting", args.id));
     }
-    // A display may carry out a write to a group without a word.
+    // A display may carry out a write to a group without replying.
     let is_missed = !is_answered && (is_read || !args.id.is_broadcast());
-    Ok(status.max(if has_failed || is_missed { Status::Faulty } else { Status::Done }))
+    Ok(status.max(Status::faulty_if(has_failed || is_missed)))
 }

@@ -9,8 +9,10 @@ use anyhow::bail;
 use clap::ArgAction;
 use same_file::is_same_file;
 
-use super::{signals, span};
+use super::recording::RecordingArgs;
+use super::span;
 use crate::analysis::Settings;
+use crate::cli::{Console, signals};
 use crate::input::{DateOrder, InputFormat, ReadOptions};
 use crate::live::{DEFAULT_BAUD, Endpoint, bridge, interface, tap};
 use crate::protocol::Secrets;
@@ -19,7 +21,10 @@ use crate::source::destination;
 
 /// Where the traffic comes from, and for how long.
 #[derive(Debug, clap::Args)]
-#[group(skip)]
+#[command(mut_args(|arg| match arg.get_short() {
+    Some('w') => arg.help("Record all of the traffic, whatever the filter"),
+    _ => arg,
+}))]
 pub struct SourceArgs {
     /// Captures or logs, of any kind; several are merged by time. - is standard input
     #[arg(value_name = "FILE")]
@@ -62,21 +67,15 @@ pub struct SourceArgs {
     #[arg(long, value_name = "TIME", value_parser = span::parse, help_heading = "Source")]
     pub duration: Option<Duration>,
 
-    /// Record all of the traffic, whatever the filter
-    #[arg(short, long, value_name = "FILE.pcapng", help_heading = "Output")]
-    pub write: Option<PathBuf>,
-
-    /// Overwrite an existing file
-    #[arg(long, help_heading = "Output")]
-    pub force: bool,
+    #[command(flatten)]
+    pub recording: RecordingArgs,
 
     #[command(flatten)]
     pub reading: ReadingArgs,
 }
 
-/// How to read and judge it.
+/// How to read and analyse it.
 #[derive(Debug, clap::Args)]
-#[group(skip)]
 pub struct ReadingArgs {
     /// Treat this TCP or UDP port like 7142, whatever it carries
     #[arg(long, value_name = "N", help_heading = "Reading")]
@@ -121,11 +120,8 @@ impl ReadingArgs {
 
 impl SourceArgs {
     pub fn is_given(&self) -> bool {
-        !self.files.is_empty() || self.is_device()
-    }
-
-    fn is_device(&self) -> bool {
-        self.interface.is_some() || !self.serial.is_empty() || !self.bridge.is_empty()
+        let has_port = !self.serial.is_empty() || !self.bridge.is_empty();
+        !self.files.is_empty() || self.interface.is_some() || has_port
     }
 
     /// The files to read: those named, or else standard input if something is piped to it.
@@ -137,36 +133,36 @@ impl SourceArgs {
         }
     }
 
-    /// Creates an output file, unless that would destroy an input, the recording, or a file that
-    /// the user has not given up.
+    /// Creates an output file. It never overwrites an input or the recording, and overwrites any
+    /// other file only with `--force`.
     pub fn create(&self, path: &Path) -> anyhow::Result<File> {
         let is_recording =
             |recording| path.is_file() && is_same_file(recording, path).unwrap_or(false);
-        if self.write.as_ref().is_some_and(is_recording) {
+        if self.recording.write.as_ref().is_some_and(is_recording) {
             bail!("{}: -w is writing to this file. Choose another name", path.display());
         }
-        Ok(destination::create(path, &self.inputs(), self.force)?)
+        Ok(destination::create(path, &self.inputs(), self.recording.force)?)
     }
 
-    /// Starts reading, and recording if asked to. Ctrl-C ends a live session cleanly.
-    pub fn open(&self) -> anyhow::Result<Session> {
-        if self.write.as_ref().is_some_and(|path| path.as_os_str() == "-") {
+    /// Starts reading, and recording if asked to. Ctrl-C or a closed pipe ends a live session.
+    pub fn open(&self, console: &Console) -> anyhow::Result<Session> {
+        if self.recording.write.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             bail!("-w needs a file. To record to standard output, use decode --format pcapng");
         }
         let source = self.start()?;
         let limits = Limits { duration: self.duration, ..Limits::default() };
-        if source.info.live {
+        let is_live = source.info.live;
+        if is_live {
             signals::catch(&limits.interrupt)?;
         }
         let settings =
             Settings { max_frames: self.count.unwrap_or(u64::MAX), ..self.reading.settings() };
         let mut session = Session::new(source, settings, limits);
-        if let Some(path) = &self.write {
-            let file = destination::create(path, &self.inputs(), self.force)?;
-            if file.is_terminal() {
-                bail!("{}: this is a terminal or a serial port. Give -w a file", path.display());
-            }
-            session.record(path.display().to_string(), file);
+        if is_live {
+            session.stop_on(&console.pipe_closed);
+        }
+        if let Some((name, file)) = self.recording.create(&self.inputs(), console)? {
+            session.record(name, file);
         }
         Ok(session)
     }

@@ -1,13 +1,13 @@
 //! `necscope devices`.
 
-use std::io::{self, Write};
+use std::io::Write;
 
-use super::{Console, Status};
+use crate::cli::{Console, Status};
 use crate::live::{interface, serial};
 use crate::text::printable;
 
 pub fn run(console: &Console) -> anyhow::Result<Status> {
-    let (mut out, mut status) = (io::stdout().lock(), Status::Done);
+    let (mut out, mut status) = (console.stdout(), Status::Done);
     for (heading, devices) in [
         ("Network interfaces (--interface NAME)", interface::list()),
         ("\nSerial ports (--serial PORT)", serial::list()),
@@ -22,10 +22,7 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
                     writeln!(out, "{}", printable(line.trim_end()))?;
                 }
             }
-            Err(error) => {
-                console.error(&error.to_string());
-                status = Status::Incomplete;
-            }
+            Err(error) => status = console.fail(&error.to_string()),
         }
     }
     if let Some((problem, remedy)) = interface::UNAVAILABLE {

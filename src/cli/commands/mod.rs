@@ -1,0 +1,15 @@
+//! One file for each subcommand.
+
+pub mod build;
+pub mod check;
+pub mod completions;
+pub mod decode;
+pub mod devices;
+pub mod diff;
+pub mod explain;
+pub mod list;
+pub mod man;
+pub mod replay;
+pub mod send;
+pub mod simulate;
+pub mod view;
