@@ -7,11 +7,10 @@ use std::time::Duration;
 
 use crate::analysis::{self, Body, Settings, Severity};
 use crate::event::Note;
-use crate::input;
 use crate::input::ReadOptions;
 use crate::protocol::{Address, compose};
 use crate::session::{Limits, Progress, Session};
-use crate::source::{Source, SourceInfo};
+use crate::source::{self, Source};
 
 /// Why an input could not be read to its end, or a request could not be built.
 ///
@@ -86,16 +85,13 @@ impl Records {
     ///
     /// If the file cannot be opened. Faults in its content come from the iterator.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = crate::source::open(&[path.as_ref().to_owned()], &ReadOptions::default());
+        let source = source::open(&[path.as_ref().to_owned()], &ReadOptions::default());
         source.map(Self::of).map_err(|error| Error(error.to_string()))
     }
 
     /// Reads what such a file would hold from `reader`, on a thread of its own.
     pub fn from_reader(reader: impl Read + Send + 'static) -> Self {
-        let read = |sink: &mut crate::event::EventSink<'_>| {
-            input::read("input", reader, &ReadOptions::default(), sink)
-        };
-        Self::of(Source::spawn(SourceInfo::default(), read))
+        Self::of(source::from_reader(Box::new(reader)))
     }
 
     /// What the reader has had to skip or assume so far.

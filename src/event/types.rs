@@ -34,6 +34,19 @@ pub struct Position {
     pub file: u16,
 }
 
+impl Position {
+    #[inline]
+    pub fn nanos(self) -> Option<i64> {
+        self.nanos_after(0)
+    }
+
+    /// The time `wait` nanoseconds later, in nanoseconds.
+    #[inline]
+    pub fn nanos_after(self, wait: i64) -> Option<i64> {
+        Some(self.time?.nanos.saturating_add(wait))
+    }
+}
+
 /// What the source knows about the end of the bytes of a data event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -131,6 +144,10 @@ pub enum Event {
 }
 
 impl Event {
+    pub fn is_live_tick(&self) -> bool {
+        matches!(self, Self::Tick { live: true, .. })
+    }
+
     pub fn position(&self) -> Option<Position> {
         match *self {
             Self::Open { .. } | Self::Learn { .. } => None,

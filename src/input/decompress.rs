@@ -1,4 +1,4 @@
-//! gzip and zstd, undone so that all before a cut or a fault is still delivered.
+//! Readers for gzip and zstd that deliver all the data before a cut or an error.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
@@ -19,18 +19,18 @@ fn damaged(format: &str, cut: bool) -> io::Error {
 
 /// Reads any number of gzip members.
 ///
-/// flate2's own readers drop what they inflated in the call that meets a fault.
+/// flate2's own readers drop what they inflated in the call that meets an error.
 pub struct Gzip<R> {
     reader: BufReader<R>,
     /// `None` between members.
     member: Option<Decompress>,
     /// Reported once the bytes before it have been read.
-    fault: Option<io::Error>,
+    error: Option<io::Error>,
 }
 
 impl<R: Read> Gzip<R> {
     pub fn new(reader: R) -> Self {
-        Self { reader: BufReader::with_capacity(READ_SIZE, reader), member: None, fault: None }
+        Self { reader: BufReader::with_capacity(READ_SIZE, reader), member: None, error: None }
     }
 
     /// Inflates what has been read, which may yield nothing yet.
@@ -44,7 +44,7 @@ impl<R: Read> Gzip<R> {
         match status {
             Ok(Status::StreamEnd) => self.member = None,
             Ok(_) => {}
-            Err(_) => self.fault = Some(damaged("gzip", false)),
+            Err(_) => self.error = Some(damaged("gzip", false)),
         }
         size
     }
@@ -53,8 +53,8 @@ impl<R: Read> Gzip<R> {
 impl<R: Read> Read for Gzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            if let Some(fault) = self.fault.take() {
-                return Err(fault);
+            if let Some(error) = self.error.take() {
+                return Err(error);
             }
             if self.member.is_some() || !self.reader.buffer().is_empty() {
                 let size = self.inflate(buffer);
@@ -62,7 +62,7 @@ impl<R: Read> Read for Gzip<R> {
                     return Ok(size);
                 }
             }
-            if self.fault.is_none() && self.reader.fill_buf()?.is_empty() {
+            if self.error.is_none() && self.reader.fill_buf()?.is_empty() {
                 return if self.member.is_some() { Err(damaged("gzip", true)) } else { Ok(0) };
             }
         }
@@ -74,14 +74,14 @@ pub struct Zstd<R> {
     reader: BufReader<R>,
     decoder: FrameDecoder,
     /// Reported once the bytes before it have been read.
-    fault: Option<io::Error>,
+    error: Option<io::Error>,
 }
 
 impl<R: Read> Zstd<R> {
     pub fn new(reader: R) -> Self {
         let mut decoder = FrameDecoder::new();
         decoder.set_max_window_size(MAX_ZSTD_WINDOW);
-        Self { reader: BufReader::with_capacity(READ_SIZE, reader), decoder, fault: None }
+        Self { reader: BufReader::with_capacity(READ_SIZE, reader), decoder, error: None }
     }
 
     fn start_frame(&mut self) -> io::Result<()> {
@@ -105,7 +105,7 @@ impl<R: Read> Zstd<R> {
         const END_OF_FRAME: &[u8] = &[1, 0, 0, 0, 0, 0, 0];
         let one = BlockDecodingStrategy::UptoBlocks(1);
         if self.decoder.decode_blocks(&mut self.reader, one).is_err() {
-            self.fault = Some(self.damage());
+            self.error = Some(self.damage());
             self.decoder.decode_blocks(END_OF_FRAME, BlockDecodingStrategy::All).ok();
         }
     }
@@ -118,8 +118,8 @@ impl<R: Read> Zstd<R> {
 impl<R: Read> Read for Zstd<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.decoder.can_collect() == 0 {
-            if let Some(fault) = self.fault.take() {
-                return Err(fault);
+            if let Some(error) = self.error.take() {
+                return Err(error);
             }
             if !self.decoder.is_finished() {
                 self.decode_block();

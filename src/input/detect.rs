@@ -1,30 +1,34 @@
 //! What a file is, by its first bytes.
 
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, Read};
 
-/// The kinds of content that have a magic number, and the rest.
+use super::capture::SECTION_HEADER;
+
+pub type AnyReader = Box<dyn Read + Send>;
+
+/// What the magic number of a file says that it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum FileType {
     Empty,
     Capture,
     Gzip,
     Zstd,
-    /// Known, and not read.
+    /// A format that necscope recognises but does not read.
     Foreign {
         what: &'static str,
         remedy: Remedy,
     },
-    /// For the log reader to judge.
+    /// Anything else, which the log reader tries.
     Other,
 }
 
-/// The way from a file that is not read to one that is.
+/// How the user can turn an unsupported file into one that necscope reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Remedy {
     Editcap,
     Etl,
     Extract,
-    /// Through this command, which writes to standard output.
+    /// Pipe it through this command, which writes to standard output.
     Pipe(&'static str),
     SaveAsText,
     AskForOriginal,
@@ -58,19 +62,19 @@ fn shell_word(name: &str) -> String {
     }
 }
 
-const fn foreign(what: &'static str, remedy: Remedy) -> Kind {
-    Kind::Foreign { what, remedy }
+const fn foreign(what: &'static str, remedy: Remedy) -> FileType {
+    FileType::Foreign { what, remedy }
 }
 
-const MAGIC_NUMBERS: &[(&[u8], Kind)] = &[
-    (b"\xD4\xC3\xB2\xA1", Kind::Capture),
-    (b"\xA1\xB2\xC3\xD4", Kind::Capture),
-    (b"\x4D\x3C\xB2\xA1", Kind::Capture),
-    (b"\xA1\xB2\x3C\x4D", Kind::Capture),
-    (b"\x34\xCD\xB2\xA1", Kind::Capture),
-    (b"\x1F\x8B\x08", Kind::Gzip),
-    (b"\x28\xB5\x2F\xFD", Kind::Zstd),
-    (b"\x50\x2A\x4D\x18", Kind::Zstd),
+const MAGIC_NUMBERS: &[(&[u8], FileType)] = &[
+    (b"\xD4\xC3\xB2\xA1", FileType::Capture),
+    (b"\xA1\xB2\xC3\xD4", FileType::Capture),
+    (b"\x4D\x3C\xB2\xA1", FileType::Capture),
+    (b"\xA1\xB2\x3C\x4D", FileType::Capture),
+    (b"\x34\xCD\xB2\xA1", FileType::Capture),
+    (b"\x1F\x8B\x08", FileType::Gzip),
+    (b"\x28\xB5\x2F\xFD", FileType::Zstd),
+    (b"\x50\x2A\x4D\x18", FileType::Zstd),
     (b"\xA1\xB2\xCD\x34", foreign("a big-endian modified pcap", Remedy::Editcap)),
     (b"GMBU", foreign("a Microsoft Network Monitor capture", Remedy::Editcap)),
     (b"RTSS", foreign("a Microsoft Network Monitor capture", Remedy::Editcap)),
@@ -102,20 +106,24 @@ const MAGIC_NUMBERS: &[(&[u8], Kind)] = &[
     (b"SQLite format 3\0", foreign("an SQLite database", Remedy::SaveAsText)),
 ];
 
-/// The first four bytes of pcapng are line ends, which a text file may begin with too.
-const PCAPNG: &[u8] = b"\n\r\r\n";
+/// These four bytes are line ends, which a text file may begin with too.
+const PCAPNG: &[u8] = &SECTION_HEADER.to_le_bytes();
 
-/// Enough for the marks that do not stand at the very start of a file.
+/// Enough for the magic numbers that are not at the very start of a file.
 const HEAD_SIZE: usize = 512;
 
-/// The kind of a file that starts with `head`; `None` if more bytes could still change it.
-fn kind_of(head: &[u8]) -> Option<Kind> {
-    if let Some(&(_, kind)) = MAGIC_NUMBERS.iter().find(|(magic, _)| head.starts_with(magic)) {
-        return Some(kind);
+/// The type of a file that starts with `head`; `None` if more bytes could still change it.
+fn type_of(head: &[u8]) -> Option<FileType> {
+    if let Some(&(_, file_type)) = MAGIC_NUMBERS.iter().find(|(magic, _)| head.starts_with(magic)) {
+        return Some(file_type);
     }
     if head.starts_with(PCAPNG) {
         // The block's length follows, and its upper bytes are zero.
-        return Some(if head.get(4..8)?.contains(&0) { Kind::Capture } else { Kind::Other });
+        return Some(if head.get(4..8)?.contains(&0) {
+            FileType::Capture
+        } else {
+            FileType::Other
+        });
     }
     let mut magic_numbers = MAGIC_NUMBERS.iter().map(|(magic, _)| *magic).chain([PCAPNG]);
     if magic_numbers.any(|magic| magic.starts_with(head)) {
@@ -130,29 +138,27 @@ fn kind_of(head: &[u8]) -> Option<Kind> {
     } else if has(0, b"\0\0\0") && has(4, b"ftyp") {
         foreign("a photo or video", Remedy::AskForOriginal)
     } else {
-        Kind::Other
+        FileType::Other
     })
 }
 
-/// Finds the kind of `reader`, and gives it back unread.
+/// Finds the file type of `reader`, and returns a reader that starts at the first byte again.
 ///
 /// It waits for more bytes only while those it has are the start of a magic number.
-pub fn sniff(mut reader: Box<dyn Read + Send>) -> io::Result<(Kind, Box<dyn Read + Send>)> {
+pub fn sniff(mut reader: AnyReader) -> io::Result<(FileType, AnyReader)> {
     let mut head = Vec::new();
     let mut chunk = [0; HEAD_SIZE];
-    let kind = loop {
-        match reader.read(&mut chunk) {
-            Ok(0) if head.is_empty() => break Kind::Empty,
-            Ok(0) => break Kind::Other,
-            Ok(size) => head.extend_from_slice(&chunk[..size]),
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+    let file_type = loop {
+        match reader.read(&mut chunk)? {
+            0 if head.is_empty() => break FileType::Empty,
+            0 => break FileType::Other,
+            size => head.extend_from_slice(&chunk[..size]),
         }
-        if let Some(kind) = kind_of(&head) {
-            break kind;
+        if let Some(file_type) = type_of(&head) {
+            break file_type;
         }
     };
-    Ok((kind, Box::new(Cursor::new(head).chain(reader))))
+    Ok((file_type, Box::new(Cursor::new(head).chain(reader))))
 }
 
 #[cfg(test)]
@@ -161,20 +167,14 @@ mod tests {
 
     #[test]
     fn a_pipe_is_judged_as_soon_as_it_can_be() {
-        assert_eq!(kind_of(b"\x01"), Some(Kind::Other));
-        assert_eq!(kind_of(b"\xD4\xC3"), None);
-        assert_eq!(kind_of(b"\xD4\xC3\xB2\xA1"), Some(Kind::Capture));
+        assert_eq!(type_of(b"\x01"), Some(FileType::Other));
+        assert_eq!(type_of(b"\xD4\xC3"), None);
+        assert_eq!(type_of(b"\xD4\xC3\xB2\xA1"), Some(FileType::Capture));
     }
 
     #[test]
     fn blank_lines_are_not_pcapng() {
-        assert_eq!(kind_of(b"\n\r\r\nTX 01 30"), Some(Kind::Other));
-        assert_eq!(kind_of(b"\n\r\r\n\x1C\0\0\0"), Some(Kind::Capture));
-    }
-
-    #[test]
-    fn advice_can_be_pasted() {
-        let advice = Remedy::Pipe("xz -dc").advice("Bob's wall.xz");
-        assert!(advice.ends_with(r"xz -dc 'Bob'\''s wall.xz' | necscope -"), "{advice}");
+        assert_eq!(type_of(b"\n\r\r\nTX 01 30"), Some(FileType::Other));
+        assert_eq!(type_of(b"\n\r\r\n\x1C\0\0\0"), Some(FileType::Capture));
     }
 }

@@ -1,4 +1,4 @@
-//! A file or pipe, unpacked and ready for the reader of its format.
+//! A file or pipe, decompressed and ready for the reader of its format.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -23,6 +23,11 @@ pub struct Opened {
 /// Where a reader gets its bytes. The source measures any waiting, so no reader needs a clock.
 pub trait ByteSource {
     fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill>;
+
+    /// Like [`fill`](Self::fill), but reports a paused writer without waiting for it.
+    fn try_fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
+        self.fill(buffer)
+    }
 }
 
 /// The result of one [`ByteSource::fill`].

@@ -1,7 +1,5 @@
 //! What the user may say about an input. All of it is optional.
 
-use crate::source::StopFlag;
-
 /// How to read files.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
@@ -13,8 +11,6 @@ pub struct ReadOptions {
     pub date_order: Option<DateOrder>,
     /// Wait at the end of the file for more.
     pub follow: bool,
-    /// Ends the waiting for more. Each [`Source`](crate::source::Source) puts its own here.
-    pub stop: StopFlag,
 }
 
 /// The kind of an input file.

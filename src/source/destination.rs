@@ -1,4 +1,4 @@
-//! Creating an output file without destroying anything.
+//! Creates an output file without destroying anything.
 
 use std::fs::{self, File};
 use std::io;

@@ -1,8 +1,9 @@
-//! A source at work on its own thread.
+//! Runs a reader on its own thread, and does the waiting that the readers leave to it.
 
 pub mod destination;
-pub mod file;
-pub mod nonblocking;
+mod file;
+mod merge;
+mod nonblocking;
 mod open;
 mod stop;
 
@@ -14,22 +15,23 @@ use std::time::{Duration, Instant};
 use crate::event::{Batch, EventSink, PackedBatch};
 use crate::input::Error;
 
-pub use open::open;
+pub use crate::input::merge::Poll;
+pub use open::{from_reader, open};
 pub use stop::StopFlag;
 
 /// How many batches a source may run ahead of the analysis.
 const BATCHES_AHEAD: usize = 6;
 
-/// How long the next batch of a file is awaited without sleeping. It usually comes sooner, and
-/// waking a thread for each would cost the reader a good part of its time.
-const EAGERNESS: Duration = Duration::from_micros(400);
+/// How long a poll spins for the next batch of a file before it sleeps. The batch usually comes
+/// sooner, and waking a thread for each would slow the reader down.
+const SPIN_TIME: Duration = Duration::from_micros(400);
 
 /// What is known of a source before it is read.
 #[derive(Clone, Debug, Default)]
 pub struct SourceInfo {
-    /// The files, in the order of [`Position::file`](crate::event::Stamp::file); or one name for a live source.
+    /// The files, indexed by `Position::file`, or the one name of a live source.
     pub names: Vec<String>,
-    /// The size on disk, where there is one, to set against [`Totals::bytes`](crate::event::Totals::bytes).
+    /// The size on disk, if it is known. Progress is `Totals::bytes` out of this.
     pub size: Option<u64>,
     /// Whether it waits for traffic, and so may never end.
     pub live: bool,
@@ -43,49 +45,39 @@ pub struct Source {
     held: Option<Box<dyn Send>>,
 }
 
-/// What [`Source::poll`] found.
-pub enum Poll {
-    Ready(Result<Batch, Error>),
-    Waiting,
-    Finished,
-}
-
 impl Source {
-    /// Runs `read` on a new thread. What it fed before failing is still delivered.
+    /// Runs `read` on a new thread. The events before an error are still delivered.
     pub fn spawn(
-        about: SourceInfo,
+        info: SourceInfo,
         read: impl FnOnce(&mut EventSink<'_>) -> Result<(), Error> + Send + 'static,
     ) -> Self {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
-        let name = about.names.join(", ");
+        let name = info.names.join(", ");
         thread::spawn(move || {
             let mut sink = EventSink::packed(|batch| sender.send(Ok(batch)).is_ok());
-            // A reader that dies must not look like one that has reached the end.
+            // A reader that panics must not look like one that has reached the end.
             let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut sink))).unwrap_or_else(|_| {
-                Err(Error::unreadable(
-                    &name,
-                    "necscope failed while reading",
-                    "Please report this, with the input",
-                ))
+                let advice = "Please report this, with the input";
+                Err(Error::unreadable(&name, "necscope failed while reading", advice))
             });
             match sink.flush().map_err(Error::from).and(outcome) {
                 Ok(()) | Err(Error::Stopped) => {}
                 Err(error) => drop(sender.send(Err(error))),
             }
         });
-        Self { info: about, batches, stop: StopFlag::default(), held: None }
+        Self { info, batches, stop: StopFlag::default(), held: None }
     }
 
-    /// Names the signal that its reader heeds.
+    /// Sets the flag that stops the reader thread.
     pub fn stopped_by(mut self, stop: StopFlag) -> Self {
         self.stop = stop;
         self
     }
 
-    /// Keeps `thing` until it is shut down or dropped. Other threads may be cut off in mid-step
-    /// when the program ends, so what must be cleaned up is not left to them.
-    pub fn holding(mut self, thing: impl Send + 'static) -> Self {
-        self.held = Some(Box::new(thing));
+    /// Keeps `resource` until the source is shut down or dropped. Other threads are killed when
+    /// the program ends, so they cannot be trusted to clean it up.
+    pub fn holding(mut self, resource: impl Send + 'static) -> Self {
+        self.held = Some(Box::new(resource));
         self
     }
 
@@ -94,23 +86,23 @@ impl Source {
         self.stop.set();
     }
 
-    /// Stops it, and lets go of what it holds.
+    /// Stops the reader, and drops the resource that is held.
     pub fn shut_down(&mut self) {
         self.held = None;
         self.stop();
     }
 
-    /// The next batch, if one comes within `patience`.
-    pub fn poll(&self, patience: Duration) -> Poll {
+    /// The next batch, if one comes within `timeout`.
+    pub fn poll(&self, timeout: Duration) -> Poll {
         let asked = Instant::now();
-        while !self.info.live && asked.elapsed() < EAGERNESS.min(patience) {
+        while !self.info.live && asked.elapsed() < SPIN_TIME.min(timeout) {
             match self.batches.try_recv() {
                 Ok(batch) => return Poll::Ready(batch.map(PackedBatch::unpack)),
                 Err(TryRecvError::Empty) => thread::yield_now(),
                 Err(TryRecvError::Disconnected) => break,
             }
         }
-        match self.batches.recv_timeout(patience) {
+        match self.batches.recv_timeout(timeout) {
             Ok(batch) => Poll::Ready(batch.map(PackedBatch::unpack)),
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
             Err(RecvTimeoutError::Disconnected) => Poll::Finished,

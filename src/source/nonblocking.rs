@@ -2,33 +2,33 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, Read, Seek};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::StopFlag;
-use crate::input::{ByteSource, Fill};
+use crate::input::{Blocking, ByteSource, Fill};
 
 /// How long a read waits before it reports that the writer is idle.
-pub const PATIENCE: Duration = Duration::from_millis(20);
+pub const READ_TIMEOUT: Duration = Duration::from_millis(20);
 
 const CHUNK_SIZE: usize = 64 << 10;
 const CHUNKS_AHEAD: usize = 4;
 
-/// Leaves the blocking to a thread, so that its own reads give up after [`PATIENCE`].
+/// Reads on a thread of its own, so that a read can time out after [`READ_TIMEOUT`].
 pub struct TimeoutReader {
     chunks: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
     stop: StopFlag,
-    /// How many chunks are still taken after the stop: those that were on their way.
+    /// Set when this is dropped, to end a [`Retrying`] read on its thread.
+    dropped: StopFlag,
+    /// How many more chunks are taken after the stop, so that those already read are not lost.
     last_chunks: usize,
     last_data: Instant,
 }
 
 impl TimeoutReader {
-    pub fn new(mut reader: impl Read + Send + 'static, stop: StopFlag) -> Self {
+    pub fn new(mut reader: impl Read + Send + 'static, stop: StopFlag, dropped: StopFlag) -> Self {
         let (sender, chunks) = sync_channel(CHUNKS_AHEAD);
         thread::spawn(move || {
             let mut buffer = vec![0; CHUNK_SIZE];
@@ -43,25 +43,18 @@ impl TimeoutReader {
                 }
             }
         });
-        Self {
-            chunks,
-            current: Cursor::default(),
-            stop,
-            last_chunks: CHUNKS_AHEAD + 2,
-            last_data: Instant::now(),
-        }
+        let (current, last_data) = (Cursor::default(), Instant::now());
+        Self { chunks, current, stop, dropped, last_chunks: CHUNKS_AHEAD + 2, last_data }
     }
-}
 
-impl ByteSource for TimeoutReader {
-    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
+    fn fill_within(&mut self, timeout: Duration, buffer: &mut [u8]) -> io::Result<Fill> {
         let started = Instant::now();
         if self.current.position() == self.current.get_ref().len() as u64 {
             if self.last_chunks == 0 {
                 return Ok(Fill::End);
             }
             self.last_chunks -= usize::from(self.stop.is_set());
-            match self.chunks.recv_timeout(PATIENCE) {
+            match self.chunks.recv_timeout(timeout) {
                 Ok(chunk) => self.current = Cursor::new(chunk?),
                 Err(RecvTimeoutError::Timeout) => {
                     return Ok(Fill::Idle { silent_for: self.last_data.elapsed() });
@@ -71,6 +64,35 @@ impl ByteSource for TimeoutReader {
         }
         self.last_data = Instant::now();
         Ok(Fill::Data { size: self.current.read(buffer)?, waited: self.last_data - started })
+    }
+}
+
+impl ByteSource for TimeoutReader {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
+        self.fill_within(READ_TIMEOUT, buffer)
+    }
+
+    fn try_fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
+        self.fill_within(Duration::ZERO, buffer)
+    }
+}
+
+impl Drop for TimeoutReader {
+    fn drop(&mut self) {
+        self.dropped.set();
+    }
+}
+
+/// Reports how long each read blocked. It is never idle, so no request times out by the clock.
+pub struct Timed<R>(pub R);
+
+impl<R: Read> ByteSource for Timed<R> {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<Fill> {
+        let started = Instant::now();
+        Ok(match Blocking(&mut self.0).fill(buffer)? {
+            Fill::Data { size, .. } => Fill::Data { size, waited: started.elapsed() },
+            end => end,
+        })
     }
 }
 
@@ -90,25 +112,21 @@ impl Read for Growing {
     }
 }
 
-/// Counts the bytes of a reader, and waits where it would block, as decompressors need.
-pub struct Counted<R> {
+/// Repeats a read that would block, because a decompressor cannot resume after an error.
+pub struct Retrying<R> {
     pub reader: R,
-    /// Once nobody else holds the count, nobody wants the bytes, and the waiting ends.
-    pub count: Arc<AtomicU64>,
+    /// Once this is set, a read that would block ends the input.
+    pub until: StopFlag,
 }
 
-impl<R: Read> Read for Counted<R> {
+impl<R: Read> Read for Retrying<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.reader.read(buffer) {
-                Ok(size) => {
-                    self.count.fetch_add(size as u64, Ordering::Relaxed);
-                    return Ok(size);
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error),
-                Err(_) if Arc::strong_count(&self.count) == 1 => return Ok(0),
-                Err(_) => thread::sleep(PATIENCE / 2),
+                Err(_) if self.until.is_set() => return Ok(0),
+                Err(_) => thread::sleep(READ_TIMEOUT / 2),
+                size => return size,
             }
         }
     }

@@ -1,10 +1,12 @@
-//! Opens files by path, and reads them on a thread.
+//! Starts the thread that reads files, or any other reader.
 
+use std::io::Read;
 use std::path::PathBuf;
 
-use super::file::{Input, is_stdin};
-use super::{Source, SourceInfo, StopFlag};
-use crate::input::{Error, ReadOptions, merge};
+use super::file::{InputFile, is_stdin};
+use super::nonblocking::{Retrying, Timed};
+use super::{Source, SourceInfo, StopFlag, merge};
+use crate::input::{Error, ReadOptions, identify};
 
 /// The most files in one source.
 const MAX_FILES: usize = 10_000;
@@ -13,7 +15,8 @@ const MAX_FILES: usize = 10_000;
 ///
 /// # Errors
 ///
-/// When there is one file and it cannot be opened. Any other fault comes from the source, after its events.
+/// When there is one file and it cannot be opened. Any other error comes from the source, after
+/// its events.
 pub fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Source, Error> {
     if paths.len() > MAX_FILES {
         let problem = format!("the limit is {MAX_FILES} at once");
@@ -23,21 +26,34 @@ pub fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Source, Error> {
     if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
         return Err(Error::unreadable("standard input", "it is named twice", "Give - only once"));
     }
-    let options = &ReadOptions { stop: StopFlag::default(), ..options.clone() };
-    let inputs: Vec<_> =
-        paths.iter().zip(0..).map(|(path, file)| Input::new(path, file, options)).collect();
-    let about = SourceInfo {
+    let stop = StopFlag::default();
+    let inputs: Vec<_> = paths
+        .iter()
+        .zip(0..)
+        .map(|(path, file)| InputFile::new(path, file, options, &stop))
+        .collect();
+    let info = SourceInfo {
         names: inputs.iter().map(|input| input.name.clone()).collect(),
         size: inputs.iter().map(|input| input.size).sum(),
-        live: inputs.iter().any(Input::is_live),
+        live: inputs.iter().any(InputFile::is_live),
     };
     if let [only] = &inputs[..] {
         only.check()?;
     }
-    let (options, stop) = (options.clone(), options.stop.clone());
-    let source = Source::spawn(about, move |sink| match &inputs[..] {
+    let options = options.clone();
+    let source = Source::spawn(info, move |sink| match &inputs[..] {
         [only] => only.open()?.read(sink),
         several => merge::read(several, &options, sink),
     });
     Ok(source.stopped_by(stop))
+}
+
+/// Starts to read what a file would hold from `reader`, which may be as slow as a socket.
+pub fn from_reader(reader: Box<dyn Read + Send>) -> Source {
+    let (stop, options) = (StopFlag::default(), ReadOptions::default());
+    let reader = Box::new(Retrying { reader, until: stop.clone() });
+    let source = Source::spawn(SourceInfo::default(), move |sink| {
+        identify("input", 0, reader, &options, &|it| Box::new(Timed(it)))?.read(sink)
+    });
+    source.stopped_by(stop)
 }

@@ -1,4 +1,4 @@
-//! Asking a live source to end.
+//! The flag that asks a live source to end.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -1,12 +1,13 @@
 //! Capture files through the whole program: every sample, bad input, merging and pipes.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
+use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -196,6 +197,80 @@ fn a_cut_file_yields_its_frames_and_then_fails() {
     assert!(run.status == 2 && run.says("cut short at byte"), "{}", run.messages);
 }
 
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zstd(bytes: &[u8]) -> Vec<u8> {
+    compress_to_vec(bytes, CompressionLevel::Fastest)
+}
+
+/// Checks that `file` gives the whole conversation, and then fails with `error` if there is one.
+fn assert_reads(file: &[u8], error: Option<&str>) {
+    let run = Run::of_files(&[("input", file)]);
+    run.assert_conversation(0, "input");
+    assert_eq!(run.status, if error.is_some() { 2 } else { 0 }, "{}", run.messages);
+    assert!(error.is_none_or(|words| run.says(words)), "{}", run.messages);
+}
+
+#[test]
+fn compression_may_come_in_members_and_layers() {
+    let file = sample("dumpcap.pcapng");
+    let members: Vec<_> = file.chunks(1000).flat_map(gzip).collect();
+    let skippable = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
+    let frames = file.chunks(1000).flat_map(|part| [skippable, &zstd(part)[..]].concat()).collect();
+    for compressed in [members, frames, gzip(&zstd(&file))] {
+        assert_reads(&compressed, None);
+    }
+    let run = Run::of_files(&[("input", &gzip(&gzip(&gzip(&gzip(&file)))))]);
+    assert!(run.status == 2 && run.says("more than 3 times"), "{}", run.messages);
+}
+
+#[test]
+fn a_wrong_checksum_is_reported_after_the_data() {
+    let file = sample("ethernet.pcap");
+    for (mut compressed, from_end) in [(gzip(&file), 6), (zstd(&file), 1)] {
+        let offset = compressed.len() - from_end;
+        compressed[offset] ^= 1;
+        assert_reads(&compressed, Some("data is damaged"));
+    }
+}
+
+#[test]
+fn a_zstd_frame_that_is_cut_gives_its_whole_blocks() {
+    let file = sample("ethernet.pcap");
+    let raw_block = ((file.len() as u32) << 3).to_le_bytes();
+    let cut = [b"\x28\xB5\x2F\xFD\x00\x58", &raw_block[..3], &file].concat();
+    assert_reads(&cut, Some("zstd data is cut short"));
+
+    let run = Run::of_files(&[("input", b"\x28\xB5\x2F\xFD\x00\x88\x01\0\0")]);
+    assert!(run.status == 2 && run.says("limit of 8 MiB"), "{}", run.messages);
+}
+
+#[test]
+fn a_record_past_the_limit_is_refused_without_reading_it() {
+    let file = [&sample("ethernet.pcap")[..], &[1; 8], &[0xF0; 8]].concat();
+    assert_reads(&file, Some("the limit is 4 MiB"));
+}
+
+#[test]
+fn files_joined_with_cat_are_read_through() {
+    for names in [["ethernet.pcap", "bsd-null.pcap"], ["big-endian.pcapng", "serial-rtac.pcapng"]] {
+        let run = Run::of_files(&[("joined", &names.map(sample).concat())]);
+        let hex: Vec<_> = run.frames().iter().map(|it| it["hex"].as_str().unwrap()).collect();
+        assert_eq!(hex, [conversation(), conversation()].concat());
+        assert_eq!(run.status, 0, "{}", run.messages);
+    }
+}
+
+#[test]
+fn advice_can_be_pasted() {
+    let run = Run::of_files(&[("Bob's wall.xz", b"\xFD7zXZ\0\0")]);
+    assert!(run.says(r"xz -dc 'Bob'\''s wall.xz' | necscope -"), "{}", run.messages);
+}
+
 #[test]
 fn a_capture_without_displays_says_what_it_held() {
     let file = sample("port-4999.pcap");
@@ -338,4 +413,55 @@ fn a_followed_file_is_read_as_it_grows_until_it_is_truncated() {
     }
     file.as_file().set_len(0).unwrap();
     assert_eq!(live.child.wait().unwrap().code(), Some(2));
+}
+
+#[test]
+fn a_silent_pipe_holds_up_neither_a_capture_nor_a_log_and_is_still_read() {
+    let (start, _) = around_first_request();
+    for file in ["captures/udp.pcap", "logs/socat-x-v.log"] {
+        let mut live = Live::start(decoder().args(["--timeout", "200ms", "-"]).arg(data(file)));
+        let mut pipe = live.child.stdin.take().unwrap();
+        pipe.write_all(&start[..PCAP_HEADER]).unwrap();
+        for hex in conversation() {
+            assert_eq!(live.next()["hex"], hex, "{file}");
+        }
+        pipe.write_all(&start[PCAP_HEADER..]).unwrap();
+        assert_eq!(live.next()["hex"], conversation()[0], "{file}");
+        assert_eq!(live.next()["findings"][0]["code"], "no-reply", "{file}");
+    }
+}
+
+/// An endless log that gives one line in 50 ms, and meanwhile blocks or says that it would.
+struct SlowLog {
+    line: String,
+    is_blocking: bool,
+    reads: usize,
+    /// Disconnects when the reader is dropped.
+    _alive: Sender<()>,
+}
+
+impl Read for SlowLog {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reads += 1;
+        if self.is_blocking {
+            std::thread::sleep(Duration::from_millis(50));
+        } else if !self.reads.is_multiple_of(6) {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        self.line.as_bytes().read(buffer)
+    }
+}
+
+#[test]
+fn the_library_is_prompt_on_a_slow_reader_and_lets_it_go() {
+    for is_blocking in [true, false] {
+        let ((_alive, dropped), (sender, first)) = (channel(), channel());
+        let log = SlowLog { line: conversation()[0].clone() + "\n", is_blocking, reads: 0, _alive };
+        std::thread::spawn(move || sender.send(necscope::Records::from_reader(log).next()));
+        // Waiting for a full sample of this log would take more than a minute.
+        let record = first.recv_timeout(Duration::from_secs(20)).expect("a prompt record");
+        assert_eq!(record.unwrap().unwrap().kind, necscope::Kind::Frame);
+        let end = dropped.recv_timeout(Duration::from_secs(20));
+        assert_eq!(end, Err(std::sync::mpsc::RecvTimeoutError::Disconnected));
+    }
 }

@@ -1,6 +1,6 @@
 //! Every file in `captures/` against its expected output.
 //!
-//! To add a case, put the file there and run `UPDATE_EXPECTED=1 cargo test --test corpus`.
+//! To add a case, put the file there and run `UPDATE_EXPECTED=1 cargo test --test it corpus`.
 
 use std::fs;
 use std::path::Path;
@@ -39,6 +39,6 @@ fn every_capture_gives_its_expected_output() {
     }
     assert!(
         differences.is_empty(),
-        "{differences}\nIf that is right: UPDATE_EXPECTED=1 cargo test --test corpus"
+        "{differences}\nIf that is right: UPDATE_EXPECTED=1 cargo test --test it corpus"
     );
 }

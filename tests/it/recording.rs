@@ -122,6 +122,19 @@ fn a_limit_that_was_reached_keeps_its_name() {
     let shown = decode(&["-", "-w", &file, "--force"], &limited);
     assert_eq!(shown[1]["summary"], "Some bytes from the display given up at the limit of 12 ells");
     assert_eq!(decode(&[&file], b""), shown);
+
+    // A longer name needs a longer block, whose length stands before and after its body.
+    let start = memchr::memmem::find(&limited, br#"{"gap""#).unwrap() - 4;
+    let size = u32::from_le_bytes(*limited[start..].first_chunk().unwrap()) as usize;
+    let own = "2 MiB of out-of-order data on all connections";
+    for (name, shown) in [(own, own), (&"x".repeat(101), "the program that recorded")] {
+        let mut body = replace(&limited[start + 4..start + size - 8], "12 ells", name);
+        body.resize(body.len().next_multiple_of(4), b' ');
+        let length = (body.len() as u32 + 12).to_le_bytes();
+        let parts = [&limited[..start], &length, &body, &length, &limited[start + size - 4..]];
+        let summary = decode(&["-"], &parts.concat())[1]["summary"].clone();
+        assert!(summary.as_str().unwrap().ends_with(shown), "{summary}");
+    }
 }
 
 #[test]
@@ -131,15 +144,15 @@ fn comments_never_hold_a_pin() {
     let capture = script::capture("AC21D0105000906 AC21D0105000906@2! Ac21d0105000906@3");
     let message =
         |args| decode(args, &capture)[1]["findings"][0]["message"].as_str().unwrap().to_owned();
-    let telling = message(&["-", "--show-secrets"][..]);
-    assert_ne!(telling, message(&["-"]), "the BCC gives a PIN away");
+    let revealing = message(&["-", "--show-secrets"][..]);
+    assert_ne!(revealing, message(&["-"]), "the BCC gives a PIN away");
     for (option, more) in [("-w", &[][..]), ("-o", &[]), ("-o", &["-Y", "n > 0"])] {
         let args = ["decode", "-", "--show-secrets", "--force", option, &file];
         assert_eq!(necscope(&[&args, more].concat(), &capture).code, 0);
         let text = String::from_utf8_lossy(&fs::read(&file).unwrap()).into_owned();
         assert_eq!(text.matches("05000906").count(), 3, "the packets are exact");
         assert!(text.contains("[error bad-bcc]"));
-        assert!(!text.contains("5096") && !text.contains(&telling), "{text}");
+        assert!(!text.contains("5096") && !text.contains(&revealing), "{text}");
     }
 }
 

@@ -1,17 +1,17 @@
-//! Packets in, events out.
+//! Sends each packet to the reader of its link type and protocol.
 
-use super::census::{Census, Skip};
-use super::dissect::{self, Content};
+use super::dissect::{self, Dissected};
 use super::flow::Flows;
 use super::fragments::Fragments;
-use super::serial::Serial;
+use super::serial::SerialLines;
+use super::stats::{CaptureStats, SkipReason};
 use super::usb::Usb;
 use super::{LinkType, Packet};
 use crate::event::{EventSink, Position};
 use crate::input::{Error, ReadOptions};
 use crate::time::SECOND;
 
-/// How often other traffic tells the time.
+/// How often packets of other traffic make a tick, so that requests time out.
 const TICK_PERIOD: u64 = SECOND as u64 / 2;
 
 /// Finds the display traffic among packets.
@@ -19,11 +19,11 @@ pub struct Demux {
     flows: Flows,
     fragments: Fragments,
     usb: Usb,
-    serial: Serial,
-    census: Census,
+    serial: SerialLines,
+    stats: CaptureStats,
     latest: Option<Position>,
     /// The time of the latest tick, in nanoseconds.
-    ticked: i64,
+    last_tick: i64,
 }
 
 impl Demux {
@@ -32,10 +32,10 @@ impl Demux {
             flows: Flows::new(options.port),
             fragments: Fragments::default(),
             usb: Usb::default(),
-            serial: Serial::default(),
-            census: Census::default(),
+            serial: SerialLines::default(),
+            stats: CaptureStats::default(),
             latest: None,
-            ticked: 0,
+            last_tick: 0,
         }
     }
 
@@ -44,72 +44,74 @@ impl Demux {
     pub fn packet(&mut self, packet: &Packet, sink: &mut EventSink) {
         sink.totals.packets += 1;
         if !self.flows.is_due(packet.at)
-            && let Some(segment) = dissect::plain_tcp(packet)
-            && self.flows.take_plain(&segment, packet.at, sink)
+            && let Some(segment) = dissect::tcp_over_ipv4(packet)
+            && self.flows.take_in_order(&segment, packet.at, sink)
         {
-            self.census.transport(false, self.flows.service(&segment.key));
+            self.stats.transport(false, self.flows.service(&segment.key));
         } else {
-            self.any_packet(*packet, sink);
+            self.take_any(*packet, sink);
         }
         self.latest = Some(packet.at);
     }
 
+    /// The general path, for any packet.
     #[inline(never)]
-    fn any_packet(&mut self, packet: Packet, sink: &mut EventSink) {
+    fn take_any(&mut self, packet: Packet, sink: &mut EventSink) {
         let at = packet.at;
         self.flows.expire(at, sink);
         self.content(dissect::packet(&packet), &packet, sink);
         if let Some(time) = at.time
-            && time.nanos.abs_diff(self.ticked) >= TICK_PERIOD
+            && time.nanos.abs_diff(self.last_tick) >= TICK_PERIOD
         {
-            self.ticked = time.nanos;
+            self.last_tick = time.nanos;
             sink.tick(at, false);
         }
     }
 
-    fn content(&mut self, content: Content, packet: &Packet, sink: &mut EventSink) {
+    fn content(&mut self, content: Dissected, packet: &Packet, sink: &mut EventSink) {
         match content {
-            Content::Segment(segment) => {
-                self.census.transport(segment.key.udp, self.flows.service(&segment.key));
+            Dissected::Segment(segment) => {
+                self.stats.transport(segment.key.udp, self.flows.service(&segment.key));
                 self.flows.segment(&segment, packet.at, sink);
             }
-            Content::Fragment(fragment) => match self.fragments.add(&fragment) {
-                None => self.census.other("IP fragments"),
+            Dissected::Fragment(fragment) => match self.fragments.add(&fragment) {
+                None => self.stats.other("IP fragments"),
                 Some(payload) => match dissect::reassembled(&fragment.datagram, &payload) {
-                    Content::Fragment(_) => self.census.skip(Skip::TooDeep),
+                    Dissected::Fragment(_) => self.stats.skip(SkipReason::TooDeep),
                     whole => self.content(whole, packet, sink),
                 },
             },
-            Content::Unreachable(key) => {
-                self.census.other("ICMP");
+            Dissected::Unreachable(key) => {
+                self.stats.other("ICMP");
                 self.flows.unreachable(&key, packet.at, sink);
             }
-            Content::Other(protocol) => self.census.other(protocol),
-            Content::Headless => self.census.skip(Skip::Headless),
-            Content::TooDeep => self.census.skip(Skip::TooDeep),
-            Content::UnknownLink => self.not_network(packet, sink),
+            Dissected::Other(protocol) => self.stats.other(protocol),
+            Dissected::Truncated => self.stats.skip(SkipReason::Truncated),
+            Dissected::TooDeep => self.stats.skip(SkipReason::TooDeep),
+            Dissected::UnknownLink => self.take_serial(packet, sink),
         }
     }
 
-    fn not_network(&mut self, packet: &Packet, sink: &mut EventSink) {
+    fn take_serial(&mut self, packet: &Packet, sink: &mut EventSink) {
         let (kind, taken) = match packet.link {
             LinkType::USBPCAP | LinkType::USBMON | LinkType::USBMON_MMAPPED => {
                 ("USB", self.usb.packet(packet, sink))
             }
             LinkType::RTAC_SERIAL | LinkType::USER0 => ("serial", self.serial.packet(packet, sink)),
             LinkType::UPPER_PDU => ("exported PDUs", self.serial.packet(packet, sink)),
-            link => return self.census.unread(link),
+            link => return self.stats.unread(link),
         };
-        if taken { self.census.other(kind) } else { self.census.skip(Skip::TooManyPorts) }
+        if taken { self.stats.other(kind) } else { self.stats.skip(SkipReason::TooManyPorts) }
     }
 
     /// Counts a packet of a recording, whose journal has made the events.
-    pub(super) fn replayed(&mut self, sink: &mut EventSink) {
+    pub fn count_replayed(&mut self, sink: &mut EventSink) {
         sink.totals.packets += 1;
-        self.census.other("recorded by necscope");
+        self.stats.other("recorded by necscope");
     }
 
-    /// Time has passed with no packet. It feeds the tick too, unless that is old news.
+    /// Runs the timers when time has passed with no packet, and emits a tick. A tick that is not
+    /// live is ignored unless it follows a packet in time.
     pub fn tick(&mut self, at: Position, live: bool, sink: &mut EventSink) {
         if !live {
             if self.latest.is_none_or(|latest| at.time < latest.time) {
@@ -121,12 +123,12 @@ impl Demux {
         sink.tick(at, live);
     }
 
-    /// The stamp of the latest packet, or of a later tick that was not live.
+    /// The position of the latest packet, or of a later tick that was not live.
     pub fn latest(&self) -> Option<Position> {
         self.latest
     }
 
-    /// Delivers what is still held, and notes what the packets of `name` were.
+    /// Delivers what is still held, and reports the statistics of the capture `name`.
     ///
     /// # Errors
     ///
@@ -136,7 +138,7 @@ impl Demux {
             self.flows.finish(at, sink);
             sink.tick(at, false);
         }
-        self.census.incomplete_datagrams = self.fragments.incomplete();
-        self.census.report(name, sink)
+        self.stats.incomplete_datagrams = self.fragments.incomplete();
+        self.stats.report(name, sink)
     }
 }

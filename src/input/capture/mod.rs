@@ -4,30 +4,28 @@
 //! [`Demux::tick`] when time passes without one, and [`Demux::finish`] at the end.
 //!
 //! ```text
-//! file -> merge -> demux -> dissect -> flow (TCP, UDP) -> channel -> events
-//!                        -> usb ------------------------> channel
-//!                        -> serial
+//! file -> demux -> dissect -> flow (TCP, UDP) -> detect -> events
+//!               -> usb ------------------------> detect
+//!               -> serial
 //! ```
 
-mod census;
 mod demux;
-mod detector;
+mod detect;
 mod dissect;
 mod file;
 mod flow;
 mod fragments;
-mod merge;
 mod packet;
-mod probe;
 mod serial;
-mod table;
+mod side;
+mod stats;
 mod telnet;
 #[cfg(test)]
 mod tests;
 mod usb;
 
 pub use demux::Demux;
+pub(super) use detect::first_header;
 pub use file::SECTION_HEADER;
-pub use merge::{Queued, read};
+pub(super) use file::{CaptureFile, CaptureRecord};
 pub use packet::{Direction, LinkType, Packet};
-pub(super) use probe::first_header;

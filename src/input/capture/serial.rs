@@ -2,21 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::probe::first_header;
+use super::detect::first_header;
 use super::{Direction, LinkType, Packet};
 use crate::event::{Channel, Ending, EventSink, Fact, Loss, Stream, StreamId};
 
 /// The most serial lines, one for each interface.
 pub const MAX_LINES: usize = 1024;
 
-struct Line {
+struct SerialLine {
     id: StreamId,
-    /// Whether the controller, and the display, have been heard.
-    heard: [bool; 2],
+    /// Whether the controller, and the display, have sent anything.
+    has_sent: [bool; 2],
 }
 
 #[derive(Default)]
-struct Chunk<'a> {
+struct SerialData<'a> {
     bytes: &'a [u8],
     direction: Option<Direction>,
     /// The recorder says that it lost bytes here.
@@ -26,46 +26,46 @@ struct Chunk<'a> {
 }
 
 #[derive(Default)]
-pub struct Serial {
-    lines: FxHashMap<String, Line>,
+pub struct SerialLines {
+    lines: FxHashMap<String, SerialLine>,
 }
 
-impl Serial {
-    /// Takes a packet. `false` if it had to be left out because of [`MAX_LINES`].
+impl SerialLines {
+    /// Takes a packet. Returns `false` if it had to be left out because of [`MAX_LINES`].
     pub fn packet(&mut self, packet: &Packet, sink: &mut EventSink) -> bool {
-        let chunk = match packet.link {
+        let data = match packet.link {
             LinkType::RTAC_SERIAL => rtac(packet.bytes),
             LinkType::UPPER_PDU => exported_pdu(packet.bytes),
-            _ => Some(Chunk { bytes: packet.bytes, ..Chunk::default() }),
+            _ => Some(SerialData { bytes: packet.bytes, ..SerialData::default() }),
         };
-        let Some(chunk) = chunk else { return true };
+        let Some(data) = data else { return true };
         let name = if packet.interface.is_empty() { "serial" } else { packet.interface };
         if !self.lines.contains_key(name) {
-            if chunk.is_foreign && first_header(chunk.bytes).is_none() {
+            if data.is_foreign && first_header(data.bytes).is_none() {
                 return true;
             }
             if self.lines.len() < MAX_LINES {
-                let line = Line { id: sink.open(Stream::serial(name)), heard: [false; 2] };
+                let line = SerialLine { id: sink.open(Stream::serial(name)), has_sent: [false; 2] };
                 self.lines.insert(name.to_owned(), line);
             }
         }
         let Some(line) = self.lines.get_mut(name) else { return false };
-        let channel = match chunk.direction.or(packet.direction) {
+        let channel = match data.direction.or(packet.direction) {
             Some(Direction::Outbound) => Channel::Controller,
             Some(Direction::Inbound) => Channel::Display,
             None => Channel::Unknown(0),
         };
-        if !matches!(channel, Channel::Unknown(_)) && line.heard != [true; 2] {
-            line.heard[usize::from(channel == Channel::Display)] = true;
-            if line.heard == [true; 2] {
+        if !matches!(channel, Channel::Unknown(_)) && line.has_sent != [true; 2] {
+            line.has_sent[usize::from(channel == Channel::Display)] = true;
+            if line.has_sent == [true; 2] {
                 sink.learn(line.id, Fact::BothSides);
             }
         }
-        if chunk.follows_loss {
+        if data.follows_loss {
             sink.gap(line.id, channel, packet.at, None, Loss::Capture);
         }
-        if !chunk.bytes.is_empty() {
-            sink.data(line.id, channel, packet.at, chunk.bytes, Ending::Open);
+        if !data.bytes.is_empty() {
+            sink.data(line.id, channel, packet.at, data.bytes, Ending::Open);
         }
         if packet.uncaptured() > 0 {
             sink.gap(line.id, channel, packet.at, Some(packet.uncaptured()), Loss::SnapLength);
@@ -74,7 +74,7 @@ impl Serial {
     }
 }
 
-fn rtac(bytes: &[u8]) -> Option<Chunk<'_>> {
+fn rtac(bytes: &[u8]) -> Option<SerialData<'_>> {
     const DATA_LOST: u8 = 5;
     let (header, bytes) = bytes.split_first_chunk::<12>()?;
     let event = header[8];
@@ -83,25 +83,25 @@ fn rtac(bytes: &[u8]) -> Option<Chunk<'_>> {
         2 => Some(Direction::Inbound),
         _ => None,
     };
-    Some(Chunk { bytes, direction, follows_loss: event == DATA_LOST, is_foreign: false })
+    Some(SerialData { bytes, direction, follows_loss: event == DATA_LOST, is_foreign: false })
 }
 
-fn exported_pdu(bytes: &[u8]) -> Option<Chunk<'_>> {
+fn exported_pdu(bytes: &[u8]) -> Option<SerialData<'_>> {
     const END: u16 = 0;
     const DISSECTOR: u16 = 12;
     const DIRECTION: u16 = 35;
-    let mut chunk = Chunk { bytes, ..Chunk::default() };
+    let mut data = SerialData { bytes, ..SerialData::default() };
     loop {
-        let (&[a, b, c, d], rest) = chunk.bytes.split_first_chunk()?;
+        let (&[a, b, c, d], rest) = data.bytes.split_first_chunk()?;
         let value;
-        (value, chunk.bytes) = rest.split_at_checked(u16::from_be_bytes([c, d]).into())?;
+        (value, data.bytes) = rest.split_at_checked(u16::from_be_bytes([c, d]).into())?;
         match (u16::from_be_bytes([a, b]), value) {
-            (END, _) => return Some(chunk),
+            (END, _) => return Some(data),
             (DISSECTOR, name) => {
-                chunk.is_foreign = !name.starts_with(b"data") && !name.starts_with(b"nec");
+                data.is_foreign = !name.starts_with(b"data") && !name.starts_with(b"nec");
             }
-            (DIRECTION, [0, 0, 0, 0]) => chunk.direction = Some(Direction::Outbound),
-            (DIRECTION, [0, 0, 0, 1]) => chunk.direction = Some(Direction::Inbound),
+            (DIRECTION, [0, 0, 0, 0]) => data.direction = Some(Direction::Outbound),
+            (DIRECTION, [0, 0, 0, 1]) => data.direction = Some(Direction::Inbound),
             _ => {}
         }
     }

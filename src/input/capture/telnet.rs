@@ -1,6 +1,6 @@
 //! Telnet and RFC 2217, which serial gateways wrap around the bytes of the line.
 
-use super::detector::Side;
+use super::side::FlowSide;
 use crate::protocol::wire::CR;
 
 pub const PORTS: [u16; 2] = [23, 2217];
@@ -17,8 +17,8 @@ const COM_PORT: u8 = 44;
 /// The longest subnegotiation. Past it, its end is taken to have been lost.
 const MAX_SUBNEGOTIATION: u8 = u8::MAX;
 
-/// Whether `bytes` show that a connection speaks telnet. `first` if they begin one direction.
-pub fn is_spoken(bytes: &[u8], first: bool) -> bool {
+/// Whether `bytes` show that a connection uses telnet. `first` is set for a side's first bytes.
+pub fn is_telnet(bytes: &[u8], first: bool) -> bool {
     match bytes {
         [IAC, SUBNEGOTIATION, COM_PORT, ..] => true,
         [IAC] | [IAC, SUBNEGOTIATION..=DONT, ..] => first,
@@ -27,59 +27,66 @@ pub fn is_spoken(bytes: &[u8], first: bool) -> bool {
 }
 
 #[derive(Clone, Copy, Default)]
-enum State {
+enum TelnetState {
     #[default]
     Data,
     AfterCr,
     Command,
-    /// After this verb.
+    /// The option code comes next, after this WILL, WONT, DO or DONT.
     Option(u8),
-    /// This many bytes into it.
+    /// This many bytes into a subnegotiation.
     Subnegotiation(u8),
     CommandInSubnegotiation(u8),
 }
 
 #[derive(Default)]
 pub struct Telnet {
-    states: [State; 2],
+    states: [TelnetState; 2],
     /// In binary mode a NUL after a CR is data.
     binary: [bool; 2],
 }
 
 impl Telnet {
-    /// The data among `bytes`.
-    pub fn strip(&mut self, from: Side, bytes: &[u8]) -> Vec<u8> {
+    /// Returns `bytes` without the telnet commands.
+    pub fn strip(&mut self, from: FlowSide, bytes: &[u8]) -> Vec<u8> {
         let mut data = Vec::with_capacity(bytes.len());
         for &byte in bytes {
             self.states[from] = match (self.states[from], byte) {
-                (State::AfterCr, 0) if !self.binary[from] => State::Data,
-                (State::Data | State::AfterCr, IAC) => State::Command,
-                (State::Command, WILL..=DONT) => State::Option(byte),
-                (State::Command, SUBNEGOTIATION) => State::Subnegotiation(0),
-                (State::Command, END_OF_SUBNEGOTIATION..SUBNEGOTIATION) => State::Data,
-                (state @ (State::Data | State::AfterCr | State::Command), _) => {
+                (TelnetState::AfterCr, 0) if !self.binary[from] => TelnetState::Data,
+                (TelnetState::Data | TelnetState::AfterCr, IAC) => TelnetState::Command,
+                (TelnetState::Command, WILL..=DONT) => TelnetState::Option(byte),
+                (TelnetState::Command, SUBNEGOTIATION) => TelnetState::Subnegotiation(0),
+                (TelnetState::Command, END_OF_SUBNEGOTIATION..SUBNEGOTIATION) => TelnetState::Data,
+                (state @ (TelnetState::Data | TelnetState::AfterCr | TelnetState::Command), _) => {
                     // No such command: the peer does not double an FF in its data.
-                    if matches!(state, State::Command) && byte != IAC {
+                    if matches!(state, TelnetState::Command) && byte != IAC {
                         data.push(IAC);
                     }
                     data.push(byte);
-                    if byte == CR { State::AfterCr } else { State::Data }
+                    if byte == CR { TelnetState::AfterCr } else { TelnetState::Data }
                 }
-                (State::Option(verb), option) => {
+                (TelnetState::Option(verb), option) => {
                     match (verb, option) {
                         (WILL | WONT, BINARY) => self.binary[from] = verb == WILL,
                         (DONT, BINARY) => self.binary[from.other()] = false,
                         _ => {}
                     }
-                    State::Data
+                    TelnetState::Data
                 }
-                (State::Subnegotiation(size), IAC) => State::CommandInSubnegotiation(size),
-                (State::CommandInSubnegotiation(_), END_OF_SUBNEGOTIATION) => State::Data,
-                (State::Subnegotiation(size) | State::CommandInSubnegotiation(size), _) => {
+                (TelnetState::Subnegotiation(size), IAC) => {
+                    TelnetState::CommandInSubnegotiation(size)
+                }
+                (TelnetState::CommandInSubnegotiation(_), END_OF_SUBNEGOTIATION) => {
+                    TelnetState::Data
+                }
+                (
+                    TelnetState::Subnegotiation(size) | TelnetState::CommandInSubnegotiation(size),
+                    _,
+                ) => {
                     if size < MAX_SUBNEGOTIATION {
-                        State::Subnegotiation(size + 1)
+                        TelnetState::Subnegotiation(size + 1)
                     } else {
-                        State::Data
+                        TelnetState::Data
                     }
                 }
             };
@@ -87,9 +94,9 @@ impl Telnet {
         data
     }
 
-    /// Bytes from `side` were lost, and with them the end of any command.
-    pub fn interrupt(&mut self, side: Side) {
-        self.states[side] = State::Data;
+    /// Resets `side` after a gap, which may have held the end of a command.
+    pub fn interrupt(&mut self, side: FlowSide) {
+        self.states[side] = TelnetState::Data;
     }
 }
 
@@ -99,7 +106,7 @@ mod tests {
 
     fn strip_bytewise(bytes: &[u8]) -> Vec<u8> {
         let mut telnet = Telnet::default();
-        bytes.chunks(1).flat_map(|byte| telnet.strip(Side::A, byte)).collect()
+        bytes.chunks(1).flat_map(|byte| telnet.strip(FlowSide::A, byte)).collect()
     }
 
     #[test]

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::detector::{Detector, Piece, Side};
+use super::detect::{Detector, StreamSlice};
+use super::side::FlowSide;
 use super::{LinkType, Packet};
 use crate::event::{Channel, EventSink, Fact, Loss, Stream};
 use crate::protocol::wire::{RESERVED, SOH};
@@ -13,17 +14,17 @@ pub const MAX_PORTS: usize = 128;
 const CONTROL: u8 = 2;
 const BULK: u8 = 3;
 const FTDI: u16 = 0x0403;
-const OUT: Side = Side::A;
-const IN: Side = Side::B;
+const OUT: FlowSide = FlowSide::A;
+const IN: FlowSide = FlowSide::B;
 
 /// The bus, and the address on it.
-type Device = (u16, u16);
+type BusAddress = (u16, u16);
 
 struct Transfer<'a> {
-    device: Device,
-    /// Without its direction.
+    device: BusAddress,
+    /// The endpoint number, without the direction bit.
     endpoint: u8,
-    from: Side,
+    from: FlowSide,
     kind: u8,
     is_completion: bool,
     data: &'a [u8],
@@ -62,8 +63,8 @@ impl<'a> Transfer<'a> {
 }
 
 /// One serial port: an endpoint for each direction.
-struct Port {
-    device: Device,
+struct UsbPort {
+    device: BusAddress,
     endpoints: [Option<u8>; 2],
     detector: Detector,
 }
@@ -80,12 +81,12 @@ enum Chip {
 
 #[derive(Default)]
 pub struct Usb {
-    ports: Vec<Port>,
-    chips: BTreeMap<Device, Chip>,
+    ports: Vec<UsbPort>,
+    chips: BTreeMap<BusAddress, Chip>,
 }
 
 impl Usb {
-    /// Takes a packet. `false` if it had to be left out because of [`MAX_PORTS`].
+    /// Takes a packet. Returns `false` if it had to be left out because of [`MAX_PORTS`].
     pub fn packet(&mut self, packet: &Packet, sink: &mut EventSink) -> bool {
         let Some(transfer) = Transfer::parse(packet).filter(Transfer::carries_data) else {
             return true;
@@ -106,17 +107,13 @@ impl Usb {
         let Some(index) = self.port_of(&transfer, sink) else { return false };
         let detector = &mut self.ports[index].detector;
         if !data.is_empty() {
-            detector.put(transfer.from, packet.at, Piece::Data(data), sink);
+            detector.put(transfer.from, packet.at, StreamSlice::Data(data), sink);
         }
         if missing > 0 {
-            detector.put(
-                transfer.from,
-                packet.at,
-                Piece::Gap(Some(missing), Loss::SnapLength),
-                sink,
-            );
+            let gap = StreamSlice::Gap(Some(missing), Loss::SnapLength);
+            detector.put(transfer.from, packet.at, gap, sink);
         }
-        if let Some(controller) = detector.discovered() {
+        if let Some(controller) = detector.controller() {
             self.open(index, controller, sink);
         }
         true
@@ -131,7 +128,7 @@ impl Usb {
         }
     }
 
-    /// Judges the chip by the start of an IN transfer.
+    /// Guesses from the start of an IN transfer whether the chip adds status bytes.
     fn is_ftdi(&mut self, transfer: &Transfer) -> bool {
         const QUIET: u8 = 0x60;
         let chip = match (self.chips.get(&transfer.device), transfer.data) {
@@ -151,7 +148,7 @@ impl Usb {
         chip != Chip::Plain
     }
 
-    fn remember(&mut self, device: Device, chip: Chip) {
+    fn remember(&mut self, device: BusAddress, chip: Chip) {
         if self.chips.len() < MAX_PORTS || self.chips.contains_key(&device) {
             self.chips.insert(device, chip);
         }
@@ -181,19 +178,19 @@ impl Usb {
             }
             let mut detector = Detector::default();
             detector.learn(Fact::BothSides, sink);
-            self.ports.push(Port { device, endpoints: [None; 2], detector });
+            self.ports.push(UsbPort { device, endpoints: [None; 2], detector });
         }
         self.ports[index].endpoints[from] = Some(endpoint);
         Some(index)
     }
 
-    fn open(&mut self, index: usize, controller: Side, sink: &mut EventSink) {
-        let Port { device: device @ (bus, address), endpoints, .. } = self.ports[index];
+    fn open(&mut self, index: usize, controller: FlowSide, sink: &mut EventSink) {
+        let UsbPort { device: device @ (bus, address), endpoints, .. } = self.ports[index];
         let name = match self.ports[..index].iter().filter(|port| port.device == device).count() {
             0 => format!("USB {bus}.{address}"),
             earlier => format!("USB {bus}.{address} port {}", earlier + 1),
         };
-        // An adapter that hears requests and has sent nothing is a tap, and may hear both sides.
+        // An adapter that receives requests and has sent nothing is a tap, and may get both sides.
         let channels = if controller == IN && endpoints[OUT].is_none() {
             [Channel::Unknown(1), Channel::Unknown(0)]
         } else {

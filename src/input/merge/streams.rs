@@ -1,169 +1,139 @@
-//! The streams of merged files: those of equal name are one.
+//! The streams of merged sources. Streams with the same name and transport become one.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::part::Part;
+use super::cursor::Cursor;
 use crate::event::{
     Channel, Close, Event, EventSink, Fact, MAX_STREAMS, Origin, Position, Stream, StreamId,
     Transport,
 };
 use crate::input::capture::first_header;
+use crate::input::lru_map::LruMap;
 use crate::protocol::Direction;
 use crate::protocol::wire::HEADER_SIZE;
 
-struct Shared {
+struct MergedStream {
     id: StreamId,
-    /// The part and lane behind each [`Channel::Unknown`] of the merged stream.
+    /// The source and its channel behind each [`Channel::Unknown`] of the merged stream.
     unknown_channels: Vec<(usize, u8)>,
-    /// What each part has been heard to carry, until both sides are accounted for.
-    voices: Option<FxHashMap<usize, Voice>>,
-    /// The number of its latest event.
-    used: u64,
+    /// The direction of each source's first frame, or its last bytes while there has been none.
+    /// It is `None` once both directions have been seen.
+    first_frames: Option<FxHashMap<usize, Result<Direction, Vec<u8>>>>,
 }
 
-/// What a file holds of a stream, going by its first frame.
-enum Voice {
-    Unknown { tail: Vec<u8> },
-    Requests,
-    Replies,
-}
-
-impl Shared {
-    fn channel(&mut self, part: usize, channel: Channel) -> Channel {
+impl MergedStream {
+    fn channel(&mut self, source: usize, channel: Channel) -> Channel {
         let Channel::Unknown(number) = channel else { return channel };
-        let known = self.unknown_channels.iter().position(|&known| known == (part, number));
-        let place = known.unwrap_or_else(|| {
-            self.unknown_channels.push((part, number));
+        let known = self.unknown_channels.iter().position(|&known| known == (source, number));
+        let index = known.unwrap_or_else(|| {
+            self.unknown_channels.push((source, number));
             self.unknown_channels.len() - 1
         });
-        Channel::Unknown(u8::try_from(place).unwrap_or(u8::MAX))
+        Channel::Unknown(u8::try_from(index).unwrap_or(u8::MAX))
     }
 
-    /// Says, once, that one file has been found to have the requests and another the replies.
-    fn completes_both_sides(&mut self, part: usize, bytes: &[u8]) -> bool {
-        let Some(voices) = &mut self.voices else { return false };
-        let voice = voices.entry(part).or_insert(Voice::Unknown { tail: Vec::new() });
-        let Voice::Unknown { tail } = voice else { return false };
+    /// Returns `true` once: when one file is found to have the requests and another the replies.
+    fn completes_both_sides(&mut self, source: usize, bytes: &[u8]) -> bool {
+        let Some(first_frames) = &mut self.first_frames else { return false };
+        let first = first_frames.entry(source).or_insert(Err(Vec::new()));
+        let Err(tail) = first else { return false };
         tail.extend_from_slice(bytes);
         match first_header(tail) {
-            Some(Direction::Request) => *voice = Voice::Requests,
-            Some(Direction::Reply) => *voice = Voice::Replies,
+            Some(direction) => *first = Ok(direction),
             None => drop(tail.drain(..tail.len().saturating_sub(HEADER_SIZE))),
         }
-        let both = voices.values().any(|voice| matches!(voice, Voice::Requests))
-            && voices.values().any(|voice| matches!(voice, Voice::Replies));
-        self.voices.take_if(|_| both).is_some()
+        let has = |direction| first_frames.values().any(|first| *first == Ok(direction));
+        let both = has(Direction::Request) && has(Direction::Reply);
+        self.first_frames.take_if(|_| both).is_some()
     }
 }
 
 #[derive(Default)]
-pub struct Streams {
-    /// By the part, and its own number for the stream.
-    of_parts: FxHashMap<(usize, StreamId), Arc<Stream>>,
-    shared: FxHashMap<Arc<Stream>, Shared>,
-    events: u64,
+pub struct MergedStreams {
+    /// Keyed by the index of the source, and its own ID for the stream.
+    by_source: FxHashMap<(usize, StreamId), Arc<Stream>>,
+    merged: LruMap<Arc<Stream>, MergedStream>,
     latest: Option<Position>,
     /// Whether the latest frame was a request.
     awaits_reply: bool,
 }
 
-impl Streams {
-    /// Settles a tie, as between logs stamped to the second: requests and replies take turns.
-    pub fn turn(&self, part: &Part) -> u8 {
-        match part.head() {
-            (Event::Data { bytes, .. }, batch) => match first_header(batch.bytes(bytes)) {
-                None => 0,
-                Some(it) => 1 + u8::from((it == Direction::Request) == self.awaits_reply),
-            },
-            _ => 0,
-        }
+impl MergedStreams {
+    /// Breaks a tie, as between logs timed to the second, so that requests and replies alternate.
+    pub fn rank(&self, cursor: &Cursor) -> u8 {
+        let Event::Data { bytes, .. } = cursor.head() else { return 0 };
+        let direction = first_header(cursor.batch.bytes(bytes));
+        direction.map_or(0, |it| 1 + u8::from((it == Direction::Request) == self.awaits_reply))
     }
 
-    /// Feeds the next event of `part`, whose number is `index`.
-    pub fn pass_on(&mut self, index: usize, part: &mut Part, sink: &mut EventSink) {
-        let (event, batch) = part.head();
-        self.latest = event.position().map(|at| part.shifted(at)).or(self.latest);
-        match *event {
+    /// Passes the next event of `cursor`, whose index is `source`, to `sink`.
+    pub fn forward(&mut self, source: usize, cursor: &mut Cursor, sink: &mut EventSink) {
+        self.latest = cursor.head().position().map(|at| cursor.shifted(at)).or(self.latest);
+        let at = self.position();
+        match *cursor.head() {
             Event::Open { id, ref stream } => {
-                self.of_parts.insert((index, id), Arc::clone(stream));
-                self.shared(index, id, sink);
+                self.by_source.insert((source, id), Arc::clone(stream));
+                self.get(source, id, sink);
             }
             Event::Learn { id, fact } => {
                 // The side that one file lacks of a serial line may be in another.
                 let is_serial = |stream: &Arc<Stream>| stream.transport == Transport::Serial;
-                let doubtful =
-                    fact == Fact::OneSide && self.of_parts.get(&(index, id)).is_some_and(is_serial);
-                if let Some(shared) = self.shared(index, id, sink).filter(|_| !doubtful) {
-                    sink.learn(shared.id, fact);
+                let doubtful = fact == Fact::OneSide
+                    && self.by_source.get(&(source, id)).is_some_and(is_serial);
+                if let Some(stream) = self.get(source, id, sink).filter(|_| !doubtful) {
+                    sink.learn(stream.id, fact);
                 }
             }
-            Event::Data { id, channel, at, ref bytes, ending } => {
-                let bytes = batch.bytes(bytes);
-                self.awaits_reply =
-                    first_header(bytes).map_or(self.awaits_reply, |it| it == Direction::Request);
-                if let Some(shared) = self.shared(index, id, sink) {
-                    if shared.completes_both_sides(index, bytes) {
-                        sink.learn(shared.id, Fact::BothSides);
+            Event::Data { id, channel, ref bytes, ending, .. } => {
+                let bytes = cursor.batch.bytes(bytes);
+                if let Some(direction) = first_header(bytes) {
+                    self.awaits_reply = direction == Direction::Request;
+                }
+                if let Some(stream) = self.get(source, id, sink) {
+                    if stream.completes_both_sides(source, bytes) {
+                        sink.learn(stream.id, Fact::BothSides);
                     }
-                    sink.data(
-                        shared.id,
-                        shared.channel(index, channel),
-                        part.shifted(at),
-                        bytes,
-                        ending,
-                    );
+                    sink.data(stream.id, stream.channel(source, channel), at, bytes, ending);
                 }
             }
-            Event::Gap { id, channel, at, size, loss } => {
-                if let Some(shared) = self.shared(index, id, sink) {
-                    sink.gap(
-                        shared.id,
-                        shared.channel(index, channel),
-                        part.shifted(at),
-                        size,
-                        loss,
-                    );
+            Event::Gap { id, channel, size, loss, .. } => {
+                if let Some(stream) = self.get(source, id, sink) {
+                    sink.gap(stream.id, stream.channel(source, channel), at, size, loss);
                 }
             }
-            Event::End { id, at, close } => {
-                let stream = self.of_parts.remove(&(index, id));
-                if let Some(shared) = stream.and_then(|stream| self.shared.remove(&stream)) {
-                    sink.end(shared.id, part.shifted(at), close);
+            Event::End { id, close, .. } => {
+                let key = self.by_source.remove(&(source, id));
+                if let Some(stream) = key.and_then(|key| self.merged.pop(&key)) {
+                    sink.end(stream.id, at, close);
                 }
             }
-            Event::Tick { at, live } => sink.tick(part.shifted(at), live),
+            Event::Tick { live, .. } => sink.tick(at, live),
         }
-        part.advance();
+        cursor.advance();
     }
 
-    /// The merged stream for a part's own, opened if it is not open.
-    fn shared(&mut self, part: usize, id: StreamId, sink: &mut EventSink) -> Option<&mut Shared> {
-        let stream = Arc::clone(self.of_parts.get(&(part, id))?);
-        if self.shared.len() == MAX_STREAMS && !self.shared.contains_key(&stream) {
-            self.evict(sink);
+    fn position(&self) -> Position {
+        self.latest.unwrap_or(Position { time: None, origin: Origin::Offset(0), file: 0 })
+    }
+
+    /// Finds or opens the merged stream. At the limit, it ends the least recently used eighth.
+    fn get(
+        &mut self,
+        source: usize,
+        id: StreamId,
+        sink: &mut EventSink,
+    ) -> Option<&mut MergedStream> {
+        let (key, at) = (self.by_source.get(&(source, id))?, self.position());
+        if self.merged.len() == MAX_STREAMS && !self.merged.contains(key) {
+            let oldest = (0..MAX_STREAMS / 8).map_while(|_| self.merged.pop_lru());
+            oldest.for_each(|(_, stream)| sink.end(stream.id, at, Close::Evicted));
         }
-        let shared = self.shared.entry(stream).or_insert_with_key(|stream| Shared {
-            id: sink.open(Arc::clone(stream)),
+        Some(self.merged.get_or_insert_mut_ref(key, || MergedStream {
+            id: sink.open(Arc::clone(key)),
             unknown_channels: Vec::new(),
-            voices: Some(FxHashMap::default()),
-            used: 0,
-        });
-        self.events += 1;
-        shared.used = self.events;
-        Some(shared)
-    }
-
-    /// Ends the stalest eighth, so that the search for them is rare.
-    fn evict(&mut self, sink: &mut EventSink) {
-        let at = self.latest.unwrap_or(Position { time: None, origin: Origin::Offset(0), file: 0 });
-        let mut by_use: Vec<_> = self.shared.iter().map(|(k, it)| (it.used, k.clone())).collect();
-        by_use.sort_unstable_by_key(|&(used, _)| used);
-        for (_, stream) in &by_use[..MAX_STREAMS / 8] {
-            if let Some(shared) = self.shared.remove(stream) {
-                sink.end(shared.id, at, Close::Evicted);
-            }
-        }
+            first_frames: Some(FxHashMap::default()),
+        }))
     }
 }

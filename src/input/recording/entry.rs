@@ -1,6 +1,6 @@
 //! The entries of the journal, as they are stored.
 //!
-//! These types mirror those of [`Event`], so that renaming a thing there cannot change the format.
+//! These types mirror those of [`Event`], so that a rename there cannot change the format.
 
 use std::net::SocketAddr;
 
@@ -19,7 +19,7 @@ pub const VERSION: u32 = 1;
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Entry {
-    /// The first entry. `options` are those that bore on the findings, as they were typed.
+    /// The first entry. `options` are those that affect the findings, as they were typed.
     Necscope {
         version: u32,
         #[serde(default)]
@@ -41,7 +41,7 @@ pub enum Entry {
         stream: u32,
         #[serde(rename = "lane", with = "StoredChannel")]
         channel: Channel,
-        time: Option<Moment>,
+        time: Option<StoredTime>,
         size: u32,
         #[serde(with = "StoredEnding")]
         ending: Ending,
@@ -50,19 +50,19 @@ pub enum Entry {
         stream: u32,
         #[serde(rename = "lane", with = "StoredChannel")]
         channel: Channel,
-        time: Option<Moment>,
+        time: Option<StoredTime>,
         size: Option<u32>,
         #[serde(with = "StoredLoss")]
         loss: Loss,
     },
     End {
         stream: u32,
-        time: Option<Moment>,
+        time: Option<StoredTime>,
         #[serde(with = "StoredClose")]
         close: Close,
     },
     Tick {
-        time: Option<Moment>,
+        time: Option<StoredTime>,
         live: bool,
     },
     /// How many more packets the kernel has dropped.
@@ -71,7 +71,7 @@ pub enum Entry {
 
 impl Entry {
     pub fn of(event: &Event) -> Self {
-        let time = event.position().and_then(|at| at.time).map(|it| Moment(it.clock, it.nanos));
+        let time = event.position().and_then(|at| at.time).map(|it| StoredTime(it.clock, it.nanos));
         match *event {
             Event::Open { id, ref stream } => {
                 let Stream { name, transport, .. } = Stream::clone(stream);
@@ -94,7 +94,9 @@ impl Entry {
             Self::Data { time, .. }
             | Self::Gap { time, .. }
             | Self::End { time, .. }
-            | Self::Tick { time, .. } => time.map(|Moment(clock, nanos)| Time::new(clock, nanos)),
+            | Self::Tick { time, .. } => {
+                time.map(|StoredTime(clock, nanos)| Time::new(clock, nanos))
+            }
             _ => None,
         }
     }
@@ -102,7 +104,7 @@ impl Entry {
 
 /// A clock, and nanoseconds on it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Moment(#[serde(with = "StoredClock")] Clock, i64);
+pub struct StoredTime(#[serde(with = "StoredClock")] Clock, i64);
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Loss", rename_all = "kebab-case")]

@@ -1,4 +1,4 @@
-//! From the journal back to the events that were recorded.
+//! Turns the journal back into the events that were recorded.
 
 use std::collections::BTreeMap;
 
@@ -15,8 +15,8 @@ const MAX_NAME: usize = 4096;
 /// The journal of one file. Each entry is [read](Self::read), then [played](Self::play) in its turn.
 #[derive(Default)]
 pub struct Replay {
-    /// Whether this section has a journal that can be read. Its packets then count for nothing
-    /// by themselves.
+    /// Whether this section has a journal that can be read. Its packets are then not dissected,
+    /// and only supply the bytes of data entries.
     pub is_active: bool,
     /// The entry that has been read and not yet played.
     pub entry: Option<Entry>,
@@ -26,7 +26,7 @@ pub struct Replay {
 
 /// What every version's first entry has.
 #[derive(Deserialize)]
-struct Opening {
+struct FirstEntry {
     necscope: Versioned,
 }
 
@@ -36,12 +36,12 @@ struct Versioned {
 }
 
 impl Replay {
-    /// Takes the body of a journal block. Says whether it is to be played at once, or else with
+    /// Takes the body of a journal block. Returns whether it is to be played at once, or else with
     /// the next packet or not at all.
     pub fn read(&mut self, body: &[u8]) -> Result<bool, String> {
         if !self.is_active {
-            // Any program may use a local block type for its own ends.
-            let Ok(Opening { necscope: Versioned { version } }) = serde_json::from_slice(body)
+            // Any program may use a local block type for its own purposes.
+            let Ok(FirstEntry { necscope: Versioned { version } }) = serde_json::from_slice(body)
             else {
                 return Ok(false);
             };
@@ -80,13 +80,13 @@ impl Replay {
         })
     }
 
-    /// Feeds the entry that was read last. `packet` is the one after it, if it waited for that.
+    /// Emits the entry that was read last. For a data entry, `packet` is the packet after it.
     pub fn play(&mut self, name: &str, at: Position, packet: &[u8], sink: &mut EventSink) {
         let Some(entry) = self.entry.take() else { return };
         match entry {
             Entry::Necscope { version, options } => {
                 self.end_earlier_section(sink);
-                sink.note(introduction(name, version, &options));
+                sink.note(announcement(name, version, &options));
             }
             Entry::Open { stream, name, transport } => {
                 self.streams.insert(stream, sink.open(Stream::restore(name, transport)));
@@ -121,7 +121,7 @@ impl Replay {
     }
 }
 
-fn introduction(name: &str, version: u32, options: &str) -> Note {
+fn announcement(name: &str, version: u32, options: &str) -> Note {
     match options {
         _ if version > VERSION => Note::Warning(format!(
             "{name}: a recording of format version {version}, and this necscope knows \

@@ -4,24 +4,9 @@
 
 use etherparse::{IpNumber, Ipv4HeaderSlice, Ipv6HeaderSlice};
 
-use super::{Address, Content, FlowKey, Segment, Walk, be16, be32};
-
-/// What the fragments of one datagram have in common.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Datagram {
-    /// The source, then the destination.
-    addresses: [Address; 2],
-    pub protocol: IpNumber,
-    id: u32,
-}
-
-pub struct Fragment<'a> {
-    pub datagram: Datagram,
-    /// In units of eight bytes.
-    pub offset: u16,
-    pub more: bool,
-    pub payload: &'a [u8],
-}
+use super::link::IPV4;
+use super::{Datagram, Dissected, Dissector, FlowKey, Fragment, Segment, be16, be32};
+use crate::input::capture::{LinkType, Packet};
 
 impl Datagram {
     #[inline(always)]
@@ -41,35 +26,46 @@ impl Datagram {
     }
 
     #[inline(always)]
-    fn flow(&self, header: &[u8]) -> Option<(FlowKey, super::Side)> {
+    fn flow(&self, header: &[u8]) -> Option<(FlowKey, super::FlowSide)> {
         let ports = [be16(header, 0)?, be16(header, 2)?];
         Some(FlowKey::new(self.addresses, ports, self.protocol == IpNumber::UDP))
     }
 }
 
+/// Dissects the payload of a datagram whose fragments have been reassembled.
+pub fn reassembled<'a>(datagram: &Datagram, payload: &'a [u8]) -> Dissected<'a> {
+    let dissector = Dissector { missing: 0, tunnels: 0 };
+    dissector.or_malformed(dissector.transport(*datagram, payload))
+}
+
+/// The fast path of [`packet`](super::packet), for a whole TCP segment in IPv4 on Ethernet.
 #[inline(always)]
-pub fn plain_tcp(bytes: &[u8]) -> Option<Segment<'_>> {
+pub fn tcp_over_ipv4<'a>(packet: &Packet<'a>) -> Option<Segment<'a>> {
+    if packet.link != LinkType::ETHERNET || be16(packet.bytes, 12)? != IPV4 {
+        return None;
+    }
+    let bytes = &packet.bytes[14..];
     let header = Ipv4HeaderSlice::from_slice(bytes).ok()?;
     if header.protocol() != IpNumber::TCP || header.is_fragmenting_payload() {
         return None;
     }
     let payload = bytes.get(header.slice().len()..header.total_len().into())?;
-    Walk { missing: 0, tunnels: 0 }.tcp(&Datagram::v4(&header), payload)
+    Dissector { missing: 0, tunnels: 0 }.tcp(&Datagram::v4(&header), payload)
 }
 
-impl Walk {
-    pub(super) fn ip(self, bytes: &[u8]) -> Option<Content<'_>> {
+impl Dissector {
+    pub(super) fn ip(self, bytes: &[u8]) -> Option<Dissected<'_>> {
         match bytes.first()? >> 4 {
             4 => self.ipv4(bytes),
             6 => self.ipv6(bytes),
-            _ => Some(Content::Other("not IP")),
+            _ => Some(Dissected::Other("not IP")),
         }
     }
 
     /// Cuts padding off `bytes`, or finds how much of `size` is missing. Segmentation offload
     /// leaves a size of zero.
     #[inline]
-    fn fit(self, bytes: &[u8], size: u16) -> (Self, &[u8]) {
+    fn trim(self, bytes: &[u8], size: u16) -> (Self, &[u8]) {
         match usize::from(size) {
             0 => (self, bytes),
             size => {
@@ -79,41 +75,46 @@ impl Walk {
         }
     }
 
-    fn ipv4(self, bytes: &[u8]) -> Option<Content<'_>> {
+    fn ipv4(self, bytes: &[u8]) -> Option<Dissected<'_>> {
         let header = Ipv4HeaderSlice::from_slice(bytes).ok()?;
-        let (walk, bytes) = self.fit(bytes, header.total_len());
+        let (dissector, bytes) = self.trim(bytes, header.total_len());
         let (datagram, payload) = (Datagram::v4(&header), bytes.get(header.slice().len()..)?);
         if header.is_fragmenting_payload() {
             let (offset, more) = (header.fragments_offset().value(), header.more_fragments());
-            return walk.fragment(Fragment { datagram, offset, more, payload });
+            return dissector.fragment(Fragment { datagram, offset, more, payload });
         }
-        walk.transport(datagram, payload)
+        dissector.transport(datagram, payload)
     }
 
-    fn ipv6(self, bytes: &[u8]) -> Option<Content<'_>> {
+    fn ipv6(self, bytes: &[u8]) -> Option<Dissected<'_>> {
         let header = Ipv6HeaderSlice::from_slice(bytes).ok()?;
-        let (walk, payload) = self.fit(&bytes[header.slice().len()..], header.payload_length());
-        walk.transport(Datagram::v6(&header), payload)
+        let (dissector, payload) =
+            self.trim(&bytes[header.slice().len()..], header.payload_length());
+        dissector.transport(Datagram::v6(&header), payload)
     }
 
-    fn fragment(self, fragment: Fragment<'_>) -> Option<Content<'_>> {
-        Some(if self.missing > 0 { Content::Headless } else { Content::Fragment(fragment) })
+    fn fragment(self, fragment: Fragment<'_>) -> Option<Dissected<'_>> {
+        Some(if self.missing > 0 { Dissected::Truncated } else { Dissected::Fragment(fragment) })
     }
 
-    pub(super) fn transport(self, mut datagram: Datagram, mut bytes: &[u8]) -> Option<Content<'_>> {
+    pub(super) fn transport(
+        self,
+        mut datagram: Datagram,
+        mut bytes: &[u8],
+    ) -> Option<Dissected<'_>> {
         loop {
             let extension_size = match datagram.protocol {
-                IpNumber::TCP => return self.tcp(&datagram, bytes).map(Content::Segment),
+                IpNumber::TCP => return self.tcp(&datagram, bytes).map(Dissected::Segment),
                 IpNumber::UDP => return self.udp(&datagram, bytes),
                 IpNumber::ICMP | IpNumber::IPV6_ICMP => {
                     let flow = unreachable_flow(datagram.protocol, bytes);
-                    return Some(flow.map_or(Content::Other("ICMP"), Content::Unreachable));
+                    return Some(flow.map_or(Dissected::Other("ICMP"), Dissected::Unreachable));
                 }
                 IpNumber::IPV6_FRAGMENTATION_HEADER => {
                     datagram.protocol = IpNumber(*bytes.first()?);
                     datagram.id = be32(bytes, 4)?;
-                    let (place, payload) = (be16(bytes, 2)?, &bytes[8..]);
-                    let (offset, more) = (place >> 3, place & 1 == 1);
+                    let (offset_field, payload) = (be16(bytes, 2)?, &bytes[8..]);
+                    let (offset, more) = (offset_field >> 3, offset_field & 1 == 1);
                     return self.fragment(Fragment { datagram, offset, more, payload });
                 }
                 IpNumber::IPV6_HEADER_HOP_BY_HOP
@@ -126,7 +127,7 @@ impl Walk {
         }
     }
 
-    /// By hand, because a header whose options were cut off still tells what was lost.
+    /// Parsed by hand, because a header whose options were cut off still tells what was lost.
     #[inline(always)]
     fn tcp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Segment<'a>> {
         let header = bytes.first_chunk::<14>()?;
@@ -147,20 +148,22 @@ impl Walk {
         })
     }
 
-    fn udp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Content<'a>> {
+    fn udp<'a>(self, datagram: &Datagram, bytes: &'a [u8]) -> Option<Dissected<'a>> {
         let (key, from) = datagram.flow(bytes)?;
-        let (walk, bytes) = self.fit(bytes, be16(bytes, 4)?);
+        let (dissector, bytes) = self.trim(bytes, be16(bytes, 4)?);
         let payload = bytes.get(8..)?;
-        walk.udp_tunnel(key.ports()[from.other()], payload).or(Some(Content::Segment(Segment {
-            key,
-            from,
-            sequence: 0,
-            acknowledged: 0,
-            flags: 0,
-            ip_id: datagram.id as u16,
-            payload,
-            missing: walk.missing,
-        })))
+        dissector.udp_tunnel(key.ports()[from.other()], payload).or(Some(Dissected::Segment(
+            Segment {
+                key,
+                from,
+                sequence: 0,
+                acknowledged: 0,
+                flags: 0,
+                ip_id: datagram.id as u16,
+                payload,
+                missing: dissector.missing,
+            },
+        )))
     }
 }
 

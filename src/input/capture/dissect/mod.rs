@@ -1,4 +1,4 @@
-//! From a packet's link header down to its TCP or UDP payload. It keeps no state.
+//! Dissects a packet from its link header down to its TCP or UDP payload. It keeps no state.
 
 mod ip;
 mod link;
@@ -7,32 +7,52 @@ mod tunnel;
 use std::hash::{Hash, Hasher};
 use std::net::{Ipv6Addr, SocketAddr};
 
-use super::detector::Side;
-use super::{LinkType, Packet};
-pub use ip::{Datagram, Fragment};
+use etherparse::IpNumber;
+
+use super::side::FlowSide;
+
+pub use ip::{reassembled, tcp_over_ipv4};
+pub use link::packet;
 
 /// The most tunnels inside one another.
 const MAX_TUNNELS: u8 = 8;
 
 /// What a packet turned out to be.
-pub enum Content<'a> {
+pub enum Dissected<'a> {
     Segment(Segment<'a>),
     Fragment(Fragment<'a>),
     /// An ICMP error about this flow.
     Unreachable(FlowKey),
     Other(&'static str),
     /// The snap length cut it inside a header.
-    Headless,
+    Truncated,
     /// It has more than [`MAX_TUNNELS`] layers.
     TooDeep,
     UnknownLink,
 }
 
+/// What the fragments of one datagram have in common.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Datagram {
+    /// The source, then the destination.
+    addresses: [IpWords; 2],
+    pub protocol: IpNumber,
+    id: u32,
+}
+
+pub struct Fragment<'a> {
+    pub datagram: Datagram,
+    /// In units of eight bytes.
+    pub offset: u16,
+    pub more: bool,
+    pub payload: &'a [u8],
+}
+
 /// A TCP segment, or a UDP datagram, which has no numbers and no flags.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Segment<'a> {
     pub key: FlowKey,
-    pub from: Side,
+    pub from: FlowSide,
     pub sequence: u32,
     pub acknowledged: u32,
     pub flags: u8,
@@ -54,7 +74,7 @@ impl Segment<'_> {
         self.flags & flags != 0
     }
 
-    /// Whether it asks for a connection.
+    /// Whether it is a SYN without an ACK, which asks for a connection.
     pub fn is_opening(&self) -> bool {
         self.flags & (Self::SYN | Self::ACK) == Self::SYN
     }
@@ -67,43 +87,43 @@ impl Segment<'_> {
 }
 
 /// An IPv6 address, or an IPv4 address mapped into one. A `u128` would pad the key.
-type Address = [u64; 2];
+type IpWords = [u64; 2];
 
 /// The two ends of a flow, in the same order whichever of them sends.
 #[derive(Clone, Copy, Debug, Eq, PartialOrd, Ord)]
 pub struct FlowKey {
-    addresses: [Address; 2],
-    /// Both in one word, as they are hashed and compared.
+    addresses: [IpWords; 2],
+    /// Both ports in one word, which is quicker to hash and compare.
     ports: u32,
     pub udp: bool,
 }
 
 impl FlowKey {
-    /// From the source and the destination; also gives the side of the source.
+    /// Takes the source and then the destination. Also returns the side of the source.
     #[inline(always)]
-    fn new([from, to]: [Address; 2], ports: [u16; 2], udp: bool) -> (Self, Side) {
+    fn new([from, to]: [IpWords; 2], ports: [u16; 2], udp: bool) -> (Self, FlowSide) {
         let pair = |a: u16, b: u16| u32::from(a) << 16 | u32::from(b);
         if (ports[0], from) <= (ports[1], to) {
-            (Self { addresses: [from, to], ports: pair(ports[0], ports[1]), udp }, Side::A)
+            (Self { addresses: [from, to], ports: pair(ports[0], ports[1]), udp }, FlowSide::A)
         } else {
-            (Self { addresses: [to, from], ports: pair(ports[1], ports[0]), udp }, Side::B)
+            (Self { addresses: [to, from], ports: pair(ports[1], ports[0]), udp }, FlowSide::B)
         }
     }
 
-    /// The lower, then the higher.
+    /// The lower port, then the higher.
     #[inline]
     pub fn ports(&self) -> [u16; 2] {
         [(self.ports >> 16) as u16, self.ports as u16]
     }
 
-    pub fn end(&self, side: Side) -> SocketAddr {
+    pub fn end(&self, side: FlowSide) -> SocketAddr {
         let [high, low] = self.addresses[side];
         let address = Ipv6Addr::from_bits(u128::from(high) << 64 | u128::from(low));
         SocketAddr::new(address.to_canonical(), self.ports()[side])
     }
 }
 
-/// Word by word: wider loads would stall on a key that has only just been written.
+/// Compares word by word, because wider loads would stall on a key that has only just been written.
 impl PartialEq for FlowKey {
     #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
@@ -122,38 +142,20 @@ impl Hash for FlowKey {
 
 /// What is carried from one layer to the next.
 #[derive(Clone, Copy)]
-struct Walk {
+struct Dissector {
     /// Bytes that are missing from the end of this layer.
     missing: u32,
     tunnels: u8,
 }
 
-impl Walk {
-    fn outcome(self, content: Option<Content<'_>>) -> Content<'_> {
+impl Dissector {
+    fn or_malformed(self, content: Option<Dissected<'_>>) -> Dissected<'_> {
         match content {
             Some(content) => content,
-            None if self.missing > 0 => Content::Headless,
-            None => Content::Other("malformed"),
+            None if self.missing > 0 => Dissected::Truncated,
+            None => Dissected::Other("malformed"),
         }
     }
-}
-
-pub fn packet<'a>(packet: &Packet<'a>) -> Content<'a> {
-    let walk = Walk { missing: packet.uncaptured(), tunnels: 0 };
-    walk.outcome(walk.link(packet.link, packet.bytes))
-}
-
-/// A short cut for whole TCP segments in plain IPv4 on Ethernet. It agrees with [`packet`].
-#[inline(always)]
-pub fn plain_tcp<'a>(packet: &Packet<'a>) -> Option<Segment<'a>> {
-    let is_ipv4 = packet.link == LinkType::ETHERNET && be16(packet.bytes, 12)? == link::IPV4;
-    if is_ipv4 { ip::plain_tcp(&packet.bytes[14..]) } else { None }
-}
-
-/// Goes on with the payload of a datagram whose fragments have been put together.
-pub fn reassembled<'a>(datagram: &Datagram, payload: &'a [u8]) -> Content<'a> {
-    let walk = Walk { missing: 0, tunnels: 0 };
-    walk.outcome(walk.transport(*datagram, payload))
 }
 
 #[inline]

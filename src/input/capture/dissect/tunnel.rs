@@ -2,51 +2,51 @@
 
 use etherparse::IpNumber;
 
-use super::{Content, MAX_TUNNELS, Walk, be16};
+use super::{Dissected, Dissector, MAX_TUNNELS, be16};
 
 /// The EtherType of an Ethernet frame inside a tunnel.
 const BRIDGED: u16 = 0x6558;
 
-impl Walk {
+impl Dissector {
     /// Enters a tunnel, unless that would pass the limit.
-    pub(super) fn inside<'a>(
+    pub(super) fn enter_tunnel<'a>(
         self,
-        enter: impl FnOnce(Self) -> Option<Content<'a>>,
-    ) -> Option<Content<'a>> {
+        enter: impl FnOnce(Self) -> Option<Dissected<'a>>,
+    ) -> Option<Dissected<'a>> {
         if self.tunnels == MAX_TUNNELS {
-            return Some(Content::TooDeep);
+            return Some(Dissected::TooDeep);
         }
         enter(Self { tunnels: self.tunnels + 1, ..self })
     }
 
-    pub(super) fn ip_tunnel(self, protocol: IpNumber, bytes: &[u8]) -> Option<Content<'_>> {
+    pub(super) fn ip_tunnel(self, protocol: IpNumber, bytes: &[u8]) -> Option<Dissected<'_>> {
         match protocol {
-            IpNumber::IPV4 | IpNumber::IPV6 => self.inside(|walk| walk.ip(bytes)),
+            IpNumber::IPV4 | IpNumber::IPV6 => self.enter_tunnel(|dissector| dissector.ip(bytes)),
             IpNumber::GRE => self.gre(bytes),
-            IpNumber::ETHER_IP => self.carried(BRIDGED, bytes.get(2..)?),
-            IpNumber::IGMP => Some(Content::Other("IGMP")),
-            IpNumber::ENCAPSULATING_SECURITY_PAYLOAD => Some(Content::Other("IPsec (encrypted)")),
-            _ => Some(Content::Other("other IP")),
+            IpNumber::ETHER_IP => self.tunneled(BRIDGED, bytes.get(2..)?),
+            IpNumber::IGMP => Some(Dissected::Other("IGMP")),
+            IpNumber::ENCAPSULATING_SECURITY_PAYLOAD => Some(Dissected::Other("IPsec (encrypted)")),
+            _ => Some(Dissected::Other("other IP")),
         }
     }
 
     /// `None` if a datagram to `port` is not a tunnel after all.
-    pub(super) fn udp_tunnel(self, port: u16, bytes: &[u8]) -> Option<Content<'_>> {
+    pub(super) fn udp_tunnel(self, port: u16, bytes: &[u8]) -> Option<Dissected<'_>> {
         const VXLAN: u16 = 4789;
         const LINUX_VXLAN: u16 = 8472;
         const GENEVE: u16 = 6081;
         const TZSP: u16 = 37008;
         match (port, bytes) {
-            (VXLAN | LINUX_VXLAN, [0x08 | 0x88, ..]) => self.carried(BRIDGED, bytes.get(8..)?),
+            (VXLAN | LINUX_VXLAN, [0x08 | 0x88, ..]) => self.tunneled(BRIDGED, bytes.get(8..)?),
             (GENEVE, &[options @ ..0x40, 0 | 0x40 | 0x80 | 0xC0, ..]) => {
-                self.carried(be16(bytes, 2)?, bytes.get(8 + 4 * usize::from(options)..)?)
+                self.tunneled(be16(bytes, 2)?, bytes.get(8 + 4 * usize::from(options)..)?)
             }
-            (TZSP, [1, 0 | 1, 0, 1, tags @ ..]) => self.carried(BRIDGED, after_tzsp_tags(tags)?),
+            (TZSP, [1, 0 | 1, 0, 1, tags @ ..]) => self.tunneled(BRIDGED, after_tzsp_tags(tags)?),
             _ => None,
         }
     }
 
-    fn gre(self, bytes: &[u8]) -> Option<Content<'_>> {
+    fn gre(self, bytes: &[u8]) -> Option<Dissected<'_>> {
         const CHECKSUM_KEY_SEQUENCE: u16 = 0xB000;
         const SEQUENCE: u16 = 0x1000;
         const ERSPAN: u16 = 0x88BE;
@@ -58,15 +58,15 @@ impl Walk {
             ERSPAN if flags & SEQUENCE == 0 => 0,
             ERSPAN => 8,
             ERSPAN_III => 12 + 8 * usize::from(payload.get(11)? & 1),
-            kind => return self.carried(kind, payload),
+            kind => return self.tunneled(kind, payload),
         };
-        self.carried(BRIDGED, payload.get(header_size..)?)
+        self.tunneled(BRIDGED, payload.get(header_size..)?)
     }
 
-    fn carried(self, kind: u16, bytes: &[u8]) -> Option<Content<'_>> {
-        self.inside(|walk| match kind {
-            BRIDGED => walk.ethernet(bytes),
-            _ => walk.ether_type(kind, bytes),
+    fn tunneled(self, kind: u16, bytes: &[u8]) -> Option<Dissected<'_>> {
+        self.enter_tunnel(|dissector| match kind {
+            BRIDGED => dissector.ethernet(bytes),
+            _ => dissector.ether_type(kind, bytes),
         })
     }
 }

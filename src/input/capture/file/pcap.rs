@@ -5,7 +5,8 @@ use pcap_parser::{
     parse_pcap_frame_modified, parse_pcap_header,
 };
 
-use super::{Fault, LinkType, Located, Parsed, Record};
+use super::record::{CaptureRecord, NextBlock, PacketSpan};
+use crate::input::capture::LinkType;
 use crate::time::{SECOND, Time};
 
 pub const HEADER_SIZE: usize = 24;
@@ -30,19 +31,19 @@ impl Pcap {
         parse_pcap_header(bytes).ok().map(|(_, header)| header.into())
     }
 
-    /// The packet that `bytes` start with, and its size, if it is whole and of the usual kind.
+    /// The packet that `bytes` start with, and its size, if it is complete and not empty.
     #[inline(always)]
-    pub(super) fn plain_packet(&self, bytes: &[u8]) -> Option<(Record, usize)> {
+    pub(super) fn ordinary_packet(&self, bytes: &[u8]) -> Option<(CaptureRecord, usize)> {
         let (rest, frame) = self.frame(bytes).ok()?;
         let size = bytes.len() - rest.len();
         (frame.caplen > 0).then(|| (self.record(&frame, size), size))
     }
 
-    pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<Parsed, Fault> {
+    pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<NextBlock, String> {
         let (rest, frame) = match self.frame(bytes) {
             Ok(parsed) => parsed,
             Err(nom::Err::Incomplete(nom::Needed::Size(more))) => {
-                return Ok(Parsed::Needs(bytes.len().saturating_add(more.get())));
+                return Ok(NextBlock::Needs(bytes.len().saturating_add(more.get())));
             }
             Err(_) => return Err("a packet header makes no sense".into()),
         };
@@ -51,9 +52,9 @@ impl Pcap {
             match parse_pcap_header(bytes) {
                 Ok((_, header)) => {
                     *self = Self::from(header);
-                    return Ok(Parsed::Other(HEADER_SIZE));
+                    return Ok(NextBlock::Other(HEADER_SIZE));
                 }
-                Err(nom::Err::Incomplete(_)) => return Ok(Parsed::Needs(HEADER_SIZE)),
+                Err(nom::Err::Incomplete(_)) => return Ok(NextBlock::Needs(HEADER_SIZE)),
                 Err(_) if frame.ts_sec == 0 && frame.ts_usec == 0 => {
                     return Err("there are zeros where a packet should be".into());
                 }
@@ -61,7 +62,7 @@ impl Pcap {
             }
         }
         let size = bytes.len() - rest.len();
-        Ok(Parsed::Record(self.record(&frame, size), size))
+        Ok(NextBlock::Record(self.record(&frame, size), size))
     }
 
     #[inline(always)]
@@ -79,15 +80,15 @@ impl Pcap {
     }
 
     #[inline(always)]
-    fn record(&self, frame: &LegacyPcapBlock, size: usize) -> Record {
+    fn record(&self, frame: &LegacyPcapBlock, size: usize) -> CaptureRecord {
         let time = i64::from(frame.ts_sec) * SECOND + i64::from(frame.ts_usec) * self.unit;
-        let packet = Located {
+        let packet = PacketSpan {
             link: self.link,
             bytes: size - frame.data.len()..size,
             length: frame.origlen,
             direction: None,
             interface: 0,
         };
-        Record { time: Some(Time::utc(time)), packet: Some(packet) }
+        CaptureRecord { time: Some(Time::utc(time)), packet: Some(packet) }
     }
 }

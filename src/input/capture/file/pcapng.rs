@@ -7,7 +7,8 @@ use pcap_parser::{
     parse_block_be, parse_block_le, parse_option_be, parse_option_le,
 };
 
-use super::{Direction, Fault, LinkType, Located, Parsed, Record};
+use super::record::{CaptureRecord, NextBlock, PacketSpan};
+use crate::input::capture::{Direction, LinkType};
 use crate::input::recording::{self, Entry, Replay};
 use crate::time::{SECOND, Time};
 
@@ -54,13 +55,19 @@ impl Interface {
     #[inline]
     fn time(&self, high: u32, low: u32) -> Time {
         let units = u128::from(high) << 32 | u128::from(low);
-        let nanos = match self.units_per_second {
-            1_000_000 => units * 1000,
-            1_000_000_000 => units,
-            per_second => units * SECOND as u128 / per_second,
-        };
-        let nanos = nanos as i128 + i128::from(self.offset_seconds) * i128::from(SECOND);
+        let nanos = to_nanos(units, self.units_per_second) as i128
+            + i128::from(self.offset_seconds) * i128::from(SECOND);
         Time::utc(nanos.clamp(0, i64::MAX.into()) as i64)
+    }
+}
+
+/// The usual resolutions avoid the slow 128-bit division.
+#[inline]
+fn to_nanos(units: u128, per_second: u128) -> u128 {
+    match per_second {
+        1_000_000 => units * 1000,
+        1_000_000_000 => units,
+        _ => units * SECOND as u128 / per_second,
     }
 }
 
@@ -70,7 +77,7 @@ impl Pcapng {
         self.interfaces.get(interface as usize).map_or("", |interface| &interface.name)
     }
 
-    /// The link types so far, in words.
+    /// The names of the link types seen so far.
     pub fn links(&self) -> Option<String> {
         let mut links: Vec<_> = self.interfaces.iter().map(|it| it.link.to_string()).collect();
         links.sort();
@@ -83,22 +90,22 @@ impl Pcapng {
         self.interfaces.iter().fold(self.earlier_drops, |sum, it| sum.saturating_add(it.drops))
     }
 
-    /// The packet that `bytes` start with, and its size, if it is whole and of the usual kind.
+    /// The packet that `bytes` start with, and its size, if it is a complete enhanced packet block.
     #[inline(always)]
-    pub(super) fn plain_packet(&self, bytes: &[u8]) -> Option<(Record, usize)> {
-        let size = self.word(bytes, 4).ok().filter(|_| !self.replay.is_active)?;
+    pub(super) fn ordinary_packet(&self, bytes: &[u8]) -> Option<(CaptureRecord, usize)> {
+        let size = self.read_u32(bytes, 4).ok().filter(|_| !self.replay.is_active)?;
         let (block, trailer) = bytes.get(..size as usize)?.split_last_chunk::<4>()?;
-        if self.word(block, 0) != Ok(ENHANCED_PACKET) || self.word(trailer, 0) != Ok(size) {
+        if self.read_u32(block, 0) != Ok(ENHANCED_PACKET) || self.read_u32(trailer, 0) != Ok(size) {
             return None;
         }
         Some((self.packet(ENHANCED_PACKET, block).ok()?, size as usize))
     }
 
-    pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<Parsed, Fault> {
+    pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<NextBlock, String> {
         if bytes.len() < FRAMING_SIZE {
-            return Ok(Parsed::Needs(FRAMING_SIZE));
+            return Ok(NextBlock::Needs(FRAMING_SIZE));
         }
-        let kind = self.word(bytes, 0)?;
+        let kind = self.read_u32(bytes, 0)?;
         if kind == SECTION_HEADER {
             self.big_endian = match bytes[8..12] {
                 [0x1A, 0x2B, 0x3C, 0x4D] => true,
@@ -106,21 +113,21 @@ impl Pcapng {
                 _ => return Err("a section header has no byte-order mark".into()),
             };
         }
-        let size = self.word(bytes, 4)? as usize;
+        let size = self.read_u32(bytes, 4)? as usize;
         if size < FRAMING_SIZE {
             return Err(format!("a block claims {size} bytes"));
         }
-        let Some(block) = bytes.get(..size) else { return Ok(Parsed::Needs(size)) };
-        if self.word(block, size - 4)? as usize != size {
+        let Some(block) = bytes.get(..size) else { return Ok(NextBlock::Needs(size)) };
+        if self.read_u32(block, size - 4)? as usize != size {
             return Err("the two lengths of a block differ".into());
         }
         let mut record = match kind {
             ENHANCED_PACKET | OBSOLETE_PACKET => Some(self.packet(kind, &block[..size - 4])?),
             SIMPLE_PACKET => Some(self.simple_packet(&block[..size - 4])?),
-            INTERFACE | STATISTICS => self.about_interface(block)?,
+            INTERFACE | STATISTICS => self.interface_block(block)?,
             recording::BLOCK_TYPE => {
                 let is_due = self.replay.read(&block[8..size - 4])?;
-                is_due.then_some(Record { time: None, packet: None })
+                is_due.then_some(CaptureRecord { time: None, packet: None })
             }
             SECTION_HEADER => {
                 (self.replay.is_active, self.replay.entry) = (false, None);
@@ -133,34 +140,34 @@ impl Pcapng {
         if let Some((record, entry)) = record.as_mut().zip(self.replay.entry.as_ref()) {
             record.time = Entry::time(entry);
         }
-        Ok(record.map_or(Parsed::Other(size), |record| Parsed::Record(record, size)))
+        Ok(record.map_or(NextBlock::Other(size), |record| NextBlock::Record(record, size)))
     }
 
     /// pcap-parser lacks the obsolete block, and allocates for the options of the enhanced one.
     #[inline(always)]
-    fn packet(&self, kind: u32, block: &[u8]) -> Result<Record, &'static str> {
+    fn packet(&self, kind: u32, block: &[u8]) -> Result<CaptureRecord, &'static str> {
         const DATA: usize = 28;
-        let index = match self.word(block, 8)? {
+        let index = match self.read_u32(block, 8)? {
             index if kind == ENHANCED_PACKET => index,
             with_drops if self.big_endian => with_drops >> 16,
             with_drops => with_drops & 0xFFFF,
         };
         let interface = self.interface(index)?;
-        let length = self.word(block, 24)?;
-        let captured = self.word(block, 20)? as usize;
+        let length = self.read_u32(block, 24)?;
+        let captured = self.read_u32(block, 20)? as usize;
         if captured > block.len() - DATA {
             return Err("a packet is longer than its block");
         }
         let options = block.get(DATA + captured.next_multiple_of(4)..).unwrap_or_default();
-        let packet = Located {
+        let packet = PacketSpan {
             link: interface.link,
             bytes: DATA..DATA + captured,
             length,
             direction: if options.is_empty() { None } else { self.direction(options) },
             interface: index,
         };
-        let time = interface.time(self.word(block, 12)?, self.word(block, 16)?);
-        Ok(Record { time: Some(time), packet: Some(packet) })
+        let time = interface.time(self.read_u32(block, 12)?, self.read_u32(block, 16)?);
+        Ok(CaptureRecord { time: Some(time), packet: Some(packet) })
     }
 
     fn direction(&self, mut options: &[u8]) -> Option<Direction> {
@@ -168,7 +175,7 @@ impl Pcapng {
         while !options.is_empty() {
             let (rest, option) = parse(options).ok()?;
             if option.code == PACKET_FLAGS {
-                return match self.word(option.value(), 0).ok()? & 3 {
+                return match self.read_u32(option.value(), 0).ok()? & 3 {
                     1 => Some(Direction::Inbound),
                     2 => Some(Direction::Outbound),
                     _ => None,
@@ -179,25 +186,27 @@ impl Pcapng {
         None
     }
 
-    fn simple_packet(&self, block: &[u8]) -> Result<Record, Fault> {
+    fn simple_packet(&self, block: &[u8]) -> Result<CaptureRecord, String> {
         const DATA: usize = 12;
         let Interface { link, snap_length, .. } = *self.interface(0)?;
-        let length = self.word(block, 8)?;
+        let length = self.read_u32(block, 8)?;
         let captured = if snap_length == 0 { length } else { length.min(snap_length) };
         let bytes = DATA..DATA + (captured as usize).min(block.len() - DATA);
-        let packet = Located { link, bytes, length, direction: None, interface: 0 };
-        Ok(Record { time: None, packet: Some(packet) })
+        let packet = PacketSpan { link, bytes, length, direction: None, interface: 0 };
+        Ok(CaptureRecord { time: None, packet: Some(packet) })
     }
 
-    fn about_interface(&mut self, block: &[u8]) -> Result<Option<Record>, Fault> {
+    fn interface_block(&mut self, block: &[u8]) -> Result<Option<CaptureRecord>, String> {
         match if self.big_endian { parse_block_be(block) } else { parse_block_le(block) } {
-            Ok((_, Block::InterfaceDescription(block))) => self.describe(&block).map(|()| None),
+            Ok((_, Block::InterfaceDescription(block))) => {
+                self.add_interface(&block).map(|()| None)
+            }
             Ok((_, Block::InterfaceStatistics(block))) => Ok(self.statistics(&block)),
             _ => Err("a block about an interface makes no sense".into()),
         }
     }
 
-    fn describe(&mut self, block: &InterfaceDescriptionBlock) -> Result<(), Fault> {
+    fn add_interface(&mut self, block: &InterfaceDescriptionBlock) -> Result<(), String> {
         if self.interfaces.len() == MAX_INTERFACES {
             return Err(format!("it has more than the limit of {MAX_INTERFACES} interfaces"));
         }
@@ -216,15 +225,15 @@ impl Pcapng {
             },
             snap_length: block.snaplen,
             units_per_second: base.saturating_pow(exponent.into()),
-            offset_seconds: self.long(&block.options, OptionCode::IfTsoffset) as i64,
+            offset_seconds: self.u64_option(&block.options, OptionCode::IfTsoffset) as i64,
             drops: 0,
         });
         Ok(())
     }
 
-    fn statistics(&mut self, block: &InterfaceStatisticsBlock) -> Option<Record> {
+    fn statistics(&mut self, block: &InterfaceStatisticsBlock) -> Option<CaptureRecord> {
         let [by_interface, by_system] = [OptionCode::IsbIfDrop, OptionCode::IsbOsDrop]
-            .map(|code| self.long(&block.options, code));
+            .map(|code| self.u64_option(&block.options, code));
         let interface = self.interfaces.get_mut(block.if_id as usize)?;
         interface.drops = by_interface.saturating_add(by_system);
         let mut time = interface.time(block.ts_high, block.ts_low);
@@ -232,7 +241,7 @@ impl Pcapng {
         if interface.units_per_second == 1_000_000_000 && DATES_IN_MICROS.contains(&time.nanos) {
             time.nanos *= 1000;
         }
-        Some(Record { time: Some(time), packet: None })
+        Some(CaptureRecord { time: Some(time), packet: None })
     }
 
     #[inline]
@@ -241,14 +250,18 @@ impl Pcapng {
     }
 
     #[inline]
-    fn word(&self, bytes: &[u8], offset: usize) -> Result<u32, &'static str> {
-        let word = bytes.get(offset..).and_then(<[u8]>::first_chunk);
-        let word = *word.ok_or("a block is too short for its kind")?;
-        Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
+    fn read_u32(&self, bytes: &[u8], offset: usize) -> Result<u32, &'static str> {
+        let read_u32 = bytes.get(offset..).and_then(<[u8]>::first_chunk);
+        let read_u32 = *read_u32.ok_or("a block is too short for its kind")?;
+        Ok(if self.big_endian {
+            u32::from_be_bytes(read_u32)
+        } else {
+            u32::from_le_bytes(read_u32)
+        })
     }
 
     /// The value of an eight-byte option; zero if it is absent.
-    fn long(&self, options: &[PcapNGOption], code: OptionCode) -> u64 {
+    fn u64_option(&self, options: &[PcapNGOption], code: OptionCode) -> u64 {
         let bytes = option(options, code).and_then(|bytes| bytes.try_into().ok());
         bytes.map_or(0, if self.big_endian { u64::from_be_bytes } else { u64::from_le_bytes })
     }
@@ -256,4 +269,15 @@ impl Pcapng {
 
 fn option<'a>(options: &'a [PcapNGOption], code: OptionCode) -> Option<&'a [u8]> {
     options.iter().find(|option| option.code == code)?.as_bytes().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    proptest::proptest! {
+        #[test]
+        fn every_resolution_converts_like_a_division(units: u64, exponent in 0..12u32) {
+            let (units, per_second) = (u128::from(units), 10u128.pow(exponent));
+            assert_eq!(super::to_nanos(units, per_second), units * 1_000_000_000 / per_second);
+        }
+    }
 }

@@ -1,36 +1,36 @@
-//! The life of a TCP connection: its opening, both directions, and its end.
+//! The state of a TCP connection: its handshake, both directions, and its close.
 
-use super::super::detector::{Piece, Side};
-use super::super::dissect::Segment;
-use super::later;
-use super::output::Output;
-use super::sequence::{Sequence, ahead, is_near};
+use super::delivery::Delivery;
+use super::reassembly::{Reassembler, ahead, is_near};
 use crate::event::{Channel, Close, EventSink, Fact, Loss, Position};
+use crate::input::capture::detect::StreamSlice;
+use crate::input::capture::dissect::Segment;
+use crate::input::capture::side::FlowSide;
 use crate::time::{SECOND, Time};
 
 /// How long an attempt to connect waits for its answer.
-const ANSWER_WAIT: i64 = 10 * SECOND;
+const CONNECT_TIMEOUT: i64 = 10 * SECOND;
 /// How long a half-closed connection may be silent before it counts as closed.
-const CLOSE_WAIT: i64 = 5 * SECOND;
+const HALF_CLOSE_TIMEOUT: i64 = 5 * SECOND;
 /// A SYN that comes again sooner than this was only captured twice.
-const LEAST_REPEAT: i64 = SECOND / 10;
+const MIN_SYN_RETRY: i64 = SECOND / 10;
 /// A SYN that comes again later than this, and after data, starts a new connection.
-const LATEST_SYN: i64 = 3 * SECOND;
+const MAX_SYN_RETRY: i64 = 3 * SECOND;
 
 /// How a connection ended, before it is known which side is the controller.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Outcome {
-    Closed(Side),
-    Reset(Side),
+pub enum FlowEnd {
+    Closed(FlowSide),
+    Reset(FlowSide),
     /// This side closed it, and then answered the other's data with a reset.
-    Abandoned(Side),
+    Abandoned(FlowSide),
     Refused,
     Unanswered,
     Evicted,
     Superseded,
 }
 
-impl Outcome {
+impl FlowEnd {
     pub fn close(self, channels: [Channel; 2]) -> Close {
         match self {
             Self::Abandoned(side) if channels[side] == Channel::Controller => Close::Abandoned,
@@ -45,134 +45,134 @@ impl Outcome {
 }
 
 #[derive(Clone, Copy, Default)]
-enum Phase {
+enum TcpState {
     #[default]
     Unseen,
     /// There has been nothing but a SYN from this side, at this time.
     Attempt {
-        by: Side,
+        by: FlowSide,
         at: Position,
         repeated: bool,
     },
     Established,
     /// This side sent the first FIN, and the latest FIN or data came at this time.
     Closing {
-        by: Side,
+        by: FlowSide,
         at: Position,
     },
 }
 
 #[derive(Default)]
 pub struct Tcp {
-    pub sides: [Sequence; 2],
-    phase: Phase,
+    pub sides: [Reassembler; 2],
+    state: TcpState,
     /// When the latest SYN came, or else the first segment, in nanoseconds.
-    synchronised: i64,
+    syn_time: i64,
     /// Whether data has come for the side that had closed, and that side has not acknowledged it.
-    unclaimed: bool,
+    data_after_fin: bool,
 }
 
 impl Tcp {
-    /// What is left of a connection that `by` had closed when more data came.
-    pub fn half_closed(by: Side, at: Position) -> Self {
-        Self { phase: Phase::Closing { by, at }, ..Self::default() }
+    /// Resumes a connection that `by` had closed, because more data has come.
+    pub fn half_closed(by: FlowSide, at: Position) -> Self {
+        Self { state: TcpState::Closing { by, at }, ..Self::default() }
     }
 
-    /// Takes `segment` if it is of the usual kind: in order, and changing nothing but the position.
+    /// The fast path of [`take`](Self::take), for a segment that only advances the sequence number.
     #[inline(always)]
-    pub fn take_plain(
+    pub fn take_in_order(
         &mut self,
         segment: &Segment,
         at: Position,
-        output: &mut Output,
+        delivery: &mut Delivery,
         sink: &mut EventSink,
     ) -> bool {
         const CONTROL: u8 = Segment::SYN | Segment::FIN | Segment::RST;
         let (own, peer) = (&self.sides[segment.from], &self.sides[segment.from.other()]);
-        let plain = matches!(self.phase, Phase::Established)
-            && output.has_both_sides()
+        let in_order = matches!(self.state, TcpState::Established)
+            && delivery.has_both_sides()
             && !segment.has(CONTROL)
             && segment.missing == 0
             && own.is_continued_by(segment)
             && !peer.has_hole()
             && peer.next.is_some_and(|next| ahead(segment.acknowledged, next) <= 0);
-        if plain && !segment.payload.is_empty() {
+        if in_order && !segment.payload.is_empty() {
             self.sides[segment.from].next = Some(segment.sequence.wrapping_add(segment.size()));
-            output.put(segment.from, at, Piece::Data(segment.payload), sink);
+            delivery.put(segment.from, at, StreamSlice::Data(segment.payload), sink);
         }
-        plain
+        in_order
     }
 
     /// How this connection ended, if `segment` shows that a new one has its ports.
-    pub fn displaced_by(
+    pub fn superseded_by(
         &self,
         segment: &Segment,
         at: Position,
-        output: &Output,
-    ) -> Option<Outcome> {
+        delivery: &Delivery,
+    ) -> Option<FlowEnd> {
         let own = &self.sides[segment.from];
         // After a restart, a small device may well use the same port and number again.
         let restarts = segment.is_opening()
             && own.next.is_some()
             && own.next != Some(segment.sequence.wrapping_add(1))
-            && later(at, -LATEST_SYN) > Some(self.synchronised);
+            && at.nanos_after(-MAX_SYN_RETRY) > Some(self.syn_time);
         let belongs = match (segment.has(Segment::SYN), own.initial, own.next) {
             _ if restarts => false,
             (true, Some(initial), _) => initial == segment.sequence,
             (true, None, Some(next)) => (0..1 << 16).contains(&ahead(next, segment.sequence)),
-            (false, _, Some(next)) if segment.size() > 0 && output.has_seen(segment.from) => {
+            (false, _, Some(next)) if segment.size() > 0 && delivery.has_seen(segment.from) => {
                 is_near(segment.sequence, next)
             }
             _ => true,
         };
-        (!belongs).then_some(match self.phase {
-            Phase::Attempt { .. } => Outcome::Unanswered,
-            Phase::Closing { by, .. } => Outcome::Closed(by),
-            Phase::Unseen | Phase::Established => Outcome::Superseded,
+        (!belongs).then_some(match self.state {
+            TcpState::Attempt { .. } => FlowEnd::Unanswered,
+            TcpState::Closing { by, .. } => FlowEnd::Closed(by),
+            TcpState::Unseen | TcpState::Established => FlowEnd::Superseded,
         })
     }
 
-    /// Takes any segment, and says how the connection ended if it did.
+    /// Takes any segment, and returns how the connection ended if it did.
     pub fn take(
         &mut self,
         segment: &Segment,
         at: Position,
-        output: &mut Output,
+        delivery: &mut Delivery,
         sink: &mut EventSink,
-    ) -> Option<Outcome> {
+    ) -> Option<FlowEnd> {
         let (from, to) = (segment.from, segment.from.other());
-        if !output.has_seen(from) {
+        if !delivery.has_seen(from) {
             self.sides[from].check_guess(segment.sequence);
         }
         if segment.has(Segment::SYN) {
             self.sides[from].synchronise(segment.sequence);
         }
-        if segment.has(Segment::SYN) || matches!(self.phase, Phase::Unseen) {
-            self.synchronised = later(at, 0).unwrap_or_default();
+        if segment.has(Segment::SYN) || matches!(self.state, TcpState::Unseen) {
+            self.syn_time = at.nanos().unwrap_or_default();
         }
-        if output.see(from, sink) && self.sides.iter().any(|side| side.initial.is_some()) {
-            output.detector.learn(Fact::FromStart, sink);
+        if delivery.mark_seen(from, sink) && self.sides.iter().any(|side| side.initial.is_some()) {
+            delivery.detector.learn(Fact::FromStart, sink);
         }
         if segment.has(Segment::RST) {
             return Some(self.reset(segment));
         }
         if segment.has(Segment::ACK) && segment.acknowledged != 0 {
-            if output.has_seen(to) {
+            if delivery.has_seen(to) {
                 self.sides[to].acknowledge(segment.acknowledged, at);
             } else if self.sides[to].guess(segment.acknowledged) {
-                output.miss_one_side(sink);
+                delivery.mark_one_sided(sink);
             }
         }
         if segment.size() > 0 {
-            // It may be the answer to what is missing, so the gap has to come first.
-            self.sides[to].skip_acknowledged(&mut output.receiver(to, sink));
+            // This may be the reply to the missing bytes, so the gap has to come first.
+            self.sides[to].skip_acknowledged(&mut delivery.handler(to, sink));
         }
-        self.sides[from].accept(segment, at, &mut output.receiver(from, sink));
+        self.sides[from].accept(segment, at, &mut delivery.handler(from, sink));
         self.advance(segment, at);
-        match self.phase {
+        match self.state {
             // Whether the closer took the last data shows only in its next segment.
-            Phase::Closing { by, .. } if self.sides.iter().all(Sequence::is_finished) => {
-                (!self.unclaimed).then_some(Outcome::Closed(by))
+            TcpState::Closing { by, .. } if self.sides.iter().all(Reassembler::is_finished) => {
+                (!self.data_after_fin).then_some(FlowEnd::Closed(by))
             }
             _ => None,
         }
@@ -180,81 +180,83 @@ impl Tcp {
 
     fn advance(&mut self, segment: &Segment, at: Position) {
         let (from, ends) = (segment.from, segment.has(Segment::FIN));
-        if let Phase::Closing { by, .. } = self.phase {
-            self.unclaimed = by != from && (self.unclaimed || segment.size() > 0);
+        if let TcpState::Closing { by, .. } = self.state {
+            self.data_after_fin = by != from && (self.data_after_fin || segment.size() > 0);
         }
-        self.phase = match self.phase {
-            Phase::Unseen if segment.is_opening() => {
-                Phase::Attempt { by: from, at, repeated: false }
+        self.state = match self.state {
+            TcpState::Unseen if segment.is_opening() => {
+                TcpState::Attempt { by: from, at, repeated: false }
             }
-            Phase::Attempt { by, at: first, .. } if by == from && segment.is_opening() => {
-                let repeated = later(at, 0) >= later(first, LEAST_REPEAT);
-                Phase::Attempt { by, at: first, repeated }
+            TcpState::Attempt { by, at: first, .. } if by == from && segment.is_opening() => {
+                let repeated = at.nanos() >= first.nanos_after(MIN_SYN_RETRY);
+                TcpState::Attempt { by, at: first, repeated }
             }
-            Phase::Closing { by, .. } if segment.size() > 0 => Phase::Closing { by, at },
-            closing @ Phase::Closing { .. } => closing,
-            _ if ends => Phase::Closing { by: from, at },
-            _ => Phase::Established,
+            TcpState::Closing { by, .. } if segment.size() > 0 => TcpState::Closing { by, at },
+            closing @ TcpState::Closing { .. } => closing,
+            _ if ends => TcpState::Closing { by: from, at },
+            _ => TcpState::Established,
         };
     }
 
-    fn reset(&self, segment: &Segment) -> Outcome {
-        match self.phase {
-            Phase::Attempt { by, .. } if by == segment.from => Outcome::Unanswered,
-            Phase::Attempt { .. } => Outcome::Refused,
-            // The SYN was not captured, but only a refusal has no number of its own.
-            Phase::Unseen if segment.sequence == 0 && segment.has(Segment::ACK) => Outcome::Refused,
-            Phase::Closing { by, .. } if self.unclaimed && by == segment.from => {
-                Outcome::Abandoned(by)
+    fn reset(&self, segment: &Segment) -> FlowEnd {
+        match self.state {
+            TcpState::Attempt { by, .. } if by == segment.from => FlowEnd::Unanswered,
+            TcpState::Attempt { .. } => FlowEnd::Refused,
+            // The SYN was not captured, but only a refusal has a sequence number of zero.
+            TcpState::Unseen if segment.sequence == 0 && segment.has(Segment::ACK) => {
+                FlowEnd::Refused
             }
-            Phase::Closing { by, .. } => Outcome::Closed(by),
-            Phase::Unseen | Phase::Established => Outcome::Reset(segment.from),
+            TcpState::Closing { by, .. } if self.data_after_fin && by == segment.from => {
+                FlowEnd::Abandoned(by)
+            }
+            TcpState::Closing { by, .. } => FlowEnd::Closed(by),
+            TcpState::Unseen | TcpState::Established => FlowEnd::Reset(segment.from),
         }
     }
 
     pub fn is_attempt(&self) -> bool {
-        matches!(self.phase, Phase::Attempt { .. })
+        matches!(self.state, TcpState::Attempt { .. })
     }
 
     /// Whether it is an attempt whose SYN had to be sent again.
     pub fn is_repeated_attempt(&self) -> bool {
-        matches!(self.phase, Phase::Attempt { repeated: true, .. })
+        matches!(self.state, TcpState::Attempt { repeated: true, .. })
     }
 
     /// When [`expire`](Self::expire) has something to do.
     pub fn due(&self) -> Option<i64> {
-        let end = self.silent_end().and_then(|(at, _)| later(at, 0));
-        self.sides.iter().filter_map(Sequence::due).chain(end).min()
+        let end = self.timeout().and_then(|(at, _)| at.nanos());
+        self.sides.iter().filter_map(Reassembler::due).chain(end).min()
     }
 
-    /// Gives up what has been waited for until `now`; says when and how that ended the connection.
+    /// Runs the timeouts that are due at `now`. Returns when and how they ended the connection.
     pub fn expire(
         &mut self,
         now: i64,
-        output: &mut Output,
+        delivery: &mut Delivery,
         sink: &mut EventSink,
-    ) -> Option<(Position, Outcome)> {
-        for side in Side::BOTH {
-            self.sides[side].expire(now, &mut output.receiver(side, sink));
+    ) -> Option<(Position, FlowEnd)> {
+        for side in FlowSide::BOTH {
+            self.sides[side].expire(now, &mut delivery.handler(side, sink));
         }
-        self.silent_end().filter(|&(at, _)| later(at, 0).is_some_and(|due| due <= now))
+        self.timeout().filter(|&(at, _)| at.nanos().is_some_and(|due| due <= now))
     }
 
     /// When and how it ends if nothing more is seen.
-    fn silent_end(&self) -> Option<(Position, Outcome)> {
-        let (at, wait, outcome) = match self.phase {
-            Phase::Attempt { at, .. } => (at, ANSWER_WAIT, Outcome::Unanswered),
-            Phase::Closing { by, at } => (at, CLOSE_WAIT, Outcome::Closed(by)),
-            Phase::Unseen | Phase::Established => return None,
+    fn timeout(&self) -> Option<(Position, FlowEnd)> {
+        let (at, wait, flow_end) = match self.state {
+            TcpState::Attempt { at, .. } => (at, CONNECT_TIMEOUT, FlowEnd::Unanswered),
+            TcpState::Closing { by, at } => (at, HALF_CLOSE_TIMEOUT, FlowEnd::Closed(by)),
+            TcpState::Unseen | TcpState::Established => return None,
         };
-        let time = Time::new(at.time?.clock, later(at, wait)?);
-        Some((Position { time: Some(time), ..at }, outcome))
+        let time = Time::new(at.time?.clock, at.nanos_after(wait)?);
+        Some((Position { time: Some(time), ..at }, flow_end))
     }
 
-    /// Gives up every hole.
-    pub fn flush(&mut self, loss: Loss, output: &mut Output, sink: &mut EventSink) {
-        for side in Side::BOTH {
-            self.sides[side].flush(loss, &mut output.receiver(side, sink));
+    /// Reports every hole as a gap.
+    pub fn flush(&mut self, loss: Loss, delivery: &mut Delivery, sink: &mut EventSink) {
+        for side in FlowSide::BOTH {
+            self.sides[side].flush(loss, &mut delivery.handler(side, sink));
         }
     }
 }

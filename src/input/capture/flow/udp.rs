@@ -4,11 +4,11 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::super::detector::Piece;
-use super::super::dissect::Segment;
-use super::later;
-use super::output::Output;
+use super::delivery::Delivery;
 use crate::event::{EventSink, Loss, Position};
+use crate::input::capture::detect::StreamSlice;
+use crate::input::capture::dissect::Segment;
+use crate::protocol::wire::HEADER_SIZE;
 use crate::time::SECOND;
 
 /// The same datagram with the same IP ID within this time was only captured twice.
@@ -25,24 +25,24 @@ impl Udp {
         &mut self,
         datagram: &Segment,
         at: Position,
-        output: &mut Output,
+        delivery: &mut Delivery,
         sink: &mut EventSink,
     ) {
         let &Segment { from, ip_id, payload, missing, .. } = datagram;
-        output.see(from, sink);
-        // Without an ID, equal pieces of one frame cannot be told from a duplicate.
-        let comparable = ip_id != 0 || payload.len() >= crate::protocol::wire::HEADER_SIZE;
+        delivery.mark_seen(from, sink);
+        // Without an ID, equal parts of one frame cannot be told from a duplicate.
+        let comparable = ip_id != 0 || payload.len() >= HEADER_SIZE;
         let hash = FxBuildHasher.hash_one((from as u8, ip_id, payload));
-        let is_duplicate = |(latest, until)| latest == hash && later(at, 0) < Some(until);
+        let is_duplicate = |(latest, until)| latest == hash && at.nanos() < Some(until);
         if comparable && self.latest.is_some_and(is_duplicate) {
             return;
         }
-        self.latest = later(at, DUPLICATE_WITHIN).map(|until| (hash, until));
+        self.latest = at.nanos_after(DUPLICATE_WITHIN).map(|until| (hash, until));
         if !payload.is_empty() {
-            output.put(from, at, Piece::Data(payload), sink);
+            delivery.put(from, at, StreamSlice::Data(payload), sink);
         }
         if missing > 0 {
-            output.put(from, at, Piece::Gap(Some(missing), Loss::SnapLength), sink);
+            delivery.put(from, at, StreamSlice::Gap(Some(missing), Loss::SnapLength), sink);
         }
     }
 }

@@ -2,62 +2,62 @@ use super::super::flow::MAX_FLOWS;
 use super::*;
 
 #[test]
-fn the_stalest_stream_makes_room() {
-    let mut wire = Wire::to_port(7142);
+fn the_least_recently_used_stream_is_evicted() {
+    let mut traffic = Traffic::to_port(7142);
     for port in 10_000..=10_000 + MAX_FLOWS as u16 {
-        wire.ports[CONTROLLER] = port;
-        wire.data(CONTROLLER, 1, 1, REQUEST);
+        traffic.ports[CONTROLLER] = port;
+        traffic.data(CONTROLLER, 1, 1, REQUEST);
     }
-    let run = wire.run();
+    let run = traffic.run();
     assert_eq!((run.count("Evicted"), run.open.len()), (1, MAX_FLOWS));
     assert!(run.open.values().all(|stream| !stream.name.contains(":10000 ")));
 }
 
 #[test]
 fn other_traffic_cannot_push_a_display_out() {
-    let mut wire = Wire::connected(4999);
-    wire.data(CONTROLLER, 1, 1, REQUEST);
+    let mut traffic = Traffic::connected(4999);
+    traffic.data(CONTROLLER, 1, 1, REQUEST);
     for port in 10_000..30_000 {
-        wire.ports = [port, 80];
-        wire.data(CONTROLLER, 1, 1, &[b'x'; 200]);
+        traffic.ports = [port, 80];
+        traffic.data(CONTROLLER, 1, 1, &[b'x'; 200]);
     }
-    wire.ports = [50123, 4999];
-    assert_eq!(wire.data(DISPLAY, 1, 16, REPLY).sequel(), "Controller 15, Display 27");
+    traffic.ports = [50123, 4999];
+    assert_eq!(traffic.data(DISPLAY, 1, 16, REPLY).after_handshake(), "Controller 15, Display 27");
 }
 
 #[test]
 fn a_hole_is_given_up_at_the_limit_and_nothing_else_is_lost() {
-    let mut wire = Wire::connected(7142);
+    let mut traffic = Traffic::connected(7142);
     for index in 1..100 {
-        wire.data(CONTROLLER, 1 + index * 1000, 1, &[b'x'; 1000]);
+        traffic.data(CONTROLLER, 1 + index * 1000, 1, &[b'x'; 1000]);
     }
-    let run = wire.run();
-    assert_eq!(run.story[3], r#"Controller lost 1000 Limit("64 KiB of out-of-order data")"#);
+    let run = traffic.run();
+    assert_eq!(run.summary[3], r#"Controller lost 1000 Limit("64 KiB of out-of-order data")"#);
     assert_eq!(run.bytes[CONTROLLER].len(), 99_000);
 }
 
 #[test]
 fn holes_on_many_connections_share_a_limit() {
-    let mut wire = Wire::to_port(7142);
+    let mut traffic = Traffic::to_port(7142);
     for port in 10_000..10_050 {
-        wire.ports[CONTROLLER] = port;
-        wire.handshake().data(CONTROLLER, 16, 1, &[b'x'; 60_000]);
+        traffic.ports[CONTROLLER] = port;
+        traffic.handshake().data(CONTROLLER, 16, 1, &[b'x'; 60_000]);
     }
-    let run = wire.run();
+    let run = traffic.run();
     assert_eq!(run.count("2 MiB"), 50 - (2 << 20) / 60_000);
     assert_eq!(run.bytes[CONTROLLER].len(), 50 * 60_000);
 }
 
 #[test]
 fn a_frame_is_found_after_any_amount_of_other_data() {
-    let mut wire = Wire::connected(4999);
+    let mut traffic = Traffic::connected(4999);
     for index in 0..100 {
-        wire.data(CONTROLLER, 1 + index * 1000, 1, &[b'x'; 1000]);
+        traffic.data(CONTROLLER, 1 + index * 1000, 1, &[b'x'; 1000]);
     }
     for (byte, number) in REQUEST.chunks(1).zip(100_001..) {
-        wire.data(CONTROLLER, number, 1, byte);
+        traffic.data(CONTROLLER, number, 1, byte);
     }
-    let run = wire.run();
+    let run = traffic.run();
     assert_eq!(run.bytes[CONTROLLER], REQUEST);
     assert_eq!(run.count("Controller lost some Limit"), 1);
 }
@@ -65,14 +65,14 @@ fn a_frame_is_found_after_any_amount_of_other_data() {
 #[test]
 fn tunnels_have_a_depth_limit() {
     for (depth, read) in [(8, true), (9, false)] {
-        let mut wire = Wire::to_port(7142);
-        let mut packet = wire.data(CONTROLLER, 1, 1, REQUEST).pop();
+        let mut traffic = Traffic::to_port(7142);
+        let mut packet = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
         for _ in 0..depth {
             let inner = std::mem::take(&mut packet);
             let outer = PacketBuilder::ipv4([10, 0, 0, 1], [10, 0, 0, 2], 64);
             outer.write(&mut packet, etherparse::IpNumber::IPV4, &inner).unwrap();
         }
-        let run = wire.raw(packet).run();
+        let run = traffic.raw(packet).run();
         assert_eq!(run.bytes[CONTROLLER] == REQUEST, read);
         assert_eq!(format!("{:?}", run.notes).contains("too many tunnels"), !read);
     }

@@ -1,5 +1,5 @@
 use std::fs;
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
@@ -12,11 +12,11 @@ fn data_directory() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")
 }
 
-fn sample(name: &str) -> Vec<u8> {
+pub fn sample(name: &str) -> Vec<u8> {
     fs::read(data_directory().join("captures").join(name)).unwrap()
 }
 
-fn sample_names() -> Vec<String> {
+pub fn sample_names() -> Vec<String> {
     let entries = fs::read_dir(data_directory().join("captures")).unwrap();
     entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
 }
@@ -27,19 +27,10 @@ fn conversation() -> [Vec<u8>; 2] {
     [0, 1].map(|side| valid_frames(&raw).skip(side).step_by(2).flatten().copied().collect())
 }
 
-fn read(bytes: &[u8]) -> (Transcript, Result<(), Error>) {
-    let mut transcript = Transcript::default();
-    let mut sink = EventSink::new(|batch| transcript.add(batch));
+fn read(bytes: &[u8]) -> (EventLog, Result<(), Error>) {
     let options = ReadOptions { format: input::InputFormat::Capture, ..ReadOptions::default() };
-    let outcome = input::read("test", Cursor::new(bytes.to_vec()), &options, &mut sink);
-    drop(sink);
-    (transcript, outcome)
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
+    let (file, mut outcome) = (Cursor::new(bytes.to_vec()), Ok(()));
+    (EventLog::of(|sink| outcome = input::read("test", file, &options, sink)), outcome)
 }
 
 fn zstd(bytes: &[u8]) -> Vec<u8> {
@@ -104,54 +95,6 @@ fn damage_anywhere_is_survived() {
     }
 }
 
-#[test]
-fn compression_may_come_in_members_and_layers() {
-    let file = sample("dumpcap.pcapng");
-    let members: Vec<_> = file.chunks(1000).flat_map(gzip).collect();
-    let skippable = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
-    let frames = file.chunks(1000).flat_map(|part| [skippable, &zstd(part)[..]].concat()).collect();
-    for packed in [members, frames, gzip(&zstd(&file))] {
-        let (run, outcome) = read(&packed);
-        outcome.unwrap();
-        assert_eq!(run.bytes, conversation());
-    }
-    let error = read(&gzip(&gzip(&gzip(&gzip(&file))))).1.unwrap_err();
-    assert!(error.to_string().contains("more than 3 times"), "{error}");
-}
-
-#[test]
-fn a_wrong_checksum_is_reported_after_the_data() {
-    let file = sample("ethernet.pcap");
-    for (mut packed, from_end) in [(gzip(&file), 6), (zstd(&file), 1)] {
-        let offset = packed.len() - from_end;
-        packed[offset] ^= 1;
-        let (run, outcome) = read(&packed);
-        assert_eq!(run.bytes, conversation());
-        assert!(outcome.unwrap_err().to_string().contains("data is damaged"));
-    }
-}
-
-#[test]
-fn a_zstd_frame_that_is_cut_gives_its_whole_blocks() {
-    let file = sample("ethernet.pcap");
-    let raw_block = ((file.len() as u32) << 3).to_le_bytes();
-    let (run, outcome) = read(&[b"\x28\xB5\x2F\xFD\x00\x58", &raw_block[..3], &file].concat());
-    assert_eq!(run.bytes, conversation());
-    assert!(outcome.unwrap_err().to_string().contains("zstd data is cut short"));
-
-    let error = read(b"\x28\xB5\x2F\xFD\x00\x88\x01\0\0").1.unwrap_err();
-    assert!(error.to_string().contains("limit of 8 MiB"), "{error}");
-}
-
-#[test]
-fn files_joined_with_cat_are_read_through() {
-    for names in [["ethernet.pcap", "bsd-null.pcap"], ["big-endian.pcapng", "serial-rtac.pcapng"]] {
-        let (run, outcome) = read(&names.map(sample).concat());
-        outcome.unwrap();
-        assert_eq!(run.bytes, conversation().map(|bytes| bytes.repeat(2)));
-    }
-}
-
 fn block(kind: u32, body: &[&[u8]]) -> Vec<u8> {
     let mut body = body.concat();
     body.resize(body.len().next_multiple_of(4), 0);
@@ -165,7 +108,7 @@ fn the_rarer_blocks_and_options_of_pcapng() {
         &[&[147, 0, 0, 0, 0, 0, 0, 0], &[9, 0, 1, 0, 0x83, 0, 0, 0, 14, 0, 8, 0, 100], &[0; 7]];
     let time = [0, 0, 0, 0, 12, 0, 0, 0];
     let file = [
-        block(0x0A0D_0D0A, &[b"\x4D\x3C\x2B\x1A\x01\0\0\0", &[0xFF; 8]]),
+        block(super::super::SECTION_HEADER, &[b"\x4D\x3C\x2B\x1A\x01\0\0\0", &[0xFF; 8]]),
         block(1, eighths_from_100),
         block(2, &[&[0, 0, 9, 0], &time, &[15, 0, 0, 0, 15, 0, 0, 0], REQUEST]),
         block(3, &[&[15, 0, 0, 0], REQUEST]),
@@ -173,8 +116,8 @@ fn the_rarer_blocks_and_options_of_pcapng() {
     ];
     let (run, outcome) = read(&file.concat());
     outcome.unwrap();
-    assert_eq!(run.story(), "Open, Unknown(0) 15, Unknown(0) 15");
-    let times: Vec<_> = run.data_stamps.iter().map(|at| at.time).collect();
+    assert_eq!(run.summary(), "Open, Unknown(0) 15, Unknown(0) 15");
+    let times: Vec<_> = run.data_positions.iter().map(|at| at.time).collect();
     assert_eq!(times, [Some(Time::utc(101_500_000_000)), None]);
     assert!(run.ticks.iter().any(|at| at.time == Some(Time::utc(110_000_000_000))));
     assert!(format!("{:?}", run.notes).contains("dropped 3 packets"));
@@ -188,12 +131,4 @@ fn the_statistics_of_dumpcap_tell_when_it_stopped() {
     file.truncate(file.len() - statistics as usize);
     let last_packet = read(&file).0.ticks.last().unwrap().time.unwrap();
     assert!((1..10_000).contains(&stopped.since(last_packet).as_millis()));
-}
-
-#[test]
-fn a_record_past_the_limit_is_refused_without_reading_it() {
-    let file = [&sample("ethernet.pcap")[..], &[1; 8], &[0xF0; 8]].concat();
-    let (run, outcome) = read(&file);
-    assert_eq!(run.bytes, conversation());
-    assert!(outcome.unwrap_err().to_string().contains("the limit is 4 MiB"));
 }

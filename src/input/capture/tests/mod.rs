@@ -1,6 +1,7 @@
 //! Tests on the events that packets and files yield.
 
 mod bounds;
+mod fast_paths;
 mod files;
 mod tcp;
 mod usb;
@@ -23,21 +24,30 @@ const SYN: u8 = 0x02;
 const RST: u8 = 0x04;
 const ACK: u8 = 0x10;
 
-/// All that a source fed, with its streams checked to be open whenever they are used.
+/// All that a reader emitted. It checks that each stream is open whenever it is used.
 #[derive(Default)]
-struct Transcript {
+struct EventLog {
     /// Every event but the ticks, in words.
-    story: Vec<String>,
+    summary: Vec<String>,
     /// The bytes of the controller, and of the display.
     bytes: [Vec<u8>; 2],
-    data_stamps: Vec<Position>,
+    data_positions: Vec<Position>,
     ticks: Vec<Position>,
     notes: Vec<Note>,
     names: Vec<String>,
     open: HashMap<u32, Arc<Stream>>,
 }
 
-impl Transcript {
+impl EventLog {
+    fn of(read: impl FnOnce(&mut EventSink)) -> Self {
+        let mut log = Self::default();
+        let mut sink = EventSink::new(|batch| log.add(batch));
+        read(&mut sink);
+        sink.flush().unwrap();
+        drop(sink);
+        log
+    }
+
     fn add(&mut self, batch: Batch) -> bool {
         for event in &batch.events {
             let (id, words) = match event {
@@ -54,7 +64,7 @@ impl Transcript {
                 Event::Data { id, channel, at, bytes, .. } => {
                     self.bytes[usize::from(*channel == Channel::Display)]
                         .extend(batch.bytes(bytes));
-                    self.data_stamps.push(*at);
+                    self.data_positions.push(*at);
                     (id, format!("{channel:?} {}", bytes.len()))
                 }
                 Event::Gap { id, channel, size, loss, .. } => {
@@ -71,28 +81,28 @@ impl Transcript {
             if matches!(event, Event::End { .. }) {
                 self.open.remove(&id.0);
             }
-            self.story.push(words);
+            self.summary.push(words);
         }
         self.notes.extend(batch.notes);
         true
     }
 
-    fn story(&self) -> String {
-        self.story.join(", ")
+    fn summary(&self) -> String {
+        self.summary.join(", ")
     }
 
     fn count(&self, words: &str) -> usize {
-        self.story.iter().filter(|event| event.contains(words)).count()
+        self.summary.iter().filter(|event| event.contains(words)).count()
     }
 }
 
 /// Raw IP packets between a controller and a display, a millisecond apart.
 #[derive(Clone)]
-struct Wire {
+struct Traffic {
     packets: Vec<(i64, Vec<u8>, usize)>,
     millis: i64,
     ports: [u16; 2],
-    /// The numbers of the two SYNs, which the other numbers are relative to.
+    /// The numbers of the two SYNs, which the other sequence numbers are relative to.
     initial: [u32; 2],
 }
 
@@ -100,15 +110,15 @@ const CONTROLLER: usize = 0;
 const DISPLAY: usize = 1;
 const ADDRESSES: [[u8; 4]; 2] = [[192, 0, 2, 10], [192, 0, 2, 20]];
 
-impl Wire {
+impl Traffic {
     fn to_port(port: u16) -> Self {
         Self { packets: Vec::new(), millis: 0, ports: [50123, port], initial: [1000, 900_000] }
     }
 
     fn connected(port: u16) -> Self {
-        let mut wire = Self::to_port(port);
-        wire.handshake();
-        wire
+        let mut traffic = Self::to_port(port);
+        traffic.handshake();
+        traffic
     }
 
     fn handshake(&mut self) -> &mut Self {
@@ -151,33 +161,34 @@ impl Wire {
         self.raw(vec![0])
     }
 
-    /// Takes the latest packet back.
+    /// Removes the latest packet.
     fn pop(&mut self) -> Vec<u8> {
         self.packets.pop().unwrap().1
     }
 
-    fn run(&self) -> Transcript {
+    fn run(&self) -> EventLog {
         self.run_as(LinkType::RAW)
     }
 
-    fn run_as(&self, link: LinkType) -> Transcript {
-        let mut transcript = Transcript::default();
-        let mut sink = EventSink::new(|batch| transcript.add(batch));
-        let mut demux = Demux::new(&ReadOptions::default());
-        for ((millis, bytes, length), number) in self.packets.iter().zip(1..) {
+    fn run_as(&self, link: LinkType) -> EventLog {
+        EventLog::of(|sink| {
+            let mut demux = Demux::new(&ReadOptions::default());
+            self.packets(link).for_each(|packet| demux.packet(&packet, sink));
+            demux.finish("test", sink).unwrap();
+        })
+    }
+
+    fn packets(&self, link: LinkType) -> impl Iterator<Item = Packet<'_>> {
+        self.packets.iter().zip(1..).map(move |((millis, bytes, length), number)| {
             let time = Some(Time::utc(millis * 1_000_000));
             let at = Position { time, origin: Origin::Packet(number), file: 0 };
-            demux.packet(&Packet::new(link, bytes, *length as u32, at), &mut sink);
-        }
-        demux.finish("test", &mut sink).unwrap();
-        sink.flush().unwrap();
-        drop(sink);
-        transcript
+            Packet::new(link, bytes, *length as u32, at)
+        })
     }
 
     /// What follows the three events of a handshake.
-    fn sequel(&self) -> String {
-        let story = self.run().story();
-        story.strip_prefix("Open, BothSides, FromStart, ").unwrap_or(&story).to_owned()
+    fn after_handshake(&self) -> String {
+        let summary = self.run().summary();
+        summary.strip_prefix("Open, BothSides, FromStart, ").unwrap_or(&summary).to_owned()
     }
 }

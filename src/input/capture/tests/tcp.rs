@@ -4,180 +4,189 @@ use proptest::test_runner::{Config, RngSeed};
 use super::*;
 
 #[test]
-fn a_half_close_still_delivers_the_reply_and_stragglers_start_nothing() {
-    let mut wire = Wire::connected(7142);
-    wire.tcp(CONTROLLER, FIN | ACK, 1, 1, REQUEST).data(DISPLAY, 1, 17, REPLY);
-    wire.tcp(DISPLAY, FIN | ACK, 28, 17, b"").ack(CONTROLLER, 17, 29);
-    wire.data(DISPLAY, 1, 17, REPLY).tcp(CONTROLLER, RST, 17, 0, b"");
-    assert_eq!(wire.sequel(), "Controller 15, Display 27, Closed(Controller)");
+fn a_half_close_still_delivers_the_reply_and_late_segments_start_nothing() {
+    let mut traffic = Traffic::connected(7142);
+    traffic.tcp(CONTROLLER, FIN | ACK, 1, 1, REQUEST).data(DISPLAY, 1, 17, REPLY);
+    traffic.tcp(DISPLAY, FIN | ACK, 28, 17, b"").ack(CONTROLLER, 17, 29);
+    traffic.data(DISPLAY, 1, 17, REPLY).tcp(CONTROLLER, RST, 17, 0, b"");
+    assert_eq!(traffic.after_handshake(), "Controller 15, Display 27, Closed(Controller)");
 }
 
 #[test]
 fn a_lone_fin_ends_the_stream_after_a_while_but_the_end_of_the_file_does_not() {
-    let mut wire = Wire::connected(7142);
-    wire.tcp(DISPLAY, FIN | ACK, 1, 1, b"").ack(CONTROLLER, 1, 2);
-    assert_eq!(wire.run().story(), "Open, BothSides, FromStart");
-    assert_eq!(wire.wait(6000).sequel(), "Closed(Display)");
+    let mut traffic = Traffic::connected(7142);
+    traffic.tcp(DISPLAY, FIN | ACK, 1, 1, b"").ack(CONTROLLER, 1, 2);
+    assert_eq!(traffic.run().summary(), "Open, BothSides, FromStart");
+    assert_eq!(traffic.wait(6000).after_handshake(), "Closed(Display)");
 }
 
 #[test]
 fn a_reset_for_data_after_a_fin_is_that_close() {
     for pause in [0, 60_000] {
-        let mut wire = Wire::connected(7142);
-        wire.tcp(DISPLAY, FIN | ACK, 1, 1, b"").wait(pause);
-        let run = wire.data(CONTROLLER, 1, 2, REQUEST).tcp(DISPLAY, RST, 2, 0, b"").run();
+        let mut traffic = Traffic::connected(7142);
+        traffic.tcp(DISPLAY, FIN | ACK, 1, 1, b"").wait(pause);
+        let run = traffic.data(CONTROLLER, 1, 2, REQUEST).tcp(DISPLAY, RST, 2, 0, b"").run();
         assert_eq!(run.bytes[CONTROLLER], REQUEST);
-        assert_eq!(run.story.last().unwrap(), "Closed(Display)");
+        assert_eq!(run.summary.last().unwrap(), "Closed(Display)");
     }
-    assert_eq!(Wire::connected(7142).tcp(DISPLAY, RST, 1, 0, b"").sequel(), "Reset(Display)");
+    assert_eq!(
+        Traffic::connected(7142).tcp(DISPLAY, RST, 1, 0, b"").after_handshake(),
+        "Reset(Display)"
+    );
 }
 
 #[test]
 fn a_refusal_counts_once_for_a_syn_and_its_repeats() {
-    let mut wire = Wire::to_port(7142);
+    let mut traffic = Traffic::to_port(7142);
     for _ in 0..3 {
-        wire.tcp(CONTROLLER, SYN, 0, 0, b"").tcp(DISPLAY, RST | ACK, 0, 1, b"").wait(500);
+        traffic.tcp(CONTROLLER, SYN, 0, 0, b"").tcp(DISPLAY, RST | ACK, 0, 1, b"").wait(500);
     }
-    assert_eq!(wire.sequel(), "Refused");
+    assert_eq!(traffic.after_handshake(), "Refused");
 }
 
 #[test]
 fn icmp_refuses_too() {
-    let mut wire = Wire::to_port(7142);
-    let syn = wire.tcp(CONTROLLER, SYN, 0, 0, b"").packets[0].1.clone();
+    let mut traffic = Traffic::to_port(7142);
+    let syn = traffic.tcp(CONTROLLER, SYN, 0, 0, b"").packets[0].1.clone();
     let mut icmp = Vec::new();
     let builder = PacketBuilder::ipv4([192, 0, 2, 1], ADDRESSES[CONTROLLER], 64);
     builder.icmpv4_raw(3, 1, [0; 4]).write(&mut icmp, &syn[..28]).unwrap();
-    assert_eq!(wire.raw(icmp).sequel(), "Open, Refused");
+    assert_eq!(traffic.raw(icmp).after_handshake(), "Open, Refused");
 }
 
 #[test]
 fn silence_after_a_syn_counts_once() {
-    let mut wire = Wire::to_port(7142);
-    assert_eq!(wire.tcp(CONTROLLER, SYN, 0, 0, b"").sequel(), "Open");
+    let mut traffic = Traffic::to_port(7142);
+    assert_eq!(traffic.tcp(CONTROLLER, SYN, 0, 0, b"").after_handshake(), "Open");
     for pause in [1, 2, 4, 8, 16, 32] {
-        wire.wait(pause * 1000).tcp(CONTROLLER, SYN, 0, 0, b"");
-        assert_eq!(wire.sequel(), "Open, Unanswered");
+        traffic.wait(pause * 1000).tcp(CONTROLLER, SYN, 0, 0, b"");
+        assert_eq!(traffic.after_handshake(), "Open, Unanswered");
     }
-    wire.tcp(DISPLAY, SYN | ACK, 0, 1, b"").data(CONTROLLER, 1, 1, REQUEST);
-    assert_eq!(wire.sequel(), "Open, Unanswered, Open, BothSides, FromStart, Controller 15");
+    traffic.tcp(DISPLAY, SYN | ACK, 0, 1, b"").data(CONTROLLER, 1, 1, REQUEST);
+    assert_eq!(
+        traffic.after_handshake(),
+        "Open, Unanswered, Open, BothSides, FromStart, Controller 15"
+    );
 }
 
 #[test]
 fn one_side_alone_is_neither_unanswered_nor_a_gap() {
-    let mut wire = Wire::to_port(7142);
-    wire.tcp(CONTROLLER, SYN, 0, 0, b"").data(CONTROLLER, 1, 1, REQUEST);
-    wire.ack(CONTROLLER, 16, 28).wait(20_000);
-    assert_eq!(wire.sequel(), "Open, Controller 15, OneSide");
+    let mut traffic = Traffic::to_port(7142);
+    traffic.tcp(CONTROLLER, SYN, 0, 0, b"").data(CONTROLLER, 1, 1, REQUEST);
+    traffic.ack(CONTROLLER, 16, 28).wait(20_000);
+    assert_eq!(traffic.after_handshake(), "Open, Controller 15, OneSide");
 }
 
 #[test]
 fn ports_can_be_used_again() {
-    let mut wire = Wire::connected(7142);
-    wire.data(CONTROLLER, 1, 1, REQUEST).initial = [77, 88];
-    let run = wire.handshake().data(CONTROLLER, 1, 1, REQUEST).run();
+    let mut traffic = Traffic::connected(7142);
+    traffic.data(CONTROLLER, 1, 1, REQUEST).initial = [77, 88];
+    let run = traffic.handshake().data(CONTROLLER, 1, 1, REQUEST).run();
     assert_eq!((run.count("Superseded"), run.count("FromStart")), (1, 2));
 
     // Even with the same numbers.
-    wire.tcp(CONTROLLER, RST, 16, 0, b"").handshake().data(CONTROLLER, 1, 1, REQUEST);
-    assert_eq!(wire.run().bytes[CONTROLLER], REQUEST.repeat(3));
+    traffic.tcp(CONTROLLER, RST, 16, 0, b"").handshake().data(CONTROLLER, 1, 1, REQUEST);
+    assert_eq!(traffic.run().bytes[CONTROLLER], REQUEST.repeat(3));
 
     // And after a restart, with no end in between.
-    wire.wait(30_000).handshake().data(CONTROLLER, 1, 1, REQUEST);
-    assert_eq!(wire.run().bytes[CONTROLLER], REQUEST.repeat(4));
+    traffic.wait(30_000).handshake().data(CONTROLLER, 1, 1, REQUEST);
+    assert_eq!(traffic.run().bytes[CONTROLLER], REQUEST.repeat(4));
 }
 
 #[test]
 fn a_missed_request_is_a_gap_before_its_reply() {
-    let mut wire = Wire::connected(7142);
-    wire.data(DISPLAY, 1, 16, REPLY);
-    assert_eq!(wire.sequel(), "Controller lost 15 Capture, Display 27");
+    let mut traffic = Traffic::connected(7142);
+    traffic.data(DISPLAY, 1, 16, REPLY);
+    assert_eq!(traffic.after_handshake(), "Controller lost 15 Capture, Display 27");
 }
 
 #[test]
 fn a_missed_reply_is_a_gap_soon_after_its_acknowledgement() {
-    let mut wire = Wire::connected(7142);
-    wire.data(CONTROLLER, 1, 1, REQUEST).ack(CONTROLLER, 16, 28);
-    let mut swapped = wire.clone();
-    wire.wait(200).tcp(DISPLAY, RST, 28, 0, b"");
-    assert_eq!(wire.sequel(), "Controller 15, Display lost 27 Capture, Reset(Display)");
-    assert_eq!(swapped.data(DISPLAY, 1, 16, REPLY).sequel(), "Controller 15, Display 27");
+    let mut traffic = Traffic::connected(7142);
+    traffic.data(CONTROLLER, 1, 1, REQUEST).ack(CONTROLLER, 16, 28);
+    let mut swapped = traffic.clone();
+    traffic.wait(200).tcp(DISPLAY, RST, 28, 0, b"");
+    assert_eq!(traffic.after_handshake(), "Controller 15, Display lost 27 Capture, Reset(Display)");
+    assert_eq!(swapped.data(DISPLAY, 1, 16, REPLY).after_handshake(), "Controller 15, Display 27");
 }
 
 #[test]
 fn bytes_that_come_after_their_gap_are_not_lost() {
-    let mut wire = Wire::connected(7142);
-    wire.data(DISPLAY, 1, 16, REPLY).data(CONTROLLER, 1, 1, REQUEST);
-    assert_eq!(wire.run().bytes, [REQUEST, REPLY]);
+    let mut traffic = Traffic::connected(7142);
+    traffic.data(DISPLAY, 1, 16, REPLY).data(CONTROLLER, 1, 1, REQUEST);
+    assert_eq!(traffic.run().bytes, [REQUEST, REPLY]);
 }
 
 #[test]
-fn data_behind_a_hole_keeps_its_stamp() {
-    let run = Wire::connected(7142).data(CONTROLLER, 16, 1, REQUEST).wait(6000).run();
-    assert!(run.story().ends_with("Controller lost 15 Capture, Controller 15"));
-    assert_eq!(run.data_stamps[0].origin, Origin::Packet(4));
+fn data_behind_a_hole_keeps_its_position() {
+    let run = Traffic::connected(7142).data(CONTROLLER, 16, 1, REQUEST).wait(6000).run();
+    assert!(run.summary().ends_with("Controller lost 15 Capture, Controller 15"));
+    assert_eq!(run.data_positions[0].origin, Origin::Packet(4));
 }
 
 #[test]
 fn the_snap_length_gives_data_and_then_a_gap() {
-    let mut wire = Wire::connected(7142);
-    wire.data(CONTROLLER, 1, 1, REQUEST).packets[3].1.truncate(50);
-    wire.data(DISPLAY, 1, 16, REPLY).packets[4].1.truncate(36);
+    let mut traffic = Traffic::connected(7142);
+    traffic.data(CONTROLLER, 1, 1, REQUEST).packets[3].1.truncate(50);
+    traffic.data(DISPLAY, 1, 16, REPLY).packets[4].1.truncate(36);
     let expected = "Controller 10, Controller lost 5 SnapLength, Display lost 27 SnapLength";
-    assert_eq!(wire.sequel(), expected);
+    assert_eq!(traffic.after_handshake(), expected);
 }
 
 #[test]
 fn a_keep_alive_that_starts_the_capture_is_not_data() {
-    let mut wire = Wire::to_port(7142);
-    wire.data(CONTROLLER, 9, 1, b"\0").ack(DISPLAY, 1, 10).data(CONTROLLER, 9, 1, b"\0");
-    assert_eq!(wire.data(CONTROLLER, 10, 1, REQUEST).sequel(), "Open, BothSides, Controller 15");
+    let mut traffic = Traffic::to_port(7142);
+    traffic.data(CONTROLLER, 9, 1, b"\0").ack(DISPLAY, 1, 10).data(CONTROLLER, 9, 1, b"\0");
+    assert_eq!(
+        traffic.data(CONTROLLER, 10, 1, REQUEST).after_handshake(),
+        "Open, BothSides, Controller 15"
+    );
 }
 
 #[test]
 fn another_port_is_found_by_content_with_all_that_came_before() {
-    let mut wire = Wire::connected(4999);
-    wire.data(DISPLAY, 1, 1, b"login: ").wait(3_600_000);
-    assert_eq!(wire.sequel(), "");
+    let mut traffic = Traffic::connected(4999);
+    traffic.data(DISPLAY, 1, 1, b"login: ").wait(3_600_000);
+    assert_eq!(traffic.after_handshake(), "");
     for (byte, number) in REQUEST.chunks(1).zip(1..) {
-        wire.data(CONTROLLER, number, 8, byte);
+        traffic.data(CONTROLLER, number, 8, byte);
     }
-    let run = wire.run();
+    let run = traffic.run();
     assert_eq!(run.bytes, [REQUEST, b"login: "]);
     assert_eq!(run.names, ["192.0.2.10:50123 > 192.0.2.20:4999"]);
-    assert_eq!(run.data_stamps[0].origin, Origin::Packet(4));
+    assert_eq!(run.data_positions[0].origin, Origin::Packet(4));
     assert_eq!(run.count("FromStart"), 1);
 }
 
 #[test]
 fn the_frames_say_who_the_controller_is_when_a_gateway_calls_out() {
-    let run = Wire::connected(4999).data(CONTROLLER, 1, 1, REPLY).run();
+    let run = Traffic::connected(4999).data(CONTROLLER, 1, 1, REPLY).run();
     assert_eq!(run.names, ["192.0.2.20:4999 > 192.0.2.10:50123"]);
 }
 
 #[test]
 fn a_client_whose_own_port_is_7142_is_not_a_display() {
-    let mut wire = Wire::to_port(443);
-    wire.ports[CONTROLLER] = 7142;
-    assert_eq!(wire.handshake().data(CONTROLLER, 1, 1, b"hello").sequel(), "");
+    let mut traffic = Traffic::to_port(443);
+    traffic.ports[CONTROLLER] = 7142;
+    assert_eq!(traffic.handshake().data(CONTROLLER, 1, 1, b"hello").after_handshake(), "");
 }
 
 #[test]
-fn fragments_are_put_together() {
-    let mut wire = Wire::connected(7142);
-    let whole = wire.data(CONTROLLER, 1, 1, REQUEST).pop();
+fn fragments_are_reassembled() {
+    let mut traffic = Traffic::connected(7142);
+    let whole = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
     for (part, place) in [(&whole[44..], 3u16), (&whole[20..44], 0x2000)] {
         let mut fragment = [&whole[..20], part].concat();
         fragment[3] = fragment.len() as u8;
         fragment[6..8].copy_from_slice(&place.to_be_bytes());
-        wire.raw(fragment);
+        traffic.raw(fragment);
     }
-    assert_eq!(wire.run().bytes[CONTROLLER], REQUEST);
+    assert_eq!(traffic.run().bytes[CONTROLLER], REQUEST);
 }
 
 #[test]
-fn other_traffic_tells_the_time() {
-    let run = Wire::connected(7142).data(CONTROLLER, 1, 1, REQUEST).wait(11_000).wait(1).run();
+fn other_traffic_makes_ticks() {
+    let run = Traffic::connected(7142).data(CONTROLLER, 1, 1, REQUEST).wait(11_000).wait(1).run();
     let origins: Vec<_> = run.ticks.iter().map(|at| at.origin).collect();
     assert_eq!(origins, [Origin::Packet(5), Origin::Packet(6)]);
 }
@@ -200,24 +209,24 @@ proptest! {
         let sent = REQUEST.repeat(10);
         let mut cuts: Vec<_> = (0..150).step_by(size).map(|at| (at, size)).chain(repeats).collect();
         fastrand::Rng::with_seed(seed).shuffle(&mut cuts);
-        let mut wire = Wire { initial: [initial, 5], ..Wire::to_port(port) };
-        wire.handshake();
+        let mut traffic = Traffic { initial: [initial, 5], ..Traffic::to_port(port) };
+        traffic.handshake();
         for (at, size) in cuts {
-            wire.data(CONTROLLER, at as u32 + 1, 1, &sent[at..150.min(at + size)]);
+            traffic.data(CONTROLLER, at as u32 + 1, 1, &sent[at..150.min(at + size)]);
         }
-        let run = wire.run();
+        let run = traffic.run();
         prop_assert_eq!(run.count("lost"), 0);
         prop_assert_eq!(&run.bytes[CONTROLLER], &sent);
     }
 
     #[test]
     fn every_byte_is_delivered_or_in_a_gap(captured in prop::collection::vec(any::<bool>(), 1..30)) {
-        let mut wire = Wire::connected(7142);
+        let mut traffic = Traffic::connected(7142);
         for (index, _) in (0..).zip(&captured).filter(|&(_, &captured)| captured) {
-            wire.data(CONTROLLER, 1 + 15 * index, 1, REQUEST);
+            traffic.data(CONTROLLER, 1 + 15 * index, 1, REQUEST);
         }
-        let run = wire.ack(DISPLAY, 1, 1 + 15 * captured.len() as u32).run();
-        let lost = run.story.iter().filter_map(|event| event.split(' ').nth(2)?.parse::<usize>().ok());
+        let run = traffic.ack(DISPLAY, 1, 1 + 15 * captured.len() as u32).run();
+        let lost = run.summary.iter().filter_map(|event| event.split(' ').nth(2)?.parse::<usize>().ok());
         let kept = captured.iter().filter(|&&captured| captured).count();
         prop_assert_eq!(lost.sum::<usize>(), 15 * (captured.len() - kept));
         prop_assert_eq!(&run.bytes[CONTROLLER], &REQUEST.repeat(kept));
@@ -231,12 +240,12 @@ proptest! {
             0..60,
         ),
     ) {
-        let mut wire = Wire::to_port(port);
+        let mut traffic = Traffic::to_port(port);
         for (from, flags, number, ack, size, pause) in segments {
             let flags = if pause % 4 == 0 { flags } else { ACK };
-            wire.tcp(from, flags, number, ack, &REQUEST[..size]).millis += pause - 1000;
+            traffic.tcp(from, flags, number, ack, &REQUEST[..size]).millis += pause - 1000;
         }
-        prop_assert!(wire.run().open.len() <= 1);
+        prop_assert!(traffic.run().open.len() <= 1);
     }
 }
 

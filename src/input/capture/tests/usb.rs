@@ -1,13 +1,14 @@
 use super::*;
 
 /// Bulk transfers of one device as USBPcap records them, given their endpoints.
-fn run(transfers: &[(u8, &[u8])]) -> Transcript {
-    let mut wire = Wire::to_port(0);
+fn run(transfers: &[(u8, &[u8])]) -> EventLog {
+    let mut traffic = Traffic::to_port(0);
     for &(endpoint, data) in transfers {
         let kind = [9, 0, endpoint >> 7, 1, 0, 5, 0, endpoint, 3];
-        wire.raw([&[27][..], &[0; 13], &kind, &(data.len() as u32).to_le_bytes(), data].concat());
+        traffic
+            .raw([&[27][..], &[0; 13], &kind, &(data.len() as u32).to_le_bytes(), data].concat());
     }
-    wire.run_as(LinkType::USBPCAP)
+    traffic.run_as(LinkType::USBPCAP)
 }
 
 #[test]
@@ -40,6 +41,6 @@ fn each_port_of_a_chip_is_a_stream() {
 
 #[test]
 fn an_adapter_that_only_listens_does_not_say_who_sent() {
-    assert_eq!(run(&[(0x82, REQUEST)]).story(), "Open, BothSides, Unknown(0) 15");
-    assert_eq!(run(&[(0x02, b"AT\r"), (0x82, b"OK\r")]).story(), "");
+    assert_eq!(run(&[(0x82, REQUEST)]).summary(), "Open, BothSides, Unknown(0) 15");
+    assert_eq!(run(&[(0x02, b"AT\r"), (0x82, b"OK\r")]).summary(), "");
 }

@@ -1,4 +1,4 @@
-//! What a capture held, for when it is not what the user hoped.
+//! Counts what a capture held, to explain why it gave no frames or skipped packets.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -9,31 +9,32 @@ use super::LinkType;
 use crate::event::{EventSink, Note};
 use crate::input::Error;
 use crate::protocol::wire::PORT;
+use crate::text::{counted, plural};
 
-/// The most ports that are counted apart.
+/// The most ports that are counted separately.
 const MAX_PORTS: usize = 4096;
 /// How many ports, or link types, a message names.
-const NAMED: usize = 4;
+const MAX_NAMED: usize = 4;
 
 /// Why a packet that might have mattered was left out.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Skip {
-    Headless,
+pub enum SkipReason {
+    Truncated,
     TooDeep,
     TooManyPorts,
 }
 
-impl Skip {
+impl SkipReason {
     fn label(self) -> &'static str {
         match self {
-            Self::Headless => "cut inside the headers",
+            Self::Truncated => "cut inside the headers",
             Self::TooDeep | Self::TooManyPorts => "past a limit",
         }
     }
 
     fn reason(self) -> &'static str {
         match self {
-            Self::Headless => {
+            Self::Truncated => {
                 "of which the snap length left too little. Capture whole packets (tcpdump -s 0)"
             }
             Self::TooDeep => "inside too many tunnels. Capture nearer to the display",
@@ -45,19 +46,19 @@ impl Skip {
 }
 
 #[derive(Default)]
-pub struct Census {
-    /// TCP packets of the usual port, which join the counts below at the end.
+pub struct CaptureStats {
+    /// TCP packets of port 7142, which skip the hash map and are added to it at the end.
     display: u64,
-    /// By whether it is UDP.
+    /// The packets of TCP, and of UDP.
     transports: [u64; 2],
     ports: FxHashMap<(bool, u16), u64>,
     others: BTreeMap<&'static str, u64>,
     unread: BTreeMap<LinkType, u64>,
-    skipped: BTreeMap<Skip, u64>,
+    skipped: BTreeMap<SkipReason, u64>,
     pub incomplete_datagrams: u64,
 }
 
-impl Census {
+impl CaptureStats {
     #[inline(always)]
     pub fn transport(&mut self, udp: bool, port: u16) {
         if (udp, port) == (false, PORT) { self.display += 1 } else { self.count(udp, port, 1) }
@@ -76,7 +77,7 @@ impl Census {
         *self.others.entry(protocol).or_default() += 1;
     }
 
-    pub fn skip(&mut self, why: Skip) {
+    pub fn skip(&mut self, why: SkipReason) {
         *self.skipped.entry(why).or_default() += 1;
     }
 
@@ -84,7 +85,7 @@ impl Census {
         *self.unread.entry(link).or_default() += 1;
     }
 
-    /// Notes what was seen and what was skipped.
+    /// Tells the user what was seen and what was skipped.
     ///
     /// # Errors
     ///
@@ -105,16 +106,18 @@ impl Census {
                 "Capture on the Ethernet or USB interface that leads to the display"
             };
             if read == 0 {
-                let problem =
-                    format!("{problem}, which is all that it holds ({})", packets(unread));
+                let problem = format!(
+                    "{problem}, which is all that it holds ({})",
+                    counted(unread, "packet")
+                );
                 return Err(Error::unreadable(name, problem, advice));
             }
-            let skipped = packets(unread);
+            let skipped = counted(unread, "packet");
             sink.note(Note::Warning(format!("{name}: skipped {skipped}: {problem}. {advice}")));
             kinds.push((unread, "not read".to_owned()));
         }
         for (skip, &count) in &self.skipped {
-            let (packets, reason) = (packets(count), skip.reason());
+            let (packets, reason) = (counted(count, "packet"), skip.reason());
             sink.note(Note::Warning(format!("{name}: skipped {packets} {reason}")));
             kinds.push((count, skip.label().to_owned()));
         }
@@ -122,7 +125,7 @@ impl Census {
             sink.note(Note::Warning(format!(
                 "{name}: {} could not be put together from IP fragments. A capture filter by \
                  port keeps only first fragments: filter by host instead",
-                packets(self.incomplete_datagrams)
+                counted(self.incomplete_datagrams, "packet")
             )));
         }
         let total: u64 = kinds.iter().map(|(count, _)| count).sum();
@@ -131,27 +134,41 @@ impl Census {
         let kinds: Vec<_> = kinds.iter().map(|(count, kind)| format!("{count} {kind}")).collect();
         sink.note(Note::Contents(match total {
             0 => "no packets".to_owned(),
-            _ => format!("{}: {}", packets(total), kinds.join(", ")),
+            _ => format!("{}: {}", counted(total, "packet"), kinds.join(", ")),
         }));
         Ok(())
     }
 
     fn transport_kind(&self, udp: bool) -> (u64, String) {
         let ports = self.ports.iter().filter(|((is_udp, _), _)| *is_udp == udp);
-        let plural = if ports.clone().count() == 1 { "" } else { "s" };
+        let noun = plural(ports.clone().count() as u64, "port");
         let ports = busiest(ports.map(|(&(_, port), &count)| (port, count)));
         let protocol = if udp { "UDP" } else { "TCP" };
-        (self.transports[usize::from(udp)], format!("{protocol} (port{plural} {ports})"))
+        (self.transports[usize::from(udp)], format!("{protocol} ({noun} {ports})"))
     }
 }
 
 fn busiest<T: Ord + Copy + ToString>(counts: impl Iterator<Item = (T, u64)>) -> String {
     let mut counts: Vec<_> = counts.collect();
     counts.sort_by_key(|&(item, count)| (Reverse(count), item));
-    let names: Vec<_> = counts.iter().take(NAMED).map(|(item, _)| item.to_string()).collect();
-    names.join(", ") + if counts.len() > NAMED { " and others" } else { "" }
+    let names: Vec<_> = counts.iter().take(MAX_NAMED).map(|(item, _)| item.to_string()).collect();
+    names.join(", ") + if counts.len() > MAX_NAMED { " and others" } else { "" }
 }
 
-pub fn packets(count: u64) -> String {
-    format!("{count} packet{}", if count == 1 { "" } else { "s" })
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn port_7142_is_counted_like_any_other(packets: Vec<(bool, bool)>) {
+            let [mut fast, mut general] = [(); 2].map(|()| CaptureStats::default());
+            for (udp, is_other) in packets {
+                fast.transport(udp, PORT + u16::from(is_other));
+                general.count(udp, PORT + u16::from(is_other), 1);
+            }
+            fast.count(false, PORT, fast.display);
+            assert_eq!((fast.transports, fast.ports), (general.transports, general.ports));
+        }
+    }
 }
