@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use super::{decode, frame, hex};
+use super::decode;
+use crate::support::hex;
+use crate::support::scene::frame;
 
 /// A line, and its words for the two directions. `DATA`, `WAY`, `NAME`, `CLOCK` (09:41:07.250),
 /// `SECONDS`, `LENGTH` and `COUNT` are filled in.
@@ -79,20 +81,20 @@ const PROSE: [&str; 5] = [
     "-----",
 ];
 
-fn list(bytes: &[u8], separator: &str, spell: fn(u8) -> String) -> String {
-    bytes.iter().copied().map(spell).collect::<Vec<_>>().join(separator)
+fn list(bytes: &[u8], separator: &str, write_byte: fn(u8) -> String) -> String {
+    bytes.iter().copied().map(write_byte).collect::<Vec<_>>().join(separator)
 }
 
 fn text(bytes: &[u8], escape: fn(u8) -> String) -> String {
-    let spell = |&byte: &u8| {
+    let write_byte = |&byte: &u8| {
         if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { escape(byte) }
     };
-    bytes.iter().map(spell).collect()
+    bytes.iter().map(write_byte).collect()
 }
 
 /// A log, and the name, time in milliseconds and bytes of each of its frames.
-fn invent(
-    (layout, ways): (&str, [&str; 2]),
+fn generate(
+    (layout, directions): (&str, [&str; 2]),
     notation: Notation,
     random: &mut fastrand::Rng,
 ) -> (String, Vec<(&'static str, u32, String)>) {
@@ -102,18 +104,21 @@ fn invent(
     for exchange in 0..12 {
         let (name, id) = (names[exchange % names.len()], random.u8(0x41..=0xA4));
         let value = format!("{:04X}", random.u8(..=100));
-        let request = frame(id, b'0', 'E', &format!("0010{value}"));
-        let reply = frame(b'0', id, 'F', &format!("000010000064{value}"));
-        for (way, bytes) in [(ways[0], request), (ways[1], reply)] {
+        let request = frame(id, 'E', format!("0010{value}"));
+        let reply = frame(id, 'F', format!("000010000064{value}"));
+        for (direction, bytes) in [(directions[0], request), (directions[1], reply)] {
             frames.push((name, millis, hex(&bytes)));
-            let cut =
-                if way == ways[1] && random.bool() { random.usize(1..bytes.len()) } else { 0 };
+            let cut = if direction == directions[1] && random.bool() {
+                random.usize(1..bytes.len())
+            } else {
+                0
+            };
             for piece in
                 [&bytes[..cut], &bytes[cut..]].into_iter().filter(|piece| !piece.is_empty())
             {
                 count += 1;
                 let line = layout
-                    .replace("WAY", way)
+                    .replace("WAY", direction)
                     .replace("NAME", name)
                     .replace("CLOCK", &format!("09:41:{:02}.{:03}", millis / 1000, millis % 1000))
                     .replace("SECONDS", &format!("{:.3}", f64::from(millis) / 1000.0))
@@ -134,11 +139,11 @@ fn invent(
 #[test]
 fn any_mix_of_time_label_direction_and_notation_reads() {
     let mut random = fastrand::Rng::with_seed(7142);
-    for &(layout, ways) in LAYOUTS {
-        let is_labelled = layout.contains("NAME") || ways[0].contains("NAME");
+    for &(layout, directions) in LAYOUTS {
+        let is_labelled = layout.contains("NAME") || directions[0].contains("NAME");
         let is_timed = layout.contains("CLOCK") || layout.contains("SECONDS");
         for &notation in NOTATIONS {
-            let (text, frames) = invent((layout, ways), notation, &mut random);
+            let (text, frames) = generate((layout, directions), notation, &mut random);
             let log = decode(&text);
             assert_eq!((log.records.len(), log.findings()), (frames.len(), vec![]), "{text}");
             for (record, (name, millis, hex)) in log.records.iter().zip(frames) {

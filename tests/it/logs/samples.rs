@@ -1,6 +1,8 @@
 //! One conversation, as 49 tools log it.
 
-use super::{decode, frame, hex, sample};
+use super::{decode, sample};
+use crate::support::hex;
+use crate::support::scene::frame;
 
 fn conversation() -> Vec<String> {
     let payloads = [
@@ -15,10 +17,7 @@ fn conversation() -> Vec<String> {
         ('A', "CA0902"),
         ('B', "CB090200"),
     ];
-    let addresses = [(b'A', b'0'), (b'0', b'A')].into_iter().cycle();
-    let frames =
-        addresses.zip(payloads).map(|((to, from), (kind, payload))| frame(to, from, kind, payload));
-    frames.map(|frame| hex(&frame)).collect()
+    payloads.map(|(kind, payload)| hex(&frame(b'A', kind, payload))).into()
 }
 
 /// Each file that holds all ten frames: its stream, whether it tells the sides apart, and the
@@ -96,7 +95,7 @@ fn whole_logs_give_the_conversation_with_its_times_and_sides() {
         assert_eq!(log.messages.contains("sides"), !sides.is_empty(), "{}", log.messages);
         let rebuilt = name.starts_with("necpdsdk").then_some("dropped-by-logger");
         assert_eq!(log.findings(), rebuilt.as_slice(), "{name}");
-        assert_eq!((log.records.len(), log.status), (10, Some(0)), "{name}");
+        assert_eq!((log.records.len(), log.status), (10, 0), "{name}");
     }
 }
 
@@ -114,7 +113,7 @@ fn a_terminal_log_gives_the_replies() {
 fn dots_are_refused_with_the_way_out() {
     for name in DOTTED {
         let log = decode(sample(name));
-        assert_eq!((log.records.len(), log.status), (0, Some(2)), "{name}");
+        assert_eq!((log.records.len(), log.status), (0, 2), "{name}");
         assert!(log.messages.contains("dots") && log.messages.contains("hex"), "{}", log.messages);
     }
 }

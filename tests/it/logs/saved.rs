@@ -1,6 +1,6 @@
 //! Files as people save them, and times as logs write them.
 
-use super::{ANSWER, ASK, decode, decode_with, sample};
+use super::{REPLY, REQUEST, decode, decode_with, sample};
 
 #[test]
 fn encoding_line_ends_and_decoration_change_nothing() {
@@ -35,12 +35,12 @@ fn encoding_line_ends_and_decoration_change_nothing() {
     }
 }
 
-fn exchange(asked: &str, answered: &str) -> String {
-    format!("{asked} TX {ASK}\n{answered} RX {ANSWER}\n")
+fn exchange(request_time: &str, reply_time: &str) -> String {
+    format!("{request_time} TX {REQUEST}\n{reply_time} RX {REPLY}\n")
 }
 
 #[test]
-fn a_time_has_what_its_stamp_had() {
+fn a_time_keeps_the_date_and_zone_of_its_stamp() {
     let stamps = [
         ("2026-03-17T09:41:07.250+01:00", "2026-03-17T08:41:07.250000Z"),
         ("2026/03/17 09:41:07,250 UTC", "2026-03-17T09:41:07.250000Z"),
@@ -61,10 +61,10 @@ fn a_time_has_what_its_stamp_had() {
 
 #[test]
 fn a_log_runs_on_past_midnight() {
-    for (asked, answered) in
+    for (request_time, reply_time) in
         [("23:59:59.980", "00:00:00.028"), ("11:59:59.980 PM", "12:00:00.028 AM")]
     {
-        assert_eq!(decode(exchange(asked, answered)).records[1]["latency_ms"], 48.0);
+        assert_eq!(decode(exchange(request_time, reply_time)).records[1]["latency_ms"], 48.0);
     }
 }
 
@@ -84,18 +84,18 @@ fn an_ambiguous_date_is_settled_by_the_log_or_the_user() {
 #[test]
 fn durations_and_the_start_of_the_log_are_not_times() {
     let durations = exchange("0.650", "0.048").repeat(3);
-    let started = format!("Log started 2026-03-17 09:41:07\n{ASK}\n{ANSWER}\n");
+    let started = format!("Log started 2026-03-17 09:41:07\n{REQUEST}\n{REPLY}\n");
     assert_eq!(decode(durations).frames("time"), [""; 6]);
     assert_eq!(decode(started).frames("time"), [""; 2]);
 }
 
 #[test]
 fn a_line_may_be_of_any_length() {
-    let spaced = format!("{ASK} {ANSWER} ");
+    let spaced = format!("{REQUEST} {REPLY} ");
     let escaped = r"\x010A0A06\x0201D6\x03t\r\x0100AB12\x020200D60000040001\x03t\r";
     for exchange in [&spaced, &spaced.replace(' ', ""), escaped] {
         let log = decode(format!("RX: {}", exchange.repeat(2500)));
-        assert_eq!(log.frames("hex"), [ASK, ANSWER].repeat(2500));
+        assert_eq!(log.frames("hex"), [REQUEST, REPLY].repeat(2500));
     }
 }
 
@@ -105,7 +105,7 @@ fn frames_may_begin_long_after_the_start() {
         "09:41:07 Lights TX 4C 31 0D 0A\n".repeat(40_000)
             + &exchange("09:41:08 wall", "09:41:09 wall"),
     );
-    assert_eq!((log.frames("hex"), log.records.len()), (vec![ASK, ANSWER], 2));
+    assert_eq!((log.frames("hex"), log.records.len()), (vec![REQUEST, REPLY], 2));
     assert_eq!(log.records[0]["origin"]["line"], 40_001);
     assert!(log.messages.contains("passed over 40000 lines"), "{}", log.messages);
 }

@@ -1,23 +1,31 @@
-//! What a line says apart from its bytes: when, which way, and of which device.
+//! The context of a line's bytes: their time, their direction and their device.
 
-mod moment;
-mod speaker;
+mod sender;
+mod timeline;
+mod timestamp;
 mod token;
 mod vocabulary;
 
-pub use moment::{Date, Moment, Notated};
-pub use speaker::{Side, Speaker, is_device_like};
-pub use token::{Kind, Lexer, Token, mix};
-pub use vocabulary::{Role, role};
+pub use sender::{Sender, is_device_like};
+pub use timeline::{TimeSample, Timeline};
+pub use timestamp::{Date, Timestamp};
+pub use token::{Lexer, Token, TokenKind, mix};
+pub use vocabulary::{LogDirection, WordRole, role};
 
+use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, Word};
+use self::WordRole::{Device, Direction, Filler, Name, Unit};
 use crate::time::SECOND;
 
 /// Only this much of the text on either side of the bytes is looked at.
 pub const MAX_CONTEXT: usize = 1024;
-/// The first port that a number after an address is taken for. A smaller one may be a length.
+/// The lowest number after an address that is taken for a port. A smaller one may be a length.
 const FIRST_PORT: u32 = 1024;
 
-/// A column of a table whose heading says that its numbers stand for devices.
+pub fn clipped(text: &[u8]) -> &[u8] {
+    &text[..text.len().min(MAX_CONTEXT)]
+}
+
+/// A table column whose heading says that its numbers identify devices.
 #[derive(Clone, Copy, Debug)]
 pub struct LabelColumn {
     delimiter: u8,
@@ -26,28 +34,26 @@ pub struct LabelColumn {
 
 impl LabelColumn {
     pub fn from_heading(heading: &[u8]) -> Option<Self> {
-        let delimiter = *heading.iter().find(|next| b",;\t|".contains(next))?;
+        let delimiter = *heading.iter().find(|byte| b",;\t|".contains(byte))?;
         let is_device = |cell: &[u8]| {
-            let mut words = cell.split(|next| !next.is_ascii_alphabetic());
+            let mut words = cell.split(|byte| !byte.is_ascii_alphabetic());
             let first = words.find(|word| !word.is_empty());
-            first.is_some_and(|word| {
-                role(word) == Role::Device && !word.eq_ignore_ascii_case(b"port")
-            })
+            first.is_some_and(|word| role(word) == Device && !word.eq_ignore_ascii_case(b"port"))
         };
-        let index = heading.split(|&next| next == delimiter).position(is_device)?;
+        let index = heading.split(|&byte| byte == delimiter).position(is_device)?;
         (!heading.iter().any(u8::is_ascii_digit)).then_some(Self { delimiter, index })
     }
 }
 
-/// The text around some bytes, and what can be told from it at little cost.
+/// The text around a line's bytes, and what can cheaply be derived from it.
 #[derive(Clone, Debug, Default)]
 pub struct Context {
     pub text: Vec<u8>,
     pub tokens: Vec<Token>,
-    /// The line that it stands on.
+    /// The number of the line that the text is on.
     pub line: u64,
-    pub moment: Moment,
-    /// Equal for contexts that differ only in times, counters and the like.
+    pub stamp: Timestamp,
+    /// A hash that is equal for contexts that differ only in times, counters and the like.
     pub key: u64,
     pub has_direction: bool,
     pub has_name: bool,
@@ -63,7 +69,7 @@ impl Context {
     pub fn set(&mut self, text: &[u8], line: u64, lexer: &mut Lexer) {
         self.clear();
         self.append(text, lexer);
-        self.digest(line, None);
+        self.classify(line, None);
     }
 
     pub fn clear(&mut self) {
@@ -71,46 +77,44 @@ impl Context {
         self.tokens.clear();
     }
 
-    /// Adds text, as a field of its own.
+    /// Adds `text` as a separate field.
     pub fn append(&mut self, text: &[u8], lexer: &mut Lexer) {
-        let mut at = self.text.len();
-        self.text.extend_from_slice(&text[..text.len().min(MAX_CONTEXT)]);
-        while lexer.push_next(&self.text, at, &mut self.tokens) {
-            at = self.tokens.last().map_or(at, Token::end);
-        }
+        let start = self.text.len();
+        self.text.extend_from_slice(clipped(text));
+        lexer.push_all(&self.text, start, &mut self.tokens);
         self.text.push(b'\n');
     }
 
-    /// Whether it says nothing, like the offset before a row of a hex dump.
-    pub fn is_bare(&self) -> bool {
-        !self.has_direction && !self.has_name && self.moment.is_none()
+    /// Whether it has no time, direction or name, like the offset before a row of a hex dump.
+    pub fn is_blank(&self) -> bool {
+        !self.has_direction && !self.has_name && self.stamp.is_none()
     }
 
-    /// Works out the other fields from the tokens.
-    pub fn digest(&mut self, line: u64, column: Option<LabelColumn>) {
-        (self.line, self.moment, self.key) = (line, Moment::default(), 0);
+    /// Derives the time stamp, the key and the flags from the tokens.
+    pub fn classify(&mut self, line: u64, column: Option<LabelColumn>) {
+        (self.line, self.stamp, self.key) = (line, Timestamp::default(), 0);
         (self.has_direction, self.has_name) = (false, false);
         for at in 0..self.tokens.len() {
             let token = &self.tokens[at];
             match token.kind {
-                Kind::Date(date) => self.moment.date = self.moment.date.or(Some(date)),
-                Kind::Clock(clock) => self.moment.clock = self.moment.clock.or(Some(clock)),
-                Kind::Seconds(nanos) if !self.is_glued(at) || self.mark(at - 1).is_some() => {
-                    self.moment.seconds = self.moment.seconds.or(Some(nanos));
+                TokenKind::Date(date) => self.stamp.date = self.stamp.date.or(Some(date)),
+                Clock(clock) => self.stamp.clock = self.stamp.clock.or(Some(clock)),
+                Seconds(nanos) if !self.is_adjacent(at) || self.mark(at - 1).is_some() => {
+                    self.stamp.seconds = self.stamp.seconds.or(Some(nanos));
                 }
-                Kind::Number if self.identifies(at, column) => {
+                Number if self.is_device_id(at, column) => {
                     self.key = mix(self.key, token::hash(token.text(&self.text)));
-                    self.tokens[at].kind = Kind::Id;
+                    self.tokens[at].kind = Id;
                     self.has_name = true;
                 }
-                Kind::Number => self.note_time_in(at),
-                Kind::Word(Role::Name) if token.text(&self.text) == b"b" => {}
-                Kind::Word(Role::Name | Role::Device) | Kind::Address | Kind::Triple => {
+                Number => self.read_year_or_millis(at),
+                Word(Name) if token.text(&self.text) == b"b" => {}
+                Word(Name | Device) | Address | Triple => {
                     self.key = mix(self.key, token.hash);
                     self.has_name = true;
                 }
-                Kind::Word(Role::Filler) => self.key = mix(self.key, token.hash),
-                Kind::Word(Role::Direction(..)) | Kind::Arrow(_) => {
+                Word(Filler) => self.key = mix(self.key, token.hash),
+                Word(Direction(..)) | Arrow(_) => {
                     self.key = mix(self.key, token.hash);
                     self.has_direction = true;
                 }
@@ -119,52 +123,51 @@ impl Context {
         }
     }
 
-    /// Takes the number at `at` as a year or as milliseconds, if it is that.
-    fn note_time_in(&mut self, at: usize) {
-        let after_clock = at > 0 && matches!(self.tokens[at - 1].kind, Kind::Clock(_));
-        if let (true, Some(date @ Date { year: None, .. })) = (after_clock, self.moment.date) {
+    fn read_year_or_millis(&mut self, at: usize) {
+        let after_clock = at > 0 && matches!(self.tokens[at - 1].kind, Clock(_));
+        if let (true, Some(date @ Date { year: None, .. })) = (after_clock, self.stamp.date) {
             let year = self.number(at).filter(|year| (1990..2200).contains(year));
-            self.moment.date = Some(Date { year: year.map(|year| year as i16), ..date });
+            self.stamp.date = Some(Date { year: year.map(|year| year as i16), ..date });
         } else if self.tokens.get(at + 1).is_some_and(|next| next.text(&self.text) == b"ms") {
             let nanos = self.number(at).map(|millis| i64::from(millis) * (SECOND / 1000));
-            self.moment.seconds = self.moment.seconds.or(nanos);
+            self.stamp.seconds = self.stamp.seconds.or(nanos);
         }
     }
 
     /// Whether the number at `at` tells one device from another, as in `COM3` or `Display 2`,
     /// rather than counting lines or bytes.
-    fn identifies(&self, at: usize, column: Option<LabelColumn>) -> bool {
+    fn is_device_id(&self, at: usize, column: Option<LabelColumn>) -> bool {
         if let Some(LabelColumn { delimiter, index }) = column {
             let before = &self.text[..self.tokens[at].start()];
             if memchr::memchr_iter(delimiter, before).count() == index {
                 return true;
             }
         }
-        let is_mark = |token: &Token| matches!(token.kind, Kind::Mark(_));
+        let is_mark = |token: &Token| matches!(token.kind, Mark(_));
         let Some(before) = self.tokens[..at].iter().rposition(|token| !is_mark(token)) else {
             return false;
         };
         let next = self.tokens.get(at + 1).map(|token| token.kind);
-        if next == Some(Kind::Word(Role::Unit)) {
+        if next == Some(Word(Unit)) {
             return false;
         }
         let start = self.tokens[at].start();
         let between = &self.text[self.tokens[before].end()..start];
         let is_offset = self.text[start] == b'0' && self.tokens[at].end() - start >= 4;
         match (self.tokens[before].kind, between) {
-            (Kind::Word(Role::Name | Role::Device | Role::Direction(..)), b"") => true,
-            (Kind::Word(Role::Name | Role::Device) | Kind::Id, b"_" | b"-" | b"." | b"#") => true,
+            (Word(Name | Device | Direction(..)), b"") => true,
+            (Word(Name | Device) | Id, b"_" | b"-" | b"." | b"#") => true,
             // A file descriptor: `write(3, …`.
-            (Kind::Word(Role::Direction(..)), b"(") => {
-                matches!(next, Some(Kind::Mark(b',') | Kind::Arrow(_)))
+            (Word(Direction(..)), b"(") => {
+                matches!(next, Some(Mark(b',') | Arrow(_)))
             }
-            (Kind::Address, _) => between.len() <= 3 && self.number(at) >= Some(FIRST_PORT),
+            (Address, _) => between.len() <= 3 && self.number(at) >= Some(FIRST_PORT),
             _ if is_offset => false,
             (
-                Kind::Word(Role::Device),
+                Word(Device),
                 b" " | b"=" | b" #" | b"[" | b"\":" | b"\": " | b"\":\"" | b"\": \"",
             ) => true,
-            (Kind::Word(Role::Name), b" " | b" #") => !matches!(next, None | Some(Kind::Number)),
+            (Word(Name), b" " | b" #") => !matches!(next, None | Some(Number)),
             _ => false,
         }
     }
@@ -174,11 +177,11 @@ impl Context {
     }
 
     fn mark(&self, at: usize) -> Option<u8> {
-        if let Kind::Mark(mark) = self.tokens.get(at)?.kind { Some(mark) } else { None }
+        if let Mark(mark) = self.tokens.get(at)?.kind { Some(mark) } else { None }
     }
 
     /// Whether the token at `at` follows the one before it with no space.
-    fn is_glued(&self, at: usize) -> bool {
+    fn is_adjacent(&self, at: usize) -> bool {
         at > 0
             && self.tokens.get(at).is_some_and(|token| token.start() == self.tokens[at - 1].end())
     }

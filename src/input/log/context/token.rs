@@ -1,23 +1,24 @@
-//! Cuts the text around a line's bytes into times, addresses, numbers, words and marks.
+//! Splits the text around a line's bytes into times, addresses, numbers, words and marks.
 
 use std::hash::Hasher;
 use std::net::SocketAddr;
 
 use rustc_hash::FxHasher;
 
-use super::Side;
-use super::moment::{self, Date, Reading};
-use super::vocabulary::{Role, role};
+use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, Word};
+use super::LogDirection::{In, Out};
+use super::WordRole::{Device, Direction, Name};
+use super::timestamp::{self, Date, Parsed, TimeOfDay};
+use super::vocabulary::{LogDirection, WordRole, role};
 
-/// How many words have their role remembered.
-const REMEMBERED_WORDS: usize = 512;
+const ROLE_CACHE_SIZE: usize = 512;
 /// The longest IPv6 address, with brackets and port.
 const MAX_ADDRESS: usize = 54;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     Date(Date),
-    Clock(Reading),
+    Clock(TimeOfDay),
     /// A number that can be a time, in nanoseconds.
     Seconds(i64),
     /// An IP address, perhaps with a port.
@@ -29,18 +30,21 @@ pub enum Kind {
     /// A number that is part of a name.
     Id,
     /// Letters. `displayLeft` is two words.
-    Word(Role),
+    Word(WordRole),
     /// `>`, `->`, `<<` and the like. Rightwards is out.
-    Arrow(Side),
+    Arrow(LogDirection),
     Mark(u8),
 }
 
+/// The kind and length of a token.
+type Lexeme = (TokenKind, usize);
+
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     start: u32,
     end: u32,
-    /// Of its text, for a word, an address or an arrow.
+    /// The hash of the text, for a word, an address or an arrow.
     pub hash: u64,
 }
 
@@ -57,19 +61,19 @@ impl Token {
         &line[self.start()..self.end()]
     }
 
-    /// Equal for tokens that can take each other's place in lines of one layout.
+    /// A value that is equal for tokens that can replace each other in lines of one layout.
     #[inline]
     pub fn shape(&self) -> u64 {
         match self.kind {
-            Kind::Word(Role::Name | Role::Device) => self.hash,
-            Kind::Mark(b'\'') => u64::from(b'"'),
-            Kind::Mark(mark) => u64::from(mark),
-            Kind::Date(_) => 0x100,
-            Kind::Clock(_) => 0x101,
-            Kind::Address | Kind::Triple => 0x102,
-            Kind::Seconds(_) | Kind::Number | Kind::Id => 0x103,
-            Kind::Word(Role::Direction(..)) | Kind::Arrow(_) => 0x104,
-            Kind::Word(_) => 0x105,
+            Word(Name | Device) => self.hash,
+            Mark(b'\'') => u64::from(b'"'),
+            Mark(mark) => u64::from(mark),
+            TokenKind::Date(_) => 0x100,
+            Clock(_) => 0x101,
+            Address | Triple => 0x102,
+            Seconds(_) | Number | Id => 0x103,
+            Word(Direction(..)) | Arrow(_) => 0x104,
+            Word(_) => 0x105,
         }
     }
 }
@@ -81,7 +85,7 @@ pub fn hash(bytes: &[u8]) -> u64 {
     hasher.finish()
 }
 
-/// The hash of a sequence, with one more value.
+/// Extends the hash of a sequence by one value.
 #[inline]
 pub fn mix(hash: u64, value: u64) -> u64 {
     (hash.rotate_left(23) ^ value).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
@@ -89,15 +93,15 @@ pub fn mix(hash: u64, value: u64) -> u64 {
 
 #[derive(Clone)]
 pub struct Lexer {
-    /// By the hash of the word: a log uses the same few over and over.
-    roles: Box<[(u64, Role); REMEMBERED_WORDS]>,
+    /// A cache of [`role`] by the hash of the word, because a log repeats the same few words.
+    roles: Box<[(u64, WordRole); ROLE_CACHE_SIZE]>,
     /// Where the last number ended, if it was a date.
     date_end: Option<usize>,
 }
 
 impl Default for Lexer {
     fn default() -> Self {
-        Self { roles: Box::new([(0, Role::Name); REMEMBERED_WORDS]), date_end: None }
+        Self { roles: Box::new([(0, Name); ROLE_CACHE_SIZE]), date_end: None }
     }
 }
 
@@ -107,12 +111,19 @@ impl Lexer {
         self.lex(text, at, |token| token)
     }
 
-    /// Appends that token, and says whether there was one.
+    /// Appends the next token, and returns whether there was one.
     pub fn push_next(&mut self, text: &[u8], at: usize, tokens: &mut Vec<Token>) -> bool {
         self.lex(text, at, |token| tokens.push(token)).is_some()
     }
 
-    /// A token is built where `keep` wants it: copying it costs as much as finding it.
+    /// Appends all the tokens at or after `at`.
+    pub fn push_all(&mut self, text: &[u8], mut at: usize, tokens: &mut Vec<Token>) {
+        while self.push_next(text, at, tokens) {
+            at = tokens.last().map_or(at, Token::end);
+        }
+    }
+
+    /// Builds the token inside `keep`, because copying it costs as much as finding it.
     #[inline]
     fn lex<T>(
         &mut self,
@@ -129,59 +140,58 @@ impl Lexer {
         };
         let (kind, size) = match *rest {
             [b'0'..=b'9', ..] => self.numeric(text, at),
-            [0xE2, 0x86, 0x92, ..] => (Kind::Arrow(Side::Out), 3),
-            [0xE2, 0x86, 0x90, ..] => (Kind::Arrow(Side::In), 3),
-            [0xE2, 0x80..=0x9E, 0x80..=0xBF, ..] => (Kind::Mark(0xE2), 3),
-            [b'A'..=b'Z' | b'a'..=b'z' | 0x80..=0xFF, ..] => match lettered(text, at) {
-                (Kind::Word(_), size) => {
+            [0xE2, 0x86, 0x92, ..] => (Arrow(Out), 3),
+            [0xE2, 0x86, 0x90, ..] => (Arrow(In), 3),
+            [0xE2, 0x80..=0x9E, 0x80..=0xBF, ..] => (Mark(0xE2), 3),
+            [b'A'..=b'Z' | b'a'..=b'z' | 0x80..=0xFF, ..] => match alphabetic(text, at) {
+                (Word(_), size) => {
                     let hash = hash(&rest[..size]);
-                    let known = &mut self.roles[hash as usize % REMEMBERED_WORDS];
-                    if known.0 != hash {
-                        *known = (hash, role(&rest[..size]));
+                    let cached = &mut self.roles[hash as usize % ROLE_CACHE_SIZE];
+                    if cached.0 != hash {
+                        *cached = (hash, role(&rest[..size]));
                     }
-                    return token(Kind::Word(known.1), size, hash);
+                    return token(Word(cached.1), size, hash);
                 }
                 other => other,
             },
-            [b'<' | b'>' | b'-' | b'=', ..] => arrow(rest).unwrap_or((Kind::Mark(rest[0]), 1)),
+            [b'<' | b'>' | b'-' | b'=', ..] => arrow(rest).unwrap_or((Mark(rest[0]), 1)),
             [b'[', b':', b':', ..] | [b'[', _, _, _, _, b':', ..] => {
-                ipv6(rest).unwrap_or((Kind::Mark(b'['), 1))
+                ipv6(rest).unwrap_or((Mark(b'['), 1))
             }
-            _ => return token(Kind::Mark(rest[0]), 1, 0),
+            _ => return token(Mark(rest[0]), 1, 0),
         };
-        let is_hashed = matches!(kind, Kind::Address | Kind::Triple | Kind::Arrow(_));
+        let is_hashed = matches!(kind, Address | Triple | Arrow(_));
         token(kind, size, if is_hashed { hash(&rest[..size]) } else { 0 })
     }
 
     #[inline]
-    fn numeric(&mut self, line: &[u8], at: usize) -> (Kind, usize) {
+    fn numeric(&mut self, line: &[u8], at: usize) -> Lexeme {
         let follows_date = self.date_end.is_some_and(|end| (end..end + 3).contains(&at));
         let (kind, size) = numeric(&line[at..]);
         if follows_date
-            && !matches!(kind, Kind::Clock(_) | Kind::Address)
-            && let Some((clock, size)) = moment::loose_clock(&line[at..])
+            && !matches!(kind, Clock(_) | Address)
+            && let Some(time) = loose_time(&line[at..])
         {
-            return (Kind::Clock(clock), size);
+            return time;
         }
-        self.date_end = matches!(kind, Kind::Date(_)).then_some(at + size);
+        self.date_end = matches!(kind, TokenKind::Date(_)).then_some(at + size);
         (kind, size)
     }
 }
 
 #[inline]
-fn run(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
-    text.iter().position(|next| !is_in(next)).unwrap_or(text.len())
+fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
+    text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
 }
 
 #[inline]
-fn numeric(text: &[u8]) -> (Kind, usize) {
-    let width = run(text, u8::is_ascii_digit);
-    let date = || moment::date(text).map(|(date, size)| (Kind::Date(date), size));
-    let seconds = || moment::seconds(text).map(|(nanos, size)| (Kind::Seconds(nanos), size));
+fn numeric(text: &[u8]) -> Lexeme {
+    let width = count_while(text, u8::is_ascii_digit);
+    let date = || parsed(text, timestamp::date(text), TokenKind::Date);
+    let seconds = || parsed(text, timestamp::seconds(text), Seconds);
     let special = match text[width..] {
-        [b':', b'0'..=b'9', ..] => moment::clock(text, None)
-            .map(|(clock, size)| (Kind::Clock(clock), size))
-            .or_else(|| groups(text, b':', 3).map(|size| (Kind::Triple, size)))
+        [b':', b'0'..=b'9', ..] => time(text, b':', None)
+            .or_else(|| groups(text, b':', 3).map(|size| (Triple, size)))
             .or_else(seconds),
         [b'.', b'0'..=b'9', ..] => ipv4(text).or_else(date).or_else(seconds),
         [b'-' | b'/', ..] | [b' ', b'A'..=b'S', b'a'..=b'z', ..] => date(),
@@ -193,84 +203,113 @@ fn numeric(text: &[u8]) -> (Kind, usize) {
     };
     special.unwrap_or_else(|| {
         let prefix = if matches!(text, [b'0', b'x' | b'X', ..]) { 2 } else { 0 };
-        let size = prefix + run(&text[prefix..], u8::is_ascii_hexdigit);
+        let size = prefix + count_while(&text[prefix..], u8::is_ascii_hexdigit);
         // Not the `b` of `15bytes`.
         let is_word = text.get(size).is_some_and(u8::is_ascii_alphabetic);
-        (Kind::Number, if is_word { width } else { size })
+        (Number, if is_word { width } else { size })
     })
 }
 
 #[inline]
-fn lettered(line: &[u8], at: usize) -> (Kind, usize) {
+fn alphabetic(line: &[u8], at: usize) -> Lexeme {
     let text = &line[at..];
-    // The RSLogger marks the half of the day before the time, and the channel right after it.
+    // RSLogger writes A or P before the time, and the channel right after it.
     if let (0, [half @ (b'A' | b'P'), b' ', rest @ ..]) = (at, text)
-        && let Some((clock, size)) = moment::clock(rest, Some(*half == b'P'))
+        && let Some((clock, size)) = time(rest, b':', Some(*half == b'P'))
         && rest.get(size).is_some_and(u8::is_ascii_uppercase)
     {
-        return (Kind::Clock(clock), size + 2);
+        return (clock, size + 2);
     }
-    let digits = run(text, u8::is_ascii_hexdigit);
-    let is_alone = |next: Option<&u8>| !next.is_some_and(u8::is_ascii_alphanumeric);
+    let digits = count_while(text, u8::is_ascii_hexdigit);
+    let is_alone = |byte: Option<&u8>| !byte.is_some_and(u8::is_ascii_alphanumeric);
     // An offset or a hash, but not `CAFE` or room `A101`.
     let is_number = || {
         text[..digits].iter().any(u8::is_ascii_digit)
             && (digits >= 6 || text[0] >= b'a' || at == 0 && text[digits - 1] == b'0')
     };
     if digits >= 4 && is_alone(text.get(digits)) && is_alone(line[..at].last()) && is_number() {
-        return (Kind::Number, digits);
+        return (Number, digits);
     }
-    let is_letter = |next: &u8| next.is_ascii_lowercase() || *next >= 0x80 && *next != 0xE2;
-    let capitals = run(text, u8::is_ascii_uppercase);
-    let small = run(&text[capitals..], is_letter);
+    let is_letter = |byte: &u8| byte.is_ascii_lowercase() || *byte >= 0x80 && *byte != 0xE2;
+    let upper = count_while(text, u8::is_ascii_uppercase);
+    let lower = count_while(&text[upper..], is_letter);
     // In `TXData`, the last capital starts the next word.
-    let size = if capitals > 2 && small > 1 { capitals - 1 } else { (capitals + small).max(1) };
+    let size = if upper > 2 && lower > 1 { upper - 1 } else { (upper + lower).max(1) };
     if let [b' ' | b'-' | b'/', b' ' | b'0'..=b'9', ..] = text[size..]
-        && matches!(text[0] | 0x20, b'j' | b'f' | b'm' | b'a' | b's' | b'o' | b'n' | b'd')
-        && let Some((date, size)) = moment::named_date(text)
+        && let Some(date) = parsed(text, timestamp::named_date(text), TokenKind::Date)
     {
-        return (Kind::Date(date), size);
+        return date;
     }
-    (Kind::Word(Role::Name), size)
+    (Word(Name), size)
 }
 
-fn arrow(text: &[u8]) -> Option<(Kind, usize)> {
-    let is_shaft = |next: &u8| matches!(next, b'-' | b'=');
+/// Converts the result of a time stamp parser that ran on `text`.
+fn parsed<T>(text: &[u8], result: Parsed<T>, kind: impl Fn(T) -> TokenKind) -> Option<Lexeme> {
+    result.ok().map(|(rest, value)| (kind(value), text.len() - rest.len()))
+}
+
+fn time(text: &[u8], mark: u8, is_pm: Option<bool>) -> Option<Lexeme> {
+    parsed(text, timestamp::time_of_day(text, mark.into(), is_pm), Clock)
+}
+
+/// `09.41.07` or `09-41-07`, which is a time only after a date.
+fn loose_time(text: &[u8]) -> Option<Lexeme> {
+    let [_, _, mark @ (b'.' | b'-'), _, _, _, _, _, ref rest @ ..] = *text else { return None };
+    time(&text[..text.len().min(32)], mark, None).filter(|_| !rest.starts_with(b"-"))
+}
+
+fn arrow(text: &[u8]) -> Option<Lexeme> {
+    let is_shaft = |byte: &u8| matches!(byte, b'-' | b'=');
     if text[0] == b'<' {
-        let heads = run(text, |&next| next == b'<');
-        return Some((Kind::Arrow(Side::In), heads + run(&text[heads..], is_shaft)));
+        let heads = count_while(text, |&byte| byte == b'<');
+        return Some((Arrow(In), heads + count_while(&text[heads..], is_shaft)));
     }
-    let shaft = run(&text[..text.len().min(8)], is_shaft);
-    let heads = run(&text[shaft..], |&next| next == b'>');
-    (heads > 0).then_some((Kind::Arrow(Side::Out), shaft + heads))
+    let shaft = count_while(&text[..text.len().min(8)], is_shaft);
+    let heads = count_while(&text[shaft..], |&byte| byte == b'>');
+    (heads > 0).then_some((Arrow(Out), shaft + heads))
 }
 
 /// The length of `count` runs of digits with `mark` between them.
 #[inline]
 fn groups(text: &[u8], mark: u8, count: usize) -> Option<usize> {
-    let mut size = run(text, u8::is_ascii_digit);
+    let mut size = count_while(text, u8::is_ascii_digit);
     for _ in 1..count {
         let rest = text[size..].strip_prefix(&[mark])?;
-        size +=
-            1 + Some(run(rest, u8::is_ascii_digit)).filter(|digits| (1..=5).contains(digits))?;
+        size += 1 + Some(count_while(rest, u8::is_ascii_digit))
+            .filter(|digits| (1..=5).contains(digits))?;
     }
     Some(size)
 }
 
-fn ipv4(text: &[u8]) -> Option<(Kind, usize)> {
+fn ipv4(text: &[u8]) -> Option<Lexeme> {
     let size = groups(text, b'.', 4)?;
     let port = match &text[size..] {
         [b':' | b'.', rest @ ..] => {
-            Some(run(rest, u8::is_ascii_digit)).filter(|size| (2..=5).contains(size))
+            Some(count_while(rest, u8::is_ascii_digit)).filter(|size| (2..=5).contains(size))
         }
         _ => None,
     };
-    Some((Kind::Address, size + port.map_or(0, |digits| digits + 1)))
+    Some((Address, size + port.map_or(0, |digits| digits + 1)))
 }
 
-fn ipv6(text: &[u8]) -> Option<(Kind, usize)> {
+fn ipv6(text: &[u8]) -> Option<Lexeme> {
     let close = memchr::memchr(b']', &text[..text.len().min(MAX_ADDRESS)])?;
-    let size = close + 2 + run(text.get(close + 2..)?, u8::is_ascii_digit);
+    let size = close + 2 + count_while(text.get(close + 2..)?, u8::is_ascii_digit);
     str::from_utf8(&text[..size]).ok()?.parse::<SocketAddr>().ok()?;
-    Some((Kind::Address, size))
+    Some((Address, size))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn cached_roles_equal_the_vocabulary(text in "(([rt]x|[g-z]{2,3}) ){300}") {
+            let mut lexer = Lexer::default();
+            for word in text.split_whitespace().map(str::as_bytes) {
+                assert_eq!(lexer.next(word, 0).unwrap().kind, Word(role(word)));
+            }
+        }
+    }
 }

@@ -4,20 +4,34 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::Side;
+use self::LogDirection::{In, Out};
+use self::WordRole::Direction;
+
+/// A direction as the log sees it, which may be from either end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LogDirection {
+    Out,
+    In,
+}
+
+impl LogDirection {
+    pub fn reversed_if(self, reverse: bool) -> Self {
+        if (self == Self::Out) == reverse { Self::In } else { Self::Out }
+    }
+}
 
 /// What a word does in a line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Role {
-    /// It tells the direction. Of several in a line, the one of highest rank does.
-    Direction(Side, u8),
-    /// It follows a number that is an amount.
+pub enum WordRole {
+    /// A direction, and its rank. Of several in a line, the one of highest rank counts.
+    Direction(LogDirection, u8),
+    /// A unit, which shows that the number before it is an amount.
     Unit,
-    /// It names a thread or a source file, and so does what is joined to it.
+    /// A word that shows that the name around it is that of a thread or a source file.
     Thread,
     /// A log level or a weekday.
     Varying,
-    /// By itself, it tells no device from another.
+    /// A word that does not tell one device from another by itself.
     Filler,
     /// A kind of device, which a number may follow.
     Device,
@@ -29,76 +43,76 @@ pub enum Role {
 /// The rank of `to` and `from`.
 pub const PREPOSITION: u8 = 0;
 
-const WORDS: &[(Role, &str)] = &[
-    (Role::Direction(Side::Out, 5), "tx txd"),
-    (Role::Direction(Side::In, 5), "rx rxd"),
+const WORDS: &[(WordRole, &str)] = &[
+    (Direction(Out, 5), "tx txd"),
+    (Direction(In, 5), "rx rxd"),
     (
-        Role::Direction(Side::Out, 4),
+        Direction(Out, 4),
         "send sends sent sending sendto snd transmit transmitted transmitting xmit outgoing \
          outbound gesendet senden",
     ),
     (
-        Role::Direction(Side::In, 4),
+        Direction(In, 4),
         "recv recvd recvfrom rcv rcvd receive receives received receiving recieved gathered \
          incoming inbound got empfangen",
     ),
-    (Role::Direction(Side::Out, 3), "write writes writing written wrote wr"),
-    (Role::Direction(Side::In, 3), "read reads reading rd"),
-    (Role::Direction(Side::Out, 2), "out"),
-    (Role::Direction(Side::In, 2), "in"),
-    (Role::Direction(Side::Out, 1), "request req command cmd"),
-    (Role::Direction(Side::In, 1), "reply replied response resp rsp answer feedback fb"),
-    (Role::Direction(Side::Out, PREPOSITION), "to"),
-    (Role::Direction(Side::In, PREPOSITION), "from"),
-    (Role::Unit, "byte bytes octets chars characters ms us sec"),
+    (Direction(Out, 3), "write writes writing written wrote wr"),
+    (Direction(In, 3), "read reads reading rd"),
+    (Direction(Out, 2), "out"),
+    (Direction(In, 2), "in"),
+    (Direction(Out, 1), "request req command cmd"),
+    (Direction(In, 1), "reply replied response resp rsp answer feedback fb"),
+    (Direction(Out, PREPOSITION), "to"),
+    (Direction(In, PREPOSITION), "from"),
+    (WordRole::Unit, "byte bytes octets chars characters ms us sec"),
     (
-        Role::Thread,
+        WordRole::Thread,
         "thread threads pool worker task tid pid goroutine exec executor py js cs java cpp rs \
          lua",
     ),
     (
-        Role::Device,
+        WordRole::Device,
         "display disp monitor mon screen panel lcd tv nec device dev port com tty serial uart \
          channel ch chan unit wall projector",
     ),
     (
-        Role::Varying,
+        WordRole::Varying,
         "trace debug verbose info information notice warn warning error fatal critical dbg inf \
          wrn err vrb trc fine finer finest severe level lvl",
     ),
-    (Role::Varying, "tue wed thu fri sat sun am pm utc gmt"),
-    // What the bytes and the numbers around them are called.
+    (WordRole::Varying, "tue wed thu fri sat sun am pm utc gmt"),
+    // Names for the bytes, and for the numbers around them.
     (
-        Role::Filler,
+        WordRole::Filler,
         "data hex ascii raw text string str buffer buf bytearray payload frame packet pkt \
          message msg chunk line length len size count offset seq no nr id index time timestamp \
          ts date dir direction type event value name label",
     ),
     (
-        Role::Filler,
+        WordRole::Filler,
         "the an of on off for with at is via and ok success resumed root log \
          logger tcp udp socket irp mj",
     ),
-    // What a frame is for.
+    // Words that describe the purpose of a frame.
     (
-        Role::Filler,
+        WordRole::Filler,
         "power input output volume mute backlight brightness status state poll polling query \
          get set ack",
     ),
 ];
 
 /// The role of a word, in either case.
-pub fn role(word: &[u8]) -> Role {
-    static ROLES: LazyLock<FxHashMap<&[u8], Role>> = LazyLock::new(|| {
-        let each = |&(role, words): &(Role, &'static str)| {
+pub fn role(word: &[u8]) -> WordRole {
+    static ROLES: LazyLock<FxHashMap<&[u8], WordRole>> = LazyLock::new(|| {
+        let each = |&(role, words): &(WordRole, &'static str)| {
             words.split(' ').map(move |word| (word.as_bytes(), role))
         };
         WORDS.iter().flat_map(each).collect()
     });
     match word {
-        // In another case, each of these can be in a label.
-        b"a" | b"main" | b"UP" | b"DOWN" => Role::Filler,
-        b"Mon" => Role::Varying,
+        // In another letter case, each of these can be part of a label.
+        b"a" | b"main" | b"UP" | b"DOWN" => WordRole::Filler,
+        b"Mon" => WordRole::Varying,
         _ => ROLES.get(&word.to_ascii_lowercase()[..]).copied().unwrap_or_default(),
     }
 }

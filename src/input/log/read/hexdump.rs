@@ -1,10 +1,9 @@
-//! Whole packets in hex, as `tcpdump -X` prints them and Wireshark exports them.
+//! Reads whole packets in hex, as `tcpdump -X` prints them and Wireshark exports them.
 
-use super::lines::{Kept, Line};
 use crate::event::{EventSink, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
-use crate::input::log::context::{Context, Lexer};
-use crate::input::log::timeline::{Stamps, Timeline};
+use crate::input::log::context::{Context, Lexer, TimeSample, Timeline};
+use crate::input::log::lines::{LineStore, LogLine};
 use crate::input::{Error, ReadOptions};
 use crate::notation::List;
 use crate::protocol::wire::hex_number;
@@ -19,7 +18,7 @@ fn row(text: &[u8]) -> Option<(usize, &[u8])> {
     let text = text.trim_ascii_start();
     let text = text.strip_prefix(b"0x").unwrap_or(text);
     let (digits, rest) =
-        text.split_at(text.iter().take_while(|next| next.is_ascii_hexdigit()).count());
+        text.split_at(text.iter().take_while(|byte| byte.is_ascii_hexdigit()).count());
     let rest = rest.strip_prefix(b": ").or(rest.strip_prefix(b"  "))?;
     (4..=8)
         .contains(&digits.len())
@@ -32,8 +31,8 @@ fn decode(hex: &[u8], bytes: &mut Vec<u8>) {
 }
 
 /// The link type of a packet that holds IP, and its length on the wire.
-fn measure(bytes: &[u8]) -> Option<(LinkType, usize)> {
-    // Each link type with the place of its protocol field, if it has one, and its length.
+fn link_and_length(bytes: &[u8]) -> Option<(LinkType, usize)> {
+    // Each link type, the offset of its protocol field if it has one, and its header size.
     const LINKS: [(LinkType, Option<usize>, usize); 6] = [
         (LinkType::ETHERNET, Some(12), 14),
         (LinkType::ETHERNET, Some(16), 18),
@@ -60,9 +59,9 @@ fn measure(bytes: &[u8]) -> Option<(LinkType, usize)> {
     })
 }
 
-/// What the headings of `sample` say about time, if its rows are IP packets.
-pub fn detect(sample: &Kept) -> Option<Stamps> {
-    let (mut stamps, mut lexer) = (Stamps::default(), Lexer::default());
+/// The time stamps of the headings in `sample`, if its rows are IP packets.
+pub fn detect(sample: &LineStore) -> Option<TimeSample> {
+    let (mut stamps, mut lexer) = (TimeSample::default(), Lexer::default());
     let (mut bytes, mut has_ip) = (Vec::new(), false);
     let mut rows = HEADER_ROWS;
     for line in sample.iter() {
@@ -71,7 +70,7 @@ pub fn detect(sample: &Kept) -> Option<Stamps> {
                 rows = if offset == 0 { 1 } else { rows + 1 };
                 bytes.truncate(offset);
                 decode(hex, &mut bytes);
-                has_ip |= measure(&bytes).is_some();
+                has_ip |= link_and_length(&bytes).is_some();
             }
             Some(_) => {}
             None if has_ip || stamps.count() == 0 => stamps.observe(&heading(line, &mut lexer)),
@@ -82,25 +81,22 @@ pub fn detect(sample: &Kept) -> Option<Stamps> {
 }
 
 /// The start of a heading, which has the time. Numbers further on are not times.
-fn heading(line: Line, lexer: &mut Lexer) -> Context {
+fn heading(line: LogLine, lexer: &mut Lexer) -> Context {
     let is_indented = line.text[0].is_ascii_whitespace();
-    Context::of(
-        &line.text[..if is_indented { 0 } else { line.text.len().min(32) }],
-        line.number,
-        lexer,
-    )
+    let size = if is_indented { 0 } else { line.text.len().min(32) };
+    Context::of(&line.text[..size], line.number, lexer)
 }
 
-pub struct Packets {
+pub struct HexdumpReader {
     demux: Demux,
     timeline: Timeline,
     lexer: Lexer,
-    /// That of the packet being read.
+    /// The position of the packet being read.
     at: Position,
     bytes: Vec<u8>,
 }
 
-impl Packets {
+impl HexdumpReader {
     pub fn new(timeline: Timeline, options: &ReadOptions, file: u16) -> Self {
         let at = Position { time: None, origin: Origin::Line(1), file };
         Self {
@@ -112,11 +108,11 @@ impl Packets {
         }
     }
 
-    pub fn line(&mut self, line: Line, sink: &mut EventSink) {
+    pub fn line(&mut self, line: LogLine, sink: &mut EventSink) {
         let Some((offset, hex)) = row(line.text) else {
             self.deliver(sink);
-            let moment = heading(line, &mut self.lexer).moment;
-            self.at.time = self.timeline.time(&moment).or(self.at.time);
+            let stamp = heading(line, &mut self.lexer).stamp;
+            self.at.time = self.timeline.time(&stamp).or(self.at.time);
             return;
         };
         if offset == 0 {
@@ -125,8 +121,8 @@ impl Packets {
         }
         if offset == self.bytes.len() && offset < MAX_PACKET {
             decode(hex, &mut self.bytes);
-            // Not waiting for the next heading keeps a live dump prompt.
-            if measure(&self.bytes)
+            // A live dump should not have to wait for the next heading.
+            if link_and_length(&self.bytes)
                 .is_some_and(|(_, length)| length > 20 && self.bytes.len() >= length)
             {
                 self.deliver(sink);
@@ -146,7 +142,7 @@ impl Packets {
 
     fn deliver(&mut self, sink: &mut EventSink) {
         if !self.bytes.is_empty() {
-            let (link, length) = measure(&self.bytes).unwrap_or((LinkType::ETHERNET, 0));
+            let (link, length) = link_and_length(&self.bytes).unwrap_or((LinkType::ETHERNET, 0));
             let length = length.max(self.bytes.len()) as u32;
             self.demux.packet(&Packet::new(link, &self.bytes, length, self.at), sink);
             self.bytes.clear();

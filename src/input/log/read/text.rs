@@ -2,105 +2,114 @@
 
 use std::time::Duration;
 
-use super::buffer::{More, Pump};
-use super::hexdump::Packets;
-use super::lines::{Kept, Line, Lines};
+use super::hexdump::HexdumpReader;
 use crate::event::{EventSink, Note, Position};
 use crate::input::Error;
-use crate::input::log::detect::Text;
-use crate::input::log::layout::Layout;
-use crate::input::log::router::{Router, Routing};
-use crate::input::log::timeline::{Stamps, Timeline};
+use crate::input::log::buffer::{InputBuffer, InputState};
+use crate::input::log::context::{TimeSample, Timeline};
+use crate::input::log::layout::LogLayout;
+use crate::input::log::lines::{LineSplitter, LineStore, LogLine};
+use crate::input::log::route::{DeviceMap, Router, RouterSink};
+use crate::text::counted;
 
-/// The most of a log with its newest line first that is held, to be read backwards.
+/// The most bytes that are held in order to reverse a log whose newest line is first.
 const MAX_REVERSED: usize = 8 << 20;
 /// How many of those lines go into one batch.
 const LINES_PER_BATCH: usize = 1024;
 
-/// What a reader of lines is told.
-enum Step<'a> {
-    Line(Line<'a>),
+pub struct TextPlan {
+    pub layout: Box<dyn LogLayout>,
+    pub devices: DeviceMap,
+    pub stamps: TimeSample,
+    /// The newest line comes first.
+    pub is_reversed: bool,
+}
+
+enum LineEvent<'a> {
+    Line(LogLine<'a>),
     Silence(Duration),
 }
 
-/// Passes on every line, until the input ends or `each` says that it has had enough.
+/// Calls `each` for every line and silence, until the input ends or `each` returns false.
 fn each_line(
-    pump: &mut Pump,
-    lines: &mut Lines,
+    input: &mut InputBuffer,
+    lines: &mut LineSplitter,
     sink: &mut EventSink,
-    mut each: impl FnMut(Step, &mut EventSink) -> bool,
+    mut each: impl FnMut(LineEvent, &mut EventSink) -> bool,
 ) -> Result<(), Error> {
     loop {
-        let mut goes_on = true;
-        let size =
-            lines.split(pump.bytes(), pump.more(), |line| goes_on &= each(Step::Line(line), sink));
-        pump.consume(size);
+        let mut wants_more = true;
+        let size = lines.split(input.bytes(), input.state(), |line| {
+            wants_more &= each(LineEvent::Line(line), sink)
+        });
+        input.consume(size);
         sink.totals.lines = lines.count;
-        if let Some(silence) = pump.silence() {
-            each(Step::Silence(silence), sink);
+        if let Some(silence) = input.silence() {
+            each(LineEvent::Silence(silence), sink);
         }
-        if pump.more() == More::Ended || !goes_on {
+        if input.state() == InputState::Ended || !wants_more {
             return Ok(());
         }
-        pump.fill(sink)?;
+        input.fill(sink)?;
     }
 }
 
-pub fn read_packets(
-    pump: &mut Pump,
-    lines: &mut Lines,
-    stamps: &Stamps,
+pub fn read_hexdump(
+    input: &mut InputBuffer,
+    lines: &mut LineSplitter,
+    stamps: &TimeSample,
     sink: &mut EventSink,
 ) -> Result<(), Error> {
-    sink.note(Note::Info(format!(
-        "{}: packets in hex, as tcpdump -X prints them",
-        pump.opened.name
-    )));
-    let timeline = timeline(pump, stamps, sink);
-    let mut packets = Packets::new(timeline, &pump.opened.options, pump.opened.file);
-    each_line(pump, lines, sink, |step, sink| {
-        match step {
-            Step::Line(line) => packets.line(line, sink),
-            Step::Silence(silence) => packets.tick(silence, sink),
+    let name = input.opened.name.clone();
+    sink.note(Note::Info(format!("{name}: packets in hex, as tcpdump -X prints them")));
+    let timeline = timeline(input, stamps, sink);
+    let mut packets = HexdumpReader::new(timeline, &input.opened.options, input.opened.file);
+    each_line(input, lines, sink, |event, sink| {
+        match event {
+            LineEvent::Line(line) => packets.line(line, sink),
+            LineEvent::Silence(silence) => packets.tick(silence, sink),
         }
         true
     })?;
-    packets.finish(&pump.opened.name, sink)
+    packets.finish(&name, sink)
 }
 
 pub fn read_log(
-    pump: &mut Pump,
-    lines: &mut Lines,
-    plan: Text,
+    input: &mut InputBuffer,
+    lines: &mut LineSplitter,
+    plan: TextPlan,
     sink: &mut EventSink,
 ) -> Result<(), Error> {
-    let name = pump.opened.name.clone();
-    let cast = plan.survey.cast();
-    let untimed = Stamps::default();
-    let stamps = if cast.is_anonymous { &untimed } else { &plan.survey.stamps };
+    let name = input.opened.name.clone();
+    let TextPlan { layout, devices, stamps, is_reversed } = plan;
     let has_times = stamps.timeline(None).clock.is_some();
-    let told = [(has_times, "times"), (cast.has_sides(), "sides"), (cast.has_labels(), "labels")];
-    let told: Vec<&str> = told.into_iter().filter_map(|(has, what)| has.then_some(what)).collect();
-    let with = match told[..] {
+    let features = [
+        (has_times, "times"),
+        (devices.has_directions(), "sides"),
+        (devices.has_labels(), "labels"),
+    ];
+    let features: Vec<&str> =
+        features.into_iter().filter_map(|(has, what)| has.then_some(what)).collect();
+    let with = match features[..] {
         [] => String::new(),
         [only] => format!(", with {only}"),
         [ref first @ .., last] => format!(", with {} and {last}", first.join(", ")),
     };
-    let order = if plan.is_reversed { ", newest line first" } else { "" };
-    sink.note(Note::Info(format!("{name}: {}{with}{order}", plan.layout.describe())));
-    let router = Router::new(cast, timeline(pump, stamps, sink), pump.opened.file);
-    let mut log = Log { layout: plan.layout.fresh(), router, read: lines.count, used: 0 };
-    drop(plan.survey);
-    if plan.is_reversed {
-        log.read_backwards(pump, lines, sink)?;
+    let order = if is_reversed { ", newest line first" } else { "" };
+    sink.note(Note::Info(format!("{name}: {}{with}{order}", layout.describe())));
+    let router = Router::new(devices, timeline(input, &stamps, sink), input.opened.file);
+    let mut log = LogReader { layout, router, read: lines.count, used: 0 };
+    drop(stamps);
+    if is_reversed {
+        log.read_backwards(input, lines, sink)?;
     } else {
-        each_line(pump, lines, sink, |step, sink| {
-            log.step(step, sink);
+        each_line(input, lines, sink, |event, sink| {
+            log.handle(event, sink);
             true
         })?;
     }
     log.finish(&name, sink);
-    if pump.more() == More::Ended {
+    if input.state() == InputState::Ended {
         return Ok(());
     }
     let problem = format!(
@@ -113,8 +122,8 @@ pub fn read_log(
 }
 
 /// The timeline of `stamps`, with a warning if their dates cannot be used as they are.
-fn timeline(pump: &Pump, stamps: &Stamps, sink: &mut EventSink) -> Timeline {
-    let (name, given) = (&pump.opened.name, pump.opened.options.date_order);
+fn timeline(input: &InputBuffer, stamps: &TimeSample, sink: &mut EventSink) -> Timeline {
+    let (name, given) = (&input.opened.name, input.opened.options.date_order);
     let timeline = stamps.timeline(given);
     if let Some(date) = timeline.ambiguous {
         sink.note(Note::Warning(format!(
@@ -130,26 +139,26 @@ fn timeline(pump: &Pump, stamps: &Stamps, sink: &mut EventSink) -> Timeline {
     timeline
 }
 
-struct Log {
-    layout: Box<dyn Layout>,
+struct LogReader {
+    layout: Box<dyn LogLayout>,
     router: Router,
-    /// How many lines were not blank, and how many of them were of use.
+    /// How many lines were not blank, and how many of those the layout used.
     read: u64,
     used: u64,
 }
 
-impl Log {
+impl LogReader {
     #[inline]
-    fn step(&mut self, step: Step, sink: &mut EventSink) {
-        match step {
-            Step::Line(line) => {
-                let used = self.layout.line(line, &mut Routing(&mut self.router, sink));
+    fn handle(&mut self, event: LineEvent, sink: &mut EventSink) {
+        match event {
+            LineEvent::Line(line) => {
+                let used = self.layout.line(line, &mut RouterSink(&mut self.router, sink));
                 if !line.continued {
                     self.read += 1;
                     self.used += used;
                 }
             }
-            Step::Silence(silence) => {
+            LineEvent::Silence(silence) => {
                 let at = self.router.at;
                 sink.tick(Position { time: at.time.map(|time| time.plus(silence)), ..at }, true);
             }
@@ -158,21 +167,21 @@ impl Log {
 
     fn read_backwards(
         &mut self,
-        pump: &mut Pump,
-        lines: &mut Lines,
+        input: &mut InputBuffer,
+        lines: &mut LineSplitter,
         sink: &mut EventSink,
     ) -> Result<(), Error> {
-        let mut kept = Kept::default();
-        each_line(pump, lines, sink, |step, _| match step {
-            Step::Line(line) => {
-                kept.push(line);
-                kept.size() < MAX_REVERSED
+        let mut stored = LineStore::default();
+        each_line(input, lines, sink, |event, _| match event {
+            LineEvent::Line(line) => {
+                stored.push(line);
+                stored.size() < MAX_REVERSED
             }
-            Step::Silence(_) => true,
+            LineEvent::Silence(_) => true,
         })?;
-        kept.reverse();
-        for (index, line) in kept.iter().enumerate() {
-            self.step(Step::Line(line), sink);
+        stored.reverse();
+        for (index, line) in stored.iter().enumerate() {
+            self.handle(LineEvent::Line(line), sink);
             if index % LINES_PER_BATCH == 0 {
                 sink.flush()?;
             }
@@ -181,8 +190,8 @@ impl Log {
     }
 
     fn finish(mut self, name: &str, sink: &mut EventSink) {
-        self.layout.finish(&mut Routing(&mut self.router, sink));
-        if let Some(label) = self.router.legacy_label {
+        self.layout.finish(&mut RouterSink(&mut self.router, sink));
+        if let Some(label) = self.router.non_utf8_label {
             sink.note(Note::Warning(format!(
                 "{name}: it is not UTF-8, so labels such as {label:?} were read as \
                  Windows-1252. If they look wrong, save it as UTF-8"
@@ -190,8 +199,7 @@ impl Log {
         }
         let passed = match self.read.saturating_sub(self.used) {
             0 => return,
-            1 => "1 line".to_owned(),
-            count => format!("{count} lines"),
+            count => counted(count, "line"),
         };
         sink.note(Note::Info(format!("{name}: passed over {passed} with no traffic of a display")));
     }

@@ -2,12 +2,13 @@
 //!
 //! It shows every byte of a request, but of a reply only the addresses, the type and the payload.
 
-use super::{End, Layout, Piece, Sink, split_at};
 use crate::input::log::context::{Context, Lexer};
-use crate::input::log::read::lines::Line;
+use crate::input::log::layout::{LogLayout, split_at};
+use crate::input::log::lines::LogLine;
+use crate::input::log::sink::{DataEnd, LogSink};
 use crate::protocol::wire::{MAX_PAYLOAD, SOH, assemble, hex_number};
 
-pub fn is_marked(text: &[u8]) -> bool {
+pub fn is_signature(text: &[u8]) -> bool {
     field(text).is_some_and(|(before, _)| before.ends_with(b"output_data: "))
 }
 
@@ -21,46 +22,42 @@ fn field(text: &[u8]) -> Option<(&[u8], u8)> {
 pub struct Sdk {
     /// The port or address that was opened last.
     label: Vec<u8>,
-    /// That of the frame being logged.
+    /// The context of the frame being logged.
     context: Context,
+    in_request: bool,
     /// The destination, source and type of a reply, and then its payload.
     reply: Vec<u8>,
     lexer: Lexer,
 }
 
 impl Sdk {
-    fn begin(&mut self, direction: &[u8], line: u64, before: &[u8], sink: &mut dyn Sink) {
+    fn begin(&mut self, is_request: bool, line: u64, before: &[u8], sink: &mut dyn LogSink) {
         self.finish(sink);
-        let moment = Context::of(before, line, &mut self.lexer).moment;
-        self.context = Context::of(&[direction, &self.label].concat(), line, &mut self.lexer);
-        self.context.moment = moment;
+        let stamp = Context::of(before, line, &mut self.lexer).stamp;
+        let direction: &[u8] = if is_request { b"TX " } else { b"RX " };
+        self.context.set(&[direction, &self.label].concat(), line, &mut self.lexer);
+        (self.context.stamp, self.in_request) = (stamp, is_request);
     }
 
-    fn read(&mut self, line: Line, sink: &mut dyn Sink) -> Option<()> {
+    fn read(&mut self, line: LogLine, sink: &mut dyn LogSink) -> Option<()> {
         let Some((before, byte)) = field(line.text) else {
             let target = split_at(line.text, "connecting to ")?.1;
-            self.label = target.split(|&next| next == b' ').next()?.to_vec();
+            self.label = target.split(|&byte| byte == b' ').next()?.to_vec();
             return Some(());
         };
         let is = |name: &str| before.ends_with(name.as_bytes());
         match self.reply[..] {
             _ if is("output_data: ") => {
                 if !self.reply.is_empty()
-                    || byte == SOH && !sink.progress(&self.context).is_open()
-                    || self.context.text.starts_with(b"RX")
-                    || self.context.text.is_empty()
+                    || byte == SOH && !sink.tracker(&self.context).is_open()
+                    || !self.in_request
                 {
-                    self.begin(b"TX ", line.number, before, sink);
+                    self.begin(true, line.number, before, sink);
                 }
-                sink.take(Piece {
-                    line: line.number,
-                    context: &self.context,
-                    bytes: &[byte],
-                    end: End::Open,
-                });
+                sink.push(line.number, &self.context, &[byte], DataEnd::Open);
             }
             _ if is("destination=") => {
-                self.begin(b"RX ", line.number, before, sink);
+                self.begin(false, line.number, before, sink);
                 self.reply.push(byte);
             }
             [_] if is("destination address=") => self.reply.push(byte),
@@ -70,7 +67,7 @@ impl Sdk {
             }
             [to, from, kind, ref payload @ ..] if is("reply_message_type: ") => {
                 let (context, bytes) = (&self.context, &assemble(to, from, kind, payload));
-                sink.take(Piece { line: context.line, context, bytes, end: End::Rebuilt });
+                sink.push(context.line, context, bytes, DataEnd::Rebuilt);
                 self.reply.clear();
             }
             _ => return (is("length=") || is("address=") || is("message_type=")).then_some(()),
@@ -79,24 +76,23 @@ impl Sdk {
     }
 }
 
-impl Layout for Sdk {
+impl LogLayout for Sdk {
     fn describe(&self) -> String {
         "debug log of the NEC PD SDK, replies rebuilt from their fields".into()
     }
 
-    fn line(&mut self, line: Line, sink: &mut dyn Sink) -> u64 {
+    fn line(&mut self, line: LogLine, sink: &mut dyn LogSink) -> u64 {
         self.read(line, sink).map_or(0, |()| 1)
     }
 
     /// A reply that the SDK gave up on, as for a wrong BCC, is not logged to its end.
-    fn finish(&mut self, sink: &mut dyn Sink) {
+    fn finish(&mut self, sink: &mut dyn LogSink) {
         if !std::mem::take(&mut self.reply).is_empty() {
-            let context = &self.context;
-            sink.take(Piece { line: context.line, context, bytes: &[], end: End::Cut(None) });
+            sink.push(self.context.line, &self.context, &[], DataEnd::Truncated(None));
         }
     }
 
-    fn fresh(&self) -> Box<dyn Layout> {
+    fn fresh(&self) -> Box<dyn LogLayout> {
         Box::<Self>::default()
     }
 }

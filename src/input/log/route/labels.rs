@@ -6,14 +6,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::{Side, Speaker, is_device_like};
+use crate::input::log::context::{LogDirection, Sender, is_device_like};
 
-/// Lines of one kind: their number of names, and their direction.
-type Kind = (usize, Option<Side>);
+/// Lines are classed by their number of names and their direction.
+type LineClass = (usize, Option<LogDirection>);
 
 /// The part of a name that is the label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Part {
+enum NamePart {
     Whole,
     /// `wall1` of `wall1 T`.
     AllButLastWord,
@@ -21,7 +21,7 @@ enum Part {
     LastWord,
 }
 
-impl Part {
+impl NamePart {
     const ALL: [Self; 4] = [Self::Whole, Self::AllButLastWord, Self::FirstWord, Self::LastWord];
 
     fn of(self, name: &str) -> &str {
@@ -36,39 +36,39 @@ impl Part {
 }
 
 #[derive(Debug, Default)]
-pub struct Labels {
-    /// Where each kind of line has its labels.
-    places: FxHashMap<Kind, Vec<(usize, Part)>>,
+pub struct LabelMap {
+    /// Which names are labels, in each class of line.
+    positions: FxHashMap<LineClass, Vec<(usize, NamePart)>>,
     /// The labels that were seen.
     known: FxHashSet<String>,
-    /// Those on every line, which tell nothing apart.
+    /// The labels that are on every line, and so tell no devices apart.
     constant: FxHashSet<String>,
-    /// The names that stood beside a label, and are none.
+    /// The names that stood beside a label without being one.
     others: FxHashSet<String>,
 }
 
-impl Labels {
-    /// Learns from the speakers of requests, and those of replies.
-    pub fn learn(asking: &[&Speaker], answering: &[&Speaker]) -> Self {
-        let all = || asking.iter().chain(answering).copied();
+impl LabelMap {
+    pub fn learn(requesters: &[&Sender], repliers: &[&Sender]) -> Self {
+        let all = || requesters.iter().chain(repliers).copied();
         let mut labels = Self::default();
         let mut best = 0;
-        for part in Part::ALL {
-            let names = |speakers: &[&Speaker]| -> FxHashSet<String> {
-                speakers
+        for part in NamePart::ALL {
+            let names = |senders: &[&Sender]| -> FxHashSet<String> {
+                senders
                     .iter()
-                    .flat_map(|speaker| &speaker.names)
+                    .flat_map(|sender| &sender.names)
                     .map(|name| part.of(name).to_owned())
                     .collect()
             };
-            let (asked, answered) = (names(asking), names(answering));
-            let is_one_sided = asking.is_empty() || answering.is_empty();
-            let known = if is_one_sided { &asked | &answered } else { &asked & &answered };
+            let (in_requests, in_replies) = (names(requesters), names(repliers));
+            let is_one_sided = requesters.is_empty() || repliers.is_empty();
+            let known =
+                if is_one_sided { &in_requests | &in_replies } else { &in_requests & &in_replies };
             if known.len() > best {
                 best = known.len();
                 labels = Self::from_known(known, part, all());
             }
-            if is_one_sided || labels.tells_apart() {
+            if is_one_sided || labels.identifies_devices() {
                 break;
             }
         }
@@ -77,45 +77,41 @@ impl Labels {
 
     fn from_known<'a>(
         known: FxHashSet<String>,
-        part: Part,
-        speakers: impl Iterator<Item = &'a Speaker>,
+        part: NamePart,
+        senders: impl Iterator<Item = &'a Sender>,
     ) -> Self {
         let mut labels = Self { constant: known.clone(), known, ..Self::default() };
-        for speaker in speakers {
-            labels.constant.retain(|label| speaker.names.iter().any(|name| part.of(name) == label));
+        for sender in senders {
+            labels.constant.retain(|label| sender.names.iter().any(|name| part.of(name) == label));
             let is_label = |name: &&String| labels.known.contains(part.of(name));
-            if speaker.names.iter().any(|name| is_label(&name)) {
-                labels.others.extend(speaker.names.iter().filter(|name| !is_label(name)).cloned());
+            if sender.names.iter().any(|name| is_label(&name)) {
+                labels.others.extend(sender.names.iter().filter(|name| !is_label(name)).cloned());
             }
-            for (index, name) in speaker.names.iter().enumerate() {
-                if labels.known.contains(part.of(name)) {
-                    let places =
-                        labels.places.entry((speaker.names.len(), speaker.side)).or_default();
-                    places.extend((!places.contains(&(index, part))).then_some((index, part)));
-                }
+            for (index, _) in sender.names.iter().enumerate().filter(|(_, name)| is_label(name)) {
+                let class = (sender.names.len(), sender.direction);
+                let positions = labels.positions.entry(class).or_default();
+                positions.extend((!positions.contains(&(index, part))).then_some((index, part)));
             }
         }
         labels
     }
 
-    fn tells_apart(&self) -> bool {
+    fn identifies_devices(&self) -> bool {
         self.known.len() > self.constant.len()
             || self.constant.iter().any(|name| is_device_like(name))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.known.is_empty()
-    }
-
-    /// The label of `speaker`, if it has one.
-    pub fn of(&self, speaker: &Speaker) -> Option<String> {
-        let names = &speaker.names;
-        let mut labels: Vec<&str> = match self.places.get(&(names.len(), speaker.side)) {
-            Some(places) => places.iter().map(|&(index, part)| part.of(&names[index])).collect(),
-            None if self.is_empty() => return None,
+    /// The label of `sender`, if it has one.
+    pub fn of(&self, sender: &Sender) -> Option<String> {
+        let names = &sender.names;
+        let mut labels: Vec<&str> = match self.positions.get(&(names.len(), sender.direction)) {
+            Some(positions) => {
+                positions.iter().map(|&(index, part)| part.of(&names[index])).collect()
+            }
+            None if self.known.is_empty() => return None,
             None => {
                 let known = |name| {
-                    Part::ALL
+                    NamePart::ALL
                         .map(|part| part.of(name))
                         .into_iter()
                         .find(|part| self.known.contains(*part))
@@ -124,7 +120,7 @@ impl Labels {
                 let labels: Vec<&str> =
                     names.iter().map(String::as_str).filter_map(label).collect();
                 let new = names.iter().filter(|name| !self.others.contains(*name));
-                if labels.is_empty() && speaker.side.is_some() {
+                if labels.is_empty() && sender.direction.is_some() {
                     new.map(String::as_str).collect()
                 } else {
                     labels
@@ -132,15 +128,9 @@ impl Labels {
             }
         };
         if labels.iter().all(|label| self.constant.contains(*label)) {
-            let rank = |label: &&str| {
-                (
-                    is_device_like(label),
-                    label.contains(|next: char| next.is_ascii_digit()),
-                    label.len(),
-                    label.to_string(),
-                )
-            };
-            return labels.into_iter().max_by_key(rank).map(str::to_owned);
+            let has_digit = |label: &str| label.contains(|c: char| c.is_ascii_digit());
+            let rank = |label| (is_device_like(label), has_digit(label), label.len(), label);
+            return labels.into_iter().max_by_key(|&label| rank(label)).map(str::to_owned);
         }
         labels.retain(|label| !self.constant.contains(*label));
         labels.sort_unstable();

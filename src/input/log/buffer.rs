@@ -1,4 +1,4 @@
-//! Reads a file or pipe into a buffer, as UTF-8 if it is UTF-16, and keeps the feed current.
+//! Reads a file or pipe into a buffer, and converts UTF-16 to UTF-8.
 
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -9,44 +9,44 @@ use crate::event::EventSink;
 use crate::input::{Error, Fill, Opened};
 
 const READ_SIZE: usize = 128 << 10;
-/// A stalled frame is given up after this silence. Programs write their logs in bursts, so it is
-/// longer than a serial line would need.
-const SILENCE: Duration = Duration::from_millis(500);
-/// How many bytes settle whether a file is UTF-16.
-const UTF16_EVIDENCE: usize = 512;
+/// An unfinished frame is given up after this silence. Programs write their logs in bursts, so it
+/// is longer than a serial line would need.
+const MIN_SILENCE: Duration = Duration::from_millis(500);
+/// How many bytes are examined to tell whether a file is UTF-16.
+const UTF16_SAMPLE: usize = 512;
 
 /// Whether more bytes will follow those in the buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum More {
-    Coming,
+pub enum InputState {
+    Flowing,
     /// The writer has paused.
-    Stalled,
+    Idle,
     Ended,
 }
 
-pub struct Pump {
+pub struct InputBuffer {
     pub opened: Opened,
-    /// What has been read and not yet consumed.
+    /// Bytes that have been read and not yet consumed.
     buffer: Vec<u8>,
     chunk: Box<[u8]>,
     decoder: Option<Decoder>,
-    more: More,
+    state: InputState,
     /// How long the latest read waited for data, or how long the writer has been silent.
-    waited: Duration,
-    /// What ended the reading early. It waits until all before it is delivered.
-    failure: Option<Error>,
+    pub waited: Duration,
+    /// A read error, held back until all the bytes before it are delivered.
+    error: Option<Error>,
 }
 
-impl Pump {
+impl InputBuffer {
     pub fn new(opened: Opened) -> Self {
         Self {
             opened,
             buffer: Vec::new(),
             chunk: vec![0; READ_SIZE].into(),
             decoder: None,
-            more: More::Coming,
+            state: InputState::Flowing,
             waited: Duration::ZERO,
-            failure: None,
+            error: None,
         }
     }
 
@@ -58,47 +58,43 @@ impl Pump {
         self.buffer.drain(..size);
     }
 
-    pub fn more(&self) -> More {
-        self.more
+    pub fn state(&self) -> InputState {
+        self.state
     }
 
-    /// How long the writer has been silent, once that is long enough to mean something.
+    /// How long the writer has been silent, if that is at least [`MIN_SILENCE`].
     pub fn silence(&self) -> Option<Duration> {
-        Some(self.waited).filter(|&silence| self.more == More::Stalled && silence >= SILENCE)
-    }
-
-    /// How long the writer kept the latest read waiting.
-    pub fn waited(&self) -> Duration {
-        self.waited
+        Some(self.waited)
+            .filter(|&silence| self.state == InputState::Idle && silence >= MIN_SILENCE)
     }
 
     /// Flushes `sink`, and then reads once.
     pub fn fill(&mut self, sink: &mut EventSink) -> Result<(), Error> {
         sink.flush()?;
-        self.more = match self.opened.reader.fill(&mut self.chunk) {
-            Ok(Fill::End) => More::Ended,
+        self.state = match self.opened.reader.fill(&mut self.chunk) {
+            Ok(Fill::End) => InputState::Ended,
             Ok(Fill::Data { size, waited }) => {
                 match &mut self.decoder {
                     Some(decoder) => transcode(decoder, &self.chunk[..size], &mut self.buffer),
                     None => self.buffer.extend_from_slice(&self.chunk[..size]),
                 }
                 self.waited = waited;
-                More::Coming
+                InputState::Flowing
             }
             Ok(Fill::Idle { silent_for }) => {
                 self.waited = silent_for;
-                More::Stalled
+                InputState::Idle
             }
             Err(error) => {
-                self.failure = Some(Error::io(&self.opened.name, error));
-                More::Ended
+                self.error = Some(Error::io(&self.opened.name, error));
+                InputState::Ended
             }
         };
         sink.totals.bytes = self.opened.consumed.load(Ordering::Relaxed);
         Ok(())
     }
 
-    /// Decodes from here on, if the buffer holds the start of UTF-16 text.
+    /// Switches to decoding UTF-16, if the buffer holds the start of such text.
     pub fn detect_encoding(&mut self) {
         if let (None, Some(encoding)) = (&self.decoder, utf16(&self.buffer)) {
             let decoder = self.decoder.insert(encoding.new_decoder_with_bom_removal());
@@ -106,9 +102,8 @@ impl Pump {
         }
     }
 
-    /// The error that ended the reading, if one did.
-    pub fn outcome(&mut self) -> Result<(), Error> {
-        self.failure.take().map_or(Ok(()), Err)
+    pub fn take_error(&mut self) -> Result<(), Error> {
+        self.error.take().map_or(Ok(()), Err)
     }
 }
 
@@ -119,15 +114,15 @@ fn transcode(decoder: &mut Decoder, bytes: &[u8], text: &mut Vec<u8>) {
     text.truncate(start + written);
 }
 
-/// A mark alone is not trusted: FF FE is also what a wrong baud rate makes.
+/// A byte-order mark alone is not trusted: a wrong baud rate also produces FF FE.
 fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let units = bytes[..bytes.len().min(UTF16_EVIDENCE)].chunks_exact(2);
+    let units = bytes[..bytes.len().min(UTF16_SAMPLE)].chunks_exact(2);
     let is_ascii =
         |low: u8, high: u8| high == 0 && matches!(low, b' '..=b'~' | b'\t' | b'\n' | b'\r');
-    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let by_bom = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
     [(UTF_16LE, 0), (UTF_16BE, 1)].into_iter().find_map(|(encoding, low)| {
         let ascii = units.clone().filter(|unit| is_ascii(unit[low], unit[1 - low])).count();
-        let share = if marked == Some(encoding) { 1 } else { 3 };
+        let share = if by_bom == Some(encoding) { 1 } else { 3 };
         (ascii >= 4 && ascii * 4 >= units.len() * share).then_some(encoding)
     })
 }

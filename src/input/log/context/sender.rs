@@ -1,41 +1,30 @@
-//! Who a context says is speaking: the direction, the addresses, and the words that may be a label.
+//! The sender of a line: its direction, its addresses, and the words that may be its label.
 
 use std::net::{IpAddr, SocketAddr};
 use std::ops::Range;
 
 use encoding_rs::WINDOWS_1252;
 
+use super::LogDirection::{In, Out};
+use super::TokenKind::{Address, Arrow, Id, Mark, Number, Triple, Word};
+use super::WordRole::{Device, Direction, Filler, Name, Thread};
 use super::vocabulary::{PREPOSITION, is_local_party};
-use super::{Context, Kind, Role, role};
+use super::{Context, LogDirection, Token, role};
 use crate::protocol::wire::PORT;
 
 /// The most characters of a label, and the most candidates for one in a line.
 const MAX_NAME: usize = 80;
 const MAX_NAMES: usize = 16;
 
-/// A direction as the log sees it, which may be from either end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Side {
-    Out,
-    In,
-}
-
-impl Side {
-    fn reversed_if(self, reverse: bool) -> Self {
-        if (self == Self::Out) == reverse { Self::In } else { Self::Out }
-    }
-}
-
 #[derive(Clone, Debug, Default)]
-pub struct Speaker {
-    pub side: Option<Side>,
+pub struct Sender {
+    pub direction: Option<LogDirection>,
     /// Runs of words that could name a device.
     pub names: Vec<String>,
-    /// The two ends, if both are given. Out is from the first to the second.
-    pub ends: Option<[SocketAddr; 2]>,
+    /// Both endpoints, if the line gives them. `Out` is from the first to the second.
+    pub endpoints: Option<[SocketAddr; 2]>,
     pub is_udp: bool,
-    /// A name was not UTF-8.
-    pub is_legacy: bool,
+    pub is_non_utf8: bool,
 }
 
 /// A name or an address, and its tokens.
@@ -45,55 +34,48 @@ struct Party {
     tokens: Range<usize>,
 }
 
-impl Speaker {
+impl Sender {
     pub fn of(context: &Context) -> Self {
         let word = direction_word(context);
         let mut parties = parties(context, word.map(|(at, ..)| at));
-        let said = word.filter(|&(.., rank)| rank != PREPOSITION).map(|(_, side, _)| side);
+        let by_word = word.filter(|&(.., rank)| rank != PREPOSITION).map(|it| it.1);
         let addresses: Vec<SocketAddr> = parties.iter().filter_map(|party| party.address).collect();
         let arrow = arrow(context);
-        // With two ends in a line, the order tells the direction: from the first to the second,
-        // unless an arrow points back or `to` comes first.
-        let pointed = arrow.map(|(_, side)| side);
-        let has_from =
-            |token: &super::Token| token.kind == Kind::Word(Role::Direction(Side::In, PREPOSITION));
-        let to = word.filter(|&(_, side, rank)| (side, rank) == (Side::Out, PREPOSITION));
-        let to_first = to.is_some_and(|(at, ..)| context.tokens[at..].iter().any(has_from));
-        let flow = pointed.unwrap_or(Side::Out).reversed_if(to_first);
+        // With two endpoints in a line, the data flows from the first to the second, unless an
+        // arrow points back or `to` comes before `from`.
+        let has_from = |token: &Token| token.kind == Word(Direction(In, PREPOSITION));
+        let to_first = matches!(word, Some((at, Out, PREPOSITION))
+            if context.tokens[at..].iter().any(has_from));
+        let flow = arrow.map_or(Out, |it| it.1).reversed_if(to_first);
         let local = parties.iter().position(|party| is_local_party(&party.name));
-        let mut ends = None;
-        let by_order =
-            if let [first, second] = addresses[..] {
-                let is_back = (first.port() == PORT, second.port(), second)
-                    > (second.port() == PORT, first.port(), first);
-                ends = Some(if is_back { [second, first] } else { [first, second] });
-                Some(flow.reversed_if(is_back))
-            } else if let Some((at, _)) = arrow {
-                let left = parties.iter().rfind(|party| party.tokens.end == at);
-                let right = parties.iter().find(|party| party.tokens.start == at + 1);
-                let rank = |party: &Party| (!is_local_party(&party.name), party.name.clone());
-                Some(flow.reversed_if(
-                    left.zip(right).is_some_and(|(left, right)| rank(left) > rank(right)),
-                ))
-            } else if let (Some(local), 2.., true) =
-                (local, parties.len(), word.is_none() || !addresses.is_empty())
-            {
-                let remote = parties.iter().position(|party| party.address.is_some());
-                remote.map(|remote| flow.reversed_if(remote < local))
-            } else {
-                None
-            };
-        let side = said.or(by_order).or(word.map(|(_, side, _)| side));
-        parties.retain(|party| !(side.is_some() && is_local_party(&party.name)));
+        let mut endpoints = None;
+        let by_order = if let [first, second] = addresses[..] {
+            let is_swapped = (first.port() == PORT, second.port(), second)
+                > (second.port() == PORT, first.port(), first);
+            endpoints = Some(if is_swapped { [second, first] } else { [first, second] });
+            Some(flow.reversed_if(is_swapped))
+        } else if let Some((at, _)) = arrow {
+            let left = parties.iter().rfind(|party| party.tokens.end == at);
+            let right = parties.iter().find(|party| party.tokens.start == at + 1);
+            let rank = |party: &Party| (!is_local_party(&party.name), party.name.clone());
+            Some(flow.reversed_if(right.is_some() && left.map(rank) > right.map(rank)))
+        } else if let (Some(local), 2.., true) =
+            (local, parties.len(), word.is_none() || !addresses.is_empty())
+        {
+            let remote = parties.iter().position(|party| party.address.is_some());
+            remote.map(|remote| flow.reversed_if(remote < local))
+        } else {
+            None
+        };
+        let direction = by_word.or(by_order).or(word.map(|it| it.1));
+        parties.retain(|party| !(direction.is_some() && is_local_party(&party.name)));
+        let is_udp = |token: &Token| token.text(&context.text).eq_ignore_ascii_case(b"udp");
         Self {
-            side,
+            direction,
             names: parties.into_iter().map(|party| party.name).collect(),
-            ends,
-            is_udp: context
-                .tokens
-                .iter()
-                .any(|token| token.text(&context.text).eq_ignore_ascii_case(b"udp")),
-            is_legacy: str::from_utf8(&context.text).is_err(),
+            endpoints,
+            is_udp: context.tokens.iter().any(is_udp),
+            is_non_utf8: str::from_utf8(&context.text).is_err(),
         }
     }
 }
@@ -102,39 +84,33 @@ impl Speaker {
 pub fn is_device_like(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     ["display", "monitor", "screen", "wall", "tty"].iter().any(|word| lower.contains(word))
-        || lower
-            .split(|next: char| !next.is_alphabetic())
-            .any(|word| role(word.as_bytes()) == Role::Device)
+        || lower.split(|c: char| !c.is_alphabetic()).any(|word| role(word.as_bytes()) == Device)
         || name.starts_with(|first: char| first.is_ascii_digit()) && name.contains([':', '.'])
 }
 
-/// The place, side and rank of the word that tells the direction.
-fn direction_word(context: &Context) -> Option<(usize, Side, u8)> {
+/// The index, direction and rank of the word that tells the direction.
+fn direction_word(context: &Context) -> Option<(usize, LogDirection, u8)> {
     let words = context.tokens.iter().enumerate().filter_map(|(at, token)| match token.kind {
-        // As in socat's `from=0 to=14`, and a `"cmd":` that is not the last key.
-        Kind::Word(Role::Direction(_, ..2))
-            if is_key(context, at) && at + 4 < context.tokens.len() =>
-        {
-            None
-        }
-        Kind::Word(Role::Direction(_, PREPOSITION)) if is_key(context, at) => None,
-        Kind::Word(Role::Direction(side, rank)) => Some((at, side, rank)),
+        // Keys are not directions: socat's `from=0 to=14`, or a `"cmd":` before other keys.
+        Word(Direction(_, ..2)) if is_key(context, at) && at + 4 < context.tokens.len() => None,
+        Word(Direction(_, PREPOSITION)) if is_key(context, at) => None,
+        Word(Direction(direction, rank)) => Some((at, direction, rank)),
         _ => None,
     });
     words.rev().max_by_key(|&(.., rank)| rank)
 }
 
 /// The first arrow that is not one of a pair of angle brackets.
-fn arrow(context: &Context) -> Option<(usize, Side)> {
+fn arrow(context: &Context) -> Option<(usize, LogDirection)> {
     let mut in_brackets = false;
     context.tokens.iter().enumerate().find_map(|(at, token)| {
-        let Kind::Arrow(side) = token.kind else { return None };
+        let Arrow(direction) = token.kind else { return None };
         match token.text(&context.text) {
-            b"<" if context.is_glued(at + 1) && context.mark(at + 1).is_none() => {
+            b"<" if context.is_adjacent(at + 1) && context.mark(at + 1).is_none() => {
                 in_brackets = true
             }
             b">" if in_brackets => in_brackets = false,
-            _ => return Some((at, side)),
+            _ => return Some((at, direction)),
         }
         None
     })
@@ -153,21 +129,17 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
     let mut parties: Vec<Party> = Vec::new();
     let mut start = 0;
     while start < context.tokens.len() && parties.len() < MAX_NAMES {
-        let tokens = start..start + compound(context, start).max(1);
+        let tokens = start..start + compound_size(context, start).max(1);
         start = tokens.end;
-        if context.tokens[tokens.start].kind == Kind::Address {
-            let party = address(context, tokens.start);
-            start = party.tokens.end;
-            parties.push(party);
-            continue;
-        }
-        if let Some(party) = whole_field(context, tokens.start, direction) {
+        let is_address = context.tokens[tokens.start].kind == Address;
+        let party = is_address.then(|| address(context, tokens.start));
+        if let Some(party) = party.or_else(|| enclosed_name(context, tokens.start, direction)) {
             start = party.tokens.end;
             parties.push(party);
             continue;
         }
         let Some(mut name) = name(context, tokens.clone(), direction) else { continue };
-        let is_number = context.tokens[tokens.start].kind == Kind::Id;
+        let is_number = context.tokens[tokens.start].kind == Id;
         let before = &context.text[..context.tokens[tokens.start].start()];
         match parties.last_mut().filter(|last| last.address.is_none()) {
             Some(last)
@@ -185,7 +157,7 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
                 last.tokens.end = tokens.end;
             }
             _ => {
-                if name.bytes().all(|next| next.is_ascii_digit()) {
+                if name.bytes().all(|byte| byte.is_ascii_digit()) {
                     name.insert_str(0, if before.ends_with(b"(") { "fd " } else { "device " });
                 }
                 parties.push(Party { name, address: None, tokens });
@@ -195,16 +167,12 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
     parties
 }
 
-/// The cell or bracket that starts at `start`, if it holds only a name of several words. There,
-/// even the words that otherwise say nothing belong to it: `[Command Center]`.
-fn whole_field(context: &Context, start: usize, direction: Option<usize>) -> Option<Party> {
+/// The cell or bracket that starts at `start`, if it holds only a name of several words. Even
+/// filler and direction words belong to such a name: `[Command Center]`.
+fn enclosed_name(context: &Context, start: usize, direction: Option<usize>) -> Option<Party> {
     let is_word = |at: &usize| {
         Some(*at) != direction
-            && matches!(
-                context.tokens[*at].kind,
-                Kind::Id
-                    | Kind::Word(Role::Name | Role::Device | Role::Filler | Role::Direction(..))
-            )
+            && matches!(context.tokens[*at].kind, Id | Word(Name | Device | Filler | Direction(..)))
     };
     let field = start..(start..context.tokens.len()).take_while(is_word).last()? + 1;
     let (from, to) = (context.tokens[start].start(), context.tokens[field.end - 1].end());
@@ -213,9 +181,8 @@ fn whole_field(context: &Context, start: usize, direction: Option<usize>) -> Opt
         (context.text[..from].last()?, context.text.get(to)?),
         (b'[', b']') | (b'"', b'"') | (b',', b',') | (b';', b';') | (b'\t', b'\t')
     );
-    let is_named = context.tokens[field.clone()]
-        .iter()
-        .any(|token| matches!(token.kind, Kind::Word(Role::Name | Role::Device)));
+    let is_named =
+        context.tokens[field.clone()].iter().any(|token| matches!(token.kind, Word(Name | Device)));
     (is_enclosed && is_named && text.contains(&b' ') && !text.contains(&b'\t')).then(|| Party {
         name: decoded(text),
         address: None,
@@ -229,41 +196,38 @@ fn decoded(name: &[u8]) -> String {
 }
 
 /// How many tokens from `start` on are written as one: `wall-2_tx$`, `/dev/ttyUSB0`.
-fn compound(context: &Context, start: usize) -> usize {
+fn compound_size(context: &Context, start: usize) -> usize {
     let joins = |at: usize| match context.tokens[at].kind {
-        Kind::Word(_) | Kind::Id => true,
-        Kind::Number => at > start,
-        Kind::Mark(b'/' | b'\\') => true,
-        Kind::Mark(mark) => at > start && b"_-.$#@".contains(&mark),
+        Word(_) | Id => true,
+        Number => at > start,
+        Mark(b'/' | b'\\') => true,
+        Mark(mark) => at > start && b"_-.$#@".contains(&mark),
         _ => false,
     };
     (start..context.tokens.len())
-        .take_while(|&at| joins(at) && (at == start || context.is_glued(at)))
+        .take_while(|&at| joins(at) && (at == start || context.is_adjacent(at)))
         .count()
 }
 
-/// The text of a compound without its direction word, unless it names nothing.
+/// The text of a compound word without its direction word, or `None` if it names no device.
 fn name(context: &Context, tokens: Range<usize>, direction: Option<usize>) -> Option<String> {
     let kind = |at: usize| context.tokens[at].kind;
     let text = |at: usize| context.tokens[at].text(&context.text);
-    let is_telling = |&at: &usize| {
-        matches!(kind(at), Kind::Word(Role::Name | Role::Device) | Kind::Id | Kind::Triple)
-    };
-    let last = tokens.clone().rfind(is_telling)?;
+    let is_distinctive = |&at: &usize| matches!(kind(at), Word(Name | Device) | Id | Triple);
+    let last = tokens.clone().rfind(is_distinctive)?;
     let is_bytes_prefix = tokens.len() == 1 && text(last) == b"b";
-    let has_number =
-        context.tokens[tokens.end..].iter().take(4).any(|token| token.kind == Kind::Id)
-            && kind(last) == Kind::Word(Role::Device);
+    let has_number = context.tokens[tokens.end..].iter().take(4).any(|token| token.kind == Id)
+        && kind(last) == Word(Device);
     let has_direction = direction.is_some_and(|at| tokens.contains(&at));
     if is_bytes_prefix
         || is_key(context, tokens.end - 1) && !has_number && !has_direction
-        || tokens.clone().any(|at| kind(at) == Kind::Word(Role::Thread))
+        || tokens.clone().any(|at| kind(at) == Word(Thread))
     {
         return None;
     }
     let mut kept = tokens.start..=tokens.clone().rfind(|&at| context.mark(at).is_none())?;
     if has_direction {
-        kept = tokens.clone().find(is_telling)?..=last;
+        kept = tokens.clone().find(is_distinctive)?..=last;
     }
     let is_dropped = |at: usize| {
         Some(at) == direction || at > 0 && Some(at - 1) == direction && context.mark(at).is_some()
@@ -281,7 +245,7 @@ fn address(context: &Context, at: usize) -> Party {
         name = name.rsplit_once('.').map(|(host, port)| format!("{host}:{port}")).unwrap_or(name);
     }
     let next = (at + 1..context.tokens.len()).find(|&next| context.mark(next).is_none());
-    if let Some(next) = next.filter(|&next| context.tokens[next].kind == Kind::Id)
+    if let Some(next) = next.filter(|&next| context.tokens[next].kind == Id)
         && let (Some(port), false) = (context.number(next), name.contains(':'))
     {
         (name, tokens.end) = (format!("{name}:{port}"), next + 1);

@@ -1,34 +1,31 @@
-//! Works out the shape and form of a line that matches none known.
+//! Derives a template from a line that matches no known shape.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::shapes::Form;
-use crate::input::log::context::{Context, Kind, Lexer, MAX_CONTEXT, Role, Token};
+use super::shapes::{FieldSpec, Template};
+use crate::input::log::context::{
+    Context, Lexer, MAX_CONTEXT, Token, TokenKind, WordRole, clipped,
+};
 use crate::notation::{self, ByteFormat, Escape, List, closing};
 use crate::protocol::wire::{CR, RESERVED, SOH};
 
 /// The fewest bytes that are taken for data when no frame starts among them.
-pub const MIN_CLEAR: usize = 4;
+pub const MIN_UNFRAMED: usize = 4;
 const DELIMITERS: &[u8] = b",;\t|";
 
-/// The tokens before the bytes of a line, and their form.
-pub type Lesson = (Vec<Token>, Form);
-
 /// Learns from a line in which a frame starts.
-pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
+pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Template> {
     let mut found = notation::find(text)?;
     // Where a line has its bytes as text and again as numbers, the numbers are the exact ones.
     if let ByteFormat::Text(escape) = found.spelling
         && let Some((_, size)) = escape.parse(&text[found.start..])
         && let Some(mut again) = notation::find(&text[found.start + size..])
         && matches!(again.spelling, ByteFormat::List(_))
-        && as_text(
-            &decoded(&text[found.start + size + again.start..], again.spelling),
-            &text[found.start..],
-        )
-        .is_some()
+        && let start = found.start + size + again.start
+        && find_as_text(&decoded(&text[start..], again.spelling), &text[found.start..]).is_some()
     {
-        again.start += found.start + size;
+        again.start = start;
         found = again;
     }
     // Hex with an escape after it, in one string, was sent as text.
@@ -41,41 +38,42 @@ pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
     }
     let start = match found.spelling {
         ByteFormat::Text(escape) => start_of_text(text, found.start, escape),
-        // Any word before it would pass for one of its items.
+        // Any word before the frame would pass for one of its items.
         ByteFormat::Items { separator: b' ', .. } => found.start,
-        spelling => start_of_list(text, found.start, spelling, lexer),
+        format => start_of_list(text, found.start, format, lexer),
     };
-    // Bytes before a frame can reach far back, but what stands before them cannot.
-    (start <= MAX_CONTEXT).then(|| lesson(text, start, found.spelling, lexer))
+    // The bytes before a frame may be many, but the context before them is limited.
+    (start <= MAX_CONTEXT).then(|| template(text, start, found.spelling, lexer))
 }
 
-/// Learns from a line with bytes in a plain spelling, though not those of a frame. It must have
-/// a direction or, if `undirected` is allowed, nothing but an offset.
-pub fn from_clear_bytes(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Option<Lesson> {
+/// Learns from a line that has bytes in a common notation, but no frame. The line must have a
+/// direction or, if `undirected` is set, nothing but an offset.
+pub fn from_unframed(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Option<Template> {
     let tokens = tokens(text, lexer);
-    let is_direction =
-        |token: &Token| matches!(token.kind, Kind::Arrow(_) | Kind::Word(Role::Direction(..)));
+    let is_direction = |token: &Token| {
+        matches!(token.kind, TokenKind::Arrow(_) | TokenKind::Word(WordRole::Direction(..)))
+    };
     let direction = tokens.iter().position(is_direction);
     let offset = tokens
         .iter()
         .take(2)
-        .take_while(|token| matches!(token.kind, Kind::Number | Kind::Mark(b':')))
+        .take_while(|token| matches!(token.kind, TokenKind::Number | TokenKind::Mark(b':')))
         .count();
-    let places = match direction {
+    let starts = match direction {
         Some(at) if at > offset || !undirected => &tokens[at + 1..],
         _ if undirected => &tokens[..tokens.len().min(offset + 1)],
         Some(at) => &tokens[at + 1..],
         None => return None,
     };
     let mut bytes = Vec::new();
-    let readings =
-        places.iter().flat_map(|token| ByteFormat::PLAIN.map(|spelling| (token.start(), spelling)));
-    let sized = readings.filter_map(|(start, spelling)| {
+    let candidates =
+        starts.iter().flat_map(|token| ByteFormat::PLAIN.map(|format| (token.start(), format)));
+    let sized = candidates.filter_map(|(start, format)| {
         bytes.clear();
         let quote = quote_before(text, start)
             .or(text[..start].last().filter(|&&open| open == b'[').map(|_| b']'));
-        let size = spelling.decode(&text[start..], quote, &mut bytes);
-        let is_clear = match spelling {
+        let size = format.decode(&text[start..], quote, &mut bytes);
+        let is_clear = match format {
             ByteFormat::Text(escape) => {
                 let begins = quote.is_some() || escape.parse(&text[start..]).is_some();
                 let escaped =
@@ -87,42 +85,42 @@ pub fn from_clear_bytes(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Opt
             }
             // Not a hash or a serial number, and not a row of small decimal numbers.
             ByteFormat::List(List::PACKED) => {
-                bytes.len() > MIN_CLEAR && (direction.is_some() || size == text.trim_ascii().len())
+                bytes.len() > MIN_UNFRAMED
+                    && (direction.is_some() || size == text.trim_ascii().len())
             }
-            _ => bytes.len() >= MIN_CLEAR,
+            _ => bytes.len() >= MIN_UNFRAMED,
         };
-        is_clear.then_some((size, start, spelling))
+        is_clear.then_some((size, start, format))
     });
-    let (_, start, spelling) =
-        sized.collect::<Vec<_>>().into_iter().rev().max_by_key(|&(size, ..)| size)?;
-    Some(lesson(text, start, spelling, lexer))
+    let (_, start, format) = sized.min_by_key(|&(size, ..)| Reverse(size))?;
+    Some(template(text, start, format, lexer))
 }
 
 /// Learns from a line whose bytes are too few to be sure of, but may begin a frame.
-pub fn from_first_bytes(text: &[u8], lexer: &mut Lexer) -> Option<Lesson> {
+pub fn from_first_bytes(text: &[u8], lexer: &mut Lexer) -> Option<Template> {
     let mut bytes = Vec::new();
     let tokens = tokens(text, lexer);
-    let mut readings = tokens
+    let mut candidates = tokens
         .iter()
         .rev()
-        .flat_map(|token| ByteFormat::PLAIN.map(|spelling| (token.start(), spelling)));
-    let (mut start, mut spelling) = readings.find(|&(start, spelling)| {
+        .flat_map(|token| ByteFormat::PLAIN.map(|format| (token.start(), format)));
+    let (mut start, mut format) = candidates.find(|&(start, format)| {
         bytes.clear();
-        spelling.decode(&text[start..], quote_before(text, start), &mut bytes);
+        format.decode(&text[start..], quote_before(text, start), &mut bytes);
         matches!(bytes[..], [SOH] | [SOH, RESERVED, ..])
     })?;
-    // The digits alone were found, of `$01` or `[01]`.
+    // Only the digits of `$01` or `[01]` were matched, so step back to the marker.
     if let Some(&marker) = text[..start].last()
         && let Some(escape) = Escape::marked_by(marker)
             .find(|escape| escape.parse(&text[start - 1..]).is_some_and(|(byte, _)| byte == SOH))
     {
-        (start, spelling) = (start - 1, ByteFormat::Text(escape));
+        (start, format) = (start - 1, ByteFormat::Text(escape));
     }
-    Some(lesson(text, start, spelling, lexer))
+    Some(template(text, start, format, lexer))
 }
 
 /// The longest list in `text`, and the first of several such.
-pub fn longest_list(text: &[u8], spelling: ByteFormat, bytes: &mut Vec<u8>) -> Range<usize> {
+pub fn longest_list(text: &[u8], format: ByteFormat, bytes: &mut Vec<u8>) -> Range<usize> {
     let mut longest = 0..0;
     let mut at = 0;
     while at < text.len() {
@@ -130,8 +128,8 @@ pub fn longest_list(text: &[u8], spelling: ByteFormat, bytes: &mut Vec<u8>) -> R
             .last()
             .is_none_or(|last| DELIMITERS.contains(last) || b" \"'[(".contains(last));
         bytes.clear();
-        let size = if is_field { spelling.decode(&text[at..], None, bytes) } else { 0 };
-        // Text such as `00` can pass for one byte, but is then followed by its two.
+        let size = if is_field { format.decode(&text[at..], None, bytes) } else { 0 };
+        // A text cell such as `00` can pass for one byte, but its two-byte hex form is longer.
         if size > longest.len() {
             longest = at..at + size;
         }
@@ -145,55 +143,56 @@ pub fn quote_before(text: &[u8], start: usize) -> Option<u8> {
     text[..start].last().copied().filter(|last| matches!(last, b'\'' | b'"'))
 }
 
-fn decoded(text: &[u8], spelling: ByteFormat) -> Vec<u8> {
+fn decoded(text: &[u8], format: ByteFormat) -> Vec<u8> {
     let mut bytes = Vec::new();
-    spelling.decode(text, None, &mut bytes);
+    format.decode(text, None, &mut bytes);
     bytes
 }
 
 fn tokens(text: &[u8], lexer: &mut Lexer) -> Vec<Token> {
-    let mut context = Context::default();
-    context.append(text, lexer);
-    context.tokens
+    let mut tokens = Vec::new();
+    lexer.push_all(clipped(text), 0, &mut tokens);
+    tokens
 }
 
-fn lesson(text: &[u8], start: usize, spelling: ByteFormat, lexer: &mut Lexer) -> Lesson {
-    let mut form = Form::plain(spelling);
-    if let (ByteFormat::Text(_), Some(&opener)) = (spelling, text[..start].last()) {
+fn template(text: &[u8], start: usize, format: ByteFormat, lexer: &mut Lexer) -> Template {
+    let mut spec = FieldSpec::plain(format);
+    if let (ByteFormat::Text(_), Some(&opener)) = (format, text[..start].last()) {
         let closes = b"[({<".contains(&opener)
             && text[start..].trim_ascii_end().ends_with(&[closing(opener)]);
-        form.closer = (closes || DELIMITERS.contains(&opener)).then(|| closing(opener));
+        spec.closer = (closes || DELIMITERS.contains(&opener)).then(|| closing(opener));
     }
     let mut bytes = Vec::new();
-    let size =
-        spelling.decode(&text[start..], quote_before(text, start).or(form.closer), &mut bytes);
+    let size = format.decode(&text[start..], quote_before(text, start).or(spec.closer), &mut bytes);
     let (mut before, after) = (&text[..start], &text[start + size..]);
-    if let (ByteFormat::List(_), Some(at)) = (spelling, as_text(&bytes, before)) {
-        // The field begins with the spelling of SOH, whatever that is.
+    if let (ByteFormat::List(_), Some(at)) = (format, find_as_text(&bytes, before)) {
+        // The text field begins with SOH, however that is written.
         let field =
-            before[..at].iter().rposition(|next| DELIMITERS.contains(next) || *next == b' ');
-        (before, form.after_text) = (&before[..field.map_or(0, |field| field + 1)], true);
+            before[..at].iter().rposition(|byte| DELIMITERS.contains(byte) || *byte == b' ');
+        (before, spec.after_text) = (&before[..field.map_or(0, |field| field + 1)], true);
     }
     let delimiter = after
         .iter()
         .copied()
-        .find(|next| !b" \"'".contains(next))
-        .filter(|next| b",;".contains(next));
-    if let (Some(delimiter), Some(at)) = (delimiter, as_text(&bytes, after)) {
-        form.text_cell = Some((delimiter, memchr::memchr_iter(delimiter, &after[..at]).count()));
+        .find(|byte| !b" \"'".contains(byte))
+        .filter(|byte| b",;".contains(byte));
+    if let (Some(delimiter), Some(at)) = (delimiter, find_as_text(&bytes, after)) {
+        spec.text_cell = Some((delimiter, memchr::memchr_iter(delimiter, &after[..at]).count()));
     }
     if delimiter.is_some() || !is_text_column(&bytes, after) {
         let (leading, following) = (Context::of(before, 0, lexer), Context::of(after, 0, lexer));
         // The end of `<Buffer 01 30>` is not an arrow.
-        let directs = following.has_direction && !leading.has_direction && !after.starts_with(b">");
-        let times = following.moment.clock.is_some() && leading.moment.is_none();
-        form.context_follows = directs || times || delimiter.is_some() && !following.is_bare();
+        let gives_direction =
+            following.has_direction && !leading.has_direction && !after.starts_with(b">");
+        let gives_time = following.stamp.clock.is_some() && leading.stamp.is_none();
+        spec.context_follows =
+            gives_direction || gives_time || delimiter.is_some() && !following.is_blank();
     }
-    (tokens(before, lexer), form)
+    Template { tokens: tokens(before, lexer), spec }
 }
 
 /// Where `text` shows the header of the first frame in `bytes` as characters.
-fn as_text(bytes: &[u8], text: &[u8]) -> Option<usize> {
+fn find_as_text(bytes: &[u8], text: &[u8]) -> Option<usize> {
     let soh = memchr::memmem::find(bytes, &[SOH, RESERVED])?;
     // The addresses may not be printable.
     let [.., kind, high, low] = *bytes.get(soh..soh + 7)? else { return None };
@@ -201,7 +200,7 @@ fn as_text(bytes: &[u8], text: &[u8]) -> Option<usize> {
     text.windows(6).position(is_header)
 }
 
-/// Whether `text` is `bytes` once more, as a hex dump shows them beside a row.
+/// Whether `text` repeats `bytes` as characters, as a hex dump does beside each row.
 fn is_text_column(bytes: &[u8], text: &[u8]) -> bool {
     let shown =
         |bytes: &[u8]| bytes.iter().copied().filter(u8::is_ascii_alphanumeric).collect::<Vec<_>>();
@@ -211,13 +210,13 @@ fn is_text_column(bytes: &[u8], text: &[u8]) -> bool {
 /// The start of the text that has a frame at `frame`.
 fn start_of_text(text: &[u8], frame: usize, escape: Escape) -> usize {
     let word =
-        text[..frame].iter().rposition(|next| b" \t'\"".contains(next)).map_or(0, |at| at + 1);
+        text[..frame].iter().rposition(|byte| b" \t'\"".contains(byte)).map_or(0, |at| at + 1);
     if quote_before(text, word).is_some()
-        && !text[word..frame].iter().any(|next| b",:=".contains(next))
+        && !text[word..frame].iter().any(|byte| b",:=".contains(byte))
     {
         return word;
     }
-    // Otherwise only the end of an earlier frame is taken along, which must end in an escape.
+    // Otherwise only the tail of an earlier frame is included, and it must end in an escape.
     let mut start = frame;
     let mut at = frame;
     while at > word {
@@ -234,22 +233,23 @@ fn start_of_text(text: &[u8], frame: usize, escape: Escape) -> usize {
 }
 
 /// The start of the list that has a frame at `frame`.
-fn start_of_list(text: &[u8], frame: usize, spelling: ByteFormat, lexer: &mut Lexer) -> usize {
+fn start_of_list(text: &[u8], frame: usize, format: ByteFormat, lexer: &mut Lexer) -> usize {
     let tokens = tokens(&text[..frame], lexer);
-    if spelling == ByteFormat::Cells {
+    if format == ByteFormat::Cells {
         return tokens.first().filter(|token| token.start() == 0).map_or(0, Token::end);
     }
     let mut bytes = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
         let start = token.start();
-        let is_glued = text[..start].last().is_some_and(u8::is_ascii_alphanumeric);
+        let is_adjacent = text[..start].last().is_some_and(u8::is_ascii_alphanumeric);
         bytes.clear();
-        if is_glued || start + spelling.decode(&text[start..], None, &mut bytes) <= frame {
+        if is_adjacent || start + format.decode(&text[start..], None, &mut bytes) <= frame {
             continue;
         }
         // One decimal number before a frame is far more often a length or a count than noise.
         let digits = token.text(text);
-        let is_last = tokens[index + 1..].iter().all(|token| matches!(token.kind, Kind::Mark(_)));
+        let is_last =
+            tokens[index + 1..].iter().all(|token| matches!(token.kind, TokenKind::Mark(_)));
         let is_count = is_last
             && token.end() < frame
             && digits.iter().all(u8::is_ascii_digit)

@@ -7,15 +7,16 @@
 
 use std::collections::VecDeque;
 
-use super::{End, Layout, Piece, Sink, leading_number, split_at};
 use crate::input::log::context::{Context, Lexer};
-use crate::input::log::read::lines::Line;
+use crate::input::log::layout::{LogLayout, leading_number, split_at};
+use crate::input::log::lines::LogLine;
+use crate::input::log::sink::{DataEnd, LogSink};
 use crate::notation::List;
 
 /// The most reads that can wait for their results.
 const MAX_WAITING: usize = 256;
 
-pub fn is_marked(text: &[u8]) -> bool {
+pub fn is_signature(text: &[u8]) -> bool {
     leading_number(text).is_some() && call(text).is_some() && split_at(text, "Length ").is_some()
 }
 
@@ -41,9 +42,9 @@ pub struct Portmon {
 }
 
 impl Portmon {
-    fn read(&mut self, line: Line, sink: &mut dyn Sink) -> Option<()> {
+    fn read(&mut self, line: LogLine, sink: &mut dyn LogSink) -> Option<()> {
         let number = leading_number(line.text)?;
-        let speaker = match call(line.text) {
+        let sender = match call(line.text) {
             Some((direction, port)) => [direction, port].concat(),
             None => {
                 let at = self.waiting.iter().rposition(|(call, _)| *call == number)?;
@@ -53,7 +54,7 @@ impl Portmon {
         let length = split_at(line.text, "Length ")?.1;
         let Some((_, hex)) = split_at(length, ": ") else {
             self.waiting.drain(..usize::from(self.waiting.len() == MAX_WAITING));
-            self.waiting.push_back((number, speaker));
+            self.waiting.push_back((number, sender));
             return Some(());
         };
         self.bytes.clear();
@@ -70,26 +71,26 @@ impl Portmon {
         {
             self.context.append(token.text(time), &mut self.lexer);
         }
-        self.context.append(&speaker, &mut self.lexer);
-        self.context.digest(line.number, None);
-        // It shows only so many bytes of a call.
+        self.context.append(&sender, &mut self.lexer);
+        self.context.classify(line.number, None);
+        // Portmon shows only the first bytes of a long call.
         let missing = leading_number(length)?.saturating_sub(self.bytes.len() as u32);
-        let end = if missing > 0 { End::Cut(Some(missing)) } else { End::Open };
-        let piece = Piece { line: line.number, context: &self.context, bytes: &self.bytes, end };
-        (self.bytes.is_empty() || sink.take(piece)).then_some(())
+        let end = if missing > 0 { DataEnd::Truncated(Some(missing)) } else { DataEnd::Open };
+        (self.bytes.is_empty() || sink.push(line.number, &self.context, &self.bytes, end))
+            .then_some(())
     }
 }
 
-impl Layout for Portmon {
+impl LogLayout for Portmon {
     fn describe(&self) -> String {
         "Portmon log".into()
     }
 
-    fn line(&mut self, line: Line, sink: &mut dyn Sink) -> u64 {
+    fn line(&mut self, line: LogLine, sink: &mut dyn LogSink) -> u64 {
         self.read(line, sink).map_or(0, |()| 1)
     }
 
-    fn fresh(&self) -> Box<dyn Layout> {
+    fn fresh(&self) -> Box<dyn LogLayout> {
         Box::<Self>::default()
     }
 }

@@ -1,34 +1,34 @@
-//! What the offsets of `hexdump` and `od` say about bytes that their rows do not show.
+//! Uses the offsets of `hexdump` and `od` to restore repeated rows and to drop padding.
 
 /// The most bytes that one `*` is expanded to. More are reported as left out.
 const MAX_REPEATED: usize = 64 << 10;
 
-/// What is known from the rows before.
+/// The previous row of a dump.
 #[derive(Clone, Debug, Default)]
-pub struct Rows {
+pub struct DumpRows {
     offset: Vec<u8>,
     bytes: Vec<u8>,
     is_octal: bool,
     /// A `*` has said that the last row repeats.
     repeats: bool,
-    /// The last row ended with a zero that may only fill up its word.
+    /// The last row ended with a zero that may only be padding in its word.
     holds_zero: bool,
 }
 
-impl Rows {
-    pub fn star(&mut self) -> bool {
+impl DumpRows {
+    pub fn mark_repeat(&mut self) -> bool {
         self.repeats = !self.bytes.is_empty();
         self.repeats
     }
 
-    /// Whether a line with only an offset has something to tell.
+    /// Whether bytes are held back until the next offset.
     pub fn is_pending(&self) -> bool {
         self.repeats || self.holds_zero
     }
 
-    /// Takes the `bytes` of the row at `offset`, and leaves in them all that is now certain.
-    /// Gives false if repeated rows were too many, or could not be counted.
-    pub fn row(&mut self, offset: &[u8], bytes: &mut Vec<u8>, in_words: bool) -> bool {
+    /// Takes the `bytes` of the row at `offset`, and replaces them with all that is now certain.
+    /// Returns false if the repeated rows were too many, or could not be counted.
+    pub fn push(&mut self, offset: &[u8], bytes: &mut Vec<u8>, in_words: bool) -> bool {
         let rows = |radix| {
             let value = |digits| usize::from_str_radix(str::from_utf8(digits).ok()?, radix).ok();
             let step = value(offset)?.checked_sub(value(&self.offset)?)?;

@@ -1,16 +1,18 @@
-//! What to tell the user about text that gives no frames.
+//! The errors for text in which no frame can be read.
 
-use super::lines::Kept;
 use crate::input::Error;
+use crate::input::log::lines::LineStore;
+use crate::protocol::wire::hex_number;
+use crate::text::counted;
 
 /// How much of a line is quoted.
 const MAX_QUOTED: usize = 48;
 
-/// The error for a log in which frames can be made out, but their control bytes cannot.
-pub fn lossy(name: &str, sample: &Kept) -> Option<Error> {
-    let (line, stand_in) =
+/// The error for a log that shows frames, but not their control bytes.
+pub fn lossy(name: &str, sample: &LineStore) -> Option<Error> {
+    let (line, placeholder) =
         sample.iter().find_map(|line| Some((line.number, lossy_frame(line.text)?)))?;
-    let fate = match stand_in {
+    let fate = match placeholder {
         Some(b'.') => "have been turned into dots",
         Some(_) => "have been replaced",
         None => "have been left out",
@@ -23,7 +25,7 @@ pub fn lossy(name: &str, sample: &Kept) -> Option<Error> {
     Some(Error::unreadable(name, problem, advice))
 }
 
-/// What stands for SOH and STX in a header such as `.0A0A06.`, if `text` has one.
+/// Finds a header such as `.0A0A06.`, and returns what stands for its SOH and STX, if anything.
 fn lossy_frame(text: &[u8]) -> Option<Option<u8>> {
     memchr::memchr_iter(b'0', text).find_map(|at| {
         let [_, to, from, b'A'..=b'F', b'0'..=b'4', low, ref rest @ ..] = text[at..] else {
@@ -31,14 +33,13 @@ fn lossy_frame(text: &[u8]) -> Option<Option<u8>> {
         };
         let is_addressed =
             (to == b'0') != (from == b'0') && to.is_ascii_graphic() && from.is_ascii_graphic();
-        let size =
-            crate::protocol::wire::hex_number(&[text[at + 4], low])?.checked_sub(2)? as usize;
+        let size = hex_number(&[text[at + 4], low])?.checked_sub(2)? as usize;
         let is_payload = |text: &[u8]| {
             size >= 2
                 && text.get(..size).is_some_and(|payload| payload.iter().all(u8::is_ascii_hexdigit))
         };
         let before = text[..at].last().copied();
-        let mark = rest.iter().take(3).take_while(|next| !next.is_ascii_alphanumeric()).count();
+        let mark = rest.iter().take(3).take_while(|byte| !byte.is_ascii_alphanumeric()).count();
         if !is_addressed
             || before.is_some_and(|last| last.is_ascii_alphanumeric())
             || !is_payload(&rest[mark..])
@@ -46,10 +47,10 @@ fn lossy_frame(text: &[u8]) -> Option<Option<u8>> {
             return None;
         }
         match mark {
-            // Without any mark, only the exact length tells it from a hash.
+            // Without placeholders, only the exact length tells a frame from a hash.
             0 => rest
                 .get(size + 1)
-                .is_none_or(|next| !next.is_ascii_alphanumeric())
+                .is_none_or(|byte| !byte.is_ascii_alphanumeric())
                 .then_some(None)
                 .filter(|_| size >= 4),
             _ => (before == Some(rest[mark - 1])).then_some(before),
@@ -57,8 +58,8 @@ fn lossy_frame(text: &[u8]) -> Option<Option<u8>> {
     })
 }
 
-/// The start of the text, made safe to show.
-pub fn first_line(sample: &Kept) -> String {
+/// The start of the first line, to be quoted in an error.
+pub fn first_line(sample: &LineStore) -> String {
     let text =
         sample.iter().next().map(|line| String::from_utf8_lossy(line.text)).unwrap_or_default();
     text.trim().chars().take(MAX_QUOTED).collect()
@@ -79,17 +80,14 @@ pub fn no_frames(name: &str, lines: u64, first_line: &str) -> Error {
         [b'{', ..] => "JSON",
         _ => "text",
     };
-    let plural = if lines == 1 { "" } else { "s" };
+    let lines = counted(lines, "line");
     let start =
         if first_line.is_empty() { String::new() } else { format!(", starting {first_line:?}") };
-    Error::unreadable(
-        name,
-        format!(
-            "this seems to be {kind} ({lines} line{plural}{start}), and has no frame of an \
-             NEC display in it"
-        ),
-        "necscope reads pcap and pcapng captures, raw serial bytes, and logs that spell bytes out, \
-         such as 01 30 41 or \\x010A. If this text is itself what was on the line, add \
-         --input-format raw",
-    )
+    let problem = format!(
+        "this seems to be {kind} ({lines}{start}), and has no frame of an NEC display in it"
+    );
+    let advice = "necscope reads pcap and pcapng captures, raw serial bytes, and logs that spell \
+                  bytes out, such as 01 30 41 or \\x010A. If this text is itself what was on the \
+                  line, add --input-format raw";
+    Error::unreadable(name, problem, advice)
 }

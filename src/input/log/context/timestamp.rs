@@ -1,0 +1,232 @@
+//! nom parsers for the dates and times that logs write.
+
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::character::complete::{alpha0, alpha1, char, digit1, one_of};
+use nom::combinator::{cond, map_opt, not, opt, peek, success, value, verify};
+use nom::sequence::{delimited, preceded, terminated};
+
+use self::DateStyle::{Ambiguous, Certain, Dotted};
+use crate::time::SECOND;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+/// Unix times that a log can have: from 2001 to 2096.
+const UNIX_SECONDS: std::ops::Range<i64> = 1_000_000_000..4_000_000_000;
+
+/// The parts of a time stamp that one line has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Timestamp {
+    pub date: Option<Date>,
+    pub clock: Option<TimeOfDay>,
+    /// A plain number of seconds, in nanoseconds.
+    pub seconds: Option<i64>,
+}
+
+impl Timestamp {
+    pub fn is_none(&self) -> bool {
+        self.clock.is_none() && self.seconds.is_none()
+    }
+
+    /// The plain seconds, if they count from the Unix epoch.
+    pub fn unix(&self) -> Option<i64> {
+        self.seconds.filter(|nanos| UNIX_SECONDS.contains(&(nanos / SECOND)))
+    }
+}
+
+/// A date whose `first` and `second` numbers are month and day, perhaps not in that order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Date {
+    pub year: Option<i16>,
+    pub first: i8,
+    pub second: i8,
+    pub style: DateStyle,
+}
+
+/// What the form of a date says about its order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateStyle {
+    /// The month is first: it had a name, or followed the year.
+    Certain,
+    /// `17.03.2026`, which by custom has the day first.
+    Dotted,
+    /// `03/04/2026`
+    Ambiguous,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TimeOfDay {
+    /// Nanoseconds since midnight.
+    pub nanos: i64,
+    /// Minutes ahead of UTC.
+    pub offset: Option<i16>,
+    pub has_nine_decimals: bool,
+}
+
+pub type Parsed<'a, T> = nom::IResult<&'a [u8], T, ()>;
+
+/// A whole run of digits, if its length is from `min` to `max`.
+fn digits<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = &'a [u8], Error = ()> {
+    verify(digit1, move |digits: &[u8]| (min..=max).contains(&digits.len()))
+}
+
+fn number<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = i64, Error = ()> {
+    digits(min, max).map(decimal)
+}
+
+fn decimal(digits: &[u8]) -> i64 {
+    digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))
+}
+
+/// The digits after a decimal mark, as nanoseconds, and their number.
+fn fraction(input: &[u8]) -> Parsed<'_, (i64, usize)> {
+    let nanos = |digits: &[u8]| decimal(digits) * 10_i64.pow(12 - digits.len() as u32) / 1000;
+    digits(1, 12).map(|digits| (nanos(digits), digits.len())).parse(input)
+}
+
+/// The name of a month, or at least its first three letters.
+fn month(input: &[u8]) -> Parsed<'_, i64> {
+    let number = |word: &[u8]| {
+        let is_word = |start: &str| start.len() >= 3 && start.as_bytes().eq_ignore_ascii_case(word);
+        let index = MONTHS.iter().position(|name| name.get(..word.len()).is_some_and(is_word))?;
+        Some(index as i64 + 1)
+    };
+    map_opt(alpha1, number).parse(input)
+}
+
+/// A year after a day or month. Two digits before a colon are the hour instead.
+fn year(input: &[u8]) -> Parsed<'_, i64> {
+    let short = terminated(number(2, 2), not(char(':'))).map(|year| 2000 + year);
+    number(4, 4).or(short).parse(input)
+}
+
+fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> Option<Date> {
+    let month = if style == Certain { first } else { first.min(second) };
+    let is_day = |day| (1..=31).contains(&day);
+    let is_year = year.is_none_or(|year| (1970..2200).contains(&year));
+    let (year, is_valid) = (year.map(|year| year as i16), is_day(first) && is_day(second));
+    let date = Date { year, first: first as i8, second: second as i8, style };
+    (is_valid && month <= 12 && is_year).then_some(date)
+}
+
+/// `2026-03-17`, `17.03.2026`, `3/17/26`, `17 Mar 2026` or `20260317`, with any `T` after it.
+pub fn date(input: &[u8]) -> Parsed<'_, Date> {
+    let before_time = peek((one_of("T -_"), take(2usize), char(':')));
+    let compact = map_opt(terminated(number(8, 8), before_time), |date| {
+        valid_date(Some(date / 10_000), date / 100 % 100, date % 100, Certain)
+    });
+    terminated(separated_date.or(compact), opt((one_of("Tt"), peek(digit1)))).parse(input)
+}
+
+fn separated_date(input: &[u8]) -> Parsed<'_, Date> {
+    let (rest, (leading, mark)) = (digits(1, 7), one_of("-/. ")).parse(input)?;
+    let numeric = verify(number(1, 2), |_| mark != ' ').map(|second| (second, false));
+    let named = month.map(|month| (month, true));
+    let (rest, (second, is_named)) = terminated(numeric.or(named), char(mark)).parse(rest)?;
+    let (first, style) = (decimal(leading), if mark == '.' { Dotted } else { Ambiguous });
+    if leading.len() == 4 {
+        map_opt(number(1, 2), |day| valid_date(Some(first), second, day, Certain)).parse(rest)
+    } else if is_named {
+        map_opt(opt(year), |year| valid_date(year, second, first, Certain)).parse(rest)
+    } else {
+        map_opt(year, |year| valid_date(Some(year), first, second, style)).parse(rest)
+    }
+}
+
+/// `Mar 17` or `March 17, 2026`.
+pub fn named_date(input: &[u8]) -> Parsed<'_, Date> {
+    let day = preceded((one_of(" -/"), opt(char(' '))), number(1, 2));
+    let year = opt(preceded((opt(char(',')), one_of(" -/")), number(4, 4)));
+    map_opt((month, day, year), |(month, day, year)| valid_date(year, month, day, Certain))
+        .parse(input)
+}
+
+/// `9:41:07`, with `mark` for the colons, and with any fraction, AM or PM, and zone.
+pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> Parsed<'_, TimeOfDay> {
+    let field = || preceded(char(mark), number(2, 2));
+    let is_valid = |&(hour, minute, second): &_| hour < 24 && minute < 60 && second <= 60;
+    let (rest, ((mut hour, minute, second), fraction, suffix, offset)) = (
+        verify((number(1, 2), field(), field()), is_valid),
+        opt(subseconds),
+        cond(is_pm.is_none(), opt(am_pm)),
+        opt(zone),
+    )
+        .parse(input)?;
+    if let (Some(is_pm), 1..=12) = (is_pm.or(suffix.flatten()), hour) {
+        hour = hour % 12 + if is_pm { 12 } else { 0 };
+    }
+    let (fraction, decimals) = fraction.unwrap_or_default();
+    let nanos = ((hour * 60 + minute) * 60 + second) * SECOND + fraction;
+    Ok((rest, TimeOfDay { nanos, offset, has_nine_decimals: decimals == 9 }))
+}
+
+fn subseconds(input: &[u8]) -> Parsed<'_, (i64, usize)> {
+    let (rest, (mark, (nanos, size))) = (one_of(".,:"), fraction).parse(input)?;
+    // After a comma or colon, a number of another length may be the next field.
+    let is_last =
+        matches!(rest, [b';' | b'\t' | b']', ..] | [b' ', b'G'..=b'Z' | b'[' | b'<' | b'>', ..]);
+    verify(success((nanos, size)), |_| mark == '.' || matches!(size, 3 | 6) || is_last).parse(rest)
+}
+
+/// Returns true for PM.
+fn am_pm(input: &[u8]) -> Parsed<'_, bool> {
+    // Newer versions of Java, macOS and browsers put a narrow space here.
+    let space = (opt(char(' ')), opt(tag("\u{202F}")));
+    let m = verify(alpha1, |word: &[u8]| word.eq_ignore_ascii_case(b"m"));
+    let (rest, (_, half, dot, _)) = (space, one_of("AaPp"), opt(char('.')), m).parse(input)?;
+    value(matches!(half, 'P' | 'p'), cond(dot.is_some(), opt(char('.')))).parse(rest)
+}
+
+/// `Z`, `UTC`, `GMT+01:00` or `-0500`, as minutes ahead of UTC.
+fn zone(input: &[u8]) -> Parsed<'_, i16> {
+    let zulu = preceded(one_of("Zz"), alpha0).map(<[u8]>::is_empty);
+    let utc = opt(verify(alpha1, |word: &[u8]| matches!(word, b"UTC" | b"GMT")));
+    let is_utc = zulu.or(preceded(opt(char(' ')), utc).map(|word| word.is_some()));
+    map_opt((is_utc, opt(utc_offset)), |(is_utc, offset)| offset.or(is_utc.then_some(0)))
+        .parse(input)
+}
+
+fn utc_offset(input: &[u8]) -> Parsed<'_, i16> {
+    let with_colon = (number(2, 2), char(':'), number(2, 2)).map(|(hh, _, mm)| hh * 100 + mm);
+    let hhmm = verify(with_colon.or(number(4, 4)), |hhmm| *hhmm <= 1400 && hhmm % 100 % 15 == 0);
+    let (rest, (sign, hhmm, ())) =
+        (one_of("+-"), hhmm, not((one_of(".:"), digit1))).parse(input)?;
+    let minutes = (hhmm / 100 * 60 + hhmm % 100) as i16;
+    Ok((rest, if sign == '+' { minutes } else { -minutes }))
+}
+
+/// `12.042`, `41:07.250`, or a Unix time in seconds, milli-, micro- or nanoseconds.
+pub fn seconds(input: &[u8]) -> Parsed<'_, i64> {
+    let (rest, leading) = digit1(input)?;
+    let second = cond(leading.len() <= 2, opt(preceded(char(':'), number(2, 2))));
+    // A comma is a decimal mark only where something else separates the fields.
+    let with_comma = delimited(char(','), fraction, peek(one_of(";\t")));
+    let decimals = opt(preceded(char('.'), fraction).or(with_comma));
+    // More digits could overflow.
+    let whole = decimal(&leading[..leading.len().min(18)]);
+    let nanos = |(second, fraction): (Option<Option<i64>>, Option<(i64, usize)>)| {
+        let whole = second.flatten().map_or(whole, |second| whole * 60 + second);
+        Some(match (leading.len(), fraction) {
+            (13 | 16 | 19, _) | (10, None) if leading[0] != b'1' => return None,
+            (13, _) => whole * 1_000_000 + fraction.map_or(0, |(nanos, _)| nanos / 1000),
+            (16, None) => whole * 1000,
+            (19, None) => decimal(leading),
+            (10, None) => whole * SECOND,
+            (_, Some((nanos, _))) if whole < UNIX_SECONDS.end => whole * SECOND + nanos,
+            _ => return None,
+        })
+    };
+    map_opt((second, decimals), nanos).parse(rest)
+}

@@ -1,0 +1,184 @@
+//! Tracks a run of bytes just far enough to know whether a frame is open, and who sent it.
+
+use std::ops::AddAssign;
+
+use crate::protocol::wire::{CR, ETX, HEADER_SIZE, MAX_FRAME, SOH};
+use crate::protocol::{Direction, parser};
+
+/// The offset of the message type in a frame.
+const TYPE_OFFSET: usize = 4;
+
+/// Where ETX is due, if `bytes` start with a valid header.
+pub fn etx_offset(bytes: &[u8]) -> Option<usize> {
+    parser::header(bytes).ok().map(|(_, header)| HEADER_SIZE + header.payload_size())
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FrameCounts {
+    pub started: u64,
+    pub with_cr: u64,
+    pub without_cr: u64,
+}
+
+/// Counts of the bytes and frames in a run of bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    pub bytes: u64,
+    pub requests: FrameCounts,
+    pub replies: FrameCounts,
+    pub valid_bccs: u64,
+}
+
+impl Traffic {
+    pub fn of(bytes: &[u8]) -> Self {
+        let mut traffic = Self::default();
+        let mut tracker = FrameTracker::default();
+        tracker.advance(bytes, &mut traffic);
+        tracker.finish(&mut traffic);
+        traffic
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.requests.started + self.replies.started
+    }
+
+    pub fn has_both_sides(&self) -> bool {
+        self.requests.started > 0 && self.replies.started > 0
+    }
+
+    /// Whether the frames are requests, or else replies; `None` if there are both or neither. A few
+    /// of the other kind are allowed, because some notices of a display have a request's type.
+    pub fn is_requests(&self) -> Option<bool> {
+        let (requests, replies) = (self.requests.started, self.replies.started);
+        (requests.min(replies) * 4 < requests.max(replies)).then_some(requests > replies)
+    }
+
+    fn counts(&mut self, is_reply: bool) -> &mut FrameCounts {
+        if is_reply { &mut self.replies } else { &mut self.requests }
+    }
+}
+
+impl AddAssign for Traffic {
+    fn add_assign(&mut self, other: Self) {
+        self.bytes += other.bytes;
+        self.valid_bccs += other.valid_bccs;
+        for (sum, part) in
+            [(&mut self.requests, other.requests), (&mut self.replies, other.replies)]
+        {
+            sum.started += part.started;
+            sum.with_cr += part.with_cr;
+            sum.without_cr += part.without_cr;
+        }
+    }
+}
+
+/// The part of a frame that must come next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Expects {
+    #[default]
+    Start,
+    /// More of the header or payload.
+    Body,
+    Bcc,
+    Cr,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FrameTracker {
+    pub expects: Expects,
+    /// The BCC of the open frame so far.
+    pub bcc: u8,
+    pub is_reply: bool,
+    size: u16,
+    header: [u8; TYPE_OFFSET + 1],
+    /// The size and BCC of the last frame up to its ETX, which identify a repeat of it.
+    pub signature: (u16, u8),
+}
+
+impl FrameTracker {
+    pub fn is_open(&self) -> bool {
+        self.expects != Expects::Start
+    }
+
+    pub fn advance(&mut self, bytes: &[u8], traffic: &mut Traffic) {
+        traffic.bytes += bytes.len() as u64;
+        for &byte in bytes {
+            // Nearly every byte is a character within a payload.
+            let size = usize::from(self.size);
+            if self.expects == Expects::Body
+                && byte > CR
+                && (TYPE_OFFSET + 1..MAX_FRAME).contains(&size)
+            {
+                self.bcc ^= byte;
+                self.size += 1;
+            } else {
+                self.step(byte, traffic);
+            }
+        }
+    }
+
+    /// Ends the open frame.
+    pub fn finish(&mut self, traffic: &mut Traffic) {
+        if std::mem::take(&mut self.expects) == Expects::Cr {
+            traffic.counts(self.is_reply).without_cr += 1;
+        }
+    }
+
+    fn step(&mut self, byte: u8, traffic: &mut Traffic) {
+        self.expects = match (self.expects, byte, usize::from(self.size)) {
+            (Expects::Bcc, ..) if byte == self.bcc => {
+                traffic.valid_bccs += 1;
+                Expects::Cr
+            }
+            (Expects::Bcc, CR, _) => Expects::Start,
+            (Expects::Bcc, ..) => Expects::Cr,
+            (Expects::Cr, CR, _) => {
+                traffic.counts(self.is_reply).with_cr += 1;
+                Expects::Start
+            }
+            (_, SOH, _) => {
+                self.finish(traffic);
+                (self.expects, self.bcc, self.size, self.header[0]) = (Expects::Body, 0, 1, SOH);
+                return;
+            }
+            (Expects::Start | Expects::Cr, ..) => return self.finish(traffic),
+            (Expects::Body, _, size @ ..=TYPE_OFFSET) => {
+                self.header[size] = byte;
+                match parser::header_start(&self.header[..=size]) {
+                    Ok((_, (.., message_type))) => {
+                        self.is_reply = message_type.direction() == Direction::Reply;
+                        traffic.counts(self.is_reply).started += 1;
+                        Expects::Body
+                    }
+                    // A frame with a bad message type is followed to its end, but not counted.
+                    Err(nom::Err::Error(())) if size < TYPE_OFFSET || byte == CR => Expects::Start,
+                    Err(_) => Expects::Body,
+                }
+            }
+            (Expects::Body, ETX, HEADER_SIZE..) => {
+                self.signature = (self.size, self.bcc);
+                Expects::Bcc
+            }
+            (Expects::Body, CR, _) | (Expects::Body, _, MAX_FRAME..) => Expects::Start,
+            (Expects::Body, ..) => Expects::Body,
+        };
+        self.bcc ^= byte;
+        self.size += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn advance_equals_stepping(text in "(\x010A0[ABx]?|[\x01\x03\r0A]|A{255}){0,12}") {
+            let [mut fast, mut general] = [(FrameTracker::default(), Traffic::default()); 2];
+            fast.0.advance(text.as_bytes(), &mut fast.1);
+            text.bytes().for_each(|byte| general.0.step(byte, &mut general.1));
+            general.1.bytes = text.len() as u64;
+            assert_eq!(fast, general);
+        }
+    }
+}
