@@ -27,7 +27,7 @@ pub struct Limits {
 pub struct Session {
     source: Source,
     settings: Settings,
-    limits: Limits,
+    pub limits: Limits,
     stop: StopFlag,
     started: Instant,
     drain_time_left: Duration,
@@ -84,7 +84,7 @@ impl Session {
 
     /// Analyses the next batch of events, if one arrives within [`POLL_TIMEOUT`].
     pub fn step(&mut self, emit: Emit<'_>) -> Progress {
-        let outcome = match self.poll() {
+        Progress::Done(match self.poll() {
             Poll::Waiting => return Progress::Going,
             Poll::Ready(Ok(mut batch)) => {
                 self.totals = batch.totals;
@@ -104,8 +104,7 @@ impl Session {
                 self.finish(emit).and(Err(error))
             }
             Poll::Finished => self.finish(emit),
-        };
-        Progress::Done(outcome)
+        })
     }
 
     fn poll(&mut self) -> Poll {

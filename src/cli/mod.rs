@@ -28,7 +28,7 @@ Examples:
 Exit status: 0 done, 1 something wrong was found, 2 could not run or read to the end.";
 
 /// Protocol analyzer for the External Control protocol of NEC (Sharp NEC) displays
-#[derive(Debug, Parser)]
+#[derive(Parser)]
 #[command(name = "necscope", version, after_help = EXAMPLES, max_term_width = 100)]
 #[command(override_usage = "necscope [OPTIONS] [FILE]...\n       necscope <COMMAND> [OPTIONS]")]
 struct Cli {
@@ -44,7 +44,7 @@ struct Cli {
     color: clap::ColorChoice,
 }
 
-#[derive(Debug, Subcommand)]
+#[derive(Subcommand)]
 enum Action {
     Decode(decode::Args),
     Check(check::Args),

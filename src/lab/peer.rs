@@ -20,8 +20,6 @@ pub struct Peer {
     /// The channel that we send on, and the one that we receive on.
     ours: Channel,
     theirs: Channel,
-    /// Only a TCP failure is reported as a reset.
-    is_tcp: bool,
     framer: Framer<Instant>,
 }
 
@@ -38,8 +36,7 @@ impl Peer {
             None => queue.open_stream(Stream::serial(endpoint.location()), &[Fact::BothSides]),
         };
         let theirs = if is_controller { Channel::Display } else { Channel::Controller };
-        let is_tcp = link.addresses().is_some();
-        Self { link, queue: queue.clone(), tap, ours, theirs, is_tcp, framer: Framer::default() }
+        Self { link, queue: queue.clone(), tap, ours, theirs, framer: Framer::default() }
     }
 
     pub fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -86,7 +83,7 @@ impl Peer {
     }
 
     fn note_failure(&self) {
-        if self.is_tcp && self.queue.is_wanted() {
+        if matches!(self.link, Link::Tcp(_)) && self.queue.is_wanted() {
             self.tap.close(Close::Reset(self.theirs));
         }
     }

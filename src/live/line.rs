@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use super::queue::{Queue, locked};
 use super::{Link, READ_SIZE, STOP_CHECK_PERIOD, serial};
-use crate::event::Note;
 
 /// It is short on Windows, where a blocked read also blocks writes to the same port.
 const READ_TIMEOUT: Duration =
@@ -43,14 +42,14 @@ impl SerialLine {
             // Close the old handle, or the system gives the adapter a new name when it returns.
             *locked(&self.link) = None;
             let name = &self.name;
-            queue.note(Note::Warning(format!(
+            queue.warn(format!(
                 "{name} is disconnected ({cause}). Plug it in again, and it will be reopened"
-            )));
+            ));
             on_event(LineEvent::Unplugged);
             let Some(link) = self.reopen(queue) else { return };
             *locked(&self.link) = Some(link);
             on_event(LineEvent::Reopened);
-            queue.note(Note::Info(format!("{name} is back, and has been reopened")));
+            queue.info(format!("{name} is back, and has been reopened"));
         }
     }
 

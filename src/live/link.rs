@@ -38,12 +38,11 @@ impl Link {
                 stream.set_read_timeout(Some(timeout)).and_then(|()| stream.read(buffer))
             }
             Self::Serial(port) => {
+                let hung_up = || io::Error::other("the port hung up");
                 port.set_timeout(timeout)?;
                 match port.read(buffer) {
-                    Ok(0) => Err(io::Error::other("the port hung up")),
-                    Err(error) if error.kind() == ErrorKind::BrokenPipe => {
-                        Err(io::Error::other("the port hung up"))
-                    }
+                    Ok(0) => Err(hung_up()),
+                    Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(hung_up()),
                     outcome => outcome,
                 }
             }

@@ -27,8 +27,7 @@ pub struct Queue {
     stop: StopFlag,
 }
 
-/// Puts one stream's events into the queue. Dropping it after [`close`](Self::close) ends the
-/// stream.
+/// Queues one stream's events. Dropping it after [`close`](Self::close) ends the stream.
 pub struct StreamTap {
     queue: Queue,
     key: u64,
@@ -91,6 +90,14 @@ impl Queue {
         }
         backlog.streams.insert(key, OpenStream { deferred_open, lost: Vec::new(), close: None });
         StreamTap { queue: self.clone(), key }
+    }
+
+    pub fn info(&self, text: String) {
+        self.note(Note::Info(text));
+    }
+
+    pub fn warn(&self, text: String) {
+        self.note(Note::Warning(text));
     }
 
     pub fn note(&self, note: Note) {
@@ -227,13 +234,8 @@ impl OpenStream {
     /// Takes the events that were held back while the queue was full.
     fn take_deferred(&mut self, key: u64) -> impl Iterator<Item = Queued> {
         let gaps = self.lost.drain(..).map(move |(channel, at, size)| {
-            Queued::Gap(
-                key,
-                channel,
-                at,
-                u32::try_from(size).ok().filter(|&size| size > 0),
-                OVERFLOW,
-            )
+            let size = u32::try_from(size).ok().filter(|&size| size > 0);
+            Queued::Gap(key, channel, at, size, OVERFLOW)
         });
         self.deferred_open.take().into_iter().chain(gaps)
     }

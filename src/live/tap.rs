@@ -7,7 +7,7 @@ use std::thread;
 use super::line::{LineEvent, SerialLine};
 use super::queue::{Queue, StreamTap};
 use super::serial;
-use crate::event::{Channel, Fact, Note, Stream};
+use crate::event::{Channel, Fact, Stream};
 use crate::input::Error;
 use crate::protocol::wire::CR;
 use crate::source::Source;
@@ -23,7 +23,7 @@ pub fn open(ports: &[String], baud: u32) -> Result<Source, Error> {
     let open = |port: &String| Ok(SerialLine::new(port.clone(), baud, serial::open(port, baud)?));
     let lines: Vec<_> = ports.iter().map(open).collect::<Result<_, Error>>()?;
     let (queue, name) = (Queue::default(), ports.join(" + "));
-    queue.note(Note::Info(format!("listening to {name} at {baud} baud, 8N1")));
+    queue.info(format!("listening to {name} at {baud} baud, 8N1"));
     let facts: &[Fact] = if lines.len() > 1 { &[Fact::BothSides] } else { &[] };
     let stream = queue.open_stream(Stream::serial(&name), facts);
     let tap = Arc::new(SerialTap { stream, is_unplugged: Default::default() });

@@ -1,6 +1,7 @@
 //! The integration tests. They are one binary, so that they are linked once.
 
 mod architecture;
+mod arguments;
 mod captures;
 mod catalogue;
 mod clients;

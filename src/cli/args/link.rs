@@ -14,12 +14,18 @@ use crate::output::{RecordFormat, RecordWriter, TextOptions};
 use crate::session::{Limits, Session};
 use crate::source::Source;
 
-#[derive(Debug, clap::Args)]
-pub struct LinkArgs {
+#[derive(clap::Args)]
+pub struct SpeedArgs {
     /// The speed of a serial port, which is set to 8N1
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BAUD)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub baud: u32,
+}
+
+#[derive(clap::Args)]
+pub struct LinkArgs {
+    #[command(flatten)]
+    pub speed: SpeedArgs,
 
     #[command(flatten)]
     recording: RecordingArgs,
@@ -47,7 +53,7 @@ impl LinkArgs {
 }
 
 /// How the traffic is shown.
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 pub struct ListingArgs {
     /// The format
     #[arg(long, default_value = "text", help_heading = "Output")]
@@ -61,9 +67,7 @@ pub struct ListingArgs {
 
 impl ListingArgs {
     pub fn writer(&self, console: &Console) -> Box<dyn RecordWriter> {
-        self.format.writer(
-            console.stdout(),
-            TextOptions { palette: console.stdout_palette(), verbose: self.verbose },
-        )
+        let options = TextOptions { palette: console.stdout_palette(), verbose: self.verbose };
+        self.format.writer(console.stdout(), options)
     }
 }

@@ -9,4 +9,4 @@ pub mod span;
 
 pub use link::{LinkArgs, ListingArgs};
 pub use selection::FilterArgs;
-pub use source::{ReadingArgs, SourceArgs};
+pub use source::{PinArgs, ReadingArgs, SourceArgs};

@@ -8,7 +8,7 @@ use anyhow::bail;
 use crate::cli::console::{Console, PipeGuard};
 use crate::source::destination;
 
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 pub struct RecordingArgs {
     /// Record the traffic
     #[arg(short, long, value_name = "FILE.pcapng", help_heading = "Output")]

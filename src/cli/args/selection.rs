@@ -2,7 +2,7 @@
 
 use crate::filter::{self, Filter};
 
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 pub struct FilterArgs {
     /// Keep only the records that match, such as 'monitor == 3 && latency_ms > 500'
     #[arg(short = 'Y', long, value_name = "EXPR", help_heading = "Output")]

@@ -9,97 +9,109 @@ use anyhow::bail;
 use clap::ArgAction;
 use same_file::is_same_file;
 
+use super::link::SpeedArgs;
 use super::recording::RecordingArgs;
 use super::span;
 use crate::analysis::Settings;
 use crate::cli::{Console, signals};
 use crate::input::{DateOrder, InputFormat, ReadOptions};
-use crate::live::{DEFAULT_BAUD, Endpoint, bridge, interface, tap};
+use crate::live::{Endpoint, bridge, interface, tap};
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
 use crate::source::destination;
 
 /// Where the traffic comes from, and for how long.
-#[derive(Debug, clap::Args)]
-#[command(mut_args(|arg| match arg.get_short() {
-    Some('w') => arg.help("Record all of the traffic, whatever the filter"),
+#[derive(clap::Args)]
+#[command(next_help_heading = "Source", mut_args(|arg| match arg.get_long() {
+    Some("baud") => arg.help("The speed of serial ports, which are set to 8N1"),
+    Some("write") => arg.help("Record all of the traffic, whatever the filter"),
     _ => arg,
 }))]
 pub struct SourceArgs {
     /// Captures or logs, of any kind; several are merged by time. - is standard input
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", help_heading = None)]
     pub files: Vec<PathBuf>,
 
     /// Capture on a network interface; `necscope devices` lists them
-    #[arg(short, long, value_name = "NAME", help_heading = "Source")]
-    #[arg(conflicts_with_all = ["files", "serial", "bridge"])]
+    #[arg(short, long, value_name = "NAME", conflicts_with_all = ["files", "serial", "bridge"])]
     pub interface: Option<String>,
 
     /// What to capture on the interface, in tcpdump's syntax [default: port 7142, or --port]
-    #[arg(short = 'f', long, alias = "bpf", value_name = "BPF", help_heading = "Source")]
+    #[arg(short = 'f', long, alias = "bpf", value_name = "BPF")]
     #[arg(requires = "interface", conflicts_with_all = ["files", "serial", "bridge"])]
-    pub capture_filter: Option<String>,
+    capture_filter: Option<String>,
 
     /// Listen to a serial port; twice for a tap with a port for each direction
-    #[arg(long, value_name = "PORT", conflicts_with_all = ["files", "bridge"], help_heading = "Source")]
-    pub serial: Vec<String>,
+    #[arg(long, value_name = "PORT", conflicts_with_all = ["files", "bridge"])]
+    serial: Vec<String>,
 
     /// Forward between a controller and a display, each one of listen:[ADDRESS:]PORT,
     /// tcp:HOST[:PORT], serial:PORT and pty:PATH
     #[arg(long, num_args = 2, value_names = ["CONTROLLER", "DISPLAY"], action = ArgAction::Set)]
-    #[arg(conflicts_with = "files", help_heading = "Source")]
-    pub bridge: Vec<Endpoint>,
+    #[arg(conflicts_with = "files")]
+    bridge: Vec<Endpoint>,
 
-    /// The speed of serial ports, which are set to 8N1
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_BAUD, help_heading = "Source")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
-    pub baud: u32,
+    #[command(flatten)]
+    speed: SpeedArgs,
 
     /// Keep reading a file as it grows
-    #[arg(long, conflicts_with_all = ["interface", "serial", "bridge"], help_heading = "Source")]
-    pub follow: bool,
+    #[arg(long, conflicts_with_all = ["interface", "serial", "bridge"])]
+    follow: bool,
 
     /// Stop after this many frames
-    #[arg(short, long, value_name = "FRAMES", help_heading = "Source")]
-    pub count: Option<u64>,
+    #[arg(short, long, value_name = "FRAMES")]
+    count: Option<u64>,
 
     /// Stop after this long, such as 30s or 5m
-    #[arg(long, value_name = "TIME", value_parser = span::parse, help_heading = "Source")]
-    pub duration: Option<Duration>,
+    #[arg(long, value_name = "TIME", value_parser = span::parse)]
+    duration: Option<Duration>,
 
     #[command(flatten)]
     pub recording: RecordingArgs,
 
     #[command(flatten)]
-    pub reading: ReadingArgs,
+    reading: ReadingArgs,
 }
 
 /// How to read and analyse it.
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
 pub struct ReadingArgs {
     /// Treat this TCP or UDP port like 7142, whatever it carries
-    #[arg(long, value_name = "N", help_heading = "Reading")]
+    #[arg(long, value_name = "N")]
     pub port: Option<u16>,
 
     /// Override what the file is detected as
-    #[arg(long, value_name = "KIND", default_value = "auto", help_heading = "Reading")]
+    #[arg(long, value_name = "KIND", default_value = "auto")]
     pub input_format: InputFormat,
 
     /// Settle dates such as 03/04/2026 in a log
-    #[arg(long, value_name = "ORDER", help_heading = "Reading")]
+    #[arg(long, value_name = "ORDER")]
     pub date_order: Option<DateOrder>,
 
     /// How long a request may wait for its reply
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = span::parse, help_heading = "Reading")]
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = span::parse)]
     pub timeout: Duration,
 
     /// Warn of requests to one display that are closer than this, such as 600ms
-    #[arg(long, value_name = "TIME", value_parser = span::parse, help_heading = "Reading")]
+    #[arg(long, value_name = "TIME", value_parser = span::parse)]
     pub min_gap: Option<Duration>,
 
+    #[command(flatten, next_help_heading = "Output")]
+    pub pins: PinArgs,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct PinArgs {
     /// Show PINs instead of masking them
-    #[arg(long, help_heading = "Output")]
-    pub show_secrets: bool,
+    #[arg(long)]
+    show_secrets: bool,
+}
+
+impl PinArgs {
+    pub fn secrets(self) -> Secrets {
+        if self.show_secrets { Secrets::Show } else { Secrets::Hide }
+    }
 }
 
 impl ReadingArgs {
@@ -113,7 +125,7 @@ impl ReadingArgs {
     }
 
     pub fn settings(&self) -> Settings {
-        let secrets = if self.show_secrets { Secrets::Show } else { Secrets::Hide };
+        let secrets = self.pins.secrets();
         Settings { timeout: self.timeout, min_gap: self.min_gap, secrets, ..Settings::default() }
     }
 }
@@ -151,14 +163,11 @@ impl SourceArgs {
         }
         let source = self.start()?;
         let limits = Limits { duration: self.duration, ..Limits::default() };
-        let is_live = source.info.live;
-        if is_live {
-            signals::catch(&limits.interrupt)?;
-        }
         let settings =
             Settings { max_frames: self.count.unwrap_or(u64::MAX), ..self.reading.settings() };
         let mut session = Session::new(source, settings, limits);
-        if is_live {
+        if session.source_info().live {
+            signals::catch(&session.limits.interrupt)?;
             session.stop_on(&console.pipe_closed);
         }
         if let Some((name, file)) = self.recording.create(&self.inputs(), console)? {
@@ -177,8 +186,8 @@ impl SourceArgs {
             (_, [one, other], _) if one == other => {
                 bail!("--serial names {one} twice. A tap has a port for each direction")
             }
-            (_, ports @ [_, ..], _) => tap::open(ports, self.baud),
-            (_, _, [controller, display]) => bridge::open(controller, display, self.baud),
+            (_, ports @ [_, ..], _) => tap::open(ports, self.speed.baud),
+            (_, _, [controller, display]) => bridge::open(controller, display, self.speed.baud),
             _ if self.inputs().is_empty() => {
                 bail!("no source. Name a capture or a log, or see --help for live traffic")
             }

@@ -13,18 +13,3 @@ pub fn parse(text: &str) -> Result<Duration, String> {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reads_units_and_bare_seconds() {
-        for (text, millis) in
-            [("600ms", 600), ("1.5s", 1500), ("0.25", 250), ("2m", 120_000), ("1h30m", 5_400_000)]
-        {
-            assert_eq!(parse(text), Ok(Duration::from_millis(millis)));
-        }
-        assert!(["-1", "nan", "soon", "-2s", ""].iter().all(|text| parse(text).is_err()));
-    }
-}

@@ -21,7 +21,7 @@ Examples:
 `necscope list NAME` shows the fields and values of a name.";
 
 /// Write a request, with its length and BCC, from a name and values
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A command, a parameter or a raw code, then values, each bare or as FIELD=VALUE

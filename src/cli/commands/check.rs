@@ -21,7 +21,7 @@ Examples:
   necscope check site.pcapng --format json --fail-on warning";
 
 /// Say what is wrong, why, and what to do about it
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
@@ -47,7 +47,7 @@ pub struct Args {
     fail_on: FailOn,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum ReportFormat {
     /// A diagnosis that fits on a screen
     #[default]
@@ -59,7 +59,7 @@ enum ReportFormat {
     Html,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum FailOn {
     Error,
     Warning,

@@ -14,7 +14,7 @@ Examples:
   necscope completions powershell >> $PROFILE";
 
 /// Write the completion script for a shell
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     shell: Shell,

@@ -28,7 +28,7 @@ Examples:
   tcpdump -U -w - tcp port 7142 | necscope decode - --format jsonl";
 
 /// List or export the frames, decoded and paired
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]

@@ -26,7 +26,7 @@ Examples:
 Exit status: 0 no difference, 1 some, 2 could not read a file to its end.";
 
 /// Compare two captures by meaning
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The capture or log to compare against
@@ -51,7 +51,7 @@ pub struct Args {
 }
 
 /// What is compared, and how the differences are shown.
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 pub struct ReportArgs {
     /// Also compare values that move by themselves: clocks, temperatures, counters
     #[arg(long)]
@@ -94,7 +94,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
             (Err(unknown), Err(_)) => return Err(unknown).context(names[0].to_string()),
         }
     }
-    let (comparison, secrets) = (compare(&old, &new, rules), args.reading.settings().secrets);
+    let (comparison, secrets) = (compare(&old, &new, rules), args.reading.pins.secrets());
     let status = args.reporting.report(&comparison, [&names[0], &names[1]], secrets, console)?;
     Ok(status.max(old_status).max(new_status))
 }

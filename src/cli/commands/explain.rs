@@ -6,12 +6,13 @@ use anyhow::{Context, anyhow, bail};
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
 use crate::analysis::{self, Severity};
+use crate::cli::args::PinArgs;
 use crate::cli::{Console, Status};
 use crate::notation::{self, Pasted};
 use crate::output::explain::Explanation;
 use crate::output::{self, TextOptions};
+use crate::protocol::Mask;
 use crate::protocol::wire::{CR, SOH};
-use crate::protocol::{Mask, Secrets};
 use crate::text::counted;
 
 /// Larger input is a log, which is for `decode`.
@@ -26,7 +27,7 @@ const EXAMPLES: &str = r"Examples:
 Put anything with \, $ or & in single quotes, or the shell will change it.";
 
 /// Explain pasted bytes field by field, and correct them
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The bytes, in any notation [default: standard input]
@@ -36,12 +37,11 @@ pub struct Args {
     #[arg(long, default_value = "text")]
     format: ExplainFormat,
 
-    /// Show PINs instead of masking them
-    #[arg(long)]
-    show_secrets: bool,
+    #[command(flatten)]
+    pins: PinArgs,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum ExplainFormat {
     Text,
     #[value(alias = "json")]
@@ -54,7 +54,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         let size = counted(pasted.bytes.len(), "byte");
         console.info(&format!("read {size} as {}", pasted.style.name()));
     }
-    let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
+    let secrets = args.pins.secrets();
     let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
     let mut objects = output::RecordFormat::Jsonl.writer(console.stdout(), TextOptions::default());
     let (style, paint, width) = (&pasted.style, console.stdout_palette(), console.width());
@@ -86,10 +86,8 @@ fn read_input(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
             .context("cannot read standard input")?;
     }
     if input.len() as u64 > MAX_INPUT {
-        bail!(
-            "more than {} KiB were pasted. For a whole log, use `necscope decode`",
-            MAX_INPUT / 1024
-        );
+        let limit = MAX_INPUT / 1024;
+        bail!("more than {limit} KiB were pasted. For a whole log, use `necscope decode`");
     }
     let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, in single quotes";
     notation::read(&decode_text(&input))

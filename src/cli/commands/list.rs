@@ -19,7 +19,7 @@ Examples:
   necscope list input           An exact name is shown in full, with its fields or values";
 
 /// List the commands, parameters and findings that necscope knows
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A section, a name, a code, or part of one

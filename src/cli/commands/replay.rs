@@ -29,7 +29,7 @@ Examples:
 Exit status: 0 the same answers, 1 some differ, 2 could not run to the end.";
 
 /// Send a capture's requests to a display, and compare its answers with the captured ones
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A capture or a log
@@ -88,8 +88,9 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let gap = settings.min_gap.unwrap_or_default();
     let pacing = Pacing { timeout: settings.timeout, gap, pauses: !args.no_pauses };
     let done = Arc::new(AtomicUsize::new(0));
-    let start =
-        || controller::run(&args.endpoint, args.link.baud, requests, pacing, Arc::clone(&done));
+    let start = || {
+        controller::run(&args.endpoint, args.link.speed.baud, requests, pacing, Arc::clone(&done))
+    };
     let inputs = std::slice::from_ref(&args.file);
     let mut session = args.link.session(inputs, settings, Limits::default(), console, start)?;
     let mut replayed = Transcript::default();

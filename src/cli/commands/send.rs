@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use crate::analysis::{Code, Settings, Severity};
-use crate::cli::args::{LinkArgs, ListingArgs, span};
+use crate::cli::args::{LinkArgs, ListingArgs, PinArgs, span};
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
 use crate::lab::controller::{self, Pacing, PlannedRequest};
 use crate::live::Endpoint;
-use crate::protocol::{Address, Frame, Message, Secrets, compose};
+use crate::protocol::{Address, Frame, Message, compose};
 use crate::session::Limits;
 
 const EXAMPLES: &str = "\
@@ -21,7 +21,7 @@ Names and values are those of `necscope build`.
 Exit status: 0 answered, 1 no reply, a null message or a refusal, 2 could not send.";
 
 /// Send one request to a display, and show its reply
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The display: tcp:HOST[:PORT] or serial:PORT
@@ -45,9 +45,8 @@ pub struct Args {
     #[command(flatten)]
     listing: ListingArgs,
 
-    /// Show PINs instead of masking them
-    #[arg(long, help_heading = "Output")]
-    show_secrets: bool,
+    #[command(flatten, next_help_heading = "Output")]
+    pins: PinArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
@@ -55,10 +54,11 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let is_read = Message::decode(&Frame::parse(&bytes)).is_read();
     let requests = vec![PlannedRequest { bytes, replies: None }];
     let pacing = Pacing { timeout: args.timeout, gap: Duration::ZERO, pauses: false };
-    let secrets = if args.show_secrets { Secrets::Show } else { Secrets::Hide };
-    let settings = Settings { timeout: args.timeout, secrets, ..Settings::default() };
-    let start =
-        || controller::run(&args.endpoint, args.link.baud, requests, pacing, Default::default());
+    let settings =
+        Settings { timeout: args.timeout, secrets: args.pins.secrets(), ..Settings::default() };
+    let start = || {
+        controller::run(&args.endpoint, args.link.speed.baud, requests, pacing, Default::default())
+    };
     let mut session = args.link.session(&[], settings, Limits::default(), console, start)?;
     let status = run_session(&mut session, &mut *args.listing.writer(console), true, console)?;
 

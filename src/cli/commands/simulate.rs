@@ -31,7 +31,7 @@ Examples:
 It models the manuals, and no particular device. Ctrl-C ends it.";
 
 /// Play one or more displays, to develop a driver against
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Where to answer: listen:[ADDRESS:]PORT, serial:PORT or pty:PATH
@@ -74,30 +74,31 @@ pub struct Args {
     reading: ReadingArgs,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
+#[command(next_help_heading = "Faults")]
 struct FaultArgs {
     /// Answer after this time, or after a random one within a range such as 20ms..2s
-    #[arg(long, value_name = "TIME", value_parser = parse_delay, help_heading = "Faults")]
+    #[arg(long, value_name = "TIME", value_parser = parse_delay)]
     delay: Option<RangeInclusive<Duration>>,
 
     /// Lose this share of the replies, such as 0.1 or 10%
-    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     drop: Option<f64>,
 
     /// Send this share of the replies in two pieces
-    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     split: Option<f64>,
 
     /// Give this share of the replies a wrong BCC
-    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     bad_bcc: Option<f64>,
 
     /// Turn this share of the requests down with the null message
-    #[arg(long, value_name = "RATE", value_parser = parse_rate, help_heading = "Faults")]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     null: Option<f64>,
 
     /// The same seed and the same requests give the same faults
-    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Faults")]
+    #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
 }
 
@@ -125,7 +126,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         Simulator { chain: Chain::new(ids, &args.group), script, faults: args.faults.faults() };
 
     let limits = Limits { duration: args.duration, ..Limits::default() };
-    let start = || simulator::serve(simulator, &args.endpoint, args.link.baud);
+    let start = || simulator::serve(simulator, &args.endpoint, args.link.speed.baud);
     let mut session =
         args.link.session(args.from.as_slice(), args.reading.settings(), limits, console, start)?;
     session.stop_on(&console.pipe_closed);

@@ -12,7 +12,7 @@ use crate::cli::run::{format_no_frames, format_totals, print_note};
 use crate::cli::{Console, Status};
 use crate::tui::{self, Outcome};
 
-#[derive(Debug, clap::Args)]
+#[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     source: SourceArgs,

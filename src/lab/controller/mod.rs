@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use wait::ReplyWait;
 
 use super::peer::Peer;
-use crate::event::{Channel, Note};
+use crate::event::Channel;
 use crate::input::Error;
 use crate::live::queue::Queue;
 use crate::live::{Endpoint, Port};
@@ -49,7 +49,7 @@ pub fn run(
     done: Arc<AtomicUsize>,
 ) -> Result<Source, Error> {
     let (port, queue) = (Arc::new(Port::open(endpoint, baud)?), Queue::default());
-    port.announcement().into_iter().for_each(|text| queue.note(Note::Info(text)));
+    port.announcement().into_iter().for_each(|text| queue.info(text));
     let source = queue.source(port.endpoint.to_string()).holding(Arc::clone(&port));
     let controller =
         Controller { port, queue: queue.clone(), pacing, peer: None, busy: Vec::new() };
@@ -109,8 +109,7 @@ impl Controller {
         let pause = pauses.map(|busy| busy.2.saturating_sub(busy.1.elapsed())).max();
         let (started, pause) = (Instant::now(), pause.unwrap_or_default());
         if pause > self.pacing.gap {
-            let text = format!("pausing for {}, as the manuals ask", format_duration(pause));
-            self.queue.note(Note::Info(text));
+            self.queue.info(format!("pausing for {}, as the manuals ask", format_duration(pause)));
         }
         while let Some(left) =
             pause.checked_sub(started.elapsed()).filter(|_| self.queue.is_wanted())

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::socket::{CONNECTION_FACTS, NO_ADDRESS, Socket};
-use crate::event::{Channel, Close, Device, Endpoints, Note, Stream, Transport};
+use crate::event::{Channel, Close, Device, Endpoints, Stream, Transport};
 use crate::live::line::{LineEvent, SerialLine};
 use crate::live::queue::{StreamTap, locked};
 use crate::live::{Link, READ_SIZE, STOP_CHECK_PERIOD, TICK_PERIOD};
@@ -62,10 +62,8 @@ impl Gateway {
             }
             (LineEvent::Data(bytes), None) => {
                 let tap = unconnected.get_or_insert_with(|| {
-                    self.warn(&format!(
-                        "it sends while {} is not connected",
-                        self.socket.peer_name()
-                    ));
+                    let peer = self.socket.peer_name();
+                    self.warn(&format!("it sends while {peer} is not connected"));
                     self.socket.queue.open_stream(Stream::serial(&self.line.name), &[])
                 });
                 tap.data(self.line_channel, bytes);
@@ -110,8 +108,7 @@ impl Gateway {
             tap: self.socket.queue.open_stream(stream, CONNECTION_FACTS),
             link: Mutex::new((link, Instant::now())),
         });
-        // A controller gets the line's bytes only once it has sent, but a display gets them at
-        // once.
+        // A controller gets the line only once it has sent. A display gets it at once.
         let mut peers = locked(&self.peers);
         let index = if self.socket.channel == Channel::Controller { 0 } else { peers.len() };
         peers.insert(index, Arc::clone(&peer));
@@ -174,6 +171,6 @@ impl Gateway {
     }
 
     fn warn(&self, text: &str) {
-        self.socket.queue.note(Note::Warning(format!("{}: {text}", self.line.name)));
+        self.socket.queue.warn(format!("{}: {text}", self.line.name));
     }
 }

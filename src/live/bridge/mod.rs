@@ -15,12 +15,12 @@ use std::time::Duration;
 use super::line::{LineEvent, SerialLine};
 use super::queue::Queue;
 use super::{Endpoint, Port};
-use crate::event::{Channel, Fact, Note, Stream};
+use crate::event::{Channel, Fact, Stream};
 use crate::input::Error;
 use crate::source::Source;
 pub use socket::Socket;
 
-enum BridgeEnd {
+enum End {
     Socket(Socket),
     Line(SerialLine),
 }
@@ -46,33 +46,28 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
         let advice = "Give the display's own address, or listen on another port";
         return Err(Error::unreadable(&name, "the bridge would connect to itself", advice));
     }
-    ports.iter().filter_map(Port::announcement).for_each(|text| queue.note(Note::Info(text)));
-    queue.note(Note::Info(format!("bridging {name}")));
+    ports.iter().filter_map(Port::announcement).for_each(|text| queue.info(text));
+    queue.info(format!("bridging {name}"));
 
     let mut ptys = Vec::new();
-    let mut end = |port: Port, channel| -> Result<BridgeEnd, Error> {
+    let mut end = |port: Port, channel| -> Result<End, Error> {
         if matches!(port.endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
-            return Ok(BridgeEnd::Socket(Socket { port, channel, queue: queue.clone() }));
+            return Ok(End::Socket(Socket { port, channel, queue: queue.clone() }));
         }
         let link =
             port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
         let link = link.map_err(|cause| Error::io(&name, cause))?;
         let line = SerialLine::new(port.endpoint.location(), baud, link);
         ptys.extend(matches!(port.endpoint, Endpoint::Pty(_)).then_some(port));
-        Ok(BridgeEnd::Line(line))
+        Ok(End::Line(line))
     };
     let [controller, display] = ports;
     match (end(controller, Channel::Controller)?, end(display, Channel::Display)?) {
-        (BridgeEnd::Socket(controller), BridgeEnd::Socket(display)) => {
-            proxy::start(controller, display)
+        (End::Socket(controller), End::Socket(display)) => proxy::start(controller, display),
+        (End::Socket(socket), End::Line(line)) | (End::Line(line), End::Socket(socket)) => {
+            gateway::start(socket, line)
         }
-        (BridgeEnd::Socket(socket), BridgeEnd::Line(line))
-        | (BridgeEnd::Line(line), BridgeEnd::Socket(socket)) => {
-            gateway::start(socket, line);
-        }
-        (BridgeEnd::Line(controller), BridgeEnd::Line(display)) => {
-            join_lines(controller, display, &queue)
-        }
+        (End::Line(controller), End::Line(display)) => join_lines(controller, display, &queue),
     }
     Ok(queue.source(name).holding(ShutdownGuard { _ptys: ptys }))
 }

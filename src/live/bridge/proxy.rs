@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::socket::{CONNECTION_FACTS, Socket};
-use crate::event::{Channel, Close, Endpoints, Note, Stream};
+use crate::event::{Channel, Close, Endpoints, Stream};
 use crate::live::queue::StreamTap;
 use crate::live::{Link, READ_SIZE, STOP_CHECK_PERIOD};
 
@@ -46,7 +46,7 @@ fn join(client: &Socket, link: Link, server: &Socket) {
     match upstream {
         Ok(upstream) => {
             if let Err(cause) = pair.forward([(client, &link), (server, &upstream)]) {
-                client.queue.note(Note::Warning(format!("{}: cannot forward: {cause}", pair.name)));
+                client.queue.warn(format!("{}: cannot forward: {cause}", pair.name));
                 pair.tap.close(Close::Unanswered);
                 pair.is_broken.store(true, Ordering::Relaxed);
             }

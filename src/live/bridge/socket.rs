@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use crate::event::{Channel, Close, Fact, Note};
+use crate::event::{Channel, Close, Fact};
 use crate::live::queue::{Queue, StreamTap};
 use crate::live::{Endpoint, Link, Port, STOP_CHECK_PERIOD};
 
@@ -53,9 +53,9 @@ impl Socket {
                     serve(link);
                 } else if Arc::strong_count(&serve) > MAX_CONNECTIONS {
                     link.reset_on_drop();
-                    self.queue.note(Note::Warning(format!(
+                    self.queue.warn(format!(
                         "turned a connection away: the limit is {MAX_CONNECTIONS} at once"
-                    )));
+                    ));
                 } else {
                     let serve = Arc::clone(&serve);
                     thread::Builder::new().spawn(move || serve(link))?;
@@ -87,14 +87,13 @@ impl Socket {
     fn warn(&self, cause: &io::Error) {
         if self.queue.is_wanted() {
             let (peer, endpoint) = (self.peer_name(), &self.port.endpoint);
-            let text = format!("no connection to {peer} at {endpoint}: {cause}");
-            self.queue.note(Note::Warning(text));
+            self.queue.warn(format!("no connection to {peer} at {endpoint}: {cause}"));
         }
     }
 
     /// Notes that the peer has half-closed `stream`.
     pub fn note_close(&self, stream: &str) {
-        self.queue.note(Note::Info(format!("{stream}: {} has closed its side", self.peer_name())));
+        self.queue.info(format!("{stream}: {} has closed its side", self.peer_name()));
     }
 }
 

@@ -8,7 +8,6 @@ use crate::source::Source;
 const REMEDY: &str = "Install libpcap (Debian: sudo apt install libpcap-dev; Fedora: sudo dnf \
                       install libpcap-devel; Windows: Npcap and its SDK) and build necscope again";
 
-/// Why this build cannot capture, and what to do about it.
 pub const UNAVAILABLE: Option<(&str, &str)> =
     Some(("this necscope was built without libpcap", REMEDY));
 

@@ -21,7 +21,6 @@ const KERNEL_BUFFER: i32 = 64 << 20;
 /// ignores its timeout.
 const IDLE_PAUSE: Duration = Duration::from_millis(2);
 
-/// Why this build cannot capture, and what to do about it.
 pub const UNAVAILABLE: Option<(&str, &str)> = None;
 
 struct Sniffer {

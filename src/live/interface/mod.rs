@@ -4,4 +4,6 @@
 #[cfg_attr(not(libpcap), path = "absent.rs")]
 mod backend;
 
-pub use backend::{UNAVAILABLE, list, open};
+/// Why this build cannot capture, and what to do about it.
+pub use backend::UNAVAILABLE;
+pub use backend::{list, open};
