@@ -25,16 +25,16 @@ pub fn simplify(name: &str) -> String {
     name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
-/// Up to five of `names`, the most like `wanted` first.
+/// Up to five of `names`, the most similar to `wanted` first.
 pub fn nearest<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let wanted: String = simplify(wanted).chars().take(64).collect();
-    let likeness = |name: &str| {
+    let similarity = |name: &str| {
         let name = simplify(name);
         let contained = if wanted.len() >= 3 && name.contains(&wanted) { 0.25 } else { 0.0 };
         let typo = strsim::normalized_damerau_levenshtein(&wanted, &name);
         (strsim::jaro_winkler(&wanted, &name) + typo) / 2.0 + contained
     };
-    let mut ranked: Vec<_> = names.into_iter().map(|name| (likeness(name), name)).collect();
+    let mut ranked: Vec<_> = names.into_iter().map(|name| (similarity(name), name)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let best = ranked.first().map_or(0.0, |it| it.0);
     ranked

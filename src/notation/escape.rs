@@ -3,9 +3,10 @@
 use memchr::memmem;
 
 use super::control;
-use crate::protocol::wire::{CR, ETX, RESERVED, SOH, hex_digit, hex_number, is_address};
+use super::list::byte_in_radix;
+use crate::protocol::wire::{CR, ETX, RESERVED, SOH, hex_byte, hex_digit, is_address};
 
-/// How a text spells the bytes that it cannot print.
+/// How a text writes the bytes that it cannot print.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Escape {
     /// `\x01`, `\001`, `\u0001` and `\r`, as in C, Python and JSON.
@@ -26,12 +27,12 @@ pub enum Escape {
     BracketDecimal(u8),
     /// `^A`, and `M-` for bit 7.
     Caret,
-    /// Not at all, or as the Unicode pictures of control characters.
+    /// Raw control characters, or their Unicode pictures.
     None,
 }
 
-/// One byte, and how much text spelled it.
-pub type Step = (u8, usize);
+/// A decoded byte, and the length of its text.
+pub type DecodedByte = (u8, usize);
 
 impl Escape {
     /// The escapes that can start with `marker`, the likeliest first.
@@ -50,9 +51,9 @@ impl Escape {
         escapes.into_iter().flatten()
     }
 
-    /// The escape that `text` means, where it reads two ways. Lua's `\013` is a CR, and an octal
-    /// one would be `\015`.
-    pub fn as_meant_in(self, text: &[u8]) -> Self {
+    /// Decides whether the backslash escapes in `text` are octal or, as in Lua, decimal. A CR is
+    /// `\015` in octal and `\013` in decimal.
+    pub fn resolve_radix(self, text: &[u8]) -> Self {
         let ends_frame = |at: usize| {
             let before_etx = text[..at].strip_suffix(br"\003");
             let is_bcc = before_etx.is_some_and(|before| !before.ends_with(br"\003"));
@@ -97,7 +98,7 @@ impl Escape {
 
     /// The escape at the start of `text`, if there is one.
     #[inline]
-    pub fn parse(self, text: &[u8]) -> Option<Step> {
+    pub fn parse(self, text: &[u8]) -> Option<DecodedByte> {
         match (self, text) {
             (Self::Backslash, [b'\\', rest @ ..]) => after(1, backslash(rest)),
             (Self::DoubleBackslash, [b'\\', b'\\', b'\\', b'\\', ..]) => Some((b'\\', 4)),
@@ -105,10 +106,12 @@ impl Escape {
             (Self::DoubleBackslash, [b'\\', b'"', ..]) => Some((b'"', 2)),
             (Self::BackslashHex, [b'\\', rest @ ..]) => after(1, pair(rest).or(letter(rest))),
             (Self::BackslashDecimal, [b'\\', rest @ ..]) => {
-                after(1, number(rest, 10).or_else(|| backslash(rest)))
+                after(1, byte_in_radix(rest, 10).or_else(|| backslash(rest)))
             }
             (Self::Sign(sign), [first, rest @ ..]) if *first == sign => after(1, pair(rest)),
-            (Self::HashOctal, [b'#', rest @ ..]) => after(1, number(rest, 8).filter(|s| s.1 == 3)),
+            (Self::HashOctal, [b'#', rest @ ..]) => {
+                after(1, byte_in_radix(rest, 8).filter(|s| s.1 == 3))
+            }
             (Self::Bracket(open), [first, rest @ ..]) if *first == open => {
                 after(1, bracketed(rest, closing(open), false))
             }
@@ -128,9 +131,9 @@ impl Escape {
         }
     }
 
-    /// The escape at the start of `text`, if it is in hex and so can mean nothing else.
+    /// A fast path for [`Self::step`]: the escape at the start of `text`, if it is unambiguous hex.
     #[inline]
-    fn usual(self, text: &[u8]) -> Option<Step> {
+    fn hex_escape(self, text: &[u8]) -> Option<DecodedByte> {
         let (digits, size) = match (self, text) {
             (Self::Backslash, [b'\\', b'x', digits @ ..]) => (digits, 4),
             (Self::Sign(sign), [first, digits @ ..]) if *first == sign => (digits, 3),
@@ -147,9 +150,9 @@ impl Escape {
     /// The byte at the start of `text`, which is not empty, and whether it was escaped.
     ///
     /// Many tools do not escape their own marker, and an address or a BCC can be that character.
-    /// The bytes `before` tell when it must stand for itself.
+    /// The bytes `before` show when the marker is a literal character.
     #[inline]
-    pub fn step(self, text: &[u8], before: &[u8]) -> (Step, bool) {
+    pub fn step(self, text: &[u8], before: &[u8]) -> (DecodedByte, bool) {
         if let Some((byte, size)) = self.parse(text) {
             let literal = match self {
                 Self::Caret | Self::Backslash | Self::BackslashHex if text[0] == self.marker() => {
@@ -178,7 +181,7 @@ impl Escape {
     }
 
     /// Decodes up to `closer`, or without one to the end of the last word that has an escape.
-    /// Gives the length of the text used.
+    /// Returns the length of the text used.
     pub fn decode(self, text: &[u8], closer: Option<u8>, bytes: &mut Vec<u8>) -> usize {
         let mut at = 0;
         let mut word_end = None;
@@ -189,7 +192,7 @@ impl Escape {
                 at += 1;
                 continue;
             }
-            if let Some((byte, size)) = self.usual(&text[at..]) {
+            if let Some((byte, size)) = self.hex_escape(&text[at..]) {
                 bytes.push(byte);
                 (at, word_end) = (at + size, None);
                 continue;
@@ -244,39 +247,30 @@ fn at_address(before: &[u8]) -> bool {
 }
 
 #[inline]
-fn after(skipped: usize, step: Option<Step>) -> Option<Step> {
+fn after(skipped: usize, step: Option<DecodedByte>) -> Option<DecodedByte> {
     step.map(|(byte, size)| (byte, size + skipped))
 }
 
 #[inline]
-fn pair(text: &[u8]) -> Option<Step> {
+fn pair(text: &[u8]) -> Option<DecodedByte> {
     let [high, low, ..] = *text else { return None };
-    Some((hex_digit(high)? << 4 | hex_digit(low)?, 2))
+    Some((hex_byte(high, low)?, 2))
 }
 
 #[inline]
-fn backslash(text: &[u8]) -> Option<Step> {
+fn backslash(text: &[u8]) -> Option<DecodedByte> {
     match text {
-        // Two digits at most: only C reads on, and nobody who logs or pastes a frame means that.
+        // Read two digits at most. C reads more, but nobody who logs or pastes a frame means that.
         [b'x' | b'X', rest @ ..] => {
             after(1, pair(rest).or_else(|| Some((hex_digit(*rest.first()?)?, 1))))
         }
         [b'u' | b'U', b'0', b'0', rest @ ..] => after(3, pair(rest)),
-        [b'0'..=b'7', ..] => number(text, 8),
+        [b'0'..=b'7', ..] => byte_in_radix(text, 8),
         _ => letter(text),
     }
 }
 
-/// A byte in up to three digits.
-fn number(text: &[u8], radix: u8) -> Option<Step> {
-    let size = text.iter().take(3).take_while(|digit| (b'0'..b'0' + radix).contains(digit)).count();
-    let value = text[..size]
-        .iter()
-        .fold(0, |value, digit| value * u32::from(radix) + u32::from(digit - b'0'));
-    (size > 0).then_some((u8::try_from(value).ok()?, size))
-}
-
-fn letter(text: &[u8]) -> Option<Step> {
+fn letter(text: &[u8]) -> Option<DecodedByte> {
     let byte = match *text.first()? {
         b'a' => 0x07,
         b'b' => 0x08,
@@ -292,7 +286,7 @@ fn letter(text: &[u8]) -> Option<Step> {
     Some((byte, 1))
 }
 
-fn caret(text: &[u8]) -> Option<Step> {
+fn caret(text: &[u8]) -> Option<DecodedByte> {
     match *text {
         [b'^', letter @ b'?'..=b'_', ..] => Some((letter ^ 0x40, 2)),
         _ => None,
@@ -300,7 +294,7 @@ fn caret(text: &[u8]) -> Option<Step> {
 }
 
 #[inline]
-fn bracketed(text: &[u8], close: u8, decimal: bool) -> Option<Step> {
+fn bracketed(text: &[u8], close: u8, decimal: bool) -> Option<DecodedByte> {
     if !decimal
         && text.get(2) == Some(&close)
         && let Some((byte, _)) = pair(text)
@@ -312,7 +306,7 @@ fn bracketed(text: &[u8], close: u8, decimal: bool) -> Option<Step> {
         [b'0', b'x' | b'X', digits @ ..] | [b'$' | b'x', digits @ ..] | [digits @ .., b'h']
             if digits.len() == 2 && pair(digits).is_some() =>
         {
-            hex_number(digits)? as u8
+            pair(digits)?.0
         }
         digits @ [b'0'..=b'9', ..] if decimal => str::from_utf8(digits).ok()?.parse().ok()?,
         name => control::named(name)?,
@@ -342,6 +336,16 @@ mod tests {
         assert_eq!(decode(Escape::Backslash, r"\x03\\x0D", None), b"\x03\\\r");
         assert_eq!(decode(Escape::Backslash, r"\x03\\\r", None), b"\x03\\\r");
         assert_eq!(decode(Escape::Backslash, r#"\x03""\r","#, Some(b'"')), b"\x03\"\r");
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn the_fast_path_equals_step(text in r"(\\x|[\\$\[])[0-9A-G\\]{2}[\]r]?", before in "\x010|\x03|") {
+            for escape in [Escape::Backslash, Escape::Sign(b'$'), Escape::Bracket(b'[')] {
+                let general = escape.step(text.as_bytes(), before.as_bytes());
+                assert!(escape.hex_escape(text.as_bytes()).is_none_or(|it| (it, true) == general));
+            }
+        }
     }
 
     #[test]

@@ -1,23 +1,24 @@
-//! Finds the start of a frame in a line of text, and from it the spelling of the line's bytes.
+//! Finds the start of a frame in a line of text, and from it the format of the line's bytes.
 //!
-//! Every frame starts 01 30. What stands around and between those two bytes gives a spelling to
-//! try, and it is right if a header comes out.
+//! Every frame starts 01 30. What stands around and between those two bytes suggests a format,
+//! which is confirmed if the text decodes to a header.
 
 use std::cell::Cell;
 
 use super::item::Bare;
 use super::list::{AFFIXES, Digits, strip};
 use super::{ByteFormat, Escape, List};
-use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH, STX, is_address, valid_header};
+use crate::protocol::parser::{header, lax_header};
+use crate::protocol::wire::SOH;
 
-/// Enough text for a header in the most wordy spelling.
+/// Enough text for a header in the most verbose format.
 const WINDOW: usize = 120;
-/// How many false starts a text may have before it is given up. A line of a log has a few.
+/// How many false starts a text may have before the search stops. A log line has a few.
 const MAX_FALSE_STARTS: usize = 128;
 /// The most spaces between two numbers of a list.
 const MAX_SPACES: usize = 4;
 
-/// The characters at which a spelling of SOH is looked for.
+/// The characters that can be part of SOH in some format.
 const MAY_BE_SOH: [bool; 256] = {
     let (mut table, mut marks) = ([false; 256], b"1^SsA\x01\xE2".as_slice());
     while let [mark, rest @ ..] = marks {
@@ -27,33 +28,33 @@ const MAY_BE_SOH: [bool; 256] = {
     table
 };
 
-/// Where a frame starts in a text, and how it is spelled.
+/// Where a frame starts in a text, and its format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Found {
+pub struct FrameStart {
     /// The start of the number or escape that holds its SOH.
     pub start: usize,
     pub spelling: ByteFormat,
 }
 
-/// The first frame in `text` that has enough of a header to be sure of.
-pub fn find(text: &[u8]) -> Option<Found> {
+/// The first frame in `text` whose header can be recognised.
+pub fn find(text: &[u8]) -> Option<FrameStart> {
     let mut bytes = Vec::new();
     let tries = Cell::new(0);
-    let mut confirm = |start: usize, spelling: ByteFormat| {
+    let mut confirm = |start: usize, format: ByteFormat| {
         tries.set(tries.get() + 1);
         let window = &text[start..text.len().min(start + WINDOW)];
         bytes.clear();
         bytes.reserve(WINDOW);
-        spelling.decode(window, None, &mut bytes);
-        let is_frame = match spelling {
+        format.decode(window, None, &mut bytes);
+        let is_frame = match format {
             // The frame may start within the group. Words in the wrong order can come close to a
-            // header, so only a sound one counts.
+            // header, so only a valid one counts.
             ByteFormat::List(List { digits: Digits::Group(..=4) | Digits::Word, .. }) => {
-                (0..bytes.len().min(4)).any(|skip| valid_header(&bytes[skip..]).is_ok())
+                (0..bytes.len().min(4)).any(|skip| header(&bytes[skip..]).is_ok())
             }
-            _ => is_header(&bytes),
+            _ => lax_header(&bytes).is_ok(),
         };
-        is_frame.then_some(Found { start, spelling })
+        is_frame.then_some(FrameStart { start, spelling: format })
     };
     let candidates = text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
     candidates.take_while(|_| tries.get() < MAX_FALSE_STARTS).find_map(|(at, &next)| match next {
@@ -68,30 +69,15 @@ pub fn find(text: &[u8]) -> Option<Found> {
     })
 }
 
-/// Whether `bytes` hold the header of a frame, sound or damaged.
+/// Whether `bytes` hold the header of a frame, valid or damaged.
 pub fn has_header(bytes: &[u8]) -> bool {
-    memchr::memchr_iter(SOH, bytes).any(|at| is_header(&bytes[at..]))
+    memchr::memchr_iter(SOH, bytes).any(|at| lax_header(&bytes[at..]).is_ok())
 }
 
-fn is_header(bytes: &[u8]) -> bool {
-    match *bytes {
-        [SOH, RESERVED, to, from, b'A'..=b'F', ..]
-            if is_address(to) && is_address(from) && (to == RESERVED || from == RESERVED) =>
-        {
-            true
-        }
-        [SOH, RESERVED, ref rest @ ..] => {
-            let stx = rest.iter().take(HEADER_SIZE).position(|&byte| byte == STX);
-            stx.is_some_and(|stx| stx >= 3 && rest.get(stx + 1).is_some_and(u8::is_ascii_hexdigit))
-        }
-        _ => false,
-    }
-}
+type Confirm<'a> = dyn FnMut(usize, ByteFormat) -> Option<FrameStart> + 'a;
 
-type Confirm<'a> = dyn FnMut(usize, ByteFormat) -> Option<Found> + 'a;
-
-/// Tries the spellings in which the `1` at `one` is the last digit of SOH.
-fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+/// Tries the formats in which the `1` at `one` is the last digit of SOH.
+fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<FrameStart> {
     let zeros = text[..one].iter().rev().take(3).take_while(|&&digit| digit == b'0').count();
     let (digits, rest) = (one - zeros, &text[one + 1..]);
     if zeros == 0
@@ -101,13 +87,9 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
     }
     for start in (digits.saturating_sub(3)..digits).filter(|&at| text[at].is_ascii_punctuation()) {
         for escape in Escape::marked_by(text[start]) {
-            if escape.parse(&text[start..]).is_some_and(|(byte, _)| byte == SOH)
-                && let Some(found) = confirm(
-                    start,
-                    ByteFormat::Text(
-                        escape.as_meant_in(&text[start..text.len().min(start + 8 * WINDOW)]),
-                    ),
-                )
+            let ahead = &text[start..text.len().min(start + 8 * WINDOW)];
+            if escape.parse(ahead).is_some_and(|(byte, _)| byte == SOH)
+                && let Some(found) = confirm(start, ByteFormat::Text(escape.resolve_radix(ahead)))
             {
                 return Some(found);
             }
@@ -120,12 +102,12 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Foun
         .or_else(|| (zeros > 0).then(|| grouped(text, one, confirm))?)
 }
 
-/// A list with one byte to a number, whose first has its digits at `digits..=one`.
-fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
-    // Most ones are in a time or a count. Here, the next number must be the reserved byte.
+/// Tries the lists with one number for each byte. The digits of SOH are at `digits..=one`.
+fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> Option<FrameStart> {
+    // A `1` is usually in a time or a count. In a frame, the next number must be the reserved byte.
     let ahead = &text[one + 1..text.len().min(one + 16)];
-    let (glue, next) = ahead.split_at(ahead.iter().position(u8::is_ascii_digit)?);
-    let is_quoted = matches!((glue, next), ([.., b'\'' | b'"'], [b'0', ..]));
+    let (gap, next) = ahead.split_at(ahead.iter().position(u8::is_ascii_digit)?);
+    let is_quoted = matches!((gap, next), ([.., b'\'' | b'"'], [b'0', ..]));
     let next = strip(next, "0x").or_else(|| strip(next, "16#")).unwrap_or(next);
     if !is_quoted && !matches!(next, [b'3', b'0', ..] | [b'4', b'8', ..] | [b'0', b'4', b'8', ..]) {
         return None;
@@ -133,11 +115,9 @@ fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> 
     let has_text = ahead.iter().any(|next| matches!(next, b'\'' | b'"'));
     AFFIXES.into_iter().chain([("", "")]).find_map(|(prefix, suffix)| {
         let start = digits.checked_sub(prefix.len())?;
-        prefix
-            .bytes()
-            .next()
-            .is_none_or(|first| first == text[start] || first == b'x')
-            .then_some(())?;
+        if prefix.bytes().next().is_some_and(|first| first != text[start] && first != b'x') {
+            return None;
+        }
         strip(&text[start..], prefix)?;
         if prefix.is_empty() && text[..start].last().is_some_and(u8::is_ascii_digit) {
             return None;
@@ -145,27 +125,21 @@ fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> 
         let rest = strip(&text[one + 1..], suffix)?;
         let spaces = rest.iter().take_while(|&&next| next == b' ').count();
         let separator = rest.get(spaces).copied().filter(|next| b",;:-.|_\t".contains(next));
-        let list = |digits| {
-            let spaces = if separator.is_some() { 1 } else { spaces.min(MAX_SPACES) };
-            ByteFormat::List(List { digits, prefix, suffix, separator, spaces })
-        };
-        let hex = if digits == one { Digits::Unpadded } else { Digits::Pair };
-        let items = |bare| ByteFormat::Items { separator: separator.unwrap_or(b' '), bare };
-        let bare = if digits == one { Bare::Decimal } else { Bare::Hex };
+        let list =
+            |digits, spaces| ByteFormat::List(List { digits, prefix, suffix, separator, spaces });
+        let width = if separator.is_some() { 1 } else { spaces.min(MAX_SPACES) };
+        let hex = list(if digits == one { Digits::Unpadded } else { Digits::Pair }, width);
         // Right-aligned decimal numbers have wider gaps before the short ones.
-        let decimal = match list(Digits::Decimal) {
-            ByteFormat::List(list) if spaces > 1 => {
-                ByteFormat::List(List { spaces: spaces + 1, ..list })
-            }
-            spelling => spelling,
-        };
-        let mixed = (has_text && (spaces > 0 || separator.is_some())).then(|| items(bare));
-        [list(hex), decimal].into_iter().chain(mixed).find_map(|spelling| confirm(start, spelling))
+        let decimal = list(Digits::Decimal, if spaces > 1 { spaces + 1 } else { width });
+        let bare = if digits == one { Bare::Decimal } else { Bare::Hex };
+        let items = ByteFormat::Items { separator: separator.unwrap_or(b' '), bare };
+        let mixed = (has_text && (spaces > 0 || separator.is_some())).then_some(items);
+        [hex, decimal].into_iter().chain(mixed).find_map(|format| confirm(start, format))
     })
 }
 
-/// Hex with several bytes between separators, or none.
-fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+/// Tries hex with several bytes between separators, or with no separators.
+fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<FrameStart> {
     let is_hex = |next: &&u8| next.is_ascii_hexdigit();
     let start = one - text[..one].iter().rev().take(9).take_while(is_hex).count();
     let size = text[start..].iter().take(10).take_while(is_hex).count();
@@ -183,13 +157,13 @@ fn grouped(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Found> 
     }
 }
 
-/// Tries the spellings that call SOH by its name, which is at `name`.
-fn around_name(text: &[u8], name: usize, confirm: &mut Confirm<'_>) -> Option<Found> {
+/// Tries the formats that call SOH by its name, which is at `name`.
+fn around_name(text: &[u8], name: usize, confirm: &mut Confirm<'_>) -> Option<FrameStart> {
     let open = text[..name].last().copied().filter(|open| b"<[{(".contains(open));
     let start = name - usize::from(open.is_some());
     let separator = *text.get(name + 3 + usize::from(open.is_some()))?;
     let escaped = open.map(|open| ByteFormat::Text(Escape::Bracket(open)));
     let items = [Bare::Hex, Bare::Text].map(|bare| ByteFormat::Items { separator, bare });
     let items = items.into_iter().filter(|_| b" ,-".contains(&separator));
-    items.chain(escaped).find_map(|spelling| confirm(start, spelling))
+    items.chain(escaped).find_map(|format| confirm(start, format))
 }

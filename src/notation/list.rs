@@ -1,8 +1,8 @@
 //! Bytes as a regular list of numbers: `01 30`, `0130`, `0x01, 0x30`, `01h-30h`, `1,48`.
 
-use crate::protocol::wire::hex_digit;
+use crate::protocol::wire::{hex_byte, hex_digit};
 
-/// What may stand before and after the digits of a hex byte, the longest first.
+/// The prefixes and suffixes that can mark a hex byte, the longest first.
 pub const AFFIXES: [(&str, &str); 17] = [
     ("<0x", ">"),
     ("[0x", "]"),
@@ -82,32 +82,45 @@ impl List {
         self.digits == Digits::Word
     }
 
-    /// Decodes the list at the start of `text`, and gives the length of the text used.
+    /// Decodes the list at the start of `text`, and returns the length of the text used.
     pub fn decode(&self, text: &[u8], bytes: &mut Vec<u8>) -> usize {
         let first = bytes.len();
         let (mut end, mut start) = (0, 0);
         if *self == Self::SPACED {
-            // By far the most common, and so worth a loop of its own. It leaves the last byte,
-            // which needs more care, to the general one.
-            while let Some(&[high, low, b' ', next, _, b' ']) = text.get(start..start + 6)
-                && let (Some(high), Some(low)) = (hex_digit(high), hex_digit(low))
+            // A fast path for the most common format. The last byte needs the general path.
+            while let Some(&[high, low, b' ', next, last, b' ']) = text.get(start..start + 6)
+                && let Some(byte) = hex_byte(high, low)
                 && next != b' '
+                && hex_digit(last).is_some()
             {
-                bytes.push(high << 4 | low);
+                bytes.push(byte);
                 (end, start) = (start + 2, start + 3);
             }
         }
+        self.decode_from(text, start, first, bytes).unwrap_or(end)
+    }
+
+    /// Decodes from `start` on, and returns the end of the last number. The list's first byte is
+    /// at index `first` in `bytes`.
+    #[inline]
+    fn decode_from(
+        &self,
+        text: &[u8],
+        mut start: usize,
+        first: usize,
+        bytes: &mut Vec<u8>,
+    ) -> Option<usize> {
+        let mut end = None;
         loop {
             let count = bytes.len();
             let Some(size) = self.number(&text[start..], bytes) else {
                 bytes.truncate(count);
                 return end;
             };
-            end = start + size;
-            match self.gap(&text[end..], bytes.len() - first) {
-                Some(gap) => start = end + gap,
-                None => return end,
-            }
+            start += size;
+            end = Some(start);
+            let Some(gap) = self.gap(&text[start..], bytes.len() - first) else { return end };
+            start += gap;
         }
     }
 
@@ -129,7 +142,7 @@ impl List {
             _ if before == 0 => (!self.prefix.is_empty() || !self.suffix.is_empty()).then_some(0),
             _ if before <= self.spaces => Some(before),
             [b' ', b' ', _, _, rest @ ..] if self.spaces == 1 && count.is_multiple_of(4) => {
-                // After a whole row, what follows may as well be its text column.
+                // After a whole row, what follows may be the text column of a dump.
                 let goes_on = match rest {
                     [b' ', _, _, b' ', ..] => true,
                     [] | [b' ' | b'\t', ..] => !count.is_multiple_of(2 * HALF_ROW),
@@ -146,10 +159,8 @@ impl List {
         let digits = strip(text, self.prefix)?;
         let size = match self.digits {
             Digits::Decimal => {
-                let size = digits.iter().take(3).take_while(|next| next.is_ascii_digit()).count();
-                let value =
-                    digits[..size].iter().fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'));
-                bytes.push(u8::try_from(value).ok()?);
+                let (byte, size) = byte_in_radix(digits, 10)?;
+                bytes.push(byte);
                 size
             }
             Digits::Pair => pairs(digits, 1, bytes),
@@ -203,13 +214,23 @@ pub fn strip<'a>(text: &'a [u8], affix: &str) -> Option<&'a [u8]> {
     start.eq_ignore_ascii_case(affix.as_bytes()).then_some(rest)
 }
 
-/// Decodes up to `most` pairs of hex digits, and gives the number of digits.
+/// Decodes a byte of up to three digits, and returns it with the number of digits.
+#[inline]
+pub fn byte_in_radix(text: &[u8], radix: u8) -> Option<(u8, usize)> {
+    let size = text.iter().take(3).take_while(|digit| (b'0'..b'0' + radix).contains(digit)).count();
+    let value = text[..size]
+        .iter()
+        .fold(0, |value, digit| value * u32::from(radix) + u32::from(digit - b'0'));
+    (size > 0).then_some((u8::try_from(value).ok()?, size))
+}
+
+/// Decodes up to `most` pairs of hex digits, and returns the number of digits.
 #[inline]
 fn pairs(text: &[u8], most: usize, bytes: &mut Vec<u8>) -> usize {
     let mut size = 0;
     for pair in text.chunks_exact(2).take(most) {
-        let (Some(high), Some(low)) = (hex_digit(pair[0]), hex_digit(pair[1])) else { break };
-        bytes.push(high << 4 | low);
+        let Some(byte) = hex_byte(pair[0], pair[1]) else { break };
+        bytes.push(byte);
         size += 2;
     }
     size
@@ -221,10 +242,26 @@ mod tests {
 
     #[test]
     fn a_list_ends_before_what_only_looks_like_a_byte() {
-        for text in ["30 31  01", "30 31 12 bytes", "30 31 09:41:07", "30 31 added", "30 31\t01"] {
+        for text in [
+            "30 31  01",
+            "30 31 12 bytes",
+            "30 31 12 ms ago",
+            "30 31 09:41:07",
+            "30 31 added",
+            "30 31\t01",
+        ] {
             let mut bytes = Vec::new();
             assert_eq!(List::SPACED.decode(text.as_bytes(), &mut bytes), 5, "{text}");
             assert_eq!(bytes, b"01", "{text}");
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn the_fast_path_equals_the_general_one(text in "([0-9A-Fa-g]{2} ){0,9}(by|ms|[0-9A -]){0,8}") {
+            let (text, mut fast, mut general) = (text.as_bytes(), Vec::new(), Vec::new());
+            let end = List::SPACED.decode_from(text, 0, 0, &mut general).unwrap_or(0);
+            assert_eq!((List::SPACED.decode(text, &mut fast), fast), (end, general));
         }
     }
 }

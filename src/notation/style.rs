@@ -1,4 +1,4 @@
-//! The way a person spelled some bytes, so that others can be spelled alike.
+//! The notation of pasted bytes, kept so that a corrected frame can be written the same way.
 
 use std::fmt::Write;
 
@@ -6,7 +6,7 @@ use super::escape::closing;
 use super::{Escape, control};
 use crate::protocol::wire::{CR, ETX};
 
-/// How the bytes of a pasted text were spelled.
+/// How the bytes of a pasted text were written.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Style {
     pub(super) name: &'static str,
@@ -15,14 +15,14 @@ pub struct Style {
     pub(super) suffix: String,
     pub(super) separator: String,
     pub(super) lower_case: bool,
-    /// Control characters go by their names, in this bracket if any.
+    /// If set, control characters are written by name, inside the given bracket if any.
     pub(super) names: Option<Option<u8>>,
-    /// CR is `\r`.
+    /// Whether CR is written as `\r`.
     pub(super) short_cr: bool,
     pub(super) printable: Printable,
 }
 
-/// How a byte is spelled as a number.
+/// How a byte is written as a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Number {
     #[default]
@@ -32,14 +32,14 @@ pub(super) enum Number {
     PaddedDecimal,
     Octal,
     Caret,
-    /// The character of that number.
+    /// The character with that code.
     Character,
 }
 
-/// How printable bytes are spelled.
+/// How printable bytes are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Printable {
-    /// Like any other.
+    /// As numbers, like all other bytes.
     #[default]
     Number,
     /// As text between escapes.
@@ -88,18 +88,18 @@ impl Style {
         style
     }
 
-    /// What to call it: "hex", "backslash escapes".
+    /// The name of the notation, such as "hex" or "backslash escapes".
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// Spells `bytes` this way.
+    /// Formats `bytes` in this style.
     pub fn write(&self, bytes: &[u8]) -> String {
         let mut items: Vec<String> = Vec::new();
         let mut in_run = false;
         for (at, &byte) in bytes.iter().enumerate() {
             let is_bcc = at > 0 && bytes[at - 1] == ETX && bytes.len() - at <= 2;
-            // Only characters that no syntax claims are left as they are.
+            // Only characters that are special in no notation are left as they are.
             let is_plain = byte.is_ascii_alphanumeric() || byte == b'*';
             let was_in_run = std::mem::take(&mut in_run);
             match self.printable {
@@ -114,13 +114,13 @@ impl Style {
                     items.push(run);
                     in_run = !alone;
                 }
-                _ => items.push(self.spell(byte, is_bcc)),
+                _ => items.push(self.format_byte(byte, is_bcc)),
             }
         }
         items.join(&self.separator)
     }
 
-    fn spell(&self, byte: u8, is_bcc: bool) -> String {
+    fn format_byte(&self, byte: u8, is_bcc: bool) -> String {
         if let (Some(bracket), Some(name), false) = (self.names, control::name(byte), is_bcc) {
             return match bracket {
                 Some(open) => format!("{}{name}{}", char::from(open), char::from(closing(open))),

@@ -1,9 +1,9 @@
-//! The notations that a frame can be asked for in.
+//! The notations in which `build` can write a frame.
 
 use super::Style;
 use super::style::Number;
 
-/// How to spell a frame for the system that will send it.
+/// How to write a frame for the system that will send it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
     /// 01 30 41
@@ -26,7 +26,7 @@ pub enum Notation {
 }
 
 impl Notation {
-    /// Spells `bytes`, with no line end.
+    /// Formats `bytes`, with no line end.
     pub fn write(self, bytes: &[u8]) -> Vec<u8> {
         let style = match self {
             Self::Hex => Style::hex("", " "),

@@ -70,3 +70,40 @@ impl Hash for FrameKey {
         self.0.iter().for_each(|&word| state.write_u64(word));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::protocol::wire::assemble;
+
+    /// Frames that differ in few places, on both sides of the longest key. Some are damaged.
+    fn frame() -> impl Strategy<Value = Vec<u8>> {
+        (0..24usize, vec(0..24usize, 0..3), prop::bool::weighted(0.2)).prop_map(
+            |(size, ones, cut)| {
+                let payload =
+                    Vec::from_iter((0..size).map(|at| b'0' + u8::from(ones.contains(&at))));
+                let frame = assemble(b'A', b'0', b'A', &payload);
+                frame[..frame.len() - usize::from(cut)].to_vec()
+            },
+        )
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(32))]
+
+        #[test]
+        fn equals_computing_anew(filled in MAX_FRAMES - 300..MAX_FRAMES, frames in vec(frame(), 600)) {
+            let mut cache = FrameCache::default();
+            let filler = (0..filled).map(|it| assemble(b'B', b'0', b'C', &it.to_le_bytes()));
+            for bytes in filler.chain(frames) {
+                let frame = Frame::parse(&bytes);
+                prop_assert!(cache.get(&bytes).is_none_or(|it| *it == bytes && frame.is_valid()));
+                prop_assert_eq!(&*cache.get_or_insert_with(Some(&frame), || bytes.clone()), &bytes);
+                prop_assert!(cache.values.len() <= MAX_FRAMES);
+            }
+        }
+    }
+}

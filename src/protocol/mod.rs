@@ -1,28 +1,12 @@
-//! The protocol itself. Pure: no I/O and no clock.
+//! The protocol itself: its frames, its catalogue, and the messages that frames carry.
 
-mod address;
 mod cache;
 pub mod catalog;
-pub mod compose;
-pub mod encode;
 mod frame;
-mod framer;
-mod header;
-mod kind;
 mod message;
-mod repair;
-mod secret;
-mod summary;
-mod value;
-pub mod wire;
 
-pub use address::Address;
 pub use cache::FrameCache;
 pub use frame::parser::{self, Header};
-pub use frame::{Frame, FramePart};
-pub use framer::{Framer, Piece};
-pub use header::Slot;
-pub use kind::{Direction, MessageType};
-pub use message::{Flaw, Message, Role, Subject};
-pub use secret::{Mask, Secrets};
-pub use value::{FieldValue, Value};
+pub use frame::{Address, Direction, Frame, FramePart, Framer, MessageType, Piece, Slot, wire};
+pub use message::{FieldValue, Flaw, Mask, Message, Role, Secrets, Subject, Value};
+pub use message::{compose, encode};

@@ -1,5 +1,7 @@
 //! The catalogue against the manuals.
 
+mod simulator;
+
 use crate::support::script::{bytes, capture};
 use crate::support::{codes, decode, necscope, unhex};
 use serde_json::json;
@@ -114,10 +116,9 @@ fn values_come_with_their_meaning() {
 #[test]
 fn pins_are_masked_in_every_output_unless_asked_for() {
     let script = "AC21D0105000906! BC31D0001 ACA0C0101003335333033393336 BCB0C0100";
-    let spelled_out = crate::support::hex(&bytes("AC21D0105000906")).into_bytes();
-    let input =
-        capture(&format!("{script} >{}", crate::support::hex(&spelled_out).replace(' ', "")));
-    let tells =
+    let as_text = crate::support::hex(&bytes("AC21D0105000906")).into_bytes();
+    let input = capture(&format!("{script} >{}", crate::support::hex(&as_text).replace(' ', "")));
+    let secrets =
         ["30 35 30 30 30 39 30 36", "33 33 33 35 33 33", "05000906", "5096", "3335", "33 35 20"];
     let outputs: [&[&str]; 6] = [
         &["decode", "-v"],
@@ -130,7 +131,7 @@ fn pins_are_masked_in_every_output_unless_asked_for() {
     for args in outputs {
         let leaks = |extra: &[&str]| {
             let out = necscope(&[args, &["-"], extra].concat(), &input).out;
-            tells.iter().any(|tell| out.contains(tell))
+            secrets.iter().any(|secret| out.contains(secret))
         };
         assert!(!leaks(&[]) && leaks(&["--show-secrets"]), "{args:?}");
     }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::monitor::{Answer, Monitor};
+use super::display::{ReplyPayload, SimulatedDisplay};
 use crate::protocol::catalog::Command;
 use crate::protocol::{Address, Direction, Frame, Message, Role, Value, encode};
 use crate::time::Time;
@@ -12,23 +12,23 @@ pub const COMPLETION_TIME: Duration = Duration::from_millis(500);
 
 /// Bytes to send, and how long after the request.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Timed {
+pub struct TimedReply {
     pub after: Duration,
     pub bytes: Vec<u8>,
 }
 
-pub struct Chain(Vec<Monitor>);
+pub struct Chain(Vec<SimulatedDisplay>);
 
 impl Chain {
     /// A display for each of `ids`, and all of them in `groups`.
     pub fn new(ids: impl IntoIterator<Item = u8>, groups: &[Address]) -> Self {
         let groups =
             groups.iter().filter_map(|it| it.group()).fold(0, |all, it| all | 1 << (it - 1));
-        Self(ids.into_iter().map(|id| Monitor::new(id, groups)).collect())
+        Self(ids.into_iter().map(|id| SimulatedDisplay::new(id, groups)).collect())
     }
 
-    /// What the displays send in answer to `frame`. A damaged request draws the null message.
-    pub fn answer(&mut self, frame: &Frame<'_>, now: Time) -> Vec<Timed> {
+    /// What the displays send in answer to `frame`. A damaged request gets the null message.
+    pub fn answer(&mut self, frame: &Frame<'_>, now: Time) -> Vec<TimedReply> {
         if !frame.is_valid() {
             return self.decline(frame);
         }
@@ -40,41 +40,42 @@ impl Chain {
     }
 
     /// The null message of each display that `frame` reaches. None of them acts on it.
-    pub fn decline(&mut self, frame: &Frame<'_>) -> Vec<Timed> {
-        self.each(frame, |_| vec![Answer::null()])
+    pub fn decline(&mut self, frame: &Frame<'_>) -> Vec<TimedReply> {
+        self.each(frame, |_| vec![ReplyPayload::null()])
     }
 
+    /// Collects the replies of each display that `frame` is addressed to.
     fn each(
         &mut self,
         frame: &Frame<'_>,
-        mut answer: impl FnMut(&mut Monitor) -> Vec<Answer>,
-    ) -> Vec<Timed> {
+        mut answer: impl FnMut(&mut SimulatedDisplay) -> Vec<ReplyPayload>,
+    ) -> Vec<TimedReply> {
         // Without its CR, a display is still waiting for the end of the request.
         let is_request = frame.has_cr() && Message::decode(frame).role() == Role::Request;
         let Some(destination) = frame.destination().filter(|_| is_request) else {
             return Vec::new();
         };
         let mut sent = Vec::new();
-        for monitor in self.0.iter_mut().filter(|monitor| monitor.hears(destination)) {
-            // Before the request, which may change both.
+        for monitor in self.0.iter_mut().filter(|monitor| monitor.is_addressed_by(destination)) {
+            // Read these first, because the request may change both.
             let (source, replies) = (monitor.address(), monitor.replies_to(destination));
             let answers = answer(monitor).into_iter().filter(|_| replies);
             let frames = answers.filter_map(|it| encode::frame(source, it.kind, &it.payload).ok());
-            sent.extend(frames.map(|bytes| Timed { after: Duration::ZERO, bytes }));
+            sent.extend(frames.map(|bytes| TimedReply { after: Duration::ZERO, bytes }));
         }
         sent
     }
 }
 
 /// The notice that follows `reply`. The manuals and the SDK disagree on its form; this is the
-/// SDK's, the only one that a published client takes: type B, a code and one byte.
-fn completion(reply: &Frame<'_>) -> Option<Timed> {
+/// SDK's, the only one that a published client accepts: type B, a code and one byte.
+fn completion(reply: &Frame<'_>) -> Option<TimedReply> {
     let message = Message::decode(reply);
-    let name = message.subject().command()?.completion.filter(|_| !message.is_refusal())?;
-    let notice = Command::named(name)?;
+    let code = message.subject().command()?.completion.filter(|_| !message.is_refusal())?;
+    let notice = Command::with_code(code)?;
     let bare = notice.layouts(Direction::Request).find(|layout| layout.result.is_none());
     let layout = bare.or_else(|| notice.layouts(Direction::Reply).next())?;
     let payload = encode::command(layout, |_| Some(Value::Number(0))).ok()?;
     let bytes = encode::frame(reply.source()?, message.message_type()?, &payload).ok()?;
-    Some(Timed { after: COMPLETION_TIME, bytes })
+    Some(TimedReply { after: COMPLETION_TIME, bytes })
 }

@@ -1,42 +1,56 @@
-//! How a simulated display carries out type A commands.
+//! Carries out requests on a simulated display, type A commands above all.
 //!
-//! Most need no code: a write is stored under its title, where the read of that title finds it.
-//! This file has that rule, and the commands that do more.
+//! Most commands need no code here: a write is stored where the read named by its `read_by` finds
+//! it. This file has that rule, and the commands that do more.
 
+use super::display::{ON, ReplyPayload, STANDBY_COMMANDS, SimulatedDisplay};
 use super::factory;
-use super::monitor::{Answer, Monitor, ON};
-use super::store::{Fields, Key, Store};
+use super::store::{Fields, SettingKey, Storage};
+use crate::protocol::catalog::CommandId::*;
 use crate::protocol::catalog::{self, Command, Effect, OpCode};
 use crate::protocol::wire::MAX_PAYLOAD;
-use crate::protocol::{Direction, Message, Value, encode};
+use crate::protocol::{Direction, Message, Subject, Value, encode};
 use crate::time::Time;
 
 const OFF: u32 = 4;
 const ASSET_SIZE: usize = 64;
-/// Asset data and the capability string travel in pieces of at most this size.
-const PIECE: usize = 32;
+/// Asset data and the capability string are sent in chunks of at most this size.
+const CHUNK_SIZE: usize = 32;
 /// The longest name of an input.
 const MAX_NAME: usize = 14;
 /// The bit of a schedule's options, or type, that enables it.
 const ENABLED: u32 = 4;
-const SECURITY: Key = ("security mode", None);
-const TILE_SIZE: Key = ("tile matrix size", None);
-const TERMINAL_NAME: &str = "terminal name";
+const KEY_POWER: u32 = 0x03;
+const KEY_STANDBY: u32 = 0x4E;
+const KEY_POWER_ON: u32 = 0x52;
 
-/// The fields of each reply, beyond those that it repeats from the request.
-pub type Replies = Vec<Fields>;
+/// The display refuses the command.
+struct Refused;
 
-/// The display will not do it.
-pub struct Refused;
+impl SimulatedDisplay {
+    /// Carries out a request whose frame is valid.
+    pub fn answer(&mut self, request: &Message<'_>, now: Time) -> Vec<ReplyPayload> {
+        let answers = match request.subject() {
+            _ if request.flaw().is_some() => None,
+            Subject::Parameter(code) => self.parameter(code, request).map(|answer| vec![answer]),
+            Subject::Command(command)
+                if self.is_awake()
+                    || command.id.is_some_and(|id| STANDBY_COMMANDS.contains(&id)) =>
+            {
+                self.command(command, request, now)
+            }
+            _ => None,
+        };
+        answers.unwrap_or_else(|| vec![ReplyPayload::null()])
+    }
 
-impl Monitor {
     /// The replies to `command`. `None` stands for the null message.
-    pub(super) fn command(
+    fn command(
         &mut self,
         command: &'static Command,
         message: &Message<'_>,
         now: Time,
-    ) -> Option<Vec<Answer>> {
+    ) -> Option<Vec<ReplyPayload>> {
         if catalog::unconfirmed_commands().any(|it| it == command) {
             return None;
         }
@@ -56,102 +70,97 @@ impl Monitor {
         let encode = |reply: Fields| {
             let fields = request.clone().and(reply);
             let value_of = |field: &catalog::Field| {
-                fields
-                    .get(field.name)
-                    .cloned()
-                    .or_else(|| Some(factory::field(command, field, self.unit)))
+                let value = fields.get(field.name).cloned();
+                value.or_else(|| Some(factory::field(command, field, self.unit)))
             };
             // A reply that repeats a very long request may not fit in a frame.
             let payload = encode::command(layout, value_of).ok();
-            payload.filter(|it| it.len() <= MAX_PAYLOAD).map(Answer::to_command)
+            payload.filter(|it| it.len() <= MAX_PAYLOAD).map(ReplyPayload::to_command)
         };
         replies.into_iter().map(encode).collect()
     }
 
+    /// Returns the fields of each reply, apart from those that it repeats from the request.
     fn execute(
         &mut self,
         command: &'static Command,
         request: &Fields,
         now: Time,
-    ) -> Result<Replies, Refused> {
+    ) -> Result<Vec<Fields>, Refused> {
         let number = |name| request.number(name).unwrap_or(0);
         let input = request.number("input").unwrap_or_else(|| self.get(OpCode::INPUT));
+        let key = Storage::key(command, request);
         let mut reply = Fields::default();
-        match command.name {
-            "power_status_read" => {
+        match (command.id, key) {
+            (Some(PowerStatusRead), _) => {
                 reply = Fields::numbers([("mode", self.get(OpCode::POWER_MODE))])
             }
-            "power_control" => self.set(OpCode::POWER_MODE, number("mode")),
-            "remote_key_send" => self.press(command, number("key")),
-            "date_time_read" | "date_time_write" => {
-                if command.effect == Effect::Set {
+            (Some(PowerControl), _) => self.set(OpCode::POWER_MODE, number("mode")),
+            // Of the remote control's keys, only those for power have an effect.
+            (Some(RemoteKeySend), _) => match number("key") {
+                KEY_POWER_ON => self.set(OpCode::POWER_MODE, ON),
+                KEY_POWER | KEY_STANDBY => self.set(OpCode::POWER_MODE, OFF),
+                _ => {}
+            },
+            (Some(id @ (DateTimeRead | DateTimeWrite)), Some(key)) => {
+                if id == DateTimeWrite {
                     self.store.set_clock(request, now).ok_or(Refused)?;
+                    self.store.settings.insert(key, request.clone());
                 }
-                reply = self.by_title(command, request).and(self.store.clock(now, 2000));
+                reply = self.store.load(key).and(self.store.clock(now, 2000));
             }
-            "capabilities_read" => reply = capabilities(number("offset") as usize),
-            "asset_read" => reply = self.store.read_asset(number("offset"), number("length")),
-            "asset_write" => self.store.write_asset(number("offset"), request)?,
-            "input_name_read" | "terminal_name_read" => reply = self.store.name_of(input),
-            "input_name_write" | "terminal_name_write" => {
+            (Some(CapabilitiesRead), _) => reply = capabilities(number("offset") as usize),
+            (Some(AssetRead), _) => {
+                reply = self.store.read_asset(number("offset"), number("length"))
+            }
+            (Some(AssetWrite), _) => self.store.write_asset(number("offset"), request)?,
+            (Some(InputNameRead), _) => reply = self.store.name_of(input),
+            (Some(InputNameWrite), _) => {
                 request
                     .string("name")
                     .filter(|it| it.chars().count() <= MAX_NAME)
                     .ok_or(Refused)?;
-                self.store.things.insert((TERMINAL_NAME, Some(input)), request.clone());
+                self.store.input_names.insert(input, request.clone());
             }
-            "input_name_reset" | "terminal_name_reset" => self
-                .store
-                .things
-                .retain(|key, _| key.0 != TERMINAL_NAME || (input != 0 && key.1 != Some(input))),
-            "schedule_enable_write" => self.store.enable(command, request, "options"),
-            "advanced_schedule_enable_write" => self.store.enable(command, request, "type"),
-            "schedule_enable_read" => reply = self.store.enabled_schedules(),
-            "security_lock_control" | "security_enable_write" => reply = self.store.secure(request),
-            "auto_tile_matrix_execute" => self.store.amend(TILE_SIZE, request.clone()),
-            "auto_tile_matrix_off" | "auto_tile_matrix_reset" => {
-                self.store.things.remove(&TILE_SIZE);
+            (Some(InputNameReset), _) => {
+                self.store.input_names.retain(|&it, _| input != 0 && it != input)
             }
-            name if name.starts_with("proof_of_play") => {
-                return self.proof_of_play(name, request, now);
+            (Some(ScheduleEnableWrite), Some(key)) => self.store.enable(key, request, "options"),
+            (Some(AdvancedScheduleEnableWrite), Some(key)) => {
+                self.store.enable(key, request, "type")
             }
-            _ => reply = self.by_title(command, request),
+            (Some(ScheduleEnableRead), _) => reply = self.store.enabled_schedules(),
+            (Some(SecurityEnableWrite), Some(key)) => reply = self.store.secure(key, request),
+            (Some(AutoTileMatrixExecute), Some(key)) => self.store.update(key, request.clone()),
+            (Some(AutoTileMatrixReset), Some(key)) => drop(self.store.settings.remove(&key)),
+            (Some(ProofOfPlayModeWrite), _) => reply = self.switch_log(number("mode"), now),
+            (Some(ProofOfPlayCurrentRead), _) => {
+                reply = self.play_record(self.store.play_log.len().max(1), now)
+            }
+            (Some(ProofOfPlayStatusRead), _) => reply = self.log_status(),
+            (Some(ProofOfPlayRangeRead), _) => {
+                return self.log_range(number("first"), number("last")).ok_or(Refused);
+            }
+            (_, Some(key)) if command.effect == Effect::Read => reply = self.store.load(key),
+            (_, Some(key)) => drop(self.store.settings.insert(key, request.clone())),
+            (_, None) => {}
         }
         Ok(vec![reply])
     }
-
-    /// The general rule.
-    fn by_title(&mut self, command: &Command, request: &Fields) -> Fields {
-        let Some(key) = Store::key(command, request) else { return Fields::default() };
-        if command.effect == Effect::Set {
-            self.store.things.insert(key, request.clone());
-        }
-        self.store.recall(key)
-    }
-
-    /// Of the remote control's keys, only those for power have an effect.
-    fn press(&mut self, command: &'static Command, key: u32) {
-        let field = command.layouts(Direction::Request).flat_map(|it| &it.fields).next();
-        match field.and_then(|it| it.field.meaning.label(key)) {
-            Some("power on") => self.set(OpCode::POWER_MODE, ON),
-            Some("power" | "standby") => self.set(OpCode::POWER_MODE, OFF),
-            _ => {}
-        }
-    }
 }
 
-impl Store {
+impl Storage {
     fn read_asset(&self, offset: u32, length: u32) -> Fields {
-        let piece = self.asset.iter().skip(offset as usize).take(PIECE.min(length as usize));
-        Fields::text("data", piece.copied().map(char::from).collect::<String>())
+        let chunk = self.asset.iter().skip(offset as usize).take(CHUNK_SIZE.min(length as usize));
+        Fields::text("data", chunk.copied().map(char::from).collect::<String>())
     }
 
-    /// A write fills its whole piece, as it does when the SDK pads it with NULs.
+    /// A write fills its whole chunk, as it does when the SDK pads it with NULs.
     fn write_asset(&mut self, offset: u32, request: &Fields) -> Result<(), Refused> {
         let data =
-            request.string("data").filter(|it| it.chars().count() <= PIECE).ok_or(Refused)?;
+            request.string("data").filter(|it| it.chars().count() <= CHUNK_SIZE).ok_or(Refused)?;
         self.asset.resize(ASSET_SIZE, 0);
-        let bytes = data.chars().map(|c| c as u8).chain(std::iter::repeat(0)).take(PIECE);
+        let bytes = data.chars().map(|c| c as u8).chain(std::iter::repeat(0)).take(CHUNK_SIZE);
         self.asset.iter_mut().skip(offset as usize).zip(bytes).for_each(|(slot, it)| *slot = it);
         Ok(())
     }
@@ -161,23 +170,23 @@ impl Store {
         let label =
             catalog::Parameter::with_code(OpCode::INPUT).and_then(|it| it.meaning.label(input));
         let label = label.and_then(|it| it.split(" (").next()).unwrap_or("Input");
-        Fields::text("name", label).and(self.recall((TERMINAL_NAME, Some(input))))
+        Fields::text("name", label).and(self.input_names.get(&input).cloned().unwrap_or_default())
     }
 
-    /// Enables, disables or deletes a schedule, whose field `flags` has the bit for it.
-    fn enable(&mut self, command: &Command, request: &Fields, flags: &'static str) {
-        let key = (command.title, request.number("program"));
-        let others = self.recall(key).number(flags).unwrap_or(0) & !ENABLED;
+    /// Enables, disables or deletes a schedule. `flags` names the field with the enable bit.
+    fn enable(&mut self, key: SettingKey, request: &Fields, flags: &'static str) {
+        let others = self.load(key).number(flags).unwrap_or(0) & !ENABLED;
         match request.number("enabled") {
-            Some(2) => drop(self.things.remove(&key)),
-            Some(1) => self.amend(key, Fields::numbers([(flags, others | ENABLED)])),
-            _ => self.amend(key, Fields::numbers([(flags, others)])),
+            Some(2) => drop(self.settings.remove(&key)),
+            Some(1) => self.update(key, Fields::numbers([(flags, others | ENABLED)])),
+            _ => self.update(key, Fields::numbers([(flags, others)])),
         }
     }
 
     fn enabled_schedules(&self) -> Fields {
+        let read = catalog::commands().find(|it| it.id == Some(AdvancedScheduleRead));
         let is_enabled = |&program: &u32| {
-            let flags = self.recall(("advanced schedule", Some(program))).number("type");
+            let flags = read.and_then(|it| self.load((it.code(), Some(program))).number("type"));
             flags.is_some_and(|flags| flags & ENABLED != 0)
         };
         let mask: u32 = (0..16).filter(is_enabled).map(|program| 1 << program).sum();
@@ -185,19 +194,22 @@ impl Store {
     }
 
     /// Sets the security mode if the PIN is right.
-    fn secure(&mut self, request: &Fields) -> Fields {
+    fn secure(&mut self, key: SettingKey, request: &Fields) -> Fields {
         let digits = ["pin1", "pin2", "pin3", "pin4"].map(|name| request.get(name));
         let digits = || digits.into_iter().flatten().map(Value::to_string).collect();
         let pin = request.string("pin").map_or_else(digits, str::to_owned);
         let is_right = *self.pin.get_or_insert_with(|| pin.clone()) == pin;
         if let Some(mode) = request.number("mode").filter(|_| is_right) {
-            self.amend(SECURITY, Fields::numbers([("mode", mode)]));
+            self.update(key, Fields::numbers([("mode", mode)]));
         }
-        let mode = self.recall(SECURITY).number("mode").unwrap_or(0);
+        let mode = self.load(key).number("mode").unwrap_or(0);
         Fields::numbers([("result", (!is_right).into()), ("current_mode", mode)])
     }
 }
 
 fn capabilities(offset: usize) -> Fields {
-    Fields::text("text", factory::CAPABILITIES.chars().skip(offset).take(PIECE).collect::<String>())
+    Fields::text(
+        "text",
+        factory::CAPABILITIES.chars().skip(offset).take(CHUNK_SIZE).collect::<String>(),
+    )
 }

@@ -1,6 +1,7 @@
-//! What a simulated display holds before anything is written to it.
+//! The factory settings of a simulated display.
 
 use crate::protocol::Value;
+use crate::protocol::catalog::CommandId::*;
 use crate::protocol::catalog::{Access, Command, Field, Form, Meaning, Parameter};
 
 /// The parameters for which the rule of [`value`] would not be believable, by op code.
@@ -33,7 +34,7 @@ pub fn value(parameter: &Parameter) -> u32 {
     }
 }
 
-/// The largest value that any manual gives; where none gives one, all that the field can hold.
+/// The largest value that any manual gives; if none gives one, the most that the field can hold.
 pub fn maximum(parameter: &Parameter) -> u32 {
     let meaning = &parameter.meaning;
     let labelled = meaning.labels().map(|label| label.0);
@@ -49,12 +50,12 @@ pub fn maximum(parameter: &Parameter) -> u32 {
 /// The value of `field` in the reply of display number `unit` to `command`.
 pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
     let text = |text: &str| Value::Text(text.to_owned());
-    let number = match (command.name, field.name) {
-        ("model_name_read", _) => return text("P554"),
-        ("serial_number_read", _) => return text(&format!("SIM{unit:05}NB")),
+    let number = match (command.id, field.name) {
+        (Some(ModelNameRead), _) => return text("P554"),
+        (Some(SerialNumberRead), _) => return text(&format!("SIM{unit:05}NB")),
         (_, "version") => return text("R1.000AA"),
         (_, "revision") => return text("R1.000AA-SIM0001"),
-        // The ranges that are set aside for documentation.
+        // These addresses are in the ranges reserved for documentation.
         (_, "address") if field.form == Form::Mac => {
             return text(&format!("00:00:5E:00:53:{unit:02X}"));
         }
@@ -63,7 +64,7 @@ pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
         (_, "count") => 5,
         (_, "codes") => return Value::List(vec![0]),
         // 1920 by 1080 at 60 Hz.
-        ("timing_report_read", "flags") => 3,
+        (_, "flags") => 3,
         (_, "h_freq") => 6750,
         (_, "v_freq") => 6000,
         (_, "width") => 1920,
@@ -71,10 +72,10 @@ pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
         (_, "zone") => 24,
         (_, "time") => 12,
         (_, "major") => 7,
-        ("weekend_read", "days") => 0x60,
+        (Some(WeekendRead), "days") => 0x60,
         // A schedule that is not set.
-        (_, "on_hour" | "off_hour") | ("advanced_schedule_read", "hour") => 24,
-        (_, "on_minute" | "off_minute") | ("advanced_schedule_read", "minute") => 60,
+        (_, "on_hour" | "off_hour") | (Some(AdvancedScheduleRead), "hour") => 24,
+        (_, "on_minute" | "off_minute") | (Some(AdvancedScheduleRead), "minute") => 60,
         _ => match field.form {
             Form::Number(_) => field.default.unwrap_or_else(|| first(&field.meaning)),
             Form::List(_) => return Value::List(Vec::new()),
@@ -84,7 +85,7 @@ pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
     Value::Number(number)
 }
 
-/// The lowest number that means something.
+/// The lowest number that a manual describes.
 fn first(meaning: &Meaning) -> u32 {
     (0..=0xFFFF).find(|&number| meaning.knows(number)).unwrap_or(0)
 }

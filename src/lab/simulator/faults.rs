@@ -1,17 +1,17 @@
-//! Misbehaving on purpose, the same way each time.
+//! Injects faults into replies, reproducibly for a given seed.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::chain::Timed;
+use super::chain::TimedReply;
 
 /// The pause between the two pieces of a split reply. The manuals allow 100 ms between bytes.
 const SPLIT_PAUSE: Duration = Duration::from_millis(25);
 
-/// How often each fault strikes, from 0 for never to 1 for always.
+/// How often each fault occurs, from 0 for never to 1 for always.
 #[derive(Clone, Debug)]
 pub struct Faults {
-    /// Takes the place of any captured latency.
+    /// The reply delay, which replaces any captured latency.
     pub delay: Option<RangeInclusive<Duration>>,
     pub drop: f64,
     pub split: f64,
@@ -21,35 +21,35 @@ pub struct Faults {
 }
 
 impl Faults {
-    /// Whether to turn the next request down with the null message.
+    /// Whether to answer the next request with the null message.
     pub fn declines(&mut self) -> bool {
-        self.strikes(self.null)
+        self.occurs(self.null)
     }
 
-    /// What becomes of the replies to one request.
-    pub fn spoil(&mut self, replies: Vec<Timed>) -> Vec<Timed> {
+    /// Delays, drops, corrupts and splits the replies to one request.
+    pub fn apply(&mut self, replies: Vec<TimedReply>) -> Vec<TimedReply> {
         let first = replies.first().map_or(Duration::ZERO, |reply| reply.after);
         let delay = self.delay.as_ref().map_or(first, |range| {
             *range.start() + (*range.end() - *range.start()).mul_f64(self.random.f64())
         });
         let mut sent = Vec::new();
-        for Timed { after, mut bytes } in replies {
+        for TimedReply { after, mut bytes } in replies {
             let after = delay + after.saturating_sub(first);
-            if self.strikes(self.drop) {
+            if self.occurs(self.drop) {
                 continue;
             }
-            if let (true, [.., bcc, _]) = (self.strikes(self.bad_bcc), &mut bytes[..]) {
+            if let (true, [.., bcc, _]) = (self.occurs(self.bad_bcc), &mut bytes[..]) {
                 *bcc ^= self.random.u8(1..);
             }
-            let is_split = self.strikes(self.split) && bytes.len() > 1;
+            let is_split = self.occurs(self.split) && bytes.len() > 1;
             let rest = is_split.then(|| bytes.split_off(self.random.usize(1..bytes.len())));
-            sent.push(Timed { after, bytes });
-            sent.extend(rest.map(|bytes| Timed { after: after + SPLIT_PAUSE, bytes }));
+            sent.push(TimedReply { after, bytes });
+            sent.extend(rest.map(|bytes| TimedReply { after: after + SPLIT_PAUSE, bytes }));
         }
         sent
     }
 
-    fn strikes(&mut self, rate: f64) -> bool {
+    fn occurs(&mut self, rate: f64) -> bool {
         self.random.f64() < rate
     }
 }

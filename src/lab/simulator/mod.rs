@@ -1,10 +1,10 @@
-//! Displays to develop against. All but the [server](serve) is pure: no I/O and no clock.
+//! Simulated displays. Only the [server](serve) does I/O or reads the clock.
 
 mod chain;
 mod commands;
+mod display;
 mod factory;
 mod faults;
-mod monitor;
 mod proof_of_play;
 mod script;
 mod server;
@@ -13,7 +13,7 @@ mod store;
 mod tests;
 
 pub use chain::Chain;
-use chain::Timed;
+use chain::TimedReply;
 pub use faults::Faults;
 pub use script::Script;
 pub use server::serve;
@@ -23,20 +23,20 @@ use crate::time::Time;
 
 pub struct Simulator {
     pub chain: Chain,
-    /// The answers that take the place of the chain's.
+    /// Captured replies, which replace those of the chain.
     pub script: Option<Script>,
     pub faults: Faults,
 }
 
 impl Simulator {
-    fn answer(&mut self, request: &Frame<'_>, connection: u64, now: Time) -> Vec<Timed> {
+    fn answer(&mut self, request: &Frame<'_>, connection: u64, now: Time) -> Vec<TimedReply> {
         let replies = if self.faults.declines() {
             self.chain.decline(request)
         } else {
-            // The chain hears everything, so that it knows of every write when its turn comes.
+            // The chain gets every request, so that its state is current if the script has no reply.
             let modelled = self.chain.answer(request, now);
             self.script.as_mut().and_then(|it| it.answer(request, connection)).unwrap_or(modelled)
         };
-        self.faults.spoil(replies)
+        self.faults.apply(replies)
     }
 }

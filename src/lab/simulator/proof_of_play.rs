@@ -1,45 +1,34 @@
 //! The proof-of-play log of a simulated display. It gains a record each time it is started.
 
-use super::commands::{Refused, Replies};
-use super::monitor::Monitor;
+use super::display::SimulatedDisplay;
 use super::store::Fields;
 use crate::protocol::catalog::OpCode;
 use crate::time::Time;
 
-/// As many records as one range read may ask for.
+/// The log holds as many records as one range read may ask for.
 const CAPACITY: usize = 100;
 /// The result for starting a log that runs, or stopping one that does not.
-const ALREADY_SO: u32 = 2;
+const ALREADY_IN_THAT_MODE: u32 = 2;
 
-impl Monitor {
-    pub(super) fn proof_of_play(
-        &mut self,
-        name: &str,
-        request: &Fields,
-        now: Time,
-    ) -> Result<Replies, Refused> {
-        let number = |name| request.number(name).unwrap_or(0);
-        let log = &self.store.play_log;
-        let reply = match name {
-            "proof_of_play_mode_write" => self.switch_log(number("mode"), now),
-            "proof_of_play_current_read" => self.play_record(log.len().max(1), now),
-            "proof_of_play_status_read" => Fields::numbers([
-                ("log_state", (log.len() == CAPACITY).into()),
-                ("used", log.len() as u32),
-                ("capacity", CAPACITY as u32),
-                ("running", self.store.is_logging.into()),
-            ]),
-            _ => {
-                let first = number("first").checked_sub(1).ok_or(Refused)?;
-                let records = log.get(first as usize..number("last") as usize);
-                return records.filter(|it| !it.is_empty()).map(<[_]>::to_vec).ok_or(Refused);
-            }
-        };
-        Ok(vec![reply])
+impl SimulatedDisplay {
+    pub fn log_status(&self) -> Fields {
+        let used = self.store.play_log.len();
+        Fields::numbers([
+            ("log_state", (used == CAPACITY).into()),
+            ("used", used as u32),
+            ("capacity", CAPACITY as u32),
+            ("running", self.store.is_logging.into()),
+        ])
+    }
+
+    /// The records from `first` to `last`, counted from 1, if they all exist.
+    pub fn log_range(&self, first: u32, last: u32) -> Option<Vec<Fields>> {
+        let records = self.store.play_log.get(first.checked_sub(1)? as usize..last as usize)?;
+        (!records.is_empty()).then(|| records.to_vec())
     }
 
     /// `mode` is 0 to stop, 1 to start and 2 to erase.
-    fn switch_log(&mut self, mode: u32, now: Time) -> Fields {
+    pub fn switch_log(&mut self, mode: u32, now: Time) -> Fields {
         match (mode, self.store.is_logging) {
             (2, _) => self.store.play_log.clear(),
             (0, true) => self.store.is_logging = false,
@@ -49,12 +38,12 @@ impl Monitor {
                 self.store.play_log.push(record);
                 self.store.play_log.truncate(CAPACITY);
             }
-            _ => return Fields::numbers([("result", ALREADY_SO)]),
+            _ => return Fields::numbers([("result", ALREADY_IN_THAT_MODE)]),
         }
         Fields::default()
     }
 
-    fn play_record(&self, number: usize, now: Time) -> Fields {
+    pub fn play_record(&self, number: usize, now: Time) -> Fields {
         let shown = [("number", number as u32), ("input", self.get(OpCode::INPUT))];
         self.store.clock(now, 0).and(Fields::numbers(shown))
     }

@@ -1,4 +1,4 @@
-//! Putting a simulator behind an endpoint.
+//! Serves a simulator at an endpoint.
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
@@ -17,10 +17,10 @@ use crate::live::{Endpoint, Link, Port};
 use crate::source::Source;
 use crate::time::Time;
 
-/// With this many replies waiting for their time, no more requests are read from that client.
+/// With this many replies waiting to be sent, no more requests are read from that client.
 const MAX_WAITING: usize = 1024;
 /// The system's timers are too coarse for a read to wait less than this.
-const FINE: Duration = Duration::from_millis(8);
+const TIMER_RESOLUTION: Duration = Duration::from_millis(8);
 
 struct Server {
     simulator: Mutex<Simulator>,
@@ -43,33 +43,35 @@ pub fn serve(simulator: Simulator, endpoint: &Endpoint, baud: u32) -> Result<Sou
     };
     if matches!(endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
         let socket = Socket { port, channel: Channel::Controller, queue };
-        // A connection that fails is in the records, as a reset.
-        thread::spawn(move || socket.serve(move |link| drop(server.attend(link))));
+        // The error can be dropped: a failed connection is recorded as a reset.
+        thread::spawn(move || socket.serve(move |link| drop(server.serve_client(link))));
         return Ok(source);
     }
     let link = port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
     let link = link.map_err(|cause| Error::io(&name, cause))?;
-    thread::spawn(move || queue.finish(server.attend(link).map_err(|it| Error::io(&name, it))));
+    thread::spawn(move || {
+        queue.finish(server.serve_client(link).map_err(|it| Error::io(&name, it)))
+    });
     Ok(source.holding(port))
 }
 
 impl Server {
-    /// Answers one client, in order, until it has gone and has been sent all that it is owed.
-    fn attend(&self, link: Link) -> io::Result<()> {
+    /// Answers one client, in order, until it has closed and all its replies are sent.
+    fn serve_client(&self, link: Link) -> io::Result<()> {
         let connection = self.connections.fetch_add(1, Ordering::Relaxed);
-        let mut terminal = Peer::new(link, &self.endpoint, Channel::Display, &self.queue);
+        let mut peer = Peer::new(link, &self.endpoint, Channel::Display, &self.queue);
         let (mut waiting, mut is_open) = (VecDeque::<(Instant, Vec<u8>)>::new(), true);
         while self.queue.is_wanted() && (is_open || !waiting.is_empty()) {
             let due = waiting.front().map(|next| next.0);
             let left = due.map(|due| due.saturating_duration_since(Instant::now()));
-            if let Some(left) =
-                left.filter(|&it| it <= FINE || !is_open || waiting.len() >= MAX_WAITING)
+            if let Some(left) = left
+                .filter(|&it| it <= TIMER_RESOLUTION || !is_open || waiting.len() >= MAX_WAITING)
             {
                 thread::sleep(left);
-                waiting.pop_front().map_or(Ok(()), |(_, bytes)| terminal.send(&bytes))?;
+                waiting.pop_front().map_or(Ok(()), |(_, bytes)| peer.send(&bytes))?;
                 continue;
             }
-            is_open = terminal.listen(due.map(|due| due - FINE), |request| {
+            is_open = peer.listen(due.map(|due| due - TIMER_RESOLUTION), |request| {
                 let replies = locked(&self.simulator).answer(request, connection, Time::now());
                 let now = Instant::now();
                 waiting.extend(replies.into_iter().map(|reply| (now + reply.after, reply.bytes)));

@@ -1,4 +1,4 @@
-//! What the commands keep, beside the parameters.
+//! The state that commands read and write, apart from the parameters.
 
 use std::collections::HashMap;
 
@@ -6,7 +6,7 @@ use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
-use crate::protocol::catalog::{self, Command, Effect};
+use crate::protocol::catalog::{Command, Effect};
 use crate::protocol::{Direction, Message, Value};
 use crate::time::{SECOND, Time};
 
@@ -14,17 +14,18 @@ use crate::time::{SECOND, Time};
 #[derive(Clone, Debug, Default)]
 pub struct Fields(HashMap<&'static str, Value>);
 
-/// A thing that is read and written, by its title in the catalogue, and which one of them:
-/// "schedule", and the number of its program.
-pub type Key = (&'static str, Option<u32>);
+/// Identifies a setting by the code of the command that reads it, and by the value of that
+/// command's selector, such as the program number of a schedule.
+pub type SettingKey = (&'static str, Option<u32>);
 
 #[derive(Default)]
-pub struct Store {
-    pub things: HashMap<Key, Fields>,
+pub struct Storage {
+    pub settings: HashMap<SettingKey, Fields>,
+    pub input_names: HashMap<u32, Fields>,
     /// How far the display's clock is ahead of UTC.
     clock_offset: SignedDuration,
     pub asset: Vec<u8>,
-    /// The first PIN that it was given.
+    /// The first PIN that the display was given.
     pub pin: Option<String>,
     pub play_log: Vec<Fields>,
     pub is_logging: bool,
@@ -55,30 +56,29 @@ impl Fields {
         if let Value::Text(text) = self.get(name)? { Some(text) } else { None }
     }
 
-    /// These, and `more`, which prevail.
+    /// Adds `more`, whose values replace those of the same name.
     pub fn and(mut self, more: Self) -> Self {
         self.0.extend(more.0);
         self
     }
 }
 
-impl Store {
-    /// What `command` is about, if the catalogue has a read for it. A read and a write are about
-    /// the same thing when they have the same title; the field of the read says which one.
-    pub fn key(command: &Command, request: &Fields) -> Option<Key> {
-        let read = catalog::commands()
-            .find(|it| it.effect == Effect::Read && it.title == command.title)?;
+impl Storage {
+    /// The setting that `command` reads or writes, if there is one.
+    pub fn key(command: &'static Command, request: &Fields) -> Option<SettingKey> {
+        let is_read = command.effect == Effect::Read;
+        let read = if is_read { command } else { Command::with_code(command.read_by?)? };
         let selector = read.layouts(Direction::Request).next()?.fields.first();
-        Some((read.title, selector.and_then(|it| request.number(it.field.name))))
+        Some((read.code(), selector.and_then(|it| request.number(it.field.name))))
     }
 
-    pub fn recall(&self, key: Key) -> Fields {
-        self.things.get(&key).cloned().unwrap_or_default()
+    pub fn load(&self, key: SettingKey) -> Fields {
+        self.settings.get(&key).cloned().unwrap_or_default()
     }
 
-    /// Changes some fields of a thing, and keeps the others.
-    pub fn amend(&mut self, key: Key, fields: Fields) {
-        self.things.insert(key, self.recall(key).and(fields));
+    /// Changes some fields of a setting, and keeps the others.
+    pub fn update(&mut self, key: SettingKey, fields: Fields) {
+        self.settings.insert(key, self.load(key).and(fields));
     }
 
     /// The time on the display's clock, with the year counted from `base`.

@@ -1,12 +1,12 @@
 //! Pasted text with escapes in it: `\x010A0A06\x02`, `[01][30]`, `<SOH>0A0A06`.
 
-use super::{Fault, Pasted};
+use super::pasted::{OffsetError, Pasted};
 use crate::notation::item::placeholder;
 use crate::notation::style::Printable;
 use crate::notation::{Escape, Style};
 use crate::protocol::wire::{CR, ETX, SOH, bcc};
 
-/// Medialon's notation, in which `@` asks for the check code.
+/// Medialon's notation, in which `@` stands for the BCC.
 const MEDIALON: Escape = Escape::Sign(b'!');
 
 /// The escape that `text` uses, and whether it is certain that `text` is not a list.
@@ -29,8 +29,8 @@ pub fn escape_of(text: &[u8]) -> Option<(Escape, bool)> {
         .or_else(|| escapes().map(|(escape, ..)| (escape, false)).find(|found| !is_code(found.0)))
 }
 
-pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, Fault> {
-    let escape = escape.as_meant_in(text);
+pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, OffsetError> {
+    let escape = escape.resolve_radix(text);
     let (mut bytes, mut placeholders) = (Vec::new(), Vec::new());
     let mut style = None;
     let (mut has_text, mut lower_case, mut short_cr) = (false, false, false);
@@ -44,7 +44,7 @@ pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, Fault> {
             at += size;
             continue;
         }
-        let layout = match rest {
+        let padding = match rest {
             b"\n" if is_raw => 1,
             _ if is_raw => 0,
             [b' ', next @ ..]
@@ -52,18 +52,18 @@ pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, Fault> {
             {
                 0
             }
-            _ => layout(rest, has_text && bytes.last() != Some(&CR)),
+            _ => padding(rest, has_text && bytes.last() != Some(&CR)),
         };
-        if layout > 0 {
-            at += layout;
+        if padding > 0 {
+            at += padding;
             continue;
         }
         let ((mut byte, size), escaped) = escape.step(rest, &bytes);
-        let spelled = &rest[..size];
+        let written = &rest[..size];
         if escaped {
-            style.get_or_insert_with(|| Style::escaped(escape, spelled));
-            short_cr |= spelled == br"\r";
-            lower_case |= size > 2 && spelled[size - 2..].iter().any(|c| matches!(c, b'a'..=b'f'));
+            style.get_or_insert_with(|| Style::escaped(escape, written));
+            short_cr |= written == br"\r";
+            lower_case |= size > 2 && written[size - 2..].iter().any(|c| matches!(c, b'a'..=b'f'));
         } else if escape == MEDIALON && byte == b'@' {
             let start = bytes.iter().rposition(|&byte| byte == SOH).map_or(0, |soh| soh + 1);
             byte = bcc(&bytes[start..]);
@@ -84,9 +84,9 @@ pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, Fault> {
     Ok(Pasted { bytes, placeholders, style })
 }
 
-/// The length of the white space at the start of `text` that is not data. Only spaces within
-/// text, on one line, are.
-fn layout(text: &[u8], in_text: bool) -> usize {
+/// The length of the white space at the start of `text` that is not data. White space is data
+/// only if it is spaces between text on one line.
+fn padding(text: &[u8], in_text: bool) -> usize {
     let size = text.len() - text.trim_ascii_start().len();
     let is_data = in_text && size < text.len() && text[..size].iter().all(|&next| next == b' ');
     if is_data { 0 } else { size }

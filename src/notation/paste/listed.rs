@@ -2,51 +2,43 @@
 
 use std::ops::Range;
 
-use super::{Fault, Pasted};
-use crate::notation::item::{Bare, Item, item, push_hex, push_text};
+use super::code;
+use super::pasted::{OffsetError, Pasted};
+use crate::notation::Style;
+use crate::notation::item::{Bare, ListItem, item};
 use crate::notation::style::{Number, Printable};
-use crate::notation::{Style, source};
 use crate::protocol::wire::ETX;
 
-type Placed<'a> = (Item<'a>, Range<usize>);
+type Spanned<'a> = (ListItem<'a>, Range<usize>);
 
 const NO_BREAK_SPACE: &[u8] = "\u{A0}".as_bytes();
 
-pub fn read(text: &[u8]) -> Result<Pasted, Fault> {
+pub fn read(text: &[u8]) -> Result<Pasted, OffsetError> {
     let items = split(text)?;
     let bare = bare_words(text, &items);
     let (mut bytes, mut placeholders) = (Vec::new(), Vec::new());
     for (item, place) in &items {
-        let pushed = match *item {
-            Item::Hex { digits, .. } => push_hex(digits, &mut bytes),
-            Item::Name(byte) => Bare::Text.push(&[byte], &mut bytes),
+        match *item {
             // In Visual Basic a final D marks a decimal number, so `0D` is zero.
-            Item::Bare(b"0D") if bare == Bare::Decimal => Bare::Text.push(&[0], &mut bytes),
-            Item::Bare(word) => bare.push(word, &mut bytes),
-            Item::Quoted { text: b"BCC", .. } if bytes.last() == Some(&ETX) => {
-                placeholders.push(bytes.len());
-                continue;
+            ListItem::Bare(b"0D") if bare == Bare::Decimal => bytes.push(0),
+            ListItem::Quoted { text: b"BCC", .. } if bytes.last() == Some(&ETX) => {
+                placeholders.push(bytes.len())
             }
-            Item::Quoted { text, .. } => {
-                push_text(text, &mut bytes);
-                continue;
+            ListItem::Placeholder => placeholders.push(bytes.len()),
+            item => {
+                item.push(bare, &mut bytes).ok_or_else(|| error(text, item, place.clone(), bare))?
             }
-            Item::Placeholder => {
-                placeholders.push(bytes.len());
-                continue;
-            }
-        };
-        pushed.ok_or_else(|| fault(text, *item, place.clone(), bare))?;
+        }
     }
     Ok(Pasted { bytes, placeholders, style: style(text, &items, bare) })
 }
 
-fn split(text: &[u8]) -> Result<Vec<Placed<'_>>, Fault> {
+fn split(text: &[u8]) -> Result<Vec<Spanned<'_>>, OffsetError> {
     let mut items = Vec::new();
     let mut at = 0;
     while let Some(&next) = text.get(at) {
         let rest = &text[at..];
-        at += if let Some(size) = source::wrapper(rest) {
+        at += if let Some(size) = code::wrapper(rest) {
             size
         } else if let Some((item, size)) = item(rest) {
             items.push((item, at..at + size));
@@ -67,13 +59,13 @@ fn split(text: &[u8]) -> Result<Vec<Placed<'_>>, Fault> {
 }
 
 /// Decides whether the bare words of a list are hex, decimal or characters.
-fn bare_words(text: &[u8], items: &[Placed<'_>]) -> Bare {
-    let word = |(item, _): &Placed<'_>| {
-        if let Item::Bare(word) = item { Some(word.to_vec()) } else { None }
+fn bare_words(text: &[u8], items: &[Spanned<'_>]) -> Bare {
+    let word = |(item, _): &Spanned<'_>| {
+        if let ListItem::Bare(word) = item { Some(word.to_vec()) } else { None }
     };
     let words: Vec<Vec<u8>> = items.iter().filter_map(word).collect();
     let is_number = |word: &Vec<u8>| word.iter().all(u8::is_ascii_digit);
-    if let [(Item::Name(_), _), (Item::Bare(second), _), ..] = items
+    if let [(ListItem::Name(_), _), (ListItem::Bare(second), _), ..] = items
         && !matches!(*second, b"30" | b"48")
     {
         return Bare::Text;
@@ -85,7 +77,7 @@ fn bare_words(text: &[u8], items: &[Placed<'_>]) -> Bare {
         return Bare::Hex;
     }
     let is_padded = words.iter().any(|word| is_number(word) && matches!(word[..], [b'0', _]));
-    let is_marked = items.iter().any(|(item, _)| matches!(item, Item::Hex { .. }));
+    let is_marked = items.iter().any(|(item, _)| matches!(item, ListItem::Hex { .. }));
     let is_code = is_marked || text.iter().any(|next| b",(".contains(next));
     let has_three = words.iter().filter(|word| word.len() == 3).count() > usize::from(is_padded);
     let reserved =
@@ -101,15 +93,15 @@ fn bare_words(text: &[u8], items: &[Placed<'_>]) -> Bare {
     }
 }
 
-fn fault(text: &[u8], item: Item<'_>, place: Range<usize>, bare: Bare) -> Fault {
+fn error(text: &[u8], item: ListItem<'_>, place: Range<usize>, bare: Bare) -> OffsetError {
     let word = &text[place.clone()];
     let shown: String = String::from_utf8_lossy(word).chars().take(16).collect();
     let stray = word.iter().position(|next| !next.is_ascii_hexdigit());
     match (item, stray) {
-        (Item::Bare(_), _) if bare == Bare::Decimal => {
+        (ListItem::Bare(_), _) if bare == Bare::Decimal => {
             (place.start, format!("{shown} is more than a byte can hold (255)"))
         }
-        (Item::Bare(_), Some(at)) => (
+        (ListItem::Bare(_), Some(at)) => (
             place.start + at,
             format!("{:?} in {shown:?} is not a hex digit", char::from(word[at])),
         ),
@@ -117,7 +109,7 @@ fn fault(text: &[u8], item: Item<'_>, place: Range<usize>, bare: Bare) -> Fault 
     }
 }
 
-fn style(text: &[u8], items: &[Placed<'_>], bare: Bare) -> Style {
+fn style(text: &[u8], items: &[Spanned<'_>], bare: Bare) -> Style {
     let string = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     let mut style = Style::hex("", " ");
     if let [(_, first), (_, second), ..] = items {
@@ -129,8 +121,8 @@ fn style(text: &[u8], items: &[Placed<'_>], bare: Bare) -> Style {
         }
     }
     let mut numbers = items.iter().filter_map(|(item, _)| match *item {
-        Item::Hex { digits, prefix, suffix } => Some((digits, prefix, suffix)),
-        Item::Bare(digits) if bare == Bare::Hex => Some((digits, &b""[..], &b""[..])),
+        ListItem::Hex { digits, prefix, suffix } => Some((digits, prefix, suffix)),
+        ListItem::Bare(digits) if bare == Bare::Hex => Some((digits, &b""[..], &b""[..])),
         _ => None,
     });
     style.lower_case =
@@ -151,8 +143,8 @@ fn style(text: &[u8], items: &[Placed<'_>], bare: Bare) -> Style {
         (style.name, style.number) = ("decimal", Number::Decimal);
     }
     let mut runs = items.iter().filter_map(|(item, _)| match *item {
-        Item::Quoted { text, quote } => Some((text, Some(quote))),
-        Item::Bare(text) if bare == Bare::Text => Some((text, None)),
+        ListItem::Quoted { text, quote } => Some((text, Some(quote))),
+        ListItem::Bare(text) if bare == Bare::Text => Some((text, None)),
         _ => None,
     });
     let alone = runs.clone().all(|(text, _)| text.len() == 1);
@@ -160,10 +152,10 @@ fn style(text: &[u8], items: &[Placed<'_>], bare: Bare) -> Style {
         (style.name, style.printable) =
             ("a list of bytes and text", Printable::Items { quote, alone });
     }
-    if let Some((Item::Name(_), place)) = items.first() {
+    if let Some((ListItem::Name(_), place)) = items.first() {
         style.names = Some(Some(text[place.start]).filter(u8::is_ascii_punctuation));
         if style.printable != Printable::Number && style.prefix.is_empty() {
-            // Among characters, a number needs its mark.
+            // In a list of characters, a number needs a suffix to set it apart.
             (style.suffix, style.number) = ("h".into(), Number::Hex);
         }
     }

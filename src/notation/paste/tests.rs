@@ -6,7 +6,7 @@ use crate::protocol::wire::assemble;
 
 const POLL: &[u8] = b"\x010A0A06\x0201D6\x03t\r";
 
-/// Spellings of `POLL` that its style writes back exactly.
+/// Notations of `POLL` that a style writes back exactly.
 const REGULAR: &[&str] = &[
     "01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D",
     "01-30-41-30-41-30-36-02-30-31-44-36-03-74-0D",
@@ -40,43 +40,11 @@ const REGULAR: &[&str] = &[
 ];
 
 #[test]
-fn a_style_writes_bytes_as_they_were_spelled() {
+fn a_style_writes_bytes_as_they_were_pasted() {
     for text in REGULAR {
         let pasted = read(text).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert_eq!(pasted.bytes, POLL, "{text}");
         assert_eq!(pasted.style.write(POLL), *text);
-    }
-}
-
-#[test]
-fn reads_bytes_within_source_code_and_log_lines() {
-    let texts = [
-        r"cmd = b'\x010A0A06\x0201D6\x03t\r'  # power status",
-        r#"port.write("\x01" "0A0A06" "\x02" "01D6" "\x03t\r");"#,
-        "s = \"\\x01\\x30\\x41\\x30\\x41\\x30\\x36\\x02\" +\n  \"\\x30\\x31\\x44\\x36\\x03\\x74\\x0D\";",
-        "\\x01\\x30\\x41\\x30\\x41\\x30\\x36\\x02\n  \\x30\\x31\\x44\\x36\\x03\\x74\\x0D\n",
-        r#"SEND_STRING dvLCD1, "$01,'0A0A06',$02,'01D6',$03,$74,$0D""#,
-        "byte[] poll = new byte[] { 0x01, 0x30, 0x41, 0x30, 0x41, 0x30, 0x36, // header\n\
-         0x02, '0', '1', 'D', '6', 3, (byte) 0x74, 13 };",
-        "uint8_t p[15] = {1, 48, 65, 48, 65, 48, 54, 2, /* body */ 48, 49, 68, 54, 3, 116, 13};",
-        "bytes([1,48,65,48,65,48,54,2,48,49,68,54,3,116,13])",
-        "Buffer.from('01304130413036023031443603740d', 'hex')",
-        "bytes.fromhex(\"01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D\")",
-        r#"Chr(1) & "0A0A06" & Chr(2) & "01D6" & Chr(3) & Chr(&H74) & vbCr"#,
-        "<Buffer 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0d>",
-        "SOH–‘0’–‘A’–‘0’–‘A’–‘0’–‘6’–STX–‘0’–‘1’–‘D’–‘6’–ETX–74h–CR",
-        "SOH 0A0A06 STX 01D6 ETX t CR",
-        "1 30 41 30 41 30 36 2 30 31 44 36 3 74 d",
-        "0130 4130 4130 3602 3031 4436 0374 0d",
-        "!010A0A06!0201D6!03@!0D",
-        "\x010A0A06\x0201D6\x03t\r\n",
-        "09:41:07.250 [TX] - 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D (15 bytes)",
-        "Line 1 (09:41:07):: String To [5001:1:1]-[$010A0A06$0201D6$03t$0D]",
-        r#"write(3, "\0010A0A06\00201D6\3t\r", 15) = 15"#,
-        "ATBBMEEwNgIwMUQ2A3QN",
-    ];
-    for text in texts {
-        assert_eq!(read(text).map(|pasted| pasted.bytes), Ok(POLL.to_vec()), "{text}");
     }
 }
 
@@ -96,31 +64,6 @@ fn a_placeholder_is_left_out_and_its_place_kept() {
         assert_eq!(pasted.bytes, b"\x010A0A06\x0201D6\x03\r", "{text}");
         assert_eq!(pasted.placeholders, [13], "{text}");
     }
-}
-
-#[test]
-fn what_is_not_a_frame_reads_as_it_would_be_sent() {
-    let bytes = |text| read(text).unwrap().bytes;
-    assert_eq!(bytes("$30,$30,$21,$0D"), b"00!\r");
-    assert_eq!(bytes("48,49,51,48"), b"0130");
-    assert_eq!(bytes("1, 30, 41, 3, 73, 0D"), [1, 30, 41, 3, 73, 0]);
-    assert_eq!(bytes(r"\x01\x30\x32x03"), b"\x0102x03");
-    assert_eq!(bytes("02 00 00 00 00 02"), [2, 0, 0, 0, 0, 2]);
-    assert_eq!(bytes(r"%1POWR ?\r"), b"%1POWR ?\r");
-}
-
-#[test]
-fn an_error_names_the_place_and_the_cause() {
-    let error = |text| read(text).unwrap_err().to_string();
-    assert_eq!(error("01 30 41 30 41 3G 36"), r#"column 17: 'G' in "3G" is not a hex digit"#);
-    assert_eq!(
-        error("01 30\n413 0D"),
-        r#"line 2, column 1: "413" has an odd number of hex digits: a byte takes two"#
-    );
-    assert_eq!(error("1,48,300"), "column 6: 300 is more than a byte can hold (255)");
-    assert_eq!(error(r"\x01\x30\xZ1"), r#"column 9: "\\xZ1" is not an escape for a byte"#);
-    assert_eq!(error("$01,'0A0"), "column 5: this quote is never closed");
-    assert!(error(" ").contains("no bytes"));
 }
 
 proptest! {

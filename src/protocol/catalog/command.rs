@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::field::Token;
+use super::field::Element;
 
 /// What a command does to the display.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,11 +12,11 @@ pub enum Effect {
     Set,
     /// It changes the display in some other way.
     Run,
-    /// It changes no setting, yet is more than a read.
+    /// It performs an action that changes no setting.
     Action,
     /// The display sends it unasked, so the roles of request and reply are swapped.
     Notice,
-    /// The null message, which only ever is a reply.
+    /// The null message, which is always a reply.
     Null,
 }
 
@@ -32,21 +32,45 @@ impl Effect {
     }
 }
 
-/// Identifies a command that code outside the tables treats specially. Most commands need none.
+/// Identifies a command that code outside the tables treats specially. Most commands need no ID,
+/// and commands that are treated alike share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CommandId {
+    AdvancedScheduleEnableWrite,
+    AdvancedScheduleRead,
+    AssetRead,
+    AssetWrite,
     AutoIdExecute,
     AutoIdExtApply,
     AutoIdReset,
+    AutoTileMatrixExecute,
+    AutoTileMatrixReset,
+    CapabilitiesRead,
+    DateTimeRead,
+    DateTimeWrite,
+    FirmwareRevisionRead,
+    InputNameRead,
+    InputNameReset,
+    InputNameWrite,
+    MacAddressRead,
     ModelNameRead,
     PowerControl,
     PowerStatusRead,
+    ProofOfPlayCurrentRead,
+    ProofOfPlayModeWrite,
+    ProofOfPlayRangeRead,
+    ProofOfPlayStatusRead,
+    RemoteKeySend,
     SaveSettings,
+    ScheduleEnableRead,
+    ScheduleEnableWrite,
+    SecurityEnableWrite,
     SelfDiagnosisRead,
     SerialNumberRead,
+    WeekendRead,
 }
 
-type Tokens = &'static [Token];
+type Elements = &'static [Element];
 
 #[derive(Debug)]
 pub struct Command {
@@ -56,20 +80,22 @@ pub struct Command {
     pub title: &'static str,
     pub effect: Effect,
     /// The forms of the request and of the reply; the usual one comes first.
-    pub(super) requests: &'static [Tokens],
-    pub(super) replies: &'static [Tokens],
+    pub(super) requests: &'static [Elements],
+    pub(super) replies: &'static [Elements],
     /// The fields that a reply repeats from its request.
     pub(super) echo: &'static [&'static str],
-    /// How the values read in a summary, where a plain list will not do. `{day}` is a field's
+    /// The template for the values in a summary, if a plain list will not do. `{day}` is a field's
     /// meaning, `{day:02}` its padded number, `{flags}` all named bits and `{raw}` all digits.
-    pub brief: Option<&'static str>,
+    pub template: Option<&'static str>,
     /// How long the manuals ask the controller to wait after the reply.
     pub pause: Option<Duration>,
-    /// Whether one request draws many replies.
+    /// Whether one request gets many replies.
     pub streams: bool,
-    /// The fields whose values move by themselves, as those of a clock do.
+    /// The fields whose values change by themselves, as those of a clock do.
     pub volatile: &'static [&'static str],
-    /// The name of the notice that the display sends when it has finished.
+    /// The code of the read command that returns what this command stores.
+    pub read_by: Option<&'static str>,
+    /// The code of the notice that the display sends when it has finished.
     pub completion: Option<&'static str>,
 }
 
@@ -91,10 +117,11 @@ pub const fn command(effect: Effect, name: &'static str, title: &'static str) ->
         requests: &[],
         replies: &[],
         echo: &[],
-        brief: None,
+        template: None,
         pause: None,
         streams: false,
         volatile: &[],
+        read_by: None,
         completion: None,
     }
 }
@@ -116,11 +143,11 @@ impl Command {
         Self { id: Some(id), ..self }
     }
 
-    pub(super) const fn request(self, requests: &'static [Tokens]) -> Self {
+    pub(super) const fn request(self, requests: &'static [Elements]) -> Self {
         Self { requests, ..self }
     }
 
-    pub(super) const fn reply(self, replies: &'static [Tokens]) -> Self {
+    pub(super) const fn reply(self, replies: &'static [Elements]) -> Self {
         Self { replies, ..self }
     }
 
@@ -128,8 +155,8 @@ impl Command {
         Self { echo, ..self }
     }
 
-    pub(super) const fn brief(self, template: &'static str) -> Self {
-        Self { brief: Some(template), ..self }
+    pub(super) const fn summary(self, template: &'static str) -> Self {
+        Self { template: Some(template), ..self }
     }
 
     pub(super) const fn pause(self, seconds: u64) -> Self {
@@ -144,12 +171,11 @@ impl Command {
         Self { volatile, ..self }
     }
 
-    pub(super) const fn completion(self, notice: &'static str) -> Self {
-        Self { completion: Some(notice), ..self }
+    pub(super) const fn read_by(self, code: &'static str) -> Self {
+        Self { read_by: Some(code), ..self }
     }
 
-    /// The command called `name`.
-    pub fn named(name: &str) -> Option<&'static Self> {
-        super::commands().chain(super::unconfirmed_commands()).find(|command| command.name == name)
+    pub(super) const fn completion(self, code: &'static str) -> Self {
+        Self { completion: Some(code), ..self }
     }
 }

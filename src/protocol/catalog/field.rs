@@ -1,4 +1,4 @@
-//! The pieces that a payload is made of.
+//! The elements that a payload is made of.
 
 use super::meaning::{Meaning, NUMBER};
 
@@ -46,48 +46,48 @@ pub struct Field {
     pub name: &'static str,
     pub form: Form,
     pub meaning: Meaning,
-    /// What is sent when the user names no value. Such fields stay out of summaries.
+    /// What is sent when the user gives no value. Such fields stay out of summaries.
     pub default: Option<u32>,
 }
 
-/// One step of a layout.
+/// One element of a layout.
 #[derive(Clone, Copy, Debug)]
-pub enum Token {
+pub enum Element {
     /// Characters that identify the command.
     Code(&'static str),
     Field(Field),
-    Group(&'static [Token]),
-    /// Takes no room: the layout applies only if the field before it has one of these bits.
+    Group(&'static [Element]),
+    /// A condition, which takes no space: the layout applies only if the field before it has one of these bits.
     OnlyIf(u32),
 }
 
-pub const fn field(name: &'static str, form: Form, meaning: Meaning) -> Token {
-    Token::Field(Field { name, form, meaning, default: None })
+pub const fn field(name: &'static str, form: Form, meaning: Meaning) -> Element {
+    Element::Field(Field { name, form, meaning, default: None })
 }
 
-pub const fn byte(name: &'static str, meaning: Meaning) -> Token {
+pub const fn byte(name: &'static str, meaning: Meaning) -> Element {
     field(name, Form::Number(2), meaning)
 }
 
-pub const fn word(name: &'static str, meaning: Meaning) -> Token {
+pub const fn word(name: &'static str, meaning: Meaning) -> Element {
     field(name, Form::Number(4), meaning)
 }
 
-pub const fn list(name: &'static str, meaning: Meaning) -> Token {
+pub const fn list(name: &'static str, meaning: Meaning) -> Element {
     field(name, Form::List(2), meaning)
 }
 
-/// A field whose form says all there is to say.
-pub const fn plain(name: &'static str, form: Form) -> Token {
+/// A field that has no labels, unit or limits.
+pub const fn plain(name: &'static str, form: Form) -> Element {
     field(name, form, NUMBER)
 }
 
 /// A byte that is reserved, and zero.
-pub const fn spare(name: &'static str) -> Token {
+pub const fn spare(name: &'static str) -> Element {
     byte(name, NUMBER).or(0)
 }
 
-impl Token {
+impl Element {
     /// Gives a field its default.
     pub const fn or(self, default: u32) -> Self {
         match self {

@@ -1,4 +1,4 @@
-//! What a number on the wire means, in both directions.
+//! Converts between a number on the wire and its meaning.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -13,7 +13,7 @@ pub struct Meaning {
     rule: Rule,
     /// The choices, the bits, or the special values that override the rule.
     labels: Labels,
-    /// What 0 means here, where a shared table does not say.
+    /// The label for 0, if a shared table lacks it.
     zero: Option<&'static str>,
     limits: Option<(u32, u32)>,
 }
@@ -93,7 +93,7 @@ impl Meaning {
         matches!(self.rule, Rule::Flags)
     }
 
-    /// Whether the number says all there is to say.
+    /// Whether it is a bare number, with no unit, choices or bits.
     pub fn is_plain(&self) -> bool {
         matches!(self.rule, Rule::Number)
     }
@@ -107,7 +107,7 @@ impl Meaning {
         self.labels().find(|label| label.0 == value).map(|label| label.1)
     }
 
-    /// Whether `value` is within the documented limits. An unlisted choice is: models differ.
+    /// Whether `value` is within the documented limits. Unlisted choices pass: models differ.
     #[inline]
     pub fn allows(&self, value: u32) -> bool {
         self.limits().is_none_or(|limits| {
@@ -122,7 +122,7 @@ impl Meaning {
         self.allows(value) && (!self.is_choice() || self.label(value).is_some())
     }
 
-    /// The meaning of `value`, where it says more than the number.
+    /// The meaning of `value`, if it says more than the number.
     pub fn describe(&self, value: u32) -> Option<Cow<'static, str>> {
         if let Some(label) = self.label(value) {
             return Some(label.into());
@@ -175,15 +175,29 @@ impl Meaning {
         }
     }
 
+    /// An exact label wins, and a loose match must be unique. If two values have the same label,
+    /// the last is used.
     fn parse_label(&self, text: &str) -> Option<u32> {
-        let wanted = simplify(text);
-        let find = |spell: &dyn Fn(&str) -> String| {
-            self.labels().rev().find(|label| spell(label.1) == wanted).map(|label| label.0)
-        };
-        find(&simplify)
-            .or_else(|| find(&|label| simplify(label.split(['(', ',']).next().unwrap_or(label))))
+        if let Some((value, _)) = self.labels().rfind(|it| it.1.eq_ignore_ascii_case(text)) {
+            return Some(value);
+        }
+        let abbreviations: [fn(&str) -> &str; 3] = [
+            |label| label,
+            |label| label.split(['(', ',']).next().unwrap_or(label),
             // "hdmi" is HDMI 1, but "sensor" is not sensor 21.
-            .or_else(|| find(&|label| simplify(label.strip_suffix(" 1").unwrap_or(label))))
+            |label| label.strip_suffix(" 1").unwrap_or(label),
+        ];
+        // A sign or a decimal point may be left out, but one that is typed must match.
+        let wanted = simplify_keeping_numbers(text);
+        let is_match =
+            |label| wanted == simplify(label) || wanted == simplify_keeping_numbers(label);
+        for abbreviate in abbreviations {
+            let mut matches = self.labels().rev().filter(|it| is_match(abbreviate(it.1)));
+            if let Some((value, label)) = matches.next() {
+                return matches.all(|other| other.1 == label).then_some(value);
+            }
+        }
+        None
     }
 
     fn unscale(&self, amount: f64) -> Option<u32> {
@@ -198,12 +212,23 @@ impl Meaning {
         }
     }
 
-    /// The digits of `value` read as decimal, where that alone is within the limits.
+    /// The digits of `value` read as decimal, if only that reading is within the limits.
     fn as_decimal(&self, value: u32) -> Option<u32> {
         let (limits, decimal) = (self.limits()?, (value >> 4) * 10 + (value & 0xF));
         let applies = matches!(self.rule, Rule::MaybeDecimal) && value & 0xF < 10;
         (applies && !limits.contains(&value) && limits.contains(&decimal)).then_some(decimal)
     }
+}
+
+/// Like [`simplify`], but keeps the signs and decimal points of numbers.
+fn simplify_keeping_numbers(text: &str) -> String {
+    let padded = [b" ", text.as_bytes(), b" "].concat();
+    let kept = padded.windows(3).filter(|window| match **window {
+        [before, b'-', b'0'..=b'9'] => !before.is_ascii_alphanumeric(),
+        [before, b'.', b'0'..=b'9'] => !before.is_ascii_alphabetic(),
+        _ => window[1] == b'+' || window[1].is_ascii_alphanumeric(),
+    });
+    kept.map(|window| char::from(window[1].to_ascii_lowercase())).collect()
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use super::Layout;
-use super::field::{Token, byte, word};
+use super::field::{Element, byte, word};
 use super::meaning::{Meaning, NUMBER, choice};
 use crate::protocol::MessageType;
 
@@ -30,7 +30,7 @@ impl fmt::Display for OpCode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
     Setting,
-    /// Setting it sets something off, and stores nothing.
+    /// Setting it triggers an action, and stores nothing.
     Momentary,
     ReadOnly,
 }
@@ -40,11 +40,11 @@ pub struct Parameter {
     pub code: OpCode,
     pub title: &'static str,
     pub access: Access,
-    /// Its limits are the widest in any manual. A reply's maximum is the one that counts.
+    /// Its limits are the widest in any manual. The maximum in a display's reply takes priority.
     pub meaning: Meaning,
-    /// Whether a read may rightly differ from the value last set.
+    /// Whether a read may legitimately differ from the value last set.
     pub elusive: bool,
-    /// Whether its value moves by itself, as a temperature or a counter does.
+    /// Whether its value changes by itself, as a temperature or a counter does.
     pub volatile: bool,
     pause: Pause,
 }
@@ -90,21 +90,7 @@ impl Parameter {
         Self { volatile: true, ..self }
     }
 
-    #[inline]
-    pub fn with_code(code: OpCode) -> Option<&'static Self> {
-        Some(INDEX.entry(code)?.0)
-    }
-
-    pub fn named(name: &str) -> Option<&'static Self> {
-        INDEX.entries.iter().find(|entry| entry.1 == name).map(|entry| entry.0)
-    }
-
-    /// The title in snake case.
-    pub fn name(&self) -> &'static str {
-        INDEX.entry(self.code).map_or("", |entry| &entry.1)
-    }
-
-    /// The title as it stands inside a sentence: "backlight", but "OSD language".
+    /// The title as it is written inside a sentence: "backlight", but "OSD language".
     pub fn noun(&self) -> Cow<'static, str> {
         let first_word = self.title.split(' ').next().unwrap_or_default();
         if first_word[1..].contains(char::is_uppercase)
@@ -128,15 +114,15 @@ impl Parameter {
 }
 
 impl Layout {
-    /// The layout of a get, a set or their reply. Its code is a stand-in for the op code.
+    /// The layout of a get, a set or their reply. Its code is a placeholder for the op code.
     #[inline]
     pub fn of_parameter(kind: MessageType) -> &'static Self {
-        const OP_CODE: Token = Token::Code("0000");
-        const VALUE: Token = word("value", NUMBER);
-        const RESULT: Token =
+        const OP_CODE: Element = Element::Code("0000");
+        const VALUE: Element = word("value", NUMBER);
+        const RESULT: Element =
             byte("result", choice(&[(0, "ok"), (1, "unsupported"), (0xBE, "busy")]));
-        const OPERATION: Token = byte("operation", choice(&[(0, "setting"), (1, "momentary")]));
-        const REPLY: &[Token] =
+        const OPERATION: Element = byte("operation", choice(&[(0, "setting"), (1, "momentary")]));
+        const REPLY: &[Element] =
             &[RESULT.or(0), OP_CODE, OPERATION.or(0), word("maximum", NUMBER), VALUE];
         static LAYOUTS: LazyLock<[Layout; 3]> = LazyLock::new(|| {
             [&[OP_CODE][..], &[OP_CODE, VALUE], REPLY].map(|it| Layout::compile(it, &["value"]))
@@ -147,33 +133,4 @@ impl Layout {
             _ => 2,
         }]
     }
-}
-
-struct Index {
-    entries: Vec<(&'static Parameter, String)>,
-    /// The place in `entries` of each op code, or one past its end.
-    places: Vec<u16>,
-}
-
-impl Index {
-    #[inline]
-    fn entry(&self, code: OpCode) -> Option<&(&'static Parameter, String)> {
-        self.entries.get(usize::from(*self.places.get(usize::from(code.0))?))
-    }
-}
-
-static INDEX: LazyLock<Index> = LazyLock::new(|| {
-    let entries: Vec<_> = super::parameters().map(|it| (it, snake_case(it.title))).collect();
-    let mut places = Vec::new();
-    for (place, (parameter, _)) in entries.iter().enumerate() {
-        let code = usize::from(parameter.code.0);
-        places.resize(places.len().max(code + 1), entries.len() as u16);
-        places[code] = place as u16;
-    }
-    Index { entries, places }
-});
-
-fn snake_case(title: &str) -> String {
-    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("_").to_lowercase()
 }

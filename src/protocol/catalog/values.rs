@@ -1,6 +1,8 @@
-//! Value tables that several commands or parameters share. Each model takes a subset.
+//! Values and fields that several commands or parameters share. Each model supports a subset.
 
-use super::meaning::{Labels, Meaning, NUMBER, choice};
+use super::field::Element::Group;
+use super::field::{Element, byte};
+use super::meaning::{Labels, Meaning, NUMBER, choice, scale};
 
 /// A level that every manual gives as 0 to 100.
 pub const PERCENT: Meaning = NUMBER.within(0, 100);
@@ -53,3 +55,11 @@ pub const SCHEDULE: Meaning = choice(&[
     (1, "Schedule 1"), (2, "Schedule 2"), (3, "Schedule 3"), (4, "Schedule 4"),
     (5, "Schedule 5"), (6, "Schedule 6"), (7, "Schedule 7"),
 ]);
+
+pub const RESULT: Element = byte("result", choice(&[(0, "ok"), (1, "error")])).or(0);
+pub const ENABLED: Element = byte("enabled", choice(&[(0, "off"), (1, "on")]).within(0, 1));
+pub const YEAR: Meaning = scale(2000.0, 1.0, 0, "").within(0, 99);
+pub const NTH_WEEK: Meaning =
+    choice(&[(1, "first"), (2, "second"), (3, "third"), (4, "fourth"), (5, "last")]);
+pub const IPV4: Element =
+    Group(&[byte("a", NUMBER), byte("b", NUMBER), byte("c", NUMBER), byte("d", NUMBER)]);

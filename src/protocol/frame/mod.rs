@@ -1,20 +1,31 @@
-//! One frame taken apart, as far as its damage allows.
+//! Frames: recognising them, cutting them from a stream, and finding their parts despite damage.
 
+mod address;
+mod damaged;
+mod framer;
+mod header;
+mod message_type;
 pub mod parser;
+#[cfg(test)]
+mod tests;
+pub mod wire;
 
 use std::ops::Range;
 
-use super::header::{HeaderShape, Slot, Window};
-use super::wire::{self, CR, ETX, HEADER_SIZE, TRAILER_SIZE};
-use super::{Address, Direction, MessageType};
+pub use address::Address;
+pub use framer::{Framer, Piece};
+use header::HeaderShape;
+pub use header::Slot;
+pub use message_type::{Direction, MessageType};
+use wire::{CR, ETX, TRAILER_SIZE};
 
 /// The bytes of a frame, and where its parts are.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
     bytes: &'a [u8],
     header: HeaderShape,
-    /// Where the payload ends, and where what stands for the BCC begins and ends.
     payload_end: u16,
+    /// In a damaged frame, the BCC may be missing or take two bytes.
     bcc_start: u16,
     bcc_end: u16,
     valid: bool,
@@ -37,31 +48,12 @@ pub enum FramePart {
 }
 
 impl<'a> Frame<'a> {
-    /// Wraps bytes that [`wire::sound_frame`] has accepted.
+    /// Wraps bytes that [`parser::frame`] has accepted.
     #[inline]
-    pub(super) fn valid(bytes: &'a [u8]) -> Self {
+    fn valid(bytes: &'a [u8]) -> Self {
         let payload_end = (bytes.len() - TRAILER_SIZE) as u16;
         let (bcc_start, bcc_end) = (payload_end + 1, payload_end + 2);
         Self { bytes, header: HeaderShape::Regular, payload_end, bcc_start, bcc_end, valid: true }
-    }
-
-    /// Reads `bytes`, which the framer has cut out, as one frame.
-    pub fn parse(bytes: &'a [u8]) -> Self {
-        if let Ok(([], _)) = wire::valid_frame(bytes) {
-            return Self::valid(bytes);
-        }
-        let header = HeaderShape::recognise(Window { bytes, closed: true }).ok().flatten();
-        let mut header = header.unwrap_or(HeaderShape::Cut(Slot::Soh));
-        let declared = header.length(bytes).and_then(|length| usize::from(length).checked_sub(2));
-        // An STX that is left out looks like a wrong one, until the ETX turns up a byte early.
-        if header == HeaderShape::Wrong(Slot::Stx)
-            && declared.is_some_and(|size| bytes.get(HEADER_SIZE + size - 1) == Some(&ETX))
-        {
-            header = HeaderShape::Lost(Slot::Stx);
-        }
-        let [payload_end, bcc_start, bcc_end] =
-            find_trailer(bytes, header.size(), declared).map(|index| index as u16);
-        Self { bytes, header, payload_end, bcc_start, bcc_end, valid: false }
     }
 
     #[inline]
@@ -69,11 +61,11 @@ impl<'a> Frame<'a> {
         self.bytes
     }
 
-    /// The same reading of a copy of its bytes, or of none so as to keep it.
+    /// The same frame over a copy of its bytes. With empty `bytes` it can be cached.
     #[inline]
     pub fn with_bytes<'b>(&self, bytes: &'b [u8]) -> Frame<'b> {
-        let Self { header, payload_end, bcc_start, bcc_end, valid: sound, .. } = *self;
-        Frame { bytes, header, payload_end, bcc_start, bcc_end, valid: sound }
+        let Self { header, payload_end, bcc_start, bcc_end, valid, .. } = *self;
+        Frame { bytes, header, payload_end, bcc_start, bcc_end, valid }
     }
 
     /// Whether nothing is wrong with the framing.
@@ -87,7 +79,7 @@ impl<'a> Frame<'a> {
         self.header.byte(slot, self.bytes)
     }
 
-    /// Where a byte stands in the header that belongs to no field.
+    /// The offset of a header byte that belongs to no field, if there is one.
     pub fn stray_byte(&self) -> Option<usize> {
         if let HeaderShape::Stray(slot) = self.header { Some(slot as usize) } else { None }
     }
@@ -107,13 +99,13 @@ impl<'a> Frame<'a> {
         self.header_byte(Slot::Source).map(Address)
     }
 
-    /// The message type, forgiving lower case.
+    /// The message type, in upper or lower case.
     #[inline]
     pub fn message_type(&self) -> Option<MessageType> {
         MessageType::from_byte(self.header_byte(Slot::MessageType)?.to_ascii_uppercase())
     }
 
-    /// By the type first, because some manuals print replies with the addresses in request order.
+    /// The type takes priority over the addresses, which some manuals print swapped in replies.
     #[inline]
     pub fn direction(&self) -> Option<Direction> {
         self.message_type().map(MessageType::direction).or_else(|| match self.destination()? {
@@ -132,7 +124,7 @@ impl<'a> Frame<'a> {
         ends.into_iter().flatten().find(|&address| address != Address::CONTROLLER)
     }
 
-    /// The length field, where it is two hex digits.
+    /// The length field, if it is two hex digits.
     pub fn length(&self) -> Option<u8> {
         self.header.length(self.bytes)
     }
@@ -166,19 +158,19 @@ impl<'a> Frame<'a> {
         !ended && self.length().is_none_or(|length| self.actual_length() < length.into())
     }
 
-    /// The check code, where one byte stands for it.
+    /// The BCC that was sent, unless it is missing or takes two bytes.
     #[inline]
     pub fn received_bcc(&self) -> Option<u8> {
         (self.bcc_end == self.bcc_start + 1).then(|| self.bytes[usize::from(self.bcc_start)])
     }
 
-    /// The check code of the bytes as they stand, once the payload is complete.
+    /// The BCC computed over the received bytes, unless the payload is cut short.
     pub fn computed_bcc(&self) -> Option<u8> {
         let start = usize::from(self.header.position(Slot::Soh).is_some());
         (!self.is_cut_short()).then(|| wire::bcc(&self.bytes[start..self.bcc_start.into()]))
     }
 
-    /// The bytes of `part`; none where it is missing.
+    /// The bytes of `part`, which are empty if it is missing.
     pub fn part(&self, part: FramePart) -> &'a [u8] {
         &self.bytes[self.range(part)]
     }
@@ -202,33 +194,5 @@ impl<'a> Frame<'a> {
             FramePart::Bcc => self.bcc_start.into()..self.bcc_end.into(),
             FramePart::Delimiter => self.bcc_end.into()..self.bytes.len(),
         }
-    }
-}
-
-/// Where the payload ends, and where the BCC begins and ends, in a frame that is not sound.
-fn find_trailer(bytes: &[u8], payload_start: usize, declared: Option<usize>) -> [usize; 3] {
-    let size = bytes.len();
-    let declared_end = declared.map(|payload| payload_start + payload);
-    let tail = size.saturating_sub(TRAILER_SIZE + 1).max(payload_start)..size;
-    let etx = declared_end.filter(|end| tail.contains(end)).into_iter().chain(tail);
-    if let Some(etx) = etx.into_iter().find(|&index| bytes[index] == ETX) {
-        let bcc_size = match bytes[etx + 1..] {
-            [] => 0,
-            [CR] => usize::from(wire::bcc(&bytes[1..=etx]) == CR),
-            [_, _, _] => 2,
-            _ => 1,
-        };
-        return [etx, etx + 1, etx + 1 + bcc_size];
-    }
-    let has_cr = size > payload_start && bytes[size - 1] == CR;
-    match declared_end {
-        Some(end) if has_cr && end + 3 == size => [end, end + 1, end + 2],
-        Some(end) if has_cr && end + 1 == size => [end, end, end],
-        _ if has_cr => {
-            let end = (size - 2).max(payload_start);
-            [end, end, size - 1]
-        }
-        Some(end) if end < size => [end, size, size],
-        _ => [size; 3],
     }
 }

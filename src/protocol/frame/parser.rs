@@ -9,9 +9,8 @@ use nom::combinator::{map_opt, peek, verify};
 use nom::number::streaming::u8 as byte;
 use nom::sequence::{preceded, terminated};
 
-use super::Frame;
-use crate::protocol::wire::{self, CR, ETX, HEADER_SIZE, RESERVED, SOH, STX, TRAILER_SIZE};
-use crate::protocol::{Address, MessageType};
+use super::wire::{self, CR, ETX, HEADER_SIZE, RESERVED, SOH, STX, TRAILER_SIZE};
+use super::{Address, Frame, MessageType};
 
 pub type IResult<'a, T> = nom::IResult<&'a [u8], T, ()>;
 
@@ -43,10 +42,11 @@ pub fn header_start(input: &[u8]) -> IResult<'_, (Address, Address, MessageType)
 /// Parses a valid header, from SOH to STX.
 #[inline]
 pub fn header(input: &[u8]) -> IResult<'_, Header> {
-    let length = verify(map_opt(take(2usize), wire::hex_number), |&length| length >= 2);
+    let length =
+        map_opt((byte, byte), |(high, low)| wire::hex_byte(high, low).filter(|&it| it >= 2));
     let (rest, ((destination, source, message_type), length)) =
         terminated((header_start, length), tag(&[STX][..])).parse(input)?;
-    Ok((rest, Header { destination, source, message_type, length: length as u8 }))
+    Ok((rest, Header { destination, source, message_type, length }))
 }
 
 /// Recognises a header that may be damaged or cut short, and consumes nothing.
@@ -71,4 +71,22 @@ pub fn frame(input: &[u8]) -> IResult<'_, Frame<'_>> {
     let size = HEADER_SIZE + header.payload_size() + TRAILER_SIZE;
     let has_trailer = |it: &[u8]| it[size - 3..] == [ETX, wire::bcc(&it[1..size - 2]), CR];
     verify(take(size), has_trailer).map(Frame::valid).parse(input)
+}
+
+/// The valid frames in `bytes`, whatever lies between them.
+pub fn valid_frames(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        loop {
+            bytes = &bytes[memchr::memchr(SOH, bytes)?..];
+            if let Ok((rest, frame)) = frame(bytes) {
+                bytes = rest;
+                return Some(frame.bytes());
+            }
+            bytes = &bytes[1..];
+        }
+    })
+}
+
+pub fn valid_header(input: &[u8]) -> IResult<'_, usize> {
+    header.map(Header::payload_size).parse(input)
 }

@@ -1,12 +1,12 @@
 //! Saving, power, and the null message.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
 const POWER: Meaning = choice(&[(1, "on"), (2, "standby"), (3, "suspend"), (4, "off")]);
-const POWER_MODE: Token = word("mode", POWER.within(1, 4));
-const SAVE_MODE: Token =
+const POWER_MODE: Element = word("mode", POWER.within(1, 4));
+const SAVE_MODE: Element =
     byte("mode", choice(&[(0, "auto power save"), (1, "auto standby"), (2, "off")]).within(0, 2));
-const DELAY: Token = byte("time", scale(0.0, 5.0, 0, "s").within(0, 120));
+const DELAY: Element = byte("time", scale(0.0, 5.0, 0, "s").within(0, 120));
 
 fn sync(flags: u32) -> String {
     let polarity = |bit: u32| if flags & bit == 0 { "negative" } else { "positive" };
@@ -26,7 +26,7 @@ pub static COMMANDS: &[Command] = &[
             Code("4E"), byte("flags", custom(sync)),
             word("h_freq", scale(0.0, 0.01, 2, "kHz")), word("v_freq", scale(0.0, 0.01, 2, "Hz")),
         ]])
-        .brief("{h_freq}, {v_freq}, {flags}"),
+        .summary("{h_freq}, {v_freq}, {flags}"),
     command(Effect::Null, "null_message", "null message")
         .reply(&[&[Code("BE")]]),
     read("power_status_read", "power status").id(PowerStatusRead)
@@ -42,19 +42,19 @@ pub static COMMANDS: &[Command] = &[
     read("power_save_mode_read", "power save mode")
         .request(&[&[Code("CA0B00")]])
         .reply(&[&[Code("CB0B00"), SAVE_MODE]]),
-    set("power_save_mode_write", "power save mode")
+    set("power_save_mode_write", "power save mode").read_by("CA0B00")
         .request(&[&[Code("CA0B01"), SAVE_MODE]])
         .reply(&[&[Code("CB0B01"), RESULT]]),
     read("auto_power_save_time_read", "auto power save time")
         .request(&[&[Code("CA0B02")]])
         .reply(&[&[Code("CB0B02"), DELAY]]),
-    set("auto_power_save_time_write", "auto power save time")
+    set("auto_power_save_time_write", "auto power save time").read_by("CA0B02")
         .request(&[&[Code("CA0B03"), DELAY]])
         .reply(&[&[Code("CB0B03"), RESULT]]),
     read("auto_standby_time_read", "auto standby time")
         .request(&[&[Code("CA0B04")]])
         .reply(&[&[Code("CB0B04"), DELAY]]),
-    set("auto_standby_time_write", "auto standby time")
+    set("auto_standby_time_write", "auto standby time").read_by("CA0B04")
         .request(&[&[Code("CA0B05"), DELAY]])
         .reply(&[&[Code("CB0B05"), RESULT]]),
 ];

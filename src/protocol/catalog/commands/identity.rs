@@ -1,13 +1,13 @@
-//! What a display is, how it feels, and the texts that it stores.
+//! A display's identity and health, and the texts that it stores.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
-const TEXT: Token = plain("text", Form::HexText);
-const NAME: Token = plain("name", Form::HexText);
-const DATA: Token = plain("data", Form::RawText);
-const OFFSET: Token = byte("offset", NUMBER.within(0, 63));
-const TERMINAL: Token = byte("input", INPUT);
-const FIRMWARE: Token = byte("firmware", scale(1.0, 1.0, 0, "").within(0, 4));
+const TEXT: Element = plain("text", Form::HexText);
+const NAME: Element = plain("name", Form::HexText);
+const DATA: Element = plain("data", Form::RawText);
+const OFFSET: Element = byte("offset", NUMBER.within(0, 63));
+const TERMINAL: Element = byte("input", INPUT);
+const FIRMWARE: Element = byte("firmware", scale(1.0, 1.0, 0, "").within(0, 4));
 
 #[rustfmt::skip]
 const REGION: Meaning = choice(&[
@@ -49,8 +49,8 @@ pub static COMMANDS: &[Command] = &[
         .request(&[&[Code("CA02"), FIRMWARE]])
         .reply(&[&[Code("CB02"), RESULT, FIRMWARE, plain("version", Form::RawText)]])
         .echo(&["firmware"])
-        .brief("{version} (firmware {firmware})"),
-    read("firmware_revision_read", "firmware revision")
+        .summary("{version} (firmware {firmware})"),
+    read("firmware_revision_read", "firmware revision").id(FirmwareRevisionRead)
         .request(&[&[Code("C03F")]])
         .reply(&[&[Code("C13F"), plain("revision", Form::RawText)]]),
     read("shipment_flag_read", "shipment region")
@@ -59,42 +59,42 @@ pub static COMMANDS: &[Command] = &[
     read("terminal_list_read", "terminal list")
         .request(&[&[Code("CA0F00")]])
         .reply(&[&[Code("CB0F00"), RESULT, byte("count", NUMBER), list("inputs", INPUT)]])
-        .brief("{inputs}"),
-    read("capabilities_read", "capability string")
+        .summary("{inputs}"),
+    read("capabilities_read", "capability string").id(CapabilitiesRead)
         .request(&[&[Code("F3"), word("offset", NUMBER)]])
         .reply(&[&[Code("E3"), word("offset", NUMBER), plain("text", Form::RawText)]])
         .echo(&["offset"])
-        .brief("{text} at offset {offset}"),
+        .summary("{text} at offset {offset}"),
     read("self_diagnosis_read", "self-diagnosis result").id(SelfDiagnosisRead)
         .request(&[&[Code("B1")]])
         .reply(&[&[Code("A1"), list("codes", DIAGNOSIS)]]),
-    read("asset_read", "asset data")
+    read("asset_read", "asset data").id(AssetRead)
         .request(&[&[Code("C00B"), OFFSET, byte("length", NUMBER).or(32)]])
         .reply(&[&[Code("C10B"), DATA]]),
-    set("asset_write", "asset data")
+    set("asset_write", "asset data").id(AssetWrite)
         .request(&[&[Code("C00E"), OFFSET, DATA]])
         .reply(&[&[RESULT, Code("C00E"), OFFSET, DATA]])
         .echo(&["offset", "data"])
-        .brief("{data} at offset {offset}"),
-    read("input_name_read", "input name")
+        .summary("{data} at offset {offset}"),
+    read("input_name_read", "input name").id(InputNameRead)
         .request(&[&[Code("CA0400")]])
         .reply(&[&[Code("CB0400"), NAME]]),
-    set("input_name_write", "input name")
+    set("input_name_write", "input name").id(InputNameWrite)
         .request(&[&[Code("CA0401"), NAME]])
         .reply(&[&[Code("CB0401"), RESULT]]),
-    run("input_name_reset", "reset input name")
+    run("input_name_reset", "reset input name").id(InputNameReset)
         .request(&[&[Code("CA0402")]])
         .reply(&[&[Code("CB0402"), RESULT]]),
-    read("terminal_name_read", "terminal name")
+    read("terminal_name_read", "terminal name").id(InputNameRead)
         .request(&[&[Code("CA0403"), TERMINAL]])
         .reply(&[&[Code("CB0403"), RESULT, TERMINAL, NAME]])
         .echo(&["input"])
-        .brief("{name} for {input}"),
-    set("terminal_name_write", "terminal name")
+        .summary("{name} for {input}"),
+    set("terminal_name_write", "terminal name").id(InputNameWrite)
         .request(&[&[Code("CA0404"), TERMINAL, NAME]])
         .reply(&[&[Code("CB0404"), RESULT]])
-        .brief("{name} for {input}"),
-    run("terminal_name_reset", "reset terminal name")
+        .summary("{name} for {input}"),
+    run("terminal_name_reset", "reset terminal name").id(InputNameReset)
         .request(&[&[Code("CA0405"), byte("input", INPUT.with_zero("all inputs"))]])
         .reply(&[&[Code("CB0405"), RESULT]]),
 ];

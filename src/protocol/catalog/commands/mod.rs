@@ -12,16 +12,9 @@ mod schedule;
 mod security;
 mod wall;
 
-use super::command::CommandId::*;
-use super::command::{Command, Effect, command, read, run, set};
-use super::field::Token::{Code, Group, OnlyIf};
-use super::field::{Form, Token, byte, field, list, plain, spare, word};
-use super::meaning::{Meaning, NUMBER, choice, custom, flags, maybe_decimal, scale};
-use super::values::{AUDIO_INPUT, INPUT, INPUT_OR_NONE, PERCENT, PICTURE_MODE};
+use super::Command;
 
-pub use network::UNCONFIRMED;
-
-pub static FAMILIES: [&[Command]; 11] = [
+static FAMILIES: &[&[Command]] = &[
     general::COMMANDS,
     identity::COMMANDS,
     clock::COMMANDS,
@@ -35,10 +28,16 @@ pub static FAMILIES: [&[Command]; 11] = [
     proof_of_play::COMMANDS,
 ];
 
-const RESULT: Token = byte("result", choice(&[(0, "ok"), (1, "error")])).or(0);
-const ENABLED: Token = byte("enabled", choice(&[(0, "off"), (1, "on")]).within(0, 1));
-const YEAR: Meaning = scale(2000.0, 1.0, 0, "").within(0, 99);
-const NTH_WEEK: Meaning =
-    choice(&[(1, "first"), (2, "second"), (3, "third"), (4, "fourth"), (5, "last")]);
-const IPV4: Token =
-    Group(&[byte("a", NUMBER), byte("b", NUMBER), byte("c", NUMBER), byte("d", NUMBER)]);
+/// The commands whose layout is known, and the null message.
+pub fn commands() -> impl Iterator<Item = &'static Command> {
+    FAMILIES.iter().copied().flatten()
+}
+
+/// Commands that are known to exist, but whose layout is not.
+pub fn unconfirmed_commands() -> impl Iterator<Item = &'static Command> {
+    network::UNCONFIRMED.iter()
+}
+
+pub fn all_commands() -> impl Iterator<Item = &'static Command> {
+    commands().chain(unconfirmed_commands())
+}

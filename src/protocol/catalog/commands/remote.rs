@@ -1,13 +1,13 @@
 //! The TV tuner and the keys of the remote control.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
-const CHANNEL: Token = Group(&[field("major", Form::Number(8), NUMBER), word("minor", NUMBER)]);
-const CHANNEL_BRIEF: &str = "major {major}, minor {minor}";
-const REPEAT: Token = byte("repeat", NUMBER).or(3);
+const CHANNEL: Element = Group(&[field("major", Form::Number(8), NUMBER), word("minor", NUMBER)]);
+const CHANNEL_SUMMARY: &str = "major {major}, minor {minor}";
+const REPEAT: Element = byte("repeat", NUMBER).or(3);
 
 #[rustfmt::skip]
-const KEY: Token = word("key", choice(&[
+const KEY: Element = word("key", choice(&[
     (0x03, "power"), (0x4E, "standby"), (0x52, "power on"),
     (0x20, "menu"), (0x19, "display"), (0x15, "up"), (0x14, "down"), (0x21, "minus"),
     (0x22, "plus"), (0x23, "set"), (0x1F, "exit"), (0x1C, "auto"), (0x56, "option menu"),
@@ -36,13 +36,13 @@ pub static COMMANDS: &[Command] = &[
     read("tv_channel_read", "TV channel")
         .request(&[&[Code("C22C")]])
         .reply(&[&[Code("C32C"), CHANNEL], &[Code("C22C")]])
-        .brief(CHANNEL_BRIEF),
-    set("tv_channel_write", "TV channel")
+        .summary(CHANNEL_SUMMARY),
+    set("tv_channel_write", "TV channel").read_by("C22C")
         .request(&[&[Code("C22D"), CHANNEL]])
         .reply(&[&[Code("C32D"), CHANNEL], &[Code("C22D")]])
         .echo(&["major", "minor"])
-        .brief(CHANNEL_BRIEF),
-    run("remote_key_send", "press remote key")
+        .summary(CHANNEL_SUMMARY),
+    run("remote_key_send", "press remote key").id(RemoteKeySend)
         .request(&[&[Code("C210"), KEY, REPEAT]])
         .reply(&[&[Code("C310"), KEY], &[RESULT, Code("C210"), KEY, REPEAT]])
         .echo(&["key"]),

@@ -1,6 +1,6 @@
 //! Op code page 00: picture, sound and input, much as in the VESA monitor control set.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
 #[rustfmt::skip]
 pub static PARAMETERS: &[Parameter] = &[

@@ -1,6 +1,6 @@
 //! Op code page 02: the first extensions, found on every model.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
 #[rustfmt::skip]
 pub static PARAMETERS: &[Parameter] = &[

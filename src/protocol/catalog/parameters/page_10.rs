@@ -1,6 +1,6 @@
 //! Op code page 10: colour management, sensors and locks.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
 #[rustfmt::skip]
 pub static PARAMETERS: &[Parameter] = &[

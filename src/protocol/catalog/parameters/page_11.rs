@@ -1,6 +1,6 @@
 //! Op code page 11: multi-picture, slots and network services.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
 #[rustfmt::skip]
 pub static PARAMETERS: &[Parameter] = &[

@@ -1,6 +1,6 @@
 //! Op code page 13: network security on the PN-M and PN-P models.
 
-use super::*;
+use crate::protocol::catalog::prelude::*;
 
 #[rustfmt::skip]
 pub static PARAMETERS: &[Parameter] = &[

@@ -2,7 +2,13 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::framer::{cut, recover};
+use super::header::Window;
+use super::wire::{LF, SOH, STX};
 use super::*;
+
+/// The manuals' own example: backlight to 100 on monitor 1.
+const EXAMPLE: &[u8] = b"\x010A0E0A\x0200100064\x03\x77\r";
 
 /// Whether it is a frame, its offset in the stream, and its bytes.
 type Found = (bool, usize, Vec<u8>);
@@ -23,18 +29,23 @@ fn pieces<'a>(reads: impl IntoIterator<Item = &'a [u8]>) -> Vec<Found> {
 fn frame() -> impl Strategy<Value = Vec<u8>> {
     let payload = prop_oneof![
         4 => "[0-9A-F]{2,24}".prop_map(String::into_bytes),
-        1 => vec(awkward_byte(), 0..40),
+        1 => vec(framing_byte(), 0..40),
     ];
     (0x41..=0xA4u8, b'A'..=b'F', payload)
         .prop_map(|(monitor, kind, payload)| wire::assemble(monitor, b'0', kind, &payload))
 }
 
-fn awkward_byte() -> impl Strategy<Value = u8> {
+/// A valid frame whose payload is another one.
+fn nested() -> impl Strategy<Value = Vec<u8>> {
+    frame().prop_map(|inner| wire::assemble(b'A', b'0', b'A', &inner))
+}
+
+fn framing_byte() -> impl Strategy<Value = u8> {
     prop_oneof![any::<u8>(), prop::sample::select(vec![SOH, STX, ETX, CR, LF, 0, b'0', b'A'])]
 }
 
 fn damage() -> impl Strategy<Value = Vec<u8>> {
-    let edited = (frame(), any::<prop::sample::Index>(), awkward_byte(), 0..5).prop_map(
+    let edited = (frame(), any::<prop::sample::Index>(), framing_byte(), 0..5).prop_map(
         |(mut frame, place, byte, edit)| {
             let place = place.index(frame.len());
             match edit {
@@ -47,7 +58,7 @@ fn damage() -> impl Strategy<Value = Vec<u8>> {
             frame
         },
     );
-    prop_oneof![6 => edited, 2 => vec(awkward_byte(), 0..30), 1 => vec(any::<u8>(), 500..700)]
+    prop_oneof![6 => edited, 2 => vec(framing_byte(), 0..30), 1 => vec(any::<u8>(), 500..700)]
 }
 
 proptest! {
@@ -92,10 +103,24 @@ proptest! {
     }
 
     #[test]
-    fn a_repair_is_a_sound_frame(bytes in damage()) {
+    fn the_fast_path_equals_the_recovery(parts in vec(prop_oneof![frame(), nested(), damage()], 1..4)) {
+        let bytes = &parts.concat()[..];
+        let expected = format!("{:?}", recover(Window { bytes, closed: true }));
+        for (bytes, closed) in [(bytes, true), (bytes, false), (&parts[0], false)] {
+            let piece = cut(Window { bytes, closed });
+            if closed || piece.is_ok() { prop_assert_eq!(&format!("{piece:?}"), &expected); }
+        }
+        if let Ok((_, frame)) = parser::frame(bytes) {
+            let recovered = Frame { valid: true, ..Frame::damaged(frame.bytes) };
+            prop_assert_eq!(format!("{frame:?}"), format!("{recovered:?}"));
+        }
+    }
+
+    #[test]
+    fn a_repair_is_a_valid_frame(bytes in damage()) {
         for piece in Piece::all(&bytes) {
             if let Piece::Frame(frame) = piece && let Some(fix) = frame.repaired() {
-                prop_assert_eq!(wire::valid_frame(&fix), Ok((&[][..], &fix[..])));
+                prop_assert!(Frame::parse(&fix).is_valid());
             }
         }
     }
@@ -114,22 +139,12 @@ fn a_frame_is_out_with_its_last_byte_whatever_its_bcc() {
 }
 
 #[test]
-fn common_mistakes_stay_one_frame() {
-    let next = wire::assemble(b'A', b'0', b'C', b"0010");
-    let mistakes: [&[u8]; 10] = [
-        b"\x010A0A06\x0201D6\x03\x75\r",
-        b"\x010A0A0E\x0201D6\x03\x74\r",
-        b"\x010A0A04\x02C203D60001\x03\x74\r",
-        b"\x010A0A06\x0201D6\x74\r",
-        b"\x010A0A06\x0201D6\x03\r",
-        b"\x010A0A06\x0201D6\x03\x74",
-        b"\x010A0A06\x0201D6\x03\x74\n",
-        b"\x010A0A06\x0201D6\x0374\r",
-        b"\x010A0A0601D6\x03\x74\r",
-        b"\x010A0A06\x0201",
-    ];
-    for mistake in mistakes {
-        let expected = [(true, 0, mistake.to_vec()), (true, mistake.len(), next.clone())];
-        assert_eq!(pieces([mistake, &next]), expected);
+fn the_example_of_the_manuals_is_built_and_parsed() {
+    assert_eq!(wire::assemble(b'A', b'0', b'E', b"00100064"), EXAMPLE);
+    for size in 0..EXAMPLE.len() {
+        assert!(parser::frame(&EXAMPLE[..size]).is_err_and(|error| error.is_incomplete()));
     }
+    assert!(matches!(parser::frame(EXAMPLE), Ok(([], frame)) if frame.bytes == EXAMPLE));
+    let bytes = [b"\x01\x010", EXAMPLE, b"OK\r\n", EXAMPLE].concat();
+    assert_eq!(parser::valid_frames(&bytes).collect::<Vec<_>>(), [EXAMPLE; 2]);
 }

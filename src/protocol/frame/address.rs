@@ -1,4 +1,4 @@
-//! Who a frame is from and for.
+//! The source and destination addresses of a frame.
 
 use std::fmt;
 use std::str::FromStr;
@@ -16,7 +16,7 @@ impl Address {
         (1..=100).contains(&id).then(|| Self(0x40 + id))
     }
 
-    /// The monitor ID, if it names one display.
+    /// The monitor ID, if this is the address of a single display.
     #[inline]
     pub fn monitor(self) -> Option<u8> {
         (0x41..=0xA4).contains(&self.0).then(|| self.0 - 0x40)

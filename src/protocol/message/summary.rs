@@ -1,23 +1,21 @@
-//! A message as one short sentence. It never holds a PIN or a control character.
+//! Summarises a message in one short sentence, which never holds a PIN or a control character.
 
 use std::borrow::Cow;
 
-use super::catalog::{Access, Command, Effect, Parameter};
-use super::{FieldValue, Mask, Message, MessageType, Role, Secrets, Subject, Value};
+use super::{FieldValue, Mask, Message, Role, Secrets, Subject, Value};
+use crate::protocol::MessageType;
+use crate::protocol::catalog::{Access, Command, Effect, Parameter};
 
 impl Subject {
     /// What a request of this `kind` asks for, without its values: "get backlight".
     pub fn action(self, kind: Option<MessageType>) -> String {
-        match (self, kind.map(MessageType::reply)) {
-            (Self::Command(command), _) => match command.effect {
-                Effect::Read => format!("get {}", command.title),
-                Effect::Set => format!("set {}", command.title),
-                _ => command.title.to_owned(),
-            },
-            (Self::Parameter(_), Some(MessageType::GetReply)) => format!("get {}", self.noun()),
-            (Self::Parameter(_), _) => format!("set {}", self.noun()),
-            (Self::Unknown, _) => "unknown command".to_owned(),
-        }
+        let verb = match (self, kind.map(MessageType::reply)) {
+            (Self::Command(Command { effect: Effect::Read, .. }), _)
+            | (Self::Parameter(_), Some(MessageType::GetReply)) => "get ",
+            (Self::Command(Command { effect: Effect::Set, .. }) | Self::Parameter(_), _) => "set ",
+            _ => "",
+        };
+        format!("{verb}{}", self.noun())
     }
 
     /// What is read or set: "backlight".
@@ -32,7 +30,7 @@ impl Subject {
 }
 
 impl Message<'_> {
-    /// "Backlight set to 80 of 100".
+    /// For example, "Backlight set to 80 of 100".
     pub fn summary(&self) -> String {
         let sentence = match self.subject() {
             _ if self.is_refusal() && self.role() == Role::Reply => {
@@ -61,8 +59,8 @@ impl Message<'_> {
     fn parameter_sentence(&self) -> String {
         let (noun, parameter) = (self.subject().noun(), self.subject().parameter());
         let Some(field) = self.field("value") else {
-            let errand = self.subject().action(self.message_type());
-            return if self.role() == Role::Reply { format!("reply to {errand}") } else { errand };
+            let action = self.subject().action(self.message_type());
+            return if self.role() == Role::Reply { format!("reply to {action}") } else { action };
         };
         let is_level =
             parameter.is_none_or(|it| it.meaning.is_plain() && it.access == Access::Setting);
@@ -84,19 +82,15 @@ impl Message<'_> {
     }
 
     fn command_sentence(&self, command: &Command) -> String {
-        let title = command.title;
-        let bare = self.layout().is_some_and(|layout| layout.fields.is_empty());
+        let (title, action) = (command.title, self.subject().action(None));
+        let has_no_fields = self.layout().is_some_and(|layout| layout.fields.is_empty());
         match (self.role(), command.effect, self.values(command)) {
             (Role::Null, ..) => title.to_owned(),
-            (Role::Reply, ..) if bare => format!("{title} not available: no tuner"),
+            (Role::Reply, ..) if has_no_fields => format!("{title} not available: no tuner"),
             (Role::Request, Effect::Set, Some(values)) => format!("set {title} to {values}"),
-            (Role::Request, _, Some(values)) => {
-                format!("{}: {values}", self.subject().action(None))
-            }
-            (Role::Request, _, None) => self.subject().action(None),
-            (Role::Reply, _, None) if self.flaw().is_some() => {
-                format!("reply to {}", self.subject().action(None))
-            }
+            (Role::Request, _, Some(values)) => format!("{action}: {values}"),
+            (Role::Request, _, None) => action,
+            (Role::Reply, _, None) if self.flaw().is_some() => format!("reply to {action}"),
             (Role::Reply, Effect::Read, Some(values)) => format!("{title} is {values}"),
             (Role::Reply, Effect::Set, Some(values)) => format!("{title} set to {values}"),
             (Role::Reply, Effect::Set, None) => format!("{title} set"),
@@ -108,10 +102,10 @@ impl Message<'_> {
         }
     }
 
-    /// The values that matter, by the command's template where the message has all that it names.
+    /// The main values, in the command's template if the message has every field that it names.
     fn values(&self, command: &Command) -> Option<String> {
         let fields: Vec<_> = self.fields().collect();
-        if let Some(text) = command.brief.and_then(|template| self.fill(template, &fields)) {
+        if let Some(text) = command.template.and_then(|template| self.fill(template, &fields)) {
             return Some(text);
         }
         let named =
@@ -131,9 +125,9 @@ impl Message<'_> {
         let mut text = pieces.next()?.to_owned();
         while let Some(placeholder) = pieces.next() {
             let name = placeholder.trim_end_matches(":02");
-            // An hour that is "not set" says so for its minute too.
-            let is_said = |field: &FieldValue| text.ends_with(&format!("{}:", field.formatted()));
-            if fields.iter().any(|it| it.name == name && it.text().is_some() && is_said(it)) {
+            // Show "not set" once, and not as "not set:not set" for the hour and the minute.
+            let is_repeat = |field: &FieldValue| text.ends_with(&format!("{}:", field.formatted()));
+            if fields.iter().any(|it| it.name == name && it.text().is_some() && is_repeat(it)) {
                 text.pop();
                 text += pieces.next()?;
                 continue;

@@ -1,12 +1,12 @@
-//! Keeping PINs out of sight.
+//! Redacts PINs.
 //!
-//! They are found by their command code and not by a layout, so that a damaged frame or a
-//! fragment gives nothing away either.
+//! A PIN is found by their command code and not by a layout, so that a damaged frame or a
+//! fragment does not reveal it either.
 
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::wire::{self, CR, ETX};
+use crate::protocol::wire::{self, CR, ETX};
 
 /// Whether PINs may be shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub enum Secrets {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Mask {
     hidden: Range<usize>,
-    /// The ETX between the two, which gives nothing away.
+    /// The ETX between the two, which need not be hidden.
     etx: Option<usize>,
 }
 
@@ -37,7 +37,7 @@ impl Mask {
             match () {
                 () if is(b"CA0C02") => None,
                 () if is(b"CA0C01") => Some(index + 10),
-                // The whole password family is treated as secret, known index or not.
+                // The whole password family is treated as secret, even its unknown commands.
                 () if is(b"C21D") || is(b"CA0C") => Some(index + 6),
                 () => None,
             }
@@ -70,11 +70,8 @@ impl Mask {
     pub fn hex(&self, bytes: &[u8]) -> String {
         let mut text = vec![b' '; bytes.len() * 3];
         for ((index, &byte), cell) in bytes.iter().enumerate().zip(text.chunks_exact_mut(3)) {
-            cell[..2].copy_from_slice(&if self.hides(index) {
-                *b"**"
-            } else {
-                wire::hex_pair(byte)
-            });
+            let digits = if self.hides(index) { *b"**" } else { wire::hex_pair(byte) };
+            cell[..2].copy_from_slice(&digits);
         }
         text.pop();
         String::from_utf8(text).unwrap_or_default()

@@ -1,4 +1,4 @@
-//! One regular way of spelling bytes, as a program writes them.
+//! The regular formats in which a program writes bytes as text.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -24,7 +24,7 @@ pub enum ByteFormat {
 }
 
 impl ByteFormat {
-    /// Those that can be told from prose without the start of a frame to go by.
+    /// The formats that can be told apart from prose even where no frame starts.
     pub const PLAIN: [Self; 15] = [
         Self::List(List::SPACED),
         Self::List(List::PACKED),
@@ -53,8 +53,8 @@ impl ByteFormat {
         }
     }
 
-    /// Appends the bytes at the start of `text`, and gives the length of the text used.
-    /// Only text needs its `closer`, the quote or bracket that ends it.
+    /// Appends the bytes at the start of `text`, and returns the length of the text used.
+    /// Only escaped text uses `closer`, the quote or bracket that ends it.
     #[inline]
     pub fn decode(&self, text: &[u8], closer: Option<u8>, bytes: &mut Vec<u8>) -> usize {
         match *self {

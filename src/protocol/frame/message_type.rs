@@ -47,7 +47,7 @@ impl MessageType {
         }
     }
 
-    /// The type that answers this one; a reply type gives itself.
+    /// The type of the reply to this one. A reply type returns itself.
     #[inline]
     pub fn reply(self) -> Self {
         match self {

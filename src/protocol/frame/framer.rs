@@ -1,14 +1,14 @@
-//! Cuts a stream of bytes into frames and noise, and finds its feet again after damage.
+//! Cuts a stream of bytes into frames and noise, and resynchronises after damage.
 //!
-//! The length field is trusted first. Where the ending is not where it says, the frame runs to the
-//! first thing that looks like an ending, and never into the next header.
+//! The length field is trusted first. If the trailer is not where it says, the frame runs to the
+//! first bytes that look like a trailer, and never into the next header.
 
-use super::Frame;
 use super::header::{HeaderShape, NeedMore, Window};
 use super::wire::{self, CR, ETX, HEADER_SIZE, LF, MAX_FRAME, SOH, STX};
+use super::{Frame, parser};
 
 /// Longer runs of noise are cut into pieces of this size.
-pub const MAX_NOISE: usize = 512;
+const MAX_NOISE: usize = 512;
 
 /// Every byte of a stream ends up in exactly one piece.
 #[derive(Clone, Copy, Debug)]
@@ -25,19 +25,28 @@ impl<'a> Piece<'a> {
             Self::Noise(bytes) => bytes,
         }
     }
+
+    /// The pieces of `bytes`, when nothing follows them.
+    pub fn all(mut bytes: &[u8]) -> impl Iterator<Item = Piece<'_>> {
+        std::iter::from_fn(move || {
+            let piece = cut(Window { bytes, closed: true }).ok().filter(|_| !bytes.is_empty())?;
+            bytes = &bytes[piece.bytes().len()..];
+            Some(piece)
+        })
+    }
 }
 
-/// The framer of one direction. Each read comes with a mark, such as its time; each piece is
+/// The framer of one channel. Each read comes with a mark, such as its time; each piece is
 /// handed out with the mark of the read that held its first byte, and its offset in that read.
 #[derive(Clone, Debug)]
 pub struct Framer<M> {
     pending: Vec<u8>,
     /// The reads that `pending` came from, oldest first.
-    reads: Vec<Read<M>>,
+    reads: Vec<PendingRead<M>>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Read<M> {
+struct PendingRead<M> {
     mark: M,
     /// Which bytes of the read are still pending.
     start: usize,
@@ -62,16 +71,16 @@ impl<M: Copy> Framer<M> {
                 start += piece.bytes().len();
                 continue;
             }
-            // A little at a time, so that a huge read never becomes a huge buffer.
+            // Copy a little at a time, so that a huge read never becomes a huge buffer.
             let end = bytes.len().min(start + 2 * MAX_NOISE);
             self.pending.extend_from_slice(&bytes[start..end]);
-            self.reads.push(Read { mark, start, end });
+            self.reads.push(PendingRead { mark, start, end });
             self.drain(false, &mut emit);
             start = end;
         }
     }
 
-    /// Gives up waiting: whatever is pending is all there is.
+    /// Emits the pending bytes as if the stream had ended.
     pub fn flush(&mut self, mut emit: impl FnMut(Piece<'_>, M, usize)) {
         self.drain(true, &mut emit);
     }
@@ -118,24 +127,13 @@ impl<M: Copy> Framer<M> {
     }
 }
 
-impl Piece<'_> {
-    /// The pieces of `bytes`, when nothing follows them.
-    pub fn all(mut bytes: &[u8]) -> impl Iterator<Item = Piece<'_>> {
-        std::iter::from_fn(move || {
-            let piece = cut(Window { bytes, closed: true }).ok().filter(|_| !bytes.is_empty())?;
-            bytes = &bytes[piece.bytes().len()..];
-            Some(piece)
-        })
-    }
-}
-
-/// The first piece of `window`.
+/// The first piece of `window`. This is a fast path for valid frames, in front of [`recover`].
 #[inline]
-fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
-    match wire::valid_frame(window.bytes) {
-        // Without an SOH inside, it cannot be a broken frame that has swallowed a good one.
-        Ok((_, frame)) if !frame[1..frame.len() - 2].contains(&SOH) => {
-            Ok(Piece::Frame(Frame::valid(frame)))
+pub(super) fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
+    match parser::frame(window.bytes) {
+        // Without an SOH inside, this cannot be a damaged frame that contains a valid one.
+        Ok((_, frame)) if !frame.bytes[1..frame.bytes.len() - 2].contains(&SOH) => {
+            Ok(Piece::Frame(frame))
         }
         Err(nom::Err::Incomplete(_))
             if !window.closed && !window.bytes.iter().skip(1).any(|&it| it == SOH) =>
@@ -146,7 +144,7 @@ fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
     }
 }
 
-fn recover(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
+pub(super) fn recover(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
     Ok(match HeaderShape::recognise(window)? {
         Some(header) => Piece::Frame(Frame::parse(&window.bytes[..frame_size(window, header)?])),
         None => Piece::Noise(&window.bytes[..noise_size(window)?]),
@@ -154,21 +152,21 @@ fn recover(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
 }
 
 fn noise_size(window: Window<'_>) -> Result<usize, NeedMore> {
-    // A header that lost its SOH is found by its STX, this far on.
-    const BACK: usize = HEADER_SIZE - 2;
-    let searched = &window.bytes[..window.bytes.len().min(MAX_NOISE + BACK)];
-    // In a run of SOHs only the last can start anything.
+    // A header that lost its SOH is found by its STX, this many bytes after its start.
+    const STX_OFFSET: usize = HEADER_SIZE - 2;
+    let searched = &window.bytes[..window.bytes.len().min(MAX_NOISE + STX_OFFSET)];
+    // In a run of SOHs only the last can start a frame.
     let is_anchor = |&index: &usize| match searched[index] {
         SOH => searched.get(index + 1) != Some(&SOH),
         byte => byte == STX,
     };
     for index in (0..searched.len()).filter(is_anchor) {
-        let start = if searched[index] == SOH { index } else { index.saturating_sub(BACK) };
+        let start = if searched[index] == SOH { index } else { index.saturating_sub(STX_OFFSET) };
         if start > 0 && HeaderShape::recognise(window.skip(start))?.is_some() {
             return Ok(start.min(MAX_NOISE));
         }
     }
-    window.get(MAX_NOISE + BACK - 1)?;
+    window.get(MAX_NOISE + STX_OFFSET - 1)?;
     Ok(searched.len().min(MAX_NOISE))
 }
 
@@ -210,7 +208,7 @@ fn frame_size(window: Window<'_>, header: HeaderShape) -> Result<usize, NeedMore
 /// Whether ETX and CR stand where a frame of `size` bytes has them, and belong to it.
 fn ends_at(window: Window<'_>, size: usize) -> Result<bool, NeedMore> {
     for index in 1..size {
-        if window.get(index)?.is_none() || is_sound_frame(window.skip(index))? {
+        if window.get(index)?.is_none() || starts_valid_frame(window.skip(index))? {
             return Ok(false);
         }
     }
@@ -228,7 +226,7 @@ fn ends_at(window: Window<'_>, size: usize) -> Result<bool, NeedMore> {
     Ok(true)
 }
 
-/// The end of whatever stands for BCC and CR at `index`.
+/// The end of the BCC and CR that start at `index`, either of which may be wrong or missing.
 fn trailer_end(window: Window<'_>, index: usize) -> Result<usize, NeedMore> {
     let Some(first) = window.get(index)? else { return Ok(index) };
     if starts_frame(window, index)? {
@@ -237,10 +235,9 @@ fn trailer_end(window: Window<'_>, index: usize) -> Result<usize, NeedMore> {
     Ok(match window.get(index + 1)? {
         Some(CR) => index + 2,
         Some(LF) if first != CR => index + 2,
-        // The BCC written out as two hex digits.
+        // The BCC was sent as two hex digits.
         Some(second)
-            if wire::hex_number(&[first, second]).is_some()
-                && window.get(index + 2)? == Some(CR) =>
+            if wire::hex_byte(first, second).is_some() && window.get(index + 2)? == Some(CR) =>
         {
             index + 3
         }
@@ -252,12 +249,9 @@ fn starts_frame(window: Window<'_>, index: usize) -> Result<bool, NeedMore> {
     Ok(window.get(index)? == Some(SOH) && HeaderShape::recognise(window.skip(index))?.is_some())
 }
 
-fn is_sound_frame(window: Window<'_>) -> Result<bool, NeedMore> {
-    match wire::valid_frame(window.bytes) {
+fn starts_valid_frame(window: Window<'_>) -> Result<bool, NeedMore> {
+    match parser::frame(window.bytes) {
         Err(nom::Err::Incomplete(_)) if !window.closed => Err(NeedMore),
         outcome => Ok(outcome.is_ok()),
     }
 }
-
-#[cfg(test)]
-mod tests;

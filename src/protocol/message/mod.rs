@@ -1,4 +1,13 @@
-//! A payload identified: what it is about, and what is wrong with it.
+//! Messages: payloads identified by the catalogue, decoded, checked, summarised and built.
+
+pub mod compose;
+pub mod encode;
+mod field;
+mod redact;
+mod repair;
+mod subject;
+mod summary;
+mod value;
 
 use std::borrow::Cow;
 use std::hash::Hasher;
@@ -7,28 +16,23 @@ use std::time::Duration;
 
 use rustc_hash::FxHasher;
 
-use super::catalog::{Access, Command, CommandId, Effect, Form, Layout, OpCode, Parameter, Placed};
+pub use self::field::FieldValue;
+pub use self::redact::{Mask, Secrets};
+pub use self::subject::Subject;
+pub use self::value::Value;
+use super::catalog::{self, Access, Effect, Form, Layout, Placed};
 use super::{Direction, Frame, MessageType, wire};
-
-/// What a message is about. A request and its reply have the same subject.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Subject {
-    Command(&'static Command),
-    /// A parameter, which need not be in the catalogue.
-    Parameter(OpCode),
-    Unknown,
-}
 
 /// The part that a message plays in an exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Request,
     Reply,
-    /// It takes the place of any reply.
+    /// The null message, which a display may send in place of any reply.
     Null,
     /// A display reports, unasked, that it has finished.
     Notice,
-    /// The answer to a notice; by the SDK's account, the notice itself.
+    /// The controller's answer to a notice. The SDK expects the notice itself in this form.
     NoticeAnswer,
 }
 
@@ -53,48 +57,11 @@ pub struct Message<'a> {
     is_cut_short: bool,
 }
 
-impl Subject {
-    #[inline]
-    pub fn parameter(self) -> Option<&'static Parameter> {
-        if let Self::Parameter(code) = self { Parameter::with_code(code) } else { None }
-    }
-
-    pub fn command(self) -> Option<&'static Command> {
-        if let Self::Command(command) = self { Some(command) } else { None }
-    }
-
-    #[inline]
-    pub fn command_id(self) -> Option<CommandId> {
-        self.command()?.id
-    }
-
-    /// Whether the value of the field called `name` moves by itself.
-    pub fn is_volatile(self, name: &str) -> bool {
-        match self {
-            Self::Command(command) => command.volatile.contains(&name),
-            _ => name == "value" && self.parameter().is_some_and(|it| it.volatile),
-        }
-    }
-
-    /// Its name in the catalogue.
-    pub fn name(self) -> Option<&'static str> {
-        match self {
-            Self::Command(command) => Some(command.name),
-            _ => self.parameter().map(Parameter::name),
-        }
-    }
-
-    #[inline]
-    pub fn is(self, command_name: &str) -> bool {
-        matches!(self, Self::Command(command) if command.name == command_name)
-    }
-}
-
 impl<'a> Message<'a> {
     #[inline]
     pub fn decode(frame: &Frame<'a>) -> Self {
         let payload = frame.payload();
-        match frame.message_type().or_else(|| frame.likely_kind()) {
+        match frame.message_type().or_else(|| frame.likely_message_type()) {
             Some(kind) => Self { is_cut_short: frame.is_cut_short(), ..Self::of(kind, payload) },
             None => Self::unknown(None, frame.direction().unwrap_or(Direction::Request), payload),
         }
@@ -103,9 +70,9 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn of(kind: MessageType, payload: &'a [u8]) -> Self {
         let unknown = Self::unknown(Some(kind), kind.direction(), payload);
-        // The SDK takes the null message under any type.
+        // The SDK accepts the null message under any type.
         if kind.reply() == MessageType::CommandReply || payload.eq_ignore_ascii_case(b"BE") {
-            let Some(entry) = Layout::identify(kind.direction(), payload) else { return unknown };
+            let Some(entry) = catalog::identify(kind.direction(), payload) else { return unknown };
             let role = match (entry.command.effect, entry.direction) {
                 (Effect::Null, _) if payload.len() > entry.layout.size => return unknown,
                 (Effect::Null, _) => Role::Null,
@@ -116,30 +83,23 @@ impl<'a> Message<'a> {
             let subject = Subject::Command(entry.command);
             return Self { layout: Some(&entry.layout), subject, role, ..unknown };
         }
-        let start = if kind.direction() == Direction::Reply { 2 } else { 0 };
-        let code = payload.get(start..start + 4).and_then(wire::hex_number);
-        let subject = code.map_or(Subject::Unknown, |code| Subject::Parameter(OpCode(code as u16)));
+        let code = value::op_code(kind.direction(), payload);
+        let subject = code.map_or(Subject::Unknown, Subject::Parameter);
         Self { layout: Some(Layout::of_parameter(kind)), subject, ..unknown }
     }
 
     #[inline]
     fn unknown(kind: Option<MessageType>, direction: Direction, payload: &'a [u8]) -> Self {
         let role = if direction == Direction::Request { Role::Request } else { Role::Reply };
-        Self {
-            payload,
-            layout: None,
-            subject: Subject::Unknown,
-            message_type: kind,
-            role,
-            is_cut_short: false,
-        }
+        let subject = Subject::Unknown;
+        Self { payload, layout: None, subject, message_type: kind, role, is_cut_short: false }
     }
 
-    /// The same reading of a copy of its payload, or of none so as to keep it.
+    /// The same message over a copy of its payload. With an empty `payload` it can be cached.
     #[inline]
     pub fn with_payload<'b>(&self, payload: &'b [u8]) -> Message<'b> {
-        let Self { layout, subject, message_type: kind, role, is_cut_short, .. } = *self;
-        Message { payload, layout, subject, message_type: kind, role, is_cut_short }
+        let Self { layout, subject, message_type, role, is_cut_short, .. } = *self;
+        Message { payload, layout, subject, message_type, role, is_cut_short }
     }
 
     pub fn payload(&self) -> &'a [u8] {
@@ -178,10 +138,10 @@ impl<'a> Message<'a> {
         }
     }
 
-    /// The result, where the message has one; 0 is success.
+    /// The result code, if the message has one. 0 is success.
     #[inline]
     pub fn result(&self) -> Option<u32> {
-        self.number_at(self.layout?.result?, 2)
+        value::number_at(self.payload, self.layout?.result?, 2)
     }
 
     #[inline]
@@ -194,11 +154,10 @@ impl<'a> Message<'a> {
     pub fn value(&self) -> Option<u32> {
         match (self.subject, self.message_type?) {
             (Subject::Parameter(_), MessageType::Set) if !self.is_cut_short => {
-                // People send two digits where four belong, and mean the same.
-                wire::hex_number(self.payload.get(4..).filter(|it| (1..=4).contains(&it.len()))?)
+                value::set_value(self.payload)
             }
             (Subject::Parameter(_), MessageType::GetReply | MessageType::SetReply) => {
-                self.number_at(12, 4)
+                self.number("value")
             }
             _ => None,
         }
@@ -207,25 +166,19 @@ impl<'a> Message<'a> {
     /// The maximum that a get or set reply states.
     #[inline]
     pub fn maximum(&self) -> Option<u32> {
-        let stated = matches!((self.subject, self.role), (Subject::Parameter(_), Role::Reply));
-        self.number_at(8, 4).filter(|_| stated)
+        matches!(self.subject, Subject::Parameter(_)).then(|| self.number("maximum"))?
     }
 
     /// The number in the field called `name`.
     #[inline]
     pub fn number(&self, name: &str) -> Option<u32> {
         let placed = self.layout?.fields.iter().find(|placed| placed.field.name == name)?;
-        self.number_at(placed.offset, placed.field.form.size()?)
-    }
-
-    #[inline]
-    pub(super) fn number_at(&self, offset: usize, digits: usize) -> Option<u32> {
-        wire::hex_number(self.payload.get(offset..offset + digits)?)
+        value::number_at(self.payload, placed.offset, placed.field.form.size()?)
     }
 
     /// Where `placed` is in the payload, if the payload reaches that far.
     #[inline]
-    pub(super) fn span(&self, placed: &Placed) -> Option<Range<usize>> {
+    fn span(&self, placed: &Placed) -> Option<Range<usize>> {
         let end = placed.field.form.size().map_or(self.payload.len(), |size| placed.offset + size);
         (placed.offset <= end && end <= self.payload.len()).then_some(placed.offset..end)
     }
@@ -260,7 +213,7 @@ impl<'a> Message<'a> {
             }
     }
 
-    /// Whether it sets something off, so that sending it twice is not the same as once.
+    /// Whether it triggers an action, so that sending it twice differs from sending it once.
     #[inline]
     pub fn is_trigger(&self) -> bool {
         match self.subject {
@@ -290,7 +243,7 @@ impl<'a> Message<'a> {
         let size = match self.layout {
             Some(layout) if layout.tail.is_some_and(|it| it.form == Form::RawText) => layout.size,
             Some(_) => usize::MAX,
-            // Of an unknown command, only the code.
+            // In an unknown command, only the code is known to be hex.
             None => 4,
         };
         &self.payload[..size.min(self.payload.len())]
@@ -301,7 +254,7 @@ impl<'a> Message<'a> {
         let Some(layout) = self.layout else {
             return (self.payload.len() < 2).then_some(Flaw::Size { expected: 2 });
         };
-        // No source shows what follows a failing result, so a reply may stop there.
+        // No manual shows what follows a failing result, so a reply may stop there.
         let may_stop = || self.is_refusal() && self.payload.len() < layout.size;
         if !layout.fits(self.payload) && !may_stop() {
             return Some(Flaw::Size { expected: layout.size });
@@ -323,26 +276,8 @@ impl<'a> Message<'a> {
         let Subject::Command(_) = self.subject else { return None };
         self.layout?.fields.iter().find_map(|placed| {
             let Form::Number(digits) = placed.field.form else { return None };
-            let number = self.number_at(placed.offset, digits.into())?;
+            let number = value::number_at(self.payload, placed.offset, digits.into())?;
             (!placed.field.meaning.allows(number)).then_some((placed, number))
         })
-    }
-
-    /// Whether the catalogue knows the code and every value, and nothing is amiss.
-    pub fn is_familiar(&self) -> bool {
-        self.subject.name().is_some()
-            && self.flaw().is_none()
-            && !self.has_lower_case()
-            && self.fields().all(|field| field.is_known())
-    }
-
-    /// The payload in upper case, with a short value padded to its four digits.
-    pub(super) fn mended_payload(&self) -> Vec<u8> {
-        let mut payload = self.payload.to_vec();
-        payload[..self.hex_part().len()].make_ascii_uppercase();
-        if self.message_type == Some(MessageType::Set) && self.value().is_some() {
-            payload.splice(4..4, std::iter::repeat_n(b'0', 8 - payload.len()));
-        }
-        payload
     }
 }

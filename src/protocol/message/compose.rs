@@ -1,13 +1,14 @@
-//! Requests made from names: `backlight 80`, `power_control on`, `date_time_write year=2026 …`.
+//! Builds requests from names: `backlight 80`, `power_control on`, `date_time_write year=2026 …`.
 
 use std::net::Ipv4Addr;
 
-use super::catalog;
-use super::catalog::{Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter};
+use super::Value;
 use super::encode::{self, EncodeError};
-use super::{Address, Direction, MessageType, Value, wire};
-use crate::text::nearest;
-use crate::text::simplify;
+use crate::protocol::catalog::{
+    self, Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter,
+};
+use crate::protocol::{Address, Direction, MessageType, wire};
+use crate::text::{nearest, simplify};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ComposeError {
@@ -18,13 +19,13 @@ pub enum ComposeError {
     #[error("{0} is sent by the display, not to it")]
     NotARequest(&'static str),
     #[error("{request} has no field {name:?}. It takes: {fields}")]
-    UnknownField { request: String, name: String, fields: String },
+    UnknownField { request: &'static str, name: String, fields: String },
     #[error("{request} has no place for {value:?}. It takes: {fields}")]
-    TooMany { request: String, value: String, fields: String },
+    TooMany { request: &'static str, value: String, fields: String },
     #[error(
         "{request} needs {missing}. Give each as NAME=VALUE; `necscope list {request}` shows the values"
     )]
-    Missing { request: String, missing: String },
+    Missing { request: &'static str, missing: String },
     #[error("{value:?} is not a value of {field}. {hint}")]
     UnknownValue { field: String, value: String, hint: String },
     #[error("the rest of a raw command must be hex digits, and {0:?} is not")]
@@ -38,10 +39,10 @@ pub enum ComposeError {
 /// A parameter without a value is a get. A number is always the number on the wire.
 pub fn request(words: &[String], display: Address) -> Result<Vec<u8>, ComposeError> {
     let (name, values) = words.split_first().map_or(("", words), |(name, values)| (name, values));
-    let (kind, payload) = match target(name)? {
-        Target::Parameter(code) => parameter(code, name, values)?,
-        Target::Command(command) => (MessageType::Command, command_payload(command, values)?),
-        Target::Raw(code) => match values.iter().find(|it| !is_hex(it)) {
+    let (kind, payload) = match look_up(name)? {
+        RequestName::Parameter(code) => parameter(code, name, values)?,
+        RequestName::Command(command) => (MessageType::Command, command_payload(command, values)?),
+        RequestName::Raw(code) => match values.iter().find(|it| !is_hex(it)) {
             Some(value) => return Err(ComposeError::NotHex(value.clone())),
             None => (MessageType::Command, (code + &values.concat()).to_uppercase().into_bytes()),
         },
@@ -49,34 +50,35 @@ pub fn request(words: &[String], display: Address) -> Result<Vec<u8>, ComposeErr
     Ok(encode::frame(display, kind, &payload)?)
 }
 
-enum Target {
+enum RequestName {
     Parameter(OpCode),
     Command(&'static Command),
     /// The start of a command's payload.
     Raw(String),
 }
 
-fn target(name: &str) -> Result<Target, ComposeError> {
-    let commands = || catalog::commands().chain(catalog::unconfirmed_commands());
+fn look_up(name: &str) -> Result<RequestName, ComposeError> {
     let wanted = simplify(name);
-    if let Some(command) = commands().find(|it| simplify(it.name) == wanted) {
+    if let Some(command) = catalog::all_commands().find(|it| simplify(it.name) == wanted) {
         return match command.effect {
             Effect::Null => Err(ComposeError::NotARequest(command.name)),
-            _ => Ok(Target::Command(command)),
+            _ => Ok(RequestName::Command(command)),
         };
     }
     if let Some(parameter) = catalog::parameters().find(|it| simplify(it.name()) == wanted) {
-        return Ok(Target::Parameter(parameter.code));
+        return Ok(RequestName::Parameter(parameter.code));
     }
     let code = wanted.strip_prefix("0x").unwrap_or(&wanted);
     if is_hex(code) && code.len().is_multiple_of(2) {
-        // Op code pages are low and command codes high, but for the power status's 01D6.
+        // Op codes are low and command codes are high, except 01D6, which reads the power status.
         let op_code = u16::from_str_radix(code, 16)
             .ok()
             .filter(|&it| code.len() == 4 && it < 0xA000 && it != 0x01D6);
-        return Ok(op_code.map_or(Target::Raw(code.to_owned()), |it| Target::Parameter(OpCode(it))));
+        return Ok(op_code
+            .map_or(RequestName::Raw(code.to_owned()), |it| RequestName::Parameter(OpCode(it))));
     }
-    let names = commands().map(|it| it.name).chain(catalog::parameters().map(Parameter::name));
+    let names =
+        catalog::all_commands().map(|it| it.name).chain(catalog::parameters().map(Parameter::name));
     Err(ComposeError::UnknownName {
         name: name.to_owned(),
         nearest: nearest(name, names).join(", "),
@@ -112,7 +114,7 @@ fn command_payload(command: &'static Command, words: &[String]) -> Result<Vec<u8
             fields.push(placed.field);
         }
     }
-    let given = Given { command, fields, values: Vec::new() }.read(words)?;
+    let given = Arguments { command, fields, values: Vec::new() }.read(words)?;
     let value_of =
         |field: &Field| given.iter().find(|it| it.0 == field.name).map(|it| it.1.clone());
     let missing = |layout: &Layout| {
@@ -126,25 +128,24 @@ fn command_payload(command: &'static Command, words: &[String]) -> Result<Vec<u8
         given.iter().all(|(name, _)| layout.fields.iter().any(|it| it.field.name == *name))
     };
     let best = layouts.iter().copied().filter(takes_all).min_by_key(|layout| missing(layout).len());
-    let request = command.name.to_owned();
-    match best.map(|layout| (layout, missing(layout))) {
-        Some((layout, missing)) if missing.is_empty() => Ok(encode::command(layout, value_of)?),
-        Some((_, missing)) => Err(ComposeError::Missing { request, missing: missing.join(", ") }),
-        None => Err(ComposeError::Missing {
-            request,
-            missing: "the fields of one of its forms, not a mix".into(),
-        }),
-    }
+    let missing = match best {
+        Some(layout) if missing(layout).is_empty() => {
+            return Ok(encode::command(layout, value_of)?);
+        }
+        Some(layout) => missing(layout).join(", "),
+        None => "the fields of one of its forms, not a mix".into(),
+    };
+    Err(ComposeError::Missing { request: command.name, missing })
 }
 
 /// The values that the user has given for the fields of a command.
-struct Given {
+struct Arguments {
     command: &'static Command,
     fields: Vec<&'static Field>,
     values: Vec<(&'static str, Value)>,
 }
 
-impl Given {
+impl Arguments {
     fn read(mut self, words: &[String]) -> Result<Vec<(&'static str, Value)>, ComposeError> {
         let is_name = |name: &str| {
             !name.is_empty()
@@ -160,29 +161,26 @@ impl Given {
                 Some(field) => self.set(field, &text)?,
                 None if name == "pin" && self.spread(&text)? => {}
                 None => {
-                    return Err(ComposeError::UnknownField {
-                        request: self.command.name.into(),
-                        name,
-                        fields: self.names(),
-                    });
+                    let (request, fields) = (self.command.name, self.names());
+                    return Err(ComposeError::UnknownField { request, name, fields });
                 }
             }
         }
         for word in words.iter().filter(|word| named(word).is_none()) {
-            self.place(word)?;
+            self.assign(word)?;
         }
         Ok(self.values)
     }
 
-    /// Gives a bare value to the next field that needs one.
-    fn place(&mut self, word: &str) -> Result<(), ComposeError> {
+    /// Assigns a bare value to the next field that needs one.
+    fn assign(&mut self, word: &str) -> Result<(), ComposeError> {
         let is_open = |field: &&Field| {
             field.default.is_none() && self.values.iter().all(|it| it.0 != field.name)
         };
         match self.fields.iter().copied().find(is_open) {
             Some(field) if ["pin1", "a"].contains(&field.name) && self.spread(word)? => Ok(()),
             Some(field) => self.set(field, word),
-            None => word.split([',', '+']).try_for_each(|name| self.raise_flag(name)),
+            None => word.split([',', '+']).try_for_each(|name| self.set_flag(name)),
         }
     }
 
@@ -198,28 +196,20 @@ impl Given {
         let fields: Vec<_> =
             self.fields.iter().copied().filter(|field| names.contains(&field.name)).collect();
         let applies = fields.len() == 4 && parts.len() == 4;
-        fields
-            .iter()
-            .zip(parts)
-            .filter(|_| applies)
-            .try_for_each(|(field, part)| self.set(field, &part))?;
+        for (field, part) in fields.iter().zip(parts).filter(|_| applies) {
+            self.set(field, &part)?;
+        }
         Ok(applies)
     }
 
     /// Sets the bit called `name` in whichever bit mask has it.
-    fn raise_flag(&mut self, name: &str) -> Result<(), ComposeError> {
-        let masks = self
-            .fields
-            .iter()
-            .filter(|field| field.meaning.is_flags() && name.parse::<u32>().is_err());
-        let Some((field, bit)) =
-            masks.filter_map(|field| Some((field.name, field.meaning.parse(name)?))).next()
+    fn set_flag(&mut self, name: &str) -> Result<(), ComposeError> {
+        let is_name = name.parse::<u32>().is_err();
+        let mut masks = self.fields.iter().filter(|field| is_name && field.meaning.is_flags());
+        let Some((field, bit)) = masks.find_map(|it| Some((it.name, it.meaning.parse(name)?)))
         else {
-            return Err(ComposeError::TooMany {
-                request: self.command.name.into(),
-                value: name.into(),
-                fields: self.names(),
-            });
+            let (request, fields) = (self.command.name, self.names());
+            return Err(ComposeError::TooMany { request, value: name.into(), fields });
         };
         match self.values.iter_mut().find(|it| it.0 == field) {
             Some((_, Value::Number(bits))) => *bits |= bit,
@@ -265,62 +255,57 @@ fn number(meaning: &Meaning, field: &str, text: &str) -> Result<u32, ComposeErro
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::protocol::Frame;
+    use crate::protocol::{Frame, Message};
 
-    fn compose(line: &str) -> Result<String, String> {
-        let words: Vec<_> = line.split(' ').map(str::to_owned).collect();
-        let bytes = request(&words, Address(b'A')).map_err(|error| error.to_string())?;
-        let frame = Frame::parse(&bytes);
-        Ok(format!("{} {}", frame.message_type().unwrap().letter(), frame.payload().escape_ascii()))
-    }
-
-    #[test]
-    fn names_and_values_give_the_documented_payloads() {
-        let table = [
-            ("backlight 80", "E 00100050"),
-            ("volume", "C 0062"),
-            ("input hdmi1", "E 00600011"),
-            ("Input HDMI 2", "E 00600012"),
-            ("input dvi", "E 00600003"),
-            ("audio-mute unmute", "E 008D0002"),
-            ("color_temperature 6500K", "E 00540027"),
-            ("group_membership a,c", "E 107F0005"),
-            ("power_control on", "A C203D60001"),
-            ("power_control mode=off", "A C203D60004"),
-            ("date_time_write 2026 3 17 hour=9 minute=41", "A C2121A031100092900"),
-            ("setting_copy_write adjust audio", "A CA09010C000000"),
-            ("auto_tile_matrix_execute 3 3 displayport1", "A CA03010303010F00"),
-            ("auto_tile_matrix_execute 3 3 input=15 dp_mode=2", "A CA03010303010F0002"),
-            ("security_lock_control 1 pin=5096", "A C21D0105000906"),
-            ("security_enable_write 1 5096", "A CA0C0101003335333033393336"),
-            ("lan_ping 192.0.2.1", "A C22B0E04C0000201"),
-            ("input_name_write LO", "A CA04014C4F"),
-            ("12-34 0x10", "E 12340010"),
-            ("01d6", "A 01D6"),
-            ("CA99 01", "A CA9901"),
-        ];
-        for (line, expected) in table {
-            assert_eq!(compose(line).as_deref(), Ok(expected), "{line}");
+    /// The number that `words` put in `field`.
+    fn built(words: &[String], field: &str) -> u32 {
+        let bytes = request(words, Address::ALL).unwrap_or_else(|it| panic!("{words:?}: {it}"));
+        let value = Message::decode(&Frame::parse(&bytes)).field(field).map(|it| it.value);
+        match value {
+            Some(Value::Number(number)) => number,
+            _ => panic!("{words:?} gave {value:?}"),
         }
     }
 
     #[test]
-    fn a_mistake_names_what_would_be_right() {
-        let table = [
-            ("backligt 80", "Nearest: backlight"),
-            ("input hdmi9", "HDMI 1"),
-            ("power_control onn", "on, standby, suspend, off"),
-            ("power_control", "needs mode"),
-            ("power_control mod=on", "It takes: mode"),
-            ("save_settings now", "no values"),
-            ("backlight 70000", "0 to 65535"),
-        ];
-        for (line, hint) in table {
-            assert!(
-                compose(line).is_err_and(|error| error.contains(hint)),
-                "{line}: {:?}",
-                compose(line)
-            );
+    fn every_label_builds_its_own_value() {
+        for parameter in catalog::parameters() {
+            for (value, label) in parameter.meaning.labels() {
+                assert_eq!(
+                    built(&[parameter.name().into(), label.into()], "value"),
+                    value,
+                    "{label}"
+                );
+            }
         }
+        let mut shared = Vec::new();
+        for command in catalog::all_commands() {
+            for layout in command.layouts(Direction::Request) {
+                let fields = || layout.fields.iter().map(|placed| placed.field);
+                let filler = |it: &Field| match it.form {
+                    Form::Pin => format!("{}=0000", it.name),
+                    _ => format!("{}=0x1", it.name),
+                };
+                for field in fields() {
+                    for (value, label) in field.meaning.labels() {
+                        let mut words = vec![command.name.to_owned()];
+                        words.extend(fields().map(filler));
+                        words.push(format!("{}={label}", field.name));
+                        let built = built(&words, field.name);
+                        assert_eq!(field.meaning.label(built), Some(label), "{words:?}");
+                        shared.extend((built != value).then_some((field.name, value, built)));
+                    }
+                }
+            }
+            // Replies are not built from words. Their only numeric labels are schedule numbers.
+            for placed in command.layouts(Direction::Reply).flat_map(|layout| &layout.fields) {
+                let meaning = placed.field.meaning;
+                for (_, label) in meaning.labels().filter(|it| it.1.parse::<u32>().is_err()) {
+                    assert_eq!(meaning.parse(label).and_then(|it| meaning.label(it)), Some(label));
+                }
+            }
+        }
+        // The manuals give two values for "none" in an advanced schedule's date.
+        assert_eq!(shared, [("year", 0, 100), ("month", 0, 13), ("day", 0, 32)]);
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::notation::{control, item};
+
 /// `text` with its comments and everything up to an assignment blanked.
 pub fn without_code(text: &[u8]) -> Vec<u8> {
     let mut code = text.to_vec();
@@ -44,7 +46,7 @@ fn string(text: &[u8]) -> Option<usize> {
     Some(at + 1)
 }
 
-/// The contents of the string literals in `code`, if no byte is spelled outside them.
+/// The contents of the string literals in `code`, if no byte is written outside them.
 pub fn strings(code: &[u8]) -> Option<Vec<Range<usize>>> {
     let mut strings = Vec::new();
     let mut at = 0;
@@ -56,14 +58,14 @@ pub fn strings(code: &[u8]) -> Option<Vec<Range<usize>>> {
         }
         let word = &code[at..at + identifier(&code[at..])];
         let is_byte = word.first().is_some_and(u8::is_ascii_digit)
-            || super::control::named(word).is_some()
+            || control::named(word).is_some()
             || matches!(code[at..], [b'\\' | b'^', ..] | [b'&', b'H', ..]);
         if is_byte {
             return None;
         }
         at += word.len().max(1);
     }
-    // The name of an encoding is an argument beside the bytes.
+    // A string that names an encoding is another argument, and not data.
     strings.retain(|range| {
         let text = code[range.clone()].to_ascii_lowercase();
         !matches!(
@@ -84,8 +86,8 @@ pub fn wrapper(text: &[u8]) -> Option<usize> {
     let is_keyword = KEYWORDS.iter().any(|keyword| word.eq_ignore_ascii_case(keyword.as_bytes()));
     let is_name = word.first()?.is_ascii_alphabetic()
         && !word.iter().all(u8::is_ascii_hexdigit)
-        && super::control::named(word).is_none()
-        && super::item::placeholder(word) != Some(size);
+        && control::named(word).is_none()
+        && item::placeholder(word) != Some(size);
     match text[size..] {
         _ if is_keyword => Some(size + usize::from(text.get(size) == Some(&b'!'))),
         [b'\'' | b'"', ..] if word == b"b" => Some(size),

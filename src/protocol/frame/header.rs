@@ -1,4 +1,4 @@
-//! Recognising a header, even one with a byte changed, lost or added.
+//! Recognises a header, even one with a byte changed, lost or added.
 //!
 //! One mistake is allowed. That is strict enough for random bytes to pass for a header about once
 //! in a hundred megabytes, and loose enough for the faults that people really make.
@@ -30,6 +30,7 @@ impl Slot {
         Self::Stx,
     ];
 
+    /// Whether a valid header can have `byte` in this slot.
     pub fn admits(self, byte: u8) -> bool {
         match self {
             Self::Soh => byte == SOH,
@@ -42,30 +43,30 @@ impl Slot {
     }
 }
 
-/// How a header differs from a sound one.
+/// How a header differs from a valid one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HeaderShape {
     Regular,
-    /// The byte in this slot is not one it admits.
+    /// This slot holds an invalid byte.
     Wrong(Slot),
     /// This slot has no byte, so the later ones come early.
     Lost(Slot),
     /// A stray byte stands before this slot.
     Stray(Slot),
-    /// It breaks off before this slot.
+    /// The header ends before this slot.
     Cut(Slot),
 }
 
-/// The bytes so far cannot settle the question.
+/// More bytes are needed to decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NeedMore;
 
-/// Bytes that may go on. Whatever is decided by reading through [`Window::get`] holds for every
-/// continuation, which is why records never depend on how a stream was cut into reads.
+/// The bytes of a stream so far. A decision that reads them only through [`Window::get`] holds
+/// whatever follows, which is why records never depend on how a stream was cut into reads.
 #[derive(Clone, Copy)]
 pub struct Window<'a> {
     pub bytes: &'a [u8],
-    /// Nothing follows.
+    /// Whether the stream ends after these bytes.
     pub closed: bool,
 }
 
@@ -95,20 +96,20 @@ impl Window<'_> {
 impl HeaderShape {
     /// The header at the start of `window`, if there is one.
     pub fn recognise(window: Window<'_>) -> Result<Option<Self>, NeedMore> {
-        let sound = window.valid_slots()?;
-        let Some(&slot) = Slot::ALL.get(sound) else { return Ok(Some(Self::Regular)) };
-        if sound == 0 {
+        let valid = window.valid_slots()?;
+        let Some(&slot) = Slot::ALL.get(valid) else { return Ok(Some(Self::Regular)) };
+        if valid == 0 {
             return Ok(Self::Lost(slot).fits(window)?.then_some(Self::Lost(slot)));
         }
-        // SOH CR is the end of a frame whose BCC is 01, and SOH SOH is at best a start one later.
-        if sound == 1 && matches!(window.get(1)?, None | Some(CR | SOH)) {
+        // SOH CR ends a frame whose BCC is 01. Of two SOHs, only the second can start a frame.
+        if valid == 1 && matches!(window.get(1)?, None | Some(CR | SOH)) {
             return Ok(None);
         }
-        if window.get(sound)?.is_none() || window.skip(sound).valid_slots()? == HEADER_SIZE {
+        if window.get(valid)?.is_none() || window.skip(valid).valid_slots()? == HEADER_SIZE {
             return Ok(Some(Self::Cut(slot)));
         }
-        // A byte that is lost or added shows only when a later slot objects.
-        let suspects = Slot::ALL[1..=sound].iter().rev();
+        // A lost or added byte may show only in a later slot, so try the earlier slots too.
+        let suspects = Slot::ALL[1..=valid].iter().rev();
         let shifted = suspects.flat_map(|&slot| [Self::Stray(slot), Self::Lost(slot)]);
         for header in shifted.filter(|&header| header != Self::Lost(Slot::Stx)) {
             if header.fits(window)? && header.involves_controller(window.bytes) {
@@ -118,7 +119,7 @@ impl HeaderShape {
         Ok(Self::Wrong(slot).fits(window)?.then_some(Self::Wrong(slot)))
     }
 
-    /// Where the byte of `slot` is, if it has one.
+    /// The offset of the byte in `slot`, if it has one.
     #[inline]
     pub fn position(self, slot: Slot) -> Option<usize> {
         let index = slot as usize;
@@ -136,10 +137,9 @@ impl HeaderShape {
         bytes.get(self.position(slot)?).copied()
     }
 
-    /// The length field, where it is two hex digits.
+    /// The length field, if it is two hex digits.
     pub fn length(self, bytes: &[u8]) -> Option<u8> {
-        let digit = |slot| wire::hex_digit(self.byte(slot, bytes)?);
-        Some(digit(Slot::LengthHigh)? << 4 | digit(Slot::LengthLow)?)
+        wire::hex_byte(self.byte(Slot::LengthHigh, bytes)?, self.byte(Slot::LengthLow, bytes)?)
     }
 
     pub fn size(self) -> usize {

@@ -1,25 +1,20 @@
-//! Bytes that a person pasted, in whatever notation and with whatever code around them.
+//! Reads bytes that a person pasted, in any notation and with any source code around them.
 
+mod code;
 mod escaped;
 mod listed;
+mod pasted;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
-use super::{ByteFormat, Style, find, has_header, source};
+use self::pasted::OffsetError;
+pub use self::pasted::Pasted;
+use super::{ByteFormat, Style, find, has_header};
 use crate::protocol::wire::{CR, SOH};
 
-/// The bytes that a text spells.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Pasted {
-    pub bytes: Vec<u8>,
-    /// The indexes in `bytes` before which a word such as `BCC` stood for the check code.
-    pub placeholders: Vec<usize>,
-    pub style: Style,
-}
-
-/// Why a text does not spell bytes. Lines and columns count characters from 1.
+/// Why a text cannot be read as bytes. Lines and columns count characters from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}column {column}: {cause}", line_if_needed(*.line))]
 pub struct ReadError {
@@ -32,22 +27,19 @@ fn line_if_needed(line: usize) -> String {
     if line > 1 { format!("line {line}, ") } else { String::new() }
 }
 
-/// An offset in the text being read, and what is wrong there.
-type Fault = (usize, String);
-
 /// Reads pasted bytes, whether or not they are a frame.
 pub fn read(text: &str) -> Result<Pasted, ReadError> {
-    // One character for one, so that columns stay true.
-    let plain: String = text.chars().map(untypeset).collect();
-    readings(plain.as_bytes()).map_err(|(offset, cause)| {
+    // Replace characters one for one, so that columns stay correct.
+    let plain: String = text.chars().map(to_ascii_punctuation).collect();
+    best_interpretation(plain.as_bytes()).map_err(|(offset, cause)| {
         let before = String::from_utf8_lossy(&plain.as_bytes()[..offset]);
         let column = before.chars().rev().take_while(|&next| next != '\n').count() + 1;
         ReadError { line: before.matches('\n').count() + 1, column, cause }
     })
 }
 
-/// Undoes what word processors and PDF manuals do to text.
-fn untypeset(character: char) -> char {
+/// Replaces the typographic quotes, dashes and spaces of word processors and PDF manuals.
+fn to_ascii_punctuation(character: char) -> char {
     match character {
         '‘' | '’' | '′' => '\'',
         '“' | '”' => '"',
@@ -57,43 +49,43 @@ fn untypeset(character: char) -> char {
     }
 }
 
-/// The first reading that gives a frame, or else the most literal one.
-fn readings(text: &[u8]) -> Result<Pasted, Fault> {
+/// Tries each interpretation, and returns the first that is a frame, or else the most literal.
+fn best_interpretation(text: &[u8]) -> Result<Pasted, OffsetError> {
     if text.contains(&SOH) {
-        return spelled(text);
+        return only_bytes(text);
     }
-    let code = source::without_code(text);
-    let quoted = source::strings(&code).map(|strings| within(&code, &strings));
-    let mut readings: Vec<_> = quoted.into_iter().chain([spelled(&code)]).collect();
-    let is_frame = |reading: &Result<Pasted, Fault>| {
-        reading.as_ref().is_ok_and(|pasted| {
+    let code = code::without_code(text);
+    let quoted = code::strings(&code).map(|strings| in_strings(&code, &strings));
+    let mut attempts: Vec<_> = quoted.into_iter().chain([only_bytes(&code)]).collect();
+    let is_frame = |attempt: &Result<Pasted, OffsetError>| {
+        attempt.as_ref().is_ok_and(|pasted| {
             let is_escaped_text = pasted.style.printable == super::style::Printable::Text;
             pasted.bytes.starts_with(&[SOH]) || !is_escaped_text && has_header(&pasted.bytes)
         })
     };
-    if !readings.iter().any(is_frame) {
-        readings.extend(in_log_line(text));
+    if !attempts.iter().any(is_frame) {
+        attempts.extend(in_log_line(text));
     }
-    let best = readings.iter().position(is_frame);
-    readings.swap_remove(best.or(readings.iter().position(Result::is_ok)).unwrap_or(0))
+    let best = attempts.iter().position(is_frame);
+    attempts.swap_remove(best.or(attempts.iter().position(Result::is_ok)).unwrap_or(0))
 }
 
 /// Reads the joined contents of string literals.
-fn within(code: &[u8], strings: &[Range<usize>]) -> Result<Pasted, Fault> {
+fn in_strings(code: &[u8], strings: &[Range<usize>]) -> Result<Pasted, OffsetError> {
     let offsets: Vec<usize> = strings.iter().cloned().flatten().collect();
     let joined: Vec<u8> = offsets.iter().map(|&offset| code[offset]).collect();
-    spelled(&joined).map_err(|(at, cause)| (offsets.get(at).copied().unwrap_or(0), cause))
+    only_bytes(&joined).map_err(|(at, cause)| (offsets.get(at).copied().unwrap_or(0), cause))
 }
 
-/// Reads the one frame in a line that says other things too, such as its time.
-fn in_log_line(text: &[u8]) -> Option<Result<Pasted, Fault>> {
+/// Reads the one frame in a line that also holds other text, such as a time stamp.
+fn in_log_line(text: &[u8]) -> Option<Result<Pasted, OffsetError>> {
     let found = find(text)?;
     let (before, rest) = text.split_at(found.start);
     let closer = before.last().filter(|last| b"'\"[(<{".contains(last));
     let closer = closer.map(|&open| super::escape::closing(open));
     let mut bytes = Vec::new();
     let size = found.spelling.decode(rest, closer, &mut bytes);
-    // Without its CR or closer, a frame that stops early stops at a typing error.
+    // If the frame ends with neither CR nor a closer, decoding stopped at a typing error.
     let is_closed =
         bytes.last() == Some(&CR) || closer.is_some() && rest.get(size) == closer.as_ref();
     let is_whole =
@@ -105,19 +97,17 @@ fn in_log_line(text: &[u8]) -> Option<Result<Pasted, Fault>> {
     let has_words =
         before.iter().any(|next| next.is_ascii_alphabetic() && !next.is_ascii_hexdigit());
     let is_prefix = is_apart && (has_words || before.iter().any(|next| b":>".contains(next)));
-    is_prefix.then(|| spelled(if is_whole { &rest[..size] } else { rest })).filter(Result::is_ok)
+    is_prefix.then(|| only_bytes(if is_whole { &rest[..size] } else { rest })).filter(Result::is_ok)
 }
 
 /// Reads text that holds nothing but bytes.
-fn spelled(text: &[u8]) -> Result<Pasted, Fault> {
+fn only_bytes(text: &[u8]) -> Result<Pasted, OffsetError> {
     let pasted = match escaped::escape_of(text) {
         Some((escape, true)) => escaped::read(text, escape),
-        // Where one of a list's items is mistyped, the rest must not pass as text.
-        Some((escape, false)) if !text.trim_ascii().iter().any(|next| b" ,".contains(next)) => {
-            listed::read(text).or_else(|_| escaped::read(text, escape))
-        }
-        Some((escape @ super::Escape::Backslash, false))
-            if !text.trim_ascii().starts_with(b"\\") =>
+        // A list with a mistyped item must be an error, and not be read as escaped text.
+        Some((escape, false))
+            if !text.trim_ascii().iter().any(|next| b" ,".contains(next))
+                || escape == super::Escape::Backslash && !text.trim_ascii().starts_with(b"\\") =>
         {
             listed::read(text).or_else(|_| escaped::read(text, escape))
         }

@@ -4,16 +4,17 @@ use std::fmt;
 
 use super::list::Digits;
 use super::{ByteFormat, List, find};
-use crate::protocol::wire::{CR, HEADER_SIZE, SOH, TRAILER_SIZE, valid_frames};
+use crate::protocol::parser::{self, valid_frames};
+use crate::protocol::wire::{CR, HEADER_SIZE, SOH, TRAILER_SIZE};
 
-/// The fewest characters that can spell a frame: `^A0A0A04^B0C^C^D^M`.
+/// The fewest characters that can represent a frame: `^A0A0A04^B0C^C^D^M`.
 const MIN_TEXT: usize = 16;
 /// The reserved byte, 30 in hex, when it is typed as a decimal number.
 const RESERVED_AS_DECIMAL: u8 = 30;
 
-/// A frame that was meant, and what kept it from being sent.
+/// The frame that the sender meant, and the mistake that garbled it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Undone {
+pub struct IntendedFrame {
     pub mistake: Mistake,
     pub frame: Vec<u8>,
 }
@@ -45,15 +46,15 @@ impl fmt::Display for Mistake {
     }
 }
 
-/// The first frame that `wire` was meant to be, if undoing a known mistake gives a sound one.
-pub fn undo(wire: &[u8]) -> Option<Undone> {
+/// The first frame that `wire` was meant to be, if undoing a known mistake gives a valid one.
+pub fn undo(wire: &[u8]) -> Option<IntendedFrame> {
     if wire.len() < HEADER_SIZE + TRAILER_SIZE {
         return None;
     }
     typed_as_decimal(wire).or_else(|| sent_as_text(wire))
 }
 
-fn sent_as_text(wire: &[u8]) -> Option<Undone> {
+fn sent_as_text(wire: &[u8]) -> Option<IntendedFrame> {
     // Only a long run of printable bytes is worth a search, and random bytes have few.
     let is_printable = |byte: &u8| matches!(byte, b' '..=b'~');
     let mut from = 0;
@@ -71,8 +72,8 @@ fn sent_as_text(wire: &[u8]) -> Option<Undone> {
     None
 }
 
-/// The first sound frame that `text` spells. The sender may have added a real CR itself.
-fn expand(text: &[u8], cr_follows: bool) -> Option<Undone> {
+/// The first valid frame that `text` decodes to. The sender may have added a real CR itself.
+fn expand(text: &[u8], cr_follows: bool) -> Option<IntendedFrame> {
     let found = find(text)?;
     let mut bytes = Vec::new();
     found.spelling.decode(&text[found.start..], None, &mut bytes);
@@ -80,63 +81,24 @@ fn expand(text: &[u8], cr_follows: bool) -> Option<Undone> {
     let mistake = match found.spelling {
         ByteFormat::List(List { digits: Digits::Decimal, .. }) => Mistake::DecimalAsText,
         ByteFormat::List(List { prefix: "", suffix: "", .. }) => Mistake::HexAsText,
-        spelling => Mistake::Unexpanded(spelling.name()),
+        format => Mistake::Unexpanded(format.name()),
     };
-    Some(Undone { mistake, frame: valid_frames(&bytes).next()?.to_vec() })
+    Some(IntendedFrame { mistake, frame: valid_frames(&bytes).next()?.to_vec() })
 }
 
-fn typed_as_decimal(wire: &[u8]) -> Option<Undone> {
+fn typed_as_decimal(wire: &[u8]) -> Option<IntendedFrame> {
     let starts = |&at: &usize| wire.get(at + 1) == Some(&RESERVED_AS_DECIMAL);
     let start = memchr::memchr_iter(SOH, wire).find(starts)?;
     let as_hex = |number: u8| if number < 100 { number / 10 * 16 + number % 10 } else { number };
     let mut bytes: Vec<u8> = wire[start..].iter().map(|&number| as_hex(number)).collect();
-    let (_, payload) = crate::protocol::wire::valid_header(&bytes).ok()?;
+    let (_, header) = parser::header(&bytes).ok()?;
     // A byte with a letter in it cannot be typed in decimal. Visual Basic reads `0D` as zero, and
-    // others make its author write 13.
-    let last = HEADER_SIZE + payload + TRAILER_SIZE - 1;
+    // other languages reject it, so the author writes 13.
+    let last = HEADER_SIZE + header.payload_size() + TRAILER_SIZE - 1;
     if !matches!(wire.get(start + last), Some(0 | &CR)) {
         return None;
     }
     bytes[last] = CR;
     let frame = valid_frames(&bytes[..=last]).next()?.to_vec();
-    Some(Undone { mistake: Mistake::HexAsDecimal, frame })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const POWER_ON: &[u8] = b"\x010A0A0C\x02C203D60001\x03s\r";
-
-    #[test]
-    fn undoes_each_mistake() {
-        let typed =
-            [1, 30, 41, 30, 41, 30, 43, 2, 43, 32, 30, 33, 44, 36, 30, 30, 30, 31, 3, 73, 0];
-        let cases: [(&[u8], Mistake); 6] = [
-            (b"01304130413043024332303344363030303103730D", Mistake::HexAsText),
-            (
-                b"\xFF01 30 41 30 41 30 43 02 43 32 30 33 44 36 30 30 30 31 03 73\r",
-                Mistake::HexAsText,
-            ),
-            (
-                b"1,48,65,48,65,48,67,2,67,50,48,51,68,54,48,48,48,49,3,115,13",
-                Mistake::DecimalAsText,
-            ),
-            (br"\x010A0A0C\x02C203D60001\x03s\r", Mistake::Unexpanded("backslash escapes")),
-            (
-                b"$01,'0A0A0C',$02,'C203D60001',$03,$73,$0D",
-                Mistake::Unexpanded("a list of bytes and text"),
-            ),
-            (&typed, Mistake::HexAsDecimal),
-        ];
-        for (wire, mistake) in cases {
-            assert_eq!(undo(wire), Some(Undone { mistake, frame: POWER_ON.to_vec() }));
-        }
-    }
-
-    #[test]
-    fn gives_nothing_unless_the_frame_is_sound() {
-        assert_eq!(undo(b"01304130413043024332303344363030303103740D"), None);
-        assert_eq!(undo(POWER_ON), None);
-    }
+    Some(IntendedFrame { mistake: Mistake::HexAsDecimal, frame })
 }

@@ -1,41 +1,28 @@
 //! The fields of a message, with their values and meanings.
 
 use std::borrow::Cow;
-use std::fmt;
-use std::net::IpAddr;
 use std::ops::Range;
 
-use super::catalog::{Form, Meaning, Placed};
-use super::{Mask, Message, MessageType, Subject, wire};
-
-/// What a field holds.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
-#[serde(untagged)]
-pub enum Value {
-    /// The number on the wire.
-    Number(u32),
-    /// Decoded text, an address, or characters that could not be decoded. It comes from the
-    /// capture, so it may hold anything.
-    Text(String),
-    /// Several numbers on the wire.
-    List(Vec<u32>),
-}
+use super::value::{self, Value};
+use super::{Message, Subject};
+use crate::protocol::MessageType;
+use crate::protocol::catalog::{Meaning, Placed};
 
 /// One field of one message.
 #[derive(Clone, Debug)]
 pub struct FieldValue {
     pub name: &'static str,
-    /// Its place in the payload.
+    /// Its position in the payload.
     pub range: Range<usize>,
     pub value: Value,
-    /// `None` where the number must not be interpreted.
+    /// This is `None` if the number must not be interpreted.
     pub meaning: Option<&'static Meaning>,
-    /// Whether it is a result, reserved, or otherwise too dull for a summary.
+    /// Whether it is left out of summaries, as a result, a reserved byte or a PIN is.
     pub minor: bool,
 }
 
 impl FieldValue {
-    /// The meaning, with its unit, where that says more than the value.
+    /// The meaning, with its unit, if that says more than the value.
     pub fn text(&self) -> Option<Cow<'static, str>> {
         let meaning = self.meaning?;
         match &self.value {
@@ -63,17 +50,6 @@ impl FieldValue {
     }
 }
 
-/// Text is quoted, with its control characters escaped.
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => write!(f, "{number}"),
-            Self::Text(text) => write!(f, "{text:?}"),
-            Self::List(numbers) => write!(f, "{numbers:?}"),
-        }
-    }
-}
-
 impl Message<'_> {
     /// The fields that the payload reaches, in order. An unknown command has one, `payload`.
     pub fn fields(&self) -> impl Iterator<Item = FieldValue> {
@@ -81,7 +57,7 @@ impl Message<'_> {
         let whole = (self.layout().is_none() && !self.payload().is_empty()).then(|| FieldValue {
             name: "payload",
             range: 0..self.payload().len(),
-            value: raw(self.payload()),
+            value: value::undecoded(self.payload()),
             meaning: None,
             minor: false,
         });
@@ -92,11 +68,19 @@ impl Message<'_> {
         self.fields().find(|field| field.name == name)
     }
 
+    /// Whether the catalogue knows the code and every value, and the payload has no flaw.
+    pub fn is_familiar(&self) -> bool {
+        self.subject.name().is_some()
+            && self.flaw().is_none()
+            && !self.has_lower_case()
+            && self.fields().all(|field| field.is_known())
+    }
+
     fn read(&self, placed: &'static Placed) -> Option<FieldValue> {
         let (field, payload) = (placed.field, self.payload());
         let short_value = || self.value().filter(|_| self.message_type() == Some(MessageType::Set));
         let (range, value) = match self.span(placed) {
-            Some(range) => (range.clone(), decode(field.form, &payload[range])),
+            Some(range) => (range.clone(), value::decode(field.form, &payload[range])),
             None => (placed.offset..payload.len(), Value::Number(short_value()?)),
         };
         let meaning = match self.subject() {
@@ -110,46 +94,4 @@ impl Message<'_> {
         let minor = field.default.is_some() || field.name.starts_with("pin");
         Some(FieldValue { name: field.name, range, value, meaning, minor })
     }
-}
-
-fn decode(form: Form, digits: &[u8]) -> Value {
-    let decoded = match form {
-        Form::Number(_) => wire::hex_number(digits).map(Value::Number),
-        Form::List(size) => numbers(digits, size.into()).map(Value::List),
-        Form::RawText => Some(text(digits)),
-        Form::HexText => bytes(until_nul(digits)).map(|bytes| text(&bytes)),
-        Form::Pin => bytes(digits).and_then(|once| bytes(&once)).map(|twice| text(&twice)),
-        Form::Mac => bytes(digits).map(|bytes| Value::Text(colon_hex(&bytes))),
-        Form::Ip => bytes(digits).map(|bytes| {
-            let v4 = <[u8; 4]>::try_from(&bytes[..]).map(IpAddr::from);
-            let address = v4.or(<[u8; 16]>::try_from(&bytes[..]).map(IpAddr::from));
-            Value::Text(address.map_or_else(|_| colon_hex(&bytes), |address| address.to_string()))
-        }),
-    };
-    decoded.unwrap_or_else(|| raw(digits))
-}
-
-fn numbers(digits: &[u8], size: usize) -> Option<Vec<u32>> {
-    digits.chunks(size).map(|item| wire::hex_number(item).filter(|_| item.len() == size)).collect()
-}
-
-fn bytes(digits: &[u8]) -> Option<Vec<u8>> {
-    Some(numbers(digits, 2)?.into_iter().map(|number| number as u8).collect())
-}
-
-fn until_nul(bytes: &[u8]) -> &[u8] {
-    &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())]
-}
-
-/// The manuals know only ASCII; Latin-1 keeps any other byte recognisable.
-fn text(bytes: &[u8]) -> Value {
-    Value::Text(until_nul(bytes).iter().copied().map(char::from).collect())
-}
-
-fn raw(bytes: &[u8]) -> Value {
-    Value::Text(Mask::default().text(bytes, 0..bytes.len()))
-}
-
-fn colon_hex(bytes: &[u8]) -> String {
-    Mask::default().hex(bytes).replace(' ', ":")
 }

@@ -1,0 +1,108 @@
+//! The values in a payload, and the nom parsers that read them.
+
+use std::fmt;
+use std::net::IpAddr;
+
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::combinator::{all_consuming, map_opt, opt, rest, verify};
+use nom::multi::many0;
+use nom::sequence::{preceded, terminated};
+
+use super::Mask;
+use crate::protocol::catalog::{Form, OpCode};
+use crate::protocol::{Direction, wire};
+
+/// What a field holds.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(untagged)]
+pub enum Value {
+    /// The number on the wire.
+    Number(u32),
+    /// Decoded text, an address, or characters that could not be decoded. It comes from the
+    /// capture, so it may hold anything.
+    Text(String),
+    /// Several numbers on the wire.
+    List(Vec<u32>),
+}
+
+/// Text is quoted, with its control characters escaped.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Text(text) => write!(f, "{text:?}"),
+            Self::List(numbers) => write!(f, "{numbers:?}"),
+        }
+    }
+}
+
+/// Decodes all of `input` as a value of `form`. Characters that do not parse are kept as text.
+pub fn decode(form: Form, input: &[u8]) -> Value {
+    let bytes = || many0(byte());
+    let nul_padding = opt((tag(&[0][..]), rest));
+    let pin_digit = map_opt((byte(), byte()), |(high, low)| wire::hex_byte(high, low));
+    let value = match form {
+        Form::Number(digits) => whole(number(digits.into()), input).map(Value::Number),
+        Form::List(digits) => whole(many0(number(digits.into())), input).map(Value::List),
+        Form::RawText => Some(text(input.to_vec())),
+        Form::HexText => whole(terminated(bytes(), nul_padding), input).map(text),
+        Form::Pin => whole(many0(pin_digit), input).map(text),
+        Form::Mac => whole(bytes(), input).map(mac_address),
+        Form::Ip => whole(bytes(), input).map(ip_address),
+    };
+    value.unwrap_or_else(|| undecoded(input))
+}
+
+/// The op code of a get or a set, or of their reply, where it follows the result.
+#[inline]
+pub fn op_code(direction: Direction, payload: &[u8]) -> Option<OpCode> {
+    let offset = if direction == Direction::Reply { 2 } else { 0 };
+    number_at(payload, offset, 4).map(|code| OpCode(code as u16))
+}
+
+/// The value of a set. It should have four digits, but people often send two.
+#[inline]
+pub fn set_value(payload: &[u8]) -> Option<u32> {
+    let digits = verify(rest, |digits: &[u8]| (1..=4).contains(&digits.len()));
+    whole(preceded(take(4usize), map_opt(digits, wire::hex_number)), payload)
+}
+
+#[inline]
+pub fn number_at(payload: &[u8], offset: usize, digits: usize) -> Option<u32> {
+    preceded(take(offset), number(digits)).parse(payload).ok().map(|(_, number)| number)
+}
+
+/// Parses a number of exactly this many hex digits.
+fn number<'a>(digits: usize) -> impl Parser<&'a [u8], Output = u32, Error = ()> {
+    map_opt(take(digits), wire::hex_number)
+}
+
+fn byte<'a>() -> impl Parser<&'a [u8], Output = u8, Error = ()> {
+    number(2).map(|number| number as u8)
+}
+
+/// Applies a parser that must consume all of `input`.
+fn whole<'a, P: Parser<&'a [u8], Error = ()>>(parser: P, input: &'a [u8]) -> Option<P::Output> {
+    all_consuming(parser).parse(input).ok().map(|(_, output)| output)
+}
+
+/// The text up to the first NUL. The manuals use only ASCII; Latin-1 keeps other bytes readable.
+fn text(bytes: Vec<u8>) -> Value {
+    Value::Text(bytes.into_iter().take_while(|&byte| byte != 0).map(char::from).collect())
+}
+
+fn mac_address(bytes: Vec<u8>) -> Value {
+    Value::Text(Mask::default().hex(&bytes).replace(' ', ":"))
+}
+
+/// An address of any size but 4 or 16 bytes is shown like a MAC address.
+fn ip_address(bytes: Vec<u8>) -> Value {
+    let v4 = <[u8; 4]>::try_from(&bytes[..]).map(IpAddr::from);
+    let address = v4.or(<[u8; 16]>::try_from(&bytes[..]).map(IpAddr::from));
+    address.map_or_else(|_| mac_address(bytes), |address| Value::Text(address.to_string()))
+}
+
+pub fn undecoded(bytes: &[u8]) -> Value {
+    Value::Text(Mask::default().text(bytes, 0..bytes.len()))
+}
