@@ -9,7 +9,7 @@ mod vocabulary;
 pub use sender::{Sender, is_device_like};
 pub use timeline::{TimeSample, Timeline};
 pub use timestamp::{Date, Timestamp};
-pub use token::{Lexer, Token, TokenKind, mix};
+pub use token::{Lexer, LogToken, TokenKind, mix};
 pub use vocabulary::{LogDirection, WordRole, role};
 
 use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, Word};
@@ -49,7 +49,7 @@ impl LabelColumn {
 #[derive(Clone, Debug, Default)]
 pub struct Context {
     pub text: Vec<u8>,
-    pub tokens: Vec<Token>,
+    pub tokens: Vec<LogToken>,
     /// The number of the line that the text is on.
     pub line: u64,
     pub stamp: Timestamp,
@@ -143,7 +143,7 @@ impl Context {
                 return true;
             }
         }
-        let is_mark = |token: &Token| matches!(token.kind, Mark(_));
+        let is_mark = |token: &LogToken| matches!(token.kind, Mark(_));
         let Some(before) = self.tokens[..at].iter().rposition(|token| !is_mark(token)) else {
             return false;
         };

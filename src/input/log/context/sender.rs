@@ -9,7 +9,7 @@ use super::LogDirection::{In, Out};
 use super::TokenKind::{Address, Arrow, Id, Mark, Number, Triple, Word};
 use super::WordRole::{Device, Direction, Filler, Name, Thread};
 use super::vocabulary::{PREPOSITION, is_local_party};
-use super::{Context, LogDirection, Token, role};
+use super::{Context, LogDirection, LogToken, role};
 use crate::protocol::wire::PORT;
 
 /// The most characters of a label, and the most candidates for one in a line.
@@ -27,8 +27,8 @@ pub struct Sender {
     pub is_non_utf8: bool,
 }
 
-/// A name or an address, and its tokens.
-struct Party {
+/// A name or an address that a line mentions, and its tokens.
+struct Mention {
     name: String,
     address: Option<SocketAddr>,
     tokens: Range<usize>,
@@ -37,17 +37,18 @@ struct Party {
 impl Sender {
     pub fn of(context: &Context) -> Self {
         let word = direction_word(context);
-        let mut parties = parties(context, word.map(|(at, ..)| at));
+        let mut mentions = mentions(context, word.map(|(at, ..)| at));
         let by_word = word.filter(|&(.., rank)| rank != PREPOSITION).map(|it| it.1);
-        let addresses: Vec<SocketAddr> = parties.iter().filter_map(|party| party.address).collect();
+        let addresses: Vec<SocketAddr> =
+            mentions.iter().filter_map(|mention| mention.address).collect();
         let arrow = arrow(context);
         // With two endpoints in a line, the data flows from the first to the second, unless an
         // arrow points back or `to` comes before `from`.
-        let has_from = |token: &Token| token.kind == Word(Direction(In, PREPOSITION));
+        let has_from = |token: &LogToken| token.kind == Word(Direction(In, PREPOSITION));
         let to_first = matches!(word, Some((at, Out, PREPOSITION))
             if context.tokens[at..].iter().any(has_from));
         let flow = arrow.map_or(Out, |it| it.1).reversed_if(to_first);
-        let local = parties.iter().position(|party| is_local_party(&party.name));
+        let local = mentions.iter().position(|mention| is_local_party(&mention.name));
         let mut endpoints = None;
         let by_order = if let [first, second] = addresses[..] {
             let is_swapped = (first.port() == PORT, second.port(), second)
@@ -55,24 +56,24 @@ impl Sender {
             endpoints = Some(if is_swapped { [second, first] } else { [first, second] });
             Some(flow.reversed_if(is_swapped))
         } else if let Some((at, _)) = arrow {
-            let left = parties.iter().rfind(|party| party.tokens.end == at);
-            let right = parties.iter().find(|party| party.tokens.start == at + 1);
-            let rank = |party: &Party| (!is_local_party(&party.name), party.name.clone());
+            let left = mentions.iter().rfind(|mention| mention.tokens.end == at);
+            let right = mentions.iter().find(|mention| mention.tokens.start == at + 1);
+            let rank = |mention: &Mention| (!is_local_party(&mention.name), mention.name.clone());
             Some(flow.reversed_if(right.is_some() && left.map(rank) > right.map(rank)))
         } else if let (Some(local), 2.., true) =
-            (local, parties.len(), word.is_none() || !addresses.is_empty())
+            (local, mentions.len(), word.is_none() || !addresses.is_empty())
         {
-            let remote = parties.iter().position(|party| party.address.is_some());
+            let remote = mentions.iter().position(|mention| mention.address.is_some());
             remote.map(|remote| flow.reversed_if(remote < local))
         } else {
             None
         };
         let direction = by_word.or(by_order).or(word.map(|it| it.1));
-        parties.retain(|party| !(direction.is_some() && is_local_party(&party.name)));
-        let is_udp = |token: &Token| token.text(&context.text).eq_ignore_ascii_case(b"udp");
+        mentions.retain(|mention| !(direction.is_some() && is_local_party(&mention.name)));
+        let is_udp = |token: &LogToken| token.text(&context.text).eq_ignore_ascii_case(b"udp");
         Self {
             direction,
-            names: parties.into_iter().map(|party| party.name).collect(),
+            names: mentions.into_iter().map(|mention| mention.name).collect(),
             endpoints,
             is_udp: context.tokens.iter().any(is_udp),
             is_non_utf8: str::from_utf8(&context.text).is_err(),
@@ -125,23 +126,23 @@ fn is_key(context: &Context, at: usize) -> bool {
 }
 
 /// The names and addresses of a context, without the `direction` word.
-fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
-    let mut parties: Vec<Party> = Vec::new();
+fn mentions(context: &Context, direction: Option<usize>) -> Vec<Mention> {
+    let mut mentions: Vec<Mention> = Vec::new();
     let mut start = 0;
-    while start < context.tokens.len() && parties.len() < MAX_NAMES {
+    while start < context.tokens.len() && mentions.len() < MAX_NAMES {
         let tokens = start..start + compound_size(context, start).max(1);
         start = tokens.end;
         let is_address = context.tokens[tokens.start].kind == Address;
-        let party = is_address.then(|| address(context, tokens.start));
-        if let Some(party) = party.or_else(|| enclosed_name(context, tokens.start, direction)) {
-            start = party.tokens.end;
-            parties.push(party);
+        let mention = is_address.then(|| address(context, tokens.start));
+        if let Some(mention) = mention.or_else(|| enclosed_name(context, tokens.start, direction)) {
+            start = mention.tokens.end;
+            mentions.push(mention);
             continue;
         }
         let Some(mut name) = name(context, tokens.clone(), direction) else { continue };
         let is_number = context.tokens[tokens.start].kind == Id;
         let before = &context.text[..context.tokens[tokens.start].start()];
-        match parties.last_mut().filter(|last| last.address.is_none()) {
+        match mentions.last_mut().filter(|last| last.address.is_none()) {
             Some(last)
                 if is_number
                     && tokens.start - last.tokens.end <= 3
@@ -160,16 +161,16 @@ fn parties(context: &Context, direction: Option<usize>) -> Vec<Party> {
                 if name.bytes().all(|byte| byte.is_ascii_digit()) {
                     name.insert_str(0, if before.ends_with(b"(") { "fd " } else { "device " });
                 }
-                parties.push(Party { name, address: None, tokens });
+                mentions.push(Mention { name, address: None, tokens });
             }
         }
     }
-    parties
+    mentions
 }
 
 /// The cell or bracket that starts at `start`, if it holds only a name of several words. Even
 /// filler and direction words belong to such a name: `[Command Center]`.
-fn enclosed_name(context: &Context, start: usize, direction: Option<usize>) -> Option<Party> {
+fn enclosed_name(context: &Context, start: usize, direction: Option<usize>) -> Option<Mention> {
     let is_word = |at: &usize| {
         Some(*at) != direction
             && matches!(context.tokens[*at].kind, Id | Word(Name | Device | Filler | Direction(..)))
@@ -183,7 +184,7 @@ fn enclosed_name(context: &Context, start: usize, direction: Option<usize>) -> O
     );
     let is_named =
         context.tokens[field.clone()].iter().any(|token| matches!(token.kind, Word(Name | Device)));
-    (is_enclosed && is_named && text.contains(&b' ') && !text.contains(&b'\t')).then(|| Party {
+    (is_enclosed && is_named && text.contains(&b' ') && !text.contains(&b'\t')).then(|| Mention {
         name: decoded(text),
         address: None,
         tokens: field,
@@ -237,7 +238,7 @@ fn name(context: &Context, tokens: Range<usize>, direction: Option<usize>) -> Op
 }
 
 /// The address at `at`, with its port if that follows as a field of its own.
-fn address(context: &Context, at: usize) -> Party {
+fn address(context: &Context, at: usize) -> Mention {
     let mut name = String::from_utf8_lossy(context.tokens[at].text(&context.text)).into_owned();
     let mut tokens = at..at + 1;
     if name.matches('.').count() == 4 {
@@ -251,5 +252,5 @@ fn address(context: &Context, at: usize) -> Party {
         (name, tokens.end) = (format!("{name}:{port}"), next + 1);
     }
     let portless = || Some(SocketAddr::new(name.parse::<IpAddr>().ok()?, 0));
-    Party { address: name.parse().ok().or_else(portless), name, tokens }
+    Mention { address: name.parse().ok().or_else(portless), name, tokens }
 }

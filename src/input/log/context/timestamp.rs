@@ -7,6 +7,7 @@ use nom::combinator::{cond, map_opt, not, opt, peek, success, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
 use self::DateStyle::{Ambiguous, Certain, Dotted};
+use crate::protocol::parser::IResult;
 use crate::time::SECOND;
 
 const MONTHS: [&str; 12] = [
@@ -75,8 +76,6 @@ pub struct TimeOfDay {
     pub has_nine_decimals: bool,
 }
 
-pub type Parsed<'a, T> = nom::IResult<&'a [u8], T, ()>;
-
 /// A whole run of digits, if its length is from `min` to `max`.
 fn digits<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = &'a [u8], Error = ()> {
     verify(digit1, move |digits: &[u8]| (min..=max).contains(&digits.len()))
@@ -91,13 +90,13 @@ fn decimal(digits: &[u8]) -> i64 {
 }
 
 /// The digits after a decimal mark, as nanoseconds, and their number.
-fn fraction(input: &[u8]) -> Parsed<'_, (i64, usize)> {
+fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
     let nanos = |digits: &[u8]| decimal(digits) * 10_i64.pow(12 - digits.len() as u32) / 1000;
     digits(1, 12).map(|digits| (nanos(digits), digits.len())).parse(input)
 }
 
 /// The name of a month, or at least its first three letters.
-fn month(input: &[u8]) -> Parsed<'_, i64> {
+fn month(input: &[u8]) -> IResult<'_, i64> {
     let number = |word: &[u8]| {
         let is_word = |start: &str| start.len() >= 3 && start.as_bytes().eq_ignore_ascii_case(word);
         let index = MONTHS.iter().position(|name| name.get(..word.len()).is_some_and(is_word))?;
@@ -107,7 +106,7 @@ fn month(input: &[u8]) -> Parsed<'_, i64> {
 }
 
 /// A year after a day or month. Two digits before a colon are the hour instead.
-fn year(input: &[u8]) -> Parsed<'_, i64> {
+fn year(input: &[u8]) -> IResult<'_, i64> {
     let short = terminated(number(2, 2), not(char(':'))).map(|year| 2000 + year);
     number(4, 4).or(short).parse(input)
 }
@@ -122,7 +121,7 @@ fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> O
 }
 
 /// `2026-03-17`, `17.03.2026`, `3/17/26`, `17 Mar 2026` or `20260317`, with any `T` after it.
-pub fn date(input: &[u8]) -> Parsed<'_, Date> {
+pub fn date(input: &[u8]) -> IResult<'_, Date> {
     let before_time = peek((one_of("T -_"), take(2usize), char(':')));
     let compact = map_opt(terminated(number(8, 8), before_time), |date| {
         valid_date(Some(date / 10_000), date / 100 % 100, date % 100, Certain)
@@ -130,7 +129,7 @@ pub fn date(input: &[u8]) -> Parsed<'_, Date> {
     terminated(separated_date.or(compact), opt((one_of("Tt"), peek(digit1)))).parse(input)
 }
 
-fn separated_date(input: &[u8]) -> Parsed<'_, Date> {
+fn separated_date(input: &[u8]) -> IResult<'_, Date> {
     let (rest, (leading, mark)) = (digits(1, 7), one_of("-/. ")).parse(input)?;
     let numeric = verify(number(1, 2), |_| mark != ' ').map(|second| (second, false));
     let named = month.map(|month| (month, true));
@@ -146,7 +145,7 @@ fn separated_date(input: &[u8]) -> Parsed<'_, Date> {
 }
 
 /// `Mar 17` or `March 17, 2026`.
-pub fn named_date(input: &[u8]) -> Parsed<'_, Date> {
+pub fn named_date(input: &[u8]) -> IResult<'_, Date> {
     let day = preceded((one_of(" -/"), opt(char(' '))), number(1, 2));
     let year = opt(preceded((opt(char(',')), one_of(" -/")), number(4, 4)));
     map_opt((month, day, year), |(month, day, year)| valid_date(year, month, day, Certain))
@@ -154,7 +153,7 @@ pub fn named_date(input: &[u8]) -> Parsed<'_, Date> {
 }
 
 /// `9:41:07`, with `mark` for the colons, and with any fraction, AM or PM, and zone.
-pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> Parsed<'_, TimeOfDay> {
+pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_, TimeOfDay> {
     let field = || preceded(char(mark), number(2, 2));
     let is_valid = |&(hour, minute, second): &_| hour < 24 && minute < 60 && second <= 60;
     let (rest, ((mut hour, minute, second), fraction, suffix, offset)) = (
@@ -172,7 +171,7 @@ pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> Parsed<'_, 
     Ok((rest, TimeOfDay { nanos, offset, has_nine_decimals: decimals == 9 }))
 }
 
-fn subseconds(input: &[u8]) -> Parsed<'_, (i64, usize)> {
+fn subseconds(input: &[u8]) -> IResult<'_, (i64, usize)> {
     let (rest, (mark, (nanos, size))) = (one_of(".,:"), fraction).parse(input)?;
     // After a comma or colon, a number of another length may be the next field.
     let is_last =
@@ -181,7 +180,7 @@ fn subseconds(input: &[u8]) -> Parsed<'_, (i64, usize)> {
 }
 
 /// Returns true for PM.
-fn am_pm(input: &[u8]) -> Parsed<'_, bool> {
+fn am_pm(input: &[u8]) -> IResult<'_, bool> {
     // Newer versions of Java, macOS and browsers put a narrow space here.
     let space = (opt(char(' ')), opt(tag("\u{202F}")));
     let m = verify(alpha1, |word: &[u8]| word.eq_ignore_ascii_case(b"m"));
@@ -190,7 +189,7 @@ fn am_pm(input: &[u8]) -> Parsed<'_, bool> {
 }
 
 /// `Z`, `UTC`, `GMT+01:00` or `-0500`, as minutes ahead of UTC.
-fn zone(input: &[u8]) -> Parsed<'_, i16> {
+fn zone(input: &[u8]) -> IResult<'_, i16> {
     let zulu = preceded(one_of("Zz"), alpha0).map(<[u8]>::is_empty);
     let utc = opt(verify(alpha1, |word: &[u8]| matches!(word, b"UTC" | b"GMT")));
     let is_utc = zulu.or(preceded(opt(char(' ')), utc).map(|word| word.is_some()));
@@ -198,7 +197,7 @@ fn zone(input: &[u8]) -> Parsed<'_, i16> {
         .parse(input)
 }
 
-fn utc_offset(input: &[u8]) -> Parsed<'_, i16> {
+fn utc_offset(input: &[u8]) -> IResult<'_, i16> {
     let with_colon = (number(2, 2), char(':'), number(2, 2)).map(|(hh, _, mm)| hh * 100 + mm);
     let hhmm = verify(with_colon.or(number(4, 4)), |hhmm| *hhmm <= 1400 && hhmm % 100 % 15 == 0);
     let (rest, (sign, hhmm, ())) =
@@ -208,7 +207,7 @@ fn utc_offset(input: &[u8]) -> Parsed<'_, i16> {
 }
 
 /// `12.042`, `41:07.250`, or a Unix time in seconds, milli-, micro- or nanoseconds.
-pub fn seconds(input: &[u8]) -> Parsed<'_, i64> {
+pub fn seconds(input: &[u8]) -> IResult<'_, i64> {
     let (rest, leading) = digit1(input)?;
     let second = cond(leading.len() <= 2, opt(preceded(char(':'), number(2, 2))));
     // A comma is a decimal mark only where something else separates the fields.

@@ -8,8 +8,9 @@ use rustc_hash::FxHasher;
 use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, Word};
 use super::LogDirection::{In, Out};
 use super::WordRole::{Device, Direction, Name};
-use super::timestamp::{self, Date, Parsed, TimeOfDay};
+use super::timestamp::{self, Date, TimeOfDay};
 use super::vocabulary::{LogDirection, WordRole, role};
+use crate::protocol::parser::IResult;
 
 const ROLE_CACHE_SIZE: usize = 512;
 /// The longest IPv6 address, with brackets and port.
@@ -40,7 +41,7 @@ pub enum TokenKind {
 type Lexeme = (TokenKind, usize);
 
 #[derive(Clone, Copy, Debug)]
-pub struct Token {
+pub struct LogToken {
     pub kind: TokenKind,
     start: u32,
     end: u32,
@@ -48,7 +49,7 @@ pub struct Token {
     pub hash: u64,
 }
 
-impl Token {
+impl LogToken {
     pub fn start(&self) -> usize {
         self.start as usize
     }
@@ -107,19 +108,19 @@ impl Default for Lexer {
 
 impl Lexer {
     /// The first token at or after `at`.
-    pub fn next(&mut self, text: &[u8], at: usize) -> Option<Token> {
+    pub fn next(&mut self, text: &[u8], at: usize) -> Option<LogToken> {
         self.lex(text, at, |token| token)
     }
 
     /// Appends the next token, and returns whether there was one.
-    pub fn push_next(&mut self, text: &[u8], at: usize, tokens: &mut Vec<Token>) -> bool {
+    pub fn push_next(&mut self, text: &[u8], at: usize, tokens: &mut Vec<LogToken>) -> bool {
         self.lex(text, at, |token| tokens.push(token)).is_some()
     }
 
     /// Appends all the tokens at or after `at`.
-    pub fn push_all(&mut self, text: &[u8], mut at: usize, tokens: &mut Vec<Token>) {
+    pub fn push_all(&mut self, text: &[u8], mut at: usize, tokens: &mut Vec<LogToken>) {
         while self.push_next(text, at, tokens) {
-            at = tokens.last().map_or(at, Token::end);
+            at = tokens.last().map_or(at, LogToken::end);
         }
     }
 
@@ -129,14 +130,14 @@ impl Lexer {
         &mut self,
         text: &[u8],
         mut at: usize,
-        mut keep: impl FnMut(Token) -> T,
+        mut keep: impl FnMut(LogToken) -> T,
     ) -> Option<T> {
         while text.get(at)?.is_ascii_whitespace() {
             at += 1;
         }
         let rest = &text[at..];
         let mut token = |kind, size: usize, hash| {
-            Some(keep(Token { kind, start: at as u32, end: (at + size) as u32, hash }))
+            Some(keep(LogToken { kind, start: at as u32, end: (at + size) as u32, hash }))
         };
         let (kind, size) = match *rest {
             [b'0'..=b'9', ..] => self.numeric(text, at),
@@ -244,7 +245,7 @@ fn alphabetic(line: &[u8], at: usize) -> Lexeme {
 }
 
 /// Converts the result of a time stamp parser that ran on `text`.
-fn parsed<T>(text: &[u8], result: Parsed<T>, kind: impl Fn(T) -> TokenKind) -> Option<Lexeme> {
+fn parsed<T>(text: &[u8], result: IResult<T>, kind: impl Fn(T) -> TokenKind) -> Option<Lexeme> {
     result.ok().map(|(rest, value)| (kind(value), text.len() - rest.len()))
 }
 

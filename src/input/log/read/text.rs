@@ -25,7 +25,7 @@ pub struct TextPlan {
     pub is_reversed: bool,
 }
 
-enum LineEvent<'a> {
+enum ReadStep<'a> {
     Line(LogLine<'a>),
     Silence(Duration),
 }
@@ -35,17 +35,17 @@ fn each_line(
     input: &mut InputBuffer,
     lines: &mut LineSplitter,
     sink: &mut EventSink,
-    mut each: impl FnMut(LineEvent, &mut EventSink) -> bool,
+    mut each: impl FnMut(ReadStep, &mut EventSink) -> bool,
 ) -> Result<(), Error> {
     loop {
         let mut wants_more = true;
         let size = lines.split(input.bytes(), input.state(), |line| {
-            wants_more &= each(LineEvent::Line(line), sink)
+            wants_more &= each(ReadStep::Line(line), sink)
         });
         input.consume(size);
         sink.totals.lines = lines.count;
         if let Some(silence) = input.silence() {
-            each(LineEvent::Silence(silence), sink);
+            each(ReadStep::Silence(silence), sink);
         }
         if input.state() == InputState::Ended || !wants_more {
             return Ok(());
@@ -64,10 +64,10 @@ pub fn read_hexdump(
     sink.note(Note::Info(format!("{name}: packets in hex, as tcpdump -X prints them")));
     let timeline = timeline(input, stamps, sink);
     let mut packets = HexdumpReader::new(timeline, &input.opened.options, input.opened.file);
-    each_line(input, lines, sink, |event, sink| {
-        match event {
-            LineEvent::Line(line) => packets.line(line, sink),
-            LineEvent::Silence(silence) => packets.tick(silence, sink),
+    each_line(input, lines, sink, |step, sink| {
+        match step {
+            ReadStep::Line(line) => packets.line(line, sink),
+            ReadStep::Silence(silence) => packets.tick(silence, sink),
         }
         true
     })?;
@@ -103,8 +103,8 @@ pub fn read_log(
     if is_reversed {
         log.read_backwards(input, lines, sink)?;
     } else {
-        each_line(input, lines, sink, |event, sink| {
-            log.handle(event, sink);
+        each_line(input, lines, sink, |step, sink| {
+            log.handle(step, sink);
             true
         })?;
     }
@@ -149,16 +149,16 @@ struct LogReader {
 
 impl LogReader {
     #[inline]
-    fn handle(&mut self, event: LineEvent, sink: &mut EventSink) {
-        match event {
-            LineEvent::Line(line) => {
+    fn handle(&mut self, step: ReadStep, sink: &mut EventSink) {
+        match step {
+            ReadStep::Line(line) => {
                 let used = self.layout.line(line, &mut RouterSink(&mut self.router, sink));
                 if !line.continued {
                     self.read += 1;
                     self.used += used;
                 }
             }
-            LineEvent::Silence(silence) => {
+            ReadStep::Silence(silence) => {
                 let at = self.router.at;
                 sink.tick(Position { time: at.time.map(|time| time.plus(silence)), ..at }, true);
             }
@@ -172,16 +172,16 @@ impl LogReader {
         sink: &mut EventSink,
     ) -> Result<(), Error> {
         let mut stored = LineStore::default();
-        each_line(input, lines, sink, |event, _| match event {
-            LineEvent::Line(line) => {
+        each_line(input, lines, sink, |step, _| match step {
+            ReadStep::Line(line) => {
                 stored.push(line);
                 stored.size() < MAX_REVERSED
             }
-            LineEvent::Silence(_) => true,
+            ReadStep::Silence(_) => true,
         })?;
         stored.reverse();
         for (index, line) in stored.iter().enumerate() {
-            self.handle(LineEvent::Line(line), sink);
+            self.handle(ReadStep::Line(line), sink);
             if index % LINES_PER_BATCH == 0 {
                 sink.flush()?;
             }

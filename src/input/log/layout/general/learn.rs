@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::shapes::{FieldSpec, Template};
 use crate::input::log::context::{
-    Context, Lexer, MAX_CONTEXT, Token, TokenKind, WordRole, clipped,
+    Context, Lexer, LogToken, MAX_CONTEXT, TokenKind, WordRole, clipped,
 };
 use crate::notation::{self, ByteFormat, Escape, List, closing};
 use crate::protocol::wire::{CR, RESERVED, SOH};
@@ -50,7 +50,7 @@ pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Template> {
 /// direction or, if `undirected` is set, nothing but an offset.
 pub fn from_unframed(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Option<Template> {
     let tokens = tokens(text, lexer);
-    let is_direction = |token: &Token| {
+    let is_direction = |token: &LogToken| {
         matches!(token.kind, TokenKind::Arrow(_) | TokenKind::Word(WordRole::Direction(..)))
     };
     let direction = tokens.iter().position(is_direction);
@@ -149,7 +149,7 @@ fn decoded(text: &[u8], format: ByteFormat) -> Vec<u8> {
     bytes
 }
 
-fn tokens(text: &[u8], lexer: &mut Lexer) -> Vec<Token> {
+fn tokens(text: &[u8], lexer: &mut Lexer) -> Vec<LogToken> {
     let mut tokens = Vec::new();
     lexer.push_all(clipped(text), 0, &mut tokens);
     tokens
@@ -236,7 +236,7 @@ fn start_of_text(text: &[u8], frame: usize, escape: Escape) -> usize {
 fn start_of_list(text: &[u8], frame: usize, format: ByteFormat, lexer: &mut Lexer) -> usize {
     let tokens = tokens(&text[..frame], lexer);
     if format == ByteFormat::Cells {
-        return tokens.first().filter(|token| token.start() == 0).map_or(0, Token::end);
+        return tokens.first().filter(|token| token.start() == 0).map_or(0, LogToken::end);
     }
     let mut bytes = Vec::new();
     for (index, token) in tokens.iter().enumerate() {

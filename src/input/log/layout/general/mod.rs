@@ -12,7 +12,7 @@ use self::rows::DumpRows;
 use self::scanner::{DataField, Scanner};
 use self::shapes::{FieldSpec, Template};
 use super::{LogLayout, leading_number};
-use crate::input::log::context::{Context, LabelColumn, Token};
+use crate::input::log::context::{Context, LabelColumn, LogToken};
 use crate::input::log::lines::{LineStore, LogLine};
 use crate::input::log::sink::{DataEnd, LogSink};
 use crate::notation::{ByteFormat, Escape, has_header};
@@ -93,7 +93,8 @@ impl GeneralLayout {
                 headings += self.resolve_context(line, &field);
             }
         }
-        let is_offset = |token: &&Token| token.start() == 0 && OFFSET_WIDTHS.contains(&token.end());
+        let is_offset =
+            |token: &&LogToken| token.start() == 0 && OFFSET_WIDTHS.contains(&token.end());
         if !self.own.is_blank() {
             std::mem::swap(&mut self.own, &mut self.current);
         } else if let Some(offset) = self.own.tokens.first().filter(is_offset) {
@@ -124,7 +125,7 @@ impl GeneralLayout {
         let (own, lexer) = (&mut self.own, &mut self.scanner.lexer);
         std::mem::swap(&mut own.tokens, &mut self.scanner.tokens);
         own.tokens.truncate(field.tokens);
-        line.text[..own.tokens.last().map_or(0, Token::end)].clone_into(&mut own.text);
+        line.text[..own.tokens.last().map_or(0, LogToken::end)].clone_into(&mut own.text);
         let after = &line.text[field.span.end..];
         match (field.spec.context_follows, field.spec.text_cell) {
             (false, _) => {}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::learn::{self, MIN_UNFRAMED, quote_before};
 use super::shapes::{Candidates, FieldSpec, Shapes, Template};
-use crate::input::log::context::{Lexer, Token, TokenKind, clipped};
+use crate::input::log::context::{Lexer, LogToken, TokenKind, clipped};
 use crate::input::log::lines::LineStore;
 use crate::notation::{self, ByteFormat, Escape};
 use crate::protocol::wire::{CR, SOH};
@@ -36,7 +36,7 @@ pub struct Scanner {
     pub shapes: Shapes,
     pub lexer: Lexer,
     /// The first tokens of the last line, and its bytes.
-    pub tokens: Vec<Token>,
+    pub tokens: Vec<LogToken>,
     pub bytes: Vec<u8>,
 }
 
@@ -63,12 +63,13 @@ impl Scanner {
 
     /// Reads a row with at most an offset before its bytes.
     pub fn scan_row(&mut self, text: &[u8], format: ByteFormat) -> Option<DataField> {
-        let is_offset =
-            |token: &Token| matches!(token.kind, TokenKind::Number | TokenKind::Mark(b':' | b'|'));
+        let is_offset = |token: &LogToken| {
+            matches!(token.kind, TokenKind::Number | TokenKind::Mark(b':' | b'|'))
+        };
         self.tokens.clear();
         while !matches!(format, ByteFormat::Text(_))
             && self.tokens.len() < 3
-            && let Some(token) = self.lexer.next(text, self.tokens.last().map_or(0, Token::end))
+            && let Some(token) = self.lexer.next(text, self.tokens.last().map_or(0, LogToken::end))
             && is_offset(&token)
         {
             self.tokens.push(token);
@@ -150,7 +151,7 @@ impl Scanner {
     /// Decodes the bytes that follow the first `tokens` tokens of a line.
     #[inline]
     fn read(&mut self, text: &[u8], tokens: usize, spec: FieldSpec) -> Option<DataField> {
-        let mut start = self.tokens[..tokens].last().map_or(0, Token::end);
+        let mut start = self.tokens[..tokens].last().map_or(0, LogToken::end);
         let closer = quote_before(text, start).or(spec.closer);
         match spec.format {
             _ if spec.after_text => {

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::input::log::context::{Lexer, Token, clipped, mix};
+use crate::input::log::context::{Lexer, LogToken, clipped, mix};
 use crate::notation::ByteFormat;
 
 /// The most tokens in all shapes together, a common start counted once. Past it, a line of a new
@@ -41,7 +41,7 @@ impl FieldSpec {
 
 /// The shape of a line, and how its bytes are written.
 pub struct Template {
-    pub tokens: Vec<Token>,
+    pub tokens: Vec<LogToken>,
     pub spec: FieldSpec,
 }
 
@@ -84,7 +84,12 @@ impl Shapes {
     /// Finds the shapes that `text` starts with, shortest first, and leaves their tokens in
     /// `tokens`.
     #[inline]
-    pub fn matches(&self, text: &[u8], lexer: &mut Lexer, tokens: &mut Vec<Token>) -> Candidates {
+    pub fn matches(
+        &self,
+        text: &[u8],
+        lexer: &mut Lexer,
+        tokens: &mut Vec<LogToken>,
+    ) -> Candidates {
         let text = clipped(text);
         let mut matches = SmallVec::new();
         let (mut node, mut at) = (0, 0);
