@@ -48,10 +48,10 @@ impl PackedBatch {
     ) {
         let start = self.rest.bytes.len() as u32;
         self.rest.bytes.extend_from_slice(bytes);
-        if let Position { time: Some(Time { nanos, clock }), origin: Origin::Packet(packet), file } =
-            at
+        if let Position { time: Some(time), origin: Origin::Packet(packet), file } = at
             && let (Ok(packet), Ok(size)) = (packet.try_into(), bytes.len().try_into())
         {
+            let Time { nanos, clock } = time;
             let data = PacketData { nanos, packet, id, size, file, channel, clock, ending };
             self.order.push(Some(data));
         } else {
@@ -116,21 +116,21 @@ mod tests {
         ) {
             let (mut packed, mut plain) = (PackedBatch::default(), Batch::default());
             for (case, (nanos, number, file), size) in pushed {
-                let (id, channel, ending) = (StreamId(number), Channel::Unknown(case), Ending::Sealed);
+                let (id, channel) = (StreamId(number), Channel::Unknown(case));
                 // Each of the first five cases has no compact form.
-                let origin = [Origin::Line(4), Origin::Packet(u64::MAX)].get(usize::from(case)).copied();
-                let origin = origin.unwrap_or(Origin::Packet(number.into()));
+                let origin = Origin::Packet(if case == 0 { u64::MAX } else { number.into() });
+                let origin = if case == 1 { Origin::Line(4) } else { origin };
                 let at = Position { time: (case != 2).then_some(Time::utc(nanos)), origin, file };
-                let (data, start) = (vec![case; if case == 3 { 70_000 } else { size }], plain.bytes.len());
+                let data = vec![case; if case == 3 { 70_000 } else { size }];
                 if case == 4 {
                     packed.push(Event::Tick { at, live: true });
                     plain.events.push(Event::Tick { at, live: true });
                     continue;
                 }
-                packed.push_data(id, channel, at, &data, ending);
+                packed.push_data(id, channel, at, &data, Ending::Sealed);
                 plain.bytes.extend_from_slice(&data);
-                let bytes = start as u32..plain.bytes.len() as u32;
-                plain.events.push(Event::Data { id, channel, at, bytes, ending });
+                let bytes = (plain.bytes.len() - data.len()) as u32..plain.bytes.len() as u32;
+                plain.events.push(Event::Data { id, channel, at, bytes, ending: Ending::Sealed });
             }
             let batch = packed.take(Totals::default()).unpack();
             prop_assert_eq!((batch.events, batch.bytes), (plain.events, plain.bytes));

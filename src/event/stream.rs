@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::protocol::wire::PORT;
 
-/// The most streams that one source keeps open. Past it, one is ended as [`Close::Evicted`](super::Close::Evicted).
+/// The most streams that one source keeps open. Past it, one is ended as `Close::Evicted`.
 pub const MAX_STREAMS: usize = 16_384;
 
 /// A small number that stands for a stream from its `Open` to its `End`, and is then reused.

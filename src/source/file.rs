@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::StopFlag;
 use super::nonblocking::{Growing, Retrying, TimeoutReader};
-use crate::input::{Blocking, Error, Identified, ReadOptions, identify};
+use crate::event::EventSink;
+use crate::input::{self, Blocking, Error, Identified, ReadOptions, identify};
 
 /// A file that the user named. Nothing is held open until [`InputFile::open`].
 #[derive(Clone)]
@@ -47,6 +48,14 @@ impl InputFile {
         !self.is_live() && !is_stdin(&self.path)
     }
 
+    /// Reads this file alone, to its end.
+    pub fn read(&self, sink: &mut EventSink) -> Result<(), Error> {
+        if self.is_live() {
+            return self.open()?.read(sink);
+        }
+        input::read(&self.name, self.handle()?, &self.options, sink)
+    }
+
     /// Opens it and looks at its first bytes. On a pipe, that waits for them.
     pub fn open(&self) -> Result<Identified, Error> {
         let (name, file, options) = (&self.name, self.handle()?, &self.options);
@@ -64,7 +73,7 @@ impl InputFile {
         })
     }
 
-    /// Fails if it is missing, forbidden or a directory. A pipe is not opened, since that may block.
+    /// Fails if it is missing, forbidden or a directory. A pipe is not opened, as that may block.
     pub fn check(&self) -> Result<(), Error> {
         if self.size.is_some() { self.handle().map(drop) } else { Ok(()) }
     }

@@ -12,7 +12,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::event::{Batch, EventSink, PackedBatch};
+use crate::event::{EventSink, PackedBatch};
 use crate::input::Error;
 
 pub use crate::input::merge::Poll;
@@ -37,7 +37,7 @@ pub struct SourceInfo {
     pub live: bool,
 }
 
-/// Batches of events, then perhaps one error. Dropping it stops the reading.
+/// Gives batches of events, and then perhaps one error. Dropping it stops the reading.
 pub struct Source {
     pub info: SourceInfo,
     batches: Receiver<Result<PackedBatch, Error>>,
@@ -113,13 +113,5 @@ impl Source {
 impl Drop for Source {
     fn drop(&mut self) {
         self.shut_down();
-    }
-}
-
-impl Iterator for Source {
-    type Item = Result<Batch, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        Some(self.batches.recv().ok()?.map(PackedBatch::unpack))
     }
 }

@@ -42,7 +42,7 @@ pub fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Source, Error> {
     }
     let options = options.clone();
     let source = Source::spawn(info, move |sink| match &inputs[..] {
-        [only] => only.open()?.read(sink),
+        [only] => only.read(sink),
         several => merge::read(several, &options, sink),
     });
     Ok(source.stopped_by(stop))

@@ -457,7 +457,7 @@ fn the_library_is_prompt_on_a_slow_reader_and_lets_it_go() {
     for is_blocking in [true, false] {
         let ((_alive, dropped), (sender, first)) = (channel(), channel());
         let log = SlowLog { line: conversation()[0].clone() + "\n", is_blocking, reads: 0, _alive };
-        std::thread::spawn(move || sender.send(necscope::Records::from_reader(log).next()));
+        std::thread::spawn(move || sender.send(necscope::Records::from_reader(log).next()).is_ok());
         // Waiting for a full sample of this log would take more than a minute.
         let record = first.recv_timeout(Duration::from_secs(20)).expect("a prompt record");
         assert_eq!(record.unwrap().unwrap().kind, necscope::Kind::Frame);

@@ -36,8 +36,9 @@ pub struct Cursor {
     next: usize,
     /// The time of the next event, or of the nearest that has one.
     time: Option<Time>,
-    /// The time at which it starts, once that has been seen.
+    /// The time of its first event, if it has times. `None` until that event has been seen.
     pub start: Option<Option<Time>>,
+    /// Sources in one group are merged, and the groups follow each other.
     pub group: Option<usize>,
     /// Nanoseconds to add to its times.
     pub shift: i64,

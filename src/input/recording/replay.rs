@@ -12,7 +12,8 @@ const MAX_OPEN: usize = 2 * MAX_STREAMS;
 /// The most bytes in the name of a stream.
 const MAX_NAME: usize = 4096;
 
-/// The journal of one file. Each entry is [read](Self::read), then [played](Self::play) in its turn.
+/// The journal of one file. Each entry is [read](Self::read), and [played](Self::play) when the
+/// merge reaches its time.
 #[derive(Default)]
 pub struct Replay {
     /// Whether this section has a journal that can be read. Its packets are then not dissected,

@@ -20,7 +20,7 @@ use crate::input::lru_map::LruMap;
 use crate::protocol::wire::PORT;
 use delivery::Delivery;
 use reassembly::Reassembler;
-use tcp::{FlowEnd, Tcp};
+use tcp::{EndReason, Tcp};
 use time_wait::TimeWait;
 use udp::Udp;
 
@@ -127,22 +127,22 @@ impl Flows {
             }
             return;
         };
-        let flow_end = match &mut flow.protocol {
+        let reason = match &mut flow.protocol {
             FlowProtocol::Udp(udp) => {
                 udp.take(segment, at, &mut flow.delivery, sink);
                 None
             }
             FlowProtocol::Tcp(tcp) => match tcp.superseded_by(segment, at, &flow.delivery) {
                 None => tcp.take(segment, at, &mut flow.delivery, sink),
-                Some(flow_end) => {
-                    self.end(key, at, flow_end, sink);
+                Some(reason) => {
+                    self.end(key, at, reason, sink);
                     self.time_wait.pop(key);
                     return self.take_any(segment, at, sink);
                 }
             },
         };
-        match flow_end {
-            Some(flow_end) => self.end(key, at, flow_end, sink),
+        match reason {
+            Some(reason) => self.end(key, at, reason, sink),
             None => self.update(key, at, sink),
         }
     }
@@ -150,7 +150,7 @@ impl Flows {
     /// Handles an ICMP "destination unreachable", which refuses an attempt to connect.
     pub fn unreachable(&mut self, key: &FlowKey, at: Position, sink: &mut EventSink) {
         if self.find(key).is_some_and(|flow| flow.tcp().is_some_and(Tcp::is_attempt)) {
-            self.end(key, at, FlowEnd::Refused, sink);
+            self.end(key, at, EndReason::Refused, sink);
         }
     }
 
@@ -172,7 +172,7 @@ impl Flows {
     fn run_timer(&mut self, key: &FlowKey, due: i64, now: Position, sink: &mut EventSink) {
         if let Some(Flow { protocol: FlowProtocol::Tcp(tcp), delivery, .. }) = self.find(key) {
             match tcp.expire(due, delivery, sink) {
-                Some((at, flow_end)) => self.end(key, at, flow_end, sink),
+                Some((at, reason)) => self.end(key, at, reason, sink),
                 None => self.update(key, now, sink),
             }
         }
@@ -184,7 +184,7 @@ impl Flows {
         for key in flows.map(|(&key, _)| key).collect::<Vec<_>>() {
             let Some(flow) = self.find(&key) else { continue };
             if flow.tcp().is_some_and(Tcp::is_repeated_attempt) {
-                self.end(&key, at, FlowEnd::Unanswered, sink);
+                self.end(&key, at, EndReason::Unanswered, sink);
             } else {
                 flow.flush(Loss::Capture, sink);
                 self.update(&key, at, sink);
@@ -199,11 +199,7 @@ impl Flows {
     /// Makes a flow for `segment`, unless it is a late segment of one that has ended.
     fn start(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) -> bool {
         let key = segment.key;
-        if self
-            .time_wait
-            .get_mut(&key)
-            .is_some_and(|time_wait| time_wait.is_late_segment(segment, at))
-        {
+        if self.time_wait.get_mut(&key).is_some_and(|it| it.is_late_segment(segment, at)) {
             return false;
         }
         let protocol = match self.time_wait.pop(&key).and_then(|it| it.closer_before(segment)) {
@@ -281,17 +277,17 @@ impl Flows {
         if self.streams.flows.len() == MAX_FLOWS
             && let Some((&oldest, _)) = self.streams.flows.peek_lru()
         {
-            self.end(&oldest, at, FlowEnd::Evicted, sink);
+            self.end(&oldest, at, EndReason::Evicted, sink);
         }
     }
 
     fn evict_probe(&mut self, at: Position, sink: &mut EventSink) {
         if let Some((&oldest, _)) = self.probes.flows.peek_lru() {
-            self.end(&oldest, at, FlowEnd::Evicted, sink);
+            self.end(&oldest, at, EndReason::Evicted, sink);
         }
     }
 
-    fn end(&mut self, key: &FlowKey, at: Position, flow_end: FlowEnd, sink: &mut EventSink) {
+    fn end(&mut self, key: &FlowKey, at: Position, reason: EndReason, sink: &mut EventSink) {
         if let Some(flow) = self.find(key) {
             flow.flush(Loss::Capture, sink);
         }
@@ -303,13 +299,13 @@ impl Flows {
         if let Some(due) = flow.due {
             self.timers.remove(&(due, *key));
         }
-        if let Some(tcp) = flow.tcp().filter(|_| is_stream && flow_end != FlowEnd::Evicted) {
+        if let Some(tcp) = flow.tcp().filter(|_| is_stream && reason != EndReason::Evicted) {
             if self.time_wait.len() == MAX_TIME_WAIT {
                 self.time_wait.pop_lru();
             }
-            self.time_wait.put(*key, TimeWait::new(tcp, flow_end, at));
+            self.time_wait.put(*key, TimeWait::new(tcp, reason, at));
         }
-        flow.delivery.detector.end(at, |channels| flow_end.close(channels), sink);
+        flow.delivery.detector.end(at, |channels| reason.close(channels), sink);
     }
 }
 

@@ -19,7 +19,7 @@ const MAX_SYN_RETRY: i64 = 3 * SECOND;
 
 /// How a connection ended, before it is known which side is the controller.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FlowEnd {
+pub enum EndReason {
     Closed(FlowSide),
     Reset(FlowSide),
     /// This side closed it, and then answered the other's data with a reset.
@@ -30,7 +30,7 @@ pub enum FlowEnd {
     Superseded,
 }
 
-impl FlowEnd {
+impl EndReason {
     pub fn close(self, channels: [Channel; 2]) -> Close {
         match self {
             Self::Abandoned(side) if channels[side] == Channel::Controller => Close::Abandoned,
@@ -109,7 +109,7 @@ impl Tcp {
         segment: &Segment,
         at: Position,
         delivery: &Delivery,
-    ) -> Option<FlowEnd> {
+    ) -> Option<EndReason> {
         let own = &self.sides[segment.from];
         // After a restart, a small device may well use the same port and number again.
         let restarts = segment.is_opening()
@@ -126,9 +126,9 @@ impl Tcp {
             _ => true,
         };
         (!belongs).then_some(match self.state {
-            TcpState::Attempt { .. } => FlowEnd::Unanswered,
-            TcpState::Closing { by, .. } => FlowEnd::Closed(by),
-            TcpState::Unseen | TcpState::Established => FlowEnd::Superseded,
+            TcpState::Attempt { .. } => EndReason::Unanswered,
+            TcpState::Closing { by, .. } => EndReason::Closed(by),
+            TcpState::Unseen | TcpState::Established => EndReason::Superseded,
         })
     }
 
@@ -139,7 +139,7 @@ impl Tcp {
         at: Position,
         delivery: &mut Delivery,
         sink: &mut EventSink,
-    ) -> Option<FlowEnd> {
+    ) -> Option<EndReason> {
         let (from, to) = (segment.from, segment.from.other());
         if !delivery.has_seen(from) {
             self.sides[from].check_guess(segment.sequence);
@@ -172,7 +172,7 @@ impl Tcp {
         match self.state {
             // Whether the closer took the last data shows only in its next segment.
             TcpState::Closing { by, .. } if self.sides.iter().all(Reassembler::is_finished) => {
-                (!self.data_after_fin).then_some(FlowEnd::Closed(by))
+                (!self.data_after_fin).then_some(EndReason::Closed(by))
             }
             _ => None,
         }
@@ -198,19 +198,19 @@ impl Tcp {
         };
     }
 
-    fn reset(&self, segment: &Segment) -> FlowEnd {
+    fn reset(&self, segment: &Segment) -> EndReason {
         match self.state {
-            TcpState::Attempt { by, .. } if by == segment.from => FlowEnd::Unanswered,
-            TcpState::Attempt { .. } => FlowEnd::Refused,
+            TcpState::Attempt { by, .. } if by == segment.from => EndReason::Unanswered,
+            TcpState::Attempt { .. } => EndReason::Refused,
             // The SYN was not captured, but only a refusal has a sequence number of zero.
             TcpState::Unseen if segment.sequence == 0 && segment.has(Segment::ACK) => {
-                FlowEnd::Refused
+                EndReason::Refused
             }
             TcpState::Closing { by, .. } if self.data_after_fin && by == segment.from => {
-                FlowEnd::Abandoned(by)
+                EndReason::Abandoned(by)
             }
-            TcpState::Closing { by, .. } => FlowEnd::Closed(by),
-            TcpState::Unseen | TcpState::Established => FlowEnd::Reset(segment.from),
+            TcpState::Closing { by, .. } => EndReason::Closed(by),
+            TcpState::Unseen | TcpState::Established => EndReason::Reset(segment.from),
         }
     }
 
@@ -235,7 +235,7 @@ impl Tcp {
         now: i64,
         delivery: &mut Delivery,
         sink: &mut EventSink,
-    ) -> Option<(Position, FlowEnd)> {
+    ) -> Option<(Position, EndReason)> {
         for side in FlowSide::BOTH {
             self.sides[side].expire(now, &mut delivery.handler(side, sink));
         }
@@ -243,14 +243,14 @@ impl Tcp {
     }
 
     /// When and how it ends if nothing more is seen.
-    fn timeout(&self) -> Option<(Position, FlowEnd)> {
-        let (at, wait, flow_end) = match self.state {
-            TcpState::Attempt { at, .. } => (at, CONNECT_TIMEOUT, FlowEnd::Unanswered),
-            TcpState::Closing { by, at } => (at, HALF_CLOSE_TIMEOUT, FlowEnd::Closed(by)),
+    fn timeout(&self) -> Option<(Position, EndReason)> {
+        let (at, wait, reason) = match self.state {
+            TcpState::Attempt { at, .. } => (at, CONNECT_TIMEOUT, EndReason::Unanswered),
+            TcpState::Closing { by, at } => (at, HALF_CLOSE_TIMEOUT, EndReason::Closed(by)),
             TcpState::Unseen | TcpState::Established => return None,
         };
         let time = Time::new(at.time?.clock, at.nanos_after(wait)?);
-        Some((Position { time: Some(time), ..at }, flow_end))
+        Some((Position { time: Some(time), ..at }, reason))
     }
 
     /// Reports every hole as a gap.

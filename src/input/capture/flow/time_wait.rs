@@ -1,7 +1,7 @@
 //! Remembers a connection after its end, so that its late segments do not start another.
 
 use super::reassembly::{ahead, is_near};
-use super::tcp::{FlowEnd, Tcp};
+use super::tcp::{EndReason, Tcp};
 use crate::event::Position;
 use crate::input::capture::dissect::Segment;
 use crate::input::capture::side::FlowSide;
@@ -15,20 +15,20 @@ const OTHER_SYN_RETRY: i64 = 3 * SECOND;
 pub struct TimeWait {
     initial: [Option<u32>; 2],
     next: [Option<u32>; 2],
-    flow_end: FlowEnd,
+    reason: EndReason,
     repeats_until: Option<i64>,
     /// Whether a SYN is waiting for its answer. Some small stacks always start at the same number.
     syn_pending: bool,
 }
 
 impl TimeWait {
-    pub fn new(tcp: &Tcp, flow_end: FlowEnd, at: Position) -> Self {
+    pub fn new(tcp: &Tcp, reason: EndReason, at: Position) -> Self {
         let wait =
-            if flow_end == FlowEnd::Unanswered { UNANSWERED_SYN_RETRY } else { OTHER_SYN_RETRY };
+            if reason == EndReason::Unanswered { UNANSWERED_SYN_RETRY } else { OTHER_SYN_RETRY };
         Self {
             initial: tcp.sides.each_ref().map(|side| side.initial),
             next: tcp.sides.each_ref().map(|side| side.next),
-            flow_end,
+            reason,
             repeats_until: at.nanos_after(wait),
             syn_pending: tcp.is_attempt(),
         }
@@ -51,8 +51,8 @@ impl TimeWait {
     /// The side that had closed, if `segment` is more data on the same connection.
     pub fn closer_before(&self, segment: &Segment) -> Option<FlowSide> {
         let goes_on = self.next[segment.from].is_none_or(|next| is_near(segment.sequence, next));
-        match self.flow_end {
-            FlowEnd::Closed(side) if goes_on && !segment.has(Segment::SYN) => Some(side),
+        match self.reason {
+            EndReason::Closed(side) if goes_on && !segment.has(Segment::SYN) => Some(side),
             _ => None,
         }
     }

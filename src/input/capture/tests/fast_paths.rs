@@ -52,9 +52,11 @@ proptest! {
         size in 60..80usize,
     ) {
         let mut traffic = Traffic::to_port(7142);
-        let mut bytes = [ETHERNET, &traffic.data(CONTROLLER, 1, 1, REQUEST).pop(), &[0; 11]].concat();
+        let ip = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
+        let mut bytes = [ETHERNET, &ip, &[0; 11]].concat();
         damage.into_iter().for_each(|(index, byte)| bytes[index] = byte);
-        let packet = traffic.raw(bytes[..size].to_vec()).packets(LinkType::ETHERNET).next().unwrap();
+        traffic.raw(bytes[..size].to_vec());
+        let packet = traffic.packets(LinkType::ETHERNET).next().unwrap();
         if let Some(fast) = dissect::tcp_over_ipv4(&packet) {
             prop_assert!(matches!(dissect::packet(&packet), Dissected::Segment(it) if it == fast));
         }
@@ -85,6 +87,7 @@ proptest! {
             flows.finish(traffic.packets(LinkType::ETHERNET).last().unwrap().at, sink);
         });
         let fast = traffic.run_as(LinkType::ETHERNET);
-        prop_assert_eq!((fast.summary, fast.data_positions), (general.summary, general.data_positions));
+        prop_assert_eq!(fast.summary, general.summary);
+        prop_assert_eq!(fast.data_positions, general.data_positions);
     }
 }
