@@ -1,11 +1,11 @@
-//! A record as rows of named bytes: the body of `-v`, of `explain` and of the field tree.
+//! Dissects a frame into labelled rows, for `-v`, `explain` and the TUI's field tree.
 
 use std::ops::Range;
 
-use crate::analysis::{Body, Record};
+use crate::analysis::{Bcc, Body, Code, Record};
 use crate::protocol::{Frame, FramePart, Message, Value, wire};
 
-/// One part of a record.
+/// One field of a frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Row {
     pub label: &'static str,
@@ -14,6 +14,29 @@ pub struct Row {
     /// Its bytes in the record; empty where the part is missing.
     pub range: Range<usize>,
     pub section: Section,
+    pub kind: RowKind,
+    pub state: RowState,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowKind {
+    Framing(FramePart),
+    /// The code of the command, in the payload.
+    Code,
+    /// Any other bytes of the payload.
+    Data,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowState {
+    Valid,
+    Missing,
+    /// The bytes are not allowed here.
+    Invalid,
+    /// The length or the BCC disagrees with the rest of the frame.
+    Mismatch,
+    /// The bytes follow the last field of the payload.
+    Surplus,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,92 +46,95 @@ pub enum Section {
     Trailer,
 }
 
-/// The parts of a frame in the order of their bytes. Other records have none.
+/// The fields of a frame in the order of their bytes. Noise and notices have no rows.
 pub fn rows(record: &Record<'_>) -> Vec<Row> {
     let Body::Frame { frame, message, rebuilt } = &record.body else { return Vec::new() };
-    let row = |section, label, part, text: Option<String>| {
+    let bcc = record.bcc();
+    let row = |label, part, text: Option<String>| {
         let range = frame.range(part);
-        let text = match text {
-            _ if range.is_empty() => "missing".to_owned(),
-            Some(text) => text,
-            None => "not valid".to_owned(),
+        let (mut state, text) = match text {
+            _ if range.is_empty() => (RowState::Missing, "missing".to_owned()),
+            Some(text) => (RowState::Valid, text),
+            None => (RowState::Invalid, "not valid".to_owned()),
         };
-        Row { label, text, range, section }
+        if part == FramePart::Length && record.has(Code::BadLength)
+            || part == FramePart::Bcc && bcc.is_some_and(|bcc| bcc.valid == Some(false))
+        {
+            state = RowState::Mismatch;
+        }
+        let is_trailer = matches!(part, FramePart::Etx | FramePart::Bcc | FramePart::Delimiter);
+        let section = if is_trailer { Section::Trailer } else { Section::Header };
+        Row { label, text, range, section, kind: RowKind::Framing(part), state }
     };
-    let fixed = |section, label, part, byte: u8, text: &str| {
+    let fixed = |label, part, byte: u8, text: &str| {
         let text = if *rebuilt && byte != wire::RESERVED { "not in the log" } else { text };
-        row(section, label, part, (frame.part(part) == [byte]).then(|| text.to_owned()))
+        row(label, part, (frame.part(part) == [byte]).then(|| text.to_owned()))
     };
-    let header = |label, part, text| row(Section::Header, label, part, text);
+    let message_type = frame.message_type().map(|it| format!("{}, {}", it.letter(), it.title()));
     let mut rows = vec![
-        fixed(Section::Header, "SOH", FramePart::Soh, wire::SOH, "start of header"),
-        fixed(Section::Header, "reserved", FramePart::Reserved, wire::RESERVED, "always 0"),
-        header("destination", FramePart::Destination, frame.destination().map(|it| it.to_string())),
-        header("source", FramePart::Source, frame.source().map(|it| it.to_string())),
-        header(
-            "type",
-            FramePart::MessageType,
-            frame.message_type().map(|it| format!("{}, {}", it.letter(), it.title())),
-        ),
-        header("length", FramePart::Length, length(frame)),
-        fixed(Section::Header, "STX", FramePart::Stx, wire::STX, "start of message"),
+        fixed("SOH", FramePart::Soh, wire::SOH, "start of header"),
+        fixed("reserved", FramePart::Reserved, wire::RESERVED, "always 0"),
+        row("destination", FramePart::Destination, frame.destination().map(|it| it.to_string())),
+        row("source", FramePart::Source, frame.source().map(|it| it.to_string())),
+        row("type", FramePart::MessageType, message_type),
+        row("length", FramePart::Length, length(frame)),
+        fixed("STX", FramePart::Stx, wire::STX, "start of message"),
     ];
     rows.extend(payload(record, frame, message));
     rows.extend([
-        fixed(Section::Trailer, "ETX", FramePart::Etx, wire::ETX, "end of message"),
-        row(Section::Trailer, "BCC", FramePart::Bcc, Some(bcc(record))),
-        fixed(Section::Trailer, "CR", FramePart::Delimiter, wire::CR, "end of frame"),
+        fixed("ETX", FramePart::Etx, wire::ETX, "end of message"),
+        row("BCC", FramePart::Bcc, bcc.map(describe_bcc)),
+        fixed("CR", FramePart::Delimiter, wire::CR, "end of frame"),
     ]);
     rows
 }
 
 fn length(frame: &Frame<'_>) -> Option<String> {
     let (length, actual) = (frame.length()?, frame.actual_length());
-    let doubt = if usize::from(length) == actual || frame.is_cut_short() {
+    let mismatch = if usize::from(length) == actual || frame.is_cut_short() {
         String::new()
     } else {
         format!(", but there are {actual}")
     };
-    Some(format!("{length} bytes from STX to ETX{doubt}"))
+    Some(format!("{length} bytes from STX to ETX{mismatch}"))
 }
 
 fn payload(record: &Record<'_>, frame: &Frame<'_>, message: &Message<'_>) -> Vec<Row> {
     let whole = frame.payload_range();
-    let row = |label, text, range| Row { label, text, range, section: Section::Payload };
+    let section = Section::Payload;
+    let row = |kind, label, text, range| Row {
+        label,
+        text,
+        range,
+        section,
+        kind,
+        state: RowState::Valid,
+    };
+    let masked = |range: &Range<usize>| record.mask().text(frame.bytes(), range.clone());
     let codes = message.layout().into_iter().flat_map(|layout| &layout.codes);
     let codes = codes.map(|(offset, code)| whole.start + offset..whole.start + offset + code.len());
     let name = record.name().unwrap_or("not in the catalogue");
     let mut rows: Vec<_> = codes
         .filter(|range| range.end <= whole.end)
-        .map(|range| {
-            row(
-                "code",
-                format!("{}, {name}", record.mask().text(frame.bytes(), range.clone())),
-                range,
-            )
-        })
+        .map(|range| row(RowKind::Code, "code", format!("{}, {name}", masked(&range)), range))
         .collect();
     for field in record.fields() {
         let text = match (&field.value, field.text()) {
             (Value::Number(number), Some(text)) => format!("{text} ({number})"),
             _ => field.formatted(),
         };
-        rows.push(row(field.name, text, field.range));
+        rows.push(row(RowKind::Data, field.name, text, field.range));
     }
     rows.sort_by_key(|row| row.range.start);
-    let covered = rows.last().map_or(whole.start, |row| row.range.end);
-    if covered < whole.end {
-        rows.push(row(
-            "left over",
-            record.mask().text(frame.bytes(), covered..whole.end),
-            covered..whole.end,
-        ));
+    let rest = rows.last().map_or(whole.start, |row| row.range.end)..whole.end;
+    if !rest.is_empty() {
+        let left_over = row(RowKind::Data, "left over", masked(&rest), rest);
+        rows.push(Row { state: RowState::Surplus, ..left_over });
     }
     rows
 }
 
-fn bcc(record: &Record<'_>) -> String {
-    let Some(bcc) = record.bcc() else { return String::new() };
+fn describe_bcc(bcc: Bcc) -> String {
     match (bcc.valid, bcc.received, bcc.computed) {
         (Some(true), Some(received), _) => format!("{received:02X}, valid"),
         (Some(true), ..) => "hidden, valid".to_owned(),

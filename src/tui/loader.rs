@@ -1,4 +1,4 @@
-//! Runs the session on a thread of its own, so that no key ever waits for the source.
+//! Runs the session on its own thread, so that a key press never waits for the source.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,77 +6,116 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::store::Page;
-use crate::analysis::{Analyzer, Code, Display, DisplayId};
+use super::store::{Packer, Page};
+use crate::analysis::{Code, Display, DisplayId};
 use crate::diagnosis::{Diagnoser, Diagnosis};
 use crate::event::{Note, Totals};
 use crate::session::{Progress, Session};
 
 /// How many updates the session may run ahead of the screen.
-const UPDATES_AHEAD: usize = 32;
-/// The least time between two overviews.
-const OVERVIEW_PERIOD: Duration = Duration::from_millis(200);
-/// With many displays an overview is dear, so the analysis gets this many times as long.
-const ANALYSIS_SHARE: u32 = 10;
+const UPDATE_QUEUE_SIZE: usize = 32;
+/// The shortest time between two overviews.
+const OVERVIEW_INTERVAL: Duration = Duration::from_millis(200);
+/// An overview of many displays is slow, so the next one waits this many times as long as it took.
+const OVERVIEW_BACKOFF: u32 = 10;
 
-/// What one step of the session brought.
-#[derive(Default)]
+/// What one step of the session produced.
 pub struct Update {
-    pub records: Vec<Page>,
+    pub pages: Vec<Page>,
     pub notes: Vec<Note>,
     pub totals: Totals,
-    /// The frames so far.
+    /// The number of frames so far.
     pub frames: u64,
+    /// The width of the longest group address in `pages`, as the list shows it.
+    pub group_width: usize,
     pub overview: Option<Overview>,
-    /// How the source ended, if it has.
-    pub outcome: Option<Result<(), String>>,
+    pub state: SourceState,
 }
 
-/// What the analysis knows of all records so far, those that have left the history included.
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum SourceState {
+    #[default]
+    Running,
+    Ended,
+    Failed(String),
+}
+
+/// The results of the analysis for all records so far, including the evicted ones.
 pub struct Overview {
     pub displays: Vec<(DisplayId, Display)>,
     pub diagnoses: Vec<Diagnosis>,
     pub findings: Vec<(Code, u64)>,
 }
 
-impl Overview {
-    fn of(analyzer: &Analyzer, diagnoser: &Diagnoser) -> Self {
+/// The state of the loader's thread.
+pub struct Worker {
+    session: Session,
+    diagnoser: Diagnoser,
+    packer: Packer,
+}
+
+impl Worker {
+    pub fn new(session: Session) -> Self {
+        Self { session, diagnoser: Diagnoser::default(), packer: Packer::default() }
+    }
+
+    /// Takes one step of the session. The last update always has an overview.
+    pub fn step(&mut self) -> Update {
+        let mut group_width = 0;
+        let progress = self.session.step(&mut |record| {
+            self.diagnoser.record(record);
+            self.packer.push(record);
+            if let Some(group) = record.address().filter(|address| address.group().is_some()) {
+                group_width = group_width.max(group.brief().len());
+            }
+        });
+        let state = match progress {
+            Progress::Going => SourceState::Running,
+            Progress::Done(Ok(())) => SourceState::Ended,
+            Progress::Done(Err(error)) => SourceState::Failed(error.to_string()),
+        };
+        Update {
+            pages: self.packer.take(),
+            notes: std::mem::take(&mut self.session.notes),
+            totals: self.session.totals,
+            frames: self.session.analyzer.counts().frames,
+            group_width,
+            overview: (state != SourceState::Running).then(|| self.overview()),
+            state,
+        }
+    }
+
+    fn overview(&self) -> Overview {
+        let analyzer = &self.session.analyzer;
         let physical = analyzer.displays().iter().filter(|(_, display)| display.is_physical());
-        Self {
+        Overview {
             displays: physical.map(|(id, display)| (id, display.clone())).collect(),
-            diagnoses: diagnoser.diagnoses(analyzer.displays()),
+            diagnoses: self.diagnoser.diagnoses(analyzer.displays()),
             findings: analyzer.counts().findings().collect(),
         }
     }
-}
 
-impl Update {
-    /// Takes one step. The last always comes with an overview.
-    pub fn next(session: &mut Session, diagnoser: &mut Diagnoser) -> Self {
-        let mut records: Vec<Page> = Vec::new();
-        let progress = session.step(&mut |record| {
-            diagnoser.record(record);
-            match records.last_mut() {
-                Some(page) if !page.is_full() => page.push(record),
-                _ => {
-                    let mut page = Page::default();
-                    page.push(record);
-                    records.push(page);
-                }
+    fn run(mut self, sender: &SyncSender<Update>, stop: &AtomicBool) -> Session {
+        let (mut due, mut is_stale, mut totals) = (Instant::now(), false, Totals::default());
+        loop {
+            if stop.load(Ordering::Relaxed) {
+                self.session.interrupt();
             }
-        });
-        let outcome = match progress {
-            Progress::Going => None,
-            Progress::Done(outcome) => Some(outcome.map_err(|error| error.to_string())),
-        };
-        Self {
-            records,
-            notes: std::mem::take(&mut session.notes),
-            totals: session.totals,
-            frames: session.analyzer.counts().frames,
-            overview: outcome.is_some().then(|| Overview::of(&session.analyzer, diagnoser)),
-            outcome,
+            let mut update = self.step();
+            let (now, is_last) = (Instant::now(), update.state != SourceState::Running);
+            is_stale |= !update.pages.is_empty();
+            if is_stale && now >= due && !is_last {
+                (update.overview, is_stale) = (Some(self.overview()), false);
+                due = now + OVERVIEW_INTERVAL.max(now.elapsed() * OVERVIEW_BACKOFF);
+            }
+            let has_changes = !update.pages.is_empty()
+                || !update.notes.is_empty()
+                || update.overview.is_some()
+                || update.totals != totals;
+            totals = update.totals;
+            if has_changes && sender.send(update).is_err() || is_last {
+                return self.session;
+            }
         }
     }
 }
@@ -89,46 +128,23 @@ pub struct Loader {
 
 impl Loader {
     pub fn start(session: Session) -> Self {
-        let (sender, updates) = sync_channel(UPDATES_AHEAD);
-        let stop = Arc::new(AtomicBool::new(false));
-        let stopped = Arc::clone(&stop);
-        Self { updates, stop, thread: thread::spawn(move || load(session, &sender, &stopped)) }
+        let (sender, updates) = sync_channel(UPDATE_QUEUE_SIZE);
+        let (stop, worker) = (Arc::<AtomicBool>::default(), Worker::new(session));
+        Self {
+            updates,
+            stop: stop.clone(),
+            thread: thread::spawn(move || worker.run(&sender, &stop)),
+        }
     }
 
-    /// The next update, if one comes within `patience`.
-    pub fn poll(&self, patience: Duration) -> Option<Update> {
-        self.updates.recv_timeout(patience).ok()
+    pub fn poll(&self, timeout: Duration) -> Option<Update> {
+        self.updates.recv_timeout(timeout).ok()
     }
 
-    /// Ends the session in good order, so that a recording is complete. `take` gets its last words.
-    pub fn stop(self, take: impl FnMut(Update)) -> Session {
+    /// Ends the session cleanly, so that a recording is complete. `receive` gets the last updates.
+    pub fn stop(self, receive: impl FnMut(Update)) -> Session {
         self.stop.store(true, Ordering::Relaxed);
-        self.updates.into_iter().for_each(take);
+        self.updates.into_iter().for_each(receive);
         self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    }
-}
-
-fn load(mut session: Session, sender: &SyncSender<Update>, stop: &AtomicBool) -> Session {
-    let (mut due, mut is_stale, mut totals) = (Instant::now(), false, Totals::default());
-    let diagnoser = &mut Diagnoser::default();
-    loop {
-        if stop.load(Ordering::Relaxed) {
-            session.interrupt();
-        }
-        let mut update = Update::next(&mut session, diagnoser);
-        let (now, is_last) = (Instant::now(), update.outcome.is_some());
-        is_stale |= !update.records.is_empty();
-        if is_stale && now >= due && !is_last {
-            update.overview = Some(Overview::of(&session.analyzer, diagnoser));
-            (due, is_stale) = (now + OVERVIEW_PERIOD.max(now.elapsed() * ANALYSIS_SHARE), false);
-        }
-        let has_news = !update.records.is_empty()
-            || !update.notes.is_empty()
-            || update.overview.is_some()
-            || update.totals != totals;
-        totals = update.totals;
-        if has_news && sender.send(update).is_err() || is_last {
-            return session;
-        }
     }
 }

@@ -1,13 +1,15 @@
 //! The terminal interface.
 //!
-//! [`state`] holds what is shown and answers keys, with no terminal; [`draw`] turns it into a
-//! screen; this file is the loop between them. Long work is done in slices between two keys.
+//! [`state`] holds what is shown and handles input, without a terminal; [`draw`] renders it; this
+//! file is the event loop between them. Long work is done in time slices between key presses.
+//!
+//! Each tab has one file in [`state`] (its rows and selection), one in [`draw`] (its list) and one
+//! in [`details`] (its lower pane). Keys are in `state/keys.rs`, and their effects in `actions.rs`.
+//! Add a new tab to `Tab`, `Tab::ALL` and `HELP`; the compiler then names each `match` to extend.
 
 mod details;
 mod draw;
-mod layout;
 mod loader;
-mod overlay;
 mod state;
 mod store;
 mod terminal;
@@ -16,42 +18,30 @@ mod tests;
 mod text;
 
 use std::io;
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use crossterm::event::Event;
 
 use draw::Theme;
-use loader::Loader;
-use state::{App, Effect, Phase};
+use loader::{Loader, SourceState};
+pub use state::TuiOptions;
+use state::{App, UiEffect};
 use terminal::Terminal;
 
 use crate::event::Note;
-use crate::filter::Filter;
 use crate::session::Session;
 
-/// How long the screen is put off, in case the source ends at once with nothing to show.
-const GRACE: Duration = Duration::from_millis(100);
-/// The longest that records are taken in, or keys read, before the screen is looked after.
-const SLICE: Duration = Duration::from_millis(8);
-/// The least time between two drawings that no key has asked for.
-const FRAME_TIME: Duration = Duration::from_millis(33);
-/// How long a key is waited for, with no work to do: while the source runs, and after.
-const WATCHING_WAIT: Duration = Duration::from_millis(10);
-const IDLE_WAIT: Duration = Duration::from_millis(200);
+/// How long opening the screen is delayed, in case the source ends at once with nothing to show.
+const STARTUP_DELAY: Duration = Duration::from_millis(100);
+/// The longest time spent receiving records, or reading keys, before the screen may be redrawn.
+const INPUT_SLICE: Duration = Duration::from_millis(8);
+/// The shortest time between two redraws that no key caused.
+const REDRAW_INTERVAL: Duration = Duration::from_millis(33);
+/// How long to wait for a key when there is no work: while the source runs, and after it ends.
+const RUNNING_KEY_TIMEOUT: Duration = Duration::from_millis(10);
+const IDLE_KEY_TIMEOUT: Duration = Duration::from_millis(200);
 
-pub struct TuiOptions {
-    pub filter: Filter,
-    pub colour: bool,
-    /// The bytes of memory that records may take.
-    pub history: usize,
-    /// Whether the source would know of dropped packets, so that a count of zero means something.
-    pub counts_drops: bool,
-    /// The files that an export must never overwrite.
-    pub protected: Vec<PathBuf>,
-}
-
-/// What is left to say once the screen is gone.
+/// What the command line reports after the screen has closed.
 pub struct Outcome {
     pub session: Session,
     pub notes: Vec<Note>,
@@ -61,31 +51,31 @@ pub struct Outcome {
     pub is_barren: bool,
 }
 
-/// Shows `session` until the user quits. A source that yields nothing never gets the screen.
+/// Shows `session` until the user quits. A source without records never opens the screen.
 pub fn run(session: Session, options: TuiOptions) -> io::Result<Outcome> {
-    let theme = Theme::new(options.colour);
+    let theme = Theme { colour: options.colour };
     let mut app = App::new(session.source_info().clone(), options);
     let loader = Loader::start(session);
-    let deadline = Instant::now() + GRACE;
-    while app.source.is_running() && (app.source.about.live || app.store.numbers().is_empty()) {
-        let patience = deadline.checked_duration_since(Instant::now());
-        let Some(update) = patience.and_then(|patience| loader.poll(patience)) else { break };
+    let deadline = Instant::now() + STARTUP_DELAY;
+    while app.source.is_running() && (app.source.info.live || app.store.last == 0) {
+        let timeout = deadline.checked_duration_since(Instant::now());
+        let Some(update) = timeout.and_then(|timeout| loader.poll(timeout)) else { break };
         app.receive(update);
     }
-    let mut outcome = Ok(());
-    if app.source.is_running() || !app.store.numbers().is_empty() {
+    let mut result = Ok(());
+    if app.source.is_running() || app.store.last > 0 {
         app.begin();
-        outcome = Terminal::take().and_then(|it| interact(&mut app, &loader, it, theme));
+        result = Terminal::open().and_then(|it| event_loop(&mut app, &loader, it, theme));
     }
     app.finish_export();
-    let is_barren = app.source.phase == Phase::Ended && app.source.frames == 0;
+    let is_barren = app.source.state == SourceState::Ended && app.source.frames == 0;
     let session = loader.stop(|update| app.source.receive(update));
-    outcome?;
+    result?;
     let failure = app.source.failure().map(str::to_owned);
     Ok(Outcome { session, notes: app.source.notes.into(), failure, is_barren })
 }
 
-fn interact(
+fn event_loop(
     app: &mut App,
     loader: &Loader,
     mut terminal: Terminal,
@@ -93,39 +83,39 @@ fn interact(
 ) -> io::Result<()> {
     let size = terminal.screen.size()?;
     app.handle(Event::Resize(size.width, size.height));
-    let (mut drawn, mut is_urgent, mut is_stale) = (Instant::now(), true, false);
+    let (mut drawn, mut has_input, mut is_stale) = (Instant::now(), true, false);
     while !terminal.is_lost() {
-        if is_urgent || is_stale && drawn.elapsed() >= FRAME_TIME {
+        if has_input || is_stale && drawn.elapsed() >= REDRAW_INTERVAL {
             terminal.screen.draw(|frame| draw::screen(app, theme, frame))?;
-            (drawn, is_urgent, is_stale) = (Instant::now(), false, false);
+            (drawn, has_input, is_stale) = (Instant::now(), false, false);
         }
-        let (started, mut has_news) = (Instant::now(), false);
+        let (started, mut has_changes) = (Instant::now(), false);
         while let Some(update) =
-            (started.elapsed() < SLICE).then(|| loader.poll(Duration::ZERO)).flatten()
+            (started.elapsed() < INPUT_SLICE).then(|| loader.poll(Duration::ZERO)).flatten()
         {
             app.receive(update);
-            has_news = true;
+            has_changes = true;
         }
-        is_stale |= has_news | app.is_busy() | app.tick(started);
+        is_stale |= has_changes | app.is_busy() | app.tick(started);
         app.work();
 
-        let mut patience = match () {
-            () if has_news || app.is_busy() => Duration::ZERO,
-            () if is_stale || app.source.is_running() => WATCHING_WAIT,
-            () => IDLE_WAIT,
+        let mut timeout = match () {
+            () if has_changes || app.is_busy() => Duration::ZERO,
+            () if is_stale || app.source.is_running() => RUNNING_KEY_TIMEOUT,
+            () => IDLE_KEY_TIMEOUT,
         };
-        // Keys that come in a burst share one drawing.
-        let deadline = Instant::now() + SLICE;
-        while let Some(event) = terminal.event(std::mem::take(&mut patience))? {
+        // Keys that come in a burst share one redraw.
+        let deadline = Instant::now() + INPUT_SLICE;
+        while let Some(event) = terminal.event(std::mem::take(&mut timeout))? {
             match app.handle(event) {
-                Effect::Ignored => continue,
-                Effect::Changed => {}
-                Effect::Copy(text) => terminal.copy(&text)?,
-                Effect::Repaint => terminal.repaint()?,
-                Effect::Suspend => terminal.suspend()?,
-                Effect::Quit => return Ok(()),
+                UiEffect::Ignored => continue,
+                UiEffect::Changed => {}
+                UiEffect::Copy(text) => terminal.copy(&text)?,
+                UiEffect::Repaint => terminal.repaint()?,
+                UiEffect::Suspend => terminal.suspend()?,
+                UiEffect::Quit => return Ok(()),
             }
-            is_urgent = true;
+            has_input = true;
             if Instant::now() > deadline {
                 break;
             }

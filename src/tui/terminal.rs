@@ -1,4 +1,4 @@
-//! Taking over the terminal, and giving it back whatever happens.
+//! Puts the terminal in raw mode, and restores it on every exit, signal and panic.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout};
 use std::mem::ManuallyDrop;
@@ -20,26 +20,22 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// Room for a whole screen, so that it appears at once.
 const BUFFER_SIZE: usize = 128 * 1024;
-/// How many events may be read before they are wanted.
-const EVENTS_AHEAD: usize = 256;
+/// How many input events may wait to be handled.
+const EVENT_QUEUE_SIZE: usize = 256;
 
-/// Whether the terminal is ours. A panic on any thread gives it back.
-static TAKEN: AtomicBool = AtomicBool::new(false);
+/// Whether the terminal still has to be restored. A panic on any thread restores it.
+static IS_RAW: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
     /// Never dropped: that would only show the cursor, and panics if the terminal has hung up.
     pub screen: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     events: Receiver<io::Result<Event>>,
     signalled: Arc<AtomicBool>,
-    _taken: Taken,
 }
-
-/// Gives the terminal back when it is dropped.
-struct Taken;
 
 impl Terminal {
     /// Keys are read from the controlling terminal if standard input is something else.
-    pub fn take() -> io::Result<Self> {
+    pub fn open() -> io::Result<Self> {
         let signalled = Arc::new(AtomicBool::new(false));
         #[cfg(unix)]
         let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP, signal_hook::consts::SIGQUIT];
@@ -48,30 +44,30 @@ impl Terminal {
         for signal in signals {
             signal_hook::flag::register(signal, Arc::clone(&signalled))?;
         }
-        let report = std::panic::take_hook();
+        let previous_hook = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            give_back();
-            report(panic);
+            restore();
+            previous_hook(panic);
         }));
-        let taken = Taken;
-        take_over()?;
         let out = BufWriter::with_capacity(BUFFER_SIZE, io::stdout());
         let screen = ManuallyDrop::new(ratatui::Terminal::new(CrosstermBackend::new(out))?);
-        // After a hang-up crossterm never returns from a read, so that is left to another thread.
-        let (sender, events) = sync_channel(EVENTS_AHEAD);
+        let (sender, events) = sync_channel(EVENT_QUEUE_SIZE);
+        // The value exists first so that dropping it restores the terminal if the next step fails.
+        let terminal = Self { screen, events, signalled };
+        enter_raw_mode()?;
+        // After a hang-up crossterm never returns from a read, so another thread does the reading.
         thread::spawn(move || while sender.send(event::read()).is_ok() {});
-        Ok(Self { screen, events, signalled, _taken: taken })
+        Ok(terminal)
     }
 
-    /// The next event, if one comes within `patience`.
-    pub fn event(&self, patience: Duration) -> io::Result<Option<Event>> {
-        self.events.recv_timeout(patience).ok().transpose()
+    pub fn event(&self, timeout: Duration) -> io::Result<Option<Event>> {
+        self.events.recv_timeout(timeout).ok().transpose()
     }
 
-    /// Whether a signal, a hang-up or a panic on another thread has ended our time on it.
+    /// Whether a signal, a hang-up or a panic on another thread has taken the terminal away.
     pub fn is_lost(&self) -> bool {
         self.signalled.load(Ordering::Relaxed)
-            || !TAKEN.load(Ordering::Relaxed)
+            || !IS_RAW.load(Ordering::Relaxed)
             || !io::stdout().is_terminal()
     }
 
@@ -82,38 +78,38 @@ impl Terminal {
 
     /// Stops the job as Ctrl-Z would outside raw mode, and returns when it is continued.
     pub fn suspend(&mut self) -> io::Result<()> {
-        give_back();
+        restore();
         #[cfg(unix)]
         nix::sys::signal::killpg(nix::unistd::getpgrp(), nix::sys::signal::SIGTSTP)?;
-        take_over()?;
+        enter_raw_mode()?;
         self.repaint()
     }
 
-    /// Makes the next drawing start from a blank screen.
+    /// Makes the next redraw start from a blank screen.
     pub fn repaint(&mut self) -> io::Result<()> {
         let size = self.screen.size()?;
         self.screen.resize(size.into())
     }
 }
 
-impl Drop for Taken {
+impl Drop for Terminal {
     fn drop(&mut self) {
-        give_back();
+        restore();
     }
 }
 
-fn take_over() -> io::Result<()> {
+fn enter_raw_mode() -> io::Result<()> {
     terminal::enable_raw_mode()?;
-    TAKEN.store(true, Ordering::Relaxed);
+    IS_RAW.store(true, Ordering::Relaxed);
     execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
-    // An old Windows console lacks it, and pastes key by key instead.
+    // An old Windows console lacks bracketed paste, and pastes key by key instead.
     drop(execute!(io::stdout(), EnableBracketedPaste));
     Ok(())
 }
 
-/// Every step is tried. If one fails the terminal is gone, and there is nobody to tell.
-fn give_back() {
-    if TAKEN.swap(false, Ordering::Relaxed) {
+/// Every step is tried. If one fails the terminal is gone, so the error cannot be shown.
+fn restore() {
+    if IS_RAW.swap(false, Ordering::Relaxed) {
         drop(execute!(io::stdout(), DisableBracketedPaste));
         drop(execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show));
         drop(terminal::disable_raw_mode());
@@ -131,7 +127,7 @@ mod tests {
     fn a_panic_on_any_thread_is_reported_on_the_restored_screen() {
         const INSIDE: &str = "NECSCOPE_TEST_PANIC";
         if std::env::var_os(INSIDE).is_some() {
-            let terminal = Terminal::take().unwrap();
+            let terminal = Terminal::open().unwrap();
             drop(thread::spawn(|| panic!("on purpose")).join());
             return assert!(terminal.is_lost() && !terminal::is_raw_mode_enabled().unwrap());
         }

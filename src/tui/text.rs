@@ -1,13 +1,15 @@
-//! Text made to measure, and the tones in which it is shown.
+//! Formats, clips and wraps text for the screen, and names the tones in which it is shown.
 
 use std::time::Duration;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::analysis::Severity;
-use crate::text::printable;
+use crate::event::Stream;
+use crate::protocol::Address;
+use crate::text::{plural, printable};
 
-/// What a piece of text is, for the theme to choose its look.
+/// The role of a piece of text, from which the theme chooses its colour and weight.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tone {
     #[default]
@@ -21,16 +23,31 @@ pub enum Tone {
     Alert(Severity),
 }
 
-/// Pieces of text, each in its tone.
-pub type Phrase = Vec<(Tone, String)>;
+impl Tone {
+    pub const ERROR: Self = Self::Alert(Severity::Error);
+    pub const WARNING: Self = Self::Alert(Severity::Warning);
+}
 
-/// The sign that says without colour how bad something is.
-pub fn sign(severity: Severity) -> char {
+/// Pieces of text on one line, each with its tone.
+pub type StyledText = Vec<(Tone, String)>;
+
+/// The symbol that shows a severity without colour.
+pub fn symbol(severity: Severity) -> char {
     match severity {
         Severity::Error => '✗',
         Severity::Warning => '▲',
         Severity::Info => '·',
     }
+}
+
+/// `text` after the symbol of `severity`, and in its tone.
+pub fn alert(severity: Severity, text: &str) -> (Tone, String) {
+    (Tone::Alert(severity), format!("{} {text}", symbol(severity)))
+}
+
+/// `192.0.2.20 monitor 3`.
+pub fn display_name(stream: &Stream, address: Address) -> String {
+    format!("{} {address}", stream.device.short_name())
 }
 
 /// `text`, made printable and cut to at most `width` columns.
@@ -62,6 +79,14 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
     textwrap::wrap(&printable(text), options).into_iter().map(String::from).collect()
 }
 
+/// Wraps each paragraph, and keeps its tone.
+pub fn wrap_paragraphs(paragraphs: &[(Tone, String)], width: usize) -> Vec<StyledText> {
+    let lines = |&(tone, ref text): &(Tone, String)| {
+        wrap(text, width).into_iter().map(move |line| vec![(tone, line)])
+    };
+    paragraphs.iter().flat_map(lines).collect()
+}
+
 /// `1,000,000`.
 pub fn grouped(count: u64) -> String {
     match count {
@@ -72,7 +97,7 @@ pub fn grouped(count: u64) -> String {
 
 /// `1 record`, `1,000 records`.
 pub fn amount(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+    format!("{} {}", grouped(count), plural(count, noun))
 }
 
 /// A latency in milliseconds, with a decimal while there is room for one.
@@ -84,9 +109,9 @@ pub fn milliseconds(latency: Duration) -> String {
 /// A bar for each latency, from zero to the longest.
 pub fn sparkline(latencies: &[Duration]) -> String {
     const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-    /// Jitter below this is not worth a full bar.
-    const LEAST_SCALE: Duration = Duration::from_millis(200);
-    let longest = latencies.iter().copied().fold(LEAST_SCALE, Duration::max);
+    /// The smallest latency for a full bar, so that small jitter does not look large.
+    const MIN_SCALE: Duration = Duration::from_millis(200);
+    let longest = latencies.iter().copied().fold(MIN_SCALE, Duration::max);
     let bar = |it: &Duration| BARS[(it.div_duration_f64(longest) * 7.0).round() as usize];
     latencies.iter().map(bar).collect()
 }
@@ -96,7 +121,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn clipping_counts_columns_and_spells_escapes() {
+    fn clipping_counts_columns_and_escapes_control_characters() {
         assert_eq!(clip("会議室のモニター", 6), "会議…");
         assert_eq!(clip("a\x1b[2J", 20), r"a\u{1b}[2J");
         assert_eq!(clip("abc", 0), "");

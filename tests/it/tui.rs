@@ -24,7 +24,7 @@ fn start(command: Command) -> Terminal {
     Terminal::start(command, 80, 24)
 }
 
-/// Waits for the end, checks that the terminal is as it was, and gives the status and all output.
+/// Waits for the end, checks that the terminal is as it was, and returns the status and all output.
 fn finish(mut terminal: Terminal) -> (ExitStatus, String) {
     while terminal.listen(50) || terminal.child.try_wait().unwrap().is_none() {}
     while terminal.listen(0) {}
@@ -74,7 +74,7 @@ fn an_export_never_overwrites_the_input() {
 }
 
 #[test]
-fn a_signal_gives_the_terminal_back() {
+fn a_signal_restores_the_terminal() {
     for signal in [Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP] {
         let mut terminal = start(necscope(&[WALL]));
         terminal.expect("Meaning");
@@ -89,6 +89,7 @@ fn a_terminal_that_hangs_up_ends_the_program() {
     let mut terminal = start(necscope(&[WALL]));
     terminal.expect("Meaning");
     terminal.pty = pty_process::blocking::open().unwrap().0;
+    // Nothing can be read after the hang-up, so the exit is polled, for up to 30 s.
     let has_ended = (0..600).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(50));
         terminal.child.try_wait().unwrap().is_some()
@@ -129,7 +130,7 @@ fn a_failure_midway_is_shown_and_repeated_after_the_screen() {
 }
 
 #[test]
-fn what_cannot_be_shown_never_takes_the_screen() {
+fn an_unusable_source_or_filter_never_opens_the_screen() {
     let empty = tempfile::NamedTempFile::new().unwrap();
     for (arguments, code, text) in [
         (&["missing.pcap"][..], 2, "missing.pcap"),

@@ -1,34 +1,28 @@
-//! All that is known of a display.
+//! The details of a display.
 
-use super::Node;
+use super::node::Node;
 use crate::analysis::{Display, DisplayId};
 use crate::diagnosis::Diagnosis;
 use crate::protocol::Subject;
 use crate::protocol::catalog::OpCode;
 use crate::time::format_duration;
-use crate::tui::text::{Tone, grouped, sign, sparkline};
+use crate::tui::text::{grouped, sparkline};
 
 pub fn of_display(id: DisplayId, display: &Display, diagnoses: &[Diagnosis]) -> Vec<Node> {
     let own = diagnoses.iter().filter(|it| it.display_ids().any(|other| other == id));
-    let troubles = own.map(|it| {
-        let label = format!("{} {}", sign(it.severity), it.severity.name());
-        Node::new(label, &*it.title).toned(Tone::Alert(it.severity))
-    });
+    let alerts = own.map(|it| Node::alert(it.severity, it.severity.name(), &it.title));
     let [sent, answered, nulls, unanswered] =
         [display.requests, display.answered, display.nulls, display.unanswered].map(grouped);
     let requests = format!("{sent}: {answered} answered ({nulls} null), {unanswered} unanswered");
     let latencies = &display.latencies;
     let latency = latencies.percentile(50).zip(latencies.percentile(95)).map(|(median, high)| {
         let recent = sparkline(&latencies.recent().collect::<Vec<_>>());
-        format!(
-            "median {}, 95% within {}, latest {recent}",
-            format_duration(median),
-            format_duration(high)
-        )
+        let [median, high] = [median, high].map(format_duration);
+        format!("median {median}, 95% within {high}, latest {recent}")
     });
     let known = |(label, text): (&str, Option<String>)| Some(Node::new(label, text?));
     let traffic = [("requests", Some(requests)), ("latency", latency)].map(known);
-    let values = known_values(display).map(|(name, value)| Node::new(name, value));
+    let values = known_values(display).map(|(name, value)| Node::new(&name, value));
     // The table shows these too where it has room, so they come last.
     let basics = [
         ("power", display.power().map(String::from)),
@@ -37,7 +31,7 @@ pub fn of_display(id: DisplayId, display: &Display, diagnoses: &[Diagnosis]) -> 
         ("serial number", display.serial.as_deref().map(String::from)),
     ];
     let basics = basics.into_iter().filter_map(known);
-    troubles.chain(traffic.into_iter().flatten()).chain(values).chain(basics).collect()
+    alerts.chain(traffic.into_iter().flatten()).chain(values).chain(basics).collect()
 }
 
 /// The last known values other than power and input, the newest first.

@@ -1,117 +1,113 @@
 //! The field tree of a record.
 
-use super::{Branch, Node};
+use super::node::{Branch, Node};
 use crate::analysis::{Finding, Record, Severity};
 use crate::event::Origin;
 use crate::filter::quote;
-use crate::output::tree;
-use crate::output::tree::{Row, Section};
-use crate::protocol::Value;
-use crate::time::format_duration;
-use crate::tui::text::{Tone, sign};
+use crate::output::tree::{self, Row, RowKind, RowState, Section};
+use crate::protocol::{FramePart, Value};
+use crate::time::{Time, format_duration};
+use crate::tui::text::Tone;
 
-/// Every node, folded or not. `partner` is the record that it pairs with, if that is still there;
+/// Every node, folded or not. `partner` is the paired record, unless that has been evicted, and
 /// `files` are the names of the source.
 pub fn of_record(record: &Record<'_>, partner: Option<&Record<'_>>, files: &[String]) -> Vec<Node> {
-    let mut nodes = Vec::new();
-    let mut add = |branch, head: Node, leaves: Vec<Node>| {
-        nodes.push(Node { branch: Some(branch), is_head: true, ..head });
-        nodes.extend(leaves.into_iter().map(|leaf| Node { branch: Some(branch), ..leaf }));
-    };
     let mut findings: Vec<_> = record.findings.iter().collect();
     findings.sort_by_key(|finding| std::cmp::Reverse(finding.code.severity()));
-    // Faults come before the fields, and mere remarks after them.
-    let faults = findings.iter().filter(|it| it.code.severity() > Severity::Info).count();
-    let mut remarks = findings.into_iter().map(|finding| remark(finding, record)).enumerate();
-    for (index, (head, leaves)) in remarks.by_ref().take(faults) {
-        add(Branch::Finding(index), head, leaves);
-    }
+    let mut branches: Vec<_> = findings
+        .iter()
+        .enumerate()
+        .map(|(index, it)| (Branch::Finding(index), of_finding(it, record)))
+        .collect();
+    // Errors and warnings come before the fields, and informational findings after them.
+    let infos =
+        branches.split_off(findings.partition_point(|it| it.code.severity() > Severity::Info));
     let rows = tree::rows(record);
-    for (branch, section, label) in [
-        (Branch::Header, Section::Header, "Header"),
-        (Branch::Message, Section::Payload, "Message"),
-        (Branch::Trailer, Section::Trailer, "Trailer"),
-    ] {
-        let rows = rows.iter().filter(|row| row.section == section);
-        let leaves: Vec<_> = rows.map(|row| leaf(row, record)).collect();
-        if !leaves.is_empty() || branch == Branch::Message && !record.bytes().is_empty() {
-            add(branch, head(label, section, &leaves, record), leaves);
-        }
-    }
-    add(Branch::Record, Node::new("Record", pairing(record, partner)), context(record, files));
-    remarks.for_each(|(index, (head, leaves))| add(Branch::Finding(index), head, leaves));
+    let sections = [Section::Header, Section::Payload, Section::Trailer];
+    branches.extend(sections.into_iter().filter_map(|it| of_section(it, &rows, record)));
+    let parent = Node { label_tone: Tone::Strong, ..Node::new("Record", pairing(record, partner)) };
+    branches.push((Branch::Record, [vec![parent], origin(record, files)].concat()));
+    let nodes = branches.into_iter().chain(infos).flat_map(|(branch, nodes)| {
+        let branch = Some(branch);
+        nodes.into_iter().zip(0..).map(move |(it, index)| Node {
+            branch,
+            is_parent: index == 0,
+            ..it
+        })
+    });
+    nodes.collect()
+}
+
+/// The nodes of a finding's branch, the parent first.
+fn of_finding(finding: &Finding, record: &Record<'_>) -> Vec<Node> {
+    let code = finding.code;
+    let parent = Node::alert(code.severity(), code.name(), &finding.message);
+    let mut nodes = vec![parent.with_filter(format!("finding == {}", code.name()))];
+    let fix = finding.fix.as_ref().map(|fix| record.hex_of(fix));
+    nodes.extend(fix.map(|fix| Node::new("corrected", fix).with_tone(Tone::Good)));
+    nodes.extend([Node::new("why", code.explanation()), Node::new("advice", code.advice())]);
     nodes
 }
 
-fn remark(finding: &Finding, record: &Record<'_>) -> (Node, Vec<Node>) {
-    let code = finding.code;
-    let head = Node::new(format!("{} {}", sign(code.severity()), code.name()), &*finding.message)
-        .toned(Tone::Alert(code.severity()))
-        .found_by(format!("finding == {}", code.name()));
-    let fix =
-        finding.fix.iter().map(|fix| Node::new("corrected", record.hex_of(fix)).toned(Tone::Good));
-    let prose = [Node::new("why", code.explanation()), Node::new("advice", code.advice())];
-    (head, fix.chain(prose).collect())
+/// The branch for `section` and its nodes, the parent first. Noise has only a message branch.
+fn of_section(section: Section, rows: &[Row], record: &Record<'_>) -> Option<(Branch, Vec<Node>)> {
+    let text = |part| Some(&rows.iter().find(|it| it.kind == RowKind::Framing(part))?.text);
+    let (branch, mut parent) = match section {
+        Section::Header => {
+            let route = format!("{} → {}", text(FramePart::Source)?, text(FramePart::Destination)?);
+            (Branch::Header, Node::new("Header", route))
+        }
+        Section::Payload if record.bytes().is_empty() => return None,
+        Section::Payload => {
+            let filter = record.name().map(|name| format!("name == {name}"));
+            (Branch::Message, Node { filter, ..Node::new("Message", record.summary()) })
+        }
+        Section::Trailer => {
+            (Branch::Trailer, Node::new("Trailer", format!("BCC {}", text(FramePart::Bcc)?)))
+        }
+    };
+    let rows = rows.iter().filter(|row| row.section == section);
+    let children: Vec<_> = rows.map(|row| of_row(row, record)).collect();
+    let ranges = children.iter().map(|it| it.bytes.clone()).filter(|bytes| !bytes.is_empty());
+    let bytes = ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+    parent.bytes =
+        bytes.unwrap_or(0..if record.frame().is_none() { record.bytes().len() } else { 0 });
+    let is_faulty = children.iter().any(|it| it.tone == Tone::ERROR);
+    (parent.label_tone, parent.tone) =
+        if is_faulty { (Tone::ERROR, Tone::ERROR) } else { (Tone::Strong, Tone::Plain) };
+    Some((branch, [vec![parent], children].concat()))
 }
 
-fn head(label: &str, section: Section, leaves: &[Node], record: &Record<'_>) -> Node {
-    let text_of = |label| leaves.iter().find(|it| it.label == label).map_or("", |it| &it.text);
-    let text = match section {
-        Section::Header => format!("{} → {}", text_of("source"), text_of("destination")),
-        Section::Payload => record.summary(),
-        Section::Trailer => format!("BCC {}", text_of("BCC")),
+fn of_row(row: &Row, record: &Record<'_>) -> Node {
+    let is_faulty = match row.state {
+        RowState::Valid => false,
+        RowState::Missing | RowState::Invalid => record.severity() == Some(Severity::Error),
+        RowState::Mismatch | RowState::Surplus => true,
     };
-    let ranges = || leaves.iter().map(|leaf| &leaf.bytes).filter(|bytes| !bytes.is_empty());
-    let bytes = match (ranges().map(|it| it.start).min(), ranges().map(|it| it.end).max()) {
-        (Some(start), Some(end)) => start..end,
-        _ if record.frame().is_none() => 0..record.bytes().len(),
-        _ => 0..0,
-    };
-    let tone = leaves.iter().map(|it| it.tone).find(|&it| it != Tone::Plain).unwrap_or_default();
-    let filter = record.name().filter(|_| section == Section::Payload);
-    Node { bytes, tone, ..Node::new(label, text) }
-        .found_by(filter.map(|it| format!("name == {it}")))
+    let tone = if is_faulty { Tone::ERROR } else { Tone::Plain };
+    let filter = row_filter(row, is_faulty, record);
+    Node { bytes: row.range.clone(), tone, filter, ..Node::new(row.label, &*row.text) }
 }
 
-fn leaf(row: &Row, record: &Record<'_>) -> Node {
-    let frame = record.frame();
-    let is_faulty = match (row.section, row.label) {
-        (Section::Payload, label) => label == "left over",
-        (_, "BCC") if record.bcc().is_some_and(|bcc| bcc.valid == Some(false)) => true,
-        (_, "length") if record.has(crate::analysis::Code::BadLength) => true,
-        _ => {
-            ["missing", "not valid"].contains(&&*row.text)
-                && record.severity() == Some(Severity::Error)
+fn row_filter(row: &Row, is_faulty: bool, record: &Record<'_>) -> Option<String> {
+    use FramePart::{Bcc, Destination, Length, MessageType, Source};
+    let frame = record.frame()?;
+    Some(match row.kind {
+        RowKind::Framing(Destination) if !is_faulty => {
+            format!("destination == {}", quote(&row.text))
         }
-    };
-    let filter = match (row.section, row.label) {
-        (Section::Header, "destination" | "source") => {
-            (!is_faulty).then(|| format!("{} == {}", row.label, quote(&row.text)))
-        }
-        (Section::Header, "type") => {
-            frame.and_then(|it| it.message_type()).map(|kind| format!("type == {}", kind.letter()))
-        }
-        (Section::Header, "length") => {
-            frame.and_then(|it| it.length()).map(|length| format!("length == {length}"))
-        }
-        (Section::Payload, "code") => {
-            record.message().and_then(|it| it.code()).map(|code| format!("code == {code}"))
-        }
-        (Section::Payload, name) => {
-            let field = record.fields().into_iter().find(|field| field.name == name);
-            field.and_then(|field| match field.value {
-                Value::Number(number) => Some(format!("fields.{name} == {number}")),
-                Value::Text(text) => Some(format!("fields.{name} == {}", quote(&text))),
-                Value::List(_) => None,
-            })
-        }
-        (Section::Trailer, "BCC") => {
-            Some(if is_faulty { "!bcc.valid" } else { "bcc.valid" }.into())
-        }
-        _ => None,
-    };
-    let tone = if is_faulty { Tone::Alert(Severity::Error) } else { Tone::Plain };
-    Node { bytes: row.range.clone(), tone, ..Node::new(row.label, &*row.text) }.found_by(filter)
+        RowKind::Framing(Source) if !is_faulty => format!("source == {}", quote(&row.text)),
+        RowKind::Framing(MessageType) => format!("type == {}", frame.message_type()?.letter()),
+        RowKind::Framing(Length) => format!("length == {}", frame.length()?),
+        RowKind::Framing(Bcc) => if is_faulty { "!bcc.valid" } else { "bcc.valid" }.into(),
+        RowKind::Framing(_) => return None,
+        RowKind::Code => format!("code == {}", record.message()?.code()?),
+        RowKind::Data => match record.fields().into_iter().find(|it| it.name == row.label)?.value {
+            Value::Number(number) => format!("fields.{} == {number}", row.label),
+            Value::Text(text) => format!("fields.{} == {}", row.label, quote(&text)),
+            Value::List(_) => return None,
+        },
+    })
 }
 
 fn pairing(record: &Record<'_>, partner: Option<&Record<'_>>) -> String {
@@ -134,21 +130,19 @@ fn pairing(record: &Record<'_>, partner: Option<&Record<'_>>) -> String {
     format!("#{}{relation}", record.n)
 }
 
-fn context(record: &Record<'_>, files: &[String]) -> Vec<Node> {
+fn origin(record: &Record<'_>, files: &[String]) -> Vec<Node> {
     let place = match record.at.origin {
         Origin::Packet(packet) => format!("packet {packet}"),
         Origin::Line(line) => format!("line {line}"),
         Origin::Offset(offset) => format!("offset {offset}"),
     };
     let file = files.get(usize::from(record.at.file)).filter(|_| files.len() > 1);
-    let time = record
-        .at
-        .time
-        .map(|time| Node::new("time", time.to_string()).found_by(format!("time >= {time}")));
+    let node =
+        |time: Time| Node::new("time", time.to_string()).with_filter(format!("time >= {time}"));
     let stream = &record.stream.name;
     let others = [
-        Node::new("stream", stream).found_by(format!("stream == {}", quote(stream))),
+        Node::new("stream", stream).with_filter(format!("stream == {}", quote(stream))),
         Node::new("origin", file.map_or(place.clone(), |file| format!("{place} of {file}"))),
     ];
-    time.into_iter().chain(others).collect()
+    record.at.time.map(node).into_iter().chain(others).collect()
 }

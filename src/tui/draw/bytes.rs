@@ -9,11 +9,9 @@ use crate::analysis::{Record, Severity};
 use crate::diagnosis::Diagnosis;
 use crate::notation::control;
 use crate::protocol::FramePart;
-use crate::tui::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH, after, first};
-use crate::tui::state::{App, Focus};
-use crate::tui::text::{Tone, amount, sign, wrap};
-
-const ERROR: Tone = Tone::Alert(Severity::Error);
+use crate::tui::state::layout::{Areas, BYTE_WIDTH, OFFSET_WIDTH, after, first, split_top};
+use crate::tui::state::{App, Pane};
+use crate::tui::text::{Tone, alert, amount, wrap_paragraphs};
 
 pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
     if areas.bytes.is_empty() {
@@ -26,27 +24,27 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
     let Some(stored) = app.selected_record() else { return canvas.rule(rule, &[], &[]) };
     let record = stored.record();
 
-    let tone = if app.focus == Focus::Bytes { Tone::Selected } else { Tone::Strong };
+    let tone = if app.focus == Pane::Bytes { Tone::Selected } else { Tone::Strong };
     let title = (tone, amount(record.bytes().len() as u64, "byte"));
-    let verdict = record.bcc().filter(|bcc| bcc.valid == Some(false)).map(|bcc| {
+    let bcc_error = record.bcc().filter(|bcc| bcc.valid == Some(false)).map(|bcc| {
         let both = bcc.received.zip(bcc.computed);
         let text =
             both.map(|(received, computed)| format!("{received:02X}, computed {computed:02X}"));
-        (ERROR, format!("{} BCC {}", sign(Severity::Error), text.as_deref().unwrap_or("is wrong")))
+        alert(Severity::Error, &format!("BCC {}", text.as_deref().unwrap_or("is wrong")))
     });
-    canvas.rule(rule, &[title], verdict.as_slice());
+    canvas.rule(rule, &[title], bcc_error.as_slice());
 
-    let marked = app.selected_node().map_or(0..0, |node| node.bytes);
+    let highlighted = app.selected_node().map_or(0..0, |node| node.bytes);
     let rows = record.bytes().len().div_ceil(areas.bytes_per_row());
-    grid(app, &record, &marked, areas, canvas);
-    canvas.scrollbar(areas.bytes, 2 * app.inspector.byte_top, 2 * rows);
+    grid(app, &record, &highlighted, areas, canvas);
+    canvas.scrollbar(areas.bytes, 2 * app.details.byte_top, 2 * rows);
     advice(app, &record, areas.bytes, 2 * rows, canvas);
 }
 
 fn grid(
     app: &App,
     record: &Record<'_>,
-    marked: &Range<usize>,
+    highlighted: &Range<usize>,
     areas: &Areas,
     canvas: &mut Canvas<'_>,
 ) {
@@ -54,7 +52,7 @@ fn grid(
     let part = |part| record.frame().map_or(0..0, |frame| frame.range(part));
     let (payload, bcc) = (part(FramePart::Payload), part(FramePart::Bcc));
     let is_bcc_wrong = record.bcc().is_some_and(|bcc| bcc.valid == Some(false));
-    let starts = (app.inspector.byte_top * per_row..bytes.len()).step_by(per_row);
+    let starts = (app.details.byte_top * per_row..bytes.len()).step_by(per_row);
     for (line, row) in areas.bytes.rows().enumerate() {
         let Some(start) = starts.clone().nth(line / 2) else { break };
         let is_digits = line % 2 == 0;
@@ -69,24 +67,24 @@ fn grid(
                 _ if mask.hides(index) => if is_digits { "**" } else { "" }.to_owned(),
                 byte if is_digits => format!("{byte:02X}"),
                 _ if bcc.contains(&index) => "BCC".to_owned(),
-                byte => spelled(byte),
+                byte => byte_name(byte),
             };
             let tone = match () {
-                () if marked.contains(&index) => Tone::Selected,
-                () if bcc.contains(&index) && is_bcc_wrong => ERROR,
+                () if highlighted.contains(&index) => Tone::Selected,
+                () if bcc.contains(&index) && is_bcc_wrong => Tone::ERROR,
                 () if payload.contains(&index) && !is_digits => Tone::Accent,
                 () if is_digits => Tone::Plain,
                 () => Tone::Faint,
             };
-            // A marked field is one bar, without gaps between its bytes.
+            // A highlighted field is one bar, without gaps between its bytes.
             let width = usize::from(BYTE_WIDTH)
-                - usize::from(!marked.contains(&(index + 1)) || column + 1 == per_row);
+                - usize::from(!highlighted.contains(&(index + 1)) || column + 1 == per_row);
             let cell = first(
                 after(row, usize::from(OFFSET_WIDTH) + column * usize::from(BYTE_WIDTH)),
                 width,
             );
             canvas.write(cell, &[(tone, format!("{text:width$}"))]);
-            if app.focus == Focus::Bytes && index == app.inspector.byte {
+            if app.focus == Pane::Bytes && index == app.details.byte {
                 let cursor = first(cell, usize::from(BYTE_WIDTH) - 1);
                 canvas.select(cursor, true);
                 canvas.underline(cursor);
@@ -95,7 +93,7 @@ fn grid(
     }
 }
 
-fn spelled(byte: u8) -> String {
+fn byte_name(byte: u8) -> String {
     match byte {
         0x0C => "FF".to_owned(),
         b' ' => "SP".to_owned(),
@@ -105,28 +103,23 @@ fn spelled(byte: u8) -> String {
     }
 }
 
-/// What to do about the record, if the first `taken` lines of `area` leave room for it all.
-fn advice(app: &App, record: &Record<'_>, area: Rect, taken: usize, canvas: &mut Canvas<'_>) {
+/// Draws the record's diagnosis below the first `used` lines of `area`, if all of it fits.
+fn advice(app: &App, record: &Record<'_>, area: Rect, used: usize, canvas: &mut Canvas<'_>) {
     let is_faulty = record.severity() > Some(Severity::Info);
     let diagnosis = app.findings.diagnoses.iter().find(|it| is_faulty && it.covers(record));
     let Some(Diagnosis { severity, title, reason, advice, .. }) = diagnosis else { return };
-    let fix = record.findings.iter().find_map(|finding| finding.fix.as_ref());
-    let paragraphs = [
-        Some((Tone::Alert(*severity), format!("{} {title}", sign(*severity)))),
-        Some((Tone::Plain, reason.clone())),
-        Some((Tone::Strong, advice.clone())),
-        fix.map(|_| (Tone::Faint, "The corrected frame, which c copies:".to_owned())),
-        fix.map(|fix| (Tone::Good, record.hex_of(fix))),
+    let mut paragraphs = vec![
+        alert(*severity, title),
+        (Tone::Plain, reason.clone()),
+        (Tone::Strong, advice.clone()),
     ];
-    let width = usize::from(area.width).saturating_sub(2);
-    let lines = paragraphs
-        .into_iter()
-        .flatten()
-        .flat_map(|(tone, text)| wrap(&text, width).into_iter().map(move |line| (tone, line)));
-    let (lines, skipped): (Vec<_>, _) = (lines.collect(), taken + usize::from(taken > 0));
+    if let Some(fix) = record.findings.iter().find_map(|finding| finding.fix.as_ref()) {
+        paragraphs.push((Tone::Faint, "The corrected frame, which c copies:".to_owned()));
+        paragraphs.push((Tone::Good, record.hex_of(fix)));
+    }
+    let lines = wrap_paragraphs(&paragraphs, usize::from(area.width).saturating_sub(2));
+    let skipped = used + usize::from(used > 0);
     if skipped + lines.len() <= area.height.into() {
-        for (row, line) in area.rows().skip(skipped).zip(lines) {
-            canvas.write(after(row, 1), &[line]);
-        }
+        canvas.write_lines(after(split_top(area, skipped as u16).1, 1), &lines);
     }
 }

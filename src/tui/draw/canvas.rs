@@ -1,4 +1,4 @@
-//! The screen as the panes draw on it. All text passes through here, and is made printable.
+//! The drawing primitives of the panes. All text passes through here, and is made printable.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -7,20 +7,16 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::analysis::Severity;
 use crate::text::printable;
-use crate::tui::layout::{after, first};
-use crate::tui::text::{Tone, clip};
+use crate::tui::state::layout::{after, first, trim_right};
+use crate::tui::text::{StyledText, Tone, clip};
 
 /// Only the terminal's own palette is used, and no background is ever set.
 #[derive(Clone, Copy, Debug)]
 pub struct Theme {
-    colour: bool,
+    pub colour: bool,
 }
 
 impl Theme {
-    pub fn new(colour: bool) -> Self {
-        Self { colour }
-    }
-
     pub fn style(self, tone: Tone) -> Style {
         let (colour, modifier) = match tone {
             Tone::Plain => (Color::Reset, Modifier::empty()),
@@ -43,31 +39,37 @@ pub struct Canvas<'a> {
     pub theme: Theme,
 }
 
-pub fn width_of(phrase: &[(Tone, impl AsRef<str>)]) -> usize {
-    phrase.iter().map(|(_, text)| printable(text.as_ref()).width()).sum()
+pub fn width_of(styled: &[(Tone, impl AsRef<str>)]) -> usize {
+    styled.iter().map(|(_, text)| printable(text.as_ref()).width()).sum()
 }
 
 impl Canvas<'_> {
-    /// Writes on the first line of `area`, as far as that goes, and returns the rest of it.
-    pub fn write(&mut self, area: Rect, phrase: &[(Tone, impl AsRef<str>)]) -> Rect {
-        phrase.iter().fold(area, |area, (tone, text)| {
+    /// Writes on the first line of `area`, clipped to its width, and returns the unused part.
+    pub fn write(&mut self, area: Rect, styled: &[(Tone, impl AsRef<str>)]) -> Rect {
+        styled.iter().fold(area, |area, (tone, text)| {
             if area.is_empty() {
                 return area;
             }
             let (width, style) = (area.width.into(), self.theme.style(*tone));
             let text = text.as_ref();
-            // Blanks that do not fit are no loss to be marked.
+            // Trailing blanks that do not fit must not cause an ellipsis.
             let text = clip(if text.width() > width { text.trim_end() } else { text }, width);
             let (x, _) = self.buffer.set_stringn(area.x, area.y, text, width, style);
             after(area, (x - area.x).into())
         })
     }
 
-    /// Writes up to the right edge of `area`, and returns what is left of it.
-    pub fn write_right(&mut self, area: Rect, phrase: &[(Tone, impl AsRef<str>)]) -> Rect {
-        let free = usize::from(area.width).saturating_sub(width_of(phrase));
-        self.write(after(area, free), phrase);
+    /// Writes aligned to the right edge of `area`, and returns the unused part.
+    pub fn write_right(&mut self, area: Rect, styled: &[(Tone, impl AsRef<str>)]) -> Rect {
+        let free = usize::from(area.width).saturating_sub(width_of(styled));
+        self.write(after(area, free), styled);
         first(area, free)
+    }
+
+    pub fn write_lines(&mut self, area: Rect, lines: &[StyledText]) {
+        for (row, line) in area.rows().zip(lines) {
+            self.write(row, line);
+        }
     }
 
     pub fn fill(&mut self, area: Rect, tone: Tone, symbol: &str) {
@@ -76,19 +78,19 @@ impl Canvas<'_> {
         }
     }
 
-    /// A line across `area`, with a title on the left and a remark on the right.
-    pub fn rule(&mut self, area: Rect, title: &[(Tone, String)], remark: &[(Tone, String)]) {
+    /// Draws a line across `area`, with a title on the left and a status on the right.
+    pub fn rule(&mut self, area: Rect, title: &[(Tone, String)], status: &[(Tone, String)]) {
         self.fill(area, Tone::Faint, "─");
-        let padded = |phrase: &[(Tone, String)]| {
+        let padded = |styled: &[(Tone, String)]| {
             let blank = [(Tone::Plain, " ".to_owned())];
-            if phrase.is_empty() { Vec::new() } else { [&blank, phrase, &blank].concat() }
+            if styled.is_empty() { Vec::new() } else { [&blank, styled, &blank].concat() }
         };
-        let inner = after(first(area, usize::from(area.width).saturating_sub(1)), 1);
-        let rest = self.write_right(inner, &padded(remark));
+        let inner = after(trim_right(area, 1), 1);
+        let rest = self.write_right(inner, &padded(status));
         self.write(rest, &padded(title));
     }
 
-    /// Marks `area` as the selection of a pane, which has the focus or has not.
+    /// Highlights `area` as the selection: reversed if its pane has the focus, and bold if not.
     pub fn select(&mut self, area: Rect, has_focus: bool) {
         let style = match has_focus {
             true => Style::reset().add_modifier(Modifier::REVERSED),
@@ -101,7 +103,7 @@ impl Canvas<'_> {
         self.buffer.set_style(area, Modifier::UNDERLINED);
     }
 
-    /// A thumb in the last column of `area`, if `len` rows do not fit in it.
+    /// Draws a scrollbar in the last column of `area`, if `len` rows do not fit in it.
     pub fn scrollbar(&mut self, area: Rect, top: usize, len: usize) {
         let height = usize::from(area.height);
         if len > height && !area.is_empty() {

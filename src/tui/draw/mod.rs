@@ -1,4 +1,4 @@
-//! The state drawn, a file for each pane. Only what is in sight is ever built.
+//! Draws the state, with one file for each pane. Only the visible rows are ever formatted.
 
 mod bytes;
 mod canvas;
@@ -18,9 +18,8 @@ use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use canvas::Canvas;
 pub use canvas::Theme;
 
-use super::layout::Areas;
-use super::overlay::Panel;
-use super::state::{App, Tab};
+use super::state::layout::{Areas, after, trim_right};
+use super::state::{App, OverlayPanel, Pane, Tab};
 use super::text::Tone;
 
 pub fn screen(app: &App, theme: Theme, frame: &mut Frame<'_>) {
@@ -33,20 +32,25 @@ pub fn screen(app: &App, theme: Theme, frame: &mut Frame<'_>) {
         Tab::Displays => displays::draw(app, &areas, canvas),
         Tab::Findings => findings::draw(app, &areas, canvas),
     }
-    let (cursor, len) = app.list();
+    let (cursor, len) = app.list_cursor();
+    let selected = cursor.index.checked_sub(cursor.top).filter(|_| len > 0);
+    if let Some(row) = selected.and_then(|offset| areas.list.rows().nth(offset)) {
+        canvas.write(after(row, 1), &[(Tone::Accent, "▶")]);
+        canvas.select(after(trim_right(row, 1), 2), app.focus == Pane::List);
+    }
     canvas.scrollbar(areas.list, cursor.top, len);
     details::draw(app, &areas, canvas);
     bytes::draw(app, &areas, canvas);
     let caret = footer::draw(app, &areas, canvas);
     if let Some((overlay, top)) = app.overlay {
-        panel(&Panel::of(app, overlay, screen), top, canvas);
+        panel(&OverlayPanel::of(app, overlay, screen), top, canvas);
     }
     if let Some(caret) = caret {
         frame.set_cursor_position(caret);
     }
 }
 
-fn panel(panel: &Panel, top: usize, canvas: &mut Canvas<'_>) {
+fn panel(panel: &OverlayPanel, top: usize, canvas: &mut Canvas<'_>) {
     Clear.render(panel.area, canvas.buffer);
     Block::bordered()
         .border_type(BorderType::Rounded)
@@ -54,9 +58,9 @@ fn panel(panel: &Panel, top: usize, canvas: &mut Canvas<'_>) {
         .title(format!(" {} ", panel.title))
         .title_bottom(Line::from(" Esc closes ").right_aligned())
         .render(panel.area, canvas.buffer);
-    let inner = panel.area.inner(Margin::new(2, 1));
-    for (row, line) in inner.rows().zip(panel.lines.iter().skip(top)) {
-        canvas.write(row, line);
-    }
+    canvas.write_lines(
+        panel.area.inner(Margin::new(2, 1)),
+        panel.lines.get(top..).unwrap_or_default(),
+    );
     canvas.scrollbar(panel.area.inner(Margin::new(1, 1)), top, panel.lines.len());
 }

@@ -1,12 +1,12 @@
-//! Columns that give way, the least useful first, as the screen narrows.
+//! A table that drops its least useful columns as the screen narrows.
 
 use ratatui::layout::Rect;
 
 use super::canvas::Canvas;
-use crate::tui::layout::{after, first};
+use crate::tui::state::layout::{after, first};
 use crate::tui::text::Tone;
 
-/// The columns before the first of a table, for the marks of the selection.
+/// The width to the left of a table, for the selection arrow and the pairing bracket.
 pub const GUTTER: usize = 3;
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub struct Column<K> {
     pub is_number: bool,
 }
 
-pub struct Table<K> {
+pub struct TableLayout<K> {
     columns: Vec<Column<K>>,
     gap: usize,
 }
@@ -32,14 +32,14 @@ impl<K> Column<K> {
     }
 }
 
-impl<K: Copy + PartialEq> Table<K> {
-    /// Drops the columns in `spare` in turn until the rest fit in `area`. `elastic` then takes up
-    /// what is left, or gives up what is lacking.
-    pub fn fit(mut columns: Vec<Column<K>>, spare: &[K], elastic: K, area: Rect) -> Self {
+impl<K: Copy + PartialEq> TableLayout<K> {
+    /// Drops the `optional` columns in order until the rest fit in `area`. The `elastic` column
+    /// then grows or shrinks to fill the width.
+    pub fn fit(mut columns: Vec<Column<K>>, optional: &[K], elastic: K, area: Rect) -> Self {
         let gap = if area.width >= 110 { 2 } else { 1 };
         let room = usize::from(area.width).saturating_sub(GUTTER + 1) + gap;
         let total = |columns: &[Column<K>]| columns.iter().map(|it| it.width + gap).sum::<usize>();
-        for &key in spare {
+        for &key in optional {
             if total(&columns) > room {
                 columns.retain(|column| column.key != key);
             }
@@ -72,17 +72,11 @@ impl<K: Copy + PartialEq> Table<K> {
 }
 
 impl Canvas<'_> {
-    pub fn cell<K>(&mut self, column: Column<K>, cell: Rect, phrase: &[(Tone, impl AsRef<str>)]) {
+    pub fn cell<K>(&mut self, column: Column<K>, cell: Rect, styled: &[(Tone, impl AsRef<str>)]) {
         if column.is_number {
-            self.write_right(cell, phrase)
+            self.write_right(cell, styled)
         } else {
-            self.write(cell, phrase)
+            self.write(cell, styled)
         };
-    }
-
-    /// Marks the selected row of a table.
-    pub fn select_row(&mut self, row: Rect, has_focus: bool) {
-        self.write(after(row, 1), &[(Tone::Accent, "▶")]);
-        self.select(after(first(row, usize::from(row.width).saturating_sub(1)), 2), has_focus);
     }
 }

@@ -1,32 +1,32 @@
-//! The table of displays.
+//! The Displays tab: one row for each display, in the chosen order.
 
 use std::cmp::Reverse;
 
-use super::Cursor;
+use super::cursor::{ListCursor, cycle};
 use crate::analysis::{Display, DisplayId};
 use crate::event::Transport;
 
 #[derive(Default)]
-pub struct Displays {
+pub struct DisplayList {
     pub rows: Vec<(DisplayId, Display)>,
-    pub cursor: Cursor,
-    pub order: Order,
+    pub cursor: ListCursor,
+    pub order: SortOrder,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Order {
+pub enum SortOrder {
     #[default]
     Address,
     Unanswered,
     Latency,
 }
 
-impl Displays {
+impl DisplayList {
     pub fn selected(&self) -> Option<&(DisplayId, Display)> {
         self.rows.get(self.cursor.index)
     }
 
-    /// The selection stays on its display, unless it is at the top.
+    /// Replaces the rows. The selection moves with its display, unless it is on the first row.
     pub fn replace(&mut self, rows: Vec<(DisplayId, Display)>) {
         let selected = self.selected().map(|row| row.0).filter(|_| self.cursor.index > 0);
         self.rows = rows;
@@ -35,37 +35,37 @@ impl Displays {
     }
 
     pub fn next_order(&mut self) {
-        self.order = match self.order {
-            Order::Address => Order::Unanswered,
-            Order::Unanswered => Order::Latency,
-            Order::Latency => Order::Address,
-        };
+        let all = [SortOrder::Address, SortOrder::Unanswered, SortOrder::Latency];
+        self.order = cycle(&all, self.order, 1);
         self.sort();
-        self.cursor = Cursor::default();
+        self.cursor = ListCursor::default();
     }
 
     fn sort(&mut self) {
         let order = self.order;
         self.rows.sort_by_cached_key(|(_, display)| {
             let worst_first = Reverse(match order {
-                Order::Address => 0,
-                Order::Unanswered => display.unanswered.into(),
-                Order::Latency => display.latencies.percentile(50).unwrap_or_default().as_micros(),
+                SortOrder::Address => 0,
+                SortOrder::Unanswered => display.unanswered.into(),
+                SortOrder::Latency => {
+                    display.latencies.percentile(50).unwrap_or_default().as_micros()
+                }
             });
-            let place = match display.stream.transport {
+            let device = match display.stream.transport {
                 Transport::Tcp(ends) | Transport::Udp(ends) => Ok(ends.display),
                 Transport::Serial => Err(display.stream.name.to_lowercase()),
             };
-            (worst_first, place, display.address)
+            (worst_first, device, display.address)
         });
     }
 
-    /// Whether what identifies the display in row `index` contains `text`, which is in lower case.
-    pub fn mentions(&self, index: usize, text: &str) -> bool {
-        let display = &self.rows[index].1;
-        let [model, serial] =
-            [&display.model, &display.serial].map(|it| it.as_deref().unwrap_or(""));
-        let [power, input] = [display.power(), display.input()].map(Option::unwrap_or_default);
-        format!("{display} {model} {serial} {power} {input}").to_lowercase().contains(text)
+    /// The text of each row that a search looks at.
+    pub fn search_texts(&self) -> impl Iterator<Item = String> {
+        self.rows.iter().map(|(_, display)| {
+            let [model, serial] =
+                [&display.model, &display.serial].map(|it| it.as_deref().unwrap_or(""));
+            let [power, input] = [display.power(), display.input()].map(Option::unwrap_or_default);
+            format!("{display} {model} {serial} {power} {input}")
+        })
     }
 }

@@ -1,26 +1,25 @@
-//! Writing the records of the view to a file, a slice at a time.
+//! Writes the listed records to a file, one time slice at a time.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::view::Criteria;
-use super::{App, Budget, Prompt, Question, Source};
+use super::list::Criteria;
+use super::slice::TimeSlice;
+use super::source::SourceStatus;
 use crate::event::Note;
-use crate::output;
-use crate::output::{RecordFormat, TextOptions};
-use crate::source::destination;
-use crate::tui::store::Store;
-use crate::tui::text::{Tone, amount};
+use crate::output::{RecordFormat, RecordWriter};
+use crate::tui::store::RecordStore;
+use crate::tui::text::amount;
 
-pub struct Export {
+pub struct ExportJob {
     pub path: PathBuf,
     pub written: u64,
-    out: Box<dyn output::RecordWriter>,
+    out: Box<dyn RecordWriter>,
     criteria: Criteria,
     next: u64,
-    /// Where the view of a live source ended. A file is exported to its end, once that is read.
+    /// For a live source, where the list ended when the export began. A file is exported whole.
     end: Option<u64>,
-    /// The records that were evicted before their turn.
+    /// How many records were evicted before they could be written.
     missed: u64,
 }
 
@@ -29,115 +28,48 @@ pub fn extensions() -> Vec<String> {
     RecordFormat::ALL.iter().map(|format| format!(".{}", format.extensions()[0])).collect()
 }
 
-/// The path that a shell would make of `text`.
-pub fn expanded(text: &str) -> PathBuf {
-    let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    in_home.unwrap_or_else(|| text.into())
-}
-
-impl Export {
-    pub fn has_work(&self, store: &Store, source: &Source) -> bool {
-        self.next < store.numbers().end || self.end.is_some() || !source.is_running()
+impl ExportJob {
+    pub fn new(
+        path: PathBuf,
+        out: Box<dyn RecordWriter>,
+        criteria: Criteria,
+        end: Option<u64>,
+    ) -> Self {
+        Self { path, written: 0, out, criteria, next: 1, end, missed: 0 }
     }
 
-    /// Writes on, and says whether all is written that the store holds.
-    fn advance(&mut self, store: &Store, budget: &mut Budget) -> io::Result<bool> {
-        while self.next < self.end.unwrap_or(store.numbers().end) {
-            if !budget.allows() {
-                return Ok(false);
-            }
+    pub fn has_work(&self, store: &RecordStore, source: &SourceStatus) -> bool {
+        self.next <= store.last || self.end.is_some() || !source.is_running()
+    }
+
+    /// Writes for one time slice, and returns whether the export is complete.
+    pub fn advance(&mut self, store: &RecordStore, source: &SourceStatus) -> io::Result<bool> {
+        let (end, mut slice) = (self.end.unwrap_or(store.numbers().end), TimeSlice::new());
+        if self.next < end {
             let evicted = store.numbers().start.saturating_sub(self.next);
             (self.missed, self.next) = (self.missed + evicted, self.next + evicted);
-            let stored =
-                store.get(self.next).filter(|_| self.end.is_none_or(|end| self.next < end));
+        }
+        while self.next < end && slice.has_time() {
+            let stored = store.get(self.next);
             let record = stored.as_ref().map(|stored| stored.record());
-            if let Some(record) = record.filter(|record| self.criteria.admit(record)) {
+            if let Some(record) = record.filter(|record| self.criteria.matches(record)) {
                 self.out.record(&record)?;
                 self.written += 1;
             }
             self.next += 1;
         }
-        Ok(true)
+        Ok(self.next >= end && (self.end.is_some() || !source.is_running()))
     }
-}
 
-impl App {
-    pub(super) fn start_export(&mut self, path: &Path, force: bool) {
-        let created = match RecordFormat::of_path(path) {
-            _ if self.export.is_some() => Err("another export is under way".to_owned()),
-            // A pipe or a device could block, and the screen with it.
-            _ if path.exists() && !path.is_file() => Err("this is not a plain file".to_owned()),
-            None => Err(format!("end the name with one of {}", extensions().join(" "))),
-            Some(format) => match destination::create(path, &self.protected, force) {
-                Ok(file) => Ok(format.writer(file, TextOptions::default())),
-                Err(destination::Error::Exists(path)) => {
-                    return self.ask(Question::Overwrite(path), None);
-                }
-                Err(error) => Err(error.to_string()),
-            },
-        };
-        match created {
-            Ok(out) => {
-                let (criteria, path) = (self.view.criteria.clone(), path.to_owned());
-                let end = self.source.about.live.then(|| self.view.end());
-                self.export =
-                    Some(Export { path, written: 0, out, criteria, next: 1, end, missed: 0 });
-                self.work();
-            }
-            Err(fault) => {
-                let mut prompt = Prompt::new(Question::Export, path.display().to_string());
-                (prompt.fault, prompt.was_refused) = (Some((0..0, fault)), true);
-                self.prompt = Some(prompt);
-            }
+    /// Flushes the file, and describes the result for the user.
+    pub fn close(mut self, is_complete: io::Result<bool>) -> Note {
+        let (path, missed) = (self.path.display(), amount(self.missed, "record"));
+        let wrote = format!("Wrote {} to {path}", amount(self.written, "record"));
+        match is_complete.and_then(|is_complete| self.out.flush().map(|()| is_complete)) {
+            Ok(true) if self.missed == 0 => Note::Info(wrote),
+            Ok(true) => Note::Warning(format!("{wrote}, without {missed} evicted")),
+            Ok(false) => Note::Warning(format!("{wrote}, and was stopped before the end")),
+            Err(error) => Note::Warning(format!("Cannot write to {path}: {error}")),
         }
-    }
-
-    pub(super) fn go_on_exporting(&mut self, budget: &mut Budget) {
-        let Some(export) = &mut self.export else { return };
-        match export.advance(&self.store, budget) {
-            Ok(true) if export.end.is_some() || !self.source.is_running() => {
-                self.end_export(Ok(""))
-            }
-            Ok(_) => {}
-            Err(error) => self.end_export(Err(error)),
-        }
-    }
-
-    pub(super) fn cancel_export(&mut self) {
-        self.end_export(Ok(", and was stopped before the end"));
-    }
-
-    /// On quitting: writes out what has been read.
-    pub fn finish_export(&mut self) {
-        while let Some(export) = &mut self.export {
-            match export.advance(&self.store, &mut Budget::new()) {
-                Ok(false) => {}
-                Ok(true) if export.end.is_none() && self.source.is_running() => {
-                    self.cancel_export()
-                }
-                outcome => self.end_export(outcome.map(|_| "")),
-            }
-        }
-    }
-
-    /// Closes the file, and reports on the screen and among the notes.
-    fn end_export(&mut self, outcome: io::Result<&str>) {
-        let Some(Export { path, written, mut out, missed, .. }) = self.export.take() else {
-            return;
-        };
-        let wrote = format!("Wrote {} to {}", amount(written, "record"), path.display());
-        let note = match outcome.and_then(|remark| out.flush().map(|()| remark)) {
-            Err(error) => Note::Warning(format!("Cannot write to {}: {error}", path.display())),
-            Ok("") if missed == 0 => Note::Info(wrote),
-            Ok("") => {
-                Note::Warning(format!("{wrote}, without {} evicted", amount(missed, "record")))
-            }
-            Ok(remark) => Note::Warning(wrote + remark),
-        };
-        match &note {
-            Note::Info(text) => self.say(Tone::Good, text),
-            Note::Warning(text) | Note::Contents(text) => self.complain(text),
-        }
-        self.source.note(note);
     }
 }

@@ -1,48 +1,48 @@
-//! The diagnoses, and under them the findings by code.
+//! The Findings tab: the diagnoses, and under them the count of findings for each code.
 
 use std::cmp::Reverse;
 
-use super::Cursor;
+use super::cursor::ListCursor;
 use crate::analysis::{Code, Severity};
 use crate::diagnosis::Diagnosis;
 
 #[derive(Default)]
-pub struct Findings {
+pub struct FindingList {
     pub diagnoses: Vec<Diagnosis>,
     codes: Vec<(Code, u64)>,
-    pub cursor: Cursor,
+    pub cursor: ListCursor,
 }
 
 #[derive(Clone, Copy)]
-pub enum Item<'a> {
+pub enum FindingRow<'a> {
     Diagnosis(&'a Diagnosis),
-    /// Stands in for the diagnoses when there are none.
+    /// Shown when there are no diagnoses.
     Healthy,
     /// The heading between the two parts. It cannot be selected.
     Heading,
     Code(Code, u64),
 }
 
-impl Findings {
-    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
-        let diagnoses = self.diagnoses.iter().map(Item::Diagnosis);
-        let healthy = self.diagnoses.is_empty().then_some(Item::Healthy);
-        let heading = (!self.codes.is_empty()).then_some(Item::Heading);
-        let codes = self.codes.iter().map(|&(code, count)| Item::Code(code, count));
+impl FindingList {
+    pub fn rows(&self) -> impl Iterator<Item = FindingRow<'_>> {
+        let diagnoses = self.diagnoses.iter().map(FindingRow::Diagnosis);
+        let healthy = self.diagnoses.is_empty().then_some(FindingRow::Healthy);
+        let heading = (!self.codes.is_empty()).then_some(FindingRow::Heading);
+        let codes = self.codes.iter().map(|&(code, count)| FindingRow::Code(code, count));
         diagnoses.chain(healthy).chain(heading).chain(codes)
     }
 
     pub fn len(&self) -> usize {
-        self.items().count()
+        self.rows().count()
     }
 
-    pub fn selected(&self) -> Option<Item<'_>> {
-        self.items().nth(self.cursor.index)
+    pub fn selected(&self) -> Option<FindingRow<'_>> {
+        self.rows().nth(self.cursor.index)
     }
 
     pub fn select(&mut self, index: usize) {
         let is_upward = index < self.cursor.index;
-        let is_heading = matches!(self.items().nth(index), Some(Item::Heading));
+        let is_heading = matches!(self.rows().nth(index), Some(FindingRow::Heading));
         self.cursor.index = match is_heading {
             true if is_upward => index - 1,
             true => index + 1,
@@ -54,28 +54,29 @@ impl Findings {
         self.codes.iter().filter(|it| it.0.severity() == severity).map(|it| it.1).sum()
     }
 
-    /// The selection stays on its item, unless it is at the top.
+    /// Replaces the rows. The selection moves with its row, unless it is on the first row.
     pub fn replace(&mut self, diagnoses: Vec<Diagnosis>, mut codes: Vec<(Code, u64)>) {
-        let identity = |item| match item {
-            Item::Diagnosis(diagnosis) => Some(Ok(diagnosis.cause)),
-            Item::Code(code, _) => Some(Err(code)),
+        let identity = |row| match row {
+            FindingRow::Diagnosis(diagnosis) => Some(Ok(diagnosis.cause)),
+            FindingRow::Code(code, _) => Some(Err(code)),
             _ => None,
         };
         codes.sort_by_key(|&(code, count)| Reverse((code.severity(), count)));
         let new = Self { diagnoses, codes, cursor: self.cursor };
         let selected = self.selected().filter(|_| self.cursor.index > 0).and_then(identity);
-        let index = new.items().position(|item| selected.is_some() && identity(item) == selected);
+        let index = new.rows().position(|row| selected.is_some() && identity(row) == selected);
         *self = new;
         self.cursor.index = index.unwrap_or(0);
     }
+}
 
-    /// Whether the item in row `index` contains `text`, which is in lower case.
-    pub fn mentions(&self, index: usize, text: &str) -> bool {
-        let words = match self.items().nth(index) {
-            Some(Item::Diagnosis(it)) => format!("{} {}", it.title, it.displays.join(" ")),
-            Some(Item::Code(code, _)) => format!("{} {}", code.name(), code.title()),
-            _ => return false,
-        };
-        words.to_lowercase().contains(text)
+impl FindingRow<'_> {
+    /// The text that a search looks at.
+    pub fn search_text(self) -> String {
+        match self {
+            Self::Diagnosis(it) => format!("{} {}", it.title, it.displays.join(" ")),
+            Self::Code(code, _) => format!("{} {}", code.name(), code.title()),
+            Self::Healthy | Self::Heading => String::new(),
+        }
     }
 }

@@ -1,36 +1,36 @@
-//! What each key does, and the help that says so.
+//! The key bindings, and the help that lists them.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::cursor::Motion;
-use super::{Overlay, Question, Tab};
+use super::mode::{Overlay, PromptKind, Tab};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
-    Go(Motion),
-    /// Left or right.
+    Move(Motion),
+    /// Left (-1) or right (1), which changes the tab, folds a branch or selects a byte.
     Sideways(isize),
-    Show(Tab),
+    ShowTab(Tab),
     NextPane(isize),
     Enter,
     Back,
     Zoom,
-    Ask(Question),
-    FilterAlike,
+    OpenPrompt(PromptKind),
+    FilterByField,
     OnlyThisDisplay,
     NextMatch(isize),
     NextProblem(isize),
-    Partner,
-    NextTimes,
-    NextOrder,
+    GoToPartner,
+    NextTimeFormat,
+    NextSortOrder,
     Pause,
-    Copy(Clip),
-    Open(Overlay),
+    Copy(CopyFormat),
+    OpenOverlay(Overlay),
     Quit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clip {
+pub enum CopyFormat {
     Hex,
     Text,
     Correction,
@@ -86,7 +86,7 @@ pub const HELP: [(&str, &[(&str, &str)]); 4] = [
     ),
 ];
 
-/// The character of `key`, if Control is held. With Alt as well it is AltGr, which types.
+/// The character of `key`, if Control is held. Control with Alt is AltGr, which types text.
 pub fn control(key: KeyEvent) -> Option<char> {
     let held = key.modifiers & (KeyModifiers::CONTROL | KeyModifiers::ALT);
     key.code.as_char().filter(|_| held == KeyModifiers::CONTROL)
@@ -97,44 +97,44 @@ pub fn action(key: KeyEvent) -> Option<Action> {
         BackTab, Char, Down, End, Enter, Esc, F, Home, Left, PageDown, PageUp, Right, Up,
     };
     Some(match (control(key), key.code) {
-        (Some('b'), _) | (_, PageUp) => Action::Go(Motion::HalfPages(-2)),
-        (Some('f'), _) | (_, PageDown) => Action::Go(Motion::HalfPages(2)),
-        (Some('u'), _) => Action::Go(Motion::HalfPages(-1)),
-        (Some('d'), _) => Action::Go(Motion::HalfPages(1)),
-        (Some('g'), _) | (None, Char(':' | '#')) => Action::Ask(Question::Number),
+        (Some('b'), _) | (_, PageUp) => Action::Move(Motion::HalfPages(-2)),
+        (Some('f'), _) | (_, PageDown) => Action::Move(Motion::HalfPages(2)),
+        (Some('u'), _) => Action::Move(Motion::HalfPages(-1)),
+        (Some('d'), _) => Action::Move(Motion::HalfPages(1)),
+        (Some('g'), _) | (None, Char(':' | '#')) => Action::OpenPrompt(PromptKind::Number),
         (Some(_), _) => return None,
-        (_, Up | Char('k')) => Action::Go(Motion::Rows(-1)),
-        (_, Down | Char('j')) => Action::Go(Motion::Rows(1)),
-        (_, Home | Char('g')) => Action::Go(Motion::FIRST),
-        (_, End | Char('G')) => Action::Go(Motion::LAST),
+        (_, Up | Char('k')) => Action::Move(Motion::Rows(-1)),
+        (_, Down | Char('j')) => Action::Move(Motion::Rows(1)),
+        (_, Home | Char('g')) => Action::Move(Motion::FIRST),
+        (_, End | Char('G')) => Action::Move(Motion::LAST),
         (_, Left | Char('h')) => Action::Sideways(-1),
         (_, Right | Char('l')) => Action::Sideways(1),
-        (_, Char('1')) => Action::Show(Tab::Frames),
-        (_, Char('2')) => Action::Show(Tab::Displays),
-        (_, Char('3')) => Action::Show(Tab::Findings),
+        (_, Char(digit @ '1'..='9')) => {
+            Action::ShowTab(*Tab::ALL.get(digit as usize - '1' as usize)?)
+        }
         (_, KeyCode::Tab) => Action::NextPane(1),
         (_, BackTab) => Action::NextPane(-1),
         (_, Enter) => Action::Enter,
         (_, Esc) => Action::Back,
         (_, Char('z')) => Action::Zoom,
-        (_, Char('f')) => Action::Ask(Question::Filter),
-        (_, Char('/')) => Action::Ask(Question::Search),
-        (_, Char('x')) => Action::Ask(Question::Export),
-        (_, Char('=')) => Action::FilterAlike,
+        (_, Char('f')) => Action::OpenPrompt(PromptKind::Filter),
+        (_, Char('/')) => Action::OpenPrompt(PromptKind::Search),
+        (_, Char('x')) => Action::OpenPrompt(PromptKind::Export),
+        (_, Char('=')) => Action::FilterByField,
         (_, Char('d')) => Action::OnlyThisDisplay,
         (_, Char('n')) => Action::NextMatch(1),
         (_, Char('N')) => Action::NextMatch(-1),
         (_, Char('e' | ']')) => Action::NextProblem(1),
         (_, Char('E' | '[')) => Action::NextProblem(-1),
-        (_, Char('p')) => Action::Partner,
-        (_, Char('t')) => Action::NextTimes,
-        (_, Char('s')) => Action::NextOrder,
+        (_, Char('p')) => Action::GoToPartner,
+        (_, Char('t')) => Action::NextTimeFormat,
+        (_, Char('s')) => Action::NextSortOrder,
         (_, Char(' ')) => Action::Pause,
-        (_, Char('y')) => Action::Copy(Clip::Hex),
-        (_, Char('Y')) => Action::Copy(Clip::Text),
-        (_, Char('c')) => Action::Copy(Clip::Correction),
-        (_, Char('?') | F(1)) => Action::Open(Overlay::Help),
-        (_, Char('i')) => Action::Open(Overlay::Notes),
+        (_, Char('y')) => Action::Copy(CopyFormat::Hex),
+        (_, Char('Y')) => Action::Copy(CopyFormat::Text),
+        (_, Char('c')) => Action::Copy(CopyFormat::Correction),
+        (_, Char('?') | F(1)) => Action::OpenOverlay(Overlay::Help),
+        (_, Char('i')) => Action::OpenOverlay(Overlay::Notes),
         (_, Char('q')) => Action::Quit,
         _ => return None,
     })

@@ -1,89 +1,82 @@
-//! The line on which one types a filter, a search, a number or the name of a file.
+//! The input line for a filter, a search, a record number or a file name.
 
 use std::ops::Range;
-use std::path::PathBuf;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use tui_input::{Input, InputRequest};
 
-use super::view::Criteria;
-use super::{App, export, keys};
+use super::mode::PromptKind;
+use super::{export, keys};
 use crate::filter::{self, Filter};
 
-/// The most characters on the line, and the most earlier answers that are kept.
-const MAX_TYPED: usize = 4096;
-const MAX_ANSWERS: usize = 100;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Question {
-    Filter,
-    Search,
-    Number,
-    Export,
-    /// Takes one key.
-    Overwrite(PathBuf),
-}
+const MAX_INPUT_CHARS: usize = 4096;
+const MAX_HISTORY_ENTRIES: usize = 100;
 
 #[derive(Debug)]
 pub struct Prompt {
-    pub question: Question,
+    pub kind: PromptKind,
     pub input: Input,
-    /// What is wrong with the answer so far, and which bytes of it.
-    pub fault: Option<(Range<usize>, String)>,
-    /// Whether Enter was pressed in spite of the fault.
-    pub was_refused: bool,
-    /// What the word at the cursor could become, and the offer that Tab has put in its place.
-    pub offers: Vec<String>,
-    pub taken: Option<usize>,
+    /// The bytes of the input that are wrong, and why.
+    pub error: Option<(Range<usize>, String)>,
+    /// Whether Enter was pressed in spite of the error.
+    pub was_submitted: bool,
+    /// The completions of the word at the cursor, and the index of the one that Tab has inserted.
+    pub completions: Vec<String>,
+    pub chosen: Option<usize>,
     word_start: usize,
-    /// How many answers back the arrows have gone.
-    recalled: usize,
+    /// How many entries back in the history the arrow keys have gone.
+    history_depth: usize,
 }
 
 impl Prompt {
-    pub fn new(question: Question, text: String) -> Self {
+    pub fn new(kind: PromptKind, text: &str) -> Self {
         let mut prompt = Self {
-            question,
-            input: Input::new(text),
-            fault: None,
-            was_refused: false,
-            offers: Vec::new(),
-            taken: None,
+            kind,
+            input: Input::from(text),
+            error: None,
+            was_submitted: false,
+            completions: Vec::new(),
+            chosen: None,
             word_start: 0,
-            recalled: 0,
+            history_depth: 0,
         };
-        prompt.review();
+        prompt.refresh();
         prompt
     }
 
     pub fn paste(&mut self, text: &str) {
-        let text = text.trim_end_matches(['\r', '\n']).chars().take(MAX_TYPED);
+        let text = text.trim_end_matches(['\r', '\n']).chars().take(MAX_INPUT_CHARS);
         text.for_each(|letter| self.insert(letter));
-        self.review();
+        self.refresh();
     }
 
-    /// The text before the cursor.
-    pub fn typed(&self) -> &str {
+    pub fn before_cursor(&self) -> &str {
         let text = self.input.value();
         &text[..text.char_indices().nth(self.input.cursor()).map_or(text.len(), |it| it.0)]
     }
 
-    /// Whether the word at the cursor is begun, and could still become a known one.
+    /// Whether the cursor follows a partial word that has completions.
     pub fn is_mid_word(&self) -> bool {
-        !self.offers.is_empty() && self.word_start < self.typed().len()
+        !self.completions.is_empty() && self.word_start < self.before_cursor().len()
     }
 
     fn insert(&mut self, letter: char) {
-        if self.input.value().chars().count() < MAX_TYPED {
-            self.input.handle(InputRequest::InsertChar(if letter.is_control() {
-                ' '
-            } else {
-                letter
-            }));
+        if self.input.value().chars().count() < MAX_INPUT_CHARS {
+            let letter = if letter.is_control() { ' ' } else { letter };
+            self.input.handle(InputRequest::InsertChar(letter));
         }
     }
 
-    fn edit(&mut self, key: KeyEvent) {
+    /// Replaces the input with the entry that is `step` further back in `history`, if there is one.
+    pub fn recall(&mut self, history: &PromptHistory, step: isize) {
+        let history_depth = self.history_depth.saturating_add_signed(step);
+        let entry = [""].into_iter().chain(history.entries(self.kind.clone())).nth(history_depth);
+        if let Some(text) = entry {
+            *self = Self { history_depth, ..Self::new(self.kind.clone(), text) };
+        }
+    }
+
+    pub fn edit(&mut self, key: KeyEvent) {
         let by_word = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
         let request = match (keys::control(key), key.code) {
             (_, KeyCode::Tab) => return self.complete(1),
@@ -103,43 +96,44 @@ impl Prompt {
             _ => return,
         };
         self.input.handle(request);
-        self.review();
+        self.refresh();
     }
 
-    /// Puts the next offer in the place of the word at the cursor.
+    /// Replaces the word at the cursor with the next or the previous completion.
     fn complete(&mut self, step: isize) {
-        let count = self.offers.len() as isize;
-        let next = self.taken.map_or(step.min(0), |taken| taken as isize + step);
+        let count = self.completions.len() as isize;
+        let next = self.chosen.map_or(step.min(0), |chosen| chosen as isize + step);
         let Some(index) = next.checked_rem_euclid(count) else { return };
-        let (text, offer) = (self.input.value(), &self.offers[index as usize]);
-        let head = format!("{}{offer}", &text[..self.word_start]);
-        let whole = format!("{head}{}", &text[self.typed().len()..]);
+        let (text, completion) = (self.input.value(), &self.completions[index as usize]);
+        let head = format!("{}{completion}", &text[..self.word_start]);
+        let whole = format!("{head}{}", &text[self.before_cursor().len()..]);
         self.input = Input::new(whole).with_cursor(head.chars().count());
-        self.taken = Some(index as usize);
-        self.check();
+        self.chosen = Some(index as usize);
+        self.validate();
     }
 
-    fn review(&mut self) {
-        (self.word_start, self.offers) = match self.question {
-            Question::Filter => {
-                let completions = filter::complete(self.typed());
+    fn refresh(&mut self) {
+        let typed = self.before_cursor();
+        (self.word_start, self.completions) = match self.kind {
+            PromptKind::Filter => {
+                let completions = filter::complete(typed);
                 (completions.start, completions.words)
             }
-            Question::Export => {
-                (self.typed().rfind('.').unwrap_or(self.typed().len()), export::extensions())
-            }
+            PromptKind::Export => (typed.rfind('.').unwrap_or(typed.len()), export::extensions()),
             _ => (0, Vec::new()),
         };
-        self.taken = None;
-        self.check();
+        self.chosen = None;
+        self.validate();
     }
 
-    fn check(&mut self) {
+    fn validate(&mut self) {
         let text = self.input.value();
-        self.was_refused = false;
-        self.fault = match self.question {
-            Question::Filter => Filter::parse(text).err().map(|error| (error.span, error.message)),
-            Question::Number if !text.trim().is_empty() && number(text).is_none() => {
+        self.was_submitted = false;
+        self.error = match self.kind {
+            PromptKind::Filter => {
+                Filter::parse(text).err().map(|error| (error.span, error.message))
+            }
+            PromptKind::Number if !text.trim().is_empty() && parse_number(text).is_none() => {
                 Some((0..text.len(), "expected the number of a record".to_owned()))
             }
             _ => None,
@@ -147,68 +141,25 @@ impl Prompt {
     }
 }
 
-fn number(text: &str) -> Option<u64> {
+pub fn parse_number(text: &str) -> Option<u64> {
     text.trim().trim_start_matches('#').replace(',', "").parse().ok()
 }
 
-impl App {
-    pub(super) fn ask(&mut self, question: Question, text: Option<String>) {
-        let text = text.unwrap_or_else(|| match question {
-            Question::Filter => self.view.criteria.filter.text().to_owned(),
-            _ => String::new(),
-        });
-        self.prompt = Some(Prompt::new(question, text));
-    }
+/// The texts that were submitted to prompts, oldest first.
+#[derive(Default)]
+pub struct PromptHistory(Vec<(PromptKind, String)>);
 
-    /// The answers that were given to `question`, the latest first.
-    pub(super) fn answers_to(&self, question: &Question) -> impl Iterator<Item = &str> {
-        self.answers.iter().rev().filter(move |it| it.0 == *question).map(|it| &*it.1)
-    }
-
-    pub(super) fn key_in_prompt(&mut self, key: KeyEvent) {
-        let Some(mut prompt) = self.prompt.take() else { return };
-        match (&prompt.question, key.code) {
-            (Question::Overwrite(path), KeyCode::Char('y' | 'Y')) => {
-                return self.start_export(path, true);
-            }
-            (Question::Overwrite(path), _) => {
-                return self.ask(Question::Export, Some(path.display().to_string()));
-            }
-            (_, code) if code == KeyCode::Esc || keys::control(key) == Some('c') => return,
-            (_, KeyCode::Enter) if prompt.fault.is_none() => return self.answer(prompt),
-            (_, KeyCode::Enter) => prompt.was_refused = true,
-            (question, KeyCode::Up | KeyCode::Down) => {
-                let step = if key.code == KeyCode::Up { 1 } else { -1 };
-                let recalled = prompt.recalled.saturating_add_signed(step);
-                let earlier = [""].into_iter().chain(self.answers_to(question)).nth(recalled);
-                if let Some(text) = earlier {
-                    prompt = Prompt { recalled, ..Prompt::new(question.clone(), text.to_owned()) };
-                }
-            }
-            _ => prompt.edit(key),
-        }
-        self.prompt = Some(prompt);
-    }
-
-    fn answer(&mut self, prompt: Prompt) {
-        let text = prompt.input.value().trim();
+impl PromptHistory {
+    pub fn add(&mut self, kind: &PromptKind, text: &str) {
         if !text.is_empty() {
-            let answer = (prompt.question.clone(), text.to_owned());
-            self.answers.retain(|earlier| *earlier != answer);
-            self.answers.push(answer);
-            self.answers.drain(..self.answers.len().saturating_sub(MAX_ANSWERS));
+            self.0.retain(|entry| entry.0 != *kind || entry.1 != text);
+            self.0.push((kind.clone(), text.to_owned()));
+            self.0.drain(..self.0.len().saturating_sub(MAX_HISTORY_ENTRIES));
         }
-        match prompt.question {
-            Question::Filter => {
-                let scope = self.view.criteria.scope.clone();
-                self.choose(Criteria { scope, filter: Filter::parse(text).unwrap_or_default() });
-            }
-            Question::Search => self.next_match(1),
-            Question::Number => number(text).into_iter().for_each(|n| self.go_to(n)),
-            Question::Export if !text.is_empty() => {
-                self.start_export(&export::expanded(text), false)
-            }
-            Question::Export | Question::Overwrite(_) => {}
-        }
+    }
+
+    /// The texts for one kind of prompt, newest first.
+    pub fn entries(&self, kind: PromptKind) -> impl Iterator<Item = &str> {
+        self.0.iter().rev().filter(move |entry| entry.0 == kind).map(|entry| &*entry.1)
     }
 }

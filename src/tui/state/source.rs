@@ -1,58 +1,41 @@
-//! How the source is doing.
+//! The state, totals, notes and frame rate of the source.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use crate::event::{Note, Totals};
 use crate::source::SourceInfo;
-use crate::tui::loader::Update;
+use crate::tui::loader::{SourceState, Update};
 
-/// The most notes that are kept; the oldest gives way.
+/// Beyond this many notes, the oldest is dropped.
 const MAX_NOTES: usize = 200;
-/// The rate is measured this often, over this many periods.
-const PERIOD: Duration = Duration::from_secs(1);
-const PERIODS: usize = 5;
+/// The frame rate is sampled this often, and averaged over this many intervals.
+const RATE_INTERVAL: Duration = Duration::from_secs(1);
+const RATE_WINDOW: usize = 5;
 
-pub struct Source {
-    pub about: SourceInfo,
+#[derive(Default)]
+pub struct SourceStatus {
+    pub info: SourceInfo,
     pub counts_drops: bool,
-    pub phase: Phase,
+    pub state: SourceState,
     pub totals: Totals,
     pub frames: u64,
     pub notes: VecDeque<Note>,
-    /// The count of frames at some recent times.
+    /// The frame count at each recent sample.
     samples: VecDeque<(Instant, u64)>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Phase {
-    Running,
-    Ended,
-    Failed(String),
-}
-
-impl Source {
-    pub fn new(about: SourceInfo, counts_drops: bool) -> Self {
-        Self {
-            about,
-            counts_drops,
-            phase: Phase::Running,
-            totals: Totals::default(),
-            frames: 0,
-            notes: VecDeque::new(),
-            samples: VecDeque::new(),
-        }
+impl SourceStatus {
+    pub fn new(info: SourceInfo, counts_drops: bool) -> Self {
+        Self { info, counts_drops, ..Self::default() }
     }
 
     pub fn receive(&mut self, update: Update) {
-        (self.totals, self.frames) = (update.totals, update.frames);
-        update.notes.into_iter().for_each(|note| self.note(note));
-        if let Some(outcome) = update.outcome {
-            self.phase = outcome.map_or_else(Phase::Failed, |()| Phase::Ended);
-        }
+        (self.totals, self.frames, self.state) = (update.totals, update.frames, update.state);
+        update.notes.into_iter().for_each(|note| self.add_note(note));
     }
 
-    pub fn note(&mut self, note: Note) {
+    pub fn add_note(&mut self, note: Note) {
         if self.notes.len() == MAX_NOTES {
             self.notes.pop_front();
         }
@@ -60,36 +43,36 @@ impl Source {
     }
 
     pub fn is_running(&self) -> bool {
-        self.phase == Phase::Running
+        self.state == SourceState::Running
     }
 
-    /// Whether it is waiting for traffic right now.
+    /// Whether the source is live and has not ended.
     pub fn is_live(&self) -> bool {
-        self.about.live && self.is_running()
+        self.info.live && self.is_running()
     }
 
     pub fn failure(&self) -> Option<&str> {
-        if let Phase::Failed(failure) = &self.phase { Some(failure) } else { None }
+        if let SourceState::Failed(failure) = &self.state { Some(failure) } else { None }
     }
 
-    /// The part that has been read, where its size is known.
+    /// The fraction of the source that has been read, if its size is known.
     pub fn progress(&self) -> Option<f64> {
-        let size = self.about.size.filter(|&size| size > 0)?;
+        let size = self.info.size.filter(|&size| size > 0)?;
         Some((self.totals.bytes as f64 / size as f64).min(1.0))
     }
 
-    /// Samples the count of frames if that is due, and says whether it was.
-    pub fn measure(&mut self, now: Instant) -> bool {
+    /// Samples the frame count if a sample is due, and returns whether one was.
+    pub fn sample_rate(&mut self, now: Instant) -> bool {
         let is_due =
-            self.is_live() && self.samples.back().is_none_or(|last| now >= last.0 + PERIOD);
+            self.is_live() && self.samples.back().is_none_or(|last| now >= last.0 + RATE_INTERVAL);
         if is_due {
             self.samples.push_back((now, self.frames));
-            self.samples.drain(..self.samples.len().saturating_sub(PERIODS + 1));
+            self.samples.drain(..self.samples.len().saturating_sub(RATE_WINDOW + 1));
         }
         is_due
     }
 
-    /// Frames a second, of late.
+    /// The recent rate, in frames per second.
     pub fn rate(&self) -> f64 {
         match (self.samples.front(), self.samples.back()) {
             (Some(first), Some(last)) if last.0 > first.0 => {

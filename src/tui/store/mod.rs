@@ -1,79 +1,80 @@
-//! The history: the latest records, in bounded memory.
+//! The history: the latest records, packed into pages, in bounded memory.
 
+mod packer;
 mod page;
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use page::PAGE;
-pub use page::{Page, Stored};
+pub use packer::Packer;
+pub use page::{PAGE_RECORDS, Page, StoredRecord};
 
-use crate::analysis::Record;
 use crate::time::Time;
 
-#[derive(Debug)]
-pub struct Store {
+#[derive(Debug, Default)]
+pub struct RecordStore {
+    /// Every page but the last is full.
     pages: VecDeque<Page>,
-    numbers: Range<u64>,
-    /// The bytes that the full pages take, and may take.
+    /// How many records have been dropped to make room for newer ones.
+    pub evicted: u64,
+    /// The number of the latest record.
+    pub last: u64,
+    /// The bytes that the full pages take, and the most that they may take.
     size: usize,
-    limit: usize,
-    /// The first time that was seen, even if its record is gone.
+    pub limit: usize,
+    /// The time of the first record that had one, even if that record has been evicted.
     pub start: Option<Time>,
 }
 
-impl Store {
+impl RecordStore {
     pub fn new(limit: usize) -> Self {
-        Self { pages: VecDeque::new(), numbers: 1..1, size: 0, limit, start: None }
+        Self { limit, ..Self::default() }
     }
 
-    /// The numbers of the records that it holds.
+    /// The numbers of the stored records.
     pub fn numbers(&self) -> Range<u64> {
-        self.numbers.clone()
-    }
-
-    /// How many records have given way to newer ones.
-    pub fn evicted(&self) -> u64 {
-        self.numbers.start - 1
-    }
-
-    pub fn limit(&self) -> usize {
-        self.limit
+        self.evicted + 1..self.last + 1
     }
 
     #[inline]
-    pub fn get(&self, n: u64) -> Option<Stored<'_>> {
-        Some(self.pages[self.page_of(n)?].get(n))
+    pub fn get(&self, n: u64) -> Option<StoredRecord<'_>> {
+        let (page, index) = self.locate(n)?;
+        Some(self.pages[page].get(index, n))
     }
 
-    /// Adds the next record, and points its partner at it.
-    pub fn push(&mut self, record: &Record<'_>) {
-        if self.pages.back().is_none_or(Page::is_full) {
-            self.turn_page();
+    /// Adds the next page, or part of one, from the [`Packer`], and links requests to replies.
+    pub fn append(&mut self, part: Page) {
+        let partners: Vec<_> = part.records.iter().map(|record| record.partner).collect();
+        self.start = self.start.or_else(|| part.records.iter().find_map(|record| record.time()));
+        match self.pages.back_mut() {
+            Some(page) if !page.is_full() => page.append(part),
+            _ => {
+                self.evict();
+                self.pages.push_back(part);
+            }
         }
-        if let Some(page) = self.pages.back_mut() {
-            page.push(record);
-        }
-        self.numbers.end += 1;
-        self.start = self.start.or(record.at.time);
-        if let Some(earlier) = record.reply_to.map(|request| request.n).or(record.about())
-            && let Some(page) = self.page_of(earlier)
-        {
-            self.pages[page].link(earlier, record.n);
+        for partner in partners {
+            self.last += 1;
+            if let Some((page, index)) = partner.and_then(|n| self.locate(n.get())) {
+                let earlier = &mut self.pages[page].records[index];
+                earlier.partner = earlier.partner.or(self.last.try_into().ok());
+            }
         }
     }
 
-    fn turn_page(&mut self) {
+    /// Counts the page that has just filled, and drops the oldest pages until the rest fit.
+    fn evict(&mut self) {
         self.size += self.pages.back().map_or(0, Page::size);
         while self.size > self.limit && self.pages.len() > 1 {
             self.size -= self.pages.pop_front().map_or(0, |page| page.size());
-            self.numbers.start += PAGE as u64;
+            self.evicted += PAGE_RECORDS as u64;
         }
-        self.pages.push_back(Page::default());
     }
 
+    /// The page of record `n`, and its index in that page.
     #[inline]
-    fn page_of(&self, n: u64) -> Option<usize> {
-        self.numbers.contains(&n).then(|| (n - self.numbers.start) as usize / PAGE)
+    fn locate(&self, n: u64) -> Option<(usize, usize)> {
+        let offset = self.numbers().contains(&n).then(|| (n - self.evicted - 1) as usize)?;
+        Some((offset / PAGE_RECORDS, offset % PAGE_RECORDS))
     }
 }

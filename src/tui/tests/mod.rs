@@ -1,8 +1,9 @@
-//! The interface without a terminal: keys go in, and state and screens are looked at.
+//! Tests without a terminal, which press keys and then check the state and the screen.
 
 mod history;
 mod keys;
 mod screens;
+mod store;
 
 use std::sync::mpsc::{self, Sender};
 
@@ -13,44 +14,41 @@ use ratatui::buffer::Buffer;
 
 use super::TuiOptions;
 use super::draw::{self, Theme};
-use super::loader::Update;
-use super::state::{App, Effect};
+use super::loader::Worker;
+use super::state::{App, UiEffect};
 use crate::analysis::Settings;
-use crate::diagnosis::Diagnoser;
 use crate::event::{Channel, Ending, Fact, Origin, Position, Stream};
-use crate::filter::Filter;
 use crate::protocol::wire;
 use crate::session::{Limits, Session};
 use crate::source::{Source, SourceInfo};
 use crate::time::{SECOND, Time};
 
 /// Each word is a monitor ID, a type and a payload, with `!` for a wrong BCC. The records are:
-/// 1-6 sound, 7 bad-bcc, 8 null-reply, 9 never answered, 10-11 a PIN, 12 no-reply.
+/// 1-6 valid, 7 bad-bcc, 8 null-reply, 9 never answered, 10-11 a PIN, 12 no-reply.
 const SITE: &str = "1AC217 1BC3174D353531 1E00100050 1F0000100000640050 2C0060 2D0000600000880011 \
                     2C0062! 2BBE 3C0060 1AC21D0105000906 1BC31D0001";
 
-/// An [`App`] on a session that is fed by hand.
-struct Rig {
+/// An [`App`] on a session whose frames the test sends.
+struct Harness {
     app: App,
-    session: Session,
-    diagnoser: Diagnoser,
+    worker: Worker,
     script: Option<Sender<String>>,
     size: (u16, u16),
 }
 
-impl Rig {
+impl Harness {
     /// The whole of [`SITE`], as from a file.
     fn site() -> Self {
-        let mut rig = Self::new("lobby", false, usize::MAX);
-        rig.sink(SITE);
-        rig.end();
-        rig
+        let mut ui = Self::new("lobby", false, usize::MAX);
+        ui.send(SITE);
+        ui.end();
+        ui
     }
 
     fn new(stream: &'static str, live: bool, history: usize) -> Self {
-        let about = SourceInfo { names: vec!["site.log".into()], size: None, live };
+        let info = SourceInfo { names: vec!["site.log".into()], size: None, live };
         let (script, scripts) = mpsc::channel::<String>();
-        let source = Source::spawn(about.clone(), move |sink| {
+        let source = Source::spawn(info.clone(), move |sink| {
             let (id, mut nanos) = (sink.open(Stream::serial(stream)), 9 * 3600 * SECOND);
             sink.learn(id, Fact::BothSides);
             let at = |nanos, line| Position {
@@ -70,27 +68,16 @@ impl Rig {
             sink.tick(at(nanos + 60 * SECOND, sink.totals.lines), false);
             Ok(())
         });
-        let options = TuiOptions {
-            filter: Filter::default(),
-            colour: true,
-            history,
-            counts_drops: live,
-            protected: Vec::new(),
-        };
-        let session = Session::new(source, Settings::default(), Limits::default());
-        let mut rig = Self {
-            app: App::new(about, options),
-            session,
-            diagnoser: Diagnoser::default(),
-            script: Some(script),
-            size: (0, 0),
-        };
-        rig.app.begin();
-        rig.resize(80, 24);
-        rig
+        let options = TuiOptions { history, counts_drops: live, ..TuiOptions::default() };
+        let worker = Worker::new(Session::new(source, Settings::default(), Limits::default()));
+        let app = App::new(info, options);
+        let mut ui = Self { app, worker, script: Some(script), size: (0, 0) };
+        ui.app.begin();
+        ui.resize(80, 24);
+        ui
     }
 
-    fn sink(&mut self, script: &str) {
+    fn send(&mut self, script: &str) {
         let lines = self.app.source.totals.lines + script.split_whitespace().count() as u64;
         self.script.as_ref().unwrap().send(script.to_owned()).unwrap();
         self.run_until(|app| app.source.totals.lines == lines);
@@ -103,7 +90,7 @@ impl Rig {
 
     fn run_until(&mut self, is_done: impl Fn(&App) -> bool) {
         while !is_done(&self.app) {
-            self.app.receive(Update::next(&mut self.session, &mut self.diagnoser));
+            self.app.receive(self.worker.step());
         }
         self.finish_work();
     }
@@ -120,23 +107,19 @@ impl Rig {
         self.app.handle(Event::Resize(width, height));
     }
 
-    /// Presses each of `keys`, and gives the effect of the last.
-    fn press(&mut self, keys: &str) -> Effect {
+    /// Presses each of `keys`, and returns the effect of the last.
+    fn press(&mut self, keys: &str) -> UiEffect {
         let effects = keys.chars().map(|key| {
-            let effect = self.app.handle(Event::Key(code(key).into()));
+            let effect = self.app.handle(Event::Key(key_code(key).into()));
             self.finish_work();
             effect
         });
-        effects.last().unwrap_or(Effect::Ignored)
+        effects.last().unwrap_or(UiEffect::Ignored)
     }
 
     fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) {
-        self.app.handle(Event::Mouse(MouseEvent {
-            kind,
-            column,
-            row,
-            modifiers: KeyModifiers::NONE,
-        }));
+        let modifiers = KeyModifiers::NONE;
+        self.app.handle(Event::Mouse(MouseEvent { kind, column, row, modifiers }));
     }
 
     /// Clicks where `text` is on the screen.
@@ -149,20 +132,17 @@ impl Rig {
     }
 
     fn selected(&self) -> u64 {
-        self.app.view.selected().unwrap()
+        self.app.frames.selected().unwrap()
     }
 
     fn rows(&self) -> Vec<u64> {
-        (0..).map_while(|index| self.app.view.row(index)).collect()
+        (0..).map_while(|index| self.app.frames.row(index)).collect()
     }
 
     fn buffer(&self, colour: bool) -> Buffer {
         let mut terminal = Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
-        terminal
-            .draw(|frame| draw::screen(&self.app, Theme::new(colour), frame))
-            .unwrap()
-            .buffer
-            .clone()
+        let drawn = terminal.draw(|frame| draw::screen(&self.app, Theme { colour }, frame));
+        drawn.unwrap().buffer.clone()
     }
 
     fn screen(&self) -> String {
@@ -191,7 +171,7 @@ fn frame(word: &str) -> (Channel, Vec<u8>) {
     (channel, frame)
 }
 
-fn code(key: char) -> KeyCode {
+fn key_code(key: char) -> KeyCode {
     match key {
         '\r' => KeyCode::Enter,
         '\t' => KeyCode::Tab,

@@ -19,18 +19,18 @@ fn screens_look_as_they_should() {
         ("findings", (80, 24), "3G"),
         ("help", (80, 24), "?"),
     ] {
-        let mut rig = Rig::site();
-        rig.resize(width, height);
-        rig.press(keys);
-        insta::assert_snapshot!(name, rig.screen());
+        let mut ui = Harness::site();
+        ui.resize(width, height);
+        ui.press(keys);
+        insta::assert_snapshot!(name, ui.screen());
     }
 }
 
 #[test]
 fn a_field_highlights_its_bytes_without_colour() {
-    let mut rig = Rig::site();
-    rig.press("jj\tjjj");
-    let (buffer, pane) = (rig.buffer(false), rig.app.areas().bytes);
+    let mut ui = Harness::site();
+    ui.press("jj\tjjj");
+    let (buffer, pane) = (ui.buffer(false), ui.app.areas().bytes);
     let cells = pane.positions().map(|position| &buffer[position]);
     let marked = cells.filter(|cell| cell.modifier.contains(Modifier::REVERSED));
     let marked: String = marked.map(|cell| cell.symbol()).collect();
@@ -43,39 +43,36 @@ fn a_field_highlights_its_bytes_without_colour() {
 #[test]
 fn no_background_is_set_and_no_colour_unless_wanted() {
     for keys in SCREENS {
-        let mut rig = Rig::site();
-        rig.press(keys);
-        assert!(rig.buffer(true).content.iter().all(|cell| cell.bg == Color::Reset));
-        assert!(rig.buffer(true).content.iter().any(|cell| cell.fg != Color::Reset));
-        assert!(rig.buffer(false).content.iter().all(|cell| cell.fg == Color::Reset));
+        let mut ui = Harness::site();
+        ui.press(keys);
+        assert!(ui.buffer(true).content.iter().all(|cell| cell.bg == Color::Reset));
+        assert!(ui.buffer(true).content.iter().any(|cell| cell.fg != Color::Reset));
+        assert!(ui.buffer(false).content.iter().all(|cell| cell.fg == Color::Reset));
     }
 }
 
 #[test]
 fn text_from_a_capture_stays_text() {
-    let mut rig = Rig::new("a\x1b[2J\u{202e}", false, usize::MAX);
-    rig.sink("1AC217 1BC3171B5B324A07");
-    rig.end();
-    rig.resize(160, 50);
+    let mut ui = Harness::new("a\x1b[2J\u{202e}", false, usize::MAX);
+    ui.send("1AC217 1BC3171B5B324A07");
+    ui.end();
+    ui.resize(160, 50);
     for keys in ["j\tG→", "2", "\r"] {
-        rig.press(keys);
-        rig.assert_shows(r"a\u{1b}[2J\u{202e}");
-        rig.assert_shows(r"\u{1b}[2J\u{7}");
+        ui.press(keys);
+        ui.assert_shows(r"a\u{1b}[2J\u{202e}");
+        ui.assert_shows(r"\u{1b}[2J\u{7}");
     }
 }
 
 #[test]
 fn every_screen_is_drawn_at_any_size() {
     for keys in SCREENS {
-        let mut rig = Rig::site();
-        rig.press(keys);
+        let mut ui = Harness::site();
+        ui.press(keys);
         for width in [0, 1, 2, 3, 5, 8, 13, 21, 37, 69, 70, 71, 136, 300] {
             for height in [0, 1, 2, 3, 4, 5, 7, 12, 50] {
-                rig.resize(width, height);
-                assert_eq!(
-                    rig.buffer(true).content.len(),
-                    usize::from(width) * usize::from(height)
-                );
+                ui.resize(width, height);
+                assert_eq!(ui.buffer(true).content.len(), usize::from(width) * usize::from(height));
             }
         }
     }
@@ -86,25 +83,31 @@ proptest! {
 
     /// `x` is left out, because it would write files.
     #[test]
-    fn any_keys_and_clicks_leave_the_selection_in_sight(
+    fn any_keys_and_clicks_keep_the_selection_visible_and_the_rows_right(
         steps in prop::collection::vec(
-            ("[123jkgGhlzf/:=dnNeEpts yYc?i\r\t⎋⌫↑↓←→⇟é会\"(]{0,6}", 0..100_u16, 0..30_u16, 0..4),
+            ("(⎋⎋(d|fget\r|freply\r))?[123jkgGhlzf/:=dnNeEpts yYc?i\r\t⎋⌫↑↓←→⇟é会\"(]{0,6}", 0..100_u16, 0..30_u16, 0..4),
             1..30,
         ),
         live: bool,
     ) {
-        let mut rig = Rig::new("lobby", live, usize::MAX);
+        let mut ui = Harness::new("lobby", live, usize::MAX);
         for (keys, x, y, extra) in steps {
-            rig.press(&keys);
+            ui.press(&keys);
             match extra {
-                0 => rig.resize(x, y),
-                1 => rig.mouse(MouseEventKind::Down(MouseButton::Left), (x, y)),
-                2 => rig.mouse(MouseEventKind::ScrollDown, (x, y)),
-                _ => rig.sink(SITE),
+                0 => ui.resize(x, y),
+                1 => ui.mouse(MouseEventKind::Down(MouseButton::Left), (x, y)),
+                2 => ui.mouse(MouseEventKind::ScrollDown, (x, y)),
+                _ => ui.send(SITE),
             }
-            rig.buffer(true);
-            let ((cursor, len), height) = (rig.app.list(), usize::from(rig.app.areas().list.height));
+            ui.buffer(true);
+            let ((cursor, len), height) = (ui.app.list_cursor(), usize::from(ui.app.areas().list.height));
             prop_assert!(len == 0 || (cursor.top..cursor.top + height.max(1)).contains(&cursor.index));
+
+            // The list filters incrementally, and not at all without criteria.
+            ui.finish_work();
+            let (list, store) = (&ui.app.frames, &ui.app.store);
+            let rows = (1..list.end()).filter(|&n| list.criteria.matches(&store.get(n).unwrap().record()));
+            prop_assert_eq!(ui.rows(), rows.collect::<Vec<_>>());
         }
     }
 }

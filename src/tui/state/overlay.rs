@@ -2,33 +2,35 @@
 
 use ratatui::layout::{Constraint, Rect};
 
-use super::state::{App, HELP, Overlay};
-use super::text::{Phrase, Tone, amount, sign, wrap};
+use super::app::App;
+use super::keys::HELP;
+use super::mode::Overlay;
 use crate::analysis::Severity;
 use crate::event::Note;
+use crate::tui::text::{StyledText, Tone, alert, amount, wrap_paragraphs};
 
 const KEY_WIDTH: usize = 10;
 const COLUMN_WIDTH: usize = 38;
 /// Two columns, with a border and a margin on either side.
-const WIDTH: u16 = 2 * COLUMN_WIDTH as u16 + FRAME;
-const FRAME: u16 = 4;
+const WIDTH: u16 = 2 * COLUMN_WIDTH as u16 + BORDER_WIDTH;
+const BORDER_WIDTH: u16 = 4;
 
-const FILTERS: [&str; 3] = [
+const FILTER_EXAMPLES: [&str; 3] = [
     "monitor == 3 && (name contains power || latency_ms > 500)",
     "finding == bad-bcc     !bcc.valid     type in {E F}     input == hdmi1",
     "time in 09:41..09:43   backlight > 50   a bare word searches the text",
 ];
 
-pub struct Panel {
+pub struct OverlayPanel {
     pub area: Rect,
     pub title: &'static str,
-    pub lines: Vec<Phrase>,
+    pub lines: Vec<StyledText>,
 }
 
-impl Panel {
+impl OverlayPanel {
     pub fn of(app: &App, overlay: Overlay, screen: Rect) -> Self {
         let width = screen.width.min(WIDTH);
-        let inner = usize::from(width.saturating_sub(FRAME));
+        let inner = usize::from(width.saturating_sub(BORDER_WIDTH));
         let (title, lines) = match overlay {
             Overlay::Help => ("Keys", help(inner)),
             Overlay::Notes => ("Source", notes(app, inner)),
@@ -39,9 +41,9 @@ impl Panel {
     }
 }
 
-fn help(width: usize) -> Vec<Phrase> {
+fn help(width: usize) -> Vec<StyledText> {
     let column = |groups: &[(&str, &[(&str, &str)])]| {
-        let mut lines: Vec<Phrase> = Vec::new();
+        let mut lines: Vec<StyledText> = Vec::new();
         for (heading, keys) in groups {
             lines.push(vec![(Tone::Strong, format!("{heading:COLUMN_WIDTH$}"))]);
             lines.extend(keys.iter().map(|(key, effect)| {
@@ -58,26 +60,23 @@ fn help(width: usize) -> Vec<Phrase> {
         false => [left, right].concat(),
     };
     lines.push(vec![(Tone::Strong, "Filters".to_owned())]);
-    let examples = FILTERS.iter().flat_map(|examples| wrap(examples, width));
-    lines.extend(examples.map(|line| vec![(Tone::Plain, line)]));
+    lines.extend(wrap_paragraphs(&FILTER_EXAMPLES.map(|it| (Tone::Plain, it.to_owned())), width));
     lines
 }
 
-fn notes(app: &App, width: usize) -> Vec<Phrase> {
+fn notes(app: &App, width: usize) -> Vec<StyledText> {
     let (source, store) = (&app.source, &app.store);
-    let warning = |text: &str| {
-        (Tone::Alert(Severity::Warning), format!("{} {text}", sign(Severity::Warning)))
-    };
+    let warning = |text: &str| alert(Severity::Warning, text);
     let totals = source.totals;
     let counts = [(totals.packets, "packet"), (totals.lines, "line"), (totals.bytes, "byte")];
     let counts = counts.into_iter().filter(|it| it.0 > 0).map(|(count, noun)| amount(count, noun));
     let counts: Vec<_> = [amount(source.frames, "frame")].into_iter().chain(counts).collect();
     let history =
-        format!("The history holds {} MB; --history changes that.", store.limit() / 1_000_000);
+        format!("The history holds {} MB; --history changes that.", store.limit / 1_000_000);
     let mut paragraphs = vec![
-        (Tone::Strong, source.about.names.join(", ")),
+        (Tone::Strong, source.info.names.join(", ")),
         (Tone::Plain, counts.join(", ")),
-        match store.evicted() {
+        match store.evicted {
             0 => (Tone::Plain, history),
             evicted => warning(&format!(
                 "{history} The first {} left it, and still count under Displays and Findings.",
@@ -86,15 +85,11 @@ fn notes(app: &App, width: usize) -> Vec<Phrase> {
         },
         (Tone::Plain, String::new()),
     ];
-    let failure = source.failure().map(|text| format!("{} {text}", sign(Severity::Error)));
-    paragraphs.extend(failure.map(|text| (Tone::Alert(Severity::Error), text)));
+    paragraphs.extend(source.failure().map(|text| alert(Severity::Error, text)));
     paragraphs.extend(source.notes.iter().map(|note| match note {
         Note::Info(text) => (Tone::Plain, text.clone()),
         Note::Warning(text) => warning(text),
         Note::Contents(text) => (Tone::Plain, format!("It holds {text}")),
     }));
-    let lines = paragraphs.into_iter().flat_map(|(tone, text)| {
-        wrap(&text, width).into_iter().map(move |line| vec![(tone, line)])
-    });
-    lines.collect()
+    wrap_paragraphs(&paragraphs, width)
 }

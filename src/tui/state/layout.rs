@@ -1,19 +1,21 @@
-//! Where everything is on the screen. Drawing, scrolling and the mouse all go by it.
+//! The position of every pane on the screen, shared by drawing, scrolling and the mouse.
 
 use ratatui::layout::Rect;
 
-use super::state::{App, Focus, Tab};
-use super::text::{Phrase, Tone, grouped, sign};
+use super::app::App;
+use super::mode::{Pane, Tab};
 use crate::analysis::Severity;
+use crate::tui::text::{StyledText, Tone, grouped, symbol, wrap};
 
 /// The columns of one byte in the hex pane, and of the offset before a row.
 pub const BYTE_WIDTH: u16 = 4;
 pub const OFFSET_WIDTH: u16 = 4;
-/// The least that the field tree is left with beside the hex pane.
-const TREE_WIDTH: u16 = 34;
-/// The share of the height that the details get, in percent, and the most that they need.
-const DETAILS_SHARE: u16 = 48;
-const DETAILS_HEIGHT: u16 = 24;
+/// The minimum width of the field tree beside the hex pane.
+const MIN_TREE_WIDTH: u16 = 34;
+/// The details pane's share of the height in percent, and the limit of that share in rows.
+const DETAILS_PERCENT: u16 = 48;
+const MAX_DETAILS_HEIGHT: u16 = 24;
+const MAX_BANNER_HEIGHT: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Areas {
@@ -31,37 +33,50 @@ pub struct Areas {
     pub footer: Rect,
 }
 
+impl App {
+    pub fn areas(&self) -> Areas {
+        Areas::of(self, self.screen)
+    }
+
+    /// The reason why the source failed, wrapped for a screen of `width` columns.
+    pub fn banner(&self, width: u16) -> Vec<String> {
+        let width = usize::from(width).saturating_sub(4);
+        let lines = self.source.failure().into_iter().flat_map(|failure| wrap(failure, width));
+        lines.take(MAX_BANNER_HEIGHT).collect()
+    }
+}
+
 impl Areas {
     pub fn of(app: &App, screen: Rect) -> Self {
-        let (tabs, rest) = top(screen, 1);
-        let (rest, footer) = top(rest, rest.height.saturating_sub(1));
-        let (banner, body) = top(rest, app.banner(screen.width).len() as u16);
+        let (tabs, rest) = split_top(screen, 1);
+        let (rest, footer) = split_top(rest, rest.height.saturating_sub(1));
+        let (banner, body) = split_top(rest, app.banner(screen.width).len() as u16);
 
-        let share = (body.height.min(100) * DETAILS_SHARE / 100).min(DETAILS_HEIGHT);
+        let share = (body.height.min(100) * DETAILS_PERCENT / 100).min(MAX_DETAILS_HEIGHT);
         // A short table leaves its spare rows to the details.
         let spare = |rows: usize| usize::from(body.height).saturating_sub(rows.max(3) + 3) as u16;
         let lower = match app.tab {
-            _ if app.is_zoomed => u16::from(app.focus != Focus::List) * body.height,
+            _ if app.is_zoomed => u16::from(app.focus != Pane::List) * body.height,
             Tab::Frames => share,
             Tab::Displays => share.max(spare(app.displays.rows.len())),
             Tab::Findings => share.max(spare(app.findings.len())),
         };
-        let (upper, lower) = top(body, body.height.saturating_sub(lower));
-        let (list_rule, upper) = top(upper, 1);
-        let (heading, list) = top(upper, 1);
-        let (details_rule, lower) = top(lower, 1);
+        let (upper, lower) = split_top(body, body.height.saturating_sub(lower));
+        let (list_rule, upper) = split_top(upper, 1);
+        let (heading, list) = split_top(upper, 1);
+        let (details_rule, lower) = split_top(lower, 1);
 
         let width_for = |bytes: u16| OFFSET_WIDTH + bytes * BYTE_WIDTH;
         let bytes = match lower.width {
             _ if app.tab != Tab::Frames => 0,
             width if width >= 2 * width_for(16) => width_for(16),
-            width if width >= width_for(8) + TREE_WIDTH => width_for(8),
-            width if app.focus == Focus::Bytes => width,
+            width if width >= width_for(8) + MIN_TREE_WIDTH => width_for(8),
+            width if app.focus == Pane::Bytes => width,
             _ => 0,
         };
         let divider = u16::from(bytes > 0 && bytes < lower.width);
-        let (details, rest) = left(lower, lower.width - bytes - divider);
-        let (divider, bytes) = left(rest, divider);
+        let (details, rest) = split_left(lower, lower.width - bytes - divider);
+        let (divider, bytes) = split_left(rest, divider);
         Self {
             tabs,
             banner,
@@ -87,12 +102,12 @@ impl Areas {
 }
 
 /// The first `rows` of `area`, and the rest.
-fn top(area: Rect, rows: u16) -> (Rect, Rect) {
+pub fn split_top(area: Rect, rows: u16) -> (Rect, Rect) {
     let height = rows.min(area.height);
     (Rect { height, ..area }, Rect { y: area.y + height, height: area.height - height, ..area })
 }
 
-fn left(area: Rect, columns: u16) -> (Rect, Rect) {
+fn split_left(area: Rect, columns: u16) -> (Rect, Rect) {
     (first(area, columns.into()), after(area, columns.into()))
 }
 
@@ -107,13 +122,18 @@ pub fn first(area: Rect, columns: usize) -> Rect {
     Rect { width: columns.min(area.width.into()) as u16, ..area }
 }
 
-/// What stands for `tab` in the top line. The labels follow each other from the left edge.
-pub fn tab_label(app: &App, tab: Tab) -> Phrase {
-    let (key, name, counts) = match tab {
-        Tab::Frames => (1, "Frames", Vec::new()),
+/// `area` without its last `columns`.
+pub fn trim_right(area: Rect, columns: usize) -> Rect {
+    first(area, usize::from(area.width).saturating_sub(columns))
+}
+
+/// The label of `tab` in the top line. The labels start at the left edge, with no gaps.
+pub fn tab_label(app: &App, tab: Tab) -> StyledText {
+    let (name, counts) = match tab {
+        Tab::Frames => ("Frames", Vec::new()),
         Tab::Displays => {
             let count = grouped(app.displays.rows.len() as u64);
-            (2, "Displays", vec![(Tone::Faint, format!("({count}) "))])
+            ("Displays", vec![(Tone::Faint, format!("({count}) "))])
         }
         Tab::Findings => {
             let counts = [Severity::Error, Severity::Warning].into_iter().filter_map(|severity| {
@@ -122,12 +142,12 @@ pub fn tab_label(app: &App, tab: Tab) -> Phrase {
                     count @ ..10_000 => count.to_string(),
                     count => format!("{}k", count / 1000),
                 };
-                Some((Tone::Alert(severity), format!("{}{count} ", sign(severity))))
+                Some((Tone::Alert(severity), format!("{}{count} ", symbol(severity))))
             });
-            (3, "Findings", counts.collect())
+            ("Findings", counts.collect())
         }
     };
     let tone = if tab == app.tab { Tone::Selected } else { Tone::Plain };
     let counts = counts.into_iter().map(|it| if tab == app.tab { (tone, it.1) } else { it });
-    [(tone, format!(" {key} {name} "))].into_iter().chain(counts).collect()
+    [(tone, format!(" {} {name} ", tab as u8 + 1))].into_iter().chain(counts).collect()
 }
