@@ -86,7 +86,3 @@ pub fn valid_frames(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
         }
     })
 }
-
-pub fn valid_header(input: &[u8]) -> IResult<'_, usize> {
-    header.map(Header::payload_size).parse(input)
-}

@@ -4,7 +4,8 @@
 //! SOH '0' destination source type length length STX payload ETX BCC CR
 //! ```
 
-pub use super::parser::{valid_frames, valid_header};
+#[cfg(test)]
+pub use super::parser::valid_frames;
 
 pub const SOH: u8 = 0x01;
 pub const STX: u8 = 0x02;
