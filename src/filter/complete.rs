@@ -1,6 +1,6 @@
-//! What could be typed next.
+//! Completion of a filter that is being typed.
 
-use super::key::Key;
+use super::key::FilterKey;
 use super::syntax::{is_word_character, quote};
 use crate::text::simplify;
 
@@ -15,26 +15,26 @@ pub struct Completions {
     pub words: Vec<String>,
 }
 
-/// What the text so far calls for.
+/// What the grammar expects next.
 #[derive(Clone, Copy)]
-enum Wanted<'a> {
+enum Expected<'a> {
     Name,
     Operator(&'a str),
     Value(&'a str),
     Member(&'a str),
-    Joint,
+    Connective,
 }
 
-/// The ways to go on from `typed`, the text before the cursor.
+/// The completions of `typed`, the text before the cursor.
 pub fn complete(typed: &str) -> Completions {
     let before = typed.trim_end_matches(is_word_character);
-    let words = match wanted(before) {
+    let words = match expected(before) {
         None => Vec::new(),
-        Some(Wanted::Name) => Key::names().collect(),
-        Some(Wanted::Operator(name)) if Key::named(name).is_ok() => OPERATORS.to_vec(),
-        Some(Wanted::Operator(_) | Wanted::Joint) => vec!["&&", "||"],
-        Some(Wanted::Value(name) | Wanted::Member(name)) => {
-            Key::named(name).map(Key::words).unwrap_or_default()
+        Some(Expected::Name) => FilterKey::names().collect(),
+        Some(Expected::Operator(name)) if FilterKey::named(name).is_ok() => OPERATORS.to_vec(),
+        Some(Expected::Operator(_) | Expected::Connective) => vec!["&&", "||"],
+        Some(Expected::Value(name) | Expected::Member(name)) => {
+            FilterKey::named(name).map(FilterKey::words).unwrap_or_default()
         }
     };
     let part = simplify(&typed[before.len()..]);
@@ -43,36 +43,38 @@ pub fn complete(typed: &str) -> Completions {
         .filter_map(|word| Some((simplify(word).find(&part)? > 0, word)))
         .collect();
     ranked.sort_by_key(|it| it.0);
-    let spelled = |word: &str| match word.contains([' ', '(', ',', '\'']) {
+    let quoted = |word: &str| match word.contains([' ', '(', ',', '\'']) {
         true => quote(word),
         false => word.to_owned(),
     };
-    Completions { start: before.len(), words: ranked.into_iter().map(|it| spelled(it.1)).collect() }
+    Completions { start: before.len(), words: ranked.into_iter().map(|it| quoted(it.1)).collect() }
 }
 
-/// Follows the grammar loosely, since the filter is unfinished. Nothing is wanted in a string.
-fn wanted(text: &str) -> Option<Wanted<'_>> {
-    let (mut wanted, mut rest) = (Wanted::Name, text.trim_start());
+/// Follows the grammar loosely, since the filter is unfinished. Nothing is expected in a string.
+fn expected(text: &str) -> Option<Expected<'_>> {
+    let (mut expected, mut rest) = (Expected::Name, text.trim_start());
     while let Some(first) = rest.chars().next() {
         let size = match first {
             '"' | '\'' => rest[1..].find(first)? + 2,
             _ => rest.find(|c| !is_word_character(c)).unwrap_or(rest.len()).max(1),
         };
         let (token, after) = rest.split_at(size);
-        wanted = match (wanted, token) {
-            (_, "&" | "|" | "(" | "and" | "or") | (Wanted::Name, "!" | "not") => Wanted::Name,
-            (_, ")" | "}") => Wanted::Joint,
-            (Wanted::Name, name) => Wanted::Operator(name),
-            (Wanted::Operator(name) | Wanted::Value(name), "=" | "!" | "<" | ">" | "~") => {
-                Wanted::Value(name)
+        expected = match (expected, token) {
+            (_, "&" | "|" | "(" | "and" | "or") | (Expected::Name, "!" | "not") => Expected::Name,
+            (_, ")" | "}") => Expected::Connective,
+            (Expected::Name, name) => Expected::Operator(name),
+            (Expected::Operator(name) | Expected::Value(name), "=" | "!" | "<" | ">" | "~") => {
+                Expected::Value(name)
             }
-            (Wanted::Operator(name), _) if WORD_OPERATORS.contains(&token) => Wanted::Value(name),
-            (Wanted::Value(name), "{") | (Wanted::Member(name), _) => Wanted::Member(name),
-            _ => Wanted::Joint,
+            (Expected::Operator(name), _) if WORD_OPERATORS.contains(&token) => {
+                Expected::Value(name)
+            }
+            (Expected::Value(name), "{") | (Expected::Member(name), _) => Expected::Member(name),
+            _ => Expected::Connective,
         };
         rest = after.trim_start();
     }
-    Some(wanted)
+    Some(expected)
 }
 
 #[cfg(test)]
@@ -97,5 +99,10 @@ mod tests {
         }
         assert_eq!(complete("type == A || sev").start, 13);
         assert!(complete("summary contains \"mon").words.is_empty());
+    }
+
+    #[test]
+    fn every_name_that_is_offered_is_known() {
+        FilterKey::names().for_each(|name| assert!(FilterKey::named(name).is_ok(), "{name}"));
     }
 }

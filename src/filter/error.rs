@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-/// The characters that are shown on either side of the start of the fault.
+/// How many characters are shown on either side of the start of the error.
 const CONTEXT: usize = 48;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub message: String,
-    /// The bytes of the filter that are at fault; none where something is missing.
+    /// The bytes of the filter that are at fault; empty where something is missing.
     pub span: Range<usize>,
     pub(super) filter: String,
 }
@@ -23,7 +23,7 @@ impl Error {
     }
 }
 
-/// The message, then the filter with carets under the fault.
+/// The message, then the filter with carets under the error.
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let excerpt = |range: Range<usize>, skipped: usize| -> String {
@@ -40,14 +40,14 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// `complaint`, with the nearest of `names` to `wanted`.
-pub fn with_nearest<'a>(
-    complaint: String,
+/// Appends to `message` a suggestion of the name that is nearest to `wanted`.
+pub fn with_suggestion<'a>(
+    message: String,
     wanted: &str,
     names: impl IntoIterator<Item = &'a str>,
 ) -> String {
     match crate::text::nearest(wanted, names).first() {
-        Some(nearest) => format!("{complaint}. Did you mean {nearest}?"),
-        None => complaint,
+        Some(nearest) => format!("{message}. Did you mean {nearest}?"),
+        None => message,
     }
 }

@@ -3,27 +3,27 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use super::key::{Datum, Judge};
+use super::value::Datum;
 use crate::analysis::Record;
-use crate::protocol::catalog::{self, Layout, Meaning, Parameter, Placed};
-use crate::protocol::{Direction, FieldValue, MessageType, Subject};
+use crate::protocol::catalog::{self, CommandId, Layout, Meaning, Parameter, Placed};
+use crate::protocol::{Direction, MessageType, Subject};
 
 const PREFIX: &str = "fields.";
 
-/// Everyday names for a field of some commands.
-const NICKNAMES: [(&str, &str, &[&str]); 3] = [
-    ("power", "mode", &["power_status_read", "power_control"]),
-    ("model", "text", &["model_name_read"]),
-    ("serial", "text", &["serial_number_read"]),
+/// Everyday names, each with the field that it stands for and the commands that have the field.
+const ALIASES: [(&str, &str, &[CommandId]); 3] = [
+    ("power", "mode", &[CommandId::PowerStatusRead, CommandId::PowerControl]),
+    ("model", "text", &[CommandId::ModelNameRead]),
+    ("serial", "text", &[CommandId::SerialNumberRead]),
 ];
 
 #[derive(Clone, Copy, Debug)]
-pub struct Field {
+pub struct FieldKey {
     pub name: &'static str,
-    /// Whether it stands for the value of the parameter of that name too.
+    /// The parameter of the same name, whose value it also stands for.
     parameter: Option<&'static Parameter>,
-    /// Whether it stands for this field of these commands too.
-    nickname: Option<(&'static str, &'static [&'static str])>,
+    /// If the name is an alias, the field and the commands that it also stands for.
+    alias: Option<(&'static str, &'static [CommandId])>,
     facet: Facet,
 }
 
@@ -37,18 +37,18 @@ enum Facet {
 
 /// The name of every field, with its prefixed form.
 static FIELDS: LazyLock<BTreeMap<&str, String>> = LazyLock::new(|| {
-    let names = placed().map(|placed| placed.field.name).chain(["payload"]);
+    let names = all_fields().map(|placed| placed.field.name).chain(["payload"]);
     names.map(|name| (name, format!("{PREFIX}{name}"))).collect()
 });
 
-fn placed() -> impl Iterator<Item = &'static Placed> {
+pub fn all_fields() -> impl Iterator<Item = &'static Placed> {
     let commands = catalog::commands().chain(catalog::unconfirmed_commands());
     let layouts =
         commands.flat_map(|it| it.layouts(Direction::Request).chain(it.layouts(Direction::Reply)));
     layouts.chain([Layout::of_parameter(MessageType::GetReply)]).flat_map(|layout| &layout.fields)
 }
 
-impl Field {
+impl FieldKey {
     pub fn named(path: &str) -> Option<Self> {
         let unprefixed = path.strip_prefix(PREFIX);
         let (name, facet) = match unprefixed.unwrap_or(path).split_once('.') {
@@ -58,21 +58,21 @@ impl Field {
             Some(_) => return None,
         };
         let parameter = Parameter::named(name).filter(|_| unprefixed.is_none());
-        let nickname = NICKNAMES.into_iter().find(|it| it.0 == name && unprefixed.is_none());
+        let alias = ALIASES.into_iter().find(|it| it.0 == name && unprefixed.is_none());
         let own = FIELDS.get_key_value(name).map(|it| *it.0);
-        let name = own.or(parameter.map(Parameter::name)).or(nickname.map(|it| it.0))?;
-        Some(Self { name, parameter, nickname: nickname.map(|it| (it.1, it.2)), facet })
+        let name = own.or(parameter.map(Parameter::name)).or(alias.map(|it| it.0))?;
+        Some(Self { name, parameter, alias: alias.map(|it| (it.1, it.2)), facet })
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
-        let others = catalog::parameters().map(Parameter::name).chain(NICKNAMES.map(|it| it.0));
+        let others = catalog::parameters().map(Parameter::name).chain(ALIASES.map(|it| it.0));
         let others = others.filter(|name| !FIELDS.contains_key(name));
         FIELDS.keys().copied().chain(others).chain(FIELDS.values().map(String::as_str))
     }
 
-    /// The names of its values, wherever it occurs.
+    /// The labels of its values, from every layout that has the field.
     pub fn labels(self) -> Vec<&'static str> {
-        let fields = placed().filter(|placed| placed.field.name == self.name);
+        let fields = all_fields().filter(|placed| placed.field.name == self.name);
         let meanings = fields.map(|placed| &placed.field.meaning);
         let meanings = self.parameter.map(|it| &it.meaning).into_iter().chain(meanings);
         let mut labels: Vec<_> = meanings.flat_map(Meaning::labels).map(|it| it.1).collect();
@@ -81,23 +81,30 @@ impl Field {
         labels
     }
 
-    pub fn any(self, record: &Record<'_>, judge: Judge<'_>) -> bool {
+    pub fn any(self, record: &Record<'_>, test: &dyn Fn(Datum<'_>) -> bool) -> bool {
         let Some(message) = record.message() else { return false };
         let subject = message.subject();
-        let name = match (self.parameter, self.nickname) {
+        let name = match (self.parameter, self.alias) {
             (Some(parameter), _) if subject == Subject::Parameter(parameter.code) => "value",
-            (_, Some((field, commands))) if commands.iter().any(|it| subject.is(it)) => field,
+            (_, Some((field, commands)))
+                if subject.command_id().is_some_and(|id| commands.contains(&id)) =>
+            {
+                field
+            }
             _ => self.name,
         };
-        let has_it = |layout: &Layout| layout.fields.iter().any(|it| it.field.name == name);
+        let has_field = |layout: &Layout| layout.fields.iter().any(|it| it.field.name == name);
         // The value in a refusal is not the parameter's.
-        if !message.layout().is_none_or(has_it) || name != self.name && message.is_refusal() {
+        if !message.layout().is_none_or(has_field) || name != self.name && message.is_refusal() {
             return false;
         }
-        record.fields().into_iter().filter(|it| it.name == name).any(|field| match self.facet {
-            Facet::Either => judge(Datum::Field(&field)),
-            Facet::Value => judge(Datum::Field(&FieldValue { meaning: None, ..field })),
-            Facet::Text => field.text().is_some_and(|text| judge(Datum::Text(&text))),
+        record.fields().into_iter().filter(|it| it.name == name).any(|mut field| match self.facet {
+            Facet::Either => test(Datum::Field(&field, Some(&field.value))),
+            Facet::Value => {
+                field.meaning = None;
+                test(Datum::Field(&field, Some(&field.value)))
+            }
+            Facet::Text => field.text().is_some() && test(Datum::Field(&field, None)),
         })
     }
 }

@@ -1,163 +1,110 @@
 //! The names in a filter, and what each reads from a record.
 
-use super::error::with_nearest;
-use super::field::Field;
-use crate::analysis::{Code, Record, Severity};
+use super::error::with_suggestion;
+use super::field::FieldKey;
+use super::value::ValueType::*;
+use super::value::{Datum, Predicate, ValueType};
+use crate::analysis::{self, Record};
 use crate::event::Origin;
-use crate::protocol::{Address, FieldValue, catalog};
-use crate::time::Time;
-
-/// One value that a key has in a record. A key may have none, or several.
-#[derive(Clone, Copy)]
-pub enum Datum<'a> {
-    Number(f64),
-    Flag(bool),
-    Text(&'a str),
-    Time(Time),
-    Severity(Severity),
-    Field(&'a FieldValue),
-}
-
-/// Is shown values until it accepts one.
-pub type Judge<'a> = &'a mut dyn FnMut(Datum<'_>) -> bool;
-
-/// What a key may be compared with.
-#[derive(Clone, Copy, Debug)]
-pub enum Sort {
-    Number,
-    Milliseconds,
-    Flag,
-    Text,
-    /// One of a known list.
-    Word(fn() -> Vec<&'static str>),
-    Address,
-    Code,
-    Hex,
-    Time,
-    Severity,
-    Field,
-}
+use crate::protocol::{self, catalog};
 
 #[derive(Clone, Copy, Debug)]
-pub enum Key {
-    Record(&'static Entry),
-    Field(Field),
+pub enum FilterKey {
+    Record(&'static RecordKey),
+    Field(FieldKey),
 }
 
 #[derive(Debug)]
-pub struct Entry {
+pub struct RecordKey {
     /// The usual name, then any others.
     names: &'static [&'static str],
-    sort: Sort,
-    /// Whether two sound frames with the same bytes always have the same values.
+    value_type: ValueType,
+    /// Whether two valid frames with the same bytes always have the same values.
     from_bytes: bool,
-    read: Read,
+    get: Getter,
 }
 
-type Read = fn(&Record<'_>, Judge<'_>) -> bool;
+/// Passes the values of a key to the predicate, and returns `Some` if it accepted one.
+type Getter = fn(&Record<'_>, Predicate<'_>) -> Option<()>;
 
-const fn content(names: &'static [&'static str], sort: Sort, read: Read) -> Entry {
-    Entry { names, sort, from_bytes: true, read }
+/// A key that depends only on the bytes of a frame.
+const fn content(names: &'static [&'static str], value_type: ValueType, get: Getter) -> RecordKey {
+    RecordKey { names, value_type, from_bytes: true, get }
 }
 
-const fn context(names: &'static [&'static str], sort: Sort, read: Read) -> Entry {
-    Entry { names, sort, from_bytes: false, read }
+/// A key that depends on when and where a record occurs.
+const fn context(names: &'static [&'static str], value_type: ValueType, get: Getter) -> RecordKey {
+    RecordKey { names, value_type, from_bytes: false, get }
 }
 
-static ENTRIES: &[Entry] = &[
-    content(&["monitor", "id"], Sort::Number, |it, judge| number(it.monitor(), judge)),
-    content(&["name"], Sort::Word(subjects), |it, judge| text(it.name(), judge)),
-    context(&["finding", "findings", "findings.code"], Sort::Word(codes), |it, judge| {
-        it.findings.iter().any(|finding| judge(Datum::Text(finding.code.name())))
+static RECORD_KEYS: &[RecordKey] = &[
+    content(&["monitor", "id"], Number, |it, test| number(it.monitor()?, test)),
+    content(&["name"], Word(subjects), |it, test| text(it.name()?, test)),
+    context(&["finding", "findings", "findings.code"], Word(codes), |it, test| {
+        it.findings.iter().find_map(|finding| text(finding.code.name(), test))
     }),
-    context(&["severity", "findings.severity"], Sort::Severity, |it, judge| {
-        it.findings.iter().any(|finding| judge(Datum::Severity(finding.code.severity())))
+    context(&["severity", "findings.severity"], Severity, |it, test| {
+        it.findings.iter().find_map(|finding| test(Datum::Severity(finding.code.severity())))
     }),
-    context(&["latency_ms", "latency"], Sort::Milliseconds, |it, judge| {
-        it.latency_ms().is_some_and(|latency| judge(Datum::Number(latency)))
+    context(&["latency_ms", "latency"], Milliseconds, |it, test| {
+        test(Datum::Number(it.latency_ms()?))
     }),
-    context(&["time"], Sort::Time, |it, judge| it.at.time.is_some_and(|it| judge(Datum::Time(it)))),
-    context(&["stream"], Sort::Text, |it, judge| judge(Datum::Text(&it.stream.name))),
-    context(&["device"], Sort::Text, |it, judge| {
-        let device = &it.stream.device;
-        judge(Datum::Text(device.name())) || judge(Datum::Text(device.host()))
+    context(&["time"], Time, |it, test| test(Datum::Time(it.at.time?))),
+    context(&["stream"], Text, |it, test| text(&it.stream.name, test)),
+    context(&["device"], Text, |it, test| {
+        text(it.stream.device.name(), test).or_else(|| text(it.stream.device.host(), test))
     }),
-    content(&["direction"], Sort::Word(|| vec!["request", "reply"]), |it, judge| {
-        text(it.direction().map(|direction| direction.name()), judge)
+    content(&["direction"], Word(|| vec!["request", "reply"]), |it, test| {
+        text(it.direction()?.name(), test)
     }),
-    content(&["type"], Sort::Word(|| vec!["A", "B", "C", "D", "E", "F"]), |it, judge| {
-        let kind = it.frame().and_then(|frame| frame.message_type());
-        kind.is_some_and(|kind| judge(Datum::Text(kind.letter().encode_utf8(&mut [0; 4]))))
+    content(&["type"], Word(|| vec!["A", "B", "C", "D", "E", "F"]), |it, test| {
+        text(it.frame()?.message_type()?.letter().encode_utf8(&mut [0; 4]), test)
     }),
-    content(&["summary"], Sort::Text, |it, judge| judge(Datum::Text(&it.summary()))),
-    context(&["n"], Sort::Number, |it, judge| number(Some(it.n), judge)),
-    content(&["kind"], Sort::Word(|| vec!["frame", "noise", "notice"]), |it, judge| {
-        judge(Datum::Text(it.kind()))
+    content(&["summary"], Text, |it, test| text(&it.summary(), test)),
+    context(&["n"], Number, |it, test| number(it.n, test)),
+    content(&["kind"], Word(|| vec!["frame", "noise", "notice"]), |it, test| text(it.kind(), test)),
+    content(&["code"], Code, |it, test| text(&it.message()?.code()?, test)),
+    content(&["address"], Address, |it, test| address(it.address()?, test)),
+    content(&["destination"], Address, |it, test| address(it.frame()?.destination()?, test)),
+    content(&["source"], Address, |it, test| address(it.frame()?.source()?, test)),
+    content(&["length"], Number, |it, test| number(it.frame()?.length()?, test)),
+    content(&["bcc.valid"], Flag, |it, test| test(Datum::Flag(it.bcc()?.valid?))),
+    content(&["bcc.received", "bcc"], Number, |it, test| number(it.bcc()?.received?, test)),
+    content(&["bcc.computed"], Number, |it, test| number(it.bcc()?.computed?, test)),
+    context(&["reply_to"], Number, |it, test| number(it.reply_to?.n, test)),
+    context(&["about"], Number, |it, test| number(it.about()?, test)),
+    content(&["hex"], Hex, |it, test| text(&(!it.bytes().is_empty()).then(|| it.hex())?, test)),
+    context(&["message", "findings.message"], Text, |it, test| {
+        it.findings.iter().find_map(|finding| text(&finding.message, test))
     }),
-    content(&["code"], Sort::Code, |it, judge| text(it.message().and_then(|it| it.code()), judge)),
-    content(&["address"], Sort::Address, |it, judge| address(it.address(), judge)),
-    content(&["destination"], Sort::Address, |it, judge| {
-        address(it.frame().and_then(|frame| frame.destination()), judge)
+    context(&["fix", "findings.fix"], Hex, |it, test| {
+        it.findings.iter().find_map(|finding| text(&it.hex_of(finding.fix.as_ref()?), test))
     }),
-    content(&["source"], Sort::Address, |it, judge| {
-        address(it.frame().and_then(|frame| frame.source()), judge)
-    }),
-    content(&["length"], Sort::Number, |it, judge| {
-        number(it.frame().and_then(|frame| frame.length()), judge)
-    }),
-    content(&["bcc.valid"], Sort::Flag, |it, judge| {
-        it.bcc().and_then(|bcc| bcc.valid).is_some_and(|valid| judge(Datum::Flag(valid)))
-    }),
-    content(&["bcc.received", "bcc"], Sort::Number, |it, judge| {
-        number(it.bcc().and_then(|bcc| bcc.received), judge)
-    }),
-    content(&["bcc.computed"], Sort::Number, |it, judge| {
-        number(it.bcc().and_then(|bcc| bcc.computed), judge)
-    }),
-    context(&["reply_to"], Sort::Number, |it, judge| number(it.reply_to.map(|it| it.n), judge)),
-    context(&["about"], Sort::Number, |it, judge| number(it.about(), judge)),
-    content(&["hex"], Sort::Hex, |it, judge| !it.bytes().is_empty() && text(Some(it.hex()), judge)),
-    context(&["message", "findings.message"], Sort::Text, |it, judge| {
-        it.findings.iter().any(|finding| judge(Datum::Text(&finding.message)))
-    }),
-    context(&["fix", "findings.fix"], Sort::Hex, |it, judge| {
-        let mut fixes = it.findings.iter().filter_map(|finding| finding.fix.as_deref());
-        fixes.any(|fix| judge(Datum::Text(&it.hex_of(fix))))
-    }),
-    context(
-        &["origin.packet", "packet"],
-        Sort::Number,
-        |it, judge| matches!(it.at.origin, Origin::Packet(packet) if number(Some(packet), judge)),
-    ),
-    context(
-        &["origin.line", "line"],
-        Sort::Number,
-        |it, judge| matches!(it.at.origin, Origin::Line(line) if number(Some(line), judge)),
-    ),
-    context(
-        &["origin.offset"],
-        Sort::Number,
-        |it, judge| matches!(it.at.origin, Origin::Offset(offset) if number(Some(offset), judge)),
-    ),
-    context(&["origin.file", "file"], Sort::Number, |it, judge| {
-        number(Some(u32::from(it.at.file) + 1), judge)
-    }),
+    context(&["origin.packet", "packet"], Number, |it, test| origin(it, Origin::Packet, test)),
+    context(&["origin.line", "line"], Number, |it, test| origin(it, Origin::Line, test)),
+    context(&["origin.offset"], Number, |it, test| origin(it, Origin::Offset, test)),
+    context(&["origin.file", "file"], Number, |it, test| number(u32::from(it.at.file) + 1, test)),
 ];
 
-fn number(number: Option<impl Into<u64>>, judge: Judge<'_>) -> bool {
-    number.is_some_and(|number| judge(Datum::Number(number.into() as f64)))
+fn number(number: impl Into<u64>, test: Predicate<'_>) -> Option<()> {
+    test(Datum::Number(number.into() as f64))
 }
 
-fn text(text: Option<impl AsRef<str>>, judge: Judge<'_>) -> bool {
-    text.is_some_and(|text| judge(Datum::Text(text.as_ref())))
+fn text(text: &str, test: Predicate<'_>) -> Option<()> {
+    test(Datum::Text(text))
 }
 
-fn address(address: Option<Address>, judge: Judge<'_>) -> bool {
-    text(address.map(|address| address.to_string()), judge)
+fn address(address: protocol::Address, test: Predicate<'_>) -> Option<()> {
+    text(&address.to_string(), test)
+}
+
+fn origin(record: &Record<'_>, unit: fn(u64) -> Origin, test: Predicate<'_>) -> Option<()> {
+    let (Origin::Packet(place) | Origin::Line(place) | Origin::Offset(place)) = record.at.origin;
+    number((record.at.origin == unit(place)).then_some(place)?, test)
 }
 
 fn codes() -> Vec<&'static str> {
-    Code::ALL.iter().map(|code| code.name()).collect()
+    analysis::Code::ALL.iter().map(|code| code.name()).collect()
 }
 
 fn subjects() -> Vec<&'static str> {
@@ -165,21 +112,21 @@ fn subjects() -> Vec<&'static str> {
     commands.map(|it| it.name).chain(catalog::parameters().map(|it| it.name())).collect()
 }
 
-impl Key {
-    /// The key called `name`, or a message with the nearest name.
+impl FilterKey {
+    /// The key called `name`, or an error message that suggests the nearest name.
     pub fn named(name: &str) -> Result<Self, String> {
         let lower = name.to_ascii_lowercase();
-        Self::of_record(&lower).or_else(|| Field::named(&lower).map(Self::Field)).ok_or_else(|| {
-            let complaint = format!("there is no name {name:?}");
+        let key = Self::of_record(&lower).or_else(|| FieldKey::named(&lower).map(Self::Field));
+        key.ok_or_else(|| {
             let is_field = lower.starts_with("fields.");
             let names = Self::names().filter(|name| name.starts_with("fields.") == is_field);
-            with_nearest(complaint, name, names)
+            with_suggestion(format!("there is no name {name:?}"), name, names)
         })
     }
 
     /// The key that `word` stands for with no operator after it. Field names such as `power` do
     /// not count: on their own they are words to search for.
-    pub fn alone(word: &str) -> Result<Option<Self>, String> {
+    pub fn bare_word(word: &str) -> Result<Option<Self>, String> {
         let lower = word.to_ascii_lowercase();
         match lower.split_once('.') {
             Some(("bcc" | "fields" | "findings" | "origin", _)) => Self::named(word).map(Some),
@@ -188,13 +135,13 @@ impl Key {
     }
 
     pub fn of_record(name: &str) -> Option<Self> {
-        ENTRIES.iter().find(|entry| entry.names.contains(&name)).map(Self::Record)
+        RECORD_KEYS.iter().find(|entry| entry.names.contains(&name)).map(Self::Record)
     }
 
     /// The usual names, the most useful first.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        let fields = Field::names().filter(|name| Self::of_record(name).is_none());
-        ENTRIES.iter().map(|entry| entry.names[0]).chain(fields)
+        let fields = FieldKey::names().filter(|name| Self::of_record(name).is_none());
+        RECORD_KEYS.iter().map(|entry| entry.names[0]).chain(fields)
     }
 
     pub fn name(self) -> &'static str {
@@ -204,35 +151,34 @@ impl Key {
         }
     }
 
-    pub fn sort(self) -> Sort {
+    pub fn value_type(self) -> ValueType {
         match self {
-            Self::Record(entry) => entry.sort,
-            Self::Field(_) => Sort::Field,
+            Self::Record(entry) => entry.value_type,
+            Self::Field(_) => Field,
         }
     }
 
-    /// The values that have a name.
+    /// The named values that it can be compared with.
     pub fn words(self) -> Vec<&'static str> {
-        match (self, self.sort()) {
+        match (self, self.value_type()) {
             (Self::Field(field), _) => field.labels(),
-            (_, Sort::Word(words)) => words(),
-            (_, Sort::Flag) => vec!["true", "false"],
-            (_, Sort::Severity) => vec!["error", "warning", "info"],
-            (_, Sort::Address) => vec!["all", "controller", "group-a"],
+            (_, Word(words)) => words(),
+            (_, Flag) => vec!["true", "false"],
+            (_, Severity) => vec!["error", "warning", "info"],
+            (_, Address) => vec!["all", "controller", "group-a"],
             _ => Vec::new(),
         }
     }
 
-    pub fn follows_from_bytes(self) -> bool {
-        !matches!(self, Self::Record(Entry { from_bytes: false, .. }))
+    pub fn depends_only_on_bytes(self) -> bool {
+        !matches!(self, Self::Record(RecordKey { from_bytes: false, .. }))
     }
 
-    /// Whether `judge` accepts any of its values in `record`.
-    #[inline]
-    pub fn any(self, record: &Record<'_>, judge: Judge<'_>) -> bool {
+    /// Whether `test` accepts any of its values in `record`.
+    pub fn any(self, record: &Record<'_>, test: impl Fn(Datum<'_>) -> bool) -> bool {
         match self {
-            Self::Record(entry) => (entry.read)(record, judge),
-            Self::Field(field) => field.any(record, judge),
+            Self::Record(entry) => (entry.get)(record, &|it| test(it).then_some(())).is_some(),
+            Self::Field(field) => field.any(record, &test),
         }
     }
 }

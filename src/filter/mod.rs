@@ -3,57 +3,57 @@
 //! A filter sees a record only as the outputs do, so it cannot be used to guess a masked PIN.
 
 mod complete;
-mod condition;
 mod error;
+mod expression;
 mod field;
+mod field_literal;
 mod key;
 mod literal;
-mod memo;
-mod moment;
 mod syntax;
-#[cfg(test)]
-mod tests;
+mod time_literal;
+mod value;
+
+use std::cell::RefCell;
 
 pub use complete::complete;
-use condition::Condition;
 pub use error::Error;
-use memo::{Memo, Verdicts};
+use expression::{CachedResults, Expression};
 pub use syntax::quote;
 
 use crate::analysis::Record;
+use crate::protocol::{FrameCache, Secrets};
 
-/// Says which records are wanted. The default wants all.
+/// Selects records. The default filter matches every record.
 #[derive(Clone, Debug, Default)]
 pub struct Filter {
     text: String,
     root: Option<Expression>,
-    memo: Memo,
-}
-
-#[derive(Clone, Debug)]
-enum Expression {
-    Any(Vec<Self>),
-    All(Vec<Self>),
-    Not(Box<Self>),
-    Test(Condition),
+    /// The results for each frame with secrets hidden, and with secrets shown.
+    cache: RefCell<FrameCache<[CachedResults; 2]>>,
 }
 
 impl Filter {
-    /// Reads a filter. A blank one matches every record.
+    /// Parses a filter. A blank one matches every record.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Ok(Self::new(text.trim(), syntax::parse(text)?))
+        Ok(Self::new(text.trim(), syntax::parse(text)?, 1))
     }
 
-    /// Matches the records that have `text` anywhere in their text, in either case.
+    /// Matches the records that have `text` anywhere in their text, ignoring case.
     pub fn search(text: &str) -> Self {
-        Self::new(&quote(text), Some(Expression::search(text)))
+        Self::new(&quote(text), Some(Expression::search(text)), 1)
     }
 
-    fn new(text: &str, mut root: Option<Expression>) -> Self {
+    /// A copy that evaluates every condition for every record, to check the cache against.
+    #[cfg(feature = "fuzzing")]
+    pub fn uncached(&self) -> Self {
+        Self::new(&self.text, self.root.clone(), 0)
+    }
+
+    fn new(text: &str, mut root: Option<Expression>, mut cache_bit: u64) -> Self {
         if let Some(root) = &mut root {
-            root.assign_memo_bits(&mut 1);
+            root.assign_cache_bits(&mut cache_bit);
         }
-        Self { text: text.to_owned(), root, memo: Memo::default() }
+        Self { text: text.to_owned(), root, cache: RefCell::default() }
     }
 
     /// The filter as it was written.
@@ -68,35 +68,8 @@ impl Filter {
     #[inline]
     pub fn matches(&self, record: &Record<'_>) -> bool {
         let Some(root) = &self.root else { return true };
-        self.memo.with(record, |verdicts| root.holds(record, verdicts))
-    }
-}
-
-impl Expression {
-    fn search(text: &str) -> Self {
-        Self::Any(Condition::search(text).map(Self::Test).collect())
-    }
-
-    fn holds(&self, record: &Record<'_>, verdicts: &mut Verdicts) -> bool {
-        match self {
-            Self::Any(terms) => terms.iter().any(|term| term.holds(record, verdicts)),
-            Self::All(terms) => terms.iter().all(|term| term.holds(record, verdicts)),
-            Self::Not(term) => !term.holds(record, verdicts),
-            Self::Test(test) => verdicts.recall(test.memo_bit, || test.holds(record)),
-        }
-    }
-
-    /// Hands out bits until they run out; any further conditions are judged anew each time.
-    fn assign_memo_bits(&mut self, next: &mut u64) {
-        match self {
-            Self::Any(terms) | Self::All(terms) => {
-                terms.iter_mut().for_each(|term| term.assign_memo_bits(next));
-            }
-            Self::Not(term) => term.assign_memo_bits(next),
-            Self::Test(test) if test.key.follows_from_bytes() => {
-                test.memo_bit = std::mem::replace(next, *next << 1);
-            }
-            Self::Test(_) => {}
-        }
+        let mut cache = self.cache.borrow_mut();
+        let results = cache.get_or_insert_with(record.cache_key(), Default::default);
+        root.matches(record, &mut results[usize::from(record.secrets == Secrets::Show)])
     }
 }

@@ -20,23 +20,23 @@ use nom::multi::{fold_many0, many0, many1_count};
 use nom::sequence::{preceded, terminated};
 use nom::{Offset, Parser};
 
-use super::condition::{Check, Condition, Operator};
-use super::key::Key;
-use super::literal::Literal;
-use super::{Error, Expression};
+use super::error::Error;
+use super::expression::{Criterion, Expression};
+use super::key::FilterKey;
+use super::literal::{Literal, Operator};
 
 /// How deep brackets and negations may nest.
-pub const MAX_DEPTH: usize = 64;
+const MAX_DEPTH: usize = 64;
 /// The longest filter, in bytes.
-pub const MAX_LENGTH: usize = 16 * 1024;
+const MAX_LENGTH: usize = 16 * 1024;
 
-/// The place of a failure, and what to say unless another alternative is still to be tried.
-struct Fault<'a> {
+/// Where parsing failed. The message is empty while another alternative may still match.
+struct SyntaxError<'a> {
     at: &'a str,
     message: String,
 }
 
-impl<'a> ParseError<&'a str> for Fault<'a> {
+impl<'a> ParseError<&'a str> for SyntaxError<'a> {
     fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
         Self { at, message: String::new() }
     }
@@ -46,28 +46,28 @@ impl<'a> ParseError<&'a str> for Fault<'a> {
     }
 }
 
-type Failure<'a> = nom::Err<Fault<'a>>;
-type Parsed<'a, T> = Result<(&'a str, T), Failure<'a>>;
+type ParseFailure<'a> = nom::Err<SyntaxError<'a>>;
+type ParseResult<'a, T> = Result<(&'a str, T), ParseFailure<'a>>;
 
-/// A word or a string, as written and as meant.
-struct Token<'a> {
+/// A word or a string, as written and without its quotes and escapes.
+struct Operand<'a> {
     written: &'a str,
     text: Cow<'a, str>,
 }
 
-/// The expression in `text`, unless that is blank.
+/// Parses `text`. A blank filter has no expression.
 pub fn parse(text: &str) -> Result<Option<Expression>, Error> {
     whole(text).map_err(|failure| {
-        let Fault { at, message } = match failure {
-            nom::Err::Error(fault) | nom::Err::Failure(fault) => fault,
-            nom::Err::Incomplete(_) => Fault::from_error_kind(text, ErrorKind::Complete),
+        let SyntaxError { at, message } = match failure {
+            nom::Err::Error(error) | nom::Err::Failure(error) => error,
+            nom::Err::Incomplete(_) => SyntaxError::from_error_kind(text, ErrorKind::Complete),
         };
         let start = text.offset(at);
         Error { message, span: start..start + at.len(), filter: text.to_owned() }
     })
 }
 
-/// `text` as a value in a filter.
+/// Quotes `text` for use as a value in a filter.
 pub fn quote(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', r"\\").replace('"', "\\\""))
 }
@@ -76,7 +76,7 @@ pub fn is_word_character(c: char) -> bool {
     !c.is_whitespace() && !"(){}\"'!=<>&|,~".contains(c)
 }
 
-fn whole(text: &str) -> Result<Option<Expression>, Failure<'_>> {
+fn whole(text: &str) -> Result<Option<Expression>, ParseFailure<'_>> {
     if let Some((excess, _)) = text.char_indices().find(|it| it.0 + it.1.len_utf8() > MAX_LENGTH) {
         return Err(fail(&text[excess..], format!("a filter may be {MAX_LENGTH} bytes long")));
     }
@@ -91,11 +91,11 @@ fn whole(text: &str) -> Result<Option<Expression>, Failure<'_>> {
     }
 }
 
-fn any(input: &str, depth: usize) -> Parsed<'_, Expression> {
+fn any(input: &str, depth: usize) -> ParseResult<'_, Expression> {
     joined(input, ["||", "or"], Expression::Any, |input| all(input, depth))
 }
 
-fn all(input: &str, depth: usize) -> Parsed<'_, Expression> {
+fn all(input: &str, depth: usize) -> ParseResult<'_, Expression> {
     joined(input, ["&&", "and"], Expression::All, |input| term(input, depth))
 }
 
@@ -103,8 +103,8 @@ fn joined<'a>(
     input: &'a str,
     [sign, word]: [&'static str; 2],
     join: fn(Vec<Expression>) -> Expression,
-    part: impl Fn(&'a str) -> Parsed<'a, Expression>,
-) -> Parsed<'a, Expression> {
+    part: impl Fn(&'a str) -> ParseResult<'a, Expression>,
+) -> ParseResult<'a, Expression> {
     let (rest, first) = part(input)?;
     let (rest, mut parts) =
         many0(preceded(alt((symbol(sign), keyword(word))), part)).parse(rest)?;
@@ -115,7 +115,7 @@ fn joined<'a>(
     Ok((rest, join(parts)))
 }
 
-fn term(input: &str, depth: usize) -> Parsed<'_, Expression> {
+fn term(input: &str, depth: usize) -> ParseResult<'_, Expression> {
     let Ok((rest, opening)) = alt((symbol("("), symbol("!"), keyword("not"))).parse(input) else {
         return test(input);
     };
@@ -123,7 +123,14 @@ fn term(input: &str, depth: usize) -> Parsed<'_, Expression> {
         return Err(fail(opening, format!("brackets and negations may nest {MAX_DEPTH} deep")));
     }
     if opening != "(" {
-        return term(rest, depth + 1).map(|(rest, term)| (rest, negated(term)));
+        let is_bracketed = symbol("(")(rest).is_ok();
+        return term(rest, depth + 1).map(|(rest, term)| match term {
+            // A bare `!bcc.valid` means a wrong BCC, not every record that has none.
+            Expression::Test { key, criterion: Criterion::Flag(true), .. } if !is_bracketed => {
+                (rest, Expression::test(key, Criterion::Flag(false)))
+            }
+            term => (rest, Expression::Not(Box::new(term))),
+        });
     }
     let (rest, inner) = any(rest, depth + 1)?;
     match symbol(")")(rest) {
@@ -133,61 +140,51 @@ fn term(input: &str, depth: usize) -> Parsed<'_, Expression> {
     }
 }
 
-/// `!bcc.valid` means a wrong BCC, not every record that has none.
-fn negated(term: Expression) -> Expression {
-    match term {
-        Expression::Test(Condition { key, check: Check::Flag(flag), .. }) => {
-            Expression::Test(Condition::new(key, Check::Flag(!flag)))
-        }
-        term => Expression::Not(Box::new(term)),
-    }
-}
-
-fn test(input: &str) -> Parsed<'_, Expression> {
+fn test(input: &str) -> ParseResult<'_, Expression> {
     let (rest, name) = token(input, "a name or a word")?;
-    let key = || Key::named(&name.text).map_err(|message| fail(name.written, message));
-    let (rest, key, check) = if let Ok((rest, _)) = keyword("in")(rest) {
+    let key = || FilterKey::named(&name.text).map_err(|message| fail(name.written, message));
+    let (rest, key, criterion) = if let Ok((rest, _)) = keyword("in")(rest) {
         let key = key()?;
-        let (rest, check) = set(rest, key)?;
-        (rest, key, check)
+        let (rest, criterion) = set(rest, key)?;
+        (rest, key, criterion)
     } else if let Ok((after, operator)) = operator(rest) {
         let key = key()?;
         let (after, literal) = literal(after, key, operator)?;
-        (after, key, Check::Compare(operator, literal))
+        (after, key, Criterion::Compare(operator, literal))
     } else {
-        return alone(&name, rest).map(|expression| (rest, expression));
+        return bare_word(&name, rest).map(|expression| (rest, expression));
     };
-    Ok((rest, Expression::Test(Condition::new(key, check))))
+    Ok((rest, Expression::test(key, criterion)))
 }
 
 /// A name on its own asks whether the record has it; any other word is searched for.
-fn alone<'a>(word: &Token<'a>, rest: &'a str) -> Result<Expression, Failure<'a>> {
+fn bare_word<'a>(word: &Operand<'a>, rest: &'a str) -> Result<Expression, ParseFailure<'a>> {
     let is_quoted = word.written != word.text;
     let key = match is_quoted {
         true => None,
-        false => Key::alone(&word.text).map_err(|message| fail(word.written, message))?,
+        false => FilterKey::bare_word(&word.text).map_err(|message| fail(word.written, message))?,
     };
-    let goes_on = rest.trim_start().starts_with(|c| is_word_character(c) || "\"'{".contains(c));
-    if goes_on && !is_quoted && alt((keyword("and"), keyword("or"))).parse(rest).is_err() {
+    let is_followed = rest.trim_start().starts_with(|c| is_word_character(c) || "\"'{".contains(c));
+    if is_followed && !is_quoted && alt((keyword("and"), keyword("or"))).parse(rest).is_err() {
         return Err(match key {
             Some(_) => expected("an operator such as ==, <, contains or in", rest),
             None => expected("an operator, && or || (a phrase needs quotes)", rest),
         });
     }
     Ok(match key {
-        Some(key) => Expression::Test(Condition::new(key, Check::presence(key))),
+        Some(key) => Expression::bare_name(key),
         None => Expression::search(&word.text),
     })
 }
 
-fn set(input: &str, key: Key) -> Parsed<'_, Check> {
+fn set(input: &str, key: FilterKey) -> ParseResult<'_, Criterion> {
     let Ok((mut rest, brace)) = symbol("{")(input) else {
-        return item(input, key).map(|(rest, item)| (rest, Check::Among(vec![item])));
+        return item(input, key).map(|(rest, item)| (rest, Criterion::In(vec![item])));
     };
     let mut items = Vec::new();
     loop {
         match symbol("}")(rest) {
-            Ok((rest, _)) if !items.is_empty() => return Ok((rest, Check::Among(items))),
+            Ok((rest, _)) if !items.is_empty() => return Ok((rest, Criterion::In(items))),
             _ if rest.trim().is_empty() => return Err(fail(brace, "this { is never closed")),
             _ => {}
         }
@@ -197,46 +194,46 @@ fn set(input: &str, key: Key) -> Parsed<'_, Check> {
     }
 }
 
-fn item(input: &str, key: Key) -> Parsed<'_, (Literal, Option<Literal>)> {
+fn item(input: &str, key: FilterKey) -> ParseResult<'_, (Literal, Option<Literal>)> {
     let (rest, _) = token(input, "a value")?;
     let Ok((rest, dots)) = symbol("..")(rest) else {
         return literal(input, key, Operator::Equal).map(|(rest, only)| (rest, (only, None)));
     };
-    let (_, low) = literal(input, key, Operator::AtLeast)?;
-    let (rest, high) = literal(rest, key, Operator::AtMost)?;
-    if low.is_beyond(&high) && !low.is_time_of_day() {
+    let (_, low) = literal(input, key, Operator::GreaterOrEqual)?;
+    let (rest, high) = literal(rest, key, Operator::LessOrEqual)?;
+    if low.exceeds(&high) && !low.is_time_of_day() {
         return Err(fail(dots, "the lower end of a range comes first"));
     }
     Ok((rest, (low, Some(high))))
 }
 
-fn literal(input: &str, key: Key, operator: Operator) -> Parsed<'_, Literal> {
+fn literal(input: &str, key: FilterKey, operator: Operator) -> ParseResult<'_, Literal> {
     let (rest, token) = token(input, "a value")?;
-    let literal = Literal::read(&token.text, key, operator);
+    let literal = Literal::parse(&token.text, key, operator);
     Ok((rest, literal.map_err(|message| fail(token.written, message))?))
 }
 
-fn operator(input: &str) -> Parsed<'_, Operator> {
-    let spelled = |operator, sign, word| value(operator, alt((symbol(sign), keyword(word))));
+fn operator(input: &str) -> ParseResult<'_, Operator> {
+    let either = |operator, sign, word| value(operator, alt((symbol(sign), keyword(word))));
     alt((
-        spelled(Operator::Equal, "==", "eq"),
-        spelled(Operator::Unequal, "!=", "ne"),
-        spelled(Operator::AtMost, "<=", "le"),
-        spelled(Operator::AtLeast, ">=", "ge"),
-        spelled(Operator::Less, "<", "lt"),
-        spelled(Operator::Greater, ">", "gt"),
-        spelled(Operator::Contains, "~", "contains"),
+        either(Operator::Equal, "==", "eq"),
+        either(Operator::NotEqual, "!=", "ne"),
+        either(Operator::LessOrEqual, "<=", "le"),
+        either(Operator::GreaterOrEqual, ">=", "ge"),
+        either(Operator::Less, "<", "lt"),
+        either(Operator::Greater, ">", "gt"),
+        either(Operator::Contains, "~", "contains"),
         value(Operator::Equal, symbol("=")),
     ))
     .parse(input)
 }
 
-/// The word or string that must come next.
-fn token<'a>(input: &'a str, wanted: &str) -> Parsed<'a, Token<'a>> {
+/// Parses a word or a string. `wanted` describes it in the error.
+fn token<'a>(input: &'a str, wanted: &str) -> ParseResult<'a, Operand<'a>> {
     let input = input.trim_start();
-    let Ok((inside, mark)) = one_of::<_, _, Fault<'_>>("\"'")(input) else {
+    let Ok((inside, mark)) = one_of::<_, _, SyntaxError<'_>>("\"'")(input) else {
         let (rest, written) = word(input).map_err(|_| expected(wanted, input))?;
-        return Ok((rest, Token { written, text: written.into() }));
+        return Ok((rest, Operand { written, text: written.into() }));
     };
     // Only a quote or a backslash is escaped, so that a Windows path can be typed as it is.
     let letter = alt((preceded(char('\\'), one_of("\\\"'")), none_of(&input[..1])));
@@ -244,31 +241,31 @@ fn token<'a>(input: &'a str, wanted: &str) -> Parsed<'a, Token<'a>> {
         text.push(letter);
         text
     });
-    let closed: Parsed<'a, String> = terminated(letters, char(mark)).parse(inside);
+    let closed: ParseResult<'a, String> = terminated(letters, char(mark)).parse(inside);
     let (rest, text) = closed.map_err(|_| fail(&input[..1], "this quote is never closed"))?;
-    Ok((rest, Token { written: &input[..input.offset(rest)], text: text.into() }))
+    Ok((rest, Operand { written: &input[..input.offset(rest)], text: text.into() }))
 }
 
-fn word(input: &str) -> Parsed<'_, &str> {
+fn word(input: &str) -> ParseResult<'_, &str> {
     recognize(many1_count(preceded(not(tag("..")), satisfy(is_word_character)))).parse(input)
 }
 
-fn symbol<'a>(sign: &'static str) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
+fn symbol<'a>(sign: &'static str) -> impl Fn(&'a str) -> ParseResult<'a, &'a str> {
     move |input| tag(sign)(input.trim_start())
 }
 
-fn keyword<'a>(word: &'static str) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
+fn keyword<'a>(word: &'static str) -> impl Fn(&'a str) -> ParseResult<'a, &'a str> {
     move |input| {
         terminated(tag_no_case(word), not(satisfy(is_word_character))).parse(input.trim_start())
     }
 }
 
-fn expected<'a>(what: &str, input: &'a str) -> Failure<'a> {
+fn expected<'a>(what: &str, input: &'a str) -> ParseFailure<'a> {
     let input = input.trim_start();
     let next = alt((word, recognize(anychar))).parse(input).map_or(input, |(_, next)| next);
     fail(next, format!("expected {what}"))
 }
 
-fn fail(at: &str, message: impl Into<String>) -> Failure<'_> {
-    nom::Err::Failure(Fault { at, message: message.into() })
+fn fail(at: &str, message: impl Into<String>) -> ParseFailure<'_> {
+    nom::Err::Failure(SyntaxError { at, message: message.into() })
 }

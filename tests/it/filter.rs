@@ -1,52 +1,51 @@
 //! `-Y` end to end, on a conversation whose every record is known.
 
-use assert_cmd::Command;
-use serde_json::Value;
+use crate::support::script::{bytes, capture};
+use crate::support::{Run, hex, necscope};
 
-/// Time, device, header (destination, source, type) and payload. Record `n` is row `n`.
-const CONVERSATION: &[(&str, &str, &str, &str)] = &[
-    ("09:41:00.000", "lobby", "A0A", "01D6"),
-    ("09:41:00.048", "lobby", "0AB", "0200D60000040001"),
-    ("09:41:01.000", "lobby", "C0E", "00100050"),
-    ("09:41:01.700", "lobby", "0CF", "0000100000640050"),
-    ("09:42:00.000", "stage", "C0C", "0060"),
-    ("09:42:00.020", "stage", "0CD", "0000600000880011"),
-    ("09:42:01.000", "stage", "C0C", "0279"),
-    ("09:42:01.020", "stage", "0CD", "00027900FFFFFFCE"),
-    ("09:42:02.000", "stage", "A0A", "C21D0105000906"),
-    ("09:42:02.020", "stage", "0AB", "C31D0001"),
-    ("09:42:03.000", "stage", "*0E", "00620014"),
-    (BAD_BCC, "stage", "B0C", "0062"),
-    ("09:43:00.020", "stage", "0BB", "BE"),
+/// The time, the device and the frame, as a word of [`bytes`]. Record `n` is row `n`.
+const CONVERSATION: &[(&str, &str, &str)] = &[
+    ("09:41:00.000", "lobby", "A01D6"),
+    ("09:41:00.048", "lobby", "B0200D60000040001"),
+    ("09:41:01.000", "lobby", "E00100050@3"),
+    ("09:41:01.700", "lobby", "F0000100000640050@3"),
+    ("09:42:00.000", "stage", "C0060@3"),
+    ("09:42:00.020", "stage", "D0000600000880011@3"),
+    ("09:42:01.000", "stage", "C0279@3"),
+    ("09:42:01.020", "stage", "D00027900FFFFFFCE@3"),
+    ("09:42:02.000", "stage", "AC21D0105000906"),
+    ("09:42:02.020", "stage", "BC31D0001"),
+    ("09:42:03.000", "stage", "E00620014@*"),
+    ("09:43:00.000", "stage", "C0062@2!"),
+    ("09:43:00.020", "stage", "BBE@2"),
 ];
-const BAD_BCC: &str = "09:43:00.000";
 
-fn log() -> String {
-    let line = |&(time, device, header, payload): &(&str, &str, &str, &str)| {
-        let covered = format!("0{header}{:02X}\x02{payload}\x03", payload.len() + 2);
-        let bcc = covered.bytes().fold(u8::from(time == BAD_BCC), |bcc, byte| bcc ^ byte);
-        let hex: String = covered.bytes().map(|byte| format!("{byte:02X} ")).collect();
-        let side = if header.starts_with('0') { "RX" } else { "TX" };
-        format!("2026-03-17 {time} [{device}] {side}: 01 {hex}{bcc:02X} 0D\n")
+fn log() -> Vec<u8> {
+    let line = |&(time, device, frame): &(&str, &str, &str)| {
+        let side = if frame.starts_with(['A', 'C', 'E']) { "TX" } else { "RX" };
+        format!("2026-03-17 {time} [{device}] {side}: {}\n", hex(&bytes(frame)))
     };
-    CONVERSATION.iter().map(line).collect()
+    CONVERSATION.iter().map(line).collect::<String>().into_bytes()
 }
 
-fn necscope(arguments: &[&str]) -> std::process::Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_necscope"));
-    command.args(arguments).write_stdin(log()).output().unwrap()
+fn run(filter: &str) -> Run {
+    necscope(&["-", "-Y", filter], &log())
 }
 
-fn selected(filter: &str, more: &[&str]) -> Vec<u64> {
-    let output = necscope(&[&["decode", "-", "--format", "jsonl", "-Y", filter], more].concat());
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let records = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
-    records.map(|record| record.unwrap()["n"].as_u64().unwrap()).collect()
+fn selected(input: &[u8], filter: &str, more: &[&str]) -> Vec<u64> {
+    let run =
+        necscope(&[&["decode", "-", "--format", "jsonl", "-Y", filter], more].concat(), input);
+    assert_eq!(run.code, 0, "{}", run.err);
+    run.lines().iter().map(|record| record["n"].as_u64().unwrap()).collect()
 }
 
 fn check(table: &[(&str, &[u64])]) {
+    check_on(&log(), table);
+}
+
+fn check_on(input: &[u8], table: &[(&str, &[u64])]) {
     for (filter, expected) in table {
-        assert_eq!(selected(filter, &[]), *expected, "{filter}");
+        assert_eq!(selected(input, filter, &[]), *expected, "{filter}");
     }
 }
 
@@ -100,6 +99,39 @@ fn fields_match_by_number_and_by_meaning() {
 }
 
 #[test]
+fn a_label_never_matches_another_that_differs_in_punctuation() {
+    check_on(
+        &capture("AC23112 BC3310012 AC2311E BC331001E"),
+        &[
+            ("zone == UTC-03:00", &[1, 2]),
+            ("zone == utc+0300", &[3, 4]),
+            ("zone == \"UTC 03:00\"", &[]),
+            ("zone != UTC-03:00", &[3, 4]),
+            ("zone.text == UTC-03:00", &[1, 2]),
+            ("zone in {UTC-03:00 UTC+01:00}", &[1, 2]),
+            ("zone contains UTC+03:00", &[3, 4]),
+        ],
+    );
+}
+
+#[test]
+fn only_a_bare_name_flips_its_flag() {
+    // A valid frame, a wrong BCC, and the notices that neither was answered.
+    check_on(
+        &capture("C0010 C0062@2! +11 close"),
+        &[
+            ("kind == notice", &[3, 4]),
+            ("bcc.valid", &[1]),
+            ("!bcc.valid", &[2]),
+            ("not bcc.valid", &[2]),
+            ("!(bcc.valid)", &[2, 3, 4]),
+            ("!(!bcc.valid)", &[1, 3, 4]),
+            ("!!bcc.valid", &[1, 3, 4]),
+        ],
+    );
+}
+
+#[test]
 fn times_match_at_the_precision_typed() {
     check(&[
         ("time == 09:41", &[1, 2, 3, 4]),
@@ -127,25 +159,73 @@ fn logic_binds_as_in_c_and_a_bare_word_searches() {
 #[test]
 fn a_pin_cannot_be_guessed() {
     for guess in ["hex contains 3035303030393036", "pin1 == 5", "n == 9 && bcc.received"] {
-        assert_eq!(selected(guess, &[]), [0; 0], "{guess}");
-        assert_eq!(selected(guess, &["--show-secrets"]), [9], "{guess}");
+        assert_eq!(selected(&log(), guess, &[]), [0; 0], "{guess}");
+        assert_eq!(selected(&log(), guess, &["--show-secrets"]), [9], "{guess}");
     }
 }
 
 #[test]
 fn it_works_without_a_subcommand() {
-    let output = necscope(&["-", "-Y", "n == 4"]);
-    let listing = String::from_utf8(output.stdout).unwrap();
+    let listing = run("n == 4").out;
     assert!(listing.lines().count() == 1 && listing.contains("Backlight set to 80"), "{listing}");
 }
 
 #[test]
 fn an_error_points_at_its_column_and_exits_2() {
-    let output = necscope(&["-", "-Y", "n > 1 && monitr == 3"]);
-    assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0));
+    let output = run("n > 1 && monitr == 3");
+    assert_eq!((output.code, output.out.len()), (2, 0));
     assert_eq!(
-        String::from_utf8(output.stderr).unwrap(),
+        output.err,
         "error: filter, column 10: there is no name \"monitr\". Did you mean monitor?\n  \
          n > 1 && monitr == 3\n           ^^^^^^\n"
     );
+}
+
+/// Asserts that `filter` is refused at `column`, and returns the message.
+fn refusal(filter: &str, column: usize) -> String {
+    let Run { code, err, .. } = run(filter);
+    assert!(code == 2 && err.starts_with(&format!("error: filter, column {column}: ")), "{err}");
+    err
+}
+
+#[test]
+fn an_error_names_its_column_and_gives_advice() {
+    for (filter, column, advice) in [
+        ("monitr == 3", 1, "Did you mean monitor?"),
+        ("n > 1 && !bcc.vaild", 11, "Did you mean bcc.valid?"),
+        ("fields.vlaue > 1", 1, "Did you mean fields.value?"),
+        ("finding == bad-bbc", 12, "Did you mean bad-bcc?"),
+        ("name == backligth", 9, "Did you mean backlight?"),
+        ("type in {E G}", 12, "one of A, B, C, D, E, F"),
+        ("monitor == all", 12, "address == all"),
+        ("monitor ==", 11, "expected a value"),
+        ("monitor 3", 9, "expected an operator"),
+        ("power on", 7, "a phrase needs quotes"),
+        ("monitor == 3 &", 14, "expected && or ||"),
+        ("monitor == 3 && ", 17, "expected a name"),
+        ("é && (n > 1", 6, "never closed"),
+        ("n > 1)", 6, "closes nothing"),
+        ("n in {1 2", 6, "never closed"),
+        ("n in {}", 7, "expected a value"),
+        ("n in 5..1", 7, "lower end"),
+        ("summary ~ \"on", 11, "never closed"),
+        ("n contains 1", 12, "not text"),
+        ("name > volume", 8, "no order"),
+        ("time > 25:00", 8, "09:41"),
+        ("hex contains 013", 14, "bytes such as"),
+        ("latency_ms > nan", 14, "500ms"),
+    ] {
+        let error = refusal(filter, column);
+        assert!(error.lines().next().unwrap().contains(advice), "{error}");
+    }
+}
+
+#[test]
+fn nesting_and_length_are_limited() {
+    let nested = |depth| format!("{}n{}", "(".repeat(depth), ")".repeat(depth));
+    assert_eq!(run(&nested(64)).code, 0);
+    refusal(&nested(65), 65);
+    refusal(&"!".repeat(5000), 65);
+    assert_eq!(run(&format!("n{}", "||n".repeat(5000))).code, 0);
+    assert!(refusal(&"x".repeat(30_000), 16_385).len() < 300);
 }

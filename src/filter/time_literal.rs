@@ -7,76 +7,84 @@ use jiff::{Timestamp, civil, tz};
 use crate::time::{Clock, DAY, SECOND, Time};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Moment {
+pub struct TimeLiteral {
     nanos: i64,
-    /// The worth of its last digit: `09:41` stands for a whole minute.
-    grain: i64,
-    form: Form,
+    /// The unit of its last digit, in nanoseconds: `09:41` stands for a whole minute.
+    precision: i64,
+    format: TimeFormat,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Form {
+enum TimeFormat {
     /// Since the start of the recording, or since 1970: whichever the source counts from.
     Seconds,
     TimeOfDay,
     Dated,
 }
 
-impl Moment {
-    pub fn read(text: &str) -> Option<Self> {
+impl TimeLiteral {
+    pub fn parse(text: &str) -> Option<Self> {
         let decimals = text.split_once('.').map_or("", |(_, decimals)| decimals);
         let decimals = decimals.bytes().take_while(u8::is_ascii_digit).count();
-        let fine = SECOND / 10_i64.pow(decimals.min(9) as u32);
-        let grain =
+        let finest = SECOND / 10_i64.pow(decimals.min(9) as u32);
+        let precision =
             |clock: &str| match clock.split(['+', '-']).next().map(|it| it.split(':').count()) {
                 _ if clock.is_empty() => DAY,
                 Some(1) => 3600 * SECOND,
                 Some(2) => 60 * SECOND,
-                _ => fine,
+                _ => finest,
             };
-        let (nanos, grain, form) = if text.get(4..5) == Some("-") {
+        let (nanos, precision, format) = if text.get(4..5) == Some("-") {
             let unzoned = || tz::Offset::UTC.to_timestamp(text.parse::<civil::DateTime>()?);
             let instant = text.parse::<Timestamp>().or_else(|_| unzoned()).ok()?;
-            (instant.as_nanosecond(), grain(text.get(11..).unwrap_or_default()), Form::Dated)
+            (
+                instant.as_nanosecond(),
+                precision(text.get(11..).unwrap_or_default()),
+                TimeFormat::Dated,
+            )
         } else if text.contains(':') {
             let time: civil::Time = text.parse().or_else(|_| format!("0{text}").parse()).ok()?;
             if text.contains(['+', '-']) {
                 return None;
             }
-            (time.duration_since(civil::Time::midnight()).as_nanos(), grain(text), Form::TimeOfDay)
+            (
+                time.duration_since(civil::Time::midnight()).as_nanos(),
+                precision(text),
+                TimeFormat::TimeOfDay,
+            )
         } else {
             let span: jiff::SignedDuration =
                 format!("{}s", text.trim_end_matches('s')).parse().ok()?;
-            (span.as_nanos(), fine, Form::Seconds)
+            (span.as_nanos(), finest, TimeFormat::Seconds)
         };
-        Some(Self { nanos: nanos.try_into().ok()?, grain, form })
+        Some(Self { nanos: nanos.try_into().ok()?, precision, format })
     }
 
-    /// How far `time` lies after it, if the two can be compared.
+    /// The nanoseconds from this to `time`, if the two can be compared.
     fn distance(self, time: Time) -> Option<i64> {
-        let nanos = match (self.form, time.clock) {
-            (Form::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
-            (Form::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
+        let nanos = match (self.format, time.clock) {
+            (TimeFormat::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
+            (TimeFormat::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
             _ => time.nanos,
         };
         Some(nanos.saturating_sub(self.nanos))
     }
 
     pub fn covers(self, time: Time) -> bool {
-        self.distance(time).is_some_and(|distance| (0..self.grain).contains(&distance))
+        self.distance(time).is_some_and(|distance| (0..self.precision).contains(&distance))
     }
 
-    /// How `time` stands to it. With decimals, it is equal to all that a listing would show so.
+    /// The order of `time` relative to this. With decimals, every time that it covers is equal.
     pub fn order(self, time: Time) -> Option<Ordering> {
-        let is_equal = self.grain < SECOND && self.covers(time);
+        let is_equal = self.precision < SECOND && self.covers(time);
         Some(if is_equal { Ordering::Equal } else { self.distance(time)?.cmp(&0) })
     }
 
     pub fn is_after(self, other: &Self) -> bool {
-        self.form == other.form && self.nanos > other.nanos
+        self.format == other.format && self.nanos > other.nanos
     }
 
     pub fn is_time_of_day(self) -> bool {
-        self.form == Form::TimeOfDay
+        self.format == TimeFormat::TimeOfDay
     }
 }
