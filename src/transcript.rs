@@ -1,6 +1,7 @@
 //! A whole capture in memory, as exchanges. `diff`, `replay` and `simulate --from` work from it.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,7 +9,6 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::analysis::{Code, Record, Severity};
-use crate::diff::findings::{Codes, Tallies};
 use crate::event::{Device, Stream, Transport};
 use crate::protocol::{Address, Frame, Message, Role, wire};
 use crate::time::SECOND;
@@ -25,20 +25,20 @@ const MAX_DISTINCT: usize = 1_000_000;
 )]
 pub struct TooLarge;
 
-/// Stands for the bytes of a frame.
+/// The index of a distinct frame in its transcript.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FrameId(pub(super) u32);
 
-/// A request with all that answered it, or a frame that answers nothing.
+/// A request with its replies, or a frame that answers nothing.
 #[derive(Clone, Debug)]
 pub struct Exchange {
     /// The number of its first record.
     pub n: u64,
-    party: u32,
+    pub(super) target: u32,
     pub request: Option<FrameId>,
     /// In order of arrival. A completion notice counts as a reply.
     pub replies: SmallVec<[Reply; 1]>,
-    pub findings: Codes,
+    pub findings: CodeSet,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,28 +54,65 @@ pub struct Party {
     pub address: Option<Address>,
 }
 
+/// A set of finding codes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CodeSet(pub(super) u64);
+
+const _: () = assert!(Code::ALL.len() <= u64::BITS as usize);
+
+impl CodeSet {
+    pub fn has(self, code: Code) -> bool {
+        self.0 >> code as u32 & 1 == 1
+    }
+
+    pub fn insert(&mut self, code: Code) {
+        self.0 |= 1 << code as u32;
+    }
+
+    /// The errors and warnings in the set.
+    pub fn faults(self) -> impl Iterator<Item = Code> {
+        let all = if self.0 == 0 { &[] } else { Code::ALL };
+        all.iter().copied().filter(move |&it| self.has(it) && it.severity() > Severity::Info)
+    }
+}
+
+/// How often a finding occurs.
+#[derive(Clone, Copy, Debug)]
+pub struct Occurrences {
+    pub code: Code,
+    pub count: u64,
+    /// The number of the first record, or of the first exchange, that has it.
+    pub first: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct FindingTable(pub(super) BTreeMap<Code, Occurrences>);
+
+impl FindingTable {
+    pub fn add(&mut self, code: Code, n: u64) {
+        let found = self.0.entry(code).or_insert(Occurrences { code, count: 0, first: n });
+        (found.count, found.first) = (found.count + 1, found.first.min(n));
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Transcript {
     pub exchanges: Vec<Exchange>,
-    pub(super) parties: Vec<Party>,
-    party_ids: FxHashMap<Arc<str>, SmallVec<[u32; 4]>>,
+    pub(super) targets: Vec<Party>,
+    target_ids: FxHashMap<Arc<str>, SmallVec<[u32; 4]>>,
     pub(super) frames: Vec<Arc<[u8]>>,
     frame_ids: FxHashMap<Arc<[u8]>, FrameId>,
     /// For each device, the exchange whose completion notice is still to come.
-    unfinished: FxHashMap<Arc<str>, usize>,
+    awaiting_completion: FxHashMap<Arc<str>, usize>,
     /// The findings that belong to no exchange.
-    pub(super) loose: Tallies,
+    pub(super) unattached: FindingTable,
     /// The largest power of ten, in nanoseconds, of which every time is a multiple.
     pub(super) resolution: Option<i64>,
     pub(super) has_connections: bool,
 }
 
 impl Exchange {
-    pub(super) fn party(&self) -> usize {
-        self.party as usize
-    }
-
-    /// Whether the capture shows how it ended. It may stop too soon, or have a gap, or one side.
+    /// Whether the capture shows its outcome. A capture may end early, have a gap or be one-sided.
     pub fn is_concluded(&self) -> bool {
         !self.findings.has(Code::CaptureGap)
             && (!self.replies.is_empty() || self.findings.has(Code::NoReply))
@@ -100,7 +137,7 @@ impl std::fmt::Display for Party {
 
 impl Transcript {
     pub fn add(&mut self, record: &Record<'_>) -> Result<(), TooLarge> {
-        if record.n > MAX_RECORDS || self.frames.len().max(self.parties.len()) > MAX_DISTINCT {
+        if record.n > MAX_RECORDS || self.frames.len().max(self.targets.len()) > MAX_DISTINCT {
             return Err(TooLarge);
         }
         self.has_connections |= matches!(record.stream.transport, Transport::Tcp(_));
@@ -113,7 +150,7 @@ impl Transcript {
         for finding in record.findings {
             match index {
                 Some(index) => self.exchanges[index].findings.insert(finding.code),
-                None => self.loose.add(finding.code, record.n),
+                None => self.unattached.add(finding.code, record.n),
             }
         }
         Ok(())
@@ -128,7 +165,7 @@ impl Transcript {
     }
 
     pub fn party(&self, exchange: &Exchange) -> &Party {
-        &self.parties[exchange.party()]
+        &self.targets[exchange.target as usize]
     }
 
     /// Keeps only the exchanges that `keep` accepts.
@@ -136,10 +173,10 @@ impl Transcript {
         let mut exchanges = std::mem::take(&mut self.exchanges);
         exchanges.retain(|exchange| keep(self, exchange));
         self.exchanges = exchanges;
-        self.unfinished.clear();
+        self.awaiting_completion.clear();
     }
 
-    /// Files a frame, and gives the index of its exchange.
+    /// Adds a frame to its exchange, and returns the index of that exchange.
     fn add_frame(&mut self, record: &Record<'_>, frame: &Frame, message: &Message) -> usize {
         if let Some(time) = record.at.time {
             let step = self.resolution.get_or_insert(SECOND);
@@ -148,30 +185,30 @@ impl Transcript {
             }
         }
         let frame = self.intern(&as_sent(record, frame));
-        let asked = match (message.role(), record.reply_to) {
+        let request_index = match (message.role(), record.reply_to) {
             (Role::Request, _) => {
-                let index = self.begin(record, Some(frame));
+                let index = self.begin_exchange(record, Some(frame));
                 if message.subject().command().is_some_and(|it| it.completion.is_some()) {
-                    self.unfinished.insert(record.stream.device.name().into(), index);
+                    self.awaiting_completion.insert(record.stream.device.name().into(), index);
                 }
                 return index;
             }
             (_, Some(request)) => self.index_of(request.n),
             (Role::Notice | Role::NoticeAnswer, _) => {
-                self.unfinished.remove(record.stream.device.name())
+                self.awaiting_completion.remove(record.stream.device.name())
             }
             (Role::Reply | Role::Null, _) => None,
         };
-        let index = asked.unwrap_or_else(|| self.begin(record, None));
+        let index = request_index.unwrap_or_else(|| self.begin_exchange(record, None));
         let micros = record.reply_to.and_then(|it| it.latency_micros()?.try_into().ok());
         self.exchanges[index].replies.push(Reply { frame, micros });
         index
     }
 
-    fn begin(&mut self, record: &Record<'_>, request: Option<FrameId>) -> usize {
-        let party = self.party_at(record.stream, record.address());
+    fn begin_exchange(&mut self, record: &Record<'_>, request: Option<FrameId>) -> usize {
+        let target = self.intern_target(record.stream, record.address());
         let (replies, findings) = Default::default();
-        self.exchanges.push(Exchange { n: record.n, party, request, replies, findings });
+        self.exchanges.push(Exchange { n: record.n, target, request, replies, findings });
         self.exchanges.len() - 1
     }
 
@@ -182,12 +219,12 @@ impl Transcript {
         }
     }
 
-    fn party_at(&mut self, stream: &Stream, address: Option<Address>) -> u32 {
-        let mut known = self.party_ids.get(stream.device.name()).into_iter().flatten().copied();
-        known.find(|&id| self.parties[id as usize].address == address).unwrap_or_else(|| {
-            let (id, device) = (self.parties.len() as u32, stream.device.clone());
-            self.party_ids.entry(device.name().into()).or_default().push(id);
-            self.parties.push(Party { device, address });
+    fn intern_target(&mut self, stream: &Stream, address: Option<Address>) -> u32 {
+        let mut known = self.target_ids.get(stream.device.name()).into_iter().flatten().copied();
+        known.find(|&id| self.targets[id as usize].address == address).unwrap_or_else(|| {
+            let (id, device) = (self.targets.len() as u32, stream.device.clone());
+            self.target_ids.entry(device.name().into()).or_default().push(id);
+            self.targets.push(Party { device, address });
             id
         })
     }
@@ -210,8 +247,8 @@ fn as_sent<'a>(record: &Record<'_>, frame: &Frame<'a>) -> Cow<'a, [u8]> {
         && !frame.is_cut_short()
         && frame.payload().len() <= wire::MAX_PAYLOAD;
     match (frame.destination(), frame.source(), frame.message_type()) {
-        (Some(to), Some(from), Some(kind)) if only_stripped => {
-            wire::assemble(to.0, from.0, kind as u8, frame.payload()).into()
+        (Some(to), Some(from), Some(message_type)) if only_stripped => {
+            wire::assemble(to.0, from.0, message_type as u8, frame.payload()).into()
         }
         _ => frame.bytes().into(),
     }

@@ -1,155 +1,209 @@
 //! Lines up two lists of exchanges with the fewest differences.
 //!
-//! Text diffs know only insertion and deletion. Among a thousand equal polls, one changed answer
+//! Text diffs know only insertion and deletion. Among a thousand equal polls, one changed reply
 //! would be an insertion here and a deletion anywhere. So the search is Ukkonen's, for an edit
-//! distance in which another answer to the same question is a single edit.
+//! distance in which another reply to the same request is a single edit.
 
-use std::time::Instant;
+use std::cmp::Reverse;
+use std::iter::repeat_n;
 
-use similar::{Algorithm, DiffTag};
+use rustc_hash::FxHashSet;
 
-use super::fingerprint::Gist;
+use super::fingerprint::Fingerprint;
 
 /// The search gives up after this many differences, which take 16 MB to trace back.
 const MAX_EDITS: usize = 2048;
 /// It also gives up after this many comparisons for each exchange, which keeps its time linear.
 const WORK_PER_EXCHANGE: usize = 256;
+/// The comparisons that the fallback may spend on full searches: about five seconds' worth.
+pub const FALLBACK_WORK: usize = 1_000_000_000;
+/// After that, it looks only this many differences ahead, which keeps its time linear.
+const SHORT_LOOKAHEAD: usize = 16;
 
 /// What becomes of the next exchange on either side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    /// Both have the same question; the answers may differ.
+pub enum Edit {
+    /// Both have the same request; the replies may differ.
     Both,
     OnlyOld,
     OnlyNew,
 }
 
-/// The steps through both lists, and whether no other steps would give fewer differences.
-pub fn align(old: &[Gist], new: &[Gist], deadline: Instant) -> (Vec<Step>, bool) {
-    match fewest_edits(old, new) {
-        Some(steps) => (steps, true),
-        None => (by_question(old, new, deadline), old.is_empty() || new.is_empty()),
+/// The edits that turn `old` into `new`, and whether no others would give fewer differences.
+/// `work_left` is the budget of the fallback, which all the displays of a comparison share.
+pub fn align(old: &[Fingerprint], new: &[Fingerprint], work_left: &mut usize) -> (Vec<Edit>, bool) {
+    if old.len().abs_diff(new.len()) <= MAX_EDITS {
+        let mut work = WORK_PER_EXCHANGE * (old.len() + new.len() + 1);
+        if let (edits, true) = search(old, new, MAX_EDITS, &mut work) {
+            return (edits, true);
+        }
     }
+    (align_requests(old, new, work_left), old.is_empty() || new.is_empty())
 }
 
 /// For a number of edits, how far into `old` each diagonal gets. Diagonal `k` holds the places
 /// where `new` is `k` ahead of `old`; with `d` edits they run from `-d` to `d`.
-struct Front(Vec<u32>);
+struct Frontier(Vec<u32>);
 
 const UNREACHED: u32 = u32::MAX;
 
-impl Front {
+impl Frontier {
     fn reach(&self, diagonal: isize) -> Option<usize> {
         let reach = *self.0.get((self.0.len() / 2).checked_add_signed(diagonal)?)?;
         (reach != UNREACHED).then_some(reach as usize)
     }
 
     /// The edit that gets furthest on `diagonal`, and where in `old` it arrives.
-    fn best_edit(&self, diagonal: isize, old: &[Gist], new: &[Gist]) -> Option<(Step, usize)> {
+    fn best_edit(
+        &self,
+        diagonal: isize,
+        old: &[Fingerprint],
+        new: &[Fingerprint],
+    ) -> Option<(Edit, usize)> {
         let in_new = |place: usize| place.wrapping_add_signed(diagonal);
-        let same_question = |&place: &usize| {
-            old.get(place)
-                .zip(new.get(in_new(place)))
-                .is_some_and(|(a, b)| a.question == b.question)
+        let same_request = |&place: &usize| {
+            old.get(place).zip(new.get(in_new(place))).is_some_and(|(a, b)| a.request == b.request)
         };
         let edits = [
-            self.reach(diagonal - 1).map(|place| (Step::OnlyNew, place)),
-            self.reach(diagonal + 1).map(|place| (Step::OnlyOld, place + 1)),
-            self.reach(diagonal).filter(same_question).map(|place| (Step::Both, place + 1)),
+            self.reach(diagonal - 1).map(|place| (Edit::OnlyNew, place)),
+            self.reach(diagonal + 1).map(|place| (Edit::OnlyOld, place + 1)),
+            self.reach(diagonal).filter(same_request).map(|place| (Edit::Both, place + 1)),
         ];
-        let fits = |edit: &(Step, usize)| edit.1 <= old.len() && in_new(edit.1) <= new.len();
+        let fits = |edit: &(Edit, usize)| edit.1 <= old.len() && in_new(edit.1) <= new.len();
         edits.into_iter().flatten().filter(fits).max_by_key(|edit| edit.1)
     }
 }
 
-fn fewest_edits(old: &[Gist], new: &[Gist]) -> Option<Vec<Step>> {
+/// The fewest edits through both lists, and true. If `max_edits` or `work` runs out first, the
+/// edits that get furthest, and false.
+fn search(
+    old: &[Fingerprint],
+    new: &[Fingerprint],
+    max_edits: usize,
+    work: &mut usize,
+) -> (Vec<Edit>, bool) {
     let goal = new.len() as isize - old.len() as isize;
-    let mut work = WORK_PER_EXCHANGE * (old.len() + new.len() + 1);
-    let mut slide = |place: usize, diagonal: isize| {
+    let equal_run = |place: usize, diagonal: isize| {
         let pairs = old[place..].iter().zip(&new[place.wrapping_add_signed(diagonal)..]);
-        let equal = pairs.take_while(|(a, b)| a == b).count();
-        work = work.checked_sub(equal + 1)?;
-        Some((place + equal) as u32)
+        pairs.take_while(|(a, b)| a == b).count()
     };
-    let mut fronts = vec![Front(vec![slide(0, 0)?])];
-    while let Some(last) = fronts.last().filter(|last| last.reach(goal) != Some(old.len())) {
-        if fronts.len().max(goal.unsigned_abs()) > MAX_EDITS {
-            return None;
-        }
-        let edits = fronts.len() as isize;
-        let next = (-edits..=edits).map(|diagonal| match last.best_edit(diagonal, old, new) {
-            Some((_, place)) => slide(place, diagonal),
-            None => Some(UNREACHED),
+    let prefix = equal_run(0, 0);
+    *work = work.saturating_sub(prefix + 1);
+    let (mut frontiers, mut last) = (Vec::new(), Frontier(vec![prefix as u32]));
+    while last.reach(goal) != Some(old.len()) && frontiers.len() < max_edits {
+        let count = frontiers.len() as isize + 1;
+        let next = (-count..=count).map(|diagonal| {
+            let Some((_, place)) = last.best_edit(diagonal, old, new) else {
+                return Some(UNREACHED);
+            };
+            let equal = equal_run(place, diagonal);
+            *work = work.checked_sub(equal + 1)?;
+            Some((place + equal) as u32)
         });
-        fronts.push(Front(next.collect::<Option<_>>()?));
+        let Some(next) = next.collect() else {
+            *work = 0;
+            break;
+        };
+        frontiers.push(std::mem::replace(&mut last, Frontier(next)));
     }
 
-    let (mut steps, mut diagonal, mut place) = (Vec::new(), goal, old.len());
-    for front in fronts.iter().rev().skip(1) {
-        let (step, arrival) = front.best_edit(diagonal, old, new)?;
-        steps.extend(std::iter::repeat_n(Step::Both, place - arrival).chain([step]));
-        diagonal += isize::from(step == Step::OnlyOld) - isize::from(step == Step::OnlyNew);
-        place = front.reach(diagonal)?;
+    let count = frontiers.len() as isize;
+    let ends = (-count..=count).filter_map(|diagonal| Some((diagonal, last.reach(diagonal)?)));
+    let progress = |&(diagonal, place): &(isize, usize)| {
+        (2 * place as isize + diagonal, Reverse(diagonal.abs_diff(goal)))
+    };
+    let (mut diagonal, mut place) = ends.max_by_key(progress).expect("a diagonal is reached");
+    let (mut edits, is_complete) = (Vec::new(), (diagonal, place) == (goal, old.len()));
+    for frontier in frontiers.iter().rev() {
+        let (edit, arrival) =
+            frontier.best_edit(diagonal, old, new).expect("the search came this way");
+        edits.extend(repeat_n(Edit::Both, place - arrival).chain([edit]));
+        diagonal += isize::from(edit == Edit::OnlyOld) - isize::from(edit == Edit::OnlyNew);
+        place = arrival - usize::from(edit != Edit::OnlyNew);
     }
-    steps.extend(std::iter::repeat_n(Step::Both, place));
-    steps.reverse();
-    Some(steps)
+    edits.extend(repeat_n(Edit::Both, place));
+    edits.reverse();
+    (edits, is_complete)
 }
 
-/// For lists that differ a great deal: a text diff of the questions alone.
-fn by_question(old: &[Gist], new: &[Gist], deadline: Instant) -> Vec<Step> {
-    let [old, new] = [old, new].map(|it| it.iter().map(|it| it.question).collect::<Vec<_>>());
-    let mut steps = Vec::new();
-    for op in similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline)) {
-        let (tag, old, new) = op.as_tag_tuple();
-        if tag == DiffTag::Equal {
-            steps.extend(old.map(|_| Step::Both));
-        } else {
-            steps.extend(old.map(|_| Step::OnlyOld).chain(new.map(|_| Step::OnlyNew)));
+/// The fallback for lists that differ a great deal. It aligns the requests alone, and starts a new
+/// search wherever the last one gave up.
+fn align_requests(old: &[Fingerprint], new: &[Fingerprint], work_left: &mut usize) -> Vec<Edit> {
+    let (old_indexes, old_requests) = shared_requests(old, new);
+    let (new_indexes, new_requests) = shared_requests(new, old);
+    let unpaired = |from: (usize, usize), to: (usize, usize)| {
+        repeat_n(Edit::OnlyOld, to.0 - from.0).chain(repeat_n(Edit::OnlyNew, to.1 - from.1))
+    };
+    // Setting the common end aside lets one block of any size be added or missing.
+    let prefix = old_requests.iter().zip(&new_requests).take_while(|(a, b)| a == b).count();
+    let ends = old_requests[prefix..].iter().rev().zip(new_requests[prefix..].iter().rev());
+    let suffix = ends.take_while(|(a, b)| a == b).count();
+    let (old_end, new_end) = (old_requests.len() - suffix, new_requests.len() - suffix);
+
+    let (mut edits, mut done, mut i, mut j) = (Vec::new(), (0, 0), 0, 0);
+    let mut pair = |i: usize, j: usize| {
+        edits.extend(unpaired(done, (old_indexes[i], new_indexes[j])).chain([Edit::Both]));
+        done = (old_indexes[i] + 1, new_indexes[j] + 1);
+    };
+    while i < old_end && j < new_end {
+        let (lookahead, work) = match *work_left {
+            0 => (SHORT_LOOKAHEAD, &mut { usize::MAX }),
+            _ => (MAX_EDITS, &mut *work_left),
+        };
+        for edit in search(&old_requests[i..old_end], &new_requests[j..new_end], lookahead, work).0
+        {
+            if edit == Edit::Both {
+                pair(i, j);
+            }
+            i += usize::from(edit != Edit::OnlyNew);
+            j += usize::from(edit != Edit::OnlyOld);
         }
     }
-    steps
+    (0..suffix).for_each(|offset| pair(old_end + offset, new_end + offset));
+    edits.extend(unpaired(done, (old.len(), new.len())));
+    edits
+}
+
+/// The requests of `ours` that `theirs` has too, without their replies, and their indexes.
+fn shared_requests(ours: &[Fingerprint], theirs: &[Fingerprint]) -> (Vec<usize>, Vec<Fingerprint>) {
+    let known: FxHashSet<_> = theirs.iter().map(|it| it.request).collect();
+    let requests = ours.iter().map(|&it| Fingerprint { replies: 0, ..it }).enumerate();
+    requests.filter(|it| known.contains(&it.1.request)).unzip()
 }
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
 
-    /// The differences along `steps`, which must use up both lists.
-    fn cost(steps: &[Step], old: &[Gist], new: &[Gist]) -> usize {
+    /// The differences along `edits`, which must use up both lists.
+    fn cost(edits: &[Edit], old: &[Fingerprint], new: &[Fingerprint]) -> usize {
         let (mut old, mut new) = (old.iter(), new.iter());
-        let differs = |step: &&Step| match step {
-            Step::OnlyOld => old.next().map(|_| true).unwrap(),
-            Step::OnlyNew => new.next().map(|_| true).unwrap(),
-            Step::Both => {
+        let differs = |edit: &&Edit| match edit {
+            Edit::OnlyOld => old.next().map(|_| true).unwrap(),
+            Edit::OnlyNew => new.next().map(|_| true).unwrap(),
+            Edit::Both => {
                 let (a, b) = (old.next().unwrap(), new.next().unwrap());
-                assert_eq!(a.question, b.question);
+                assert_eq!(a.request, b.request);
                 a != b
             }
         };
-        let cost = steps.iter().filter(differs).count();
+        let cost = edits.iter().filter(differs).count();
         assert_eq!((old.len(), new.len()), (0, 0));
         cost
     }
 
-    /// The textbook table.
-    fn distance(old: &[Gist], new: &[Gist]) -> usize {
+    /// The edit distance, from the full dynamic programming table.
+    fn distance(old: &[Fingerprint], new: &[Fingerprint]) -> usize {
         let mut row: Vec<_> = (0..=new.len()).collect();
         for a in old {
             let mut next = vec![row[0] + 1];
             for (j, b) in new.iter().enumerate() {
-                let both = if a.question == b.question { usize::from(a != b) } else { 2 };
+                let both = if a.request == b.request { usize::from(a != b) } else { 2 };
                 next.push((row[j] + both).min(row[j + 1] + 1).min(next[j] + 1));
             }
             row = next;
         }
         row[new.len()]
-    }
-
-    fn soon() -> Instant {
-        Instant::now() + Duration::from_secs(60)
     }
 
     #[test]
@@ -158,22 +212,27 @@ mod tests {
         for _ in 0..5000 {
             let [old, new] = [(); 2].map(|()| {
                 let size = random.usize(..14);
-                let gist = |_| Gist { question: random.u32(..3), answer: random.u32(..2) };
-                (0..size).map(gist).collect::<Vec<_>>()
+                let fingerprint =
+                    |_| Fingerprint { request: random.u32(..3), replies: random.u32(..2) };
+                (0..size).map(fingerprint).collect::<Vec<_>>()
             });
-            let (steps, is_exact) = align(&old, &new, soon());
+            let (edits, is_exact) = align(&old, &new, &mut 0);
             assert!(is_exact);
-            assert_eq!(cost(&steps, &old, &new), distance(&old, &new), "{old:?} {new:?}");
+            cost(&align_requests(&old, &new, &mut random.usize(..40)), &old, &new);
+            assert_eq!(cost(&edits, &old, &new), distance(&old, &new), "{old:?} {new:?}");
         }
     }
 
     #[test]
-    fn past_its_limit_it_still_pairs_the_questions() {
-        let polls = |answer| (0..9000).map(move |it| Gist { question: it % 3, answer });
+    fn past_its_limit_it_still_pairs_the_requests() {
+        let polls = |replies| (0..9000).map(move |it| Fingerprint { request: it % 3, replies });
         let old: Vec<_> = polls(0).collect();
         let mut new: Vec<_> = polls(1).collect();
-        new.insert(4000, Gist { question: 7, answer: 7 });
-        let (steps, is_exact) = align(&old, &new, soon());
-        assert_eq!((cost(&steps, &old, &new), is_exact), (9001, false));
+        new.insert(4000, Fingerprint { request: 7, replies: 7 });
+        new.splice(6001..6001, [new[0]; 5]);
+        new.remove(10);
+        let (edits, is_exact) = align(&old, &new, &mut { FALLBACK_WORK });
+        assert_eq!((cost(&edits, &old, &new), is_exact), (9006, false));
+        assert_eq!(cost(&align_requests(&old, &new, &mut 0), &old, &new), 9006);
     }
 }

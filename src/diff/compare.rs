@@ -1,24 +1,20 @@
-//! The comparison itself.
+//! Compares two transcripts, display by display.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::align::{Step, align};
-use super::findings::News;
-use super::fingerprint::Gists;
-use super::matching;
-use super::matching::Thread;
-use super::{Shift, Tally};
-use crate::transcript::{Exchange, Party, Transcript};
+use super::align::{Edit, FALLBACK_WORK, align};
+use super::findings::UniqueFindings;
+use super::fingerprint::Fingerprinter;
+use super::latency::LatencyShift;
+use super::matching::{self, Track};
+use crate::transcript::{Exchange, Occurrences, Party, Transcript};
 
-/// How long captures that differ a great deal are searched for what they have in common.
-const MAX_SEARCH: Duration = Duration::from_secs(5);
-
-/// What counts as a difference, besides requests and answers.
+/// What counts as a difference, besides requests and replies.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
-    /// Values that move by themselves: clocks, temperatures and counters.
+    /// Values that change by themselves: clocks, temperatures and counters.
     pub volatile: bool,
-    /// Latency, and findings about the controller's pace.
+    /// Latency, and findings about the controller's timing.
     pub timing: bool,
 }
 
@@ -27,14 +23,14 @@ pub struct Rules {
 pub enum Change<'a> {
     Added(&'a Exchange),
     Missing(&'a Exchange),
-    /// The old and the new exchange have the same request, and other answers.
+    /// The old and the new exchange have the same request, and different replies.
     Changed(&'a Exchange, &'a Exchange),
 }
 
 /// The changes of one display, in order of time.
-pub struct Changes<'a> {
+pub struct DisplayChanges<'a> {
     /// The display as the old and as the new capture knows it.
-    pub parties: [Option<&'a Party>; 2],
+    pub targets: [Option<&'a Party>; 2],
     pub changes: Vec<Change<'a>>,
 }
 
@@ -42,11 +38,11 @@ pub struct Comparison<'a> {
     pub old: &'a Transcript,
     pub new: &'a Transcript,
     /// The displays that have changes.
-    pub displays: Vec<Changes<'a>>,
-    pub new_findings: Vec<Tally>,
-    pub shifts: Vec<Shift<'a>>,
-    /// Findings that only the old capture has. They are good news, and no difference.
-    pub resolved: Vec<Tally>,
+    pub displays: Vec<DisplayChanges<'a>>,
+    pub new_findings: Vec<Occurrences>,
+    pub shifts: Vec<LatencyShift<'a>>,
+    /// Findings that only the old capture has. They do not count as differences.
+    pub resolved: Vec<Occurrences>,
     /// How many exchanges are the same in both.
     pub same: usize,
     /// Whether no other alignment would give fewer changes.
@@ -64,9 +60,9 @@ impl<'a> Comparison<'a> {
 }
 
 pub fn compare<'a>(old: &'a Transcript, new: &'a Transcript, rules: Rules) -> Comparison<'a> {
-    let mut gists = Gists::default();
-    let threads = [old, new].map(|it| matching::threads(it, &gists.of(it, rules.volatile)));
-    let mut walk = Walk {
+    let mut fingerprinter = Fingerprinter::default();
+    let tracks = [old, new].map(|it| matching::tracks(it, &fingerprinter.of(it, rules.volatile)));
+    let mut comparer = Comparer {
         found: Comparison {
             old,
             new,
@@ -77,45 +73,44 @@ pub fn compare<'a>(old: &'a Transcript, new: &'a Transcript, rules: Rules) -> Co
             same: 0,
             is_minimal: true,
         },
-        appeared: News::new(new, old, rules.timing),
-        vanished: News::new(old, new, rules.timing),
+        appeared: UniqueFindings::new(new, old, rules.timing),
+        vanished: UniqueFindings::new(old, new, rules.timing),
         rules,
-        deadline: Instant::now() + MAX_SEARCH,
+        work_left: FALLBACK_WORK,
     };
-    for pair in matching::pair_up(&threads[0], &threads[1]) {
-        walk.through(pair);
+    for pair in matching::pair_up(&tracks[0], &tracks[1]) {
+        comparer.compare_tracks(pair);
     }
-    let (new_findings, resolved) = (walk.appeared.finish(), walk.vanished.finish());
-    Comparison { new_findings, resolved, ..walk.found }
+    let (new_findings, resolved) = (comparer.appeared.finish(), comparer.vanished.finish());
+    Comparison { new_findings, resolved, ..comparer.found }
 }
 
-struct Walk<'a> {
+struct Comparer<'a> {
     found: Comparison<'a>,
-    appeared: News,
-    vanished: News,
+    appeared: UniqueFindings,
+    vanished: UniqueFindings,
     rules: Rules,
-    deadline: Instant,
+    work_left: usize,
 }
 
-impl<'a> Walk<'a> {
-    /// Compares the old and the new thread of one display.
-    fn through(&mut self, threads: [Option<&Thread<'a>>; 2]) {
-        let [old_gists, new_gists] = threads.map(|it| it.map_or(&[][..], |it| &it.gists));
-        let (steps, is_minimal) = align(old_gists, new_gists, self.deadline);
+impl<'a> Comparer<'a> {
+    /// Compares the old and the new track of one display.
+    fn compare_tracks(&mut self, tracks: [Option<&Track<'a>>; 2]) {
+        let [old, new] = tracks.map(|it| it.map_or(&[][..], |it| &it.fingerprints));
+        let (edits, is_minimal) = align(old, new, &mut self.work_left);
         self.found.is_minimal &= is_minimal;
 
-        let transcripts = [self.found.old, self.found.new];
-        let [mut old, mut new] = [0, 1].map(|side| {
-            let entries =
-                threads[side].into_iter().flat_map(|it| it.exchanges.iter().zip(&it.gists));
-            entries.map(move |(&index, gist)| (&transcripts[side].exchanges[index], gist))
+        let [mut old, mut new] = tracks.map(|track| {
+            track.into_iter().flat_map(|it| it.exchanges.iter().copied().zip(&it.fingerprints))
         });
         let (mut changes, mut latencies) = (Vec::new(), [Vec::new(), Vec::new()]);
-        for step in steps {
-            let old = if step == Step::OnlyNew { None } else { old.next() };
-            let new = if step == Step::OnlyOld { None } else { new.next() };
+        for edit in edits {
+            let old = if edit == Edit::OnlyNew { None } else { old.next() };
+            let new = if edit == Edit::OnlyOld { None } else { new.next() };
             match (old, new) {
-                (Some((old, a)), Some((new, b))) if a == b => self.agree(old, new, &mut latencies),
+                (Some((old, a)), Some((new, b))) if a == b => {
+                    self.add_equal(old, new, &mut latencies)
+                }
                 (Some((old, _)), Some((new, _))) => changes.push(Change::Changed(old, new)),
                 (old, new) => {
                     changes.extend(old.map(|it| Change::Missing(it.0)));
@@ -124,18 +119,18 @@ impl<'a> Walk<'a> {
             }
         }
         if !changes.is_empty() {
-            let parties = threads.map(|thread| thread.map(|it| it.party));
-            self.found.displays.push(Changes { parties, changes });
+            let targets = tracks.map(|track| track.map(|it| it.target));
+            self.found.displays.push(DisplayChanges { targets, changes });
         }
 
         let resolution = self.found.old.resolution.max(self.found.new.resolution).unwrap_or(0);
-        if let Some(thread) = threads[1].filter(|_| self.rules.timing) {
+        if let Some(track) = tracks[1].filter(|_| self.rules.timing) {
             let resolution = Duration::from_nanos(resolution.unsigned_abs());
-            self.found.shifts.extend(Shift::find(thread.party, latencies, resolution));
+            self.found.shifts.extend(LatencyShift::find(track.target, latencies, resolution));
         }
     }
 
-    fn agree(&mut self, old: &Exchange, new: &Exchange, latencies: &mut [Vec<Duration>; 2]) {
+    fn add_equal(&mut self, old: &Exchange, new: &Exchange, latencies: &mut [Vec<Duration>; 2]) {
         self.found.same += 1;
         self.appeared.add(new, old);
         self.vanished.add(old, new);

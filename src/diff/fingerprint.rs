@@ -1,5 +1,6 @@
-//! What an exchange means, boiled down to two numbers that are equal when the meanings are.
+//! An exchange reduced to two numbers, which are equal if and only if the meanings are.
 
+use std::borrow::Cow;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
@@ -8,57 +9,56 @@ use smallvec::SmallVec;
 use crate::protocol::{Address, Frame, Message, MessageType, Role, Value};
 use crate::transcript::{Exchange, Transcript};
 
-/// An exchange, as far as a comparison cares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Gist {
-    pub question: u32,
-    pub answer: u32,
+pub struct Fingerprint {
+    pub request: u32,
+    pub replies: u32,
 }
 
 /// A frame without its framing, its letter case, its padding and its volatile values.
 #[derive(PartialEq, Eq, Hash)]
-struct Sense {
+struct NormalizedFrame {
     address: Option<Address>,
-    kind: Option<MessageType>,
-    code: Option<String>,
+    message_type: Option<MessageType>,
+    code: Option<Cow<'static, str>>,
     fields: Vec<(&'static str, Value)>,
 }
 
 /// Gives the same numbers to the same meanings, whichever transcript they are in.
 #[derive(Default)]
-pub struct Gists {
-    senses: FxHashMap<Sense, u32>,
-    answers: FxHashMap<SmallVec<[u32; 2]>, u32>,
+pub struct Fingerprinter {
+    frames: FxHashMap<NormalizedFrame, u32>,
+    reply_lists: FxHashMap<SmallVec<[u32; 2]>, u32>,
 }
 
-impl Gists {
-    /// The gist of each exchange. `volatile` says whether values that move by themselves count.
-    pub fn of(&mut self, transcript: &Transcript, volatile: bool) -> Vec<Gist> {
-        let frames =
-            transcript.frames.iter().map(|bytes| Sense::of(&Frame::parse(bytes), volatile));
-        let senses: Vec<_> = frames.map(|it| (it.address, number(&mut self.senses, it))).collect();
-        let gist = |exchange: &Exchange| {
+impl Fingerprinter {
+    /// The fingerprint of each exchange. `volatile` says whether clocks and sensors count.
+    pub fn of(&mut self, transcript: &Transcript, volatile: bool) -> Vec<Fingerprint> {
+        let frames = transcript.frames.iter().map(|bytes| NormalizedFrame::of(bytes, volatile));
+        let ids: Vec<_> = frames.map(|it| (it.address, intern(&mut self.frames, it))).collect();
+        let fingerprint = |exchange: &Exchange| {
             let mut replies: SmallVec<[_; 2]> =
-                exchange.replies.iter().map(|reply| senses[reply.frame.0 as usize]).collect();
+                exchange.replies.iter().map(|reply| ids[reply.frame.0 as usize]).collect();
             // The displays of a group answer in no particular order.
             replies.sort_by_key(|reply| reply.0);
-            Gist {
-                question: exchange.request.map_or(u32::MAX, |id| senses[id.0 as usize].1),
-                answer: number(&mut self.answers, replies.iter().map(|it| it.1).collect()),
+            Fingerprint {
+                request: exchange.request.map_or(u32::MAX, |id| ids[id.0 as usize].1),
+                replies: intern(&mut self.reply_lists, replies.iter().map(|it| it.1).collect()),
             }
         };
-        transcript.exchanges.iter().map(gist).collect()
+        transcript.exchanges.iter().map(fingerprint).collect()
     }
 }
 
-fn number<K: Hash + Eq>(known: &mut FxHashMap<K, u32>, key: K) -> u32 {
+fn intern<K: Hash + Eq>(known: &mut FxHashMap<K, u32>, key: K) -> u32 {
     let next = known.len() as u32;
     *known.entry(key).or_insert(next)
 }
 
-impl Sense {
-    fn of(frame: &Frame<'_>, volatile: bool) -> Self {
-        let message = Message::decode(frame);
+impl NormalizedFrame {
+    fn of(bytes: &[u8], volatile: bool) -> Self {
+        let frame = Frame::parse(bytes);
+        let message = Message::decode(&frame);
         let counts = |name: &str| match name {
             "result" => message.is_refusal(),
             // What follows a failing result is not documented.
@@ -71,7 +71,7 @@ impl Sense {
         } else {
             message.fields().filter(|it| counts(it.name)).map(|it| (it.name, it.value)).collect()
         };
-        let kind = message.message_type().filter(|_| message.role() != Role::Null);
-        Self { address: frame.display(), kind, code: message.code().map(Into::into), fields }
+        let message_type = message.message_type().filter(|_| message.role() != Role::Null);
+        Self { address: frame.display(), message_type, code: message.code(), fields }
     }
 }

@@ -4,26 +4,26 @@ use std::time::Duration;
 
 use crate::transcript::Party;
 
-/// A shift is clear when there are this many replies to judge by,
+/// Fewer replies than this give no reliable median.
 const MIN_REPLIES: usize = 5;
-/// one median is this many times the other,
+/// One median must be at least this many times the other.
 const MIN_FACTOR: u32 = 2;
-/// and they are further apart than a serial line and a network would put them.
-const MIN_DISTANCE: Duration = Duration::from_millis(50);
+/// The medians must differ by more than a serial line and a network would.
+const MIN_DIFFERENCE: Duration = Duration::from_millis(50);
 
 /// The median latencies of one display, over the exchanges that both captures have.
 #[derive(Clone, Copy, Debug)]
-pub struct Shift<'a> {
-    pub party: &'a Party,
+pub struct LatencyShift<'a> {
+    pub target: &'a Party,
     pub old: Duration,
     pub new: Duration,
     pub replies: usize,
 }
 
-impl<'a> Shift<'a> {
+impl<'a> LatencyShift<'a> {
     /// `resolution` is the step of the coarser clock: a log may count in whole seconds.
     pub fn find(
-        party: &'a Party,
+        target: &'a Party,
         latencies: [Vec<Duration>; 2],
         resolution: Duration,
     ) -> Option<Self> {
@@ -33,8 +33,8 @@ impl<'a> Shift<'a> {
         }
         let [old, new] = latencies.map(|mut all| *all.select_nth_unstable(replies / 2).1);
         let is_clear = old.max(new) >= old.min(new) * MIN_FACTOR
-            && old.abs_diff(new) >= MIN_DISTANCE
+            && old.abs_diff(new) >= MIN_DIFFERENCE
             && old.abs_diff(new) > resolution;
-        is_clear.then_some(Self { party, old, new, replies })
+        is_clear.then_some(Self { target, old, new, replies })
     }
 }

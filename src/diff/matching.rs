@@ -1,4 +1,4 @@
-//! Which display of one capture is which of the other.
+//! Matches the displays of one capture with those of the other.
 //!
 //! The monitor ID must be the same. Where several displays have it, the best evidence decides.
 
@@ -6,75 +6,78 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::fingerprint::Gist;
-use crate::transcript::FrameId;
-use crate::transcript::{Party, Transcript};
+use super::fingerprint::Fingerprint;
+use crate::protocol::catalog::CommandId;
+use crate::transcript::{Exchange, FrameId, Party, Transcript};
 
 /// With more possible pairs than this, displays that nothing else tells apart are paired in order.
 const MAX_CANDIDATES: usize = 10_000;
 
-/// All that was said to and by one party.
-pub struct Thread<'a> {
-    pub party: &'a Party,
-    /// Indexes into the transcript's exchanges.
-    pub exchanges: Vec<usize>,
-    pub gists: Vec<Gist>,
+/// The exchanges of one display, group or ALL.
+pub struct Track<'a> {
+    pub target: &'a Party,
+    pub exchanges: Vec<&'a Exchange>,
+    pub fingerprints: Vec<Fingerprint>,
     serial_number: Option<u32>,
 }
 
+/// The evidence that two tracks are the same display, the strongest first.
 #[derive(Clone, Copy)]
-enum Evidence {
+enum MatchBy {
     Device,
     SerialNumber,
     Host,
-    Conversation,
+    Exchanges,
     /// The most exchanges in common; failing that, the order of first appearance.
-    Likeness,
+    Similarity,
 }
 
-/// The parties that have exchanges, in order of first appearance.
-pub fn threads<'a>(transcript: &'a Transcript, gists: &[Gist]) -> Vec<Thread<'a>> {
-    let new = |party| Thread { party, exchanges: vec![], gists: vec![], serial_number: None };
-    let mut threads: Vec<_> = transcript.parties.iter().map(new).collect();
-    let tells_serial_number: Vec<_> = (0..transcript.frames.len() as u32)
-        .map(|id| transcript.message(FrameId(id)).subject().is("serial_number_read"))
-        .collect();
-    for (index, (exchange, &gist)) in transcript.exchanges.iter().zip(gists).enumerate() {
-        let thread = &mut threads[exchange.party()];
-        thread.exchanges.push(index);
-        thread.gists.push(gist);
-        if exchange.replies.iter().any(|reply| tells_serial_number[reply.frame.0 as usize]) {
-            thread.serial_number.get_or_insert(gist.answer);
+/// The tracks that have exchanges, in order of first appearance.
+pub fn tracks<'a>(transcript: &'a Transcript, fingerprints: &[Fingerprint]) -> Vec<Track<'a>> {
+    let new =
+        |target| Track { target, exchanges: vec![], fingerprints: vec![], serial_number: None };
+    let mut tracks: Vec<_> = transcript.targets.iter().map(new).collect();
+    let command = |id| transcript.message(FrameId(id)).subject().command_id();
+    let commands: Vec<_> = (0..transcript.frames.len() as u32).map(command).collect();
+    for (exchange, &fingerprint) in transcript.exchanges.iter().zip(fingerprints) {
+        let track = &mut tracks[exchange.target as usize];
+        track.exchanges.push(exchange);
+        track.fingerprints.push(fingerprint);
+        let mut replies = exchange.replies.iter().map(|reply| commands[reply.frame.0 as usize]);
+        if replies.any(|it| it == Some(CommandId::SerialNumberRead)) {
+            track.serial_number.get_or_insert(fingerprint.replies);
         }
     }
-    threads.retain(|thread| !thread.exchanges.is_empty());
-    threads
+    tracks.retain(|track| !track.exchanges.is_empty());
+    tracks
 }
 
-/// Every thread of either side, with its counterpart if it has one.
+/// Every track of either side, with its counterpart if it has one.
 pub fn pair_up<'t, 'a>(
-    old: &'t [Thread<'a>],
-    new: &'t [Thread<'a>],
-) -> Vec<[Option<&'t Thread<'a>>; 2]> {
-    use Evidence::*;
+    old: &'t [Track<'a>],
+    new: &'t [Track<'a>],
+) -> Vec<[Option<&'t Track<'a>>; 2]> {
+    use MatchBy::*;
     let mut partners = vec![None; old.len()];
     let mut is_taken = vec![false; new.len()];
-    for evidence in [Device, SerialNumber, Host, Conversation, Likeness] {
+    for rule in [Device, SerialNumber, Host, Exchanges, Similarity] {
         let mut groups: FxHashMap<_, [Vec<usize>; 2]> = FxHashMap::default();
         let free_old = (0..old.len()).filter(|&it| partners[it].is_none()).map(|it| (0, it));
         let free_new = (0..new.len()).filter(|&it| !is_taken[it]).map(|it| (1, it));
         for (side, index) in free_old.chain(free_new) {
-            let thread = &[old, new][side][index];
-            if let Some(mark) = evidence.of(thread) {
-                groups.entry((thread.party.address, mark)).or_default()[side].push(index);
+            let track = &[old, new][side][index];
+            if let Some(key) = rule.of(track) {
+                groups.entry((track.target.address, key)).or_default()[side].push(index);
             }
         }
-        for [olds, news] in groups.into_values() {
-            let pairs = match (evidence, olds.len() * news.len()) {
+        for [old_group, new_group] in groups.into_values() {
+            let pairs = match (rule, old_group.len() * new_group.len()) {
                 // Several ports of one host say nothing about which is which.
                 (Host, 2..) => continue,
-                (Likeness, 2..=MAX_CANDIDATES) => by_likeness((old, &olds), (new, &news)),
-                _ => olds.into_iter().zip(news).collect(),
+                (Similarity, 2..=MAX_CANDIDATES) => {
+                    by_similarity((old, &old_group), (new, &new_group))
+                }
+                _ => old_group.into_iter().zip(new_group).collect(),
             };
             for (old, new) in pairs {
                 if partners[old].is_none() && !is_taken[new] {
@@ -88,10 +91,10 @@ pub fn pair_up<'t, 'a>(
     known.chain(added).collect()
 }
 
-/// Every pair of one of the old and one of the new threads, those that differ least first.
-fn by_likeness(old: (&[Thread], &[usize]), new: (&[Thread], &[usize])) -> Vec<(usize, usize)> {
-    let [old, new] = [old, new].map(|(threads, indexes)| {
-        indexes.iter().map(|&index| (index, Census::of(&threads[index]))).collect::<Vec<_>>()
+/// Every pair of one of the old and one of the new tracks, those that differ least first.
+fn by_similarity(old: (&[Track], &[usize]), new: (&[Track], &[usize])) -> Vec<(usize, usize)> {
+    let [old, new] = [old, new].map(|(tracks, indexes)| {
+        indexes.iter().map(|&index| (index, Histogram::of(&tracks[index]))).collect::<Vec<_>>()
     });
     let pairs = old.iter().flat_map(|a| new.iter().map(move |b| (a.1.distance(&b.1), a.0, b.0)));
     let mut pairs: Vec<_> = pairs.collect();
@@ -99,24 +102,24 @@ fn by_likeness(old: (&[Thread], &[usize]), new: (&[Thread], &[usize])) -> Vec<(u
     pairs.into_iter().map(|(_, old, new)| (old, new)).collect()
 }
 
-/// How often a thread has each question, and each question with each answer.
-struct Census {
+/// How often a track has each request, and each request with each list of replies.
+struct Histogram {
     counts: FxHashMap<(u32, Option<u32>), usize>,
     total: usize,
 }
 
-impl Census {
-    fn of(thread: &Thread<'_>) -> Self {
+impl Histogram {
+    fn of(track: &Track<'_>) -> Self {
         let mut counts = FxHashMap::default();
-        for gist in &thread.gists {
-            for answer in [None, Some(gist.answer)] {
-                *counts.entry((gist.question, answer)).or_default() += 1;
+        for fingerprint in &track.fingerprints {
+            for replies in [None, Some(fingerprint.replies)] {
+                *counts.entry((fingerprint.request, replies)).or_default() += 1;
             }
         }
-        Self { counts, total: 2 * thread.gists.len() }
+        Self { counts, total: 2 * track.fingerprints.len() }
     }
 
-    /// How much is in only one of the two.
+    /// The sum of the differences between the counts.
     fn distance(&self, other: &Self) -> usize {
         if self.counts.len() > other.counts.len() {
             return other.distance(self);
@@ -127,18 +130,18 @@ impl Census {
     }
 }
 
-impl Evidence {
-    fn of(self, thread: &Thread<'_>) -> Option<u64> {
+impl MatchBy {
+    fn of(self, track: &Track<'_>) -> Option<u64> {
         Some(match self {
-            Self::Device => digest(thread.party.device.name()),
-            Self::SerialNumber => thread.serial_number?.into(),
-            Self::Host => digest(thread.party.device.host()),
-            Self::Conversation => digest(&thread.gists),
-            Self::Likeness => 0,
+            Self::Device => hash(track.target.device.name()),
+            Self::SerialNumber => track.serial_number?.into(),
+            Self::Host => hash(track.target.device.host()),
+            Self::Exchanges => hash(&track.fingerprints),
+            Self::Similarity => 0,
         })
     }
 }
 
-fn digest(value: impl Hash) -> u64 {
+fn hash(value: impl Hash) -> u64 {
     FxBuildHasher.hash_one(value)
 }

@@ -2,11 +2,10 @@
 
 mod align;
 mod compare;
-pub mod findings;
+mod findings;
 mod fingerprint;
 mod latency;
 mod matching;
 
 pub use compare::{Change, Comparison, Rules, compare};
-pub use findings::Tally;
-pub use latency::Shift;
+pub use latency::LatencyShift;

@@ -29,7 +29,7 @@ pub struct Filter {
     text: String,
     root: Option<Expression>,
     /// The results for each frame with secrets hidden, and with secrets shown.
-    cache: RefCell<FrameCache<[CachedResults; 2]>>,
+    cache: RefCell<Box<FrameCache<[CachedResults; 2]>>>,
 }
 
 impl Filter {

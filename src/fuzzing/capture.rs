@@ -5,6 +5,7 @@ use etherparse::PacketBuilder;
 use super::file;
 use crate::analysis::Code;
 use crate::event::Channel;
+use crate::input::InputFormat;
 use crate::protocol::wire::{self, PORT};
 
 /// A little-endian pcap of raw IP packets.
@@ -21,14 +22,15 @@ pub fn check(data: &[u8]) {
             let starts = u64::from_le_bytes(starts);
             reassemble([starts as u32, (starts >> 32) as u32], plan);
         }
-        None => drop(file::capture(data)),
+        None => drop(file::check(data, InputFormat::Capture)),
     }
 }
 
 fn reassemble(starts: [u32; 2], plan: &[u8]) {
-    let sets = |to, from, kind, start: &str| -> Vec<u8> {
-        let frame =
-            |value| wire::assemble(to, from, kind, format!("{start}{value:04X}").as_bytes());
+    let sets = |to, from, message_type, start: &str| -> Vec<u8> {
+        let frame = |value| {
+            wire::assemble(to, from, message_type, format!("{start}{value:04X}").as_bytes())
+        };
         (0..9).flat_map(frame).collect()
     };
     let sent = [sets(b'A', b'0', b'E', "0010"), sets(b'0', b'A', b'F', "000010000064")];
@@ -43,7 +45,7 @@ fn reassemble(starts: [u32; 2], plan: &[u8]) {
         segment(&mut pcap, starts, side, Some(data));
     }
 
-    let records = file::capture(&pcap);
+    let records = file::check(&pcap, InputFormat::Capture);
     assert!(records.iter().all(|it| !it.codes.contains(&Code::CaptureGap)), "nothing was lost");
     for (channel, sent) in [Channel::Controller, Channel::Display].into_iter().zip(sent) {
         let received =

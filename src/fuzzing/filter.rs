@@ -2,28 +2,31 @@
 
 use std::sync::LazyLock;
 
-use super::audit::record_events;
-use crate::analysis::{Analyzer, Settings};
+use super::audit::{for_each_record, record_events};
+use crate::analysis::Record;
 use crate::event::{Batch, Channel, Ending, Fact, Origin, Position, Stream};
 use crate::filter::{Filter, complete, quote};
-use crate::protocol::wire;
+use crate::protocol::{Secrets, wire};
 use crate::time::{SECOND, Time};
 
 /// Well within the limit on the length of a filter.
 const MAX_QUOTED: usize = 4096;
 
-/// Records of every kind: paired frames, a repeated one, a bad BCC, noise and a timeout.
+/// Records of every kind: paired frames, a repeated one, a PIN, a bad BCC, noise and a timeout.
 static TRAFFIC: LazyLock<Batch> = LazyLock::new(|| {
-    let request =
-        |kind, payload: &[u8]| (Channel::Controller, wire::assemble(b'C', b'0', kind, payload));
-    let reply =
-        |kind, payload: &[u8]| (Channel::Display, wire::assemble(b'0', b'C', kind, payload));
+    let request = |message_type, payload: &[u8]| {
+        (Channel::Controller, wire::assemble(b'C', b'0', message_type, payload))
+    };
+    let reply = |message_type, payload: &[u8]| {
+        (Channel::Display, wire::assemble(b'0', b'C', message_type, payload))
+    };
     let traffic = [
         request(b'E', b"00100050"),
         reply(b'F', b"0000100000640050"),
         request(b'A', b"C217"),
         reply(b'B', b"C31750353534"),
         request(b'A', b"C217"),
+        request(b'A', b"C21D0105000906"),
         (Channel::Controller, b"\x010A0C06\x020060\x03?\r".to_vec()),
         (Channel::Display, b"OK\r\n".to_vec()),
     ];
@@ -32,13 +35,8 @@ static TRAFFIC: LazyLock<Batch> = LazyLock::new(|| {
         sink.learn(id, Fact::BothSides);
         for (step, (channel, bytes)) in (1..).zip(traffic) {
             let time = Some(Time::utc((1_773_740_460 + 6 * step as i64) * SECOND));
-            sink.data(
-                id,
-                channel,
-                Position { time, origin: Origin::Line(step), file: 0 },
-                &bytes,
-                Ending::Open,
-            );
+            let at = Position { time, origin: Origin::Line(step), file: 0 };
+            sink.data(id, channel, at, &bytes, Ending::Open);
         }
     })
 });
@@ -52,21 +50,26 @@ pub fn check(data: &[u8]) {
         Ok(filter) => check_logic(&filter),
         Err(error) => {
             assert!(text.get(error.span.clone()).is_some(), "the error points outside the text");
-            assert!(error.to_string().contains(&format!("column {}:", error.column())));
+            let shown = error.to_string();
+            assert!(shown.contains(&format!("column {}:", error.column())) && shown.contains('^'));
+            assert!(!error.message.is_empty(), "the error gives no reason");
         }
     }
-    let quoted = format!("summary == {}", quote(&text));
+    let quoted = format!("{0} || summary == {0}", quote(&text));
     assert!(quoted.len() > MAX_QUOTED || Filter::parse(&quoted).is_ok(), "{quoted} is refused");
 }
 
-/// Its verdicts do not depend on what it has seen before, and `!` turns each of them over.
+/// Checks that cached results equal uncached ones, and that `!( )` inverts each of them.
 fn check_logic(filter: &Filter) {
     // Only the limits on size and nesting can stop this from parsing.
     let opposite = Filter::parse(&format!("!({})", filter.text())).ok();
-    let unused = filter.clone();
-    Analyzer::new(Settings::default()).batch(&TRAFFIC, &mut |record| {
-        let verdict = filter.matches(record);
-        assert_eq!(verdict, unused.clone().matches(record), "a remembered verdict is wrong");
-        assert!(opposite.as_ref().is_none_or(|it| it.matches(record) != verdict));
+    let uncached = filter.uncached();
+    for_each_record(&TRAFFIC, |record| {
+        for secrets in [Secrets::Hide, Secrets::Show] {
+            let record = &Record { secrets, ..*record };
+            let is_match = filter.matches(record);
+            assert_eq!(is_match, uncached.matches(record), "a cached result is wrong");
+            assert!(opposite.as_ref().is_none_or(|it| it.matches(record) != is_match));
+        }
     });
 }

@@ -7,7 +7,7 @@ use crate::protocol::{Frame, FramePart, Framer, Piece};
 /// The manuals' example: backlight to 100 on monitor 1.
 const GOOD: &[u8] = b"\x010A0E0A\x0200100064\x03\x77\r";
 
-/// Checks how `data` is cut into frames and noise, and all that is said of each frame.
+/// Checks how `data` is cut into frames and noise, and the parts and repairs of each frame.
 pub fn check(data: &[u8]) {
     let pieces: Vec<_> = Piece::all(data).collect();
     let cuts: Vec<_> = pieces.iter().map(Piece::bytes).collect();
@@ -22,7 +22,7 @@ pub fn check(data: &[u8]) {
     let followed = [data, GOOD].concat();
     let last = Piece::all(&followed).last();
     let survives = matches!(last, Some(Piece::Frame(frame)) if frame.bytes() == GOOD);
-    assert!(survives, "damage costs the next good frame: {last:?}");
+    assert!(survives, "the valid frame after the damage is lost: {last:?}");
 
     check_outputs(&record_events(|sink| {
         let id = sink.open(Stream::serial("serial"));
@@ -44,20 +44,9 @@ fn check_frame(frame: &Frame<'_>) {
     use FramePart::*;
     assert_eq!(frame.is_valid(), is_valid(frame.bytes()), "{frame:?}");
 
-    let parts = [
-        Soh,
-        Reserved,
-        Destination,
-        Source,
-        MessageType,
-        Length,
-        Stx,
-        Payload,
-        Etx,
-        Bcc,
-        Delimiter,
-    ];
-    let claimed = parts.into_iter().flat_map(|part| frame.range(part));
+    let header = [Soh, Reserved, Destination, Source, MessageType, Length, Stx];
+    let parts = header.into_iter().chain([Payload, Etx, Bcc, Delimiter]);
+    let claimed = parts.flat_map(|part| frame.range(part));
     let mut places: Vec<_> = claimed.chain(frame.stray_byte()).collect();
     places.sort_unstable();
     // A stray byte between the two digits of the length is inside that part.

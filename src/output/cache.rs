@@ -1,12 +1,13 @@
-//! Text that is built once and used often. Control traffic is mostly the same few polls.
+//! Caches for the parts of a line that rarely change from one record to the next.
 
 use std::sync::Arc;
 
+use super::numbers::three_digits;
 use crate::analysis::Record;
 use crate::event::Stream;
 use crate::time::{SECOND, Time};
 
-/// What depends only on the stream.
+/// A value for each stream.
 pub struct PerStream<T>(Vec<Option<(Arc<Stream>, T)>>);
 
 impl<T> Default for PerStream<T> {
@@ -39,13 +40,13 @@ pub struct PerSecond {
 }
 
 impl PerSecond {
-    /// Appends `time` as `spell` would write it, with three or six decimals.
+    /// Appends `time` as `format` would write it, with three or six decimals.
     #[inline]
-    pub fn append(&mut self, time: Time, spell: impl FnOnce(Time) -> String, line: &mut Vec<u8>) {
+    pub fn append(&mut self, time: Time, format: impl FnOnce(Time) -> String, line: &mut Vec<u8>) {
         let second = Some(Time::new(time.clock, time.nanos.div_euclid(SECOND)));
         if second != self.second {
             self.second = second;
-            self.text = spell(time);
+            self.text = format(time);
             let start = self.text.find('.').map_or(0, |point| point + 1);
             self.fraction =
                 start..start + self.text[start..].bytes().take_while(u8::is_ascii_digit).count();
@@ -53,10 +54,32 @@ impl PerSecond {
         let start = line.len() + self.fraction.start;
         line.extend_from_slice(self.text.as_bytes());
         let micros = time.subsec_micros();
-        line[start..start + 3].copy_from_slice(&super::numbers::three_digits(micros / 1000));
+        line[start..start + 3].copy_from_slice(&three_digits(micros / 1000));
         if self.fraction.len() == 6 {
-            line[start + 3..start + 6]
-                .copy_from_slice(&super::numbers::three_digits(micros % 1000));
+            line[start + 3..start + 6].copy_from_slice(&three_digits(micros % 1000));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::time::Clock;
+
+    proptest! {
+        #[test]
+        fn a_cached_time_is_the_formatted_time(times in prop::collection::vec((0..4, -2 * SECOND..2 * SECOND), 20)) {
+            for format in [|it: Time| it.to_string(), |it: Time| it.brief().to_string()] {
+                let mut cache = PerSecond::default();
+                for &(clock, nanos) in &times {
+                    let clock = [Clock::Utc, Clock::Local, Clock::TimeOfDay, Clock::Elapsed][clock as usize];
+                    let (time, mut line) = (Time::new(clock, nanos), b"[".to_vec());
+                    cache.append(time, format, &mut line);
+                    prop_assert_eq!(&line[1..], format(time).into_bytes());
+                }
+            }
         }
     }
 }

@@ -1,53 +1,68 @@
-//! A table that a spreadsheet opens without running anything.
+//! CSV in which no cell can be taken for a formula by a spreadsheet.
 
 use std::io::{self, Write};
 
-use super::{BUFFER_SIZE, RecordWriter};
+use super::writer::{BUFFER_SIZE, RecordWriter};
 use crate::analysis::Record;
 use crate::event::Origin;
 use crate::text::printable;
 
-const COLUMNS: [&str; 22] = [
-    "n",
-    "kind",
-    "time",
-    "origin",
-    "stream",
-    "direction",
-    "destination",
-    "source",
-    "monitor",
-    "type",
-    "code",
-    "name",
-    "summary",
-    "fields",
-    "bcc_valid",
-    "reply_to",
-    "latency_ms",
-    "about",
-    "findings",
-    "messages",
-    "fix",
-    "hex",
+type Cell = fn(&Record<'_>) -> Option<String>;
+
+const COLUMNS: &[(&str, Cell)] = &[
+    ("n", |it| cell(it.n)),
+    ("kind", |it| cell(it.kind())),
+    ("time", |it| cell(it.at.time?)),
+    ("origin", |it| match it.at.origin {
+        Origin::Packet(packet) => Some(format!("packet {packet}")),
+        Origin::Line(line) => Some(format!("line {line}")),
+        Origin::Offset(offset) => Some(format!("offset {offset}")),
+    }),
+    ("stream", |it| cell(&it.stream.name)),
+    ("direction", |it| cell(it.direction()?.name())),
+    ("destination", |it| cell(it.frame()?.destination()?)),
+    ("source", |it| cell(it.frame()?.source()?)),
+    ("monitor", |it| cell(it.monitor()?)),
+    ("type", |it| cell(it.frame()?.message_type()?.letter())),
+    ("code", |it| cell(it.message()?.code()?)),
+    ("name", |it| cell(it.name()?)),
+    ("summary", |it| Some(it.summary())),
+    ("fields", |it| list(&it.fields(), " | ", |it| format!("{}: {}", it.name, it.formatted()))),
+    ("bcc_valid", |it| cell(it.bcc()?.valid?)),
+    ("reply_to", |it| cell(it.reply_to?.n)),
+    ("latency_ms", |it| cell(it.latency_ms()?)),
+    ("about", |it| cell(it.about()?)),
+    ("findings", |it| list(it.findings, " ", |it| it.code.name().into())),
+    ("messages", |it| list(it.findings, " | ", |it| it.message.clone())),
+    ("fix", |it| Some(it.hex_of(it.findings.iter().find_map(|it| it.fix.as_ref())?))),
+    ("hex", |it| Some(it.hex())),
 ];
 
-pub struct Table<W: Write> {
+fn cell(value: impl ToString) -> Option<String> {
+    Some(value.to_string())
+}
+
+fn list<T>(items: &[T], separator: &str, format: fn(&T) -> String) -> Option<String> {
+    Some(items.iter().map(format).collect::<Vec<_>>().join(separator))
+}
+
+pub struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
     has_header: bool,
 }
 
-impl<W: Write> Table<W> {
+impl<W: Write> CsvWriter<W> {
     pub fn new(out: W) -> Self {
         let writer = csv::WriterBuilder::new().buffer_capacity(BUFFER_SIZE).from_writer(out);
         Self { writer, has_header: false }
     }
 
     fn header(&mut self) -> io::Result<()> {
-        if std::mem::replace(&mut self.has_header, true) { Ok(()) } else { self.row(COLUMNS) }
+        let is_written = std::mem::replace(&mut self.has_header, true);
+        if is_written { Ok(()) } else { self.row(COLUMNS.iter().map(|it| it.0)) }
     }
 
-    fn row(&mut self, cells: [impl AsRef<[u8]>; COLUMNS.len()]) -> io::Result<()> {
+    fn row(&mut self, cells: impl Iterator<Item: AsRef<[u8]>>) -> io::Result<()> {
         // The crate's own conversion would hide a closed pipe behind another kind of error.
         self.writer.write_record(cells).map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
@@ -56,10 +71,10 @@ impl<W: Write> Table<W> {
     }
 }
 
-impl<W: Write> RecordWriter for Table<W> {
+impl<W: Write> RecordWriter for CsvWriter<W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.header()?;
-        self.row(cells(record).map(|cell| inert(&cell)))
+        self.row(COLUMNS.iter().map(|(_, cell)| escape_formula(&cell(record).unwrap_or_default())))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -68,45 +83,9 @@ impl<W: Write> RecordWriter for Table<W> {
     }
 }
 
-fn cells(record: &Record<'_>) -> [String; COLUMNS.len()] {
-    fn cell(value: Option<impl ToString>) -> String {
-        value.map(|value| value.to_string()).unwrap_or_default()
-    }
-    let (frame, findings) = (record.frame(), record.findings.iter());
-    let fields = record.fields().into_iter().map(|it| format!("{}: {}", it.name, it.formatted()));
-    [
-        record.n.to_string(),
-        record.kind().to_owned(),
-        cell(record.at.time),
-        match record.at.origin {
-            Origin::Packet(packet) => format!("packet {packet}"),
-            Origin::Line(line) => format!("line {line}"),
-            Origin::Offset(offset) => format!("offset {offset}"),
-        },
-        record.stream.name.clone(),
-        cell(record.direction().map(|direction| direction.name())),
-        cell(frame.and_then(|frame| frame.destination())),
-        cell(frame.and_then(|frame| frame.source())),
-        cell(record.monitor()),
-        cell(frame.and_then(|frame| frame.message_type()).map(|kind| kind.letter())),
-        cell(record.message().and_then(|message| message.code())),
-        cell(record.name()),
-        record.summary(),
-        fields.collect::<Vec<_>>().join(" | "),
-        cell(record.bcc().and_then(|bcc| bcc.valid)),
-        cell(record.reply_to.map(|request| request.n)),
-        cell(record.latency_ms()),
-        cell(record.about()),
-        findings.clone().map(|it| it.code.name()).collect::<Vec<_>>().join(" "),
-        findings.clone().map(|it| it.message.as_str()).collect::<Vec<_>>().join(" | "),
-        cell(findings.clone().find_map(|it| it.fix.as_ref()).map(|fix| record.hex_of(fix))),
-        record.hex(),
-    ]
-}
-
 /// Puts an apostrophe before anything that would be taken for a formula: at the start of the cell,
 /// and after a semicolon, where spreadsheets in many countries start a new one.
-fn inert(cell: &str) -> String {
+fn escape_formula(cell: &str) -> String {
     let guard =
         |part: &str| match part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
             true => format!("'{part}"),
@@ -121,9 +100,9 @@ mod tests {
 
     #[test]
     fn nothing_reads_as_a_formula() {
-        assert_eq!(inert("=HYPERLINK(1)"), "'=HYPERLINK(1)");
-        assert_eq!(inert(" @SUM(1);+1;x"), "' @SUM(1);'+1;x");
-        assert_eq!(inert("\t=1"), r"\t=1");
-        assert_eq!(inert("Temperature is -25.0 °C"), "Temperature is -25.0 °C");
+        assert_eq!(escape_formula("=HYPERLINK(1)"), "'=HYPERLINK(1)");
+        assert_eq!(escape_formula(" @SUM(1);+1;x"), "' @SUM(1);'+1;x");
+        assert_eq!(escape_formula("\t=1"), r"\t=1");
+        assert_eq!(escape_formula("Temperature is -25.0 °C"), "Temperature is -25.0 °C");
     }
 }

@@ -1,20 +1,20 @@
-//! One record, taken apart for someone who is writing frames by hand.
+//! One record, dissected for someone who is writing frames by hand.
 
 use std::fmt::Write;
 use std::ops::Range;
 
 use super::Palette;
 use super::prose::labelled;
-use super::text::remark;
-use super::tree;
-use super::tree::Row;
+use super::text::format_finding;
+use super::tree::{self, Row};
 use crate::analysis::{Code, Record, Severity};
-use crate::notation::Style;
-use crate::protocol::{Direction, Frame, FramePart, Mask, wire};
+use crate::notation::{Style, control};
+use crate::protocol::catalog::CommandId;
+use crate::protocol::{Direction, Frame, FramePart, Mask, Message, wire};
 use crate::text::printable;
 
 const BYTES_PER_LINE: usize = 8;
-const CELL: usize = 4;
+const CELL_WIDTH: usize = 4;
 
 pub struct Explanation<'a> {
     pub record: &'a Record<'a>,
@@ -27,16 +27,16 @@ pub struct Explanation<'a> {
 impl Explanation<'_> {
     pub fn render(&self) -> String {
         let record = self.record;
-        let party = match (record.direction(), record.address()) {
+        let peer = match (record.direction(), record.address()) {
             (Some(Direction::Request), Some(address)) => format!(" (request to {address})"),
             (Some(Direction::Reply), Some(address)) => format!(" (reply from {address})"),
             _ => String::new(),
         };
-        let mut text = format!("{}{party}\n\n", self.paint.strong(&record.summary()));
+        let mut text = format!("{}{peer}\n\n", self.paint.strong(&record.summary()));
         match record.frame() {
             Some(frame) => {
                 text += &self.fields(&tree::rows(record));
-                text += &self.arithmetic(frame);
+                text += &self.bcc_calculation(frame);
                 text += &self.hints(frame);
             }
             None => text += &self.bytes(0..record.bytes().len()),
@@ -63,14 +63,10 @@ impl Explanation<'_> {
                 let marked = (start..end)
                     .take(BYTES_PER_LINE)
                     .map(|index| if row.range.contains(&index) { "^^  " } else { "    " });
-                let marks = format!("{:<1$}", marked.collect::<String>(), BYTES_PER_LINE * CELL);
-                _ = writeln!(
-                    text,
-                    "  {} {:<13} {}",
-                    self.paint.request(&marks),
-                    row.label,
-                    row.text
-                );
+                let marks =
+                    format!("{:<1$}", marked.collect::<String>(), BYTES_PER_LINE * CELL_WIDTH);
+                let marks = self.paint.request(&marks);
+                _ = writeln!(text, "  {marks} {:<13} {}", row.label, row.text);
             }
             rows = rest;
         }
@@ -82,28 +78,20 @@ impl Explanation<'_> {
         let (bytes, mask, mut text) = (self.record.bytes(), self.record.mask(), String::new());
         let per_line = if range.len() == BYTES_PER_LINE + 1 { range.len() } else { BYTES_PER_LINE };
         for line in range.collect::<Vec<_>>().chunks(per_line) {
-            let spell = |name: fn(u8) -> String| {
-                let cell = |&index: &usize| {
-                    if mask.hides(index) { "**".to_owned() } else { name(bytes[index]) }
-                };
-                line.iter()
-                    .map(|index| format!("{:<CELL$}", cell(index)))
-                    .collect::<String>()
-                    .trim_end()
-                    .to_owned()
+            let row = |name: fn(u8) -> String| {
+                let cells = line
+                    .iter()
+                    .map(|&it| if mask.hides(it) { "**".into() } else { name(bytes[it]) });
+                let row: String = cells.map(|cell| format!("{cell:<CELL_WIDTH$}")).collect();
+                row.trim_end().to_owned()
             };
-            let (hex, characters) = (spell(|byte| format!("{byte:02X}")), spell(character));
-            _ = writeln!(
-                text,
-                "  {}\n  {}",
-                self.paint.strong(&hex),
-                self.paint.faint(&characters)
-            );
+            let hex = self.paint.strong(&row(|byte| format!("{byte:02X}")));
+            _ = writeln!(text, "  {hex}\n  {}", self.paint.faint(&row(character)));
         }
         text
     }
 
-    fn arithmetic(&self, frame: &Frame<'_>) -> String {
+    fn bcc_calculation(&self, frame: &Frame<'_>) -> String {
         let Some(computed) = self.record.bcc().and_then(|bcc| bcc.computed) else {
             return String::new();
         };
@@ -116,13 +104,14 @@ impl Explanation<'_> {
         )
     }
 
-    /// What is allowed, but often not what was meant.
+    /// Notes on what is allowed, but is often not what was meant.
     fn hints(&self, frame: &Frame<'_>) -> String {
         let mut text = String::new();
         let mut note = |note: &str| text += &format!("\n{}", labelled("Note: ", note, self.width));
-        if self.record.message().is_some_and(|it| {
-            it.subject().is("power_control") && matches!(it.number("mode"), Some(2 | 3))
-        }) {
+        let is_power =
+            |it: &&Message<'_>| it.subject().command_id() == Some(CommandId::PowerControl);
+        if let Some(2 | 3) = self.record.message().filter(is_power).and_then(|it| it.number("mode"))
+        {
             note("the manuals allow only on (0001) and off (0004) in a power command.");
         }
         if let Some((address, fix)) = frame.destination().zip(frame.to_monitor_of_group()) {
@@ -140,21 +129,16 @@ impl Explanation<'_> {
             self.record.findings.iter().partition(|it| it.code == Code::PossibleTypo);
         let mut text = String::new();
         for finding in &findings {
-            _ = writeln!(text, "\n{}", remark(finding, true, self.paint));
-            let advice = if finding.code == Code::MissingCr {
-                " If this is from a log, the logger may have dropped it."
-            } else {
-                ""
-            };
-            text += &labelled(
-                "  ",
-                &format!("{} {}{advice}", finding.code.explanation(), finding.code.advice()),
-                self.width,
-            );
+            _ = writeln!(text, "\n{}", format_finding(finding, true, self.paint));
+            let mut advice = format!("{} {}", finding.code.explanation(), finding.code.advice());
+            if finding.code == Code::MissingCr {
+                advice += " If this is from a log, the logger may have dropped it.";
+            }
+            text += &labelled("  ", &advice, self.width);
         }
         match findings.iter().find_map(|finding| finding.fix.as_ref()) {
             Some(fix) => {
-                let meaning = crate::protocol::Message::decode(&Frame::parse(fix)).summary();
+                let meaning = Message::decode(&Frame::parse(fix)).summary();
                 text += &format!("\nCorrected ({meaning}):\n{}", self.frame(fix));
             }
             None if self.record.frame().is_some()
@@ -172,22 +156,19 @@ impl Explanation<'_> {
 
     /// A line to copy. One that holds a PIN is shown as masked hex, whatever the notation.
     fn frame(&self, bytes: &[u8]) -> String {
-        let spelled = match Mask::find(bytes, self.record.secrets).is_empty() {
+        let written = match Mask::find(bytes, self.record.secrets).is_empty() {
             true => self.style.write(bytes),
             false => format!("{} (--show-secrets shows the PIN)", self.record.hex_of(bytes)),
         };
-        format!("  {}\n", self.paint.good(&printable(&spelled)))
+        format!("  {}\n", self.paint.good(&printable(&written)))
     }
 }
 
 fn character(byte: u8) -> String {
     match byte {
-        0 => "NUL".into(),
-        wire::SOH => "SOH".into(),
-        wire::STX => "STX".into(),
-        wire::ETX => "ETX".into(),
-        wire::LF => "LF".into(),
-        wire::CR => "CR".into(),
+        0 | wire::SOH | wire::STX | wire::ETX | wire::LF | wire::CR => {
+            control::name(byte).unwrap_or_default().into()
+        }
         b' ' => "SP".into(),
         b'!'..=b'~' => char::from(byte).into(),
         _ => ".".into(),

@@ -4,25 +4,23 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use serde::{Serialize, Serializer};
-use serde_json::{Value as Json, json};
 
 use super::cache::{PerSecond, PerStream};
-use super::{LineFormat, numbers};
+use super::writer::LineFormat;
+use super::{json, numbers};
 use crate::analysis::{Bcc, Body, Record};
 use crate::event::{Origin, StreamId};
-use crate::protocol::FrameCache;
-use crate::protocol::{FieldValue, Value};
-use crate::text;
+use crate::protocol::{FieldValue, FrameCache, Value};
 
 #[derive(Default)]
-pub struct Objects {
+pub struct JsonLines {
     times: PerSecond,
     streams: PerStream<String>,
     /// The keys from `direction` to `bcc`, and the end of the line from `hex` on.
     frames: FrameCache<(String, String)>,
 }
 
-impl LineFormat for Objects {
+impl LineFormat for JsonLines {
     #[inline]
     fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
         line.extend_from_slice(b"{\"n\":");
@@ -46,7 +44,7 @@ impl LineFormat for Objects {
             line.extend_from_slice(b",\"file\":");
             numbers::integer(u64::from(record.at.file) + 1, line);
         }
-        let stream = || format!("}},\"stream\":{},", spell(&record.stream.name));
+        let stream = || format!("}},\"stream\":{},", json::to_string(&record.stream.name));
         line.extend_from_slice(self.streams.get(record, stream).as_bytes());
 
         let (meaning, hex) =
@@ -55,22 +53,22 @@ impl LineFormat for Objects {
         pairing(record, line);
         match record.findings {
             [] => line.extend_from_slice(b",\"findings\":[]"),
-            _ => _ = write!(line, ",\"findings\":{}", spell(&findings(record))),
+            _ => _ = write!(line, ",\"findings\":{}", findings(record)),
         }
         line.extend_from_slice(hex.as_bytes());
     }
 }
 
-/// One record by itself, without the line end.
+/// The JSON object of one record, without the line end.
 pub fn json_line(record: &Record<'_>) -> String {
     let mut line = Vec::new();
-    Objects::default().append(&Record { stream_id: StreamId(0), ..*record }, &mut line);
+    JsonLines::default().append(&Record { stream_id: StreamId(0), ..*record }, &mut line);
     String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
 }
 
-/// What follows from a record's own bytes, in the order of its keys.
+/// The keys that depend only on a record's bytes.
 #[derive(Serialize)]
-struct Meaning<'a> {
+struct FrameJson<'a> {
     direction: Option<&'static str>,
     destination: Option<String>,
     source: Option<String>,
@@ -88,26 +86,36 @@ struct Meaning<'a> {
 }
 
 #[derive(Serialize)]
-struct Field<'a> {
+struct FieldJson<'a> {
     value: &'a Value,
     #[serde(skip_serializing_if = "Option::is_none")]
     text: Option<Cow<'static, str>>,
 }
 
-fn by_name<S: Serializer>(fields: &[FieldValue], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer
-        .collect_map(fields.iter().map(|it| (it.name, Field { value: &it.value, text: it.text() })))
+#[derive(Serialize)]
+struct FindingJson<'a> {
+    code: &'static str,
+    severity: &'static str,
+    message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix: Option<String>,
 }
 
-/// The keys of [`Meaning`], without the braces around them.
+fn by_name<S: Serializer>(fields: &[FieldValue], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(
+        fields.iter().map(|it| (it.name, FieldJson { value: &it.value, text: it.text() })),
+    )
+}
+
+/// The keys of [`FrameJson`], without the braces around them.
 fn meaning(record: &Record<'_>) -> String {
     let frame = record.frame();
-    let text = spell(&Meaning {
+    let text = json::to_string(&FrameJson {
         direction: record.direction().map(|direction| direction.name()),
         destination: frame.and_then(|it| it.destination()).map(|it| it.to_string()),
         source: frame.and_then(|it| it.source()).map(|it| it.to_string()),
         monitor: record.monitor(),
-        r#type: frame.and_then(|it| it.message_type()).map(|kind| kind.letter()),
+        r#type: frame.and_then(|it| it.message_type()).map(|it| it.letter()),
         length: frame.and_then(|it| it.length()),
         code: record.message().and_then(|message| message.code()),
         name: record.name(),
@@ -127,24 +135,20 @@ fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
     line.extend_from_slice(b",\"reply_to\":");
     numbers::integer(request.n, line);
     line.extend_from_slice(b",\"latency_ms\":");
-    let Some(micros) = request.latency_micros() else { return line.extend_from_slice(b"null") };
-    numbers::integer(micros / 1000, line);
-    let [tenths, hundredths, thousandths] = numbers::three_digits((micros % 1000) as u32);
-    line.extend_from_slice(&[b'.', tenths, hundredths, thousandths]);
-    let zeros = usize::from(micros % 10 == 0) + usize::from(micros % 100 == 0);
-    line.truncate(line.len() - zeros);
+    match request.latency_micros() {
+        Some(micros) => numbers::millis(micros, line),
+        None => line.extend_from_slice(b"null"),
+    }
 }
 
-fn findings(record: &Record<'_>) -> Json {
-    let objects = record.findings.iter().map(|finding| {
-        let (code, severity) = (finding.code.name(), finding.code.severity().name());
-        let mut object = json!({ "code": code, "severity": severity, "message": finding.message });
-        if let Some(fix) = &finding.fix {
-            object["fix"] = json!(record.hex_of(fix));
-        }
-        object
+fn findings(record: &Record<'_>) -> String {
+    let objects = record.findings.iter().map(|finding| FindingJson {
+        code: finding.code.name(),
+        severity: finding.code.severity().name(),
+        message: &finding.message,
+        fix: finding.fix.as_ref().map(|fix| record.hex_of(fix)),
     });
-    objects.collect()
+    json::to_string(&objects.collect::<Vec<_>>())
 }
 
 fn hex(record: &Record<'_>) -> String {
@@ -152,19 +156,4 @@ fn hex(record: &Record<'_>) -> String {
         Body::Notice { .. } => ",\"hex\":null}\n".to_owned(),
         _ => format!(",\"hex\":\"{}\"}}\n", record.hex()),
     }
-}
-
-/// Compact JSON that is safe on a terminal too: serde leaves DEL and the C1 controls as they are.
-pub fn spell(value: &impl Serialize) -> String {
-    defuse(serde_json::to_string(value).unwrap_or_default())
-}
-
-pub fn defuse(json: String) -> String {
-    let is_active = |c: char| c > '~' && text::is_active(c);
-    if json.bytes().all(|byte| byte <= b'~') {
-        return json;
-    }
-    json.chars()
-        .map(|c| if is_active(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
-        .collect()
 }

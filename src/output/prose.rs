@@ -1,8 +1,8 @@
-//! Paragraphs wrapped to the terminal.
+//! Paragraphs wrapped to a width.
 
 use unicode_width::UnicodeWidthStr;
 
-/// `label`, then `text` wrapped so that it hangs under its own first word.
+/// `label`, then `text` wrapped with a hanging indent as wide as the label.
 pub fn labelled(label: &str, text: &str, width: usize) -> String {
     let indent = " ".repeat(label.width());
     let options = textwrap::Options::new(width)

@@ -1,17 +1,17 @@
-//! The catalogue and the findings as a reference to read.
+//! The listing of the catalogue and the findings, for `list`.
 
 use std::fmt::Write;
+use std::mem::discriminant;
 
 use super::Palette;
 use crate::analysis::Code;
-use crate::protocol::Direction;
-use crate::protocol::catalog;
-use crate::protocol::catalog::{Access, Command, Form, Layout, Meaning, Parameter};
+use crate::protocol::catalog::{self, Access, Command, Form, Layout, Meaning, Parameter};
+use crate::protocol::{Direction, Subject};
 use crate::text::simplify;
 
 const NAME_WIDTH: usize = 36;
 
-/// Anything that has a name.
+/// A command, parameter or finding that `list` can show.
 #[derive(Clone, Copy)]
 pub enum Entry {
     Command(&'static Command),
@@ -46,7 +46,7 @@ impl Entry {
         }
     }
 
-    /// Whether its line, or the code of a reply, holds `word`, which is simplified.
+    /// Whether its line or the code of a reply contains `word`, which must be simplified.
     pub fn mentions(self, word: &str) -> bool {
         let is_reply_code = |command: &'static Command| {
             command.layouts(Direction::Reply).any(|layout| simplify(&layout.code) == word)
@@ -60,8 +60,8 @@ impl Entry {
     fn columns(self) -> [String; 3] {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
-                let errand = crate::protocol::Subject::Command(command).action(None);
-                [command.code().to_owned(), command.effect.name().to_owned(), errand]
+                let action = Subject::Command(command).action(None);
+                [command.code().to_owned(), command.effect.name().to_owned(), action]
             }
             Self::Parameter(parameter) => {
                 let access = match parameter.access {
@@ -77,7 +77,7 @@ impl Entry {
         }
     }
 
-    /// Labelled paragraphs that say all there is to know.
+    /// Its layouts, values or explanation, as labelled paragraphs.
     fn details(self) -> Vec<(&'static str, String)> {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
@@ -97,14 +97,10 @@ impl Entry {
                 details
             }
             Self::Parameter(parameter) => {
-                let values = values(&parameter.meaning);
+                let values = Some(values(&parameter.meaning)).filter(|it| !it.is_empty());
                 vec![(
                     "values",
-                    if values.is_empty() {
-                        "a number, up to the maximum in the reply".into()
-                    } else {
-                        values
-                    },
+                    values.unwrap_or("a number, up to the maximum in the reply".into()),
                 )]
             }
             Self::Finding(code) => {
@@ -118,16 +114,16 @@ impl Entry {
 pub fn list(
     entries: &[Entry],
     in_full: impl Fn(Entry) -> bool,
-    paint: Palette,
+    palette: Palette,
     width: usize,
 ) -> String {
     let mut text = String::new();
-    for section in entries.chunk_by(|a, b| a.section() == b.section()) {
+    for section in entries.chunk_by(|a, b| discriminant(a) == discriminant(b)) {
         let gap = if text.is_empty() { "" } else { "\n" };
-        _ = writeln!(text, "{gap}{}", paint.strong(section[0].section()));
+        _ = writeln!(text, "{gap}{}", palette.strong(section[0].section()));
         for &entry in section {
             let [code, kind, title] = entry.columns();
-            let name = paint.request(&format!("{:<NAME_WIDTH$}", entry.name()));
+            let name = palette.request(&format!("{:<NAME_WIDTH$}", entry.name()));
             _ = writeln!(text, "  {name} {code:<8} {kind:<9} {title}");
             for (label, detail) in entry.details().into_iter().filter(|_| in_full(entry)) {
                 text += &super::prose::labelled(&format!("      {label:<14} "), &detail, width);
@@ -155,19 +151,17 @@ fn form(layout: &Layout) -> String {
 
 /// The values that a number may take, in decimal; nothing if no manual says.
 pub fn values(meaning: &Meaning) -> String {
-    let spoken = |value| {
+    let format_value = |value| {
         meaning.describe(value).map_or(format!("{value}"), |text| format!("{value}={text}"))
     };
     let range = match meaning.limits() {
         _ if meaning.is_choice() => None,
         _ if meaning.is_flags() => Some("a sum of".to_owned()),
-        Some(limits) => Some(format!("{} to {}", spoken(*limits.start()), spoken(*limits.end()))),
-        None => meaning.describe(1).map(|_| format!("such as {}", spoken(1))),
+        Some(limits) => {
+            Some(format!("{} to {}", format_value(*limits.start()), format_value(*limits.end())))
+        }
+        None => meaning.describe(1).map(|_| format!("such as {}", format_value(1))),
     };
-    range
-        .into_iter()
-        .chain(meaning.labels().map(|(value, _)| spoken(value)))
-        .collect::<Vec<_>>()
-        .join("; ")
-        .replace("of;", "of")
+    let labels = meaning.labels().map(|(value, _)| format_value(value));
+    range.into_iter().chain(labels).collect::<Vec<_>>().join("; ").replace("of;", "of")
 }

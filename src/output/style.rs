@@ -1,4 +1,4 @@
-//! Colour, which only ever repeats what the words say.
+//! Colours for the text outputs. A colour never says more than the words do.
 
 use anstyle::{AnsiColor, Style};
 
@@ -43,4 +43,12 @@ impl Palette {
     pub fn faint(self, text: &str) -> String {
         self.with(Style::new().dimmed(), text)
     }
+}
+
+/// How the text format looks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TextOptions {
+    pub palette: Palette,
+    /// Whether each record is followed by its fields.
+    pub verbose: bool,
 }

@@ -5,12 +5,13 @@ use std::io::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::cache::{PerSecond, PerStream};
-use super::{LineFormat, Palette, TextOptions, numbers, tree};
+use super::writer::LineFormat;
+use super::{Palette, TextOptions, numbers, tree};
 use crate::analysis::{Body, Finding, Record, Severity};
 use crate::event::Transport;
-use crate::protocol::Direction;
-use crate::protocol::FrameCache;
+use crate::protocol::{Direction, FrameCache};
 use crate::text::printable;
+use crate::time::Time;
 
 const NUMBER_WIDTH: usize = 6;
 const TIME_WIDTH: usize = 12;
@@ -18,8 +19,9 @@ const SUMMARY_WIDTH: usize = 34;
 /// The indent of the lines that `-v` adds.
 const INDENT: &str = "         ";
 
-pub struct Listing {
-    look: TextOptions,
+#[derive(Default)]
+pub struct TextListing {
+    options: TextOptions,
     times: PerSecond,
     /// The name of each stream's device, with its width.
     devices: PerStream<(String, usize)>,
@@ -30,39 +32,29 @@ pub struct Listing {
     has_times: bool,
 }
 
-impl Listing {
-    pub fn new(look: TextOptions) -> Self {
-        Self {
-            look,
-            times: PerSecond::default(),
-            devices: PerStream::default(),
-            frames: FrameCache::default(),
-            device_width: 0,
-            has_times: false,
-        }
+impl TextListing {
+    pub fn new(options: TextOptions) -> Self {
+        Self { options, ..Self::default() }
     }
 }
 
-impl LineFormat for Listing {
+impl LineFormat for TextListing {
     #[inline]
     fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
-        let paint = self.look.palette;
+        let palette = self.options.palette;
         numbers::aligned(record.n, NUMBER_WIDTH, line);
         match record.at.time {
             Some(time) => {
                 self.has_times = true;
-                self.times.append(
-                    time,
-                    |time| format!("  {:>TIME_WIDTH$}", time.brief().to_string()),
-                    line,
-                );
+                let format = |time: Time| format!("  {:>TIME_WIDTH$}", time.brief().to_string());
+                self.times.append(time, format, line);
             }
             None if self.has_times => numbers::spaces(2 + TIME_WIDTH, line),
             None => {}
         }
         let (device, width) = self.devices.get(record, || {
             let name = printable(record.stream.device.name());
-            // Room for the longer names that usually follow.
+            // Leave room for the longer names that usually follow.
             let room = match record.stream.transport {
                 Transport::Serial if name == "serial" => 0,
                 Transport::Serial => 14,
@@ -72,13 +64,13 @@ impl LineFormat for Listing {
                 self.device_width = room;
             }
             self.device_width = self.device_width.max(name.width());
-            (format!("  {}", paint.faint(&name)), name.width())
+            (format!("  {}", palette.faint(&name)), name.width())
         });
         line.extend_from_slice(device.as_bytes());
         numbers::spaces(self.device_width - width, line);
 
         let (meaning, padding) =
-            &*self.frames.get_or_insert_with(record.cache_key(), || meaning(record, paint));
+            &*self.frames.get_or_insert_with(record.cache_key(), || meaning(record, palette));
         line.extend_from_slice(meaning.as_bytes());
         let is_notice = matches!(record.body, Body::Notice { .. });
         if record.reply_to.is_some() || !(record.findings.is_empty() || is_notice) {
@@ -87,24 +79,24 @@ impl LineFormat for Listing {
         pairing(record, line);
         for finding in record.findings.iter().skip(is_notice.into()) {
             let is_brief =
-                self.look.verbose || is_notice || finding.code.severity() == Severity::Info;
-            _ = write!(line, "  {}", remark(finding, !is_brief, paint));
+                self.options.verbose || is_notice || finding.code.severity() == Severity::Info;
+            _ = write!(line, "  {}", format_finding(finding, !is_brief, palette));
         }
         line.push(b'\n');
-        if self.look.verbose && !is_notice {
-            details(record, paint, line);
+        if self.options.verbose && !is_notice {
+            details(record, palette, line);
         }
     }
 }
 
-fn meaning(record: &Record<'_>, paint: Palette) -> (String, usize) {
+fn meaning(record: &Record<'_>, palette: Palette) -> (String, usize) {
     let address = record.address().map(|address| address.brief()).unwrap_or_default();
     let summary = record.summary();
     let text = match (record.direction(), record.findings) {
-        (Some(Direction::Request), _) => paint.request(&format!("-> {address:<5} {summary}")),
+        (Some(Direction::Request), _) => palette.request(&format!("-> {address:<5} {summary}")),
         (Some(Direction::Reply), _) => format!("<- {address:<5} {summary}"),
         (None, [first, ..]) if record.bytes().is_empty() => {
-            format!("!! {address:<5} {}", remark(first, true, paint))
+            format!("!! {address:<5} {}", format_finding(first, true, palette))
         }
         (None, _) => format!("?? {address:<5} {summary}"),
     };
@@ -127,28 +119,28 @@ fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
 }
 
 /// `[error bad-bcc] The BCC is 37; computed 69`.
-pub fn remark(finding: &Finding, with_message: bool, paint: Palette) -> String {
+pub fn format_finding(finding: &Finding, with_message: bool, palette: Palette) -> String {
     let severity = finding.code.severity();
-    let tag = paint.severity(severity, &format!("[{} {}]", severity.name(), finding.code.name()));
+    let tag = palette.severity(severity, &format!("[{} {}]", severity.name(), finding.code.name()));
     if with_message { format!("{tag} {}", printable(&finding.message)) } else { tag }
 }
 
-fn details(record: &Record<'_>, paint: Palette, line: &mut Vec<u8>) {
+fn details(record: &Record<'_>, palette: Palette, line: &mut Vec<u8>) {
     let mut add = |label: &str, text: &str| {
-        _ = writeln!(line, "{INDENT}{} {text}", paint.faint(&format!("{label:<13}")))
+        _ = writeln!(line, "{INDENT}{} {text}", palette.faint(&format!("{label:<13}")))
     };
     add("bytes", &record.hex());
-    let is_dull = |row: &tree::Row| ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label);
-    for row in tree::rows(record)
-        .iter()
-        .filter(|row| !is_dull(row) || row.section == tree::Section::Payload)
-    {
+    let is_constant = |row: &tree::Row| {
+        row.section != tree::Section::Payload
+            && ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label)
+    };
+    for row in tree::rows(record).iter().filter(|row| !is_constant(row)) {
         add(row.label, &row.text);
     }
     for finding in record.findings {
-        add("finding", &remark(finding, true, paint));
+        add("finding", &format_finding(finding, true, palette));
     }
     if let Some(fix) = record.findings.iter().find_map(|finding| finding.fix.as_ref()) {
-        add("corrected", &paint.good(&record.hex_of(fix)));
+        add("corrected", &palette.good(&record.hex_of(fix)));
     }
 }

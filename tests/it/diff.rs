@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::support::script::bytes;
 use assert_cmd::Command;
+use proptest::prelude::*;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -17,7 +18,7 @@ const VOLUME: Exchange = ("C0062", "D000062000064001E");
 const SET_BACKLIGHT: Exchange = ("E00100050", "F0000100000640050");
 const BACKLIGHT: Exchange = ("C0010", "D0000100000640050");
 
-/// A serial log in the making, with an exchange every two seconds.
+/// A serial log under construction, with an exchange every two seconds.
 #[derive(Default)]
 struct Log {
     text: String,
@@ -208,6 +209,40 @@ fn without_other_evidence_a_display_is_the_one_most_like_it() {
     assert_eq!(differences(&old, &new, &[]), ["missing power_status_read"; 2]);
     assert_eq!(differences(&old, &new, &["--device", "COM2"]), ["missing power_status_read"]);
     assert_eq!(diff(&old, &new, &["--device", "COM3"]).0, 2);
+}
+
+/// Exchanges, each with a number that is shared by those that mean the same.
+const MEANINGS: &[(Exchange, u8)] = &[
+    (POWER, 0),
+    (("A01d6", "B0200d60000040001"), 0),
+    (POWER_OFF, 1),
+    (("A01D6", "BBE"), 2),
+    (VOLUME, 3),
+    (("C0062", "D000062000064001e"), 3),
+    (("C0062", "D000062000064001F"), 4),
+    (("C0062", "D0100620000000000"), 5),
+    (("C0062", "D010062000064001E"), 5),
+    (("C0279", "D00027900FFFF0032"), 6),
+    (("C0279", "D00027900FFFF0047"), 6),
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(32))]
+
+    #[test]
+    fn exchanges_are_the_same_exactly_when_they_mean_the_same(
+        old in prop::collection::vec(prop::sample::select(MEANINGS), 1..12),
+        new in prop::sample::select(MEANINGS),
+    ) {
+        let exchanges: Vec<_> = old.iter().map(|it| it.0).collect();
+        // Each exchange is with a monitor of its own, so the alignment has no choice.
+        let log = |exchanges: &[Exchange]| {
+            (1..).zip(exchanges).fold(Log::default(), |log, (id, &it)| log.exchange("COM1", id, it, 41))
+        };
+        let (_, text) = diff(&log(&exchanges), &log(&vec![new.0; old.len()]), &["--format", "json"]);
+        let report: Value = serde_json::from_str(&text).unwrap();
+        prop_assert_eq!(&report["same"], old.iter().filter(|it| it.1 == new.1).count());
+    }
 }
 
 #[test]

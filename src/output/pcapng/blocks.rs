@@ -15,7 +15,7 @@ const PACKET_FLAGS: u16 = 2;
 const APPLICATION: u16 = 4;
 const TIME_RESOLUTION: u16 = 9;
 
-pub struct Packet {
+pub struct PacketBlock {
     pub interface: u32,
     pub time: Option<Time>,
     pub direction: Option<Direction>,
@@ -45,7 +45,7 @@ pub fn interface(link: LinkType, name: &str, out: &mut Vec<u8>) {
     });
 }
 
-pub fn packet(packet: &Packet, out: &mut Vec<u8>) {
+pub fn packet(packet: &PacketBlock, out: &mut Vec<u8>) {
     let (nanos, size) = (since_epoch(packet.time), packet.bytes.len() as u32);
     block(PACKET, out, |out| {
         words(&[packet.interface, (nanos >> 32) as u32, nanos as u32, size, size], out);
@@ -67,7 +67,7 @@ pub fn entry(entry: &Entry, out: &mut Vec<u8>) {
     });
 }
 
-/// The time that other programs see. Whatever the clock, it counts from 1970; no time is zero.
+/// The time stamp for other programs: nanoseconds from 1970 whatever the clock, or 0 if unknown.
 pub fn since_epoch(time: Option<Time>) -> u64 {
     time.map_or(0, |time| time.nanos.max(0) as u64)
 }
@@ -96,7 +96,7 @@ fn words(words: &[u32], out: &mut Vec<u8>) {
     out.extend(words.iter().flat_map(|word| word.to_le_bytes()));
 }
 
-/// `out` starts with a block, so its own length tells the alignment.
+/// Pads to 32 bits. `out` starts at a block boundary, so its length gives the alignment.
 fn pad(filler: u8, out: &mut Vec<u8>) {
     out.resize(out.len().next_multiple_of(4), filler);
 }

@@ -1,4 +1,4 @@
-//! pcapng from records alone, such as those that pass a filter.
+//! Writes pcapng from records alone, such as those that pass a filter.
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -6,22 +6,26 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::remark::Remark;
-use super::writer::{Chunk, Writer};
+use super::comment::Comment;
+use super::writer::{DataEvent, PcapngWriter};
 use crate::analysis::{Body, Code, Record};
 use crate::event::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Position, Stream, StreamId};
 use crate::output::RecordWriter;
 
-/// Makes up the events that would give each record, as far as the record tells them.
+/// Reconstructs the events behind each record, as far as the record shows them.
 pub struct Exporter<W> {
-    writer: Writer<W>,
+    writer: PcapngWriter<W>,
     streams: FxHashMap<Arc<Stream>, StreamId>,
     opened: u32,
 }
 
 impl<W: Write> Exporter<W> {
     pub fn new(out: W) -> Self {
-        Self { writer: Writer::new(out, String::new()), streams: FxHashMap::default(), opened: 0 }
+        Self {
+            writer: PcapngWriter::new(out, String::new()),
+            streams: FxHashMap::default(),
+            opened: 0,
+        }
     }
 
     fn stream(&mut self, record: &Record<'_>) -> StreamId {
@@ -40,7 +44,7 @@ impl<W: Write> Exporter<W> {
         id
     }
 
-    fn bytes(&mut self, id: StreamId, record: &Record<'_>, remark: Remark) {
+    fn bytes(&mut self, id: StreamId, record: &Record<'_>, comment: Comment) {
         let Record { channel, at, .. } = *record;
         let by_logger = record.has(Code::DroppedByLogger);
         // Bytes that the recording lost must not become a fault on the wire.
@@ -51,17 +55,14 @@ impl<W: Write> Exporter<W> {
             _ if record.has(Code::CaptureGap) => (Ending::Open, Some(Loss::Capture)),
             _ => (Ending::Sealed, None),
         };
-        self.writer.data(
-            Chunk { id, channel, at, bytes: record.bytes(), ending },
-            vec![remark],
-            true,
-        );
+        let data = DataEvent { id, channel, at, bytes: record.bytes(), ending };
+        self.writer.data(data, vec![comment], true);
         if let Some(loss) = loss {
             self.writer.event(&Event::Gap { id, channel, at, size: None, loss }, []);
         }
     }
 
-    fn notice(&mut self, id: StreamId, record: &Record<'_>, remark: Remark) {
+    fn notice(&mut self, id: StreamId, record: &Record<'_>, comment: Comment) {
         let at = record.at;
         let failures = [
             (Code::ConnectionRefused, Close::Refused),
@@ -69,9 +70,9 @@ impl<W: Write> Exporter<W> {
         ];
         if let Some((_, close)) = failures.into_iter().find(|&(code, _)| record.has(code)) {
             self.streams.remove(record.stream);
-            return self.writer.event(&Event::End { id, at, close }, [remark]);
+            return self.writer.event(&Event::End { id, at, close }, [comment]);
         }
-        self.writer.remark(remark);
+        self.writer.comment(comment);
         if record.has(Code::NoReply) {
             let time = at.time.map(|deadline| deadline.plus(Duration::from_nanos(1)));
             self.writer.event(&Event::Learn { id, fact: Fact::BothSides }, []);
@@ -83,10 +84,10 @@ impl<W: Write> Exporter<W> {
 impl<W: Write> RecordWriter for Exporter<W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         let id = self.stream(record);
-        let remark = Remark { stream: id, ..Remark::of(record) };
+        let comment = Comment { stream: id, ..Comment::of(record) };
         match record.body {
-            Body::Notice { .. } => self.notice(id, record, remark),
-            Body::Frame { .. } | Body::Noise(_) => self.bytes(id, record, remark),
+            Body::Notice { .. } => self.notice(id, record, comment),
+            Body::Frame { .. } | Body::Noise(_) => self.bytes(id, record, comment),
         }
         self.writer.flush_if_full()
     }

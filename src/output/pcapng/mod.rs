@@ -1,15 +1,15 @@
 //! pcapng that Wireshark shows with comments, and that necscope reads back as it was.
 //!
 //! ```text
-//! events  -> recorder -+-> writer -> carrier (TCP, UDP, serial) -> blocks
+//! events  -> recorder -+-> writer -> encapsulate (TCP, UDP, serial) -> blocks
 //! records -> export   -+
 //! ```
 
 mod blocks;
-mod carrier;
+mod comment;
+mod encapsulate;
 mod export;
 mod recorder;
-mod remark;
 mod writer;
 
 pub(super) use export::Exporter;

@@ -1,9 +1,9 @@
-//! Recording a source, event by event.
+//! Records a source, event by event.
 
 use std::io::{self, Write};
 
-use super::remark::Remark;
-use super::writer::{Chunk, Writer};
+use super::comment::Comment;
+use super::writer::{DataEvent, PcapngWriter};
 use crate::analysis::{Analyzer, Record, Settings};
 use crate::event::{Batch, Event};
 use crate::input::recording::Entry;
@@ -11,11 +11,11 @@ use crate::protocol::Secrets;
 
 /// Writes events so that they can be read back, with comments from an analysis of its own.
 ///
-/// That analysis always hides PINs, and lets a whole batch be on disk before anything of it is shown.
+/// Having its own analysis lets it always hide PINs, and write a batch before any of it is shown.
 pub struct Recorder {
     analyzer: Analyzer,
-    writer: Writer<Box<dyn Write + Send>>,
-    /// The latest tick, if it changed nothing that shows. The next event usually does its work.
+    writer: PcapngWriter<Box<dyn Write + Send>>,
+    /// The latest tick, if it caused no record. It is dropped unless it is later than the next event.
     idle_tick: Option<Event>,
     drops: u64,
 }
@@ -27,7 +27,10 @@ impl Recorder {
             .map(|(option, span)| span.map(|span| format!("{option} {}s", span.as_secs_f64())));
         Self {
             analyzer: Analyzer::new(Settings { secrets: Secrets::Hide, ..settings }),
-            writer: Writer::new(out, options.into_iter().flatten().collect::<Vec<_>>().join(" ")),
+            writer: PcapngWriter::new(
+                out,
+                options.into_iter().flatten().collect::<Vec<_>>().join(" "),
+            ),
             idle_tick: None,
             drops: 0,
         }
@@ -51,7 +54,7 @@ impl Recorder {
         if let Some(tick) = self.idle_tick.take() {
             self.writer.event(&tick, []);
         }
-        self.analyzer.finish(&mut |record| self.writer.remark(Remark::of(record)));
+        self.analyzer.finish(&mut |record| self.writer.comment(Comment::of(record)));
         self.writer.flush()
     }
 
@@ -62,18 +65,18 @@ impl Recorder {
                 self.writer.event(&tick, []);
             }
         }
-        // The first tick says when the listening began.
-        let (mut remarks, has_begun) = (Vec::new(), self.analyzer.span().is_some());
-        self.analyzer.event(event, batch, &mut |it: &Record<'_>| remarks.push(Remark::of(it)));
+        // The first tick is always kept, because it says when the capture began.
+        let (mut comments, has_begun) = (Vec::new(), self.analyzer.span().is_some());
+        self.analyzer.event(event, batch, &mut |it: &Record<'_>| comments.push(Comment::of(it)));
         match *event {
-            Event::Tick { .. } if remarks.is_empty() && has_begun => {
+            Event::Tick { .. } if comments.is_empty() && has_begun => {
                 self.idle_tick = Some(event.clone())
             }
             Event::Data { id, channel, at, ref bytes, ending } => {
-                let chunk = Chunk { id, channel, at, bytes: batch.bytes(bytes), ending };
-                self.writer.data(chunk, remarks, !self.analyzer.is_full());
+                let data = DataEvent { id, channel, at, bytes: batch.bytes(bytes), ending };
+                self.writer.data(data, comments, !self.analyzer.is_full());
             }
-            _ => self.writer.event(event, remarks),
+            _ => self.writer.event(event, comments),
         }
     }
 }

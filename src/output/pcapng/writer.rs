@@ -1,12 +1,13 @@
-//! Events and the remarks that they drew, as journal entries and commented packets.
+//! Writes events as journal entries and packets, with the comments of their records.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::blocks::{self, Packet};
-use super::carrier::{Carried, Carrier, MAX_PAYLOAD, direction_of};
-use super::remark::Remark;
+use super::blocks::{self, PacketBlock};
+use super::comment::Comment;
+use super::encapsulate::{DirectedPacket, Encapsulator, MAX_PAYLOAD, direction_of};
 use crate::event::{Channel, Ending, Event, Fact, Position, Stream, StreamId, Transport};
 use crate::input::capture::{Direction, LinkType};
 use crate::input::recording::{Entry, VERSION};
@@ -16,17 +17,17 @@ use crate::time::Time;
 const MAX_INTERFACES: usize = 1000;
 /// The most comments on one packet, which keeps its block small enough for every reader.
 const MAX_COMMENTS: usize = 1000;
-/// How many blocks are gathered before they are written unasked.
-const MAX_UNWRITTEN: usize = 2048;
+/// How many blocks are buffered before they are written without an explicit flush.
+const MAX_BUFFERED_BLOCKS: usize = 2048;
 
-pub struct Writer<W> {
+pub struct PcapngWriter<W> {
     out: W,
-    /// What is not yet written. A packet here can still get a comment.
+    /// The blocks not yet written. A packet here can still get a comment.
     blocks: Vec<Block>,
     /// How many blocks have been written.
     written: usize,
     interfaces: FxHashMap<(LinkType, String), u32>,
-    streams: FxHashMap<StreamId, Carriage>,
+    streams: FxHashMap<StreamId, StreamCursor>,
     opened: u32,
 }
 
@@ -34,27 +35,27 @@ enum Block {
     Section,
     Interface(LinkType, String),
     Entry(Entry),
-    Packet(Packet),
+    Packet(PacketBlock),
 }
 
-struct Carriage {
-    carrier: Carrier,
+struct StreamCursor {
+    encapsulator: Encapsulator,
     interface: u32,
-    tracks: FxHashMap<Channel, Track>,
+    cursors: FxHashMap<Channel, ChannelCursor>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Track {
+struct ChannelCursor {
     /// Bytes that are in a packet, and in no record yet.
-    held: usize,
+    unrecorded: usize,
     /// The number of the block with its latest bytes.
     block: Option<usize>,
     direction: Option<Direction>,
 }
 
-/// A [`Event::Data`] with its bytes.
+/// An [`Event::Data`] with its bytes.
 #[derive(Clone, Copy)]
-pub struct Chunk<'a> {
+pub struct DataEvent<'a> {
     pub id: StreamId,
     pub channel: Channel,
     pub at: Position,
@@ -62,15 +63,13 @@ pub struct Chunk<'a> {
     pub ending: Ending,
 }
 
-impl<W: Write> Writer<W> {
+impl<W: Write> PcapngWriter<W> {
     /// Nothing is written before the first [`flush`](Self::flush).
     pub fn new(out: W, options: String) -> Self {
+        let header = Entry::Necscope { version: VERSION, options };
         Self {
             out,
-            blocks: vec![
-                Block::Section,
-                Block::Entry(Entry::Necscope { version: VERSION, options }),
-            ],
+            blocks: vec![Block::Section, Block::Entry(header)],
             written: 0,
             interfaces: FxHashMap::default(),
             streams: FxHashMap::default(),
@@ -83,37 +82,37 @@ impl<W: Write> Writer<W> {
     }
 
     /// Adds any event but data.
-    pub fn event(&mut self, event: &Event, remarks: impl IntoIterator<Item = Remark>) {
+    pub fn event(&mut self, event: &Event, comments: impl IntoIterator<Item = Comment>) {
         let time = event.position().and_then(|at| at.time);
-        let mut remarks = remarks.into_iter().peekable();
-        // Whatever was overdue comes before the event's own packets.
-        while let Some(remark) = remarks.next_if(|it| it.size > 0 || it.time != time) {
-            self.remark(remark);
+        let mut comments = comments.into_iter().peekable();
+        // Records from before this event, such as timeouts, precede its own packets.
+        while let Some(comment) = comments.next_if(|it| it.size > 0 || it.time != time) {
+            self.comment(comment);
         }
         let before = self.blocks.len();
         let subject = match *event {
             Event::Gap { id, channel, size, .. } => {
-                self.start(id, time);
-                self.carry(id, time, |carrier| carrier.gap(channel, time, size));
+                self.add_handshake(id, time);
+                self.add_packets(id, time, |it| it.gap(channel, time, size));
                 Some(id)
             }
             Event::End { id, close, .. } => {
-                self.carry(id, time, |carrier| carrier.end(close));
+                self.add_packets(id, time, |it| it.end(close));
                 Some(id)
             }
             _ => None,
         };
         let own_packet = (self.blocks.len() > before).then(|| self.written + self.blocks.len() - 1);
-        for remark in remarks {
-            let block = own_packet.filter(|_| remark.size == 0 && Some(remark.stream) == subject);
-            self.remark_on(block, remark);
+        for comment in comments {
+            let block = own_packet.filter(|_| comment.size == 0 && Some(comment.stream) == subject);
+            self.comment_on(block, comment);
         }
         self.entry(Entry::of(event));
         match *event {
             Event::Open { id, ref stream } => self.open(id, stream),
             Event::Learn { id, fact: Fact::FromStart } => {
                 if let Some(stream) = self.streams.get_mut(&id) {
-                    stream.carrier.owes_handshake = stream.tracks.is_empty();
+                    stream.encapsulator.needs_handshake = stream.cursors.is_empty();
                 }
             }
             Event::End { id, .. } => drop(self.streams.remove(&id)),
@@ -123,45 +122,42 @@ impl<W: Write> Writer<W> {
 
     /// Adds data, in a packet for each record that ends in it. Unless `keeps_rest`, what follows
     /// the last record is left out.
-    pub fn data(&mut self, chunk: Chunk<'_>, remarks: Vec<Remark>, keeps_rest: bool) {
-        let Some(stream) = self.streams.get(&chunk.id) else { return };
-        // Where a read begins can decide the fate of another lane's unfinished frame.
-        let may_split = chunk.ending != Ending::Rebuilt
-            && stream
-                .tracks
-                .iter()
-                .all(|(&channel, track)| channel == chunk.channel || track.held == 0);
-        let mut earlier = stream.tracks.get(&chunk.channel).map_or(0, |track| track.held);
-        let (mut start, mut end, mut waiting) = (0, 0, Vec::<Remark>::new());
-        for remark in remarks {
-            let is_own = (remark.stream, remark.channel) == (chunk.id, chunk.channel);
-            let size = if is_own { remark.size } else { 0 };
+    pub fn data(&mut self, data: DataEvent<'_>, comments: Vec<Comment>, keeps_rest: bool) {
+        let Some(stream) = self.streams.get(&data.id) else { return };
+        // A split makes a new read, which could end another channel's unfinished frame.
+        let mut others = stream.cursors.iter().filter(|it| *it.0 != data.channel);
+        let may_split = data.ending != Ending::Rebuilt && others.all(|it| it.1.unrecorded == 0);
+        let mut earlier = stream.cursors.get(&data.channel).map_or(0, |cursor| cursor.unrecorded);
+        let (mut start, mut end, mut waiting) = (0, 0, Vec::<Comment>::new());
+        for comment in comments {
+            let is_own = (comment.stream, comment.channel) == (data.id, data.channel);
+            let size = if is_own { comment.size } else { 0 };
             let new = size.saturating_sub(earlier);
             earlier -= size - new;
             if new == 0 && waiting.is_empty() {
-                self.remark(remark);
+                self.comment(comment);
                 continue;
             }
-            end = chunk.bytes.len().min(end + new);
-            waiting.push(remark);
+            end = data.bytes.len().min(end + new);
+            waiting.push(comment);
             if may_split || end - start >= MAX_PAYLOAD / 2 {
-                self.piece(chunk, start..end, std::mem::take(&mut waiting));
+                self.add_range(data, start..end, std::mem::take(&mut waiting));
                 start = end;
             }
         }
-        let end = if keeps_rest { chunk.bytes.len() } else { end };
-        if start < end || chunk.bytes.is_empty() {
-            self.piece(chunk, start..end, waiting);
+        let end = if keeps_rest { data.bytes.len() } else { end };
+        if start < end || data.bytes.is_empty() {
+            self.add_range(data, start..end, waiting);
         }
     }
 
     /// Puts a comment on the packet with the record's last byte or, failing that, on an empty one.
-    pub fn remark(&mut self, remark: Remark) {
-        self.remark_on(None, remark);
+    pub fn comment(&mut self, comment: Comment) {
+        self.comment_on(None, comment);
     }
 
     pub fn flush_if_full(&mut self) -> io::Result<()> {
-        if self.blocks.len() >= MAX_UNWRITTEN { self.flush() } else { Ok(()) }
+        if self.blocks.len() >= MAX_BUFFERED_BLOCKS { self.flush() } else { Ok(()) }
     }
 
     /// Writes all that has been added, in one piece.
@@ -193,80 +189,85 @@ impl<W: Write> Writer<W> {
             next as u32
         });
         self.opened = self.opened.wrapping_add(1);
-        let carrier = Carrier::new(stream.transport, self.opened);
-        self.streams.insert(id, Carriage { carrier, interface, tracks: FxHashMap::default() });
+        let encapsulator = Encapsulator::new(stream.transport, self.opened);
+        let cursors = FxHashMap::default();
+        self.streams.insert(id, StreamCursor { encapsulator, interface, cursors });
     }
 
-    fn piece(&mut self, chunk: Chunk<'_>, range: std::ops::Range<usize>, remarks: Vec<Remark>) {
-        let Chunk { id, channel, at, .. } = chunk;
-        self.start(id, at.time);
+    fn add_range(&mut self, data: DataEvent<'_>, range: Range<usize>, comments: Vec<Comment>) {
+        let DataEvent { id, channel, at, .. } = data;
+        self.add_handshake(id, at.time);
         let Some(stream) = self.streams.get_mut(&id) else { return };
-        let mut track = stream.tracks.get(&channel).copied().unwrap_or_default();
-        // A receiver of a tap keeps to its side; on a lone lane each frame must show its own.
-        // A frame never changes sides on its way, or the packets alone could not be read.
-        let is_tap = stream.tracks.keys().any(|&other| other != channel);
-        if track.held == 0 {
-            let shown = remarks.iter().find_map(|remark| remark.direction);
-            track.direction =
-                direction_of(channel).or(shown).or(track.direction.filter(|_| is_tap));
+        let mut cursor = stream.cursors.get(&channel).copied().unwrap_or_default();
+        // Each channel of a tap keeps its direction; on a single channel each frame has its own.
+        // The direction never changes within a frame, or the packets alone could not be read.
+        let is_tap = stream.cursors.keys().any(|&other| other != channel);
+        if cursor.unrecorded == 0 {
+            let first_direction = comments.iter().find_map(|comment| comment.direction);
+            cursor.direction =
+                direction_of(channel).or(first_direction).or(cursor.direction.filter(|_| is_tap));
         }
         let mut start = range.start;
         loop {
             let end = range.end.min(start + MAX_PAYLOAD);
-            let ending = if end == chunk.bytes.len() { chunk.ending } else { Ending::Open };
+            let ending = if end == data.bytes.len() { data.ending } else { Ending::Open };
             let bytes = start as u32..end as u32;
             self.entry(Entry::of(&Event::Data { id, channel, at, bytes, ending }));
-            let payload = &chunk.bytes[start..end];
-            self.carry(id, at.time, |carrier| [carrier.data(track.direction, at.time, payload)]);
+            let payload = &data.bytes[start..end];
+            self.add_packets(id, at.time, |it| [it.data(cursor.direction, at.time, payload)]);
             start = end;
             if start == range.end {
                 break;
             }
         }
-        track.held += range.len();
-        track.block = Some(self.written + self.blocks.len() - 1);
-        self.streams.get_mut(&id).map(|stream| stream.tracks.insert(channel, track));
-        remarks.into_iter().for_each(|remark| self.remark(remark));
+        cursor.unrecorded += range.len();
+        cursor.block = Some(self.written + self.blocks.len() - 1);
+        self.streams.get_mut(&id).map(|stream| stream.cursors.insert(channel, cursor));
+        comments.into_iter().for_each(|comment| self.comment(comment));
     }
 
-    fn remark_on(&mut self, mut block: Option<usize>, remark: Remark) {
-        let Remark { stream: id, channel, time, size, direction, comment } = remark;
-        let track = self.streams.get_mut(&id).and_then(|stream| stream.tracks.get_mut(&channel));
-        if let Some(track) = track.filter(|_| size > 0) {
-            track.held = track.held.saturating_sub(size);
-            block = track.block;
-            if track.held == 0 {
-                track.direction = track.direction.or(direction);
+    fn comment_on(&mut self, mut block: Option<usize>, comment: Comment) {
+        let Comment { stream: id, channel, time, size, direction, text } = comment;
+        let cursor = self.streams.get_mut(&id).and_then(|stream| stream.cursors.get_mut(&channel));
+        if let Some(cursor) = cursor.filter(|_| size > 0) {
+            cursor.unrecorded = cursor.unrecorded.saturating_sub(size);
+            block = cursor.block;
+            if cursor.unrecorded == 0 {
+                cursor.direction = cursor.direction.or(direction);
             }
         }
         let unwritten =
             block.and_then(|block| self.blocks.get_mut(block.checked_sub(self.written)?));
         match unwritten {
             Some(Block::Packet(packet)) if packet.comments.len() < MAX_COMMENTS => {
-                packet.comments.push(comment);
+                packet.comments.push(text);
             }
             _ => {
-                self.start(id, time);
-                self.carry(id, time, |carrier| [carrier.data(direction, time, &[])]);
+                self.add_handshake(id, time);
+                self.add_packets(id, time, |it| [it.data(direction, time, &[])]);
                 if let Some(Block::Packet(packet)) = self.blocks.last_mut() {
-                    packet.comments.push(comment);
+                    packet.comments.push(text);
                 }
             }
         }
     }
 
-    fn start(&mut self, id: StreamId, time: Option<Time>) {
-        self.carry(id, time, Carrier::start);
+    fn add_handshake(&mut self, id: StreamId, time: Option<Time>) {
+        self.add_packets(id, time, Encapsulator::start);
     }
 
-    fn carry<P>(&mut self, id: StreamId, time: Option<Time>, make: impl FnOnce(&mut Carrier) -> P)
-    where
-        P: IntoIterator<Item = Carried>,
+    fn add_packets<P>(
+        &mut self,
+        id: StreamId,
+        time: Option<Time>,
+        make: impl FnOnce(&mut Encapsulator) -> P,
+    ) where
+        P: IntoIterator<Item = DirectedPacket>,
     {
-        let Some(Carriage { carrier, interface, .. }) = self.streams.get_mut(&id) else { return };
-        self.blocks.extend(make(carrier).into_iter().map(|(direction, bytes)| {
-            let (interface, comments) = (*interface, Vec::new());
-            Block::Packet(Packet { interface, time, direction, bytes, comments })
+        let Some(stream) = self.streams.get_mut(&id) else { return };
+        self.blocks.extend(make(&mut stream.encapsulator).into_iter().map(|(direction, bytes)| {
+            let (interface, comments) = (stream.interface, Vec::new());
+            Block::Packet(PacketBlock { interface, time, direction, bytes, comments })
         }));
     }
 }

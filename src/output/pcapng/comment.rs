@@ -1,4 +1,4 @@
-//! What a record adds to a recording: a comment, and where that belongs.
+//! The packet comment for a record, with what is needed to find its packet.
 
 use crate::analysis::{Body, Record};
 use crate::event::{Channel, StreamId};
@@ -7,18 +7,18 @@ use crate::protocol::{self, Secrets};
 use crate::text::printable;
 use crate::time::Time;
 
-pub struct Remark {
+pub struct Comment {
     pub stream: StreamId,
     pub channel: Channel,
     pub time: Option<Time>,
-    /// How many bytes of its lane the record has; none if it is a notice.
+    /// How many bytes of its channel the record has: 0 for a notice.
     pub size: usize,
     pub direction: Option<Direction>,
-    /// `#6 <- ID 1 Backlight set to 80 of 100 (48 ms after #5)`, then the findings.
-    pub comment: String,
+    /// `#6 <- monitor 1: Backlight set to 80 of 100 (48.0 ms after #5)`, then the findings.
+    pub text: String,
 }
 
-impl Remark {
+impl Comment {
     pub fn of(record: &Record<'_>) -> Self {
         let direction = record.direction().map(|direction| match direction {
             protocol::Direction::Request => Direction::Outbound,
@@ -30,14 +30,14 @@ impl Remark {
             time: record.at.time,
             size: record.bytes().len(),
             direction,
-            comment: printable(&comment(record, direction)).into_owned(),
+            text: printable(&format_comment(record, direction)).into_owned(),
         }
     }
 }
 
-fn comment(record: &Record<'_>, direction: Option<Direction>) -> String {
+fn format_comment(record: &Record<'_>, direction: Option<Direction>) -> String {
     let masked = Record { secrets: Secrets::Hide, ..*record };
-    // Findings that were worded with secrets on show may quote them.
+    // Under --show-secrets, the message of a finding may quote the PIN.
     let may_quote_a_pin = record.secrets == Secrets::Show && !masked.mask().is_empty();
     let mut text = format!("#{}", record.n);
     if let Some(direction) = direction {

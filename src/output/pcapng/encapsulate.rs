@@ -16,20 +16,20 @@ pub const MAX_PAYLOAD: usize = 32 << 10;
 
 const TIME_TO_LIVE: u8 = 64;
 
-/// A packet's way, where outbound is from the controller, and its bytes.
-pub type Carried = (Option<Direction>, Vec<u8>);
+/// A packet's direction, where outbound is from the controller, and its bytes.
+pub type DirectedPacket = (Option<Direction>, Vec<u8>);
 
-pub struct Carrier {
+pub struct Encapsulator {
     transport: Transport,
     /// Whether a handshake is still to come before the first packet.
-    pub owes_handshake: bool,
+    pub needs_handshake: bool,
     /// The next sequence numbers of the controller and the display.
     sequence: [u32; 2],
     window: u16,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Segment {
+enum SegmentType {
     Syn,
     SynAck,
     Plain,
@@ -45,87 +45,105 @@ pub fn direction_of(channel: Channel) -> Option<Direction> {
     }
 }
 
-impl Carrier {
+impl Encapsulator {
     /// `number` makes the sequence numbers of one connection differ from those of the next.
     pub fn new(transport: Transport, number: u32) -> Self {
         let sequence = [number.wrapping_mul(0x0010_0001); 2];
-        Self { transport, owes_handshake: false, sequence, window: u16::MAX }
+        Self { transport, needs_handshake: false, sequence, window: u16::MAX }
     }
 
-    /// The packets that are due before any other.
-    pub fn start(&mut self) -> Vec<Carried> {
-        match std::mem::take(&mut self.owes_handshake) {
+    /// The TCP handshake, if it is still to be written.
+    pub fn start(&mut self) -> Vec<DirectedPacket> {
+        match std::mem::take(&mut self.needs_handshake) {
             true => self.control(&[
-                (Outbound, Segment::Syn),
-                (Inbound, Segment::SynAck),
-                (Outbound, Segment::Plain),
+                (Outbound, SegmentType::Syn),
+                (Inbound, SegmentType::SynAck),
+                (Outbound, SegmentType::Plain),
             ]),
             false => Vec::new(),
         }
     }
 
-    pub fn data(&mut self, way: Option<Direction>, time: Option<Time>, bytes: &[u8]) -> Carried {
-        let sender = way.unwrap_or(Outbound);
+    pub fn data(
+        &mut self,
+        direction: Option<Direction>,
+        time: Option<Time>,
+        bytes: &[u8],
+    ) -> DirectedPacket {
+        let sender = direction.unwrap_or(Outbound);
         match self.transport {
-            Transport::Serial => (way, rtac(way.filter(|_| !bytes.is_empty()), time, bytes)),
+            Transport::Serial => {
+                (direction, rtac(direction.filter(|_| !bytes.is_empty()), time, bytes))
+            }
             Transport::Udp(ends) => (None, udp(route(ends, sender), bytes)),
             Transport::Tcp(ends) => {
-                // Or Wireshark would take an empty segment for a duplicate acknowledgement.
+                // Change the window, or Wireshark flags an empty segment as a duplicate ACK.
                 if bytes.is_empty() {
                     self.window = self.window.wrapping_sub(1) | 0x8000;
                 }
-                (None, self.tcp(ends, sender, Segment::Plain, bytes))
+                (None, self.tcp(ends, sender, SegmentType::Plain, bytes))
             }
         }
     }
 
-    /// Leaves a hole for bytes that are missing, or says so in a packet.
+    /// Marks missing bytes: TCP skips sequence numbers, and serial gets a data-lost event.
     pub fn gap(
         &mut self,
         channel: Channel,
         time: Option<Time>,
         size: Option<u32>,
-    ) -> Option<Carried> {
-        let way = direction_of(channel);
-        let next = &mut self.sequence[usize::from(way == Some(Inbound))];
+    ) -> Option<DirectedPacket> {
+        let direction = direction_of(channel);
+        let next = &mut self.sequence[usize::from(direction == Some(Inbound))];
         *next = next.wrapping_add(size.unwrap_or(1));
-        (self.transport == Transport::Serial).then(|| (way, rtac_event(DATA_LOST, time, &[])))
+        (self.transport == Transport::Serial).then(|| (direction, rtac_event(DATA_LOST, time, &[])))
     }
 
-    pub fn end(&mut self, close: Close) -> Vec<Carried> {
-        let way = |channel| direction_of(channel).unwrap_or(Outbound);
+    pub fn end(&mut self, close: Close) -> Vec<DirectedPacket> {
+        let sender = |channel| direction_of(channel).unwrap_or(Outbound);
         let is_attempt = matches!(close, Close::Refused | Close::Unanswered);
-        self.owes_handshake &= !is_attempt;
+        self.needs_handshake &= !is_attempt;
         let mut packets = self.start();
         packets.extend(match close {
             Close::Closed(by) => {
-                let other = if way(by) == Outbound { Inbound } else { Outbound };
-                self.control(&[(way(by), Segment::Fin), (other, Segment::Fin)])
+                let other = if sender(by) == Outbound { Inbound } else { Outbound };
+                self.control(&[(sender(by), SegmentType::Fin), (other, SegmentType::Fin)])
             }
-            Close::Reset(by) => self.control(&[(way(by), Segment::Reset)]),
+            Close::Reset(by) => self.control(&[(sender(by), SegmentType::Reset)]),
             Close::Abandoned => {
-                self.control(&[(Outbound, Segment::Fin), (Outbound, Segment::Reset)])
+                self.control(&[(Outbound, SegmentType::Fin), (Outbound, SegmentType::Reset)])
             }
-            Close::Refused => self.control(&[(Outbound, Segment::Syn), (Inbound, Segment::Reset)]),
-            Close::Unanswered => self.control(&[(Outbound, Segment::Syn)]),
+            Close::Refused => {
+                self.control(&[(Outbound, SegmentType::Syn), (Inbound, SegmentType::Reset)])
+            }
+            Close::Unanswered => self.control(&[(Outbound, SegmentType::Syn)]),
             Close::Evicted | Close::Superseded => Vec::new(),
         });
         packets
     }
 
-    fn control(&mut self, segments: &[(Direction, Segment)]) -> Vec<Carried> {
+    fn control(&mut self, segments: &[(Direction, SegmentType)]) -> Vec<DirectedPacket> {
         let Transport::Tcp(ends) = self.transport else { return Vec::new() };
-        segments.iter().map(|&(way, kind)| (None, self.tcp(ends, way, kind, &[]))).collect()
+        segments
+            .iter()
+            .map(|&(direction, kind)| (None, self.tcp(ends, direction, kind, &[])))
+            .collect()
     }
 
-    fn tcp(&mut self, ends: Endpoints, way: Direction, kind: Segment, payload: &[u8]) -> Vec<u8> {
-        let (own, (from, to)) = (usize::from(way == Inbound), route(ends, way));
+    fn tcp(
+        &mut self,
+        ends: Endpoints,
+        direction: Direction,
+        kind: SegmentType,
+        payload: &[u8],
+    ) -> Vec<u8> {
+        let (own, (from, to)) = (usize::from(direction == Inbound), route(ends, direction));
         let mut header = TcpHeader::new(from.port(), to.port(), self.sequence[own], self.window);
-        header.syn = matches!(kind, Segment::Syn | Segment::SynAck);
-        header.fin = kind == Segment::Fin;
-        header.rst = kind == Segment::Reset;
+        header.syn = matches!(kind, SegmentType::Syn | SegmentType::SynAck);
+        header.fin = kind == SegmentType::Fin;
+        header.rst = kind == SegmentType::Reset;
         header.psh = !payload.is_empty();
-        header.ack = kind != Segment::Syn;
+        header.ack = kind != SegmentType::Syn;
         header.acknowledgment_number = if header.ack { self.sequence[1 - own] } else { 0 };
         let size = payload.len() as u32 + u32::from(header.syn || header.fin);
         self.sequence[own] = self.sequence[own].wrapping_add(size);
@@ -135,8 +153,8 @@ impl Carrier {
     }
 }
 
-fn route(ends: Endpoints, way: Direction) -> (SocketAddr, SocketAddr) {
-    match way {
+fn route(ends: Endpoints, direction: Direction) -> (SocketAddr, SocketAddr) {
+    match direction {
         Outbound => (ends.controller, ends.display),
         Inbound => (ends.display, ends.controller),
     }
@@ -151,7 +169,7 @@ fn udp((from, to): (SocketAddr, SocketAddr), payload: &[u8]) -> Vec<u8> {
 
 /// A bridge can join an IPv4 peer to an IPv6 one; the first then gets its mapped address.
 fn ip(from: SocketAddr, to: SocketAddr) -> PacketBuilderStep<IpHeaders> {
-    let long = |address| match address {
+    let as_v6 = |address| match address {
         IpAddr::V4(address) => address.to_ipv6_mapped().octets(),
         IpAddr::V6(address) => address.octets(),
     };
@@ -159,7 +177,7 @@ fn ip(from: SocketAddr, to: SocketAddr) -> PacketBuilderStep<IpHeaders> {
         (IpAddr::V4(from), IpAddr::V4(to)) => {
             PacketBuilder::ipv4(from.octets(), to.octets(), TIME_TO_LIVE)
         }
-        (from, to) => PacketBuilder::ipv6(long(from), long(to), TIME_TO_LIVE),
+        (from, to) => PacketBuilder::ipv6(as_v6(from), as_v6(to), TIME_TO_LIVE),
     }
 }
 
@@ -168,8 +186,9 @@ const SENT: u8 = 1;
 const RECEIVED: u8 = 2;
 const DATA_LOST: u8 = 5;
 
-fn rtac(way: Option<Direction>, time: Option<Time>, payload: &[u8]) -> Vec<u8> {
-    let event = way.map_or(STATUS_CHANGE, |way| if way == Outbound { SENT } else { RECEIVED });
+fn rtac(direction: Option<Direction>, time: Option<Time>, payload: &[u8]) -> Vec<u8> {
+    let event = direction
+        .map_or(STATUS_CHANGE, |direction| if direction == Outbound { SENT } else { RECEIVED });
     rtac_event(event, time, payload)
 }
 

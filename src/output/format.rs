@@ -1,0 +1,59 @@
+//! The formats for records, and the writer for each.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::csv::CsvWriter;
+use super::jsonl::JsonLines;
+use super::pcapng::Exporter;
+use super::text::TextListing;
+use super::writer::LineWriter;
+use super::{RecordWriter, TextOptions};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RecordFormat {
+    /// An aligned listing, a line for each record
+    #[default]
+    Text,
+    /// A JSON object on each line
+    Jsonl,
+    /// A table for a spreadsheet
+    Csv,
+    /// A capture for Wireshark, with the meanings as packet comments
+    Pcapng,
+}
+
+impl RecordFormat {
+    pub const ALL: [Self; 4] = [Self::Text, Self::Jsonl, Self::Csv, Self::Pcapng];
+
+    /// The file extensions that imply it, the usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Text => &["txt", "text"],
+            Self::Jsonl => &["jsonl", "json", "ndjson"],
+            Self::Csv => &["csv"],
+            Self::Pcapng => &["pcapng"],
+        }
+    }
+
+    /// The format that the extension of `path` implies.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
+    }
+
+    pub fn writer<'a>(
+        self,
+        out: impl Write + 'a,
+        options: TextOptions,
+    ) -> Box<dyn RecordWriter + 'a> {
+        // Boxing the destination means that each writer is compiled once.
+        let out: Box<dyn Write + 'a> = Box::new(out);
+        match self {
+            Self::Text => Box::new(LineWriter::new(TextListing::new(options), out)),
+            Self::Jsonl => Box::new(LineWriter::new(JsonLines::default(), out)),
+            Self::Csv => Box::new(CsvWriter::new(out)),
+            Self::Pcapng => Box::new(Exporter::new(out)),
+        }
+    }
+}
