@@ -38,6 +38,7 @@ mod notation;
 mod output;
 mod protocol;
 mod session;
+mod sort;
 mod source;
 mod text;
 mod time;

@@ -41,7 +41,7 @@ pub struct Session {
 
 /// Whether there is more to come.
 pub enum Progress {
-    Going,
+    Running,
     /// All records have been emitted, even if the source or the recording failed.
     Done(Result<(), Error>),
 }
@@ -85,12 +85,12 @@ impl Session {
     /// Analyses the next batch of events, if one arrives within [`POLL_TIMEOUT`].
     pub fn step(&mut self, emit: Emit<'_>) -> Progress {
         Progress::Done(match self.poll() {
-            Poll::Waiting => return Progress::Going,
+            Poll::Waiting => return Progress::Running,
             Poll::Ready(Ok(mut batch)) => {
                 self.totals = batch.totals;
                 self.notes.append(&mut batch.notes);
                 match self.analyse(&batch, emit) {
-                    Ok(()) => return Progress::Going,
+                    Ok(()) => return Progress::Running,
                     failure => self.finish_early(emit).and(failure),
                 }
             }

@@ -1,5 +1,6 @@
 //! Words and names: plurals, loose matching, suggestions, and text that is safe to print.
 
+use crate::sort::Sort;
 use std::borrow::Cow;
 
 const MAX_SUGGESTIONS: usize = 5;
@@ -35,7 +36,7 @@ pub fn nearest<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) -> Ve
         (strsim::jaro_winkler(&wanted, &name) + typo) / 2.0 + contained
     };
     let mut ranked: Vec<_> = names.into_iter().map(|name| (similarity(name), name)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.order_by(|a, b| b.0.total_cmp(&a.0));
     let best = ranked.first().map_or(0.0, |it| it.0);
     ranked
         .into_iter()

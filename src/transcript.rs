@@ -49,7 +49,7 @@ pub struct Reply {
 
 /// A monitor ID, a group or ALL, on one device.
 #[derive(Clone, Debug)]
-pub struct Party {
+pub struct Target {
     pub device: Device,
     pub address: Option<Address>,
 }
@@ -98,7 +98,7 @@ impl FindingTable {
 #[derive(Debug, Default)]
 pub struct Transcript {
     pub exchanges: Vec<Exchange>,
-    pub(super) targets: Vec<Party>,
+    pub(super) targets: Vec<Target>,
     target_ids: FxHashMap<Arc<str>, SmallVec<[u32; 4]>>,
     pub(super) frames: Vec<Arc<[u8]>>,
     frame_ids: FxHashMap<Arc<[u8]>, FrameId>,
@@ -126,7 +126,7 @@ impl Reply {
 }
 
 /// `192.0.2.20:7142 monitor 3`. The device's name comes from the capture: escape it.
-impl std::fmt::Display for Party {
+impl std::fmt::Display for Target {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.address {
             Some(address) => write!(f, "{} {address}", self.device.name()),
@@ -164,7 +164,7 @@ impl Transcript {
         Message::decode(&self.frame(id))
     }
 
-    pub fn party(&self, exchange: &Exchange) -> &Party {
+    pub fn target(&self, exchange: &Exchange) -> &Target {
         &self.targets[exchange.target as usize]
     }
 
@@ -224,7 +224,7 @@ impl Transcript {
         known.find(|&id| self.targets[id as usize].address == address).unwrap_or_else(|| {
             let (id, device) = (self.targets.len() as u32, stream.device.clone());
             self.target_ids.entry(device.name().into()).or_default().push(id);
-            self.targets.push(Party { device, address });
+            self.targets.push(Target { device, address });
             id
         })
     }

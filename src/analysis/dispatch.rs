@@ -6,7 +6,7 @@ use super::frame_info::{FrameInfo, FrameRef};
 use super::framing::{Boundary, Framed, Preceding};
 use super::pairing::{on_reply, on_request};
 use super::stream::StreamContext;
-use super::{Body, Code, DisplayId, Finding, Pairing};
+use super::{Body, Code, DisplayId, Finding, Pairing, Record};
 use crate::event::{Channel, Position};
 use crate::protocol::{Address, Frame, FrameCache, Message, Piece, Role, Slot, Subject};
 
@@ -37,7 +37,10 @@ pub fn on_frame(
     if cx.shared.is_full() {
         return;
     }
-    let display = info.address.and_then(|address| display_at(cx, address, at));
+    let display = info.address.and_then(|address| match cx.state.last_display {
+        Some((last, display)) if last == address => display,
+        _ => find_display(cx, address, at),
+    });
     let mut frame = FrameRef { bytes, info, channel, at, display, is_corrupt: false };
     let (rebuilt, mut findings) = (boundary == Boundary::Rebuilt, Vec::new());
     if !info.is_clean || rebuilt {
@@ -54,9 +57,8 @@ pub fn on_frame(
         Role::Notice | Role::NoticeAnswer => on_completion(cx, &frame),
     };
     let body = Body::Frame { frame: frame.frame(), message: frame.message(), rebuilt };
-    cx.emit(*at, body, &findings, |record| {
-        (record.channel, record.display, record.reply_to) = (channel, display, reply_to);
-    });
+    let record = cx.state.record(cx.shared, *at, body, &findings);
+    cx.shared.emit(&Record { channel, info: Some(info), display, reply_to, ..record }, cx.emit);
 }
 
 /// A completion notice needs no request, and the controller need not answer it.
@@ -75,7 +77,9 @@ fn on_noise(cx: &mut StreamContext<'_>, framed: &Framed<'_>) {
     let finding = noise::classify(framed, cx.state.coverage.from_start, &mut cx.state.recent_noise);
     cx.state.last_noise = Some((cx.shared.next_n(), finding.code));
     let body = Body::Noise(framed.piece.bytes());
-    cx.emit(framed.at, body, &[finding], |record| record.channel = framed.channel);
+    let findings = [finding];
+    let record = cx.state.record(cx.shared, framed.at, body, &findings);
+    cx.shared.emit(&Record { channel: framed.channel, ..record }, cx.emit);
 }
 
 /// Whether the recording has left too little of `frame` to call it one.
@@ -96,8 +100,7 @@ fn is_corruption(finding: &Finding) -> bool {
         || finding.code == Code::BadPayload
 }
 
-#[inline]
-fn display_at(cx: &mut StreamContext<'_>, address: Address, at: &Position) -> Option<DisplayId> {
+fn find_display(cx: &mut StreamContext<'_>, address: Address, at: &Position) -> Option<DisplayId> {
     let (displays, state) = (&mut cx.shared.displays, &cx.state);
     let display =
         state.device.and_then(|device| displays.display_id(device, address, &state.stream));
@@ -107,5 +110,6 @@ fn display_at(cx: &mut StreamContext<'_>, address: Address, at: &Position) -> Op
         );
         cx.notice(*at, None, &[Finding::new(Code::LimitReached, text)]);
     }
+    cx.state.last_display = Some((address, display));
     display
 }

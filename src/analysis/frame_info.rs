@@ -19,6 +19,7 @@ pub struct FrameInfo {
     message: Message<'static>,
     pub address: Option<Address>,
     pub key: MatchKey,
+    /// A hash of its bytes, to recognise a repeat without keeping them.
     pub digest: u32,
     pub change: StateChange,
     /// Whether it is valid, and [`frame_findings`] has nothing to say about it.
@@ -45,14 +46,14 @@ pub struct FrameRef<'a> {
 impl FrameInfo {
     pub fn of(frame: &Frame<'_>) -> Self {
         let message = Message::decode(frame);
-        let is_range = message.subject().command().is_some_and(|command| command.streams);
+        let is_range = message.subject().command().is_some_and(|command| command.has_many_replies);
         let record = is_range.then(|| message.number("last").or(message.number("number")));
         Self {
             frame: frame.with_bytes(&[]),
             message: message.with_payload(&[]),
             address: frame.display(),
             key: MatchKey::of(&message),
-            digest: digest(frame.bytes()),
+            digest: FxBuildHasher.hash_one(frame.bytes()) as u32,
             change: StateChange::of(&message),
             is_clean: frame.is_valid()
                 && frame_findings(frame, &message, Boundary::Wire, Secrets::Show).is_empty(),
@@ -79,10 +80,4 @@ impl<'a> FrameRef<'a> {
     pub fn message(&self) -> Message<'a> {
         self.info.message.with_payload(self.frame().payload())
     }
-}
-
-/// A hash of a frame's bytes, to recognise a repeat without keeping them.
-#[inline]
-pub fn digest(bytes: &[u8]) -> u32 {
-    FxBuildHasher.hash_one(bytes) as u32
 }

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use crate::event::{Channel, Ending, Loss, Origin, Position};
 use crate::protocol::wire::{self, CR};
 use crate::protocol::{Direction, FramePart, Framer, Piece};
+use crate::sort::Sort;
 use crate::time::Time;
 
 /// After this much silence on a live line, bytes that look complete are taken to be.
@@ -172,7 +173,7 @@ impl Framers {
 
     /// Flushes all channels, the requests first.
     pub fn flush(&mut self, boundary: Boundary, emit: &mut impl FnMut(&Framed<'_>)) {
-        self.channels.sort_by_key(|entry| entry.state.channel == Channel::Display);
+        self.channels.order_by_key(|entry| entry.state.channel == Channel::Display);
         self.channels.iter_mut().for_each(|entry| entry.flush(boundary, emit));
     }
 

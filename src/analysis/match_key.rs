@@ -11,7 +11,7 @@ pub struct MatchKey {
 }
 
 /// How well a reply fits a request.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fit {
     No,
     /// It is taken if nothing fits better.

@@ -26,7 +26,7 @@ mod tests;
 pub use analyzer::Analyzer;
 pub use display::{Display, Displays};
 pub use finding::{Cause, Code, Finding, Severity};
-pub use frame_info::{FrameInfo, digest};
+pub use frame_info::FrameInfo;
 pub use id::{DeviceId, DisplayId};
 pub use record::{Bcc, Body, Emit, Pairing, Record};
 pub use settings::Settings;

@@ -115,19 +115,33 @@ pub struct BestMatch {
 /// The oldest of the `pending` requests that `reply` fits.
 #[inline]
 pub fn find(pending: &[PendingRequest], reply: &FrameRef<'_>) -> Option<BestMatch> {
-    [Fit::Exact, Fit::Loose].into_iter().find_map(|wanted| {
-        let mut fitting = pending.iter().enumerate().filter(|(_, it)| it.fit(reply) == wanted);
-        let (mut index, mut oldest) = fitting.next()?;
-        let mut candidates = 1;
-        for (later_index, later) in fitting {
-            // Silence is a normal answer to a broadcast, so after a second a later request is the better fit.
-            let waited = later.time.zip(oldest.time).map(|(a, b)| a.nanos.saturating_sub(b.nanos));
-            if oldest.is_broadcast() && waited.is_none_or(|waited| waited >= SECOND) {
-                (index, oldest) = (later_index, later);
+    // Nearly every reply plainly answers the only pending request.
+    if let [only] = pending
+        && (only.key, only.address) == (reply.info.key, reply.info.address)
+        && only.answered.is_empty()
+    {
+        debug_assert!(search(pending, reply).is_some_and(|best| best.candidates == 1));
+        return Some(BestMatch { index: 0, candidates: 1 });
+    }
+    search(pending, reply)
+}
+
+fn search(pending: &[PendingRequest], reply: &FrameRef<'_>) -> Option<BestMatch> {
+    let (mut best, mut best_fit) = (BestMatch { index: 0, candidates: 0 }, Fit::No);
+    for (index, request) in pending.iter().enumerate() {
+        let fit = request.fit(reply);
+        if fit > best_fit {
+            (best, best_fit) = (BestMatch { index, candidates: 1 }, fit);
+        } else if fit == best_fit && fit != Fit::No {
+            // Silence is a normal answer to a broadcast, so after a second a later request wins.
+            let oldest = &pending[best.index];
+            let age = request.time.zip(oldest.time).map(|(a, b)| a.nanos.saturating_sub(b.nanos));
+            if oldest.is_broadcast() && age.is_none_or(|age| age >= SECOND) {
+                best.index = index;
             } else {
-                candidates += 1;
+                best.candidates += 1;
             }
         }
-        Some(BestMatch { index, candidates })
-    })
+    }
+    (best_fit != Fit::No).then_some(best)
 }

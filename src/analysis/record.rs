@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Code, DeviceId, DisplayId, Finding, Severity};
+use super::{Code, DeviceId, DisplayId, Finding, FrameInfo, Severity};
 use crate::event::{Channel, Position, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
@@ -20,6 +20,8 @@ pub struct Record<'a> {
     pub stream_id: StreamId,
     pub channel: Channel,
     pub body: Body<'a>,
+    /// What the analysis worked out about its frame. A record from the TUI's store has none.
+    pub info: Option<&'a FrameInfo>,
     /// `None` past the limit of devices.
     pub device: Option<DeviceId>,
     /// The display, or the group of displays, that it concerns.

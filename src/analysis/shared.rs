@@ -1,6 +1,6 @@
 //! What all streams share: the numbering, the displays and the totals.
 
-use super::{Body, Code, Displays, Record, Settings};
+use super::{Body, Code, Displays, Emit, Record, Settings};
 use crate::time::nanos;
 
 /// Totals over all records so far.
@@ -77,8 +77,9 @@ impl Shared {
         self.counts.frames >= self.settings.max_frames
     }
 
-    #[inline]
-    pub fn count(&mut self, record: &Record<'_>) {
+    /// Counts `record`, and hands it on.
+    #[inline(always)]
+    pub fn emit(&mut self, record: &Record<'_>, emit: Emit<'_>) {
         self.counts.records = record.n;
         match record.body {
             Body::Frame { .. } => self.counts.frames += 1,
@@ -86,5 +87,6 @@ impl Shared {
             Body::Notice { .. } => {}
         }
         self.counts.findings.add(record);
+        emit(record);
     }
 }

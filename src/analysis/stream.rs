@@ -6,8 +6,9 @@ use std::time::Duration;
 use super::display::PastRequest;
 use super::pending::PendingRequest;
 use super::shared::Shared;
-use super::{Body, Cause, Code, DeviceId, Emit, Finding, Record};
+use super::{Body, Cause, Code, DeviceId, DisplayId, Emit, Finding, Record};
 use crate::event::{Channel, Fact, Position, Stream, StreamId};
+use crate::protocol::Address;
 use crate::time::{Time, nanos};
 
 /// Displays close a connection after 15 minutes without data. Their clocks are not exact.
@@ -19,6 +20,8 @@ pub struct StreamState {
     pub id: StreamId,
     pub stream: Arc<Stream>,
     pub device: Option<DeviceId>,
+    /// The display of the latest frame, which is nearly always that of the next.
+    pub last_display: Option<(Address, Option<DisplayId>)>,
     pub pending: Vec<PendingRequest>,
     pub coverage: Coverage,
     /// The latest completion notice, which the controller may answer.
@@ -70,6 +73,7 @@ impl StreamState {
             id,
             device: shared.displays.device_id(&stream.device),
             stream,
+            last_display: None,
             pending: Vec::new(),
             coverage: Coverage::default(),
             completion: None,
@@ -78,6 +82,31 @@ impl StreamState {
             missed_request: false,
             limit_reported: false,
             idle: IdleTimer::default(),
+        }
+    }
+
+    /// The next record, without the fields that only some kinds of record have.
+    #[inline(always)]
+    pub fn record<'a>(
+        &'a self,
+        shared: &Shared,
+        at: Position,
+        body: Body<'a>,
+        findings: &'a [Finding],
+    ) -> Record<'a> {
+        Record {
+            n: shared.next_n(),
+            at,
+            stream: &self.stream,
+            stream_id: self.id,
+            channel: Channel::Unknown(0),
+            body,
+            info: None,
+            device: self.device,
+            display: None,
+            reply_to: None,
+            findings,
+            secrets: shared.settings.secrets,
         }
     }
 
@@ -124,40 +153,15 @@ impl IdleTimer {
 }
 
 impl StreamContext<'_> {
-    /// Emits the next record. `complete` sets the fields that only some kinds of record have.
-    #[inline]
-    pub fn emit(
-        &mut self,
-        at: Position,
-        body: Body<'_>,
-        findings: &[Finding],
-        complete: impl FnOnce(&mut Record<'_>),
-    ) {
-        let mut record = Record {
-            n: self.shared.next_n(),
-            at,
-            stream: &self.state.stream,
-            stream_id: self.state.id,
-            channel: Channel::Unknown(0),
-            body,
-            device: self.state.device,
-            display: None,
-            reply_to: None,
-            findings,
-            secrets: self.shared.settings.secrets,
-        };
-        complete(&mut record);
-        self.shared.count(&record);
-        (self.emit)(&record);
-    }
-
     /// Emits a notice, about `request` if there is one.
     pub fn notice(&mut self, at: Position, request: Option<&PendingRequest>, findings: &[Finding]) {
         let body = Body::Notice {
             about: request.map(|it| it.n),
             address: request.and_then(|it| it.address),
         };
-        self.emit(at, body, findings, |record| record.display = request.and_then(|it| it.display));
+        let display = request.and_then(|it| it.display);
+        let record = Record { display, ..self.state.record(self.shared, at, body, findings) };
+        self.shared.emit(&record, self.emit);
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! The analysis's fast path against its general path.
+//! The analysis's fast paths against its general paths.
 
 use proptest::prelude::*;
 
@@ -8,7 +8,10 @@ use crate::protocol::wire::assemble;
 use crate::time::Time;
 
 /// Few enough that they repeat, and so are found in the cache.
-const FRAMES: [(u8, u8, u8, &str); 6] = [
+const FRAMES: [(u8, u8, u8, &str); 9] = [
+    (b'B', b'0', b'C', "0010"),
+    (b'*', b'0', b'C', "0010"),
+    (b'0', b'*', b'D', "0000100000640050"),
     (b'A', b'0', b'A', "01D6"),
     (b'A', b'0', b'A', "01d6"),
     (b'A', b'0', b'C', "0010"),
@@ -21,7 +24,12 @@ const FRAMES: [(u8, u8, u8, &str); 6] = [
 fn records(reads: &[(usize, usize, i64)], first_piece: usize) -> Vec<String> {
     let (mut analyzer, mut records) = (Analyzer::new(Settings::default()), Vec::new());
     let mut sink = EventSink::new(|batch| {
-        analyzer.batch(&batch, &mut |record| records.push(format!("{record:?}")));
+        let mut displays = Vec::new();
+        analyzer.batch(&batch, &mut |record| {
+            records.push(format!("{record:?}"));
+            displays.extend(record.display.zip(record.address()));
+        });
+        assert!(displays.iter().all(|&(id, address)| analyzer.displays()[id].address == address));
         true
     });
     let (id, mut nanos) = (sink.open(Stream::serial("COM1")), 0);
@@ -43,7 +51,8 @@ fn records(reads: &[(usize, usize, i64)], first_piece: usize) -> Vec<String> {
 }
 
 proptest! {
-    /// A frame that comes in two reads always goes through the framer.
+    /// A frame that comes in two reads always goes through the framer. On the way, `records` checks
+    /// each display against the table, and `pending::find` checks its shortcut against the search.
     #[test]
     fn bypassing_the_framer_changes_no_record(
         reads in prop::collection::vec(

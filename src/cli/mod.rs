@@ -33,7 +33,7 @@ Exit status: 0 done, 1 something wrong was found, 2 could not run or read to the
 #[command(override_usage = "necscope [OPTIONS] [FILE]...\n       necscope <COMMAND> [OPTIONS]")]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Action>,
+    command: Option<Subcommands>,
 
     #[command(flatten)]
     view: view::Args,
@@ -45,7 +45,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Action {
+enum Subcommands {
     Decode(decode::Args),
     Check(check::Args),
     Explain(explain::Args),
@@ -73,18 +73,18 @@ pub fn main() -> ExitCode {
         Some(_) if has_options_before_subcommand(&matches) => {
             Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
         }
-        Some(Action::Decode(args)) => decode::run(args, &console),
-        Some(Action::Check(args)) => check::run(args, &console),
-        Some(Action::Explain(args)) => explain::run(&args, &console),
-        Some(Action::Build(args)) => build::run(&args, &console),
-        Some(Action::List(args)) => list::run(&args, &console),
-        Some(Action::Devices) => devices::run(&console),
-        Some(Action::Diff(args)) => diff::run(&args, &console),
-        Some(Action::Send(args)) => send::run(&args, &console),
-        Some(Action::Replay(args)) => replay::run(&args, &console),
-        Some(Action::Simulate(args)) => simulate::run(&args, &console),
-        Some(Action::Completions(args)) => completions::run(&args, Cli::command(), &console),
-        Some(Action::Man) => man::run(Cli::command(), &console),
+        Some(Subcommands::Decode(args)) => decode::run(args, &console),
+        Some(Subcommands::Check(args)) => check::run(args, &console),
+        Some(Subcommands::Explain(args)) => explain::run(&args, &console),
+        Some(Subcommands::Build(args)) => build::run(&args, &console),
+        Some(Subcommands::List(args)) => list::run(&args, &console),
+        Some(Subcommands::Devices) => devices::run(&console),
+        Some(Subcommands::Diff(args)) => diff::run(&args, &console),
+        Some(Subcommands::Send(args)) => send::run(&args, &console),
+        Some(Subcommands::Replay(args)) => replay::run(&args, &console),
+        Some(Subcommands::Simulate(args)) => simulate::run(&args, &console),
+        Some(Subcommands::Completions(args)) => completions::run(&args, Cli::command(), &console),
+        Some(Subcommands::Man) => man::run(Cli::command(), &console),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| console.fail(&format!("{error:#}"))) as u8)
 }

@@ -33,7 +33,7 @@ impl<F: FnMut(&Record<'_>)> RecordWriter for ForEach<F> {
 /// `on_screen` says that the records go to the terminal, where a progress bar would be in the way.
 pub fn run_session(
     session: &mut Session,
-    writer: &mut dyn RecordWriter,
+    writer: &mut (impl RecordWriter + ?Sized),
     on_screen: bool,
     console: &Console,
 ) -> io::Result<Status> {

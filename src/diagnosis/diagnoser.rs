@@ -7,6 +7,7 @@ use super::evidence::{Evidence, Place, Symptom, Tally};
 use super::fault::{Diagnosis, is_failure};
 use super::wording::Case;
 use crate::analysis::{Cause, Code, DeviceId, Display, Displays, Record, Severity};
+use crate::sort::Sort;
 
 /// How many record numbers a diagnosis quotes.
 const MAX_QUOTED: usize = 8;
@@ -39,7 +40,7 @@ impl Diagnoser {
         }
         let mut diagnoses: Vec<_> =
             cases.into_iter().map(|(cause, case)| self.diagnosis(cause, case, displays)).collect();
-        diagnoses.sort_by_key(Diagnosis::rank);
+        diagnoses.order_by_key(Diagnosis::rank);
         diagnoses
     }
 
@@ -90,7 +91,7 @@ impl Diagnoser {
         mut case: Vec<(&Symptom, &Tally)>,
         displays: &Displays,
     ) -> Diagnosis {
-        case.sort_by_key(|(key, tally)| (tally.first[0], key.code));
+        case.order_by_key(|(key, tally)| (tally.first[0], key.code));
         let mut counts: BTreeMap<Code, u64> = BTreeMap::new();
         for (code, tally) in case.iter().filter_map(|(key, tally)| Some((key.code?, tally))) {
             *counts.entry(code).or_default() += tally.count;
@@ -100,7 +101,7 @@ impl Diagnoser {
         let is_own = |code| {
             cause == Cause::Finding(code) && !matches!(code, Code::LowercaseHex | Code::BusyPeriod)
         };
-        findings.sort_by_key(|&(code, count)| {
+        findings.order_by_key(|&(code, count)| {
             Reverse((is_own(code), is_failure(code), code.severity(), count))
         });
 

@@ -73,8 +73,9 @@ impl Evidence {
     pub fn add(&mut self, record: &Record<'_>, is_selected: bool) {
         let repeated_reply = self.repeats.add(record);
         self.lower_case.add(record, is_selected);
-        let is_to_group = record.message().is_some_and(|it| it.role() == Role::Request)
-            && record.display.and(record.address()).and_then(Address::group).is_some();
+        let is_to_group = record.display.and(record.info).is_some_and(|it| {
+            it.role() == Role::Request && it.address.and_then(Address::group).is_some()
+        });
         if is_selected && (is_to_group || repeated_reply.is_some() || !record.findings.is_empty()) {
             self.add_symptoms(record, repeated_reply, is_to_group);
         }

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::example::Example;
 use crate::analysis::{Cause, Code, DisplayId, ON, Record, StateChange};
-use crate::protocol::Role;
 
 /// How far back a reply can look for its lower-case request.
 const MAX_REQUESTS: usize = 256;
@@ -44,15 +43,15 @@ impl LowerCase {
             self.requests.truncate(MAX_REQUESTS - 1);
             self.requests.push_front(Example::of(record, finding));
         }
-        let (message, display, n) = (record.message()?, record.display?, record.reply_to?.n);
+        let (info, display, n) = (record.info?, record.display?, record.reply_to?.n);
         let request = self.requests.iter().find(|request| request.n == n);
         if symptom(Code::NullReply).is_some() {
             let worked_until = self.accepted.get(&display).copied().flatten();
             self.first_null = Some(LowerCaseNull { request: request?.clone(), worked_until });
-        } else if message.role() == Role::Null || message.is_refusal() {
+        } else if info.is_failure {
         } else if request.is_some() {
             self.accepted.insert(display, None);
-        } else if let StateChange::PowerSet(mode) = StateChange::of(message) {
+        } else if let StateChange::PowerSet(mode) = info.change {
             *self.accepted.get_mut(&display)? = Some(n).filter(|_| mode == ON);
         }
         Some(())

@@ -3,7 +3,7 @@
 //! One repeat proves nothing, since controllers poll. But a driver that splits replies on CR, or
 //! trims white space, repeats after those replies far more often, or far sooner, than after others.
 
-use crate::analysis::{FrameInfo, Record, digest};
+use crate::analysis::Record;
 use crate::protocol::Role;
 use crate::protocol::wire::{CR, LF};
 use crate::time::Time;
@@ -44,25 +44,24 @@ impl Repeats {
     /// If `record` repeats a request whose reply had a delimiter as its BCC, gives that reply's number.
     #[inline]
     pub fn add(&mut self, record: &Record<'_>) -> Option<u64> {
-        let (frame, message) = record.frame().zip(record.message())?;
+        let (frame, info) = record.frame().zip(record.info)?;
         let (index, n, time) = (record.stream_id.index(), record.n, record.at.time);
         if index >= self.streams.len() {
             self.streams.resize(index + 1, LastExchange::default());
         }
         let exchange = &mut self.streams[index];
-        if message.role() != Role::Request {
+        if info.role() != Role::Request {
             let is_good = record.reply_to.is_some_and(|it| it.n == exchange.request)
-                && (record.findings.is_empty() || FrameInfo::of(frame).is_clean)
-                && message.role() != Role::Null
-                && !message.is_refusal()
-                && !message.is_trigger();
+                && info.is_clean
+                && !info.is_failure
+                && !info.is_trigger;
             let has_delimiter_bcc =
                 matches!(frame.received_bcc(), Some(0 | b'\t' | LF | CR | b' '));
             exchange.reply = is_good.then_some(GoodReply { n, time, has_delimiter_bcc });
             return None;
         }
         // A stream's id is reused, so the display is part of what must be the same.
-        let digest = digest(frame.bytes()) ^ record.display.map_or(0, |display| display.0);
+        let digest = info.digest ^ record.display.map_or(0, |display| display.0);
         let previous =
             std::mem::replace(exchange, LastExchange { request: n, digest, reply: None });
         let reply = previous.reply?;

@@ -4,6 +4,7 @@ use super::evidence::{Evidence, Symptom};
 use super::example::Example;
 use super::fault::Diagnosis;
 use crate::analysis::{Cause, Code, Display, Displays};
+use crate::sort::Sort;
 use crate::text::counted;
 
 /// The evidence for one diagnosis.
@@ -59,7 +60,7 @@ impl Case<'_> {
                 .map(|it| it.1)
                 .filter(|it| Some(it.device) == device && wanted(it));
             let mut addresses: Vec<_> = on_chain.map(|display| display.address).collect();
-            addresses.sort();
+            addresses.order_by(Ord::cmp);
             let names: Vec<_> = addresses.iter().map(|address| address.brief()).collect();
             if names.is_empty() { "none".to_owned() } else { names.join(", ") }
         };

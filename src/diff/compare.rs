@@ -7,11 +7,11 @@ use super::findings::UniqueFindings;
 use super::fingerprint::Fingerprinter;
 use super::latency::LatencyShift;
 use super::matching::{self, Track};
-use crate::transcript::{Exchange, Occurrences, Party, Transcript};
+use crate::transcript::{Exchange, Occurrences, Target, Transcript};
 
 /// What counts as a difference, besides requests and replies.
 #[derive(Clone, Copy, Debug)]
-pub struct Rules {
+pub struct DiffOptions {
     /// Values that change by themselves: clocks, temperatures and counters.
     pub volatile: bool,
     /// Latency, and findings about the controller's timing.
@@ -30,7 +30,7 @@ pub enum Change<'a> {
 /// The changes of one display, in order of time.
 pub struct DisplayChanges<'a> {
     /// The display as the old and as the new capture knows it.
-    pub targets: [Option<&'a Party>; 2],
+    pub targets: [Option<&'a Target>; 2],
     pub changes: Vec<Change<'a>>,
 }
 
@@ -59,7 +59,7 @@ impl<'a> Comparison<'a> {
     }
 }
 
-pub fn compare<'a>(old: &'a Transcript, new: &'a Transcript, rules: Rules) -> Comparison<'a> {
+pub fn compare<'a>(old: &'a Transcript, new: &'a Transcript, rules: DiffOptions) -> Comparison<'a> {
     let mut fingerprinter = Fingerprinter::default();
     let tracks = [old, new].map(|it| matching::tracks(it, &fingerprinter.of(it, rules.volatile)));
     let mut comparer = Comparer {
@@ -89,7 +89,7 @@ struct Comparer<'a> {
     found: Comparison<'a>,
     appeared: UniqueFindings,
     vanished: UniqueFindings,
-    rules: Rules,
+    rules: DiffOptions,
     work_left: usize,
 }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::protocol::{Address, Frame, Message, MessageType, Role, Value};
+use crate::sort::Sort;
 use crate::transcript::{Exchange, Transcript};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +41,7 @@ impl Fingerprinter {
             let mut replies: SmallVec<[_; 2]> =
                 exchange.replies.iter().map(|reply| ids[reply.frame.0 as usize]).collect();
             // The displays of a group answer in no particular order.
-            replies.sort_by_key(|reply| reply.0);
+            replies.order_by_key(|reply| reply.0);
             Fingerprint {
                 request: exchange.request.map_or(u32::MAX, |id| ids[id.0 as usize].1),
                 replies: intern(&mut self.reply_lists, replies.iter().map(|it| it.1).collect()),

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::transcript::Party;
+use crate::transcript::Target;
 
 /// Fewer replies than this give no reliable median.
 const MIN_REPLIES: usize = 5;
@@ -14,7 +14,7 @@ const MIN_DIFFERENCE: Duration = Duration::from_millis(50);
 /// The median latencies of one display, over the exchanges that both captures have.
 #[derive(Clone, Copy, Debug)]
 pub struct LatencyShift<'a> {
-    pub target: &'a Party,
+    pub target: &'a Target,
     pub old: Duration,
     pub new: Duration,
     pub replies: usize,
@@ -23,7 +23,7 @@ pub struct LatencyShift<'a> {
 impl<'a> LatencyShift<'a> {
     /// `resolution` is the step of the coarser clock: a log may count in whole seconds.
     pub fn find(
-        target: &'a Party,
+        target: &'a Target,
         latencies: [Vec<Duration>; 2],
         resolution: Duration,
     ) -> Option<Self> {

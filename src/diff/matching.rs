@@ -8,14 +8,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::fingerprint::Fingerprint;
 use crate::protocol::catalog::CommandId;
-use crate::transcript::{Exchange, FrameId, Party, Transcript};
+use crate::sort::Sort;
+use crate::transcript::{Exchange, FrameId, Target, Transcript};
 
 /// With more possible pairs than this, displays that nothing else tells apart are paired in order.
 const MAX_CANDIDATES: usize = 10_000;
 
 /// The exchanges of one display, group or ALL.
 pub struct Track<'a> {
-    pub target: &'a Party,
+    pub target: &'a Target,
     pub exchanges: Vec<&'a Exchange>,
     pub fingerprints: Vec<Fingerprint>,
     serial_number: Option<u32>,
@@ -98,7 +99,7 @@ fn by_similarity(old: (&[Track], &[usize]), new: (&[Track], &[usize])) -> Vec<(u
     });
     let pairs = old.iter().flat_map(|a| new.iter().map(move |b| (a.1.distance(&b.1), a.0, b.0)));
     let mut pairs: Vec<_> = pairs.collect();
-    pairs.sort_unstable();
+    pairs.order_by(Ord::cmp);
     pairs.into_iter().map(|(_, old, new)| (old, new)).collect()
 }
 

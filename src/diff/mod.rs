@@ -7,5 +7,5 @@ mod fingerprint;
 mod latency;
 mod matching;
 
-pub use compare::{Change, Comparison, Rules, compare};
+pub use compare::{Change, Comparison, DiffOptions, compare};
 pub use latency::LatencyShift;

@@ -1,5 +1,6 @@
 //! The events themselves.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,6 +24,16 @@ pub enum Origin {
     Packet(u64),
     Line(u64),
     Offset(u64),
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Packet(packet) => write!(f, "packet {packet}"),
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Offset(offset) => write!(f, "offset {offset}"),
+        }
+    }
 }
 
 /// When something happened, and where it is in the input.

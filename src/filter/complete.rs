@@ -2,6 +2,7 @@
 
 use super::key::FilterKey;
 use super::syntax::{is_word_character, quote};
+use crate::sort::Sort;
 use crate::text::simplify;
 
 const OPERATORS: [&str; 8] = ["==", "!=", "contains", "in", "<", "<=", ">", ">="];
@@ -42,7 +43,7 @@ pub fn complete(typed: &str) -> Completions {
         .into_iter()
         .filter_map(|word| Some((simplify(word).find(&part)? > 0, word)))
         .collect();
-    ranked.sort_by_key(|it| it.0);
+    ranked.order_by_key(|it| it.0);
     let quoted = |word: &str| match word.contains([' ', '(', ',', '\'']) {
         true => quote(word),
         false => word.to_owned(),

@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 
 use super::value::Datum;
 use crate::analysis::Record;
-use crate::protocol::catalog::{self, CommandId, Layout, Meaning, Parameter, Placed};
+use crate::protocol::catalog::{self, CommandId, Layout, Meaning, Parameter, PlacedField};
 use crate::protocol::{Direction, MessageType, Subject};
+use crate::sort::Sort;
 
 const PREFIX: &str = "fields.";
 
@@ -41,7 +42,7 @@ static FIELDS: LazyLock<BTreeMap<&str, String>> = LazyLock::new(|| {
     names.map(|name| (name, format!("{PREFIX}{name}"))).collect()
 });
 
-pub fn all_fields() -> impl Iterator<Item = &'static Placed> {
+pub fn all_fields() -> impl Iterator<Item = &'static PlacedField> {
     let commands = catalog::commands().chain(catalog::unconfirmed_commands());
     let layouts =
         commands.flat_map(|it| it.layouts(Direction::Request).chain(it.layouts(Direction::Reply)));
@@ -76,7 +77,7 @@ impl FieldKey {
         let meanings = fields.map(|placed| &placed.field.meaning);
         let meanings = self.parameter.map(|it| &it.meaning).into_iter().chain(meanings);
         let mut labels: Vec<_> = meanings.flat_map(Meaning::labels).map(|it| it.1).collect();
-        labels.sort_unstable();
+        labels.order_by(Ord::cmp);
         labels.dedup();
         labels
     }

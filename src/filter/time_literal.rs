@@ -11,11 +11,11 @@ pub struct TimeLiteral {
     nanos: i64,
     /// The unit of its last digit, in nanoseconds: `09:41` stands for a whole minute.
     precision: i64,
-    format: TimeFormat,
+    format: LiteralKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum TimeFormat {
+enum LiteralKind {
     /// Since the start of the recording, or since 1970: whichever the source counts from.
     Seconds,
     TimeOfDay,
@@ -40,7 +40,7 @@ impl TimeLiteral {
             (
                 instant.as_nanosecond(),
                 precision(text.get(11..).unwrap_or_default()),
-                TimeFormat::Dated,
+                LiteralKind::Dated,
             )
         } else if text.contains(':') {
             let time: civil::Time = text.parse().or_else(|_| format!("0{text}").parse()).ok()?;
@@ -50,12 +50,12 @@ impl TimeLiteral {
             (
                 time.duration_since(civil::Time::midnight()).as_nanos(),
                 precision(text),
-                TimeFormat::TimeOfDay,
+                LiteralKind::TimeOfDay,
             )
         } else {
             let span: jiff::SignedDuration =
                 format!("{}s", text.trim_end_matches('s')).parse().ok()?;
-            (span.as_nanos(), finest, TimeFormat::Seconds)
+            (span.as_nanos(), finest, LiteralKind::Seconds)
         };
         Some(Self { nanos: nanos.try_into().ok()?, precision, format })
     }
@@ -63,8 +63,8 @@ impl TimeLiteral {
     /// The nanoseconds from this to `time`, if the two can be compared.
     fn distance(self, time: Time) -> Option<i64> {
         let nanos = match (self.format, time.clock) {
-            (TimeFormat::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
-            (TimeFormat::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
+            (LiteralKind::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
+            (LiteralKind::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
             _ => time.nanos,
         };
         Some(nanos.saturating_sub(self.nanos))
@@ -85,6 +85,6 @@ impl TimeLiteral {
     }
 
     pub fn is_time_of_day(self) -> bool {
-        self.format == TimeFormat::TimeOfDay
+        self.format == LiteralKind::TimeOfDay
     }
 }

@@ -3,6 +3,7 @@
 use super::audit::{check_outputs, record_events};
 use crate::event::{Channel, Ending, Origin, Position, Stream};
 use crate::protocol::{Frame, FramePart, Framer, Piece};
+use crate::sort::Sort;
 
 /// The manuals' example: backlight to 100 on monitor 1.
 const GOOD: &[u8] = b"\x010A0E0A\x0200100064\x03\x77\r";
@@ -48,7 +49,7 @@ fn check_frame(frame: &Frame<'_>) {
     let parts = header.into_iter().chain([Payload, Etx, Bcc, Delimiter]);
     let claimed = parts.flat_map(|part| frame.range(part));
     let mut places: Vec<_> = claimed.chain(frame.stray_byte()).collect();
-    places.sort_unstable();
+    places.order_by(Ord::cmp);
     // A stray byte between the two digits of the length is inside that part.
     places.dedup();
     assert!(places.into_iter().eq(0..frame.bytes().len()), "the parts leave a byte out: {frame:?}");

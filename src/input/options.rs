@@ -16,21 +16,15 @@ pub struct ReadOptions {
 /// The kind of an input file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum InputFormat {
-    /// Detect it by content
     #[default]
     Auto,
-    /// pcap or pcapng
     Capture,
-    /// A text log, in any layout and notation
     Log,
-    /// The bytes as they were on the line
     Raw,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
-    /// 17/03/2026
     DayFirst,
-    /// 03/17/2026
     MonthFirst,
 }

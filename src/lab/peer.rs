@@ -4,7 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use crate::event::{Channel, Close, Endpoints, Fact, Stream};
-use crate::live::queue::{Queue, StreamTap};
+use crate::live::queue::{EventQueue, StreamTap};
 use crate::live::{Endpoint, Link};
 use crate::protocol::{Frame, Framer, Piece};
 
@@ -15,7 +15,7 @@ const FRAME_IDLE_TIMEOUT: Duration = Duration::from_millis(150);
 
 pub struct Peer {
     link: Link,
-    queue: Queue,
+    queue: EventQueue,
     tap: StreamTap,
     /// The channel that we send on, and the one that we receive on.
     ours: Channel,
@@ -24,7 +24,7 @@ pub struct Peer {
 }
 
 impl Peer {
-    pub fn new(link: Link, endpoint: &Endpoint, ours: Channel, queue: &Queue) -> Self {
+    pub fn new(link: Link, endpoint: &Endpoint, ours: Channel, queue: &EventQueue) -> Self {
         let is_controller = ours == Channel::Controller;
         let tap = match link.addresses() {
             Some((local, remote)) => {
@@ -41,13 +41,13 @@ impl Peer {
 
     pub fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.tap.data(self.ours, bytes);
-        let outcome = self.link.write_while(bytes, || self.queue.is_wanted());
+        let outcome = self.link.write_while(bytes, || self.queue.is_running());
         outcome.inspect_err(|_| self.note_failure())
     }
 
     /// Reads once, waiting no later than `until`, and calls `on_frame` with each complete frame.
     /// Gives `false` once the other side has closed.
-    pub fn listen(
+    pub fn receive(
         &mut self,
         until: Option<Instant>,
         mut on_frame: impl FnMut(&Frame<'_>),
@@ -83,7 +83,7 @@ impl Peer {
     }
 
     fn note_failure(&self) {
-        if matches!(self.link, Link::Tcp(_)) && self.queue.is_wanted() {
+        if matches!(self.link, Link::Tcp(_)) && self.queue.is_running() {
             self.tap.close(Close::Reset(self.theirs));
         }
     }

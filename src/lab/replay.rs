@@ -6,7 +6,7 @@ use super::controller::PlannedRequest;
 use crate::analysis::Code;
 use crate::protocol::Address;
 use crate::text::counted;
-use crate::transcript::{Exchange, Party, Transcript};
+use crate::transcript::{Exchange, Target, Transcript};
 
 /// The most devices that a message lists.
 const MAX_LISTED: usize = 20;
@@ -24,14 +24,14 @@ pub enum DeviceError {
 /// Keeps only the exchanges with one device: the only one, or the one that `wanted` names, with or
 /// without its port.
 pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<(), DeviceError> {
-    let mut devices: BTreeMap<&str, (&Party, usize)> = BTreeMap::new();
+    let mut devices: BTreeMap<&str, (&Target, usize)> = BTreeMap::new();
     for exchange in transcript.exchanges.iter().filter(|it| it.request.is_some()) {
-        let party = transcript.party(exchange);
-        devices.entry(party.device.name()).or_insert((party, 0)).1 += 1;
+        let target = transcript.target(exchange);
+        devices.entry(target.device.name()).or_insert((target, 0)).1 += 1;
     }
-    let is_wanted = |party: &Party| match wanted {
-        Some(name) if devices.contains_key(name) => party.device.name() == name,
-        name => name.is_none_or(|name| party.device.host() == name),
+    let is_wanted = |target: &Target| match wanted {
+        Some(name) if devices.contains_key(name) => target.device.name() == name,
+        name => name.is_none_or(|name| target.device.host() == name),
     };
     let matching: Vec<_> = devices.values().copied().filter(|it| is_wanted(it.0)).collect();
     let device = match (&matching[..], wanted) {
@@ -43,13 +43,13 @@ pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<
         }
         _ => return Err(DeviceError::Several(format_devices(&matching))),
     };
-    transcript.retain(|transcript, exchange| transcript.party(exchange).device == device);
+    transcript.retain(|transcript, exchange| transcript.target(exchange).device == device);
     Ok(())
 }
 
-fn format_devices(devices: &[(&Party, usize)]) -> String {
-    let line = |(party, count): &(&Party, usize)| {
-        format!("\n  {}  ({})", party.device.name(), counted(*count, "request"))
+fn format_devices(devices: &[(&Target, usize)]) -> String {
+    let line = |(target, count): &(&Target, usize)| {
+        format!("\n  {}  ({})", target.device.name(), counted(*count, "request"))
     };
     let more = (devices.len() > MAX_LISTED)
         .then(|| format!("\n  and {} more", devices.len() - MAX_LISTED));
@@ -99,7 +99,7 @@ pub fn plan(transcript: &mut Transcript, allow_writes: bool) -> (Vec<PlannedRequ
 pub fn keep_comparable(captured: &mut Transcript, replayed: &mut Transcript, done: usize) -> usize {
     captured.exchanges.truncate(done);
     let is_known = |transcript: &Transcript, exchange: &Exchange| {
-        let is_broadcast = transcript.party(exchange).address.is_some_and(Address::is_broadcast);
+        let is_broadcast = transcript.target(exchange).address.is_some_and(Address::is_broadcast);
         exchange.is_concluded() || is_broadcast
     };
     let mut known = captured.exchanges.iter().map(|exchange| is_known(captured, exchange));

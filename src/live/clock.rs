@@ -8,9 +8,3 @@ use crate::time::{Time, nanos};
 pub fn now() -> Time {
     Time::utc(UNIX_EPOCH.elapsed().map_or(0, |elapsed| nanos(elapsed) / 1000 * 1000))
 }
-
-impl Time {
-    pub fn now() -> Self {
-        now()
-    }
-}

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
 
-use super::queue::{Queue, locked};
+use super::queue::{EventQueue, locked};
 use super::{Link, READ_SIZE, STOP_CHECK_PERIOD, serial};
 
 /// It is short on Windows, where a blocked read also blocks writes to the same port.
@@ -37,7 +37,7 @@ impl SerialLine {
     }
 
     /// Reads until `queue` is stopped.
-    pub fn read_loop(&self, queue: &Queue, mut on_event: impl FnMut(LineEvent<'_>)) {
+    pub fn read_loop(&self, queue: &EventQueue, mut on_event: impl FnMut(LineEvent<'_>)) {
         while let Err(cause) = self.read(queue, &mut on_event) {
             // Close the old handle, or the system gives the adapter a new name when it returns.
             *locked(&self.link) = None;
@@ -53,11 +53,15 @@ impl SerialLine {
         }
     }
 
-    fn read(&self, queue: &Queue, on_event: &mut dyn FnMut(LineEvent<'_>)) -> std::io::Result<()> {
+    fn read(
+        &self,
+        queue: &EventQueue,
+        on_event: &mut dyn FnMut(LineEvent<'_>),
+    ) -> std::io::Result<()> {
         let link = locked(&self.link).as_ref().map(Link::try_clone);
         let Some(mut link) = link.transpose()? else { return Ok(()) };
         let mut buffer = vec![0; READ_SIZE];
-        while queue.is_wanted() {
+        while queue.is_running() {
             if let Some(size) = link.read(&mut buffer, READ_TIMEOUT)? {
                 on_event(LineEvent::Data(&buffer[..size]));
             }
@@ -65,8 +69,8 @@ impl SerialLine {
         Ok(())
     }
 
-    fn reopen(&self, queue: &Queue) -> Option<Link> {
-        while queue.is_wanted() {
+    fn reopen(&self, queue: &EventQueue) -> Option<Link> {
+        while queue.is_running() {
             thread::sleep(STOP_CHECK_PERIOD);
             if let Ok(link) = serial::open(&self.name, self.baud) {
                 return Some(link);

@@ -18,7 +18,7 @@ use std::time::Duration;
 pub use clock::now;
 pub use endpoint::Endpoint;
 pub use link::Link;
-pub use port::Port;
+pub use port::OpenEndpoint;
 pub use serial::DEFAULT_BAUD;
 
 /// How often a live source flushes its events and emits a tick.

@@ -14,7 +14,7 @@ use crate::input::Error;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// An open endpoint. Dropping it stops the listening, or removes the path of a pseudo-terminal.
-pub struct Port {
+pub struct OpenEndpoint {
     /// After `listen:0`, this holds the port that the system chose.
     pub endpoint: Endpoint,
     handle: Handle,
@@ -28,7 +28,7 @@ enum Handle {
     Pty(super::pty::Pty),
 }
 
-impl Port {
+impl OpenEndpoint {
     /// Binds, opens or creates `endpoint`. A host name is resolved, but not yet connected to.
     pub fn open(endpoint: &Endpoint, baud: u32) -> Result<Self, Error> {
         let mut endpoint = endpoint.clone();

@@ -22,14 +22,14 @@ const OVERFLOW: Loss = Loss::Limit(Limit::DecodeQueue);
 const BATCH_SIZE: u32 = 32;
 
 #[derive(Clone, Default)]
-pub struct Queue {
+pub struct EventQueue {
     backlog: Arc<Mutex<Backlog>>,
     stop: StopFlag,
 }
 
 /// Queues one stream's events. Dropping it after [`close`](Self::close) ends the stream.
 pub struct StreamTap {
-    queue: Queue,
+    queue: EventQueue,
     key: u64,
 }
 
@@ -62,7 +62,7 @@ struct OpenStream {
     close: Option<Close>,
 }
 
-impl Queue {
+impl EventQueue {
     /// Starts a source that delivers what is put into this queue.
     pub fn source(&self, name: String) -> Source {
         let queue = self.clone();
@@ -70,7 +70,7 @@ impl Queue {
         Source::spawn(info, move |sink| queue.deliver(sink)).stopped_by(self.stop.clone())
     }
 
-    pub fn is_wanted(&self) -> bool {
+    pub fn is_running(&self) -> bool {
         !self.stop.is_set()
     }
 
@@ -115,7 +115,7 @@ impl Queue {
     fn deliver(&self, sink: &mut EventSink) -> Result<(), Error> {
         let mut ids = FxHashMap::default();
         loop {
-            let is_last = !self.is_wanted();
+            let is_last = !self.is_running();
             let (events, now) = {
                 let mut backlog = self.lock();
                 sink.totals.bytes = backlog.bytes;
@@ -273,7 +273,7 @@ mod tests {
 
     #[test]
     fn what_does_not_fit_is_counted_in_one_gap() {
-        let queue = Queue::default();
+        let queue = EventQueue::default();
         let first = queue.open_stream(Stream::serial("first"), &[]);
         first.data(Channel::Controller, &vec![0; MAX_BACKLOG]);
         (0..1000).for_each(|_| first.data(Channel::Display, b"12345"));

@@ -7,6 +7,7 @@ use serialport::{ErrorKind, SerialPortInfo, SerialPortType};
 use super::link::WRITE_TIMEOUT;
 use super::{DeviceListing, Link};
 use crate::input::Error;
+use crate::sort::Sort;
 
 /// The speed of every display's RS-232 port. The rest is 8N1, with no flow control.
 pub const DEFAULT_BAUD: u32 = 9600;
@@ -35,7 +36,7 @@ pub fn list() -> Result<Vec<DeviceListing>, Error> {
     }
     let ports = serialport::available_ports().map_err(|it| Error::io("serial ports", it.into()))?;
     let mut devices: Vec<_> = ports.into_iter().map(describe).collect();
-    devices.sort_by(|a, b| (a.name.len(), &a.name).cmp(&(b.name.len(), &b.name)));
+    devices.order_by(|a, b| (a.name.len(), &a.name).cmp(&(b.name.len(), &b.name)));
     Ok(devices)
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use super::line::{LineEvent, SerialLine};
-use super::queue::{Queue, StreamTap};
+use super::queue::{EventQueue, StreamTap};
 use super::serial;
 use crate::event::{Channel, Fact, Stream};
 use crate::input::Error;
@@ -22,7 +22,7 @@ struct SerialTap {
 pub fn open(ports: &[String], baud: u32) -> Result<Source, Error> {
     let open = |port: &String| Ok(SerialLine::new(port.clone(), baud, serial::open(port, baud)?));
     let lines: Vec<_> = ports.iter().map(open).collect::<Result<_, Error>>()?;
-    let (queue, name) = (Queue::default(), ports.join(" + "));
+    let (queue, name) = (EventQueue::default(), ports.join(" + "));
     queue.info(format!("listening to {name} at {baud} baud, 8N1"));
     let facts: &[Fact] = if lines.len() > 1 { &[Fact::BothSides] } else { &[] };
     let stream = queue.open_stream(Stream::serial(&name), facts);

@@ -25,3 +25,10 @@ pub fn named(name: &[u8]) -> Option<u8> {
     let mut known = NAMES.into_iter().zip(0..).chain(OTHER_NAMES);
     known.find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name)).map(|(_, byte)| byte)
 }
+
+/// An ASCII byte as a hex view shows it: its character, or its name.
+pub fn symbol(byte: u8) -> Option<String> {
+    let other = || OTHER_NAMES.into_iter().find(|it| it.1 == byte).map(|it| it.0);
+    let name = NAMES.get(usize::from(byte)).copied().or_else(other).map(str::to_owned);
+    name.or_else(|| byte.is_ascii().then(|| char::from(byte).into()))
+}

@@ -33,7 +33,7 @@ const MAY_BE_SOH: [bool; 256] = {
 pub struct FrameStart {
     /// The start of the number or escape that holds its SOH.
     pub start: usize,
-    pub spelling: ByteFormat,
+    pub format: ByteFormat,
 }
 
 /// The first frame in `text` whose header can be recognised.
@@ -54,7 +54,7 @@ pub fn find(text: &[u8]) -> Option<FrameStart> {
             }
             _ => lax_header(&bytes).is_ok(),
         };
-        is_frame.then_some(FrameStart { start, spelling: format })
+        is_frame.then_some(FrameStart { start, format: format })
     };
     let candidates = text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
     candidates.take_while(|_| tries.get() < MAX_FALSE_STARTS).find_map(|(at, &next)| match next {

@@ -76,9 +76,9 @@ fn sent_as_text(wire: &[u8]) -> Option<IntendedFrame> {
 fn expand(text: &[u8], cr_follows: bool) -> Option<IntendedFrame> {
     let found = find(text)?;
     let mut bytes = Vec::new();
-    found.spelling.decode(&text[found.start..], None, &mut bytes);
+    found.format.decode(&text[found.start..], None, &mut bytes);
     bytes.extend(cr_follows.then_some(CR));
-    let mistake = match found.spelling {
+    let mistake = match found.format {
         ByteFormat::List(List { digits: Digits::Decimal, .. }) => Mistake::DecimalAsText,
         ByteFormat::List(List { prefix: "", suffix: "", .. }) => Mistake::HexAsText,
         format => Mistake::Unexpanded(format.name()),

@@ -6,22 +6,14 @@ use super::style::Number;
 /// How to write a frame for the system that will send it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
-    /// 01 30 41
     #[default]
     Hex,
-    /// 013041
     Packed,
-    /// \x01\x30\x41, for a string in C, Python, JavaScript or Lua
     C,
-    /// \x01\x30\x41, for SIMPL and SIMPL+
     Crestron,
-    /// $01,$30,$41
     Amx,
-    /// %01%30%41
     Extron,
-    /// 1,48,65
     Decimal,
-    /// The bytes themselves
     Raw,
 }
 

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use super::writer::{BUFFER_SIZE, RecordWriter};
 use crate::analysis::Record;
-use crate::event::Origin;
 use crate::text::printable;
 
 type Cell = fn(&Record<'_>) -> Option<String>;
@@ -13,11 +12,7 @@ const COLUMNS: &[(&str, Cell)] = &[
     ("n", |it| cell(it.n)),
     ("kind", |it| cell(it.kind())),
     ("time", |it| cell(it.at.time?)),
-    ("origin", |it| match it.at.origin {
-        Origin::Packet(packet) => Some(format!("packet {packet}")),
-        Origin::Line(line) => Some(format!("line {line}")),
-        Origin::Offset(offset) => Some(format!("offset {offset}")),
-    }),
+    ("origin", |it| cell(it.at.origin)),
     ("stream", |it| cell(&it.stream.name)),
     ("direction", |it| cell(it.direction()?.name())),
     ("destination", |it| cell(it.frame()?.destination()?)),

@@ -20,7 +20,7 @@ pub struct Explanation<'a> {
     pub record: &'a Record<'a>,
     /// The notation to write corrected frames in.
     pub style: &'a Style,
-    pub paint: Palette,
+    pub palette: Palette,
     pub width: usize,
 }
 
@@ -32,7 +32,7 @@ impl Explanation<'_> {
             (Some(Direction::Reply), Some(address)) => format!(" (reply from {address})"),
             _ => String::new(),
         };
-        let mut text = format!("{}{peer}\n\n", self.paint.strong(&record.summary()));
+        let mut text = format!("{}{peer}\n\n", self.palette.strong(&record.summary()));
         match record.frame() {
             Some(frame) => {
                 text += &self.fields(&tree::rows(record));
@@ -65,7 +65,7 @@ impl Explanation<'_> {
                     .map(|index| if row.range.contains(&index) { "^^  " } else { "    " });
                 let marks =
                     format!("{:<1$}", marked.collect::<String>(), BYTES_PER_LINE * CELL_WIDTH);
-                let marks = self.paint.request(&marks);
+                let marks = self.palette.request(&marks);
                 _ = writeln!(text, "  {marks} {:<13} {}", row.label, row.text);
             }
             rows = rest;
@@ -85,8 +85,8 @@ impl Explanation<'_> {
                 let row: String = cells.map(|cell| format!("{cell:<CELL_WIDTH$}")).collect();
                 row.trim_end().to_owned()
             };
-            let hex = self.paint.strong(&row(|byte| format!("{byte:02X}")));
-            _ = writeln!(text, "  {hex}\n  {}", self.paint.faint(&row(character)));
+            let hex = self.palette.strong(&row(|byte| format!("{byte:02X}")));
+            _ = writeln!(text, "  {hex}\n  {}", self.palette.faint(&row(character)));
         }
         text
     }
@@ -129,7 +129,7 @@ impl Explanation<'_> {
             self.record.findings.iter().partition(|it| it.code == Code::PossibleTypo);
         let mut text = String::new();
         for finding in &findings {
-            _ = writeln!(text, "\n{}", format_finding(finding, true, self.paint));
+            _ = writeln!(text, "\n{}", format_finding(finding, true, self.palette));
             let mut advice = format!("{} {}", finding.code.explanation(), finding.code.advice());
             if finding.code == Code::MissingCr {
                 advice += " If this is from a log, the logger may have dropped it.";
@@ -144,7 +144,7 @@ impl Explanation<'_> {
             None if self.record.frame().is_some()
                 && self.record.severity() != Some(Severity::Error) =>
             {
-                _ = writeln!(text, "\n{}", self.paint.good("The frame is valid."));
+                _ = writeln!(text, "\n{}", self.palette.good("The frame is valid."));
             }
             None => {}
         }
@@ -160,17 +160,12 @@ impl Explanation<'_> {
             true => self.style.write(bytes),
             false => format!("{} (--show-secrets shows the PIN)", self.record.hex_of(bytes)),
         };
-        format!("  {}\n", self.paint.good(&printable(&written)))
+        format!("  {}\n", self.palette.good(&printable(&written)))
     }
 }
 
+/// Only the control characters that a frame may hold are named, to keep the columns narrow.
 fn character(byte: u8) -> String {
-    match byte {
-        0 | wire::SOH | wire::STX | wire::ETX | wire::LF | wire::CR => {
-            control::name(byte).unwrap_or_default().into()
-        }
-        b' ' => "SP".into(),
-        b'!'..=b'~' => char::from(byte).into(),
-        _ => ".".into(),
-    }
+    let is_shown = matches!(byte, 0..=wire::ETX | wire::LF | wire::CR | b' '..=b'~');
+    control::symbol(byte).filter(|_| is_shown).unwrap_or_else(|| ".".into())
 }

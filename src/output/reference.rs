@@ -7,20 +7,21 @@ use super::Palette;
 use crate::analysis::Code;
 use crate::protocol::catalog::{self, Access, Command, Form, Layout, Meaning, Parameter};
 use crate::protocol::{Direction, Subject};
+use crate::sort::Sort;
 use crate::text::simplify;
 
 const NAME_WIDTH: usize = 36;
 
 /// A command, parameter or finding that `list` can show.
 #[derive(Clone, Copy)]
-pub enum Entry {
+pub enum ReferenceItem {
     Command(&'static Command),
     Unconfirmed(&'static Command),
     Parameter(&'static Parameter),
     Finding(Code),
 }
 
-impl Entry {
+impl ReferenceItem {
     pub fn all() -> impl Iterator<Item = Self> {
         let commands = catalog::commands().map(Self::Command);
         commands
@@ -112,8 +113,8 @@ impl Entry {
 
 /// `entries` under their headings, a line each, with the details of those that are wanted `in_full`.
 pub fn list(
-    entries: &[Entry],
-    in_full: impl Fn(Entry) -> bool,
+    entries: &[ReferenceItem],
+    in_full: impl Fn(ReferenceItem) -> bool,
     palette: Palette,
     width: usize,
 ) -> String {
@@ -145,7 +146,7 @@ fn form(layout: &Layout) -> String {
         (placed.offset, format!("<{}:{size}>", placed.field.name))
     });
     let mut parts: Vec<_> = codes.chain(fields).collect();
-    parts.sort_by_key(|part| part.0);
+    parts.order_by_key(|part| part.0);
     parts.into_iter().map(|part| part.1).collect::<Vec<_>>().join(" ")
 }
 

@@ -126,15 +126,13 @@ pub fn format_finding(finding: &Finding, with_message: bool, palette: Palette) -
 }
 
 fn details(record: &Record<'_>, palette: Palette, line: &mut Vec<u8>) {
+    use crate::protocol::FramePart::{Delimiter, Etx, Reserved, Soh, Stx};
     let mut add = |label: &str, text: &str| {
         _ = writeln!(line, "{INDENT}{} {text}", palette.faint(&format!("{label:<13}")))
     };
     add("bytes", &record.hex());
-    let is_constant = |row: &tree::Row| {
-        row.section != tree::Section::Payload
-            && ["SOH", "reserved", "STX", "ETX", "CR"].contains(&row.label)
-    };
-    for row in tree::rows(record).iter().filter(|row| !is_constant(row)) {
+    let constants = [Soh, Reserved, Stx, Etx, Delimiter].map(tree::RowKind::Framing);
+    for row in tree::rows(record).iter().filter(|row| !constants.contains(&row.kind)) {
         add(row.label, &row.text);
     }
     for finding in record.findings {

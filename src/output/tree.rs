@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::analysis::{Bcc, Body, Code, Record};
 use crate::protocol::{Frame, FramePart, Message, Value, wire};
+use crate::sort::Sort;
 
 /// One field of a frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,7 +126,7 @@ fn payload(record: &Record<'_>, frame: &Frame<'_>, message: &Message<'_>) -> Vec
         };
         rows.push(row(RowKind::Data, field.name, text, field.range));
     }
-    rows.sort_by_key(|row| row.range.start);
+    rows.order_by_key(|row| row.range.start);
     let rest = rows.last().map_or(whole.start, |row| row.range.end)..whole.end;
     if !rest.is_empty() {
         let left_over = row(RowKind::Data, "left over", masked(&rest), rest);

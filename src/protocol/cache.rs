@@ -51,7 +51,7 @@ impl<T> FrameCache<T> {
 }
 
 /// The bytes of a frame of 8 to 32 bytes, as overlapping words, and their number.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 struct FrameKey([u64; 4], usize);
 
 impl FrameKey {
@@ -61,6 +61,14 @@ impl FrameKey {
         let word =
             |start: usize| Some(u64::from_ne_bytes(*bytes[start.min(last)..].first_chunk()?));
         Some(Self([word(0)?, word(8)?, word(16)?, word(24)?], bytes.len()))
+    }
+}
+
+/// The derived comparison would reload the words from memory as vectors, which stalls.
+impl PartialEq for FrameKey {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.1 == other.1 && (0..4).all(|index| self.0[index] == other.0[index])
     }
 }
 

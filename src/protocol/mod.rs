@@ -6,7 +6,9 @@ mod frame;
 mod message;
 
 pub use cache::FrameCache;
-pub use frame::parser;
-pub use frame::{Address, Direction, Frame, FramePart, Framer, MessageType, Piece, Slot, wire};
-pub use message::{FieldValue, Flaw, Mask, Message, Role, Secrets, Subject, Value};
-pub use message::{compose, encode};
+pub use frame::{
+    Address, Direction, Frame, FramePart, Framer, MessageType, Piece, Slot, parser, wire,
+};
+pub use message::{
+    FieldValue, Flaw, Mask, Message, Role, Secrets, Subject, Value, compose, encode,
+};

@@ -70,7 +70,7 @@ impl Worker {
             }
         });
         let state = match progress {
-            Progress::Going => SourceState::Running,
+            Progress::Running => SourceState::Running,
             Progress::Done(Ok(())) => SourceState::Ended,
             Progress::Done(Err(error)) => SourceState::Failed(error.to_string()),
         };

@@ -48,7 +48,7 @@ pub struct Outcome {
     /// Why the source could not be read to its end.
     pub failure: Option<String>,
     /// Whether the source ended with no frame in it.
-    pub is_barren: bool,
+    pub has_no_frames: bool,
 }
 
 /// Shows `session` until the user quits. A source without records never opens the screen.
@@ -68,11 +68,11 @@ pub fn run(session: Session, options: TuiOptions) -> io::Result<Outcome> {
         result = Terminal::open().and_then(|it| event_loop(&mut app, &loader, it, theme));
     }
     app.finish_export();
-    let is_barren = app.source.state == SourceState::Ended && app.source.frames == 0;
+    let has_no_frames = app.source.state == SourceState::Ended && app.source.frames == 0;
     let session = loader.stop(|update| app.source.receive(update));
     result?;
     let failure = app.source.failure().map(str::to_owned);
-    Ok(Outcome { session, notes: app.source.notes.into(), failure, is_barren })
+    Ok(Outcome { session, notes: app.source.notes.into(), failure, has_no_frames })
 }
 
 fn event_loop(

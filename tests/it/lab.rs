@@ -1,10 +1,9 @@
 //! `simulate`, `send` and `replay` through the whole program, on loopback and pseudo-terminals.
 
-use std::fs;
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::thread;
 use std::time::Duration;
+use std::{fs, thread};
 
 use crate::support::script::bytes;
 use crate::support::simulator::Simulator;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::live::{Folder, outline, placeless, plug_in, reply, request};
+use crate::support::live::{Folder, outline, plug_in, reply, request, without_origins};
 use crate::support::recorded::sources;
 use crate::support::{necscope, script};
 use serde_json::Value;
@@ -10,7 +10,7 @@ use serde_json::Value;
 const FIXTURE: &str = "tests/data/recordings/version-1.pcapng";
 
 fn decode(args: &[&str], input: &[u8]) -> Vec<Value> {
-    placeless(necscope(&[&["decode", "--format", "jsonl"], args].concat(), input).lines())
+    without_origins(necscope(&[&["decode", "--format", "jsonl"], args].concat(), input).lines())
 }
 
 fn replace(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
@@ -86,7 +86,7 @@ fn a_newer_or_lost_journal_leaves_a_capture_like_any_other() {
         let newer = replace(&recording, r#""version":1"#, r#""version":9"#);
         let run = necscope(&["decode", "--format", "jsonl", "-"], &newer);
         assert!(run.err.contains("format version 9"), "{}", run.err);
-        assert_eq!(placeless(run.lines()), shown);
+        assert_eq!(without_origins(run.lines()), shown);
         assert_eq!(decode(&["-"], &replace(&recording, r#"{"necscope""#, r#"{"somebody""#)), shown);
     }
 }

@@ -258,7 +258,9 @@ fn clamped(asked: u16, stated: ParameterValue) -> Option<Finding> {
 
 fn contradiction(n: NonZeroU64, set: ParameterValue, read: ParameterValue) -> Option<Finding> {
     let subject = Subject::Parameter(read.code);
-    if is_expected_read_back(read.code, set.value, read.value) || subject.parameter()?.elusive {
+    if is_expected_read_back(read.code, set.value, read.value)
+        || subject.parameter()?.may_read_differently
+    {
         return None;
     }
     let text = format!(

@@ -11,6 +11,7 @@ use crate::text::counted;
 /// All findings of `frame` that need no other frame.
 ///
 /// For a valid frame that has none, this is called once and the answer is cached.
+#[inline]
 pub fn frame_findings(
     frame: &Frame<'_>,
     message: &Message<'_>,
@@ -33,8 +34,12 @@ impl Inspection<'_> {
     fn run(mut self, boundary: Boundary) -> Vec<Finding> {
         let frame = self.frame;
         let recording_loss = recording_loss(frame, boundary);
-        self.header();
-        self.trailer(recording_loss.is_some(), boundary);
+        if frame.is_valid() {
+            self.addresses();
+        } else {
+            self.header();
+            self.trailer(recording_loss.is_some(), boundary);
+        }
         if !frame.is_cut_short() && !frame.has_cut_header() {
             self.payload();
         }
@@ -63,6 +68,17 @@ impl Inspection<'_> {
         self.findings.push(Finding::new(code, message));
     }
 
+    /// Replies and notices may have their addresses either way round: some manuals print them so.
+    fn addresses(&mut self) {
+        let [to, from] =
+            [self.frame.destination(), self.frame.source()].map(|it| it.unwrap_or(Address(0)));
+        let [is_reply, is_request] = [to, from].map(|it| it == Address::CONTROLLER);
+        if is_reply == is_request || (is_reply && self.message.role() == Role::Request) {
+            let rule = "a request goes from the controller (0) to a display, and a reply back";
+            self.add(Code::BadHeader, format!("It is addressed from {from} to {to}; {rule}"));
+        }
+    }
+
     fn header(&mut self) {
         let frame = self.frame;
         if frame.has_cut_header() {
@@ -86,11 +102,8 @@ impl Inspection<'_> {
                 None => format!("The {what} is missing; it must be {expected}"),
             };
             self.add(Code::BadHeader, message);
-        } else if is_misaddressed(frame, self.message) {
-            let [to, from] =
-                [frame.destination(), frame.source()].map(|it| it.unwrap_or(Address(0)));
-            let rule = "a request goes from the controller (0) to a display, and a reply back";
-            self.add(Code::BadHeader, format!("It is addressed from {from} to {to}; {rule}"));
+        } else {
+            self.addresses();
         }
 
         let actual = frame.actual_length();
@@ -212,14 +225,15 @@ impl Inspection<'_> {
 
 /// The finding for a frame whose end is missing through no fault of its sender.
 fn recording_loss(frame: &Frame<'_>, boundary: Boundary) -> Option<Finding> {
-    let unfinished = frame.part(FramePart::Delimiter).is_empty();
+    let unfinished = || frame.part(FramePart::Delimiter).is_empty();
     let size = || counted(frame.bytes().len(), "byte");
     let (code, message) = match boundary {
         Boundary::Rebuilt => (
             Code::DroppedByLogger,
             "The log has no SOH, STX, ETX, BCC or CR; they are rebuilt, not checked".into(),
         ),
-        _ if !unfinished => return None,
+        Boundary::Wire | Boundary::EndOfInput => return None,
+        _ if !unfinished() => return None,
         Boundary::CrStripped if frame.part(FramePart::Bcc).is_empty() => (
             Code::DroppedByLogger,
             "The logger dropped the CR, and with it a BCC that must have been 0D".into(),
@@ -231,16 +245,8 @@ fn recording_loss(frame: &Frame<'_>, boundary: Boundary) -> Option<Finding> {
         Boundary::Lost(_) => {
             (Code::CaptureGap, format!("Truncated by the capture after {}", size()))
         }
-        Boundary::Wire | Boundary::EndOfInput => return None,
     };
     Some(Finding::new(code, message))
-}
-
-/// Replies and notices may have their addresses either way round: some manuals print them so.
-fn is_misaddressed(frame: &Frame<'_>, message: &Message<'_>) -> bool {
-    let [to, from] =
-        [frame.destination(), frame.source()].map(|it| it == Some(Address::CONTROLLER));
-    to == from || (to && message.role() == Role::Request)
 }
 
 fn has_lower_case(frame: &Frame<'_>, message: &Message<'_>) -> bool {

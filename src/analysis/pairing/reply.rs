@@ -23,13 +23,18 @@ pub fn on_reply(
         report_earlier_losses(cx, *frame.at);
     }
     let best = pending::find(&cx.state.pending, frame);
-    let request = best.map(|best| pair(cx, best, frame, findings));
-    cx.state.missed_request &= request.is_none();
-    let second = if request.is_none() { unrequested(cx, frame, findings) } else { None };
+    let index = best.map(|best| pass_over_older(cx, best, frame, findings));
+    cx.state.missed_request &= index.is_none();
+    let second = if index.is_none() { unrequested(cx, frame, findings) } else { None };
+    let request = index.map(|index| &cx.state.pending[index]);
     if frame.info.is_failure {
-        findings.insert(0, failure(cx, frame, request.as_ref()));
+        findings.insert(0, failure(cx, frame, request));
     }
-    update_display(cx.shared, frame, request.as_ref(), findings).or(second)
+    let pairing = update_display(cx.shared, frame, request, findings).or(second);
+    if let Some(index) = index {
+        mark_answered(cx, index, frame);
+    }
+    pairing
 }
 
 /// Updates the display from a reply, and counts `request` as answered.
@@ -66,21 +71,20 @@ fn report_earlier_losses(cx: &mut StreamContext<'_>, at: Position) {
     cx.notice(at, None, &[Finding::new(Code::NoReply, text)]);
 }
 
-/// Marks the `best` request as answered, and returns it as it was before.
+/// Closes the requests that the display has passed over, and gives the new index of the `best`.
 #[inline]
-fn pair(
+fn pass_over_older(
     cx: &mut StreamContext<'_>,
     best: BestMatch,
     frame: &FrameRef<'_>,
     findings: &mut Vec<Finding>,
-) -> PendingRequest {
+) -> usize {
     let BestMatch { mut index, candidates } = best;
     let (info, at) = (frame.info, *frame.at);
-    let request = cx.state.pending[index];
     if candidates > 1 {
         let text = format!(
             "{candidates} open requests fit; taken as the answer to the oldest, #{}",
-            request.n
+            cx.state.pending[index].n
         );
         findings.push(Finding::new(Code::PairingAmbiguous, text));
     }
@@ -97,23 +101,28 @@ fn pair(
         }
         older += 1;
     }
+    index
+}
+
+/// Removes the request at `index`, unless more replies to it may come.
+#[inline]
+fn mark_answered(cx: &mut StreamContext<'_>, index: usize, reply: &FrameRef<'_>) {
+    let (request, info) = (&mut cx.state.pending[index], reply.info);
     let has_more = info.record.zip(request.last_record).is_some_and(|(record, last)| record < last);
-    if request.is_broadcast() || has_more {
-        let pending = &mut cx.state.pending[index];
-        pending.answered.add(info.address);
-        if let Some(time) = at.time.filter(|_| has_more) {
-            pending.deadline = time.plus(cx.shared.settings.timeout).nanos;
-        }
-        if let Some(group) =
-            request.display.filter(|_| request.is_broadcast() && request.answered.is_empty())
-        {
-            let group = cx.shared.displays.get_mut(group).0;
-            group.answered += u64::from(Some(group.address) != info.address);
-        }
-    } else {
+    if !has_more && !request.is_broadcast() {
         cx.remove_pending(index);
+        return;
     }
-    request
+    if let Some(group) =
+        request.display.filter(|_| request.is_broadcast() && request.answered.is_empty())
+    {
+        let group = cx.shared.displays.get_mut(group).0;
+        group.answered += u64::from(Some(group.address) != info.address);
+    }
+    request.answered.add(info.address);
+    if let Some(time) = reply.at.time.filter(|_| has_more) {
+        request.deadline = time.plus(cx.shared.settings.timeout).nanos;
+    }
 }
 
 /// Explains a reply that no pending request fits. A second answer to a request is paired with it.

@@ -19,8 +19,9 @@ const RETRY_AFTER: Duration = Duration::from_secs(1);
 #[inline]
 pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &mut Vec<Finding>) {
     let (info, time) = (frame.info, frame.at.time);
-    let mut request = PendingRequest {
-        n: 0,
+    let is_in_gap = findings.iter().any(|finding| finding.code == Code::CaptureGap);
+    let request = |cx: &StreamContext<'_>| PendingRequest {
+        n: cx.shared.next_n(),
         time,
         deadline: time.map_or(i64::MAX, |time| time.nanos.saturating_add(cx.shared.timeout)),
         address: info.address,
@@ -31,30 +32,31 @@ pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &m
         replies_before: frame.display.map_or(0, |id| cx.shared.displays[id].replies),
         likely_cause: None,
         is_corrupt: frame.is_corrupt,
-        is_in_gap: findings.iter().any(|finding| finding.code == Code::CaptureGap),
+        is_in_gap,
         last_record: info.record,
         answered: MonitorSet::default(),
     };
     if !cx.state.pending.is_empty() {
-        if !compare_with_pending(cx, &request, *frame.at, findings) {
+        if !compare_with_pending(cx, &request(cx), *frame.at, findings) {
             return;
         }
         make_room(cx, *frame.at);
     }
-    request.n = cx.shared.next_n();
+    if cx.state.pending.len() == cx.state.pending.capacity() {
+        // Doubling would waste too much in thousands of streams.
+        cx.state.pending.reserve_exact(1 + cx.state.pending.len() / 4);
+    }
+    let request = request(cx);
+    cx.state.pending.push(request);
+    let request = cx.state.pending.last_mut().expect("it has just been pushed");
     if let Some(id) = frame.display {
         let (display, device) = cx.shared.displays.get_mut(id);
-        display.on_request(device, &request, frame, cx.shared.settings.min_gap, findings);
+        display.on_request(device, request, frame, cx.shared.settings.min_gap, findings);
     }
     request.likely_cause = likely_cause(findings);
     cx.state.coverage.requests += 1;
     cx.state.coverage.unicast_requests += u64::from(request.needs_reply());
     cx.shared.pending_requests += 1;
-    if cx.state.pending.len() == cx.state.pending.capacity() {
-        // Doubling would waste too much in thousands of streams.
-        cx.state.pending.reserve_exact(1 + cx.state.pending.len() / 4);
-    }
-    cx.state.pending.push(request);
 }
 
 /// Finds echoes, retries and overlaps. Returns false for an echo, which is no new request.

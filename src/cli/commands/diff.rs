@@ -9,7 +9,7 @@ use crate::analysis::{Code, Record};
 use crate::cli::args::ReadingArgs;
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
-use crate::diff::{Comparison, Rules, compare};
+use crate::diff::{Comparison, DiffOptions, compare};
 use crate::lab::replay::keep_device;
 use crate::output::RecordWriter;
 use crate::output::diff::{DiffFormat, DiffReport};
@@ -79,7 +79,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     if old.exchanges.is_empty() && new.exchanges.is_empty() {
         bail!("nothing to compare: neither file holds a frame");
     }
-    let rules = Rules { volatile: args.reporting.volatile, timing: !args.ignore_timing };
+    let rules = DiffOptions { volatile: args.reporting.volatile, timing: !args.ignore_timing };
     let names = [&args.old, &args.new].map(|path| path.to_string_lossy());
     if let Some(device) = &args.device {
         let [in_old, in_new] = [&mut old, &mut new].map(|it| keep_device(it, Some(device)));
@@ -113,7 +113,7 @@ impl ReportArgs {
         let report = DiffReport {
             comparison,
             names,
-            paint: console.stdout_palette(),
+            palette: console.stdout_palette(),
             secrets,
             lists_all: self.all,
         };

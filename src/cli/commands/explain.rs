@@ -57,13 +57,15 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let secrets = args.pins.secrets();
     let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
     let mut objects = output::RecordFormat::Jsonl.writer(console.stdout(), TextOptions::default());
-    let (style, paint, width) = (&pasted.style, console.stdout_palette(), console.width());
+    let (style, palette, width) = (&pasted.style, console.stdout_palette(), console.width());
     analysis::analyze_standalone(&pasted.bytes, &pasted.placeholders, secrets, &mut |record| {
         if record.frame().is_none() || record.severity() == Some(Severity::Error) {
             status = Status::Faulty;
         }
         match args.format {
-            ExplainFormat::Text => texts.push(Explanation { record, style, paint, width }.render()),
+            ExplainFormat::Text => {
+                texts.push(Explanation { record, style, palette, width }.render())
+            }
             ExplainFormat::Jsonl if written.is_ok() => written = objects.record(record),
             ExplainFormat::Jsonl => {}
         }

@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::bail;
 
 use crate::cli::{Console, Status};
-use crate::output::reference::{self, Entry};
+use crate::output::reference::{self, ReferenceItem};
 use crate::text::simplify;
 
 /// With this many matches or fewer, each is shown in full.
@@ -33,17 +33,18 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let word = simplify(&args.words.concat());
-    let is_section =
-        |entry: &Entry| [word.clone(), format!("{word}s")].contains(&simplify(entry.section()));
-    let matches: Vec<_> = match Entry::all().any(|entry| is_section(&entry)) {
-        true => Entry::all().filter(is_section).collect(),
-        false => Entry::all().filter(|entry| entry.mentions(&word)).collect(),
+    let is_section = |entry: &ReferenceItem| {
+        [word.clone(), format!("{word}s")].contains(&simplify(entry.section()))
+    };
+    let matches: Vec<_> = match ReferenceItem::all().any(|entry| is_section(&entry)) {
+        true => ReferenceItem::all().filter(is_section).collect(),
+        false => ReferenceItem::all().filter(|entry| entry.mentions(&word)).collect(),
     };
     if matches.is_empty() {
-        let nearest = crate::text::nearest(&word, Entry::all().map(Entry::name));
+        let nearest = crate::text::nearest(&word, ReferenceItem::all().map(ReferenceItem::name));
         bail!("nothing mentions {:?}. Nearest: {}", args.words.join(" "), nearest.join(", "));
     }
-    let in_full = |entry: Entry| {
+    let in_full = |entry: ReferenceItem| {
         args.verbose || matches.len() <= MAX_SHOWN_IN_FULL || simplify(entry.name()) == word
     };
     let text = reference::list(&matches, in_full, console.stdout_palette(), console.width());

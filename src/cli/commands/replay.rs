@@ -11,7 +11,7 @@ use crate::analysis::Settings;
 use crate::cli::args::{LinkArgs, ReadingArgs};
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
-use crate::diff::{Rules, compare};
+use crate::diff::{DiffOptions, compare};
 use crate::lab::controller::{self, Pacing};
 use crate::lab::replay::{self, LeftOut};
 use crate::live::Endpoint;
@@ -107,8 +107,11 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         let requests = counted(unknown, "request");
         console.warning(&format!("{requests} not compared: the capture does not show the answer"));
     }
-    let comparison =
-        compare(&captured, &replayed, Rules { volatile: args.reporting.volatile, timing: false });
+    let comparison = compare(
+        &captured,
+        &replayed,
+        DiffOptions { volatile: args.reporting.volatile, timing: false },
+    );
     if comparison.differences() > 0 && left_out.writes > 0 {
         console.info("an answer may differ because a write was left out");
     }

@@ -91,7 +91,7 @@ fn print_outcome(outcome: Outcome, console: &Console) -> Status {
     if let Some(failure) = outcome.failure {
         return console.fail(&failure);
     }
-    if outcome.is_barren {
+    if outcome.has_no_frames {
         console.warning(&format_no_frames(&outcome.session, &contents));
     } else if outcome.session.source_info().live {
         console.info(&format_totals(&outcome.session));

@@ -28,4 +28,4 @@ pub use demux::Demux;
 pub(super) use detect::first_header;
 pub use file::SECTION_HEADER;
 pub(super) use file::{CaptureFile, CaptureRecord};
-pub use packet::{Direction, LinkType, Packet};
+pub use packet::{LinkType, Packet, PacketDirection};

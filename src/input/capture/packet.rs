@@ -10,7 +10,7 @@ pub struct Packet<'a> {
     /// Its length on the wire.
     pub length: u32,
     pub at: Position,
-    pub direction: Option<Direction>,
+    pub direction: Option<PacketDirection>,
     /// The name of the interface, or nothing. It names the stream of a serial link type.
     pub interface: &'a str,
 }
@@ -29,7 +29,7 @@ impl<'a> Packet<'a> {
 
 /// As seen from the machine that captured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
+pub enum PacketDirection {
     Inbound,
     Outbound,
 }

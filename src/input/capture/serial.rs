@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::detect::first_header;
-use super::{Direction, LinkType, Packet};
+use super::{LinkType, Packet, PacketDirection};
 use crate::event::{Channel, Ending, EventSink, Fact, Loss, Stream, StreamId};
 
 /// The most serial lines, one for each interface.
 pub const MAX_LINES: usize = 1024;
 
-struct SerialLine {
+struct CapturedLine {
     id: StreamId,
     /// Whether the controller, and the display, have sent anything.
     has_sent: [bool; 2],
@@ -18,7 +18,7 @@ struct SerialLine {
 #[derive(Default)]
 struct SerialData<'a> {
     bytes: &'a [u8],
-    direction: Option<Direction>,
+    direction: Option<PacketDirection>,
     /// The recorder says that it lost bytes here.
     follows_loss: bool,
     /// It is labelled as some other protocol.
@@ -27,7 +27,7 @@ struct SerialData<'a> {
 
 #[derive(Default)]
 pub struct SerialLines {
-    lines: FxHashMap<String, SerialLine>,
+    lines: FxHashMap<String, CapturedLine>,
 }
 
 impl SerialLines {
@@ -45,14 +45,15 @@ impl SerialLines {
                 return true;
             }
             if self.lines.len() < MAX_LINES {
-                let line = SerialLine { id: sink.open(Stream::serial(name)), has_sent: [false; 2] };
+                let line =
+                    CapturedLine { id: sink.open(Stream::serial(name)), has_sent: [false; 2] };
                 self.lines.insert(name.to_owned(), line);
             }
         }
         let Some(line) = self.lines.get_mut(name) else { return false };
         let channel = match data.direction.or(packet.direction) {
-            Some(Direction::Outbound) => Channel::Controller,
-            Some(Direction::Inbound) => Channel::Display,
+            Some(PacketDirection::Outbound) => Channel::Controller,
+            Some(PacketDirection::Inbound) => Channel::Display,
             None => Channel::Unknown(0),
         };
         if !matches!(channel, Channel::Unknown(_)) && line.has_sent != [true; 2] {
@@ -79,8 +80,8 @@ fn rtac(bytes: &[u8]) -> Option<SerialData<'_>> {
     let (header, bytes) = bytes.split_first_chunk::<12>()?;
     let event = header[8];
     let direction = match event {
-        1 => Some(Direction::Outbound),
-        2 => Some(Direction::Inbound),
+        1 => Some(PacketDirection::Outbound),
+        2 => Some(PacketDirection::Inbound),
         _ => None,
     };
     Some(SerialData { bytes, direction, follows_loss: event == DATA_LOST, is_foreign: false })
@@ -100,8 +101,8 @@ fn exported_pdu(bytes: &[u8]) -> Option<SerialData<'_>> {
             (DISSECTOR, name) => {
                 data.is_foreign = !name.starts_with(b"data") && !name.starts_with(b"nec");
             }
-            (DIRECTION, [0, 0, 0, 0]) => data.direction = Some(Direction::Outbound),
-            (DIRECTION, [0, 0, 0, 1]) => data.direction = Some(Direction::Inbound),
+            (DIRECTION, [0, 0, 0, 0]) => data.direction = Some(PacketDirection::Outbound),
+            (DIRECTION, [0, 0, 0, 1]) => data.direction = Some(PacketDirection::Inbound),
             _ => {}
         }
     }

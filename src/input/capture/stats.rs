@@ -9,6 +9,7 @@ use super::LinkType;
 use crate::event::{EventSink, Note};
 use crate::input::Error;
 use crate::protocol::wire::PORT;
+use crate::sort::Sort;
 use crate::text::{counted, plural};
 
 /// The most ports that are counted separately.
@@ -130,7 +131,7 @@ impl CaptureStats {
         }
         let total: u64 = kinds.iter().map(|(count, _)| count).sum();
         kinds.retain(|&(count, _)| count > 0);
-        kinds.sort_by_key(|&(count, _)| Reverse(count));
+        kinds.order_by_key(|&(count, _)| Reverse(count));
         let kinds: Vec<_> = kinds.iter().map(|(count, kind)| format!("{count} {kind}")).collect();
         sink.note(Note::Contents(match total {
             0 => "no packets".to_owned(),
@@ -150,7 +151,7 @@ impl CaptureStats {
 
 fn busiest<T: Ord + Copy + ToString>(counts: impl Iterator<Item = (T, u64)>) -> String {
     let mut counts: Vec<_> = counts.collect();
-    counts.sort_by_key(|&(item, count)| (Reverse(count), item));
+    counts.order_by_key(|&(item, count)| (Reverse(count), item));
     let names: Vec<_> = counts.iter().take(MAX_NAMED).map(|(item, _)| item.to_string()).collect();
     names.join(", ") + if counts.len() > MAX_NAMED { " and others" } else { "" }
 }

@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use crate::protocol::wire::{CR, ETX, HEADER_SIZE, MAX_FRAME, SOH};
-use crate::protocol::{Direction, parser};
+use crate::protocol::{Direction, Slot, parser};
 
 /// The offset of the message type in a frame.
 const TYPE_OFFSET: usize = 4;
@@ -142,16 +142,20 @@ impl FrameTracker {
                 return;
             }
             (Expects::Start | Expects::Cr, ..) => return self.finish(traffic),
-            (Expects::Body, _, size @ ..=TYPE_OFFSET) => {
+            (Expects::Body, _, size @ ..TYPE_OFFSET) => {
                 self.header[size] = byte;
-                match parser::header_start(&self.header[..=size]) {
+                if Slot::ALL[size].admits(byte) { Expects::Body } else { Expects::Start }
+            }
+            (Expects::Body, _, TYPE_OFFSET) => {
+                self.header[TYPE_OFFSET] = byte;
+                match parser::header_start(&self.header) {
                     Ok((_, (.., message_type))) => {
                         self.is_reply = message_type.direction() == Direction::Reply;
                         traffic.counts(self.is_reply).started += 1;
                         Expects::Body
                     }
                     // A frame with a bad message type is followed to its end, but not counted.
-                    Err(nom::Err::Error(())) if size < TYPE_OFFSET || byte == CR => Expects::Start,
+                    Err(_) if byte == CR => Expects::Start,
                     Err(_) => Expects::Body,
                 }
             }

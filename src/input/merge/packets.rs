@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::event::{EventSink, Note, Position};
 use crate::input::capture::{CaptureFile, CaptureRecord, Demux};
 use crate::input::{DeferredError, Error, Fill, Opened, ReadOptions};
+use crate::sort::Sort;
 use crate::time::Time;
 
 /// How long a silent pipe holds up the other files.
@@ -123,7 +124,7 @@ pub fn read(
     options: &ReadOptions,
     sink: &mut EventSink,
 ) -> Result<(), Error> {
-    files.sort_by(|a, b| (b.start, &b.name).cmp(&(a.start, &a.name)));
+    files.order_by(|a, b| (b.start, &b.name).cmp(&(a.start, &a.name)));
     let name = match &files[..] {
         [only] => only.name.clone(),
         several => format!("{} captures", several.len()),

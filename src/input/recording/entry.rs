@@ -18,7 +18,7 @@ pub const VERSION: u32 = 1;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Entry {
+pub enum JournalEntry {
     /// The first entry. `options` are those that affect the findings, as they were typed.
     Necscope {
         version: u32,
@@ -69,7 +69,7 @@ pub enum Entry {
     Drops(u64),
 }
 
-impl Entry {
+impl JournalEntry {
     pub fn of(event: &Event) -> Self {
         let time = event.position().and_then(|at| at.time).map(|it| StoredTime(it.clock, it.nanos));
         match *event {

@@ -7,5 +7,5 @@
 mod entry;
 mod replay;
 
-pub use entry::{BLOCK_TYPE, Entry, VERSION};
+pub use entry::{BLOCK_TYPE, JournalEntry, VERSION};
 pub(super) use replay::Replay;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::entry::{Entry, VERSION};
+use super::entry::{JournalEntry, VERSION};
 use crate::event::{Close, EventSink, Loss, MAX_STREAMS, Note, Position, Stream, StreamId};
 
 /// The most streams open at once: a capture's connections, and its other lines beside them.
@@ -20,7 +20,7 @@ pub struct Replay {
     /// and only supply the bytes of data entries.
     pub is_active: bool,
     /// The entry that has been read and not yet played.
-    pub entry: Option<Entry>,
+    pub entry: Option<JournalEntry>,
     streams: BTreeMap<u32, StreamId>,
     latest: Option<Position>,
 }
@@ -48,31 +48,35 @@ impl Replay {
             };
             self.is_active = version <= VERSION;
             if !self.is_active {
-                self.entry = Some(Entry::Necscope { version, options: String::new() });
+                self.entry = Some(JournalEntry::Necscope { version, options: String::new() });
                 return Ok(true);
             }
         }
         let entry = serde_json::from_slice(body)
             .map_err(|_| "an entry of the recording's journal makes no sense")?;
         self.check(&entry)?;
-        Ok(!matches!(self.entry.insert(entry), Entry::Data { .. }))
+        Ok(!matches!(self.entry.insert(entry), JournalEntry::Data { .. }))
     }
 
-    fn check(&self, entry: &Entry) -> Result<(), String> {
+    fn check(&self, entry: &JournalEntry) -> Result<(), String> {
         let is_open = |stream| self.streams.contains_key(stream);
         Err(match entry {
-            _ if matches!(self.entry, Some(Entry::Data { .. })) => "a packet is missing".into(),
-            Entry::Open { stream, .. } if is_open(stream) => "a stream is opened twice".into(),
-            Entry::Open { .. } if self.streams.len() == MAX_OPEN => {
+            _ if matches!(self.entry, Some(JournalEntry::Data { .. })) => {
+                "a packet is missing".into()
+            }
+            JournalEntry::Open { stream, .. } if is_open(stream) => {
+                "a stream is opened twice".into()
+            }
+            JournalEntry::Open { .. } if self.streams.len() == MAX_OPEN => {
                 format!("more streams are open than the limit of {MAX_OPEN}")
             }
-            Entry::Open { name, .. } if name.len() > MAX_NAME => {
+            JournalEntry::Open { name, .. } if name.len() > MAX_NAME => {
                 format!("a stream's name is longer than the limit of {MAX_NAME} bytes")
             }
-            Entry::Learn { stream, .. }
-            | Entry::Data { stream, .. }
-            | Entry::Gap { stream, .. }
-            | Entry::End { stream, .. }
+            JournalEntry::Learn { stream, .. }
+            | JournalEntry::Data { stream, .. }
+            | JournalEntry::Gap { stream, .. }
+            | JournalEntry::End { stream, .. }
                 if !is_open(stream) =>
             {
                 "the journal names a stream that is not open".into()
@@ -85,30 +89,32 @@ impl Replay {
     pub fn play(&mut self, name: &str, at: Position, packet: &[u8], sink: &mut EventSink) {
         let Some(entry) = self.entry.take() else { return };
         match entry {
-            Entry::Necscope { version, options } => {
+            JournalEntry::Necscope { version, options } => {
                 self.end_earlier_section(sink);
                 sink.note(announcement(name, version, &options));
             }
-            Entry::Open { stream, name, transport } => {
+            JournalEntry::Open { stream, name, transport } => {
                 self.streams.insert(stream, sink.open(Stream::restore(name, transport)));
             }
-            Entry::Learn { stream, fact } => sink.learn(self.streams[&stream], fact),
-            Entry::Data { stream, channel, size, ending, .. } => {
+            JournalEntry::Learn { stream, fact } => sink.learn(self.streams[&stream], fact),
+            JournalEntry::Data { stream, channel, size, ending, .. } => {
                 let id = self.streams[&stream];
                 match packet.len().checked_sub(size as usize) {
                     Some(start) => sink.data(id, channel, at, &packet[start..], ending),
                     None => sink.gap(id, channel, at, Some(size), Loss::SnapLength),
                 }
             }
-            Entry::Gap { stream, channel, size, loss, .. } => {
+            JournalEntry::Gap { stream, channel, size, loss, .. } => {
                 sink.gap(self.streams[&stream], channel, at, size, loss);
             }
-            Entry::End { stream, close, .. } => {
+            JournalEntry::End { stream, close, .. } => {
                 sink.end(self.streams[&stream], at, close);
                 self.streams.remove(&stream);
             }
-            Entry::Tick { live, .. } => sink.tick(at, live),
-            Entry::Drops(drops) => sink.totals.drops = sink.totals.drops.saturating_add(drops),
+            JournalEntry::Tick { live, .. } => sink.tick(at, live),
+            JournalEntry::Drops(drops) => {
+                sink.totals.drops = sink.totals.drops.saturating_add(drops)
+            }
         }
         self.latest = Some(Position { time: at.time.or(self.latest.and_then(|it| it.time)), ..at });
     }

@@ -13,8 +13,8 @@ use wait::ReplyWait;
 use super::peer::Peer;
 use crate::event::Channel;
 use crate::input::Error;
-use crate::live::queue::Queue;
-use crate::live::{Endpoint, Port};
+use crate::live::queue::EventQueue;
+use crate::live::{Endpoint, OpenEndpoint};
 use crate::protocol::{Address, Frame, Message};
 use crate::source::Source;
 use crate::time::format_duration;
@@ -48,7 +48,7 @@ pub fn run(
     pacing: Pacing,
     done: Arc<AtomicUsize>,
 ) -> Result<Source, Error> {
-    let (port, queue) = (Arc::new(Port::open(endpoint, baud)?), Queue::default());
+    let (port, queue) = (Arc::new(OpenEndpoint::open(endpoint, baud)?), EventQueue::default());
     port.announcement().into_iter().for_each(|text| queue.info(text));
     let source = queue.source(port.endpoint.to_string()).holding(Arc::clone(&port));
     let controller =
@@ -58,8 +58,8 @@ pub fn run(
 }
 
 struct Controller {
-    port: Arc<Port>,
-    queue: Queue,
+    port: Arc<OpenEndpoint>,
+    queue: EventQueue,
     pacing: Pacing,
     peer: Option<Peer>,
     /// The pauses in force, each with its address, start and length.
@@ -70,7 +70,7 @@ impl Controller {
     fn run(mut self, requests: &[PlannedRequest], done: &AtomicUsize) -> Result<(), Error> {
         for request in requests {
             let outcome = self.exchange(request);
-            if !self.queue.is_wanted() {
+            if !self.queue.is_running() {
                 break;
             }
             outcome.map_err(|cause| self.connection_error(&cause))?;
@@ -112,7 +112,7 @@ impl Controller {
             self.queue.info(format!("pausing for {}, as the manuals ask", format_duration(pause)));
         }
         while let Some(left) =
-            pause.checked_sub(started.elapsed()).filter(|_| self.queue.is_wanted())
+            pause.checked_sub(started.elapsed()).filter(|_| self.queue.is_running())
         {
             if !self.receive(left, |_| {}) {
                 thread::sleep(left.min(STOP_CHECK_PERIOD));
@@ -122,19 +122,19 @@ impl Controller {
 
     /// Connects, or reconnects if the display has closed. Gives `None` once the source is stopped.
     fn connect(&mut self) -> io::Result<Option<&mut Peer>> {
-        while self.peer.is_none() && self.queue.is_wanted() {
+        while self.peer.is_none() && self.queue.is_running() {
             let open =
                 |link| Peer::new(link, &self.port.endpoint, Channel::Controller, &self.queue);
             self.peer = self.port.link(STOP_CHECK_PERIOD)?.map(open);
         }
-        Ok(self.peer.as_mut().filter(|_| self.queue.is_wanted()))
+        Ok(self.peer.as_mut().filter(|_| self.queue.is_running()))
     }
 
     /// Receives for at most `left`. Gives `false` if the link is closed or the source is stopped.
     fn receive(&mut self, left: Duration, on_frame: impl FnMut(&Frame<'_>)) -> bool {
         let until = Instant::now().checked_add(left);
-        self.peer.take_if(|peer| !peer.listen(until, on_frame).unwrap_or(false));
-        self.peer.is_some() && self.queue.is_wanted()
+        self.peer.take_if(|peer| !peer.receive(until, on_frame).unwrap_or(false));
+        self.peer.is_some() && self.queue.is_running()
     }
 
     fn connection_error(&self, cause: &io::Error) -> Error {

@@ -60,7 +60,7 @@ impl<'a> ReplyWait<'a> {
             self.display.is_some() && (reply.role() == Role::Null || reply.is_refusal());
         let expects_more = self.expected.map(|expected| self.received < expected);
         let accepted = reply.subject().command().filter(|_| !reply.is_refusal());
-        let has_more_records = accepted.is_some_and(|it| it.streams)
+        let has_more_records = accepted.is_some_and(|it| it.has_many_replies)
             && reply.number("number") < self.request.number("last");
         self.since = Instant::now();
         self.wait = match expects_more {

@@ -8,14 +8,13 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Simulator;
-use crate::event::{Channel, Note};
+use crate::event::Channel;
 use crate::input::Error;
 use crate::lab::peer::Peer;
 use crate::live::bridge::Socket;
-use crate::live::queue::{Queue, locked};
-use crate::live::{Endpoint, Link, Port};
+use crate::live::queue::{EventQueue, locked};
+use crate::live::{Endpoint, Link, OpenEndpoint};
 use crate::source::Source;
-use crate::time::Time;
 
 /// With this many replies waiting to be sent, no more requests are read from that client.
 const MAX_WAITING: usize = 1024;
@@ -25,15 +24,15 @@ const TIMER_RESOLUTION: Duration = Duration::from_millis(8);
 struct Server {
     simulator: Mutex<Simulator>,
     endpoint: Endpoint,
-    queue: Queue,
+    queue: EventQueue,
     connections: AtomicU64,
 }
 
 /// Starts to answer at `endpoint`, until the source of the traffic is stopped.
 pub fn serve(simulator: Simulator, endpoint: &Endpoint, baud: u32) -> Result<Source, Error> {
-    let (port, queue) = (Port::open(endpoint, baud)?, Queue::default());
+    let (port, queue) = (OpenEndpoint::open(endpoint, baud)?, EventQueue::default());
     let name = port.endpoint.to_string();
-    queue.note(Note::Info(port.announcement().unwrap_or_else(|| format!("answering on {name}"))));
+    queue.info(port.announcement().unwrap_or_else(|| format!("answering on {name}")));
     let source = queue.source(name.clone());
     let server = Server {
         simulator: simulator.into(),
@@ -61,7 +60,7 @@ impl Server {
         let connection = self.connections.fetch_add(1, Ordering::Relaxed);
         let mut peer = Peer::new(link, &self.endpoint, Channel::Display, &self.queue);
         let (mut waiting, mut is_open) = (VecDeque::<(Instant, Vec<u8>)>::new(), true);
-        while self.queue.is_wanted() && (is_open || !waiting.is_empty()) {
+        while self.queue.is_running() && (is_open || !waiting.is_empty()) {
             let due = waiting.front().map(|next| next.0);
             let left = due.map(|due| due.saturating_duration_since(Instant::now()));
             if let Some(left) = left
@@ -71,8 +70,9 @@ impl Server {
                 waiting.pop_front().map_or(Ok(()), |(_, bytes)| peer.send(&bytes))?;
                 continue;
             }
-            is_open = peer.listen(due.map(|due| due - TIMER_RESOLUTION), |request| {
-                let replies = locked(&self.simulator).answer(request, connection, Time::now());
+            is_open = peer.receive(due.map(|due| due - TIMER_RESOLUTION), |request| {
+                let replies =
+                    locked(&self.simulator).answer(request, connection, crate::live::now());
                 let now = Instant::now();
                 waiting.extend(replies.into_iter().map(|reply| (now + reply.after, reply.bytes)));
             })?;

@@ -77,7 +77,7 @@ fn every_command_gets_a_proper_reply_and_every_write_is_read_back() {
         let mut linked = command.read_by.into_iter().chain(command.completion);
         assert!(linked.all(|code| catalog::Command::with_code(code).is_some()), "{name}");
         // The proof-of-play log is empty.
-        assert_eq!(answer.is_refusal(), command.streams, "{name}");
+        assert_eq!(answer.is_refusal(), command.has_many_replies, "{name}");
 
         let name = command.name.strip_suffix("_write").map(|stem| format!("{stem}_read"));
         let Some(read) = name

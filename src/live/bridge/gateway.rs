@@ -1,17 +1,17 @@
 //! The bridge between TCP and a serial line. The connections share the line, and its bytes go to
 //! the connection that sent last.
 
-use std::io;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
 use super::socket::{CONNECTION_FACTS, NO_ADDRESS, Socket};
 use crate::event::{Channel, Close, Device, Endpoints, Stream, Transport};
 use crate::live::line::{LineEvent, SerialLine};
 use crate::live::queue::{StreamTap, locked};
 use crate::live::{Link, READ_SIZE, STOP_CHECK_PERIOD, TICK_PERIOD};
+use crate::sort::Sort;
 
 /// How long the line may be silent before a half-closed controller is disconnected.
 const LINGER: Duration = Duration::from_secs(3);
@@ -117,7 +117,7 @@ impl Gateway {
 
     fn forward_to_line(&self, peer: &Arc<TcpPeer>, mut link: Link) {
         let (mut buffer, channel) = (vec![0; READ_SIZE], self.socket.channel);
-        while self.socket.queue.is_wanted() {
+        while self.socket.queue.is_running() {
             match link.read(&mut buffer, STOP_CHECK_PERIOD) {
                 Ok(None) => {}
                 Ok(Some(0)) => {
@@ -127,7 +127,7 @@ impl Gateway {
                     break;
                 }
                 Ok(Some(size)) => {
-                    locked(&self.peers).sort_by_key(|other| Arc::ptr_eq(other, peer));
+                    locked(&self.peers).order_by_key(|other| Arc::ptr_eq(other, peer));
                     peer.tap.data(channel, &buffer[..size]);
                     self.line.write(&buffer[..size]);
                 }

@@ -13,8 +13,8 @@ use std::thread;
 use std::time::Duration;
 
 use super::line::{LineEvent, SerialLine};
-use super::queue::Queue;
-use super::{Endpoint, Port};
+use super::queue::EventQueue;
+use super::{Endpoint, OpenEndpoint};
 use crate::event::{Channel, Fact, Stream};
 use crate::input::Error;
 use crate::source::Source;
@@ -27,7 +27,7 @@ enum End {
 
 /// Keeps the bridge's pseudo-terminals until the source is shut down.
 struct ShutdownGuard {
-    _ptys: Vec<Port>,
+    _ptys: Vec<OpenEndpoint>,
 }
 
 impl Drop for ShutdownGuard {
@@ -39,18 +39,18 @@ impl Drop for ShutdownGuard {
 
 /// Starts to forward between the two endpoints.
 pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Source, Error> {
-    let queue = Queue::default();
-    let ports = [Port::open(controller, baud)?, Port::open(display, baud)?];
+    let queue = EventQueue::default();
+    let ports = [OpenEndpoint::open(controller, baud)?, OpenEndpoint::open(display, baud)?];
     let name = format!("{} <-> {}", ports[0].endpoint, ports[1].endpoint);
     if socket::is_loop(&ports[0], &ports[1]) || socket::is_loop(&ports[1], &ports[0]) {
         let advice = "Give the display's own address, or listen on another port";
         return Err(Error::unreadable(&name, "the bridge would connect to itself", advice));
     }
-    ports.iter().filter_map(Port::announcement).for_each(|text| queue.info(text));
+    ports.iter().filter_map(OpenEndpoint::announcement).for_each(|text| queue.info(text));
     queue.info(format!("bridging {name}"));
 
     let mut ptys = Vec::new();
-    let mut end = |port: Port, channel| -> Result<End, Error> {
+    let mut end = |port: OpenEndpoint, channel| -> Result<End, Error> {
         if matches!(port.endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
             return Ok(End::Socket(Socket { port, channel, queue: queue.clone() }));
         }
@@ -72,7 +72,7 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
     Ok(queue.source(name).holding(ShutdownGuard { _ptys: ptys }))
 }
 
-fn join_lines(controller: SerialLine, display: SerialLine, queue: &Queue) {
+fn join_lines(controller: SerialLine, display: SerialLine, queue: &EventQueue) {
     let stream = Stream::serial(format!("{} > {}", controller.name, display.name));
     let tap = Arc::new(queue.open_stream(stream, &[Fact::BothSides]));
     let lines = Arc::new([controller, display]);

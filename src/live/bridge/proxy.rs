@@ -1,9 +1,8 @@
 //! The bridge with TCP at both ends: each connection at one end gets its own at the other.
 
-use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
 use super::socket::{CONNECTION_FACTS, Socket};
 use crate::event::{Channel, Close, Endpoints, Stream};
@@ -84,7 +83,7 @@ impl ConnectionPair {
         let is_intact = || !self.is_broken.load(Ordering::Relaxed);
         let reset_by = loop {
             match from.read(&mut buffer, STOP_CHECK_PERIOD) {
-                Ok(None | Some(0)) if !is_intact() || !side.queue.is_wanted() => return,
+                Ok(None | Some(0)) if !is_intact() || !side.queue.is_running() => return,
                 Ok(None) => {}
                 Ok(Some(0)) => {
                     self.tap.close(Close::Closed(side.channel));

@@ -7,8 +7,8 @@ use std::thread;
 use std::time::Duration;
 
 use crate::event::{Channel, Close, Fact};
-use crate::live::queue::{Queue, StreamTap};
-use crate::live::{Endpoint, Link, Port, STOP_CHECK_PERIOD};
+use crate::live::queue::{EventQueue, StreamTap};
+use crate::live::{Endpoint, Link, OpenEndpoint, STOP_CHECK_PERIOD};
 
 /// The most connections at once. Each takes four of the usual 1,024 file descriptors.
 const MAX_CONNECTIONS: usize = 200;
@@ -22,9 +22,9 @@ pub const CONNECTION_FACTS: &[Fact] = &[Fact::FromStart, Fact::BothSides];
 /// A `listen:` or `tcp:` endpoint. `channel` says whether its peer is the controller or the
 /// display.
 pub struct Socket {
-    pub port: Port,
+    pub port: OpenEndpoint,
     pub channel: Channel,
-    pub queue: Queue,
+    pub queue: EventQueue,
 }
 
 impl Socket {
@@ -34,7 +34,7 @@ impl Socket {
 
     /// Connects, or waits for the next connection while `keep_waiting` holds.
     pub fn link(&self, keep_waiting: impl Fn() -> bool) -> io::Result<Link> {
-        while self.queue.is_wanted() && keep_waiting() {
+        while self.queue.is_running() && keep_waiting() {
             if let Some(link) = self.port.link(STOP_CHECK_PERIOD)? {
                 link.keep_alive();
                 return Ok(link);
@@ -47,7 +47,7 @@ impl Socket {
     pub fn serve(&self, serve: impl Fn(Link) + Send + Sync + 'static) {
         let serve = Arc::new(serve);
         let mut is_failing = false;
-        while self.queue.is_wanted() {
+        while self.queue.is_running() {
             let outcome = self.link(|| true).and_then(|link| {
                 if !self.port.is_listener() {
                     serve(link);
@@ -85,7 +85,7 @@ impl Socket {
     }
 
     fn warn(&self, cause: &io::Error) {
-        if self.queue.is_wanted() {
+        if self.queue.is_running() {
             let (peer, endpoint) = (self.peer_name(), &self.port.endpoint);
             self.queue.warn(format!("no connection to {peer} at {endpoint}: {cause}"));
         }
@@ -98,7 +98,7 @@ impl Socket {
 }
 
 /// Whether `client` would connect to `listener`.
-pub fn is_loop(listener: &Port, client: &Port) -> bool {
+pub fn is_loop(listener: &OpenEndpoint, client: &OpenEndpoint) -> bool {
     let Endpoint::Listen(own) = listener.endpoint else { return false };
     // Only an address of this computer can be bound.
     let is_local = |remote: &SocketAddr| std::net::UdpSocket::bind((remote.ip(), 0)).is_ok();

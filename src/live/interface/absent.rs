@@ -3,6 +3,7 @@
 use crate::input::{Error, ReadOptions};
 use crate::live::DeviceListing;
 use crate::protocol::wire::PORT;
+use crate::sort::Sort;
 use crate::source::Source;
 
 const REMEDY: &str = "Install libpcap (Debian: sudo apt install libpcap-dev; Fedora: sudo dnf \
@@ -22,6 +23,6 @@ pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<S
 pub fn list() -> Result<Vec<DeviceListing>, Error> {
     let entries = std::fs::read_dir("/sys/class/net").into_iter().flatten().flatten();
     let mut names: Vec<_> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
-    names.sort();
+    names.order_by(Ord::cmp);
     Ok(names.into_iter().map(|name| DeviceListing { name, description: String::new() }).collect())
 }

@@ -84,13 +84,13 @@ fn in_log_line(text: &[u8]) -> Option<Result<Pasted, OffsetError>> {
     let closer = before.last().filter(|last| b"'\"[(<{".contains(last));
     let closer = closer.map(|&open| super::escape::closing(open));
     let mut bytes = Vec::new();
-    let size = found.spelling.decode(rest, closer, &mut bytes);
+    let size = found.format.decode(rest, closer, &mut bytes);
     // If the frame ends with neither CR nor a closer, decoding stopped at a typing error.
     let is_closed =
         bytes.last() == Some(&CR) || closer.is_some() && rest.get(size) == closer.as_ref();
     let is_whole =
         is_closed && find(&rest[size..]).is_none() || rest[size..].trim_ascii().is_empty();
-    if is_whole && matches!(found.spelling, ByteFormat::Base64 | ByteFormat::Cells) {
+    if is_whole && matches!(found.format, ByteFormat::Base64 | ByteFormat::Cells) {
         return Some(Ok(Pasted { bytes, placeholders: Vec::new(), style: Style::hex("", " ") }));
     }
     let is_apart = !before.last().is_some_and(u8::is_ascii_alphanumeric);

@@ -28,7 +28,7 @@ pub fn sides<'a>(found: &Comparison<'a>, change: Change<'a>) -> [Option<Exchange
 
 impl ExchangeRef<'_> {
     pub fn address(self) -> Option<Address> {
-        self.0.party(self.1).address
+        self.0.target(self.1).address
     }
 
     pub fn name(self) -> Option<&'static str> {

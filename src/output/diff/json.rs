@@ -146,7 +146,7 @@ fn exchange(ExchangeRef(transcript, exchange): ExchangeRef<'_>, secrets: Secrets
     let frame = |id| frame(&transcript.frame(id), secrets);
     ExchangeJson {
         n: exchange.n,
-        display: transcript.party(exchange).to_string(),
+        display: transcript.target(exchange).to_string(),
         request: exchange.request.map(frame),
         replies: exchange.replies.iter().map(|it| frame(it.frame)).collect(),
         findings: exchange.findings.faults().map(|code| code.name()).collect(),

@@ -11,7 +11,7 @@ use crate::output::Palette;
 use crate::protocol::{Address, Frame, Mask, Message, Secrets};
 use crate::text::{counted, printable};
 use crate::time::format_duration;
-use crate::transcript::{Occurrences, Party, Transcript};
+use crate::transcript::{Occurrences, Target, Transcript};
 use change::{ExchangeRef, change_name, sides};
 
 /// The text lists this many exchanges, unless all are asked for.
@@ -19,10 +19,8 @@ const MAX_LISTED: usize = 100;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum DiffFormat {
-    /// A list, display by display
     #[default]
     Text,
-    /// One JSON object
     Json,
 }
 
@@ -30,7 +28,7 @@ pub struct DiffReport<'a> {
     pub comparison: &'a Comparison<'a>,
     /// The names of the old and the new side.
     pub names: [&'a str; 2],
-    pub paint: Palette,
+    pub palette: Palette,
     pub secrets: Secrets,
     pub lists_all: bool,
 }
@@ -48,7 +46,7 @@ impl<'a> DiffReport<'a> {
     }
 
     fn text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (found, palette) = (self.comparison, self.paint);
+        let (found, palette) = (self.comparison, self.palette);
         let listed = if self.lists_all { usize::MAX } else { MAX_LISTED };
         let changes = found.displays.iter().flat_map(|display| {
             display.changes.iter().enumerate().map(move |(index, &change)| (display, index, change))
@@ -85,7 +83,7 @@ impl<'a> DiffReport<'a> {
     fn write_change(&self, change: Change<'a>, out: &mut dyn Write) -> io::Result<()> {
         let (word, sides) = (change_name(change), sides(self.comparison, change));
         let request = sides.iter().flatten().map(|it| it.request()).next().unwrap_or_default();
-        let word = self.paint.severity(Severity::Warning, &format!("{word:<7}"));
+        let word = self.palette.severity(Severity::Warning, &format!("{word:<7}"));
         writeln!(out, "  {word}  {request}")?;
         let mut replies =
             sides.map(|side| side.map(|it| it.replies(|frame| Message::decode(frame).summary())));
@@ -96,11 +94,11 @@ impl<'a> DiffReport<'a> {
         }
         for ((label, side), replies) in ["old", "new"].into_iter().zip(sides).zip(replies) {
             let Some((ExchangeRef(_, exchange), replies)) = side.zip(replies) else { continue };
-            let place = self.paint.faint(&format!("{label} #{:<6}", exchange.n));
+            let place = self.palette.faint(&format!("{label} #{:<6}", exchange.n));
             write!(out, "           {place} {replies}")?;
             for code in exchange.findings.faults() {
                 let tag = format!("[{}]", code.name());
-                write!(out, "  {}", self.paint.severity(code.severity(), &tag))?;
+                write!(out, "  {}", self.palette.severity(code.severity(), &tag))?;
             }
             writeln!(out)?;
         }
@@ -159,7 +157,7 @@ pub fn write_requests(
 }
 
 /// "192.0.2.20:7142 monitor 1, now on COM3".
-fn heading(targets: [Option<&Party>; 2]) -> String {
+fn heading(targets: [Option<&Target>; 2]) -> String {
     match targets {
         [Some(old), Some(new)] if old.device != new.device => {
             format!("{old}, now on {}", new.device.name())

@@ -1,10 +1,9 @@
 //! The blocks of a pcapng file, little-endian.
 
-use crate::input::capture::{Direction, LinkType};
-use crate::input::recording::{self, Entry};
+use crate::input::capture::{LinkType, PacketDirection, SECTION_HEADER};
+use crate::input::recording::{self, JournalEntry};
 use crate::time::Time;
 
-const SECTION: u32 = 0x0A0D_0D0A;
 const INTERFACE: u32 = 1;
 const PACKET: u32 = 6;
 
@@ -18,7 +17,7 @@ const TIME_RESOLUTION: u16 = 9;
 pub struct PacketBlock {
     pub interface: u32,
     pub time: Option<Time>,
-    pub direction: Option<Direction>,
+    pub direction: Option<PacketDirection>,
     pub bytes: Vec<u8>,
     pub comments: Vec<String>,
 }
@@ -27,7 +26,7 @@ pub fn section(out: &mut Vec<u8>) {
     const BYTE_ORDER: u32 = 0x1A2B_3C4D;
     const VERSION_1_0: u32 = 1;
     const UNKNOWN_LENGTH: u32 = u32::MAX;
-    block(SECTION, out, |out| {
+    block(SECTION_HEADER, out, |out| {
         words(&[BYTE_ORDER, VERSION_1_0, UNKNOWN_LENGTH, UNKNOWN_LENGTH], out);
         text(APPLICATION, concat!("necscope ", env!("CARGO_PKG_VERSION")), out);
         option(END_OF_OPTIONS, &[], out);
@@ -53,14 +52,14 @@ pub fn packet(packet: &PacketBlock, out: &mut Vec<u8>) {
         pad(0, out);
         packet.comments.iter().for_each(|comment| text(COMMENT, comment, out));
         if let Some(direction) = packet.direction {
-            let flags: u32 = if direction == Direction::Inbound { 1 } else { 2 };
+            let flags: u32 = if direction == PacketDirection::Inbound { 1 } else { 2 };
             option(PACKET_FLAGS, &flags.to_le_bytes(), out);
         }
         option(END_OF_OPTIONS, &[], out);
     });
 }
 
-pub fn entry(entry: &Entry, out: &mut Vec<u8>) {
+pub fn entry(entry: &JournalEntry, out: &mut Vec<u8>) {
     block(recording::BLOCK_TYPE, out, |out| {
         serde_json::to_writer(&mut *out, entry).expect("an entry is plain data");
         pad(b' ', out);

@@ -2,7 +2,7 @@
 
 use crate::analysis::{Body, Record};
 use crate::event::{Channel, StreamId};
-use crate::input::capture::Direction;
+use crate::input::capture::PacketDirection;
 use crate::protocol::{self, Secrets};
 use crate::text::printable;
 use crate::time::Time;
@@ -13,7 +13,7 @@ pub struct Comment {
     pub time: Option<Time>,
     /// How many bytes of its channel the record has: 0 for a notice.
     pub size: usize,
-    pub direction: Option<Direction>,
+    pub direction: Option<PacketDirection>,
     /// `#6 <- monitor 1: Backlight set to 80 of 100 (48.0 ms after #5)`, then the findings.
     pub text: String,
 }
@@ -21,8 +21,8 @@ pub struct Comment {
 impl Comment {
     pub fn of(record: &Record<'_>) -> Self {
         let direction = record.direction().map(|direction| match direction {
-            protocol::Direction::Request => Direction::Outbound,
-            protocol::Direction::Reply => Direction::Inbound,
+            protocol::Direction::Request => PacketDirection::Outbound,
+            protocol::Direction::Reply => PacketDirection::Inbound,
         });
         Self {
             stream: record.stream_id,
@@ -35,13 +35,13 @@ impl Comment {
     }
 }
 
-fn format_comment(record: &Record<'_>, direction: Option<Direction>) -> String {
+fn format_comment(record: &Record<'_>, direction: Option<PacketDirection>) -> String {
     let masked = Record { secrets: Secrets::Hide, ..*record };
     // Under --show-secrets, the message of a finding may quote the PIN.
     let may_quote_a_pin = record.secrets == Secrets::Show && !masked.mask().is_empty();
     let mut text = format!("#{}", record.n);
     if let Some(direction) = direction {
-        text += if direction == Direction::Outbound { " ->" } else { " <-" };
+        text += if direction == PacketDirection::Outbound { " ->" } else { " <-" };
     }
     if let Some(address) = record.address() {
         text += &format!(" {address}:");

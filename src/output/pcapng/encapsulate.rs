@@ -8,7 +8,7 @@ use etherparse::{IpHeaders, PacketBuilder, PacketBuilderStep, TcpHeader};
 
 use super::blocks::since_epoch;
 use crate::event::{Channel, Close, Endpoints, Transport};
-use crate::input::capture::Direction::{self, Inbound, Outbound};
+use crate::input::capture::PacketDirection::{self, Inbound, Outbound};
 use crate::time::{SECOND, Time};
 
 /// The most payload in one packet, well within what IP allows.
@@ -17,7 +17,7 @@ pub const MAX_PAYLOAD: usize = 32 << 10;
 const TIME_TO_LIVE: u8 = 64;
 
 /// A packet's direction, where outbound is from the controller, and its bytes.
-pub type DirectedPacket = (Option<Direction>, Vec<u8>);
+pub type DirectedPacket = (Option<PacketDirection>, Vec<u8>);
 
 pub struct Encapsulator {
     transport: Transport,
@@ -37,7 +37,7 @@ enum SegmentType {
     Reset,
 }
 
-pub fn direction_of(channel: Channel) -> Option<Direction> {
+pub fn direction_of(channel: Channel) -> Option<PacketDirection> {
     match channel {
         Channel::Controller => Some(Outbound),
         Channel::Display => Some(Inbound),
@@ -66,7 +66,7 @@ impl Encapsulator {
 
     pub fn data(
         &mut self,
-        direction: Option<Direction>,
+        direction: Option<PacketDirection>,
         time: Option<Time>,
         bytes: &[u8],
     ) -> DirectedPacket {
@@ -122,7 +122,7 @@ impl Encapsulator {
         packets
     }
 
-    fn control(&mut self, segments: &[(Direction, SegmentType)]) -> Vec<DirectedPacket> {
+    fn control(&mut self, segments: &[(PacketDirection, SegmentType)]) -> Vec<DirectedPacket> {
         let Transport::Tcp(ends) = self.transport else { return Vec::new() };
         segments
             .iter()
@@ -133,7 +133,7 @@ impl Encapsulator {
     fn tcp(
         &mut self,
         ends: Endpoints,
-        direction: Direction,
+        direction: PacketDirection,
         kind: SegmentType,
         payload: &[u8],
     ) -> Vec<u8> {
@@ -153,7 +153,7 @@ impl Encapsulator {
     }
 }
 
-fn route(ends: Endpoints, direction: Direction) -> (SocketAddr, SocketAddr) {
+fn route(ends: Endpoints, direction: PacketDirection) -> (SocketAddr, SocketAddr) {
     match direction {
         Outbound => (ends.controller, ends.display),
         Inbound => (ends.display, ends.controller),
@@ -186,7 +186,7 @@ const SENT: u8 = 1;
 const RECEIVED: u8 = 2;
 const DATA_LOST: u8 = 5;
 
-fn rtac(direction: Option<Direction>, time: Option<Time>, payload: &[u8]) -> Vec<u8> {
+fn rtac(direction: Option<PacketDirection>, time: Option<Time>, payload: &[u8]) -> Vec<u8> {
     let event = direction
         .map_or(STATUS_CHANGE, |direction| if direction == Outbound { SENT } else { RECEIVED });
     rtac_event(event, time, payload)

@@ -6,7 +6,7 @@ use super::comment::Comment;
 use super::writer::{DataEvent, PcapngWriter};
 use crate::analysis::{Analyzer, Record, Settings};
 use crate::event::{Batch, Event};
-use crate::input::recording::Entry;
+use crate::input::recording::JournalEntry;
 use crate::protocol::Secrets;
 
 /// Writes events so that they can be read back, with comments from an analysis of its own.
@@ -44,7 +44,7 @@ impl Recorder {
             }
         }
         if batch.totals.drops > self.drops {
-            self.writer.entry(Entry::Drops(batch.totals.drops - self.drops));
+            self.writer.entry(JournalEntry::Drops(batch.totals.drops - self.drops));
             self.drops = batch.totals.drops;
         }
         self.writer.flush()

@@ -9,8 +9,8 @@ use super::blocks::{self, PacketBlock};
 use super::comment::Comment;
 use super::encapsulate::{DirectedPacket, Encapsulator, MAX_PAYLOAD, direction_of};
 use crate::event::{Channel, Ending, Event, Fact, Position, Stream, StreamId, Transport};
-use crate::input::capture::{Direction, LinkType};
-use crate::input::recording::{Entry, VERSION};
+use crate::input::capture::{LinkType, PacketDirection};
+use crate::input::recording::{JournalEntry, VERSION};
 use crate::time::Time;
 
 /// The most interfaces. Further serial lines share one, and keep their names in the journal.
@@ -34,7 +34,7 @@ pub struct PcapngWriter<W> {
 enum Block {
     Section,
     Interface(LinkType, String),
-    Entry(Entry),
+    Entry(JournalEntry),
     Packet(PacketBlock),
 }
 
@@ -50,7 +50,7 @@ struct ChannelCursor {
     unrecorded: usize,
     /// The number of the block with its latest bytes.
     block: Option<usize>,
-    direction: Option<Direction>,
+    direction: Option<PacketDirection>,
 }
 
 /// An [`Event::Data`] with its bytes.
@@ -66,7 +66,7 @@ pub struct DataEvent<'a> {
 impl<W: Write> PcapngWriter<W> {
     /// Nothing is written before the first [`flush`](Self::flush).
     pub fn new(out: W, options: String) -> Self {
-        let header = Entry::Necscope { version: VERSION, options };
+        let header = JournalEntry::Necscope { version: VERSION, options };
         Self {
             out,
             blocks: vec![Block::Section, Block::Entry(header)],
@@ -77,7 +77,7 @@ impl<W: Write> PcapngWriter<W> {
         }
     }
 
-    pub fn entry(&mut self, entry: Entry) {
+    pub fn entry(&mut self, entry: JournalEntry) {
         self.blocks.push(Block::Entry(entry));
     }
 
@@ -107,7 +107,7 @@ impl<W: Write> PcapngWriter<W> {
             let block = own_packet.filter(|_| comment.size == 0 && Some(comment.stream) == subject);
             self.comment_on(block, comment);
         }
-        self.entry(Entry::of(event));
+        self.entry(JournalEntry::of(event));
         match *event {
             Event::Open { id, ref stream } => self.open(id, stream),
             Event::Learn { id, fact: Fact::FromStart } => {
@@ -212,7 +212,7 @@ impl<W: Write> PcapngWriter<W> {
             let end = range.end.min(start + MAX_PAYLOAD);
             let ending = if end == data.bytes.len() { data.ending } else { Ending::Open };
             let bytes = start as u32..end as u32;
-            self.entry(Entry::of(&Event::Data { id, channel, at, bytes, ending }));
+            self.entry(JournalEntry::of(&Event::Data { id, channel, at, bytes, ending }));
             let payload = &data.bytes[start..end];
             self.add_packets(id, at.time, |it| [it.data(cursor.direction, at.time, payload)]);
             start = end;

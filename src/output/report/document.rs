@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use crate::text::is_active;
+use crate::output::json::write_escaped;
 
 pub fn write_document(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     value.serialize(&mut Serializer::with_formatter(&mut *out, ItemPerLine::default()))?;
@@ -52,15 +52,11 @@ impl Formatter for ItemPerLine {
         out.write_all(if is_broken { b"\n  ]" } else { b"]" })
     }
 
-    /// serde leaves DEL and the C1 controls as they are, and a terminal would act on them.
     fn write_string_fragment<W: ?Sized + Write>(
         &mut self,
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
-        text.chars().try_for_each(|c| match is_active(c) {
-            true => write!(out, "\\u{:04x}", u32::from(c)),
-            false => write!(out, "{c}"),
-        })
+        write_escaped(text, out)
     }
 }

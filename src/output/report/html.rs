@@ -11,6 +11,7 @@ use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_fram
 use crate::analysis::Severity;
 use crate::diagnosis::Diagnosis;
 use crate::protocol::Direction;
+use crate::sort::Sort;
 
 const MAX_DISPLAYS: usize = 100;
 const MAX_AFFECTED: usize = 12;
@@ -82,7 +83,7 @@ fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> BTreeMap<u64, 
     };
     let is_quoted = |it: &Excerpt| diagnosis.frames.contains(&it.n);
     let mut symptoms: Vec<_> = activity.excerpts.iter().filter(is_symptom).collect();
-    symptoms.sort_by_key(|it| !(is_quoted(it) || it.request.as_deref().is_some_and(is_quoted)));
+    symptoms.order_by_key(|it| !(is_quoted(it) || it.request.as_deref().is_some_and(is_quoted)));
     symptoms.truncate(MAX_EXCERPTS);
     // A request with findings of its own replaces its bare copy.
     let requests = symptoms.iter().filter_map(|it| it.request.as_deref());

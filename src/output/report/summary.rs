@@ -6,6 +6,7 @@ use super::activity::Activity;
 use crate::analysis::{Counts, Display, DisplayId, FindingCounts, Severity};
 use crate::diagnosis::Diagnosis;
 use crate::event::Totals;
+use crate::sort::Sort;
 use crate::text::counted;
 use crate::time::{Time, format_duration};
 
@@ -76,9 +77,9 @@ impl<'a> Report<'a> {
             trouble.extend(diagnosis.display_ids().map(|id| (id, self.diagnoses.len() - rank)));
         }
         let mut displays = self.displays.clone();
-        displays.sort_by_key(|(id, _)| Reverse(trouble.get(id).copied()));
+        displays.order_by_key(|(id, _)| Reverse(trouble.get(id).copied()));
         displays.truncate(most);
-        displays.sort_by_key(|(_, display)| (display.device, display.address));
+        displays.order_by_key(|(_, display)| (display.device, display.address));
         displays
     }
 }

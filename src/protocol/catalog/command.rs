@@ -90,7 +90,7 @@ pub struct Command {
     /// How long the manuals ask the controller to wait after the reply.
     pub pause: Option<Duration>,
     /// Whether one request gets many replies.
-    pub streams: bool,
+    pub has_many_replies: bool,
     /// The fields whose values change by themselves, as those of a clock do.
     pub volatile: &'static [&'static str],
     /// The code of the read command that returns what this command stores.
@@ -119,7 +119,7 @@ pub const fn command(effect: Effect, name: &'static str, title: &'static str) ->
         echo: &[],
         template: None,
         pause: None,
-        streams: false,
+        has_many_replies: false,
         volatile: &[],
         read_by: None,
         completion: None,
@@ -163,8 +163,8 @@ impl Command {
         Self { pause: Some(Duration::from_secs(seconds)), ..self }
     }
 
-    pub(super) const fn streams(self) -> Self {
-        Self { streams: true, ..self }
+    pub(super) const fn has_many_replies(self) -> Self {
+        Self { has_many_replies: true, ..self }
     }
 
     pub(super) const fn volatile(self, volatile: &'static [&'static str]) -> Self {

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use super::field::Element;
 use super::{Command, Effect, Layout, all_commands};
 use crate::protocol::{Direction, wire};
+use crate::sort::Sort;
 
 /// Every command code lies within this many characters of the start of the payload.
 const CODE_SPAN: usize = 8;
@@ -89,7 +90,7 @@ static ENTRIES: LazyLock<Vec<LayoutEntry>> = LazyLock::new(|| {
 /// code first. The last bucket is for payloads whose second pair is not hex.
 static INDEX: LazyLock<[Vec<Vec<&'static LayoutEntry>>; 2]> = LazyLock::new(|| {
     let mut entries: Vec<&LayoutEntry> = ENTRIES.iter().collect();
-    entries.sort_by_key(|entry| entry.mask.count_zeros());
+    entries.order_by_key(|entry| entry.mask.count_zeros());
     [Direction::Request, Direction::Reply].map(|direction| {
         let mut buckets = vec![Vec::new(); 257];
         // The manuals and the SDK disagree on the type of a completion notice, so match either.

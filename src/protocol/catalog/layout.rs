@@ -5,7 +5,7 @@ use crate::protocol::wire;
 
 /// A field and its offset in the payload.
 #[derive(Clone, Copy, Debug)]
-pub struct Placed {
+pub struct PlacedField {
     pub field: &'static Field,
     pub offset: usize,
     /// Whether a reply repeats it from the request.
@@ -15,7 +15,7 @@ pub struct Placed {
 /// One form of one payload.
 #[derive(Debug, Default)]
 pub struct Layout {
-    pub fields: Vec<Placed>,
+    pub fields: Vec<PlacedField>,
     /// The pieces of the command code, with their offsets.
     pub codes: Vec<(usize, &'static str)>,
     /// The command code in one piece.
@@ -47,7 +47,7 @@ impl Layout {
                 }
                 Element::Field(field) => {
                     let echoed = echo.contains(&field.name);
-                    self.fields.push(Placed { field, offset: self.size, echoed });
+                    self.fields.push(PlacedField { field, offset: self.size, echoed });
                     if field.name == "result" {
                         self.result = Some(self.size);
                     }

@@ -19,7 +19,7 @@ pub use command::{Command, CommandId, Effect};
 pub use commands::{all_commands, commands, unconfirmed_commands};
 pub use field::{Field, Form};
 pub use index::identify;
-pub use layout::{Layout, Placed};
+pub use layout::{Layout, PlacedField};
 pub use meaning::Meaning;
 pub use parameter::{Access, OpCode, Parameter};
 pub use parameters::parameters;

@@ -43,7 +43,7 @@ pub struct Parameter {
     /// Its limits are the widest in any manual. The maximum in a display's reply takes priority.
     pub meaning: Meaning,
     /// Whether a read may legitimately differ from the value last set.
-    pub elusive: bool,
+    pub may_read_differently: bool,
     /// Whether its value changes by itself, as a temperature or a counter does.
     pub volatile: bool,
     pause: Pause,
@@ -58,7 +58,7 @@ enum Pause {
 
 const fn parameter(access: Access, code: u16, title: &'static str, meaning: Meaning) -> Parameter {
     let (code, pause) = (OpCode(code), Pause::Never);
-    Parameter { code, title, access, meaning, elusive: false, volatile: false, pause }
+    Parameter { code, title, access, meaning, may_read_differently: false, volatile: false, pause }
 }
 
 pub const fn setting(code: u16, title: &'static str, meaning: Meaning) -> Parameter {
@@ -82,8 +82,8 @@ impl Parameter {
         Self { pause: Pause::For(value), ..self }
     }
 
-    pub(super) const fn elusive(self) -> Self {
-        Self { elusive: true, ..self }
+    pub(super) const fn may_read_differently(self) -> Self {
+        Self { may_read_differently: true, ..self }
     }
 
     pub(super) const fn volatile(self) -> Self {

@@ -31,6 +31,7 @@ impl Slot {
     ];
 
     /// Whether a valid header can have `byte` in this slot.
+    #[inline]
     pub fn admits(self, byte: u8) -> bool {
         match self {
             Self::Soh => byte == SOH,

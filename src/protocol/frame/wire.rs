@@ -4,9 +4,6 @@
 //! SOH '0' destination source type length length STX payload ETX BCC CR
 //! ```
 
-#[cfg(test)]
-pub use super::parser::valid_frames;
-
 pub const SOH: u8 = 0x01;
 pub const STX: u8 = 0x02;
 pub const ETX: u8 = 0x03;

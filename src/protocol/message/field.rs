@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::value::{self, Value};
 use super::{Message, Subject};
 use crate::protocol::MessageType;
-use crate::protocol::catalog::{Meaning, Placed};
+use crate::protocol::catalog::{Meaning, PlacedField};
 
 /// One field of one message.
 #[derive(Clone, Debug)]
@@ -76,7 +76,7 @@ impl Message<'_> {
             && self.fields().all(|field| field.is_known())
     }
 
-    fn read(&self, placed: &'static Placed) -> Option<FieldValue> {
+    fn read(&self, placed: &'static PlacedField) -> Option<FieldValue> {
         let (field, payload) = (placed.field, self.payload());
         let short_value = || self.value().filter(|_| self.message_type() == Some(MessageType::Set));
         let (range, value) = match self.span(placed) {

@@ -20,7 +20,7 @@ pub use self::field::FieldValue;
 pub use self::redact::{Mask, Secrets};
 pub use self::subject::Subject;
 pub use self::value::Value;
-use super::catalog::{self, Access, Effect, Form, Layout, Placed};
+use super::catalog::{self, Access, Effect, Form, Layout, PlacedField};
 use super::{Direction, Frame, MessageType, wire};
 
 /// The part that a message plays in an exchange.
@@ -178,7 +178,7 @@ impl<'a> Message<'a> {
 
     /// Where `placed` is in the payload, if the payload reaches that far.
     #[inline]
-    fn span(&self, placed: &Placed) -> Option<Range<usize>> {
+    fn span(&self, placed: &PlacedField) -> Option<Range<usize>> {
         let end = placed.field.form.size().map_or(self.payload.len(), |size| placed.offset + size);
         (placed.offset <= end && end <= self.payload.len()).then_some(placed.offset..end)
     }
@@ -272,7 +272,7 @@ impl<'a> Message<'a> {
 
     /// The first field of a command whose number the manuals do not allow, with that number.
     #[inline]
-    pub fn out_of_range(&self) -> Option<(&'static Placed, u32)> {
+    pub fn out_of_range(&self) -> Option<(&'static PlacedField, u32)> {
         let Subject::Command(_) = self.subject else { return None };
         self.layout?.fields.iter().find_map(|placed| {
             let Form::Number(digits) = placed.field.form else { return None };

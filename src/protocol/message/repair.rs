@@ -2,6 +2,7 @@
 
 use super::{Message, Subject, encode};
 use crate::protocol::{Address, Direction, Frame, MessageType, Slot, wire};
+use crate::sort::Sort;
 
 impl Frame<'_> {
     /// A valid frame with the same meaning, unless too much is lost to tell.
@@ -34,7 +35,7 @@ impl Frame<'_> {
         let mut repairs: Vec<_> =
             edits.filter(|_| received != computed).filter(plausible).collect();
         // The lower op codes are the ones in everyday use.
-        repairs.sort();
+        repairs.order_by(Ord::cmp);
         repairs
     }
 

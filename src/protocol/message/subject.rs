@@ -41,9 +41,4 @@ impl Subject {
             _ => self.parameter().map(Parameter::name),
         }
     }
-
-    #[inline]
-    pub fn is(self, command_name: &str) -> bool {
-        matches!(self, Self::Command(command) if command.name == command_name)
-    }
 }

@@ -2,10 +2,10 @@
 
 use super::node::{Branch, Node};
 use crate::analysis::{Finding, Record, Severity};
-use crate::event::Origin;
 use crate::filter::quote;
 use crate::output::tree::{self, Row, RowKind, RowState, Section};
 use crate::protocol::{FramePart, Value};
+use crate::sort::Sort;
 use crate::time::{Time, format_duration};
 use crate::tui::text::Tone;
 
@@ -13,7 +13,7 @@ use crate::tui::text::Tone;
 /// `files` are the names of the source.
 pub fn of_record(record: &Record<'_>, partner: Option<&Record<'_>>, files: &[String]) -> Vec<Node> {
     let mut findings: Vec<_> = record.findings.iter().collect();
-    findings.sort_by_key(|finding| std::cmp::Reverse(finding.code.severity()));
+    findings.order_by_key(|finding| std::cmp::Reverse(finding.code.severity()));
     let mut branches: Vec<_> = findings
         .iter()
         .enumerate()
@@ -131,11 +131,7 @@ fn pairing(record: &Record<'_>, partner: Option<&Record<'_>>) -> String {
 }
 
 fn origin(record: &Record<'_>, files: &[String]) -> Vec<Node> {
-    let place = match record.at.origin {
-        Origin::Packet(packet) => format!("packet {packet}"),
-        Origin::Line(line) => format!("line {line}"),
-        Origin::Offset(offset) => format!("offset {offset}"),
-    };
+    let place = record.at.origin.to_string();
     let file = files.get(usize::from(record.at.file)).filter(|_| files.len() > 1);
     let node =
         |time: Time| Node::new("time", time.to_string()).with_filter(format!("time >= {time}"));

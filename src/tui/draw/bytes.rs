@@ -67,7 +67,7 @@ fn grid(
                 _ if mask.hides(index) => if is_digits { "**" } else { "" }.to_owned(),
                 byte if is_digits => format!("{byte:02X}"),
                 _ if bcc.contains(&index) => "BCC".to_owned(),
-                byte => byte_name(byte),
+                byte => control::symbol(byte).unwrap_or_else(|| "·".into()),
             };
             let tone = match () {
                 () if highlighted.contains(&index) => Tone::Selected,
@@ -90,16 +90,6 @@ fn grid(
                 canvas.underline(cursor);
             }
         }
-    }
-}
-
-fn byte_name(byte: u8) -> String {
-    match byte {
-        0x0C => "FF".to_owned(),
-        b' ' => "SP".to_owned(),
-        0x7F => "DEL".to_owned(),
-        b'!'..=b'~' => char::from(byte).into(),
-        _ => control::name(byte).unwrap_or("·").to_owned(),
     }
 }
 

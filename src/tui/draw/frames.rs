@@ -12,6 +12,7 @@ use super::table::{Column, TableLayout};
 use crate::analysis::{Body, Record, Severity};
 use crate::event::Note;
 use crate::protocol::Direction;
+use crate::sort::Sort;
 use crate::time::{Clock, SECOND, Time};
 use crate::tui::state::layout::{Areas, after, trim_right};
 use crate::tui::state::{App, TimeFormat};
@@ -207,7 +208,7 @@ fn format_time(time: Time, since: Option<Time>) -> String {
 /// The findings of `record`, worst first: by name while they fit in `room`, then only by symbol.
 fn tags(record: &Record<'_>, room: usize) -> StyledText {
     let mut codes: Vec<_> = record.findings.iter().map(|finding| finding.code).collect();
-    codes.sort_by_key(|code| Reverse(code.severity()));
+    codes.order_by_key(|code| Reverse(code.severity()));
     let (mut tags, mut shows_names) = (StyledText::new(), true);
     for (index, code) in codes.iter().enumerate() {
         let (symbol, gap) = (symbol(code.severity()), if index == 0 { "" } else { " " });

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::cursor::{ListCursor, cycle};
 use crate::analysis::{Display, DisplayId};
 use crate::event::Transport;
+use crate::sort::Sort;
 
 #[derive(Default)]
 pub struct DisplayList {
@@ -43,7 +44,7 @@ impl DisplayList {
 
     fn sort(&mut self) {
         let order = self.order;
-        self.rows.sort_by_cached_key(|(_, display)| {
+        self.rows.order_by_key(|(_, display)| {
             let worst_first = Reverse(match order {
                 SortOrder::Address => 0,
                 SortOrder::Unanswered => display.unanswered.into(),

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::cursor::ListCursor;
 use crate::analysis::{Code, Severity};
 use crate::diagnosis::Diagnosis;
+use crate::sort::Sort;
 
 #[derive(Default)]
 pub struct FindingList {
@@ -61,7 +62,7 @@ impl FindingList {
             FindingRow::Code(code, _) => Some(Err(code)),
             _ => None,
         };
-        codes.sort_by_key(|&(code, count)| Reverse((code.severity(), count)));
+        codes.order_by_key(|&(code, count)| Reverse((code.severity(), count)));
         let new = Self { diagnoses, codes, cursor: self.cursor };
         let selected = self.selected().filter(|_| self.cursor.index > 0).and_then(identity);
         let index = new.rows().position(|row| selected.is_some() && identity(row) == selected);

@@ -156,6 +156,7 @@ impl StoredRecord<'_> {
             OriginKind::Offset => Origin::Offset(packed.origin),
         };
         Record {
+            info: None,
             n: self.n,
             at: Position { time: packed.time(), origin, file: packed.file },
             stream,

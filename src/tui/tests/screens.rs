@@ -22,7 +22,9 @@ fn screens_look_as_they_should() {
         let mut ui = Harness::site();
         ui.resize(width, height);
         ui.press(keys);
-        insta::assert_snapshot!(name, ui.screen());
+        insta::with_settings!({ snapshot_path => "../../../tests/it/snapshots" }, {
+            insta::assert_snapshot!(name, ui.screen());
+        });
     }
 }
 

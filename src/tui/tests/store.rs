@@ -38,7 +38,7 @@ fn the_records_of_every_sample_come_back_unchanged() {
         let source = crate::source::open(std::slice::from_ref(&file), &Default::default()).unwrap();
         let mut session = Session::new(source, Settings::default(), Limits::default());
         let [original, stored] =
-            round_trip(7, |emit| while let Progress::Going = session.step(emit) {});
+            round_trip(7, |emit| while let Progress::Running = session.step(emit) {});
         assert!(original == stored, "{}", file.display());
     }
 }
@@ -70,6 +70,7 @@ proptest! {
                 let finding = Finding { fix: nanos.and(Some(frame.clone())), ..Finding::new(code, text) };
                 let origin = [Origin::Packet, Origin::Line, Origin::Offset][usize::from(b % 3)](n);
                 emit(&Record {
+                    info: None,
                     n,
                     at: Position { time: nanos.map(Time::utc), origin, file: (*d).into() },
                     stream: &streams[usize::from(c % 2)],

@@ -127,7 +127,7 @@ impl Running {
     pub fn assert_recording_matches(&self, recording: &str, options: &[&str]) {
         let run = necscope(&[&["decode", "--format", "jsonl", recording], options].concat(), b"");
         assert_eq!(run.code, 0, "{}", run.err);
-        assert_eq!(placeless(run.lines()), placeless(self.records.clone()));
+        assert_eq!(without_origins(run.lines()), without_origins(self.records.clone()));
     }
 }
 
@@ -147,7 +147,7 @@ fn lines(pipe: impl Read + Send + 'static) -> Receiver<String> {
 }
 
 /// Clears the origins, which in a recording refer to the recording's own packets.
-pub fn placeless(mut records: Vec<Value>) -> Vec<Value> {
+pub fn without_origins(mut records: Vec<Value>) -> Vec<Value> {
     records.iter_mut().for_each(|record| record["origin"] = Value::Null);
     records
 }

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::protocol::wire;
+use crate::sort::Sort;
 
 /// Receiver speed over sender speed, for the usual rates on either side of 9600.
 const FASTER: [u32; 5] = [12, 8, 6, 4, 2];
@@ -100,7 +101,7 @@ static FAST_RECEIVER_BYTES: LazyLock<[(u32, ByteSet); 5]> = LazyLock::new(|| {
 static SLOW_RECEIVER_STARTS: LazyLock<Vec<(f64, [u8; 3])>> = LazyLock::new(|| {
     let starts = |ratio| misreadings(ratio).filter_map(move |it| Some((ratio, *it.first_chunk()?)));
     let mut starts: Vec<_> = SLOWER.into_iter().flat_map(starts).collect();
-    starts.sort_by_key(|start| start.1);
+    starts.order_by_key(|start| start.1);
     starts.dedup();
     starts
 });

@@ -8,8 +8,9 @@ use pcap_parser::{
 };
 
 use super::record::{CaptureRecord, NextBlock, PacketSpan};
-use crate::input::capture::{Direction, LinkType};
-use crate::input::recording::{self, Entry, Replay};
+use crate::input::capture::{LinkType, PacketDirection};
+use crate::input::recording::{self, JournalEntry, Replay};
+use crate::sort::Sort;
 use crate::time::{SECOND, Time};
 
 /// The most interfaces in one section.
@@ -80,7 +81,7 @@ impl Pcapng {
     /// The names of the link types seen so far.
     pub fn links(&self) -> Option<String> {
         let mut links: Vec<_> = self.interfaces.iter().map(|it| it.link.to_string()).collect();
-        links.sort();
+        links.order_by(Ord::cmp);
         links.dedup();
         links.truncate(8);
         (!links.is_empty()).then(|| links.join(", "))
@@ -138,7 +139,7 @@ impl Pcapng {
             _ => None,
         };
         if let Some((record, entry)) = record.as_mut().zip(self.replay.entry.as_ref()) {
-            record.time = Entry::time(entry);
+            record.time = JournalEntry::time(entry);
         }
         Ok(record.map_or(NextBlock::Other(size), |record| NextBlock::Record(record, size)))
     }
@@ -170,14 +171,14 @@ impl Pcapng {
         Ok(CaptureRecord { time: Some(time), packet: Some(packet) })
     }
 
-    fn direction(&self, mut options: &[u8]) -> Option<Direction> {
+    fn direction(&self, mut options: &[u8]) -> Option<PacketDirection> {
         let parse = if self.big_endian { parse_option_be::<()> } else { parse_option_le::<()> };
         while !options.is_empty() {
             let (rest, option) = parse(options).ok()?;
             if option.code == PACKET_FLAGS {
                 return match self.read_u32(option.value(), 0).ok()? & 3 {
-                    1 => Some(Direction::Inbound),
-                    2 => Some(Direction::Outbound),
+                    1 => Some(PacketDirection::Inbound),
+                    2 => Some(PacketDirection::Outbound),
                     _ => None,
                 };
             }

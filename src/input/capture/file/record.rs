@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::input::capture::{Direction, LinkType};
+use crate::input::capture::{LinkType, PacketDirection};
 use crate::time::Time;
 
 /// A packet, or a block that is merged by time like one.
@@ -19,7 +19,7 @@ pub struct PacketSpan {
     /// Counted from the start of the record.
     pub bytes: Range<usize>,
     pub length: u32,
-    pub direction: Option<Direction>,
+    pub direction: Option<PacketDirection>,
     pub interface: u32,
 }
 

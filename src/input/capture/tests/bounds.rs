@@ -3,7 +3,7 @@ use super::*;
 
 #[test]
 fn the_least_recently_used_stream_is_evicted() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     for port in 10_000..=10_000 + MAX_FLOWS as u16 {
         traffic.ports[CONTROLLER] = port;
         traffic.data(CONTROLLER, 1, 1, REQUEST);
@@ -15,7 +15,7 @@ fn the_least_recently_used_stream_is_evicted() {
 
 #[test]
 fn other_traffic_cannot_push_a_display_out() {
-    let mut traffic = Traffic::connected(4999);
+    let mut traffic = TestTraffic::connected(4999);
     traffic.data(CONTROLLER, 1, 1, REQUEST);
     for port in 10_000..30_000 {
         traffic.ports = [port, 80];
@@ -27,7 +27,7 @@ fn other_traffic_cannot_push_a_display_out() {
 
 #[test]
 fn a_hole_is_given_up_at_the_limit_and_nothing_else_is_lost() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     for index in 1..100 {
         traffic.data(CONTROLLER, 1 + index * 1000, 1, &[b'x'; 1000]);
     }
@@ -38,7 +38,7 @@ fn a_hole_is_given_up_at_the_limit_and_nothing_else_is_lost() {
 
 #[test]
 fn holes_on_many_connections_share_a_limit() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     for port in 10_000..10_050 {
         traffic.ports[CONTROLLER] = port;
         traffic.handshake().data(CONTROLLER, 16, 1, &[b'x'; 60_000]);
@@ -50,7 +50,7 @@ fn holes_on_many_connections_share_a_limit() {
 
 #[test]
 fn a_frame_is_found_after_any_amount_of_other_data() {
-    let mut traffic = Traffic::connected(4999);
+    let mut traffic = TestTraffic::connected(4999);
     for index in 0..100 {
         traffic.data(CONTROLLER, 1 + index * 1000, 1, &[b'x'; 1000]);
     }
@@ -65,7 +65,7 @@ fn a_frame_is_found_after_any_amount_of_other_data() {
 #[test]
 fn tunnels_have_a_depth_limit() {
     for (depth, read) in [(8, true), (9, false)] {
-        let mut traffic = Traffic::to_port(7142);
+        let mut traffic = TestTraffic::to_port(7142);
         let mut packet = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
         for _ in 0..depth {
             let inner = std::mem::take(&mut packet);

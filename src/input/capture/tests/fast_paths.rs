@@ -5,8 +5,9 @@ use std::io::Cursor;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
+use super::super::CaptureFile;
 use super::super::dissect::{self, Dissected};
-use super::super::{CaptureFile, flow::Flows};
+use super::super::flow::Flows;
 use super::files::{sample, sample_names};
 use super::*;
 use crate::input::{Blocking, Fill, identify};
@@ -51,7 +52,7 @@ proptest! {
         damage in prop::collection::vec((12..48usize, any::<u8>()), 0..4),
         size in 60..80usize,
     ) {
-        let mut traffic = Traffic::to_port(7142);
+        let mut traffic = TestTraffic::to_port(7142);
         let ip = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
         let mut bytes = [ETHERNET, &ip, &[0; 11]].concat();
         damage.into_iter().for_each(|(index, byte)| bytes[index] = byte);
@@ -66,7 +67,7 @@ proptest! {
     fn segments_in_order_give_the_events_of_the_general_path(
         segments in prop::collection::vec((0..2usize, 0..3u32, 0..24u8), 0..40),
     ) {
-        let (mut traffic, mut next) = (Traffic::connected(7142), [1, 1]);
+        let (mut traffic, mut next) = (TestTraffic::connected(7142), [1, 1]);
         for (from, size, case) in segments {
             // The first cases are rare flags, a lost or repeated segment, and a pause.
             let flags = ACK | [FIN, RST, SYN].get(usize::from(case)).unwrap_or(&0);

@@ -6,7 +6,7 @@ use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::*;
 use crate::input::{self, Error};
-use crate::protocol::wire::valid_frames;
+use crate::protocol::parser::valid_frames;
 
 fn data_directory() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")

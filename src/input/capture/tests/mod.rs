@@ -98,7 +98,7 @@ impl EventLog {
 
 /// Raw IP packets between a controller and a display, a millisecond apart.
 #[derive(Clone)]
-struct Traffic {
+struct TestTraffic {
     packets: Vec<(i64, Vec<u8>, usize)>,
     millis: i64,
     ports: [u16; 2],
@@ -110,7 +110,7 @@ const CONTROLLER: usize = 0;
 const DISPLAY: usize = 1;
 const ADDRESSES: [[u8; 4]; 2] = [[192, 0, 2, 10], [192, 0, 2, 20]];
 
-impl Traffic {
+impl TestTraffic {
     fn to_port(port: u16) -> Self {
         Self { packets: Vec::new(), millis: 0, ports: [50123, port], initial: [1000, 900_000] }
     }

@@ -5,7 +5,7 @@ use super::*;
 
 #[test]
 fn a_half_close_still_delivers_the_reply_and_late_segments_start_nothing() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.tcp(CONTROLLER, FIN | ACK, 1, 1, REQUEST).data(DISPLAY, 1, 17, REPLY);
     traffic.tcp(DISPLAY, FIN | ACK, 28, 17, b"").ack(CONTROLLER, 17, 29);
     traffic.data(DISPLAY, 1, 17, REPLY).tcp(CONTROLLER, RST, 17, 0, b"");
@@ -14,7 +14,7 @@ fn a_half_close_still_delivers_the_reply_and_late_segments_start_nothing() {
 
 #[test]
 fn a_lone_fin_ends_the_stream_after_a_while_but_the_end_of_the_file_does_not() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.tcp(DISPLAY, FIN | ACK, 1, 1, b"").ack(CONTROLLER, 1, 2);
     assert_eq!(traffic.run().summary(), "Open, BothSides, FromStart");
     assert_eq!(traffic.wait(6000).after_handshake(), "Closed(Display)");
@@ -23,21 +23,21 @@ fn a_lone_fin_ends_the_stream_after_a_while_but_the_end_of_the_file_does_not() {
 #[test]
 fn a_reset_for_data_after_a_fin_is_that_close() {
     for pause in [0, 60_000] {
-        let mut traffic = Traffic::connected(7142);
+        let mut traffic = TestTraffic::connected(7142);
         traffic.tcp(DISPLAY, FIN | ACK, 1, 1, b"").wait(pause);
         let run = traffic.data(CONTROLLER, 1, 2, REQUEST).tcp(DISPLAY, RST, 2, 0, b"").run();
         assert_eq!(run.bytes[CONTROLLER], REQUEST);
         assert_eq!(run.summary.last().unwrap(), "Closed(Display)");
     }
     assert_eq!(
-        Traffic::connected(7142).tcp(DISPLAY, RST, 1, 0, b"").after_handshake(),
+        TestTraffic::connected(7142).tcp(DISPLAY, RST, 1, 0, b"").after_handshake(),
         "Reset(Display)"
     );
 }
 
 #[test]
 fn a_refusal_counts_once_for_a_syn_and_its_repeats() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     for _ in 0..3 {
         traffic.tcp(CONTROLLER, SYN, 0, 0, b"").tcp(DISPLAY, RST | ACK, 0, 1, b"").wait(500);
     }
@@ -46,7 +46,7 @@ fn a_refusal_counts_once_for_a_syn_and_its_repeats() {
 
 #[test]
 fn icmp_refuses_too() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     let syn = traffic.tcp(CONTROLLER, SYN, 0, 0, b"").packets[0].1.clone();
     let mut icmp = Vec::new();
     let builder = PacketBuilder::ipv4([192, 0, 2, 1], ADDRESSES[CONTROLLER], 64);
@@ -56,7 +56,7 @@ fn icmp_refuses_too() {
 
 #[test]
 fn silence_after_a_syn_counts_once() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     assert_eq!(traffic.tcp(CONTROLLER, SYN, 0, 0, b"").after_handshake(), "Open");
     for pause in [1, 2, 4, 8, 16, 32] {
         traffic.wait(pause * 1000).tcp(CONTROLLER, SYN, 0, 0, b"");
@@ -71,7 +71,7 @@ fn silence_after_a_syn_counts_once() {
 
 #[test]
 fn one_side_alone_is_neither_unanswered_nor_a_gap() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     traffic.tcp(CONTROLLER, SYN, 0, 0, b"").data(CONTROLLER, 1, 1, REQUEST);
     traffic.ack(CONTROLLER, 16, 28).wait(20_000);
     assert_eq!(traffic.after_handshake(), "Open, Controller 15, OneSide");
@@ -79,7 +79,7 @@ fn one_side_alone_is_neither_unanswered_nor_a_gap() {
 
 #[test]
 fn ports_can_be_used_again() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.data(CONTROLLER, 1, 1, REQUEST).initial = [77, 88];
     let run = traffic.handshake().data(CONTROLLER, 1, 1, REQUEST).run();
     assert_eq!((run.count("Superseded"), run.count("FromStart")), (1, 2));
@@ -95,14 +95,14 @@ fn ports_can_be_used_again() {
 
 #[test]
 fn a_missed_request_is_a_gap_before_its_reply() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.data(DISPLAY, 1, 16, REPLY);
     assert_eq!(traffic.after_handshake(), "Controller lost 15 Capture, Display 27");
 }
 
 #[test]
 fn a_missed_reply_is_a_gap_soon_after_its_acknowledgement() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.data(CONTROLLER, 1, 1, REQUEST).ack(CONTROLLER, 16, 28);
     let mut swapped = traffic.clone();
     traffic.wait(200).tcp(DISPLAY, RST, 28, 0, b"");
@@ -112,21 +112,21 @@ fn a_missed_reply_is_a_gap_soon_after_its_acknowledgement() {
 
 #[test]
 fn bytes_that_come_after_their_gap_are_not_lost() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.data(DISPLAY, 1, 16, REPLY).data(CONTROLLER, 1, 1, REQUEST);
     assert_eq!(traffic.run().bytes, [REQUEST, REPLY]);
 }
 
 #[test]
 fn data_behind_a_hole_keeps_its_position() {
-    let run = Traffic::connected(7142).data(CONTROLLER, 16, 1, REQUEST).wait(6000).run();
+    let run = TestTraffic::connected(7142).data(CONTROLLER, 16, 1, REQUEST).wait(6000).run();
     assert!(run.summary().ends_with("Controller lost 15 Capture, Controller 15"));
     assert_eq!(run.data_positions[0].origin, Origin::Packet(4));
 }
 
 #[test]
 fn the_snap_length_gives_data_and_then_a_gap() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     traffic.data(CONTROLLER, 1, 1, REQUEST).packets[3].1.truncate(50);
     traffic.data(DISPLAY, 1, 16, REPLY).packets[4].1.truncate(36);
     let expected = "Controller 10, Controller lost 5 SnapLength, Display lost 27 SnapLength";
@@ -135,7 +135,7 @@ fn the_snap_length_gives_data_and_then_a_gap() {
 
 #[test]
 fn a_keep_alive_that_starts_the_capture_is_not_data() {
-    let mut traffic = Traffic::to_port(7142);
+    let mut traffic = TestTraffic::to_port(7142);
     traffic.data(CONTROLLER, 9, 1, b"\0").ack(DISPLAY, 1, 10).data(CONTROLLER, 9, 1, b"\0");
     assert_eq!(
         traffic.data(CONTROLLER, 10, 1, REQUEST).after_handshake(),
@@ -145,7 +145,7 @@ fn a_keep_alive_that_starts_the_capture_is_not_data() {
 
 #[test]
 fn another_port_is_found_by_content_with_all_that_came_before() {
-    let mut traffic = Traffic::connected(4999);
+    let mut traffic = TestTraffic::connected(4999);
     traffic.data(DISPLAY, 1, 1, b"login: ").wait(3_600_000);
     assert_eq!(traffic.after_handshake(), "");
     for (byte, number) in REQUEST.chunks(1).zip(1..) {
@@ -160,20 +160,20 @@ fn another_port_is_found_by_content_with_all_that_came_before() {
 
 #[test]
 fn the_frames_say_who_the_controller_is_when_a_gateway_calls_out() {
-    let run = Traffic::connected(4999).data(CONTROLLER, 1, 1, REPLY).run();
+    let run = TestTraffic::connected(4999).data(CONTROLLER, 1, 1, REPLY).run();
     assert_eq!(run.names, ["192.0.2.20:4999 > 192.0.2.10:50123"]);
 }
 
 #[test]
 fn a_client_whose_own_port_is_7142_is_not_a_display() {
-    let mut traffic = Traffic::to_port(443);
+    let mut traffic = TestTraffic::to_port(443);
     traffic.ports[CONTROLLER] = 7142;
     assert_eq!(traffic.handshake().data(CONTROLLER, 1, 1, b"hello").after_handshake(), "");
 }
 
 #[test]
 fn fragments_are_reassembled() {
-    let mut traffic = Traffic::connected(7142);
+    let mut traffic = TestTraffic::connected(7142);
     let whole = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
     for (part, place) in [(&whole[44..], 3u16), (&whole[20..44], 0x2000)] {
         let mut fragment = [&whole[..20], part].concat();
@@ -186,7 +186,8 @@ fn fragments_are_reassembled() {
 
 #[test]
 fn other_traffic_makes_ticks() {
-    let run = Traffic::connected(7142).data(CONTROLLER, 1, 1, REQUEST).wait(11_000).wait(1).run();
+    let run =
+        TestTraffic::connected(7142).data(CONTROLLER, 1, 1, REQUEST).wait(11_000).wait(1).run();
     let origins: Vec<_> = run.ticks.iter().map(|at| at.origin).collect();
     assert_eq!(origins, [Origin::Packet(5), Origin::Packet(6)]);
 }
@@ -209,7 +210,7 @@ proptest! {
         let sent = REQUEST.repeat(10);
         let mut cuts: Vec<_> = (0..150).step_by(size).map(|at| (at, size)).chain(repeats).collect();
         fastrand::Rng::with_seed(seed).shuffle(&mut cuts);
-        let mut traffic = Traffic { initial: [initial, 5], ..Traffic::to_port(port) };
+        let mut traffic = TestTraffic { initial: [initial, 5], ..TestTraffic::to_port(port) };
         traffic.handshake();
         for (at, size) in cuts {
             traffic.data(CONTROLLER, at as u32 + 1, 1, &sent[at..150.min(at + size)]);
@@ -221,7 +222,7 @@ proptest! {
 
     #[test]
     fn every_byte_is_delivered_or_in_a_gap(captured in prop::collection::vec(any::<bool>(), 1..30)) {
-        let mut traffic = Traffic::connected(7142);
+        let mut traffic = TestTraffic::connected(7142);
         for (index, _) in (0..).zip(&captured).filter(|&(_, &captured)| captured) {
             traffic.data(CONTROLLER, 1 + 15 * index, 1, REQUEST);
         }
@@ -240,7 +241,7 @@ proptest! {
             0..60,
         ),
     ) {
-        let mut traffic = Traffic::to_port(port);
+        let mut traffic = TestTraffic::to_port(port);
         for (from, flags, number, ack, size, pause) in segments {
             let flags = if pause % 4 == 0 { flags } else { ACK };
             traffic.tcp(from, flags, number, ack, &REQUEST[..size]).millis += pause - 1000;

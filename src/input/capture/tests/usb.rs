@@ -2,7 +2,7 @@ use super::*;
 
 /// Bulk transfers of one device as USBPcap records them, given their endpoints.
 fn run(transfers: &[(u8, &[u8])]) -> EventLog {
-    let mut traffic = Traffic::to_port(0);
+    let mut traffic = TestTraffic::to_port(0);
     for &(endpoint, data) in transfers {
         let kind = [9, 0, endpoint >> 7, 1, 0, 5, 0, endpoint, 3];
         traffic

@@ -2,7 +2,7 @@
 
 use nom::Parser;
 use nom::bytes::complete::{tag, take};
-use nom::character::complete::{alpha0, alpha1, char, digit1, one_of};
+use nom::character::complete::{alpha0, alpha1, char, digit1, satisfy};
 use nom::combinator::{cond, map_opt, not, opt, peek, success, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
@@ -76,13 +76,23 @@ pub struct TimeOfDay {
     pub has_nine_decimals: bool,
 }
 
+/// Like nom's `one_of`, which calls `memchr` and is too slow for every line of a log.
+fn one_of<'a>(marks: &'static str) -> impl Parser<&'a [u8], Output = char, Error = ()> {
+    satisfy(move |c| marks.bytes().any(|mark| char::from(mark) == c))
+}
+
 /// A whole run of digits, if its length is from `min` to `max`.
 fn digits<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = &'a [u8], Error = ()> {
-    verify(digit1, move |digits: &[u8]| (min..=max).contains(&digits.len()))
+    #[inline(always)]
+    move |input: &'a [u8]| match input.iter().take_while(|it| it.is_ascii_digit()).count() {
+        size if (min..=max).contains(&size) => Ok((&input[size..], &input[..size])),
+        _ => Err(nom::Err::Error(())),
+    }
 }
 
 fn number<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = i64, Error = ()> {
-    digits(min, max).map(decimal)
+    #[inline(always)]
+    move |input| digits(min, max).parse(input).map(|(rest, digits)| (rest, decimal(digits)))
 }
 
 fn decimal(digits: &[u8]) -> i64 {
@@ -90,6 +100,7 @@ fn decimal(digits: &[u8]) -> i64 {
 }
 
 /// The digits after a decimal mark, as nanoseconds, and their number.
+#[inline]
 fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
     let nanos = |digits: &[u8]| decimal(digits) * 10_i64.pow(12 - digits.len() as u32) / 1000;
     digits(1, 12).map(|digits| (nanos(digits), digits.len())).parse(input)

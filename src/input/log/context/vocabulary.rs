@@ -121,5 +121,5 @@ pub fn role(word: &[u8]) -> WordRole {
 pub fn is_local_party(name: &str) -> bool {
     const PARTIES: [&str; 9] =
         ["you", "me", "pc", "host", "local", "client", "controller", "ctrl", "master"];
-    PARTIES.iter().any(|party| party.eq_ignore_ascii_case(name))
+    PARTIES.iter().any(|target| target.eq_ignore_ascii_case(name))
 }

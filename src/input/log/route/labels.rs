@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::input::log::context::{LogDirection, Sender, is_device_like};
+use crate::sort::Sort;
 
 /// Lines are classed by their number of names and their direction.
 type LineClass = (usize, Option<LogDirection>);
@@ -133,7 +134,7 @@ impl LabelMap {
             return labels.into_iter().max_by_key(|&label| rank(label)).map(str::to_owned);
         }
         labels.retain(|label| !self.constant.contains(*label));
-        labels.sort_unstable();
+        labels.order_by(Ord::cmp);
         labels.dedup();
         Some(labels.join(" "))
     }

@@ -4,8 +4,7 @@ mod devices;
 mod labels;
 mod stream;
 
-use lru::LruCache;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 pub use self::devices::{DeviceKey, DeviceMap, UNLABELLED, is_display_traffic};
 pub use self::labels::LabelMap;
@@ -14,6 +13,7 @@ use super::context::{Context, Sender, Timeline};
 use super::frame_tracker::{FrameTracker, Traffic};
 use super::sink::{DataEnd, LogSink};
 use crate::event::{Close, EventSink, MAX_STREAMS, Origin, Position};
+use crate::input::lru_map::LruMap;
 use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH};
 
 /// The most contexts that have a route. At this size, the table is cleared and learnt again.
@@ -35,7 +35,7 @@ pub struct Router {
     /// By the key of the context.
     routes: FxHashMap<u64, Route>,
     /// By number. Lookups only peek, so the first stream to be opened is the first evicted.
-    streams: LruCache<usize, LogStream, FxBuildHasher>,
+    streams: LruMap<usize, LogStream>,
     numbers: FxHashMap<DeviceKey, usize>,
     opened: usize,
     last_stream: Option<usize>,
@@ -53,7 +53,7 @@ impl Router {
             devices,
             timeline,
             routes: FxHashMap::default(),
-            streams: LruCache::unbounded_with_hasher(FxBuildHasher),
+            streams: LruMap::default(),
             numbers: FxHashMap::default(),
             opened: 0,
             last_stream: None,
@@ -65,7 +65,7 @@ impl Router {
     #[inline]
     fn route(&self, context: &Context) -> Option<StreamChannel> {
         match *self.routes.get(&context.key)? {
-            Route::To(target) if self.streams.contains(&target.0) => Some(target),
+            Route::To(target) if target.0 + self.streams.len() > self.opened => Some(target),
             _ => None,
         }
     }

@@ -54,5 +54,5 @@ pub static COMMANDS: &[Command] = &[
         .request(&[&[Code("CA1503"), word("first", NUMBER), word("last", NUMBER)]])
         .reply(&[&[Code("CB1503"), RESULT, LOG]])
         .summary(LOG_SUMMARY)
-        .streams(),
+        .has_many_replies(),
 ];

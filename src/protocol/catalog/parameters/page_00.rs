@@ -8,7 +8,7 @@ pub static PARAMETERS: &[Parameter] = &[
     momentary(0x0006, "Geometry reset", EXECUTE),
     momentary(0x0008, "Color reset", EXECUTE),
     setting(0x000B, "Color temperature increment", unit("K").within(1, 5000)),
-    setting(0x000C, "Color temperature steps", NUMBER).elusive(),
+    setting(0x000C, "Color temperature steps", NUMBER).may_read_differently(),
     setting(0x000E, "Clock", NUMBER),
     setting(0x0010, "Backlight", PERCENT),
     setting(0x0012, "Contrast", PERCENT),

@@ -19,7 +19,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x0223, "Film mode", choice(&[(1, "Off"), (2, "Auto")])),
     setting(0x0225, "Deinterlace", OFF_ON),
     setting(0x0226, "Noise reduction level", NUMBER),
-    setting(0x022B, "Off timer", unit("h").within(0, 24).except(&[(0, "Off")])).elusive(),
+    setting(0x022B, "Off timer", unit("h").within(0, 24).except(&[(0, "Off")])).may_read_differently(),
     setting(0x022C, "MTS audio", choice(&[
         (1, "Main"), (2, "Sub"), (3, "Main and sub"), (4, "Stereo"), (5, "Mono"), (6, "Dual"),
         (7, "SAP"),
@@ -30,8 +30,8 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x0234, "Surround", choice(&[(1, "Off"), (2, "Low"), (3, "High")])),
     setting(0x0238, "OSD horizontal position", NUMBER.within(0, 255)),
     setting(0x0239, "OSD vertical position", NUMBER.within(0, 255)),
-    setting(0x023D, "Information OSD", NUMBER.within(0, 16).except(&[(0, "Off")])).elusive(),
-    setting(0x023E, "Monitor ID", NUMBER.within(1, 100)).elusive(),
+    setting(0x023D, "Information OSD", NUMBER.within(0, 16).except(&[(0, "Off")])).may_read_differently(),
+    setting(0x023E, "Monitor ID", NUMBER.within(1, 100)).may_read_differently(),
     setting(0x023F, "IR control", choice(&[
         (1, "Normal"), (2, "Primary"), (3, "Secondary"), (4, "Locked"),
     ])),
@@ -89,7 +89,7 @@ pub static PARAMETERS: &[Parameter] = &[
     read_only(0x02B5, "Brightness sensor", NUMBER).volatile(),
     setting(0x02B8, "OSD transparency", choice(&[(1, "Off"), (2, "On (type 1)"), (3, "Type 2")])),
     setting(0x02BE, "Power indicator", ON_OFF),
-    setting(0x02C2, "Uniformity refresh", OFF_ON).elusive(),
+    setting(0x02C2, "Uniformity refresh", OFF_ON).may_read_differently(),
     setting(0x02C3, "VT mode", choice(&[(1, "Normal"), (2, "VT mode")])),
     setting(0x02C8, "SpectraView test pattern", OFF_ON),
     setting(0x02CA, "CSC gain", NUMBER),
@@ -111,7 +111,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x02D2, "Tile matrix position", NUMBER),
     setting(0x02D3, "Tile matrix mode", choice(&[
         (1, "Off, frame shown"), (2, "On"), (3, "Off, frame erased"),
-    ])).elusive(),
+    ])).may_read_differently(),
     setting(0x02D5, "Tile compensation", OFF_ON),
     setting(0x02D6, "Video input power save", DISABLE_ENABLE),
     setting(0x02D7, "Image flip", choice(&[

@@ -87,7 +87,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x1075, "Human sensing mode", choice(&[
         (1, "Disable"), (2, "Auto Off"), (3, "Deep"), (4, "Custom"),
     ])),
-    setting(0x1076, "Human sensor reading", NUMBER).elusive().volatile(),
+    setting(0x1076, "Human sensor reading", NUMBER).may_read_differently().volatile(),
     setting(0x1077, "Human sensor threshold", NUMBER),
     setting(0x1078, "Human sensing wait time", unit("s").within(0, 600)),
     setting(0x107E, "BNC mode", choice(&[(1, "RGB"), (2, "Component"), (3, "Video")])),
@@ -209,7 +209,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x10F1, "DisplayPort connector select", choice(&[
         (1, "DisplayPort 1"), (2, "DisplayPort 2"), (3, "DisplayPort 3"),
     ])),
-    setting(0x10F2, "DisplayPort version", choice(&[(1, "1.1a"), (2, "1.2"), (3, "1.4")])).elusive(),
+    setting(0x10F2, "DisplayPort version", choice(&[(1, "1.1a"), (2, "1.2"), (3, "1.4")])).may_read_differently(),
     setting(0x10F5, "Extended power save", choice(&[
         (1, "Disable"), (2, "Auto Power Save"), (3, "Auto Standby"),
     ])),

@@ -68,12 +68,12 @@ pub static PARAMETERS: &[Parameter] = &[
         (1, "Separate"), (2, "Composite"), (3, "Sync-on-green"), (4, "Digital"),
     ])),
     setting(0x1147, "SpectraView engine", OFF_ON),
-    setting(0x114C, "Human sensor status", choice(&[(1, "Nobody detected"), (2, "Detected")])).elusive().volatile(),
+    setting(0x114C, "Human sensor status", choice(&[(1, "Nobody detected"), (2, "Detected")])).may_read_differently().volatile(),
     setting(0x114E, "Backlight dimming", choice(&[
         (1, "Off"), (2, "Low"), (3, "Middle"), (4, "High"),
     ])),
     setting(0x114F, "Command transfer", OFF_ON),
-    setting(0x1157, "Close OSD", choice(&[(1, "Closed"), (2, "On")])).elusive(),
+    setting(0x1157, "Close OSD", choice(&[(1, "Closed"), (2, "On")])).may_read_differently(),
     setting(0x1162, "Slot 2 channel count", choice(&[
         (1, "Auto"), (2, "1 channel"), (3, "2 channels"),
     ])),
@@ -100,7 +100,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x1176, "CEC", choice(&[(1, "Off"), (2, "On (mode 1)"), (3, "Mode 2")])),
     setting(0x1177, "CEC auto turn off", NO_YES),
     setting(0x1178, "CEC audio receiver", NO_YES),
-    setting(0x1179, "CEC device search", NO_YES).elusive(),
+    setting(0x1179, "CEC device search", NO_YES).may_read_differently(),
     setting(0x117A, "Key guide", OFF_ON),
     setting(0x117B, "Power save message", OFF_ON),
     setting(0x117C, "Compute module power", OFF_ON),
@@ -127,7 +127,7 @@ pub static PARAMETERS: &[Parameter] = &[
     setting(0x119D, "Watchdog period", scale(0.0, 10.0, 0, "s").within(1, 30)),
     setting(0x119E, "Watchdog control", choice(&[
         (0, "Disabled"), (1, "Restart or running"), (2, "Stop or stopped"),
-    ])).elusive(),
+    ])).may_read_differently(),
     setting(0x11A0, "DisplayPort switch source", choice(&[(1, "DisplayPort"), (2, "USB-C")])),
     setting(0x11A1, "Custom white level", NUMBER),
     setting(0x11A2, "Custom black level", NUMBER),

@@ -18,32 +18,32 @@ const DELIMITERS: &[u8] = b",;\t|";
 pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Template> {
     let mut found = notation::find(text)?;
     // Where a line has its bytes as text and again as numbers, the numbers are the exact ones.
-    if let ByteFormat::Text(escape) = found.spelling
+    if let ByteFormat::Text(escape) = found.format
         && let Some((_, size)) = escape.parse(&text[found.start..])
         && let Some(mut again) = notation::find(&text[found.start + size..])
-        && matches!(again.spelling, ByteFormat::List(_))
+        && matches!(again.format, ByteFormat::List(_))
         && let start = found.start + size + again.start
-        && find_as_text(&decoded(&text[start..], again.spelling), &text[found.start..]).is_some()
+        && find_as_text(&decoded(&text[start..], again.format), &text[found.start..]).is_some()
     {
         again.start = start;
         found = again;
     }
     // Hex with an escape after it, in one string, was sent as text.
-    let size = found.spelling.decode(&text[found.start..], None, &mut Vec::new());
+    let size = found.format.decode(&text[found.start..], None, &mut Vec::new());
     if quote_before(text, found.start).is_some()
-        && matches!(found.spelling, ByteFormat::List(_))
+        && matches!(found.format, ByteFormat::List(_))
         && Escape::Backslash.parse(&text[found.start + size..]).is_some_and(|(byte, _)| byte == CR)
     {
-        found.spelling = ByteFormat::Text(Escape::Backslash);
+        found.format = ByteFormat::Text(Escape::Backslash);
     }
-    let start = match found.spelling {
+    let start = match found.format {
         ByteFormat::Text(escape) => start_of_text(text, found.start, escape),
         // Any word before the frame would pass for one of its items.
         ByteFormat::Items { separator: b' ', .. } => found.start,
         format => start_of_list(text, found.start, format, lexer),
     };
     // The bytes before a frame may be many, but the context before them is limited.
-    (start <= MAX_CONTEXT).then(|| template(text, start, found.spelling, lexer))
+    (start <= MAX_CONTEXT).then(|| template(text, start, found.format, lexer))
 }
 
 /// Learns from a line that has bytes in a common notation, but no frame. The line must have a

@@ -16,6 +16,7 @@ use crate::input::log::context::{Context, LabelColumn, LogToken};
 use crate::input::log::lines::{LineStore, LogLine};
 use crate::input::log::sink::{DataEnd, LogSink};
 use crate::notation::{ByteFormat, Escape, has_header};
+use crate::sort::Sort;
 
 /// `hexdump` and `od` write offsets of these widths.
 const OFFSET_WIDTHS: std::ops::RangeInclusive<usize> = 7..=8;
@@ -207,7 +208,7 @@ impl LogLayout for GeneralLayout {
     fn describe(&self) -> String {
         let mut names: Vec<&str> =
             self.scanner.shapes.specs().iter().map(|spec| spec.format.name()).collect();
-        names.sort_unstable();
+        names.order_by(Ord::cmp);
         names.dedup();
         format!("text log, {}", names.join(" and "))
     }

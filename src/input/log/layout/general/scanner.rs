@@ -96,11 +96,11 @@ impl Scanner {
         {
             let count = self.bytes.len();
             let quote = quote_before(rest, found.start);
-            let size = found.spelling.decode(&rest[found.start..], quote, &mut self.bytes);
+            let size = found.format.decode(&rest[found.start..], quote, &mut self.bytes);
             // The same frame in another notation is not a second frame.
             let (first, again) = self.bytes.split_at(count);
             let header = &again[..again.len().min(7)];
-            if found.spelling != format && memchr::memmem::find(first, header).is_some() {
+            if found.format != format && memchr::memmem::find(first, header).is_some() {
                 self.bytes.truncate(count);
             }
             rest = &rest[found.start + size.max(1)..];
