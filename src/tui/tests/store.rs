@@ -19,7 +19,8 @@ fn round_trip(part_size: u64, write: impl FnOnce(&mut dyn FnMut(&Record<'_>))) -
     let (mut packer, mut store) = (Packer::default(), RecordStore::new(usize::MAX));
     let (mut original, mut parts) = (Vec::new(), Vec::new());
     write(&mut |record| {
-        original.push(format!("{record:?}"));
+        // The store does not keep `info`.
+        original.push(format!("{:?}", Record { info: None, ..*record }));
         packer.push(record);
         parts.extend(if record.n % part_size == 0 { packer.take() } else { Vec::new() });
     });
