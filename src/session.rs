@@ -77,11 +77,6 @@ impl Session {
         self.stop = flag.clone();
     }
 
-    /// Ends the session within the next few steps, as Ctrl-C would.
-    pub fn interrupt(&self) {
-        self.limits.interrupt.store(true, Ordering::Relaxed);
-    }
-
     /// Analyses the next batch of events, if one arrives within [`POLL_TIMEOUT`].
     pub fn step(&mut self, emit: Emit<'_>) -> Progress {
         Progress::Done(match self.poll() {

@@ -1,7 +1,6 @@
 //! A whole capture in memory, as exchanges. `diff`, `replay` and `simulate --from` work from it.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -85,17 +84,22 @@ pub struct Occurrences {
     pub first: u64,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct FindingTable(pub(super) BTreeMap<Code, Occurrences>);
+/// In the order of the codes.
+#[derive(Default)]
+pub struct FindingTable(pub(super) Vec<Occurrences>);
 
 impl FindingTable {
     pub fn add(&mut self, code: Code, n: u64) {
-        let found = self.0.entry(code).or_insert(Occurrences { code, count: 0, first: n });
+        let index = self.0.partition_point(|it| it.code < code);
+        if self.0.get(index).is_none_or(|it| it.code != code) {
+            self.0.insert(index, Occurrences { code, count: 0, first: n });
+        }
+        let found = &mut self.0[index];
         (found.count, found.first) = (found.count + 1, found.first.min(n));
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Transcript {
     pub exchanges: Vec<Exchange>,
     pub(super) targets: Vec<Target>,

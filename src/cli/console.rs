@@ -1,14 +1,29 @@
-//! Standard output, which is for data, and standard error, which is for messages.
+//! Standard output, which is for data; standard error, which is for messages; and the exit status.
 
 use std::io::{self, IsTerminal, Write};
 
 use clap::ColorChoice;
 
-use super::Status;
 use crate::analysis::Severity;
 use crate::output::Palette;
 use crate::source::StopFlag;
 use crate::text::printable;
+
+/// The exit statuses. Where several apply, the highest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Done = 0,
+    /// The subcommand found something wrong with what it was given.
+    Faulty = 1,
+    /// It could not run, or could not read its input to the end, and has said why.
+    Incomplete = 2,
+}
+
+impl Status {
+    pub fn faulty_if(is_faulty: bool) -> Self {
+        if is_faulty { Self::Faulty } else { Self::Done }
+    }
+}
 
 pub struct Console {
     choice: ColorChoice,

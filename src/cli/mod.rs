@@ -5,7 +5,6 @@ mod commands;
 mod console;
 mod run;
 mod signals;
-mod status;
 
 use std::process::ExitCode;
 
@@ -13,8 +12,7 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use commands::*;
-use console::Console;
-use status::Status;
+use console::{Console, Status};
 
 const EXAMPLES: &str = "\
 Examples:

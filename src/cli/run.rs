@@ -23,10 +23,6 @@ impl<F: FnMut(&Record<'_>)> RecordWriter for ForEach<F> {
         (self.0)(record);
         Ok(())
     }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// Passes all records to `writer`. A read error is printed here, after the records before it.

@@ -19,7 +19,7 @@ pub fn catch(interrupt: &Arc<AtomicBool>) -> io::Result<()> {
         signal_hook::flag::register(signal, Arc::clone(interrupt))?;
     }
     let interrupt = Arc::clone(interrupt);
-    thread::spawn(move || {
+    crate::live::spawn(move || {
         while !is_stuck.load(Ordering::Relaxed) {
             let was_interrupted = interrupt.load(Ordering::Relaxed);
             thread::sleep(REPEAT_WINDOW);

@@ -46,15 +46,15 @@ pub struct UniqueFindings {
 impl UniqueFindings {
     pub fn new(ours: &Transcript, theirs: &Transcript, timing: bool) -> Self {
         let mut known = CodeSet(theirs.exchanges.iter().fold(0, |all, it| all | it.findings.0));
-        theirs.unattached.0.keys().for_each(|&code| known.insert(code));
+        theirs.unattached.0.iter().for_each(|it| known.insert(it.code));
         let mut unique = Self {
             found: FindingTable::default(),
             known,
             compares_timing: timing && ours.resolution.is_some() && theirs.resolution.is_some(),
             compares_connections: ours.has_connections && theirs.has_connections,
         };
-        let unattached = ours.unattached.0.iter().filter(|(code, _)| unique.counts(**code, known));
-        unique.found = FindingTable(unattached.map(|(&code, &found)| (code, found)).collect());
+        let unattached = ours.unattached.0.iter().filter(|it| unique.counts(it.code, known));
+        unique.found = FindingTable(unattached.copied().collect());
         unique
     }
 
@@ -68,7 +68,7 @@ impl UniqueFindings {
     }
 
     pub fn finish(self) -> Vec<Occurrences> {
-        self.found.0.into_values().collect()
+        self.found.0
     }
 
     fn counts(&self, code: Code, counterpart: CodeSet) -> bool {

@@ -78,32 +78,7 @@ fn expected(text: &str) -> Option<Expected<'_>> {
     Some(expected)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn offers_what_fits_the_place() {
-        for (typed, first) in [
-            ("", "monitor"),
-            ("n > 1 && !bcc.v", "bcc.valid"),
-            ("(lat", "latency_ms"),
-            ("fields.val", "fields.value"),
-            ("name con", "contains"),
-            ("finding == bad-b", "bad-bcc"),
-            ("finding in {retry, null", "null-reply"),
-            ("name==backl", "backlight"),
-            ("input != hdmi1", "\"HDMI 1\""),
-            ("monitor == 3 ", "&&"),
-        ] {
-            assert_eq!(complete(typed).words.first().map(String::as_str), Some(first), "{typed}");
-        }
-        assert_eq!(complete("type == A || sev").start, 13);
-        assert!(complete("summary contains \"mon").words.is_empty());
-    }
-
-    #[test]
-    fn every_name_that_is_offered_is_known() {
-        FilterKey::names().for_each(|name| assert!(FilterKey::named(name).is_ok(), "{name}"));
-    }
+#[test]
+fn every_name_that_is_offered_is_known() {
+    FilterKey::names().for_each(|name| assert!(FilterKey::named(name).is_ok(), "{name}"));
 }

@@ -1,6 +1,5 @@
 //! Decoded fields as names in a filter: `fields.value`, `hour`, or a parameter such as `backlight`.
 
-use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use super::value::Datum;
@@ -36,10 +35,13 @@ enum Facet {
     Either,
 }
 
-/// The name of every field, with its prefixed form.
-static FIELDS: LazyLock<BTreeMap<&str, String>> = LazyLock::new(|| {
-    let names = all_fields().map(|placed| placed.field.name).chain(["payload"]);
-    names.map(|name| (name, format!("{PREFIX}{name}"))).collect()
+/// The name of every field, in order, with its prefixed form.
+static FIELDS: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
+    let mut names: Vec<_> =
+        all_fields().map(|placed| placed.field.name).chain(["payload"]).collect();
+    names.order_by(Ord::cmp);
+    names.dedup();
+    names.into_iter().map(|name| (name, format!("{PREFIX}{name}"))).collect()
 });
 
 pub fn all_fields() -> impl Iterator<Item = &'static PlacedField> {
@@ -60,15 +62,15 @@ impl FieldKey {
         };
         let parameter = Parameter::named(name).filter(|_| unprefixed.is_none());
         let alias = ALIASES.into_iter().find(|it| it.0 == name && unprefixed.is_none());
-        let own = FIELDS.get_key_value(name).map(|it| *it.0);
+        let own = FIELDS.iter().map(|it| it.0).find(|&it| it == name);
         let name = own.or(parameter.map(Parameter::name)).or(alias.map(|it| it.0))?;
         Some(Self { name, parameter, alias: alias.map(|it| (it.1, it.2)), facet })
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
         let others = catalog::parameters().map(Parameter::name).chain(ALIASES.map(|it| it.0));
-        let others = others.filter(|name| !FIELDS.contains_key(name));
-        FIELDS.keys().copied().chain(others).chain(FIELDS.values().map(String::as_str))
+        let others = others.filter(|&name| FIELDS.iter().all(|it| it.0 != name));
+        FIELDS.iter().map(|it| it.0).chain(others).chain(FIELDS.iter().map(|it| it.1.as_str()))
     }
 
     /// The labels of its values, from every layout that has the field.

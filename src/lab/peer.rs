@@ -50,7 +50,7 @@ impl Peer {
     pub fn receive(
         &mut self,
         until: Option<Instant>,
-        mut on_frame: impl FnMut(&Frame<'_>),
+        on_frame: &mut dyn FnMut(&Frame<'_>),
     ) -> io::Result<bool> {
         let left =
             until.map_or(READ_TIMEOUT, |until| until.saturating_duration_since(Instant::now()));

@@ -1,10 +1,11 @@
 //! Choosing what to take from a capture: one device, and the requests that are safe to send.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::controller::PlannedRequest;
 use crate::analysis::Code;
 use crate::protocol::Address;
+use crate::sort::Sort;
 use crate::text::counted;
 use crate::transcript::{Exchange, Target, Transcript};
 
@@ -24,7 +25,7 @@ pub enum DeviceError {
 /// Keeps only the exchanges with one device: the only one, or the one that `wanted` names, with or
 /// without its port.
 pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<(), DeviceError> {
-    let mut devices: BTreeMap<&str, (&Target, usize)> = BTreeMap::new();
+    let mut devices: FxHashMap<&str, (&Target, usize)> = FxHashMap::default();
     for exchange in transcript.exchanges.iter().filter(|it| it.request.is_some()) {
         let target = transcript.target(exchange);
         devices.entry(target.device.name()).or_insert((target, 0)).1 += 1;
@@ -33,14 +34,13 @@ pub fn keep_device(transcript: &mut Transcript, wanted: Option<&str>) -> Result<
         Some(name) if devices.contains_key(name) => target.device.name() == name,
         name => name.is_none_or(|name| target.device.host() == name),
     };
-    let matching: Vec<_> = devices.values().copied().filter(|it| is_wanted(it.0)).collect();
+    let mut all: Vec<_> = devices.values().copied().collect();
+    all.order_by_key(|it| it.0.device.name());
+    let matching: Vec<_> = all.iter().copied().filter(|it| is_wanted(it.0)).collect();
     let device = match (&matching[..], wanted) {
         _ if devices.is_empty() => return Err(DeviceError::NoRequests),
         ([(only, _)], _) => only.device.clone(),
-        ([], Some(name)) => {
-            let all: Vec<_> = devices.into_values().collect();
-            return Err(DeviceError::Unknown(name.into(), format_devices(&all)));
-        }
+        ([], Some(name)) => return Err(DeviceError::Unknown(name.into(), format_devices(&all))),
         _ => return Err(DeviceError::Several(format_devices(&matching))),
     };
     transcript.retain(|transcript, exchange| transcript.target(exchange).device == device);

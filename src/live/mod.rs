@@ -1,7 +1,6 @@
 //! Live sources: network interfaces, serial taps and the bridge.
 
 pub mod bridge;
-mod clock;
 mod endpoint;
 pub mod interface;
 mod line;
@@ -13,13 +12,15 @@ pub mod queue;
 pub mod serial;
 pub mod tap;
 
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
+use std::{io, thread};
 
-pub use clock::now;
 pub use endpoint::Endpoint;
 pub use link::Link;
 pub use port::OpenEndpoint;
 pub use serial::DEFAULT_BAUD;
+
+use crate::time::{Time, nanos};
 
 /// How often a live source flushes its events and emits a tick.
 const TICK_PERIOD: Duration = Duration::from_millis(20);
@@ -33,4 +34,18 @@ pub struct DeviceListing {
     /// The name to give on the command line.
     pub name: String,
     pub description: String,
+}
+
+/// The current time, to the microsecond.
+pub fn now() -> Time {
+    Time::utc(UNIX_EPOCH.elapsed().map_or(0, |elapsed| nanos(elapsed) / 1000 * 1000))
+}
+
+/// Starts a detached thread. The box lets all callers share one copy of the standard library's code.
+fn try_spawn(work: Box<dyn FnOnce() + Send>) -> io::Result<()> {
+    thread::Builder::new().spawn(work).map(drop)
+}
+
+pub fn spawn(work: impl FnOnce() + Send + 'static) {
+    try_spawn(Box::new(work)).expect("failed to spawn thread");
 }

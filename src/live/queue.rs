@@ -2,7 +2,6 @@
 //!
 //! Writers never block on it: bytes that do not fit are counted, and become a gap.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
@@ -45,7 +44,8 @@ enum Queued {
 struct Backlog {
     events: Vec<Queued>,
     memory: usize,
-    streams: BTreeMap<u64, OpenStream>,
+    /// In the order of their keys.
+    streams: Vec<OpenStream>,
     next_key: u64,
     /// All bytes so far, including lost ones.
     bytes: u64,
@@ -55,6 +55,7 @@ struct Backlog {
 }
 
 struct OpenStream {
+    key: u64,
     /// The stream's `Open` event, until the queue has room for it.
     deferred_open: Option<Queued>,
     /// For each channel that has overflowed, where the loss began and how many bytes it is.
@@ -88,7 +89,7 @@ impl EventQueue {
         if let Some(open) = deferred_open.take_if(|_| !backlog.is_full()) {
             backlog.push(open);
         }
-        backlog.streams.insert(key, OpenStream { deferred_open, lost: Vec::new(), close: None });
+        backlog.streams.push(OpenStream { key, deferred_open, lost: Vec::new(), close: None });
         StreamTap { queue: self.clone(), key }
     }
 
@@ -163,7 +164,7 @@ impl StreamTap {
     /// Records how the stream ends. The first call counts, except that a reset after an orderly
     /// close can refine it.
     pub fn close(&self, close: Close) {
-        if let Some(stream) = self.queue.lock().streams.get_mut(&self.key) {
+        if let Some(stream) = self.queue.lock().stream(self.key) {
             stream.close = match (stream.close, close) {
                 (Some(Close::Closed(Channel::Controller)), Close::Reset(Channel::Controller)) => {
                     Some(Close::Abandoned)
@@ -178,13 +179,14 @@ impl StreamTap {
 impl Drop for StreamTap {
     fn drop(&mut self) {
         let mut backlog = self.queue.lock();
-        let Some(mut stream) = backlog.streams.remove(&self.key) else { return };
+        let Some(index) = backlog.streams.iter().position(|it| it.key == self.key) else { return };
+        let mut stream = backlog.streams.remove(index);
         if stream.deferred_open.is_some() {
             backlog.skipped_streams += 1;
             return;
         }
         let end = stream.close.map(|close| Queued::End(self.key, backlog.position(), close));
-        backlog.events.extend(stream.take_deferred(self.key).chain(end));
+        backlog.events.extend(stream.take_deferred().chain(end));
     }
 }
 
@@ -192,6 +194,10 @@ impl Backlog {
     /// The clock is read under the lock, so that times rise in the order of the queue.
     fn position(&self) -> Position {
         Position { time: Some(now()), origin: Origin::Offset(self.bytes), file: 0 }
+    }
+
+    fn stream(&mut self, key: u64) -> Option<&mut OpenStream> {
+        self.streams.iter_mut().find(|stream| stream.key == key)
     }
 
     fn is_full(&self) -> bool {
@@ -210,7 +216,7 @@ impl Backlog {
     }
 
     fn count_loss(&mut self, key: u64, channel: Channel, at: Position, size: u64) {
-        let Some(OpenStream { lost, .. }) = self.streams.get_mut(&key) else { return };
+        let Some(OpenStream { lost, .. }) = self.stream(key) else { return };
         match lost.iter_mut().find(|loss| loss.0 == channel) {
             Some((.., total)) => *total += size,
             None => lost.push((channel, at, size)),
@@ -219,7 +225,7 @@ impl Backlog {
 
     fn drain(&mut self) -> Vec<Queued> {
         let mut events = std::mem::take(&mut self.events);
-        events.extend(self.streams.iter_mut().flat_map(|(&key, stream)| stream.take_deferred(key)));
+        events.extend(self.streams.iter_mut().flat_map(OpenStream::take_deferred));
         if let count @ 1.. = std::mem::take(&mut self.skipped_streams) {
             events.push(Queued::Note(Note::Warning(format!(
                 "the output fell behind; connections that were forwarded but not decoded: {count}"
@@ -232,7 +238,8 @@ impl Backlog {
 
 impl OpenStream {
     /// Takes the events that were held back while the queue was full.
-    fn take_deferred(&mut self, key: u64) -> impl Iterator<Item = Queued> {
+    fn take_deferred(&mut self) -> impl Iterator<Item = Queued> {
+        let key = self.key;
         let gaps = self.lost.drain(..).map(move |(channel, at, size)| {
             let size = u32::try_from(size).ok().filter(|&size| size > 0);
             Queued::Gap(key, channel, at, size, OVERFLOW)

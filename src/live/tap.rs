@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
 
 use super::line::{LineEvent, SerialLine};
 use super::queue::{EventQueue, StreamTap};
@@ -29,7 +28,7 @@ pub fn open(ports: &[String], baud: u32) -> Result<Source, Error> {
     let tap = Arc::new(SerialTap { stream, is_unplugged: Default::default() });
     for (line, index) in lines.into_iter().zip(0..) {
         let (tap, queue) = (Arc::clone(&tap), queue.clone());
-        thread::spawn(move || line.read_loop(&queue, |event| tap.handle(index, event)));
+        crate::live::spawn(move || line.read_loop(&queue, |event| tap.handle(index, event)));
     }
     Ok(queue.source(name))
 }

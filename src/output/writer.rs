@@ -12,7 +12,9 @@ pub trait RecordWriter {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()>;
 
     /// Writes all that is buffered. Dropping the writer does not.
-    fn flush(&mut self) -> io::Result<()>;
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// A format in which each record takes one or more whole lines.

@@ -95,12 +95,9 @@ impl Worker {
         }
     }
 
-    fn run(mut self, sender: &SyncSender<Update>, stop: &AtomicBool) -> Session {
+    fn run(mut self, sender: &SyncSender<Update>) -> Session {
         let (mut due, mut is_stale, mut totals) = (Instant::now(), false, Totals::default());
         loop {
-            if stop.load(Ordering::Relaxed) {
-                self.session.interrupt();
-            }
             let mut update = self.step();
             let (now, is_last) = (Instant::now(), update.state != SourceState::Running);
             is_stale |= !update.pages.is_empty();
@@ -129,12 +126,8 @@ pub struct Loader {
 impl Loader {
     pub fn start(session: Session) -> Self {
         let (sender, updates) = sync_channel(UPDATE_QUEUE_SIZE);
-        let (stop, worker) = (Arc::<AtomicBool>::default(), Worker::new(session));
-        Self {
-            updates,
-            stop: stop.clone(),
-            thread: thread::spawn(move || worker.run(&sender, &stop)),
-        }
+        let (stop, worker) = (Arc::clone(&session.limits.interrupt), Worker::new(session));
+        Self { updates, stop, thread: thread::spawn(move || worker.run(&sender)) }
     }
 
     pub fn poll(&self, timeout: Duration) -> Option<Update> {

@@ -5,7 +5,6 @@ use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, sync_channel};
-use std::thread;
 use std::time::Duration;
 
 use crossterm::clipboard::CopyToClipboard;
@@ -56,7 +55,7 @@ impl Terminal {
         let terminal = Self { screen, events, signalled };
         enter_raw_mode()?;
         // After a hang-up crossterm never returns from a read, so another thread does the reading.
-        thread::spawn(move || while sender.send(event::read()).is_ok() {});
+        crate::live::spawn(move || while sender.send(event::read()).is_ok() {});
         Ok(terminal)
     }
 
@@ -128,7 +127,7 @@ mod tests {
         const INSIDE: &str = "NECSCOPE_TEST_PANIC";
         if std::env::var_os(INSIDE).is_some() {
             let terminal = Terminal::open().unwrap();
-            drop(thread::spawn(|| panic!("on purpose")).join());
+            drop(std::thread::spawn(|| panic!("on purpose")).join());
             return assert!(terminal.is_lost() && !terminal::is_raw_mode_enabled().unwrap());
         }
         let (mut pty, pts) = pty_process::blocking::open().unwrap();

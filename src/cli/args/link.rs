@@ -1,18 +1,20 @@
-//! The arguments of the subcommands that send: `send`, `replay` and `simulate`.
+//! The arguments for live traffic: its speed, its recording and its listing.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
+use anyhow::bail;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::recording::RecordingArgs;
 use crate::analysis::Settings;
+use crate::cli::console::PipeGuard;
 use crate::cli::{Console, signals};
 use crate::input;
 use crate::live::DEFAULT_BAUD;
 use crate::output::{RecordFormat, RecordWriter, TextOptions};
 use crate::session::{Limits, Session};
-use crate::source::Source;
+use crate::source::{Source, destination};
 
 #[derive(clap::Args)]
 pub struct SpeedArgs {
@@ -20,6 +22,36 @@ pub struct SpeedArgs {
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BAUD)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub baud: u32,
+}
+
+#[derive(clap::Args)]
+pub struct RecordingArgs {
+    /// Record the traffic
+    #[arg(short, long, value_name = "FILE.pcapng", help_heading = "Output")]
+    pub write: Option<PathBuf>,
+
+    /// Overwrite an existing file
+    #[arg(long, help_heading = "Output")]
+    pub force: bool,
+}
+
+impl RecordingArgs {
+    /// Creates the file of `-w`, which must not be one of `inputs`, and gives it with its name.
+    pub fn create(
+        &self,
+        inputs: &[PathBuf],
+        console: &Console,
+    ) -> anyhow::Result<Option<(String, PipeGuard)>> {
+        let Some(path) = &self.write else { return Ok(None) };
+        if path.as_os_str() == "-" {
+            bail!("-w needs a file");
+        }
+        let file = destination::create(path, inputs, self.force)?;
+        if file.is_terminal() {
+            bail!("{}: this is a terminal or a serial port. Give -w a file", path.display());
+        }
+        Ok(Some((path.display().to_string(), console.guard(file))))
+    }
 }
 
 #[derive(clap::Args)]

@@ -2,11 +2,8 @@
 
 mod choices;
 mod link;
-mod recording;
-mod selection;
 mod source;
 pub mod span;
 
 pub use link::{LinkArgs, ListingArgs};
-pub use selection::FilterArgs;
-pub use source::{PinArgs, ReadingArgs, SourceArgs};
+pub use source::{FilterArgs, PinArgs, ReadingArgs, SourceArgs};

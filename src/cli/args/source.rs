@@ -1,4 +1,4 @@
-//! The arguments that name a source and say how to read it.
+//! The arguments that name a source, and say how to read and filter it.
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
@@ -9,11 +9,11 @@ use anyhow::bail;
 use clap::ArgAction;
 use same_file::is_same_file;
 
-use super::link::SpeedArgs;
-use super::recording::RecordingArgs;
+use super::link::{RecordingArgs, SpeedArgs};
 use super::span;
 use crate::analysis::Settings;
 use crate::cli::{Console, signals};
+use crate::filter::{self, Filter};
 use crate::input::{DateOrder, InputFormat, ReadOptions};
 use crate::live::{Endpoint, bridge, interface, tap};
 use crate::protocol::Secrets;
@@ -194,5 +194,22 @@ impl SourceArgs {
             _ => crate::source::open(&self.inputs(), &options),
         };
         Ok(source?)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct FilterArgs {
+    /// Keep only the records that match, such as 'monitor == 3 && latency_ms > 500'
+    #[arg(short = 'Y', long, value_name = "EXPR", help_heading = "Output")]
+    filter: Option<String>,
+}
+
+impl FilterArgs {
+    pub fn is_given(&self) -> bool {
+        self.filter.is_some()
+    }
+
+    pub fn filter(&self) -> Result<Filter, filter::Error> {
+        Filter::parse(self.filter.as_deref().unwrap_or_default())
     }
 }

@@ -117,7 +117,7 @@ impl ReportArgs {
             secrets,
             lists_all: self.all,
         };
-        report.write(self.format, console.stdout())?;
+        report.write(self.format, &mut console.stdout())?;
         Ok(Status::faulty_if(comparison.differences() > 0))
     }
 }
@@ -148,9 +148,5 @@ pub fn read_transcript(
 impl RecordWriter for Transcript {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.add(record).map_err(io::Error::other)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

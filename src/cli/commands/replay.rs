@@ -78,7 +78,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let (count, omissions) = (counted(planned, "request"), format_left_out(&left_out));
     console.info(&format!("{verb} {count} to {}{omissions}", args.endpoint));
     if args.dry_run {
-        write_requests(&captured, args.reporting.format, settings.secrets, console.stdout())?;
+        write_requests(&captured, args.reporting.format, settings.secrets, &mut console.stdout())?;
         return Ok(read_status);
     }
     if requests.is_empty() {

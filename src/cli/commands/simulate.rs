@@ -1,6 +1,5 @@
 //! `necscope simulate`.
 
-use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -17,6 +16,7 @@ use crate::lab::simulator::{self, Chain, Faults, Script, Simulator};
 use crate::live::Endpoint;
 use crate::protocol::Address;
 use crate::session::Limits;
+use crate::sort::Sort;
 
 /// No driver waits longer than this for a reply.
 const MAX_DELAY: Duration = Duration::from_secs(3600);
@@ -103,7 +103,7 @@ struct FaultArgs {
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let mut ids: BTreeSet<u8> = args.id.iter().cloned().flatten().collect();
+    let mut ids: Vec<u8> = args.id.iter().cloned().flatten().collect();
     let mut script = None;
     if let Some(path) = &args.from {
         let Some((mut captured, _)) = read_transcript(path, &args.reading, console)? else {
@@ -115,12 +115,14 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         }
         ids.extend(script.insert(Script::new(captured)).monitors());
     }
+    ids.order_by(Ord::cmp);
+    ids.dedup();
     if ids.is_empty() {
-        ids.insert(1);
+        ids.push(1);
     }
-    let monitors = match ids.first().zip(ids.last()) {
-        Some((first, last)) if first < last => format!("{} monitors, {first} to {last}", ids.len()),
-        _ => format!("monitor {}", ids.first().unwrap_or(&1)),
+    let monitors = match ids[..] {
+        [first, .., last] => format!("{} monitors, {first} to {last}", ids.len()),
+        _ => format!("monitor {}", ids[0]),
     };
     let simulator =
         Simulator { chain: Chain::new(ids, &args.group), script, faults: args.faults.faults() };

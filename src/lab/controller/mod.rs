@@ -53,7 +53,7 @@ pub fn run(
     let source = queue.source(port.endpoint.to_string()).holding(Arc::clone(&port));
     let controller =
         Controller { port, queue: queue.clone(), pacing, peer: None, busy: Vec::new() };
-    thread::spawn(move || queue.finish(controller.run(&requests, &done)));
+    crate::live::spawn(move || queue.finish(controller.run(&requests, &done)));
     Ok(source)
 }
 
@@ -88,7 +88,8 @@ impl Controller {
             self.peer = None;
         }
         let mut wait = ReplyWait::new(&frame, request.replies, self.pacing.timeout);
-        while wait.left().is_some_and(|left| self.receive(left, |reply| wait.receive(reply))) {}
+        while wait.left().is_some_and(|left| self.receive(left, &mut |reply| wait.receive(reply))) {
+        }
         // A TCP connection is made again for the next request, but a serial port is not reopened.
         if self.peer.is_none() && matches!(self.port.endpoint, Endpoint::Serial(_)) {
             return Err(io::Error::new(ErrorKind::NotConnected, "the port has hung up"));
@@ -114,7 +115,7 @@ impl Controller {
         while let Some(left) =
             pause.checked_sub(started.elapsed()).filter(|_| self.queue.is_running())
         {
-            if !self.receive(left, |_| {}) {
+            if !self.receive(left, &mut |_| {}) {
                 thread::sleep(left.min(STOP_CHECK_PERIOD));
             }
         }
@@ -131,7 +132,7 @@ impl Controller {
     }
 
     /// Receives for at most `left`. Gives `false` if the link is closed or the source is stopped.
-    fn receive(&mut self, left: Duration, on_frame: impl FnMut(&Frame<'_>)) -> bool {
+    fn receive(&mut self, left: Duration, on_frame: &mut dyn FnMut(&Frame<'_>)) -> bool {
         let until = Instant::now().checked_add(left);
         self.peer.take_if(|peer| !peer.receive(until, on_frame).unwrap_or(false));
         self.peer.is_some() && self.queue.is_running()

@@ -1,6 +1,5 @@
 //! Answers requests as the displays in a capture did.
 
-use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -42,11 +41,11 @@ impl Script {
     }
 
     /// The monitor IDs that replied in the capture.
-    pub fn monitors(&self) -> BTreeSet<u8> {
+    pub fn monitors(&self) -> impl Iterator<Item = u8> {
+        let mut seen = [false; 256];
         let replies = self.transcript.exchanges.iter().flat_map(|exchange| &exchange.replies);
-        replies
-            .filter_map(|reply| self.transcript.frame(reply.frame).display()?.monitor())
-            .collect()
+        let ids = replies.filter_map(|it| self.transcript.frame(it.frame).display()?.monitor());
+        ids.filter(move |&id| !std::mem::replace(&mut seen[usize::from(id)], true))
     }
 
     /// The next captured answer to `request`, which may be silence; `None` if it was not captured.

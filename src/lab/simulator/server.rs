@@ -43,12 +43,12 @@ pub fn serve(simulator: Simulator, endpoint: &Endpoint, baud: u32) -> Result<Sou
     if matches!(endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
         let socket = Socket { port, channel: Channel::Controller, queue };
         // The error can be dropped: a failed connection is recorded as a reset.
-        thread::spawn(move || socket.serve(move |link| drop(server.serve_client(link))));
+        crate::live::spawn(move || socket.serve(move |link| drop(server.serve_client(link))));
         return Ok(source);
     }
     let link = port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
     let link = link.map_err(|cause| Error::io(&name, cause))?;
-    thread::spawn(move || {
+    crate::live::spawn(move || {
         queue.finish(server.serve_client(link).map_err(|it| Error::io(&name, it)))
     });
     Ok(source.holding(port))
@@ -70,7 +70,7 @@ impl Server {
                 waiting.pop_front().map_or(Ok(()), |(_, bytes)| peer.send(&bytes))?;
                 continue;
             }
-            is_open = peer.receive(due.map(|due| due - TIMER_RESOLUTION), |request| {
+            is_open = peer.receive(due.map(|due| due - TIMER_RESOLUTION), &mut |request| {
                 let replies =
                     locked(&self.simulator).answer(request, connection, crate::live::now());
                 let now = Instant::now();

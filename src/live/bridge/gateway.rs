@@ -37,14 +37,14 @@ pub fn start(socket: Socket, line: SerialLine) {
     let gateway = Arc::new(Gateway { socket, line, line_channel, peers: Mutex::default() });
     if !gateway.connects_on_demand() {
         let gateway = Arc::clone(&gateway);
-        thread::spawn(move || {
+        crate::live::spawn(move || {
             gateway.clone().socket.serve(move |link| match gateway.register(&link) {
                 Ok(peer) => gateway.forward_to_line(&peer, link),
                 Err(cause) => gateway.warn(&format!("cannot take a connection: {cause}")),
             });
         });
     }
-    thread::spawn(move || gateway.forward_from_line());
+    crate::live::spawn(move || gateway.forward_from_line());
 }
 
 impl Gateway {
@@ -78,7 +78,7 @@ impl Gateway {
             let peer = self.register(&link)?;
             self.send(&peer, bytes);
             let gateway = Arc::clone(self);
-            thread::Builder::new().spawn(move || gateway.forward_to_line(&peer, link))
+            crate::live::try_spawn(Box::new(move || gateway.forward_to_line(&peer, link)))
         });
         if let Err(cause) = peer {
             locked(&self.peers).clear();

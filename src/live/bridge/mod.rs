@@ -78,7 +78,7 @@ fn join_lines(controller: SerialLine, display: SerialLine, queue: &EventQueue) {
     let lines = Arc::new([controller, display]);
     for (from, channel) in [Channel::Controller, Channel::Display].into_iter().enumerate() {
         let (lines, tap, queue) = (Arc::clone(&lines), Arc::clone(&tap), queue.clone());
-        thread::spawn(move || {
+        crate::live::spawn(move || {
             lines[from].read_loop(&queue, |event| match event {
                 LineEvent::Data(bytes) => {
                     tap.data(channel, bytes);

@@ -24,7 +24,9 @@ pub fn start(controller: Socket, display: Socket) {
     let display_is_client = display.port.is_listener() && !controller.port.is_listener();
     let sides = if display_is_client { [display, controller] } else { [controller, display] };
     let sides = std::sync::Arc::new(sides);
-    thread::spawn(move || sides.clone()[0].serve(move |link| join(&sides[0], link, &sides[1])));
+    crate::live::spawn(move || {
+        sides.clone()[0].serve(move |link| join(&sides[0], link, &sides[1]))
+    });
 }
 
 fn join(client: &Socket, link: Link, server: &Socket) {

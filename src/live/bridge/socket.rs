@@ -58,7 +58,7 @@ impl Socket {
                     ));
                 } else {
                     let serve = Arc::clone(&serve);
-                    thread::Builder::new().spawn(move || serve(link))?;
+                    crate::live::try_spawn(Box::new(move || serve(link)))?;
                 }
                 Ok(())
             });

@@ -34,7 +34,7 @@ pub struct DiffReport<'a> {
 }
 
 impl<'a> DiffReport<'a> {
-    pub fn write(&self, format: DiffFormat, out: impl Write) -> io::Result<()> {
+    pub fn write(&self, format: DiffFormat, out: &mut dyn Write) -> io::Result<()> {
         let mut out = io::BufWriter::new(out);
         match format {
             DiffFormat::Text => self.text(&mut out)?,
@@ -137,7 +137,7 @@ pub fn write_requests(
     transcript: &Transcript,
     format: DiffFormat,
     secrets: Secrets,
-    out: impl Write,
+    out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut out = io::BufWriter::new(out);
     let requests =

@@ -46,17 +46,18 @@ pub fn width_of(styled: &[(Tone, impl AsRef<str>)]) -> usize {
 impl Canvas<'_> {
     /// Writes on the first line of `area`, clipped to its width, and returns the unused part.
     pub fn write(&mut self, area: Rect, styled: &[(Tone, impl AsRef<str>)]) -> Rect {
-        styled.iter().fold(area, |area, (tone, text)| {
-            if area.is_empty() {
-                return area;
-            }
-            let (width, style) = (area.width.into(), self.theme.style(*tone));
-            let text = text.as_ref();
-            // Trailing blanks that do not fit must not cause an ellipsis.
-            let text = clip(if text.width() > width { text.trim_end() } else { text }, width);
-            let (x, _) = self.buffer.set_stringn(area.x, area.y, text, width, style);
-            after(area, (x - area.x).into())
-        })
+        styled.iter().fold(area, |area, (tone, text)| self.write_part(area, *tone, text.as_ref()))
+    }
+
+    fn write_part(&mut self, area: Rect, tone: Tone, text: &str) -> Rect {
+        if area.is_empty() {
+            return area;
+        }
+        let (width, style) = (area.width.into(), self.theme.style(tone));
+        // Trailing blanks that do not fit must not cause an ellipsis.
+        let text = clip(if text.width() > width { text.trim_end() } else { text }, width);
+        let (x, _) = self.buffer.set_stringn(area.x, area.y, text, width, style);
+        after(area, (x - area.x).into())
     }
 
     /// Writes aligned to the right edge of `area`, and returns the unused part.

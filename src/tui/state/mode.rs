@@ -39,8 +39,9 @@ pub enum Overlay {
     Notes,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum PromptKind {
+    #[default]
     Filter,
     Search,
     Number,

@@ -12,7 +12,7 @@ use crate::filter::{self, Filter};
 const MAX_INPUT_CHARS: usize = 4096;
 const MAX_HISTORY_ENTRIES: usize = 100;
 
-#[derive(Debug)]
+#[derive(Default)]
 pub struct Prompt {
     pub kind: PromptKind,
     pub input: Input,
@@ -30,16 +30,7 @@ pub struct Prompt {
 
 impl Prompt {
     pub fn new(kind: PromptKind, text: &str) -> Self {
-        let mut prompt = Self {
-            kind,
-            input: Input::from(text),
-            error: None,
-            was_submitted: false,
-            completions: Vec::new(),
-            chosen: None,
-            word_start: 0,
-            history_depth: 0,
-        };
+        let mut prompt = Self { kind, input: Input::from(text), ..Self::default() };
         prompt.refresh();
         prompt
     }

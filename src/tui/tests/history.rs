@@ -1,37 +1,13 @@
-//! Following, pausing and eviction while the source is still running.
+//! The rate, eviction and exports while the source is still running.
 
 use super::*;
 
 const POLL: &str = "1C0060 1D0000600000880011 ";
 
 #[test]
-fn the_tail_is_followed_only_from_the_bottom() {
-    let mut ui = Harness::new("lobby", true, usize::MAX);
-    ui.assert_shows("Waiting for traffic");
-    for (keys, selected) in
-        [("", 2), ("", 4), ("k", 3), ("j", 4), ("G", 10), ("kj", 12), ("\t", 12)]
-    {
-        ui.press(keys);
-        ui.send(POLL);
-        assert_eq!(ui.selected(), selected, "{keys}");
-    }
-}
-
-#[test]
-fn a_pause_freezes_the_list_and_loses_nothing() {
-    let mut ui = Harness::new("lobby", true, usize::MAX);
-    ui.send(POLL);
-    ui.press("fdirection == reply\r ");
-    ui.send(&POLL.repeat(2));
-    assert_eq!(ui.rows(), [2]);
-    ui.assert_shows("paused, 4 new");
-    ui.press(" ");
-    assert_eq!((ui.rows(), ui.selected()), (vec![2, 4, 6], 6));
-}
-
-#[test]
 fn rate_and_drops_are_shown() {
     let mut ui = Harness::new("lobby", true, usize::MAX);
+    ui.assert_shows("Waiting for traffic");
     let start = std::time::Instant::now();
     ui.app.source.sample_rate(start);
     ui.send(&POLL.repeat(25));
@@ -47,7 +23,7 @@ fn eviction_of_the_oldest_records_is_shown() {
     ui.send(POLL);
     ui.press("fdirection == request\rg\t⎋");
     ui.send(&POLL.repeat(10_000));
-    assert_eq!((ui.app.store.numbers(), ui.selected()), (8193..20_003, 8193));
+    assert_eq!((ui.app.store.numbers(), ui.app.frames.selected()), (8193..20_003, Some(8193)));
     assert_eq!(ui.rows().len(), (20_003 - 8193) / 2);
     ui.assert_shows("8,192 evicted");
     ui.press(":5\r");

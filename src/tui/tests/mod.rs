@@ -1,13 +1,12 @@
 //! Tests without a terminal, which press keys and then check the state and the screen.
 
 mod history;
-mod keys;
 mod screens;
 mod store;
 
 use std::sync::mpsc::{self, Sender};
 
-use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{Event, KeyCode, KeyModifiers, MouseEvent, MouseEventKind};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
@@ -15,7 +14,7 @@ use ratatui::buffer::Buffer;
 use super::TuiOptions;
 use super::draw::{self, Theme};
 use super::loader::Worker;
-use super::state::{App, UiEffect};
+use super::state::App;
 use crate::analysis::Settings;
 use crate::event::{Channel, Ending, Fact, Origin, Position, Stream};
 use crate::protocol::wire;
@@ -107,14 +106,11 @@ impl Harness {
         self.app.handle(Event::Resize(width, height));
     }
 
-    /// Presses each of `keys`, and returns the effect of the last.
-    fn press(&mut self, keys: &str) -> UiEffect {
-        let effects = keys.chars().map(|key| {
-            let effect = self.app.handle(Event::Key(key_code(key).into()));
+    fn press(&mut self, keys: &str) {
+        for key in keys.chars() {
+            self.app.handle(Event::Key(key_code(key).into()));
             self.finish_work();
-            effect
-        });
-        effects.last().unwrap_or(UiEffect::Ignored)
+        }
     }
 
     fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) {
@@ -122,31 +118,18 @@ impl Harness {
         self.app.handle(Event::Mouse(MouseEvent { kind, column, row, modifiers }));
     }
 
-    /// Clicks where `text` is on the screen.
-    fn click(&mut self, text: &str) {
-        let place =
-            self.screen().lines().zip(0..).find_map(|(line, row)| {
-                Some((line[..line.find(text)?].chars().count() as u16, row))
-            });
-        self.mouse(MouseEventKind::Down(MouseButton::Left), place.unwrap());
-    }
-
-    fn selected(&self) -> u64 {
-        self.app.frames.selected().unwrap()
-    }
-
     fn rows(&self) -> Vec<u64> {
         (0..).map_while(|index| self.app.frames.row(index)).collect()
     }
 
-    fn buffer(&self, colour: bool) -> Buffer {
+    fn buffer(&self) -> Buffer {
         let mut terminal = Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
-        let drawn = terminal.draw(|frame| draw::screen(&self.app, Theme { colour }, frame));
+        let drawn = terminal.draw(|frame| draw::screen(&self.app, Theme { colour: true }, frame));
         drawn.unwrap().buffer.clone()
     }
 
     fn screen(&self) -> String {
-        let buffer = self.buffer(true);
+        let buffer = self.buffer();
         let lines = buffer.content.chunks(self.size.0.into()).map(|cells| {
             cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned()
         });

@@ -1,10 +1,11 @@
 //! What is drawn.
 
+use crossterm::event::MouseButton;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use ratatui::style::{Color, Modifier};
 
 use super::*;
+use crate::filter::Filter;
 
 /// The keys that lead to every kind of screen.
 const SCREENS: [&str; 11] =
@@ -29,31 +30,6 @@ fn screens_look_as_they_should() {
 }
 
 #[test]
-fn a_field_highlights_its_bytes_without_colour() {
-    let mut ui = Harness::site();
-    ui.press("jj\tjjj");
-    let (buffer, pane) = (ui.buffer(false), ui.app.areas().bytes);
-    let cells = pane.positions().map(|position| &buffer[position]);
-    let marked = cells.filter(|cell| cell.modifier.contains(Modifier::REVERSED));
-    let marked: String = marked.map(|cell| cell.symbol()).collect();
-    assert_eq!(
-        marked.split_whitespace().collect::<Vec<_>>(),
-        ["30", "30", "35", "30", "0", "0", "5", "0"]
-    );
-}
-
-#[test]
-fn no_background_is_set_and_no_colour_unless_wanted() {
-    for keys in SCREENS {
-        let mut ui = Harness::site();
-        ui.press(keys);
-        assert!(ui.buffer(true).content.iter().all(|cell| cell.bg == Color::Reset));
-        assert!(ui.buffer(true).content.iter().any(|cell| cell.fg != Color::Reset));
-        assert!(ui.buffer(false).content.iter().all(|cell| cell.fg == Color::Reset));
-    }
-}
-
-#[test]
 fn text_from_a_capture_stays_text() {
     let mut ui = Harness::new("a\x1b[2J\u{202e}", false, usize::MAX);
     ui.send("1AC217 1BC3171B5B324A07");
@@ -74,10 +50,30 @@ fn every_screen_is_drawn_at_any_size() {
         for width in [0, 1, 2, 3, 5, 8, 13, 21, 37, 69, 70, 71, 136, 300] {
             for height in [0, 1, 2, 3, 4, 5, 7, 12, 50] {
                 ui.resize(width, height);
-                assert_eq!(ui.buffer(true).content.len(), usize::from(width) * usize::from(height));
+                assert_eq!(ui.buffer().content.len(), usize::from(width) * usize::from(height));
             }
         }
     }
+}
+
+#[test]
+fn every_field_offers_a_filter_that_finds_its_own_record() {
+    let mut ui = Harness::site();
+    ui.resize(160, 50);
+    let mut tried = 0;
+    for n in 1..=12 {
+        ui.press(&format!(":{n}\r\tG→g"));
+        for _ in 0..30 {
+            if let Some(text) = ui.app.selected_node().unwrap().filter {
+                let stored = ui.app.selected_record().unwrap();
+                assert!(Filter::parse(&text).unwrap().matches(&stored.record()), "#{n}: {text}");
+                tried += 1;
+            }
+            ui.press("j");
+        }
+        ui.press("⎋");
+    }
+    assert!(tried > 100);
 }
 
 proptest! {
@@ -101,7 +97,7 @@ proptest! {
                 2 => ui.mouse(MouseEventKind::ScrollDown, (x, y)),
                 _ => ui.send(SITE),
             }
-            ui.buffer(true);
+            ui.buffer();
             let ((cursor, len), height) = (ui.app.list_cursor(), usize::from(ui.app.areas().list.height));
             prop_assert!(len == 0 || (cursor.top..cursor.top + height.max(1)).contains(&cursor.index));
 

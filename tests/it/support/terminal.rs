@@ -51,11 +51,15 @@ impl Terminal {
 
     /// Waits until `text` is on the screen.
     pub fn expect(&mut self, text: &str) {
+        self.wait_until(text, |terminal| terminal.emulator.screen().contents().contains(text));
+    }
+
+    pub fn wait_until(&mut self, what: &str, is_done: impl Fn(&Self) -> bool) {
         let started = Instant::now();
-        while !self.emulator.screen().contents().contains(text) {
+        while !is_done(self) {
             let is_gone = !self.listen(100) && self.child.try_wait().unwrap().is_some();
             let has_failed = is_gone && !self.listen(0) || started.elapsed() > EXPECT_TIMEOUT;
-            assert!(!has_failed, "no {text:?} in:\n{}", self.emulator.screen().contents());
+            assert!(!has_failed, "no {what:?} in:\n{}", self.emulator.screen().contents());
         }
     }
 }

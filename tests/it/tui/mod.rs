@@ -1,5 +1,7 @@
 //! The real program in a pseudo-terminal.
 
+mod keys;
+
 use std::fs;
 use std::io::Write;
 use std::process::ExitStatus;
