@@ -17,7 +17,7 @@ const POLL_TIMEOUT: Duration = Duration::from_millis(50);
 const DRAIN_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// When to stop before the source ends, besides [`Settings::max_frames`].
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Limits {
     pub duration: Option<Duration>,
     /// The flag that Ctrl-C sets.

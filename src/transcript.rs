@@ -25,11 +25,10 @@ const MAX_DISTINCT: usize = 1_000_000;
 pub struct TooLarge;
 
 /// The index of a distinct frame in its transcript.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct FrameId(pub(super) u32);
 
 /// A request with its replies, or a frame that answers nothing.
-#[derive(Clone, Debug)]
 pub struct Exchange {
     /// The number of its first record.
     pub n: u64,
@@ -40,21 +39,20 @@ pub struct Exchange {
     pub findings: CodeSet,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Reply {
     pub frame: FrameId,
     micros: Option<u32>,
 }
 
 /// A monitor ID, a group or ALL, on one device.
-#[derive(Clone, Debug)]
 pub struct Target {
     pub device: Device,
     pub address: Option<Address>,
 }
 
 /// A set of finding codes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct CodeSet(pub(super) u64);
 
 const _: () = assert!(Code::ALL.len() <= u64::BITS as usize);
@@ -76,7 +74,7 @@ impl CodeSet {
 }
 
 /// How often a finding occurs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Occurrences {
     pub code: Code,
     pub count: u64,

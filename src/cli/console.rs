@@ -10,7 +10,7 @@ use crate::source::StopFlag;
 use crate::text::printable;
 
 /// The exit statuses. Where several apply, the highest counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Done = 0,
     /// The subcommand found something wrong with what it was given.

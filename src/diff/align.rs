@@ -21,7 +21,7 @@ pub const FALLBACK_WORK: usize = 1_000_000_000;
 const SHORT_LOOKAHEAD: usize = 16;
 
 /// What becomes of the next exchange on either side.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Edit {
     /// Both have the same request; the replies may differ.
     Both,

@@ -10,7 +10,7 @@ use super::matching::{self, Track};
 use crate::transcript::{Exchange, Occurrences, Target, Transcript};
 
 /// What counts as a difference, besides requests and replies.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct DiffOptions {
     /// Values that change by themselves: clocks, temperatures and counters.
     pub volatile: bool,
@@ -19,7 +19,7 @@ pub struct DiffOptions {
 }
 
 /// One exchange that differs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Change<'a> {
     Added(&'a Exchange),
     Missing(&'a Exchange),

@@ -12,7 +12,7 @@ const MIN_FACTOR: u32 = 2;
 const MIN_DIFFERENCE: Duration = Duration::from_millis(50);
 
 /// The median latencies of one display, over the exchanges that both captures have.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct LatencyShift<'a> {
     pub target: &'a Target,
     pub old: Duration,

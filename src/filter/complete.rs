@@ -8,7 +8,7 @@ use crate::text::simplify;
 const OPERATORS: [&str; 8] = ["==", "!=", "contains", "in", "<", "<=", ">", ">="];
 const WORD_OPERATORS: [&str; 8] = ["contains", "in", "eq", "ne", "lt", "le", "gt", "ge"];
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Default, PartialEq, Eq)]
 pub struct Completions {
     /// Where the word that they would replace begins.
     pub start: usize,

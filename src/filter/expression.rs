@@ -8,7 +8,7 @@ use crate::analysis::Record;
 /// The keys in which a bare word is searched for.
 const SEARCHED_KEYS: [&str; 6] = ["summary", "name", "code", "stream", "finding", "message"];
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Expression {
     Any(Vec<Self>),
     All(Vec<Self>),
@@ -22,7 +22,7 @@ pub enum Expression {
 }
 
 /// What a condition requires of the values of its key.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Criterion {
     Present,
     Flag(bool),
@@ -32,7 +32,7 @@ pub enum Criterion {
 }
 
 /// The results of the conditions that have been evaluated on one frame, a bit for each.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct CachedResults {
     known: u64,
     matched: u64,

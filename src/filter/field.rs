@@ -17,7 +17,7 @@ const ALIASES: [(&str, &str, &[CommandId]); 3] = [
     ("serial", "text", &[CommandId::SerialNumberRead]),
 ];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct FieldKey {
     pub name: &'static str,
     /// The parameter of the same name, whose value it also stands for.
@@ -28,7 +28,7 @@ pub struct FieldKey {
 }
 
 /// What is compared: `fields.input.value`, `fields.input.text`, or either.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 enum Facet {
     Value,
     Text,

@@ -12,7 +12,7 @@ use crate::text::simplify;
 /// Limits the search for a better label among those that are computed, such as time zones.
 const MAX_COMPUTED_LABELS: usize = 256;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct FieldLiteral {
     lower: String,
     simplified: String,

@@ -8,13 +8,12 @@ use crate::analysis::{self, Record};
 use crate::event::Origin;
 use crate::protocol::{self, catalog};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum FilterKey {
     Record(&'static RecordKey),
     Field(FieldKey),
 }
 
-#[derive(Debug)]
 pub struct RecordKey {
     /// The usual name, then any others.
     names: &'static [&'static str],

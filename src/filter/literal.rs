@@ -14,7 +14,7 @@ use crate::text::simplify;
 /// An error message lists the allowed words if there are at most this many.
 const MAX_LISTED_WORDS: usize = 6;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Literal {
     Number(f64),
     Flag(bool),
@@ -25,7 +25,7 @@ pub enum Literal {
     Field(Box<FieldLiteral>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
     Equal,
     NotEqual,

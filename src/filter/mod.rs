@@ -24,7 +24,7 @@ use crate::analysis::Record;
 use crate::protocol::{FrameCache, Secrets};
 
 /// Selects records. The default filter matches every record.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Filter {
     text: String,
     root: Option<Expression>,

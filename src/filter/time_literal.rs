@@ -6,7 +6,7 @@ use jiff::{Timestamp, civil, tz};
 
 use crate::time::{Clock, DAY, SECOND, Time};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct TimeLiteral {
     nanos: i64,
     /// The unit of its last digit, in nanoseconds: `09:41` stands for a whole minute.
@@ -14,7 +14,7 @@ pub struct TimeLiteral {
     format: LiteralKind,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum LiteralKind {
     /// Since the start of the recording, or since 1970: whichever the source counts from.
     Seconds,

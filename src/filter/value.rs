@@ -20,7 +20,7 @@ pub enum Datum<'a> {
 pub type Predicate<'a> = &'a dyn Fn(Datum<'_>) -> Option<()>;
 
 /// What a key may be compared with.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum ValueType {
     Number,
     Milliseconds,

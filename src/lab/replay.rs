@@ -57,7 +57,7 @@ fn format_devices(devices: &[(&Target, usize)]) -> String {
 }
 
 /// The requests that are not sent, by reason.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct LeftOut {
     /// Writes, and unknown commands, which may be writes.
     pub writes: usize,

@@ -10,7 +10,7 @@ use crate::protocol::wire::PORT;
 const EXPECTED: &str = "expected listen:[ADDRESS:]PORT, tcp:HOST[:PORT], serial:PORT or pty:PATH";
 
 /// A place where a controller or a display is reached. [`Port::open`](super::Port::open) opens it.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Endpoint {
     /// Waits for TCP connections. Port 0 is any free port.
     Listen(SocketAddr),

@@ -3,7 +3,6 @@
 pub mod bridge;
 mod endpoint;
 pub mod interface;
-mod line;
 mod link;
 mod port;
 #[cfg(unix)]

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::line::{LineEvent, SerialLine};
 use super::queue::{EventQueue, StreamTap};
-use super::serial;
+use super::serial::{self, LineEvent, SerialLine};
 use crate::event::{Channel, Fact, Stream};
 use crate::input::Error;
 use crate::protocol::wire::CR;

@@ -10,7 +10,7 @@ use super::text::TextListing;
 use super::writer::LineWriter;
 use super::{RecordWriter, TextOptions};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum RecordFormat {
     /// An aligned listing, a line for each record
     #[default]

@@ -5,7 +5,7 @@ use anstyle::{AnsiColor, Style};
 use crate::analysis::Severity;
 
 /// The styles of the text outputs. By default they are all plain.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Palette {
     pub colour: bool,
 }
@@ -46,7 +46,7 @@ impl Palette {
 }
 
 /// How the text format looks.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct TextOptions {
     pub palette: Palette,
     /// Whether each record is followed by its fields.

@@ -7,7 +7,7 @@ use crate::protocol::{Frame, FramePart, Message, Value, wire};
 use crate::sort::Sort;
 
 /// One field of a frame.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub struct Row {
     pub label: &'static str,
     /// Printable, and free of PINs.
@@ -19,7 +19,7 @@ pub struct Row {
     pub state: RowState,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RowKind {
     Framing(FramePart),
     /// The code of the command, in the payload.
@@ -28,7 +28,7 @@ pub enum RowKind {
     Data,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RowState {
     Valid,
     Missing,
@@ -40,7 +40,7 @@ pub enum RowState {
     Surplus,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Section {
     Header,
     Payload,

@@ -32,7 +32,7 @@ pub struct Update {
     pub state: SourceState,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Default, PartialEq, Eq)]
 pub enum SourceState {
     #[default]
     Running,

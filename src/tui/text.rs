@@ -10,7 +10,7 @@ use crate::protocol::Address;
 use crate::text::{plural, printable};
 
 /// The role of a piece of text, from which the theme chooses its colour and weight.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Tone {
     #[default]
     Plain,

@@ -29,7 +29,7 @@ pub struct PlannedRequest {
     pub replies: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Pacing {
     /// How long to wait for a reply.
     pub timeout: Duration,

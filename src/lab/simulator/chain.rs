@@ -11,7 +11,7 @@ use crate::time::Time;
 pub const COMPLETION_TIME: Duration = Duration::from_millis(500);
 
 /// Bytes to send, and how long after the request.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub struct TimedReply {
     pub after: Duration,
     pub bytes: Vec<u8>,

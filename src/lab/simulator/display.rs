@@ -31,7 +31,7 @@ pub const STANDBY_COMMANDS: [CommandId; 7] = [
 ];
 
 /// The payload of one frame from a display.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub struct ReplyPayload {
     pub kind: MessageType,
     pub payload: Vec<u8>,

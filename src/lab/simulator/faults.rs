@@ -9,7 +9,6 @@ use super::chain::TimedReply;
 const SPLIT_PAUSE: Duration = Duration::from_millis(25);
 
 /// How often each fault occurs, from 0 for never to 1 for always.
-#[derive(Clone, Debug)]
 pub struct Faults {
     /// The reply delay, which replaces any captured latency.
     pub delay: Option<RangeInclusive<Duration>>,

@@ -11,7 +11,7 @@ use crate::protocol::{Direction, Message, Value};
 use crate::time::{SECOND, Time};
 
 /// Values by field name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Fields(HashMap<&'static str, Value>);
 
 /// Identifies a setting by the code of the command that reads it, and by the value of that

@@ -8,8 +8,8 @@ use std::{io, thread};
 
 use super::socket::{CONNECTION_FACTS, NO_ADDRESS, Socket};
 use crate::event::{Channel, Close, Device, Endpoints, Stream, Transport};
-use crate::live::line::{LineEvent, SerialLine};
 use crate::live::queue::{StreamTap, locked};
+use crate::live::serial::{LineEvent, SerialLine};
 use crate::live::{Link, READ_SIZE, STOP_CHECK_PERIOD, TICK_PERIOD};
 use crate::sort::Sort;
 

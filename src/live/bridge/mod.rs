@@ -12,8 +12,8 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::line::{LineEvent, SerialLine};
 use super::queue::EventQueue;
+use super::serial::{LineEvent, SerialLine};
 use super::{Endpoint, OpenEndpoint};
 use crate::event::{Channel, Fact, Stream};
 use crate::input::Error;

@@ -17,7 +17,7 @@ use change::{ExchangeRef, change_name, sides};
 /// The text lists this many exchanges, unless all are asked for.
 const MAX_LISTED: usize = 100;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum DiffFormat {
     #[default]
     Text,

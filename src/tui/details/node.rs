@@ -13,7 +13,7 @@ const NARROW_INDENT: usize = 5;
 /// Longer lines of prose are hard to read.
 const MAX_LINE_WIDTH: usize = 110;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Node {
     pub label: String,
     pub label_tone: Tone,
@@ -29,7 +29,7 @@ pub struct Node {
 }
 
 /// A part of the field tree that can be folded. It stays folded from one record to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Branch {
     Finding(usize),
     Header,

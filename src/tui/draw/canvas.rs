@@ -11,7 +11,7 @@ use crate::tui::state::layout::{after, first, trim_right};
 use crate::tui::text::{StyledText, Tone, clip};
 
 /// Only the terminal's own palette is used, and no background is ever set.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Theme {
     pub colour: bool,
 }

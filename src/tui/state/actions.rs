@@ -13,7 +13,7 @@ use crate::output::{RecordFormat, TextOptions};
 use crate::tui::text::{Tone, display_name};
 
 /// What the event loop must do after an event.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub enum UiEffect {
     Ignored,
     Changed,

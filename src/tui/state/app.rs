@@ -66,7 +66,7 @@ pub struct App {
 }
 
 /// The selection in the lower panes.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct DetailsState {
     /// `index` counts nodes, but `top` counts lines.
     pub cursor: ListCursor,
@@ -78,7 +78,7 @@ pub struct DetailsState {
 }
 
 /// The widest values so far in the record list. They only grow, so that the columns do not jitter.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct ColumnWidths {
     pub stream: usize,
     pub device: usize,

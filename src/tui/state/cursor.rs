@@ -3,7 +3,7 @@
 /// How many rows stay visible beyond the selection, if the pane has room.
 const MARGIN: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Motion {
     Rows(isize),
     HalfPages(isize),
@@ -27,7 +27,7 @@ impl Motion {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct ListCursor {
     pub index: usize,
     /// The first visible row.

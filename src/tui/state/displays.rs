@@ -14,7 +14,7 @@ pub struct DisplayList {
     pub order: SortOrder,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum SortOrder {
     #[default]
     Address,

@@ -5,7 +5,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use super::cursor::Motion;
 use super::mode::{Overlay, PromptKind, Tab};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Action {
     Move(Motion),
     /// Left (-1) or right (1), which changes the tab, folds a branch or selects a byte.
@@ -29,7 +29,7 @@ pub enum Action {
     Quit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum CopyFormat {
     Hex,
     Text,

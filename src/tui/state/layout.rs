@@ -17,7 +17,7 @@ const DETAILS_PERCENT: u16 = 48;
 const MAX_DETAILS_HEIGHT: u16 = 24;
 const MAX_BANNER_HEIGHT: usize = 3;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Areas {
     pub tabs: Rect,
     /// Why the source failed, if it has.

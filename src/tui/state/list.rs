@@ -11,14 +11,14 @@ use crate::filter::Filter;
 use crate::tui::store::RecordStore;
 
 /// What a record must match to be listed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Criteria {
     pub scope: Option<Scope>,
     pub filter: Filter,
 }
 
 /// Limits the list to the records of one row of another tab.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Scope {
     Display(DisplayId, String),
     Diagnosis(Box<Diagnosis>),
@@ -26,7 +26,7 @@ pub enum Scope {
 }
 
 /// The selection is a record number, which stays correct when rows are added or evicted.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct RecordList {
     pub criteria: Criteria,
     /// The stored records, without those that arrived during a pause.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Tab {
     #[default]
     Frames,
@@ -15,7 +15,7 @@ impl Tab {
     pub const ALL: [Self; 3] = [Self::Frames, Self::Displays, Self::Findings];
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Pane {
     #[default]
     List,
@@ -23,7 +23,7 @@ pub enum Pane {
     Bytes,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum TimeFormat {
     #[default]
     Absolute,
@@ -33,13 +33,13 @@ pub enum TimeFormat {
     Delta,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Overlay {
     Help,
     Notes,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub enum PromptKind {
     #[default]
     Filter,

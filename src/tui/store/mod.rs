@@ -11,7 +11,7 @@ pub use page::{PAGE_RECORDS, Page, StoredRecord};
 
 use crate::time::Time;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct RecordStore {
     /// Every page but the last is full.
     pages: VecDeque<Page>,

@@ -12,7 +12,7 @@ use crate::time::{Clock, Time};
 /// The number of records in a full page.
 pub const PAGE_RECORDS: usize = 4096;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Page {
     pub(super) secrets: Secrets,
     pub(super) records: Vec<PackedRecord>,
@@ -22,7 +22,7 @@ pub struct Page {
     pub(super) heap: Vec<u8>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(super) struct PackedRecord {
     pub nanos: i64,
     /// The packet number, line number or offset.
@@ -44,21 +44,21 @@ pub(super) struct PackedRecord {
     pub body: BodyKind,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(super) enum OriginKind {
     Packet,
     Line,
     Offset,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(super) enum BodyKind {
     Frame { rebuilt: bool },
     Noise,
     Notice(Option<Address>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(super) struct PackedFinding {
     pub code: Code,
     pub cause: Cause,
