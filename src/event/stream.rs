@@ -62,11 +62,20 @@ impl Stream {
     }
 
     pub fn tcp(ends: Endpoints) -> Self {
-        Self::between(ends.controller, Device::at(ends.display), Transport::Tcp(ends))
+        Self::over(ends, Transport::Tcp(ends))
     }
 
     pub fn udp(ends: Endpoints) -> Self {
-        Self::between(ends.controller, Device::at(ends.display), Transport::Udp(ends))
+        Self::over(ends, Transport::Udp(ends))
+    }
+
+    fn over(ends: Endpoints, transport: Transport) -> Self {
+        let mut name = String::with_capacity("255.255.255.255:65535 > ".len() * 2);
+        push_address(&mut name, ends.controller);
+        name.push_str(" > ");
+        let device = name.len();
+        push_address(&mut name, ends.display);
+        Self { device: Device::named(&name[device..]), name, transport }
     }
 
     /// A stream that is named after its two ends.
@@ -79,6 +88,16 @@ impl Stream {
         let ends = name.rsplit_once(" > ").filter(|_| transport != Transport::Serial);
         Self { device: Device::named(ends.map_or(&name, |(_, device)| device)), name, transport }
     }
+}
+
+/// Writes `address` as `Display` does. That is slow enough to show when each request reconnects.
+fn push_address(text: &mut String, address: SocketAddr) {
+    let SocketAddr::V4(address) = address else { return text.push_str(&address.to_string()) };
+    for (octet, mark) in address.ip().octets().into_iter().zip(['.', '.', '.', ':']) {
+        text.push_str(itoa::Buffer::new().format(octet));
+        text.push(mark);
+    }
+    text.push_str(itoa::Buffer::new().format(address.port()));
 }
 
 impl Device {
@@ -128,6 +147,14 @@ mod tests {
         ] {
             let device = Device::named(name);
             assert_eq!((device.host(), device.short_name()), (host, short_name));
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn a_name_has_the_usual_form_of_addresses(controller: SocketAddr, display: SocketAddr) {
+            let name = Stream::tcp(Endpoints { controller, display }).name;
+            assert_eq!(name, format!("{controller} > {display}"));
         }
     }
 

@@ -9,10 +9,8 @@ mod lru_map;
 pub mod merge;
 mod open;
 mod opened;
-mod options;
 pub mod recording;
 
 pub use error::{DeferredError, Error};
 pub use open::{Identified, identify, read};
-pub use opened::{Blocking, ByteSource, Fill, Opened};
-pub use options::{DateOrder, InputFormat, ReadOptions};
+pub use opened::{Blocking, ByteSource, DateOrder, Fill, InputFormat, Opened, ReadOptions};

@@ -1,11 +1,38 @@
-//! A file or pipe, decompressed and ready for the reader of its format.
+//! A file or pipe, decompressed and ready for the reader of its format, with its options.
 
 use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
-use super::ReadOptions;
+/// What the user may say about how to read files. All of it is optional.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// A port to treat like 7142, whatever it carries.
+    pub port: Option<u16>,
+    /// Overrides detection.
+    pub format: InputFormat,
+    /// Settles dates such as 03/04/2026.
+    pub date_order: Option<DateOrder>,
+    /// Wait at the end of the file for more.
+    pub follow: bool,
+}
+
+/// The kind of an input file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InputFormat {
+    #[default]
+    Auto,
+    Capture,
+    Log,
+    Raw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
 
 /// An input whose compression has been undone.
 pub struct Opened {

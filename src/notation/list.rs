@@ -88,7 +88,7 @@ impl List {
         let (mut end, mut start) = (0, 0);
         if *self == Self::SPACED {
             // A fast path for the most common format. The last byte needs the general path.
-            while let Some(&[high, low, b' ', next, last, b' ']) = text.get(start..start + 6)
+            while let Some(&[high, low, b' ', next, last]) = text.get(start..start + 5)
                 && let Some(byte) = hex_byte(high, low)
                 && next != b' '
                 && hex_digit(last).is_some()

@@ -1,5 +1,12 @@
 //! Capture files through the whole program: every sample, bad input, merging and pipes.
 
+mod bounds;
+mod files;
+mod tcp;
+mod telnet;
+mod traffic;
+mod usb;
+
 use std::fs;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};

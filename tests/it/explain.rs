@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::support::scene::frame;
 use crate::support::{codes, decode, hex, necscope, unhex};
 use serde_json::{Value, json};
 
@@ -378,4 +379,87 @@ fn what_is_not_a_frame_reads_as_it_would_be_sent() {
     assert_eq!(bytes(r"\x01\x30\x32x03"), b"\x0102x03");
     assert_eq!(bytes("02 00 00 00 00 02"), [2, 0, 0, 0, 0, 2]);
     assert_eq!(bytes(r"%1POWR ?\r"), b"%1POWR ?\r");
+}
+
+#[test]
+fn names_of_addresses_follow_the_address_table() {
+    let table = [
+        (0x30, "controller"),
+        (0x41, "monitor 1"),
+        (0x7F, "monitor 63"),
+        (0xA4, "monitor 100"),
+        (0x31, "group A"),
+        (0x3A, "group J"),
+        (0x2A, "all"),
+        (0x40, "undefined 40"),
+        (0xA5, "undefined A5"),
+    ];
+    for (byte, name) in table {
+        let request = hex(&frame(byte, 'A', "01D6"));
+        assert_eq!(
+            necscope(&["explain", "--format=jsonl", &request], b"").json()["destination"],
+            name
+        );
+    }
+}
+
+#[test]
+fn an_id_is_read_as_people_type_it() {
+    let address = |id| necscope::build(&["power_status_read"], id).map(|frame| frame[2]);
+    assert_eq!(["100", "Group-J", "ALL"].map(|id| address(id).unwrap()), [0xA4, 0x3A, 0x2A]);
+    for wrong in ["0", "101", "A", "group-k", ""] {
+        assert!(address(wrong).unwrap_err().to_string().starts_with(&format!("{wrong:?}: ")));
+    }
+}
+
+#[test]
+fn a_placeholder_is_left_out_and_its_place_kept() {
+    let texts = [
+        "01 30 41 30 41 30 36 02 30 31 44 36 03 XX 0D",
+        "01 30 41 30 41 30 36 02 30 31 44 36 03 ?? 0D",
+        "01304130413036023031443603CS0D",
+        "$01,'0A0A06',$02,'01D6',$03,BCC,$0D",
+        "<SOH>0A0A06<STX>01D6<ETX><BCC><CR>",
+        r"\x010A0A06\x0201D6\x03\x??\r",
+        "SOH-0-A-0-A-0-6-STX-0-1-D-6-ETX-BCC-CR",
+    ];
+    for text in texts {
+        let record = necscope(&["explain", "--format=jsonl", text], b"").json();
+        assert_eq!(record["hex"], hex(b"\x010A0A06\x0201D6\x03\r"), "{text}");
+        assert_eq!(
+            record["findings"][0]["message"], "A placeholder stands for the BCC; it is 74",
+            "{text}"
+        );
+    }
+}
+
+/// What `explain` shows of `bytes`: `*` for a hidden byte, and `<0D>` for a control character.
+fn masked(bytes: &[u8]) -> String {
+    let record = necscope(&["explain", "--format=jsonl", &hex(bytes)], b"").json();
+    let show = |pair: &str| match u8::from_str_radix(pair, 16) {
+        Ok(byte @ b' '..) => char::from(byte).to_string(),
+        Ok(_) => format!("<{pair}>"),
+        Err(_) => "*".to_owned(),
+    };
+    record["hex"].as_str().unwrap().split(' ').map(show).collect()
+}
+
+#[test]
+fn a_pin_is_hidden_in_both_encodings_with_its_bcc() {
+    let request = |payload| masked(&frame(b'A', 'A', payload));
+    assert_eq!(request("C21D0105000906"), "<01>0A0A10<02>C21D01********<03>*<0D>");
+    assert_eq!(
+        request("ca0c0101003335333033393336"),
+        "<01>0A0A1C<02>ca0c010100****************<03>*<0D>"
+    );
+}
+
+#[test]
+fn fragments_and_unknown_members_of_the_password_family_are_hidden() {
+    assert_eq!(masked(b"10\x02C21D010500"), "10<02>C21D01****");
+    assert_eq!(masked(&frame(b'A', 'A', "CA0C001234")), "<01>0A0A0C<02>CA0C00****<03>*<0D>");
+    assert!(!masked(&frame(b'A', 'A', "CA0C02")).contains('*'));
+    // A summary has the bytes as text.
+    let unknown = hex(&frame(b'A', 'A', "CA0C00\x7F123"));
+    assert!(necscope(&["explain", &unknown], b"").out.contains("CA0C00****"));
 }

@@ -1,7 +1,6 @@
 //! Counts what a capture held, to explain why it gave no frames or skipped packets.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
@@ -46,6 +45,16 @@ impl SkipReason {
     }
 }
 
+/// Counts, in the order of their keys.
+type Counts<K> = Vec<(K, u64)>;
+
+fn increment<K: Ord>(counts: &mut Counts<K>, key: K) {
+    match counts.binary_search_by(|(known, _)| known.cmp(&key)) {
+        Ok(index) => counts[index].1 += 1,
+        Err(index) => counts.insert(index, (key, 1)),
+    }
+}
+
 #[derive(Default)]
 pub struct CaptureStats {
     /// TCP packets of port 7142, which skip the hash map and are added to it at the end.
@@ -53,9 +62,9 @@ pub struct CaptureStats {
     /// The packets of TCP, and of UDP.
     transports: [u64; 2],
     ports: FxHashMap<(bool, u16), u64>,
-    others: BTreeMap<&'static str, u64>,
-    unread: BTreeMap<LinkType, u64>,
-    skipped: BTreeMap<SkipReason, u64>,
+    others: Counts<&'static str>,
+    unread: Counts<LinkType>,
+    skipped: Counts<SkipReason>,
     pub incomplete_datagrams: u64,
 }
 
@@ -75,15 +84,15 @@ impl CaptureStats {
     }
 
     pub fn other(&mut self, protocol: &'static str) {
-        *self.others.entry(protocol).or_default() += 1;
+        increment(&mut self.others, protocol);
     }
 
     pub fn skip(&mut self, why: SkipReason) {
-        *self.skipped.entry(why).or_default() += 1;
+        increment(&mut self.skipped, why);
     }
 
     pub fn unread(&mut self, link: LinkType) {
-        *self.unread.entry(link).or_default() += 1;
+        increment(&mut self.unread, link);
     }
 
     /// Tells the user what was seen and what was skipped.
@@ -94,13 +103,13 @@ impl CaptureStats {
     pub fn report(mut self, name: &str, sink: &mut EventSink) -> Result<(), Error> {
         self.count(false, PORT, self.display);
         let mut kinds = vec![self.transport_kind(false), self.transport_kind(true)];
-        kinds.extend(self.others.iter().map(|(protocol, &count)| (count, protocol.to_string())));
+        kinds.extend(self.others.iter().map(|&(protocol, count)| (count, protocol.to_string())));
         let read: u64 = kinds.iter().map(|(count, _)| count).sum();
-        let unread: u64 = self.unread.values().sum();
+        let unread: u64 = self.unread.iter().map(|(_, count)| count).sum();
         if unread > 0 {
-            let links = busiest(self.unread.iter().map(|(&link, &count)| (link, count)));
+            let links = busiest(self.unread.iter().copied());
             let problem = format!("necscope does not read {links}");
-            let advice = if self.unread.keys().any(|link| link.is_wifi()) {
+            let advice = if self.unread.iter().any(|(link, _)| link.is_wifi()) {
                 "Capture on the wired side or without monitor mode, or convert this file with \
                  airdecap-ng"
             } else {
@@ -117,7 +126,7 @@ impl CaptureStats {
             sink.note(Note::Warning(format!("{name}: skipped {skipped}: {problem}. {advice}")));
             kinds.push((unread, "not read".to_owned()));
         }
-        for (skip, &count) in &self.skipped {
+        for &(skip, count) in &self.skipped {
             let (packets, reason) = (counted(count, "packet"), skip.reason());
             sink.note(Note::Warning(format!("{name}: skipped {packets} {reason}")));
             kinds.push((count, skip.label().to_owned()));

@@ -99,30 +99,3 @@ impl Telnet {
         self.states[side] = TelnetState::Data;
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn strip_bytewise(bytes: &[u8]) -> Vec<u8> {
-        let mut telnet = Telnet::default();
-        bytes.chunks(1).flat_map(|byte| telnet.strip(FlowSide::A, byte)).collect()
-    }
-
-    #[test]
-    fn commands_go_and_a_doubled_ff_stays_once() {
-        let bytes = b"a\xFF\xFD\x03b\xFF\xFA\x2C\x01\xFF\xFF\x02\xFF\xF0c\xFF\xFF\xFF\xF1d";
-        assert_eq!(strip_bytewise(bytes), b"abc\xFFd");
-    }
-
-    #[test]
-    fn a_nul_after_cr_is_data_only_in_binary_mode() {
-        assert_eq!(strip_bytewise(b"\0\r\0\r\0\0"), b"\0\r\r\0");
-        assert_eq!(strip_bytewise(b"\xFF\xFB\0\r\0"), b"\r\0");
-    }
-
-    #[test]
-    fn a_bcc_of_ff_survives_a_peer_that_does_not_double_it() {
-        assert_eq!(strip_bytewise(b"\x03\xFF\r"), b"\x03\xFF\r");
-    }
-}

@@ -1,6 +1,6 @@
 //! USB serial adapters, as USBPcap and usbmon record them.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::detect::{Detector, StreamSlice};
 use super::side::FlowSide;
@@ -82,7 +82,7 @@ enum Chip {
 #[derive(Default)]
 pub struct Usb {
     ports: Vec<UsbPort>,
-    chips: BTreeMap<BusAddress, Chip>,
+    chips: FxHashMap<BusAddress, Chip>,
 }
 
 impl Usb {

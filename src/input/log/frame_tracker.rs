@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use crate::protocol::wire::{CR, ETX, HEADER_SIZE, MAX_FRAME, SOH};
-use crate::protocol::{Direction, Slot, parser};
+use crate::protocol::{Direction, MessageType, Slot, parser};
 
 /// The offset of the message type in a frame.
 const TYPE_OFFSET: usize = 4;
@@ -90,7 +90,6 @@ pub struct FrameTracker {
     pub bcc: u8,
     pub is_reply: bool,
     size: u16,
-    header: [u8; TYPE_OFFSET + 1],
     /// The size and BCC of the last frame up to its ETX, which identify a repeat of it.
     pub signature: (u16, u8),
 }
@@ -102,17 +101,16 @@ impl FrameTracker {
 
     pub fn advance(&mut self, bytes: &[u8], traffic: &mut Traffic) {
         traffic.bytes += bytes.len() as u64;
-        for &byte in bytes {
-            // Nearly every byte is a character within a payload.
-            let size = usize::from(self.size);
-            if self.expects == Expects::Body
-                && byte > CR
-                && (TYPE_OFFSET + 1..MAX_FRAME).contains(&size)
-            {
-                self.bcc ^= byte;
-                self.size += 1;
-            } else {
-                self.step(byte, traffic);
+        let mut rest = bytes;
+        while let Some(&byte) = rest.split_off_first() {
+            self.step(byte, traffic);
+            // Most bytes are characters within a payload, which only add to the size and the BCC.
+            if self.expects == Expects::Body && usize::from(self.size) > TYPE_OFFSET {
+                let room = MAX_FRAME.saturating_sub(self.size.into());
+                let run = rest.iter().take(room).take_while(|&&byte| byte > CR);
+                let (size, bcc) =
+                    run.fold((0, self.bcc), |(size, bcc), byte| (size + 1, bcc ^ byte));
+                (self.size, self.bcc, rest) = (self.size + size as u16, bcc, &rest[size..]);
             }
         }
     }
@@ -124,6 +122,7 @@ impl FrameTracker {
         }
     }
 
+    #[inline(always)]
     fn step(&mut self, byte: u8, traffic: &mut Traffic) {
         self.expects = match (self.expects, byte, usize::from(self.size)) {
             (Expects::Bcc, ..) if byte == self.bcc => {
@@ -138,25 +137,27 @@ impl FrameTracker {
             }
             (_, SOH, _) => {
                 self.finish(traffic);
-                (self.expects, self.bcc, self.size, self.header[0]) = (Expects::Body, 0, 1, SOH);
+                (self.expects, self.bcc, self.size) = (Expects::Body, 0, 1);
                 return;
             }
             (Expects::Start | Expects::Cr, ..) => return self.finish(traffic),
             (Expects::Body, _, size @ ..TYPE_OFFSET) => {
-                self.header[size] = byte;
-                if Slot::ALL[size].admits(byte) { Expects::Body } else { Expects::Start }
+                if Slot::ALL[size].admits(byte) {
+                    Expects::Body
+                } else {
+                    Expects::Start
+                }
             }
             (Expects::Body, _, TYPE_OFFSET) => {
-                self.header[TYPE_OFFSET] = byte;
-                match parser::header_start(&self.header) {
-                    Ok((_, (.., message_type))) => {
+                match MessageType::from_byte(byte) {
+                    Some(message_type) => {
                         self.is_reply = message_type.direction() == Direction::Reply;
                         traffic.counts(self.is_reply).started += 1;
                         Expects::Body
                     }
                     // A frame with a bad message type is followed to its end, but not counted.
-                    Err(_) if byte == CR => Expects::Start,
-                    Err(_) => Expects::Body,
+                    None if byte == CR => Expects::Start,
+                    None => Expects::Body,
                 }
             }
             (Expects::Body, ETX, HEADER_SIZE..) => {

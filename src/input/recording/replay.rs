@@ -1,11 +1,11 @@
 //! Turns the journal back into the events that were recorded.
 
-use std::collections::BTreeMap;
-
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use super::entry::{JournalEntry, VERSION};
 use crate::event::{Close, EventSink, Loss, MAX_STREAMS, Note, Position, Stream, StreamId};
+use crate::sort::Sort;
 
 /// The most streams open at once: a capture's connections, and its other lines beside them.
 const MAX_OPEN: usize = 2 * MAX_STREAMS;
@@ -21,7 +21,7 @@ pub struct Replay {
     pub is_active: bool,
     /// The entry that has been read and not yet played.
     pub entry: Option<JournalEntry>,
-    streams: BTreeMap<u32, StreamId>,
+    streams: FxHashMap<u32, StreamId>,
     latest: Option<Position>,
 }
 
@@ -122,7 +122,9 @@ impl Replay {
     /// Recordings that were joined with `cat` number their streams afresh.
     fn end_earlier_section(&mut self, sink: &mut EventSink) {
         let Some(at) = self.latest else { return };
-        for id in std::mem::take(&mut self.streams).into_values() {
+        let mut streams: Vec<_> = self.streams.drain().collect();
+        streams.order_by_key(|&(number, _)| number);
+        for (_, id) in streams {
             sink.end(id, at, Close::Superseded);
         }
     }

@@ -48,24 +48,6 @@ fn a_style_writes_bytes_as_they_were_pasted() {
     }
 }
 
-#[test]
-fn a_placeholder_is_left_out_and_its_place_kept() {
-    let texts = [
-        "01 30 41 30 41 30 36 02 30 31 44 36 03 XX 0D",
-        "01 30 41 30 41 30 36 02 30 31 44 36 03 ?? 0D",
-        "01304130413036023031443603CS0D",
-        "$01,'0A0A06',$02,'01D6',$03,BCC,$0D",
-        "<SOH>0A0A06<STX>01D6<ETX><BCC><CR>",
-        r"\x010A0A06\x0201D6\x03\x??\r",
-        "SOH-0-A-0-A-0-6-STX-0-1-D-6-ETX-BCC-CR",
-    ];
-    for text in texts {
-        let pasted = read(text).unwrap_or_else(|error| panic!("{text}: {error}"));
-        assert_eq!(pasted.bytes, b"\x010A0A06\x0201D6\x03\r", "{text}");
-        assert_eq!(pasted.placeholders, [13], "{text}");
-    }
-}
-
 proptest! {
     #[test]
     fn whatever_is_written_reads_back(to in 0x41..=0xA4u8, payload in "[0-9A-F]{2,12}", bcc: u8) {

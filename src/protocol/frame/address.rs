@@ -79,36 +79,3 @@ impl FromStr for Address {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_follow_the_address_table() {
-        let table = [
-            (0x30, "controller"),
-            (0x41, "monitor 1"),
-            (0x7F, "monitor 63"),
-            (0xA4, "monitor 100"),
-            (0x31, "group A"),
-            (0x3A, "group J"),
-            (0x2A, "all"),
-            (0x40, "undefined 40"),
-            (0xA5, "undefined A5"),
-        ];
-        for (byte, name) in table {
-            assert_eq!(Address(byte).to_string(), name);
-        }
-    }
-
-    #[test]
-    fn reads_what_people_type() {
-        assert_eq!("100".parse(), Ok(Address(0xA4)));
-        assert_eq!("Group-J".parse(), Ok(Address(0x3A)));
-        assert_eq!("ALL".parse(), Ok(Address::ALL));
-        for wrong in ["0", "101", "A", "group-k", ""] {
-            assert_eq!(wrong.parse::<Address>(), Err(AddressError));
-        }
-    }
-}

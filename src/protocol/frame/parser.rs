@@ -33,7 +33,7 @@ impl Header {
 
 /// Parses the first five bytes of a valid header into the destination, source and message type.
 #[inline]
-pub fn header_start(input: &[u8]) -> IResult<'_, (Address, Address, MessageType)> {
+fn header_start(input: &[u8]) -> IResult<'_, (Address, Address, MessageType)> {
     let address = || verify(byte, |&it| wire::is_address(it)).map(Address);
     let message_type = map_opt(byte, MessageType::from_byte);
     preceded(tag(&[SOH, RESERVED][..]), (address(), address(), message_type)).parse(input)

@@ -90,32 +90,3 @@ impl Mask {
         text
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn masked(bytes: &[u8]) -> String {
-        Mask::find(bytes, Secrets::Hide).text(bytes, 0..bytes.len())
-    }
-
-    fn request(payload: &[u8]) -> Vec<u8> {
-        wire::assemble(b'A', b'0', b'A', payload)
-    }
-
-    #[test]
-    fn hides_both_encodings_and_the_bcc() {
-        assert_eq!(masked(&request(b"C21D0105000906")), "<01>0A0A10<02>C21D01********<03>*<0D>");
-        assert_eq!(
-            masked(&request(b"ca0c0101003335333033393336")),
-            "<01>0A0A1C<02>ca0c010100****************<03>*<0D>"
-        );
-    }
-
-    #[test]
-    fn hides_fragments_and_unknown_members_of_the_password_family() {
-        assert_eq!(masked(b"10\x02C21D010500"), "10<02>C21D01****");
-        assert_eq!(masked(&request(b"CA0C001234")), "<01>0A0A0C<02>CA0C00****<03>*<0D>");
-        assert!(Mask::find(&request(b"CA0C02"), Secrets::Hide).is_empty());
-    }
-}

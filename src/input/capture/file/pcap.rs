@@ -16,13 +16,16 @@ pub struct Pcap {
     header: PcapHeader,
     /// Nanoseconds in one unit of a time's fraction.
     unit: i64,
+    /// Whether it is little-endian, with the usual packet header.
+    is_ordinary: bool,
 }
 
 impl From<PcapHeader> for Pcap {
     fn from(header: PcapHeader) -> Self {
         let unit = if header.is_nanosecond_precision() { 1 } else { 1000 };
+        let is_ordinary = !header.is_bigendian() && !header.is_modified_format();
         // The upper half of the field describes the frame check sequence.
-        Self { link: LinkType(header.network.0 as u16), header, unit }
+        Self { link: LinkType(header.network.0 as u16), header, unit, is_ordinary }
     }
 }
 
@@ -31,12 +34,16 @@ impl Pcap {
         parse_pcap_header(bytes).ok().map(|(_, header)| header.into())
     }
 
-    /// The packet that `bytes` start with, and its size, if it is complete and not empty.
+    /// The packet that `bytes` start with, and its size, if it is complete and not empty. It reads
+    /// the four fields itself, because `pcap_parser` is not inlined across crates.
     #[inline(always)]
     pub(super) fn ordinary_packet(&self, bytes: &[u8]) -> Option<(CaptureRecord, usize)> {
-        let (rest, frame) = self.frame(bytes).ok()?;
-        let size = bytes.len() - rest.len();
-        (frame.caplen > 0).then(|| (self.record(&frame, size), size))
+        let (header, rest) = bytes.split_first_chunk::<16>().filter(|_| self.is_ordinary)?;
+        let field = |index: usize| u32::from_le_bytes(header.as_chunks().0[index]);
+        let (ts_sec, ts_usec, caplen, origlen) = (field(0), field(1), field(2), field(3));
+        let data = rest.get(..caplen as usize).filter(|data| !data.is_empty())?;
+        let size = header.len() + data.len();
+        Some((self.record(&LegacyPcapBlock { ts_sec, ts_usec, caplen, origlen, data }, size), size))
     }
 
     pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<NextBlock, String> {
@@ -65,7 +72,6 @@ impl Pcap {
         Ok(NextBlock::Record(self.record(&frame, size), size))
     }
 
-    #[inline(always)]
     fn frame<'a>(
         &self,
         bytes: &'a [u8],

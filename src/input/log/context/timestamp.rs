@@ -2,7 +2,7 @@
 
 use nom::Parser;
 use nom::bytes::complete::{tag, take};
-use nom::character::complete::{alpha0, alpha1, char, digit1, satisfy};
+use nom::character::complete::{alpha0, alpha1, digit1};
 use nom::combinator::{cond, map_opt, not, opt, peek, success, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
@@ -76,13 +76,25 @@ pub struct TimeOfDay {
     pub has_nine_decimals: bool,
 }
 
-/// Like nom's `one_of`, which calls `memchr` and is too slow for every line of a log.
-fn one_of<'a>(marks: &'static str) -> impl Parser<&'a [u8], Output = char, Error = ()> {
-    satisfy(move |c| marks.bytes().any(|mark| char::from(mark) == c))
+/// Like nom's `satisfy`, which is not inlined across crates and is too slow for every line.
+fn satisfy<'a>(test: impl Fn(char) -> bool) -> impl Fn(&'a [u8]) -> IResult<'a, char> {
+    #[inline(always)]
+    move |input: &'a [u8]| match *input {
+        [byte, ref rest @ ..] if test(byte.into()) => Ok((rest, byte.into())),
+        _ => Err(nom::Err::Error(())),
+    }
+}
+
+fn char<'a>(mark: char) -> impl Fn(&'a [u8]) -> IResult<'a, char> {
+    satisfy(move |next| next == mark)
+}
+
+fn one_of<'a>(marks: &'static str) -> impl Fn(&'a [u8]) -> IResult<'a, char> {
+    satisfy(move |next| marks.bytes().any(|mark| char::from(mark) == next))
 }
 
 /// A whole run of digits, if its length is from `min` to `max`.
-fn digits<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = &'a [u8], Error = ()> {
+fn digits<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> IResult<'a, &'a [u8]> {
     #[inline(always)]
     move |input: &'a [u8]| match input.iter().take_while(|it| it.is_ascii_digit()).count() {
         size if (min..=max).contains(&size) => Ok((&input[size..], &input[..size])),
@@ -90,9 +102,9 @@ fn digits<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = &'a [u8]
     }
 }
 
-fn number<'a>(min: usize, max: usize) -> impl Parser<&'a [u8], Output = i64, Error = ()> {
+fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> IResult<'a, i64> {
     #[inline(always)]
-    move |input| digits(min, max).parse(input).map(|(rest, digits)| (rest, decimal(digits)))
+    move |input| digits(min, max)(input).map(|(rest, digits)| (rest, decimal(digits)))
 }
 
 fn decimal(digits: &[u8]) -> i64 {
@@ -103,7 +115,7 @@ fn decimal(digits: &[u8]) -> i64 {
 #[inline]
 fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
     let nanos = |digits: &[u8]| decimal(digits) * 10_i64.pow(12 - digits.len() as u32) / 1000;
-    digits(1, 12).map(|digits| (nanos(digits), digits.len())).parse(input)
+    digits(1, 12)(input).map(|(rest, digits)| (rest, (nanos(digits), digits.len())))
 }
 
 /// The name of a month, or at least its first three letters.
@@ -141,10 +153,11 @@ pub fn date(input: &[u8]) -> IResult<'_, Date> {
 }
 
 fn separated_date(input: &[u8]) -> IResult<'_, Date> {
-    let (rest, (leading, mark)) = (digits(1, 7), one_of("-/. ")).parse(input)?;
-    let numeric = verify(number(1, 2), |_| mark != ' ').map(|second| (second, false));
-    let named = month.map(|month| (month, true));
-    let (rest, (second, is_named)) = terminated(numeric.or(named), char(mark)).parse(rest)?;
+    let (rest, leading) = digits(1, 7)(input)?;
+    let (rest, mark) = one_of("-/. ")(rest)?;
+    let is_named = mark == ' ' || !rest.first().is_some_and(u8::is_ascii_digit);
+    let (rest, second) = if is_named { month(rest)? } else { number(1, 2)(rest)? };
+    let (rest, _) = char(mark)(rest)?;
     let (first, style) = (decimal(leading), if mark == '.' { Dotted } else { Ambiguous });
     if leading.len() == 4 {
         map_opt(number(1, 2), |day| valid_date(Some(first), second, day, Certain)).parse(rest)
@@ -165,15 +178,14 @@ pub fn named_date(input: &[u8]) -> IResult<'_, Date> {
 
 /// `9:41:07`, with `mark` for the colons, and with any fraction, AM or PM, and zone.
 pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_, TimeOfDay> {
-    let field = || preceded(char(mark), number(2, 2));
-    let is_valid = |&(hour, minute, second): &_| hour < 24 && minute < 60 && second <= 60;
-    let (rest, ((mut hour, minute, second), fraction, suffix, offset)) = (
-        verify((number(1, 2), field(), field()), is_valid),
-        opt(subseconds),
-        cond(is_pm.is_none(), opt(am_pm)),
-        opt(zone),
-    )
-        .parse(input)?;
+    let (rest, mut hour) = number(1, 2)(input)?;
+    let (rest, minute) = number(2, 2)(char(mark)(rest)?.0)?;
+    let (rest, second) = number(2, 2)(char(mark)(rest)?.0)?;
+    if hour >= 24 || minute >= 60 || second > 60 {
+        return Err(nom::Err::Error(()));
+    }
+    let (rest, (fraction, suffix, offset)) =
+        (opt(subseconds), cond(is_pm.is_none(), opt(am_pm)), opt(zone)).parse(rest)?;
     if let (Some(is_pm), 1..=12) = (is_pm.or(suffix.flatten()), hour) {
         hour = hour % 12 + if is_pm { 12 } else { 0 };
     }
@@ -183,7 +195,8 @@ pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_,
 }
 
 fn subseconds(input: &[u8]) -> IResult<'_, (i64, usize)> {
-    let (rest, (mark, (nanos, size))) = (one_of(".,:"), fraction).parse(input)?;
+    let (rest, mark) = one_of(".,:")(input)?;
+    let (rest, (nanos, size)) = fraction(rest)?;
     // After a comma or colon, a number of another length may be the next field.
     let is_last =
         matches!(rest, [b';' | b'\t' | b']', ..] | [b' ', b'G'..=b'Z' | b'[' | b'<' | b'>', ..]);
@@ -201,6 +214,8 @@ fn am_pm(input: &[u8]) -> IResult<'_, bool> {
 
 /// `Z`, `UTC`, `GMT+01:00` or `-0500`, as minutes ahead of UTC.
 fn zone(input: &[u8]) -> IResult<'_, i16> {
+    // Most times have no zone, and this rules one out at once.
+    one_of("Zz UG+-")(input)?;
     let zulu = preceded(one_of("Zz"), alpha0).map(<[u8]>::is_empty);
     let utc = opt(verify(alpha1, |word: &[u8]| matches!(word, b"UTC" | b"GMT")));
     let is_utc = zulu.or(preceded(opt(char(' ')), utc).map(|word| word.is_some()));

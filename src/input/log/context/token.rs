@@ -113,6 +113,7 @@ impl Lexer {
     }
 
     /// Appends the next token, and returns whether there was one.
+    #[inline(always)]
     pub fn push_next(&mut self, text: &[u8], at: usize, tokens: &mut Vec<LogToken>) -> bool {
         self.lex(text, at, |token| tokens.push(token)).is_some()
     }
@@ -136,9 +137,8 @@ impl Lexer {
             at += 1;
         }
         let rest = &text[at..];
-        let mut token = |kind, size: usize, hash| {
-            Some(keep(LogToken { kind, start: at as u32, end: (at + size) as u32, hash }))
-        };
+        let token =
+            |kind, size, hash| LogToken { kind, start: at as u32, end: (at + size) as u32, hash };
         let (kind, size) = match *rest {
             [b'0'..=b'9', ..] => self.numeric(text, at),
             [0xE2, 0x86, 0x92, ..] => (Arrow(Out), 3),
@@ -151,7 +151,7 @@ impl Lexer {
                     if cached.0 != hash {
                         *cached = (hash, role(&rest[..size]));
                     }
-                    return token(Word(cached.1), size, hash);
+                    return Some(keep(token(Word(cached.1), size, hash)));
                 }
                 other => other,
             },
@@ -159,10 +159,10 @@ impl Lexer {
             [b'[', b':', b':', ..] | [b'[', _, _, _, _, b':', ..] => {
                 ipv6(rest).unwrap_or((Mark(b'['), 1))
             }
-            _ => return token(Mark(rest[0]), 1, 0),
+            _ => return Some(keep(token(Mark(rest[0]), 1, 0))),
         };
         let is_hashed = matches!(kind, Address | Triple | Arrow(_));
-        token(kind, size, if is_hashed { hash(&rest[..size]) } else { 0 })
+        Some(keep(token(kind, size, if is_hashed { hash(&rest[..size]) } else { 0 })))
     }
 
     #[inline]

@@ -49,7 +49,8 @@ impl Scanner {
     /// Reads a line by the known shape that gets furthest in it.
     #[inline]
     fn scan_known(&mut self, text: &[u8]) -> Option<DataField> {
-        let candidates = self.shapes.matches(text, &mut self.lexer, &mut self.tokens);
+        let mut candidates = Candidates::new();
+        self.shapes.find(text, &mut self.lexer, &mut self.tokens, &mut candidates);
         self.best(text, &candidates).filter(|field| !self.is_misread(text, field))
     }
 

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::input::log::context::{Lexer, LogToken, clipped, mix};
+use crate::input::log::context::{Lexer, LogToken, clipped};
 use crate::notation::ByteFormat;
 
 /// The most tokens in all shapes together, a common start counted once. Past it, a line of a new
@@ -15,9 +15,8 @@ use crate::notation::ByteFormat;
 const MAX_TOKENS: usize = 100_000;
 /// The most specs that one shape can have.
 const MAX_SPECS: usize = 4;
-
-/// The bit that marks a node through which longer shapes pass.
-const HAS_CHILDREN: u64 = 1 << 63;
+/// The most specs in all shapes together.
+const MAX_TOTAL_SPECS: usize = 63;
 
 /// How the bytes are written in a line, after its shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,12 +47,21 @@ pub struct Template {
 /// Ways to read a line: each is the number of tokens before the bytes, and their spec.
 pub type Candidates = SmallVec<[(usize, FieldSpec); 4]>;
 
-/// A trie of shapes, in which a node is the hash of the tokens that lead to it.
+/// A trie of shapes. Its root is the first node.
 #[derive(Clone, Debug, Default)]
 pub struct Shapes {
-    /// For each node, one bit for each of `specs` that can follow it.
-    nodes: FxHashMap<u64, u64>,
+    nodes: Vec<Node>,
+    /// The children that are not the first of their node, by that node and their token's shape.
+    branches: FxHashMap<(usize, u64), usize>,
     specs: Vec<FieldSpec>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Node {
+    /// One bit for each of [`Shapes::specs`] that can follow it.
+    specs: u64,
+    /// The shape of a token, and the node that it leads to. Most nodes have no other child.
+    first_child: Option<(u64, usize)>,
 }
 
 impl Shapes {
@@ -64,48 +72,60 @@ impl Shapes {
     /// Adds a shape, and returns whether it is new.
     pub fn learn(&mut self, Template { tokens, spec }: &Template) -> bool {
         let index = self.specs.iter().position(|known| known == spec).unwrap_or(self.specs.len());
-        if index >= HAS_CHILDREN.ilog2() as usize || self.nodes.len() + tokens.len() > MAX_TOKENS {
+        if index >= MAX_TOTAL_SPECS || self.nodes.len() + tokens.len() > MAX_TOKENS {
             return false;
         }
         if index == self.specs.len() {
             self.specs.push(*spec);
         }
+        self.nodes.resize(self.nodes.len().max(1), Node::default());
         let end = tokens.iter().fold(0, |node, token| {
-            *self.nodes.entry(node).or_default() |= HAS_CHILDREN;
-            mix(node, token.shape())
+            self.child(node, token.shape()).unwrap_or_else(|| self.add_child(node, token.shape()))
         });
-        let specs = self.nodes.entry(end).or_default();
-        let is_new = *specs & 1 << index == 0
-            && ((*specs & !HAS_CHILDREN).count_ones() as usize) < MAX_SPECS;
+        let specs = &mut self.nodes[end].specs;
+        let is_new = *specs & 1 << index == 0 && (specs.count_ones() as usize) < MAX_SPECS;
         *specs |= u64::from(is_new) << index;
         is_new
     }
 
-    /// Finds the shapes that `text` starts with, shortest first, and leaves their tokens in
-    /// `tokens`.
     #[inline]
-    pub fn matches(
+    fn child(&self, node: usize, shape: u64) -> Option<usize> {
+        let (first, child) = self.nodes[node].first_child?;
+        if first == shape { Some(child) } else { self.branches.get(&(node, shape)).copied() }
+    }
+
+    fn add_child(&mut self, node: usize, shape: u64) -> usize {
+        let child = self.nodes.len();
+        self.nodes.push(Node::default());
+        if self.nodes[node].first_child.get_or_insert((shape, child)).1 != child {
+            self.branches.insert((node, shape), child);
+        }
+        child
+    }
+
+    /// Adds the shapes that `text` starts with to `found`, shortest first, and leaves their tokens
+    /// in `tokens`.
+    #[inline]
+    pub fn find(
         &self,
         text: &[u8],
         lexer: &mut Lexer,
         tokens: &mut Vec<LogToken>,
-    ) -> Candidates {
-        let text = clipped(text);
-        let mut matches = SmallVec::new();
-        let (mut node, mut at) = (0, 0);
+        found: &mut Candidates,
+    ) {
+        let (text, mut node, mut at) = (clipped(text), 0, 0);
         tokens.clear();
-        while let Some(&bits) = self.nodes.get(&node) {
-            let mut specs = bits & !HAS_CHILDREN;
+        while let Some(&Node { mut specs, first_child }) = self.nodes.get(node) {
             while specs != 0 {
-                matches.push((tokens.len(), self.specs[specs.trailing_zeros() as usize]));
+                found.push((tokens.len(), self.specs[specs.trailing_zeros() as usize]));
                 specs &= specs - 1;
             }
-            if bits & HAS_CHILDREN == 0 || !lexer.push_next(text, at, tokens) {
+            if first_child.is_none() || !lexer.push_next(text, at, tokens) {
                 break;
             }
             let token = &tokens[tokens.len() - 1];
-            (node, at) = (mix(node, token.shape()), token.end());
+            let Some(child) = self.child(node, token.shape()) else { break };
+            (node, at) = (child, token.end());
         }
-        matches
     }
 }

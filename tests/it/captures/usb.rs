@@ -1,4 +1,9 @@
-use super::*;
+//! USB serial adapters.
+
+use super::traffic::*;
+use crate::support::scene::frame;
+
+const LINKTYPE_USBPCAP: u32 = 249;
 
 /// Bulk transfers of one device as USBPcap records them, given their endpoints.
 fn run(transfers: &[(u8, &[u8])]) -> EventLog {
@@ -8,7 +13,7 @@ fn run(transfers: &[(u8, &[u8])]) -> EventLog {
         traffic
             .raw([&[27][..], &[0; 13], &kind, &(data.len() as u32).to_le_bytes(), data].concat());
     }
-    traffic.run_as(LinkType::USBPCAP)
+    traffic.run_as(LINKTYPE_USBPCAP)
 }
 
 #[test]
@@ -23,7 +28,7 @@ fn status_bytes_go_whatever_the_modem_lines_and_the_speed() {
 
 #[test]
 fn plain_data_is_not_taken_for_status_bytes() {
-    let reply = crate::protocol::wire::assemble(b'0', b'A', b'B', b"c203");
+    let reply = frame(b'A', 'B', b"c203");
     for cut in 1..reply.len() {
         let run = run(&[(0x02, REQUEST), (0x82, &reply[..cut]), (0x82, &reply[cut..])]);
         assert_eq!(run.bytes[DISPLAY], reply, "cut at {cut}");

@@ -1,5 +1,11 @@
-use super::super::flow::MAX_FLOWS;
-use super::*;
+//! The limits on what the reader of captures holds.
+
+use etherparse::PacketBuilder;
+
+use super::traffic::*;
+
+/// The most streams, less those kept for USB ports and serial lines.
+const MAX_FLOWS: usize = 16_384 - 128 - 1024;
 
 #[test]
 fn the_least_recently_used_stream_is_evicted() {
@@ -10,7 +16,7 @@ fn the_least_recently_used_stream_is_evicted() {
     }
     let run = traffic.run();
     assert_eq!((run.count("Evicted"), run.open.len()), (1, MAX_FLOWS));
-    assert!(run.open.values().all(|stream| !stream.name.contains(":10000 ")));
+    assert!(run.open.values().all(|name| !name.contains(":10000 ")));
 }
 
 #[test]
@@ -74,6 +80,6 @@ fn tunnels_have_a_depth_limit() {
         }
         let run = traffic.raw(packet).run();
         assert_eq!(run.bytes[CONTROLLER] == REQUEST, read);
-        assert_eq!(format!("{:?}", run.notes).contains("too many tunnels"), !read);
+        assert_eq!(run.says("too many tunnels"), !read);
     }
 }

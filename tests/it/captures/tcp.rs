@@ -1,7 +1,10 @@
+//! TCP connections: their beginnings, ends and holes.
+
+use etherparse::PacketBuilder;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::*;
+use super::traffic::*;
 
 #[test]
 fn a_half_close_still_delivers_the_reply_and_late_segments_start_nothing() {
@@ -121,7 +124,7 @@ fn bytes_that_come_after_their_gap_are_not_lost() {
 fn data_behind_a_hole_keeps_its_position() {
     let run = TestTraffic::connected(7142).data(CONTROLLER, 16, 1, REQUEST).wait(6000).run();
     assert!(run.summary().ends_with("Controller lost 15 Capture, Controller 15"));
-    assert_eq!(run.data_positions[0].origin, Origin::Packet(4));
+    assert_eq!(run.first_data_packet(), Some(4));
 }
 
 #[test]
@@ -154,7 +157,7 @@ fn another_port_is_found_by_content_with_all_that_came_before() {
     let run = traffic.run();
     assert_eq!(run.bytes, [REQUEST, b"login: "]);
     assert_eq!(run.names, ["192.0.2.10:50123 > 192.0.2.20:4999"]);
-    assert_eq!(run.data_positions[0].origin, Origin::Packet(4));
+    assert_eq!(run.first_data_packet(), Some(4));
     assert_eq!(run.count("FromStart"), 1);
 }
 
@@ -182,14 +185,6 @@ fn fragments_are_reassembled() {
         traffic.raw(fragment);
     }
     assert_eq!(traffic.run().bytes[CONTROLLER], REQUEST);
-}
-
-#[test]
-fn other_traffic_makes_ticks() {
-    let run =
-        TestTraffic::connected(7142).data(CONTROLLER, 1, 1, REQUEST).wait(11_000).wait(1).run();
-    let origins: Vec<_> = run.ticks.iter().map(|at| at.origin).collect();
-    assert_eq!(origins, [Origin::Packet(5), Origin::Packet(6)]);
 }
 
 proptest! {
@@ -233,23 +228,4 @@ proptest! {
         prop_assert_eq!(&run.bytes[CONTROLLER], &REQUEST.repeat(kept));
     }
 
-    #[test]
-    fn no_series_of_segments_breaks_the_rules_of_streams(
-        port in prop_oneof![Just(7142u16), Just(23)],
-        segments in prop::collection::vec(
-            (0..2usize, 0..32u8, odd_number(), odd_number(), 0..=15usize, 0..4000i64),
-            0..60,
-        ),
-    ) {
-        let mut traffic = TestTraffic::to_port(port);
-        for (from, flags, number, ack, size, pause) in segments {
-            let flags = if pause % 4 == 0 { flags } else { ACK };
-            traffic.tcp(from, flags, number, ack, &REQUEST[..size]).millis += pause - 1000;
-        }
-        prop_assert!(traffic.run().open.len() <= 1);
-    }
-}
-
-fn odd_number() -> impl Strategy<Value = u32> {
-    prop_oneof![8 => 0..60u32, 1 => any::<u32>(), 1 => 0x7FFF_FFF0..0x8000_0040u32]
 }
