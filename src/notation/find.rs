@@ -54,7 +54,7 @@ pub fn find(text: &[u8]) -> Option<FrameStart> {
             }
             _ => lax_header(&bytes).is_ok(),
         };
-        is_frame.then_some(FrameStart { start, format: format })
+        is_frame.then_some(FrameStart { start, format })
     };
     let candidates = text.iter().enumerate().filter(|&(_, &next)| MAY_BE_SOH[usize::from(next)]);
     candidates.take_while(|_| tries.get() < MAX_FALSE_STARTS).find_map(|(at, &next)| match next {
