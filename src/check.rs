@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::analysis::{Analyzer, DisplayId, FindingCounts, Record};
-use crate::diagnosis::Diagnoser;
+use crate::diagnosis::{Diagnoser, lost_displays};
 use crate::event::Totals;
 use crate::filter::Filter;
 use crate::output::report::{Activity, Report};
+use crate::time::TimeStyle;
 
 /// Only records that pass the filter count towards the findings and the diagnoses.
 pub struct Check {
@@ -32,35 +33,42 @@ impl Check {
 
     #[inline]
     pub fn record(&mut self, record: &Record<'_>) {
-        match &self.filter {
-            Some(filter) if filter.matches(record) => self.selected.extend(record.display),
-            Some(_) => return self.diagnoser.context(record),
-            None => {}
+        let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
+        self.diagnoser.record(record, is_selected, &mut |_| {});
+        if !is_selected {
+            return;
+        }
+        if self.filter.is_some() {
+            self.selected.extend(record.display);
         }
         self.findings.add(record);
-        self.diagnoser.record(record);
         if let Some(activity) = &mut self.activity {
             activity.add(record);
         }
     }
 
     /// `is_complete` says whether the source was read to its end.
-    pub fn finish(
+    pub fn finish<'a>(
         self,
         source: String,
         totals: Totals,
-        analyzer: &Analyzer,
+        analyzer: &'a Analyzer,
         is_complete: bool,
-    ) -> Report<'_> {
+        times: &TimeStyle,
+    ) -> Report<'a> {
         let is_selected = |id| self.filter.is_none() || self.selected.contains(&id);
         let displays = analyzer.displays().iter();
+        let diagnoses = self.diagnoser.diagnoses(analyzer);
         Report {
             source,
             totals,
             counts: analyzer.counts(),
             findings: self.findings,
             span: analyzer.span(),
-            diagnoses: self.diagnoser.diagnoses(analyzer.displays()),
+            times: times.spanning(analyzer.span()),
+            lost: lost_displays(&diagnoses),
+            diagnoses,
+            controllers: self.diagnoser.controllers().to_vec(),
             displays: displays.filter(|(id, it)| it.is_physical() && is_selected(*id)).collect(),
             activity: self.activity.unwrap_or_default(),
             is_complete,

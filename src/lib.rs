@@ -42,6 +42,7 @@ mod sort;
 mod source;
 mod text;
 mod time;
+mod timeline;
 mod transcript;
 mod tui;
 

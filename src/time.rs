@@ -3,6 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
 /// Nanoseconds in a second.
 pub const SECOND: i64 = 1_000_000_000;
 /// Nanoseconds in a day.
@@ -53,7 +56,7 @@ impl Time {
         if !matches!(self.clock, Clock::Utc | Clock::Local) {
             return None;
         }
-        let instant = jiff::Timestamp::from_second(self.nanos.div_euclid(SECOND)).ok()?;
+        let instant = Timestamp::from_second(self.nanos.div_euclid(SECOND)).ok()?;
         Some(jiff::tz::Offset::UTC.to_datetime(instant).date())
     }
 
@@ -96,6 +99,59 @@ impl fmt::Display for Brief {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.write_seconds(f)?;
         write!(f, ".{:03}", self.0.subsec_micros() / 1000)
+    }
+}
+
+/// How times are shown to people. The formats for programs give a time as its source did.
+#[derive(Clone, Debug, Default)]
+pub struct TimeStyle {
+    /// The zone for times that are known in UTC. A wall clock of unknown zone is never shifted.
+    pub zone: Option<TimeZone>,
+    pub has_dates: bool,
+}
+
+impl TimeStyle {
+    /// The style for a capture from `first` to `last`: it has dates if that is more than one day.
+    pub fn spanning(&self, span: Option<(Time, Time)>) -> Self {
+        let has_dates = span.is_some_and(|(first, last)| self.day(first) != self.day(last));
+        Self { has_dates, ..self.clone() }
+    }
+
+    /// `time` on the wall clock of the zone.
+    #[inline]
+    pub fn local(&self, time: Time) -> Time {
+        let Some(zone) = self.zone.as_ref().filter(|_| time.clock == Clock::Utc) else {
+            return time;
+        };
+        let instant = Timestamp::from_second(time.nanos.div_euclid(SECOND)).unwrap_or_default();
+        let offset = i64::from(zone.to_offset(instant).seconds()) * SECOND;
+        Time::new(Clock::Local, time.nanos.saturating_add(offset))
+    }
+
+    /// `2026-03-17`, or `day 2` in a log that has only times of day.
+    pub fn day(&self, time: Time) -> Option<String> {
+        match time.clock {
+            Clock::TimeOfDay => Some(format!("day {}", time.nanos.div_euclid(DAY) + 1)),
+            _ => self.local(time).date().map(|date| date.to_string()),
+        }
+    }
+
+    /// To the second: `09:41:08`, `2026-03-17 09:41:08` with dates, or `12 s` for elapsed time.
+    pub fn moment(&self, time: Time) -> String {
+        let brief = self.local(time).brief().to_string();
+        let seconds = brief.split('.').next().unwrap_or_default();
+        match self.day(time).filter(|_| self.has_dates) {
+            Some(day) => format!("{day} {seconds}"),
+            None if time.clock == Clock::Elapsed => format!("{seconds} s"),
+            None => seconds.to_owned(),
+        }
+    }
+
+    /// The zone in which `time` is shown, such as `UTC` or `CET`, if its source had one.
+    pub fn zone_name(&self, time: Time) -> Option<String> {
+        let instant = Timestamp::from_second(time.nanos.div_euclid(SECOND)).ok()?;
+        let zone = self.zone.clone().unwrap_or(TimeZone::UTC);
+        (time.clock == Clock::Utc).then(|| zone.to_offset_info(instant).abbreviation().to_owned())
     }
 }
 

@@ -121,7 +121,7 @@ impl Analyzer {
             // Most reads are one whole frame that has been seen before, and need no framing.
             match cache.get(bytes) {
                 Some(info) if ending != Ending::Rebuilt && framers.bypass(channel) => {
-                    on_frame(cx, bytes, info, channel, at, Boundary::Wire);
+                    on_frame(cx, bytes, info, channel, at, None);
                 }
                 _ => framers.push(
                     (channel, *at),

@@ -3,7 +3,7 @@
 use super::pairing::{cause_clause, cause_of_silence, give_up, report_lost};
 use super::pending::REPLY_WINDOW;
 use super::stream::StreamContext;
-use super::{Cause, Code, Finding};
+use super::{Cause, Code, Detail, Finding};
 use crate::event::{Channel, Close, Loss, Position};
 use crate::text::counted;
 
@@ -96,8 +96,9 @@ pub fn on_end(cx: &mut StreamContext<'_>, at: Position, close: Close) {
         findings.insert(0, Finding::new(Code::IdleDisconnect, text));
     }
     if !findings.is_empty() {
-        cx.notice(at, None, &findings);
+        cx.notice_with(at, None, &findings, Detail { close: Some(close), ..Detail::default() });
     }
+    cx.shared.unreported_requests -= cx.state.unreported.len();
     check_coverage(cx, at);
 }
 
@@ -120,7 +121,7 @@ fn close_unanswered(cx: &mut StreamContext<'_>, at: Position, by: Channel, cause
         Finding::new(Code::NoReply, format!("No reply to {what} before the connection ended"))
             .because(cause),
     ];
-    report_lost(cx, &request, at, &findings);
+    report_lost(cx, &request, at, &findings, Some(Close::Closed(by)));
 }
 
 /// At the end of a stream, reports it if only one side was recorded.

@@ -4,9 +4,9 @@ use super::display::{MAX_DISPLAYS, PastRequest};
 use super::finding::{frame_findings, noise};
 use super::frame_info::{FrameInfo, FrameRef};
 use super::framing::{Boundary, Framed, Preceding};
-use super::pairing::{on_reply, on_request};
+use super::pairing::{mark_answered, on_reply, on_request};
 use super::stream::StreamContext;
-use super::{Body, Code, DisplayId, Finding, Pairing, Record};
+use super::{Body, Cause, Code, Detail, DisplayId, Finding, Pairing, Record};
 use crate::event::{Channel, Position};
 use crate::protocol::{Address, Frame, FrameCache, Message, Piece, Role, Slot, Subject};
 
@@ -19,12 +19,13 @@ pub fn on_piece(
     match &framed.piece {
         Piece::Frame(frame) if frame.is_valid() || !is_fragment(cx, frame, framed) => {
             let info = cache.get_or_insert_with(Some(frame), || FrameInfo::of(frame));
-            on_frame(cx, frame.bytes(), info, framed.channel, &framed.at, framed.boundary);
+            on_frame(cx, frame.bytes(), info, framed.channel, &framed.at, Some(framed));
         }
         _ => on_noise(cx, framed),
     }
 }
 
+/// `framed` is `None` for a frame that has bypassed the framer.
 #[inline]
 pub fn on_frame(
     cx: &mut StreamContext<'_>,
@@ -32,33 +33,49 @@ pub fn on_frame(
     info: &FrameInfo,
     channel: Channel,
     at: &Position,
-    boundary: Boundary,
+    framed: Option<&Framed<'_>>,
 ) {
     if cx.shared.is_full() {
         return;
     }
-    let display = info.address.and_then(|address| match cx.state.last_display {
-        Some((last, display)) if last == address => display,
-        _ => find_display(cx, address, at),
-    });
-    let mut frame = FrameRef { bytes, info, channel, at, display, is_corrupt: false };
+    let boundary = framed.map_or(Boundary::Wire, |it| it.boundary);
+    let mut frame = FrameRef { bytes, info, channel, at, display: None, is_corrupt: false };
     let (rebuilt, mut findings) = (boundary == Boundary::Rebuilt, Vec::new());
     if !info.is_clean || rebuilt {
         let secrets = cx.shared.settings.secrets;
         findings = frame_findings(&frame.frame(), &frame.message(), boundary, secrets);
         frame.is_corrupt = frame.frame().is_cut_short() || findings.iter().any(is_corruption);
     }
-    let reply_to = match info.role() {
+    frame.display = info.address.and_then(|address| match cx.state.last_display {
+        Some((last, display)) if last == address => display,
+        // A flipped bit must not create a display.
+        _ if findings.iter().any(|it| it.cause == Cause::DamagedReplies) && frame.is_corrupt => {
+            cx.shared.displays.find(cx.state.device?, address)
+        }
+        _ => find_display(cx, address, at),
+    });
+    let (reply_to, answered) = match info.role() {
         Role::Request => {
             on_request(cx, &frame, &mut findings);
-            None
+            (None, None)
         }
-        Role::Reply | Role::Null => on_reply(cx, &frame, &mut findings),
-        Role::Notice | Role::NoticeAnswer => on_completion(cx, &frame),
+        Role::Reply | Role::Null => on_reply(cx, &mut frame, &mut findings),
+        Role::Notice | Role::NoticeAnswer => (on_completion(cx, &frame), None),
+    };
+    let detail = Detail {
+        info: Some(info),
+        is_corrupt: frame.is_corrupt,
+        requests: answered.map_or(&[], |index| &cx.state.pending[index..=index]),
+        close: None,
+        reads: framed.and_then(|it| it.reads.as_ref()),
     };
     let body = Body::Frame { frame: frame.frame(), message: frame.message(), rebuilt };
     let record = cx.state.record(cx.shared, *at, body, &findings);
-    cx.shared.emit(&Record { channel, info: Some(info), display, reply_to, ..record }, cx.emit);
+    cx.shared
+        .emit(&Record { channel, detail, display: frame.display, reply_to, ..record }, cx.emit);
+    if let Some(index) = answered {
+        mark_answered(cx, index, &frame);
+    }
 }
 
 /// A completion notice needs no request, and the controller need not answer it.
@@ -96,8 +113,8 @@ fn is_fragment(cx: &StreamContext<'_>, frame: &Frame<'_>, framed: &Framed<'_>) -
 
 /// Whether a frame with this finding cannot be believed.
 fn is_corruption(finding: &Finding) -> bool {
-    (finding.code.is_framing() && finding.code != Code::MissingCr)
-        || finding.code == Code::BadPayload
+    let lacks_only_its_end = finding.code == Code::MissingCr || finding.cause == Cause::TrimmedBcc;
+    (finding.code.is_framing() && !lacks_only_its_end) || finding.code == Code::BadPayload
 }
 
 fn find_display(cx: &mut StreamContext<'_>, address: Address, at: &Position) -> Option<DisplayId> {

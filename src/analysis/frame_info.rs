@@ -8,8 +8,9 @@ use super::finding::frame_findings;
 use super::framing::Boundary;
 use super::id::DisplayId;
 use super::match_key::MatchKey;
-use super::state_change::StateChange;
+use super::state_change::{StateChange, commanded_value};
 use crate::event::{Channel, Position};
+use crate::protocol::catalog::{OpCode, Parameter};
 use crate::protocol::{Address, Frame, Message, Role, Secrets};
 
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +29,10 @@ pub struct FrameInfo {
     pub is_failure: bool,
     pub is_read: bool,
     pub is_trigger: bool,
+    /// The value that a set or a power command asks for.
+    pub command: Option<(OpCode, u16)>,
+    /// Whether it sets a choice that no manual lists.
+    pub sets_unlisted_choice: bool,
     /// The last record that a range read asks for, or the one that a reply to it carries.
     pub record: Option<u16>,
 }
@@ -46,7 +51,8 @@ pub struct FrameRef<'a> {
 impl FrameInfo {
     pub fn of(frame: &Frame<'_>) -> Self {
         let message = Message::decode(frame);
-        let is_range = message.subject().command().is_some_and(|command| command.has_many_replies);
+        let command = commanded_value(&message);
+        let is_range = message.subject().command().is_some_and(|it| it.has_many_replies);
         let record = is_range.then(|| message.number("last").or(message.number("number")));
         Self {
             frame: frame.with_bytes(&[]),
@@ -60,6 +66,11 @@ impl FrameInfo {
             is_failure: message.role() == Role::Null || message.is_refusal(),
             is_read: message.is_read(),
             is_trigger: message.is_trigger(),
+            command,
+            sets_unlisted_choice: command.is_some_and(|(code, value)| {
+                Parameter::with_code(code)
+                    .is_some_and(|it| it.meaning.is_choice() && !it.meaning.knows(value.into()))
+            }),
             record: record.flatten().map(|number| number as u16),
         }
     }

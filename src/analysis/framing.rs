@@ -54,6 +54,17 @@ pub struct Framed<'a> {
     pub preceding: Preceding,
     /// Whether the channel has carried a valid frame.
     pub has_valid_frame: bool,
+    /// `None` if it came in a read of its own.
+    pub reads: Option<Reads>,
+}
+
+/// How a piece was spread over reads, or shared one with the piece before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reads {
+    /// How many of its bytes came before its last read, and how long it took in all.
+    pub split: Option<(usize, Duration)>,
+    /// Whether it began in the read in which the frame before it ended.
+    pub is_joined: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -119,9 +130,17 @@ impl Framers {
         };
         let boundary = if ending == Ending::Rebuilt { Boundary::Rebuilt } else { Boundary::Wire };
         let state = &mut entry.state;
-        entry
-            .framer
-            .push(bytes, at, |piece, at, skip| emit(&state.wrap(piece, at, skip, boundary)));
+        let (mut held, now) = (entry.framer.pending().len(), at.time);
+        entry.framer.push(bytes, at, |piece, at, skip| {
+            // The rows of a hex dump are not reads, and they share their time.
+            let delay = now.zip(at.time).map(|(now, first)| now.since(first));
+            let is_split = (1..piece.bytes().len()).contains(&held) && delay > Some(Duration::ZERO);
+            let is_joined = skip > 0 && state.preceding == Preceding::Frame && now.is_some();
+            let split = delay.filter(|_| is_split).map(|delay| (held, delay));
+            held = held.saturating_sub(piece.bytes().len());
+            let reads = (is_split || is_joined).then_some(Reads { split, is_joined });
+            emit(&Framed { reads, ..state.wrap(piece, at, skip, boundary) });
+        });
         match ending {
             Ending::Open => {}
             Ending::Sealed | Ending::Rebuilt => entry.flush(boundary, emit),
@@ -252,6 +271,7 @@ impl ChannelState {
             boundary,
             preceding: self.preceding,
             has_valid_frame: self.has_valid_frame,
+            reads: None,
         };
         self.preceding =
             if let Piece::Frame(_) = piece { Preceding::Frame } else { Preceding::Noise };

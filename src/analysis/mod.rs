@@ -25,11 +25,14 @@ mod tests;
 
 pub use analyzer::Analyzer;
 pub use display::{Display, Displays};
+pub use finding::noise::parity;
 pub use finding::{Cause, Code, Finding, Severity};
 pub use frame_info::FrameInfo;
+pub use framing::Reads;
 pub use id::{DeviceId, DisplayId};
-pub use record::{Bcc, Body, Emit, Pairing, Record};
+pub use pending::PendingRequest;
+pub use record::{Bcc, Body, Detail, Emit, Pairing, Record};
 pub use settings::Settings;
 pub use shared::{Counts, FindingCounts};
 pub use standalone::analyze_standalone;
-pub use state_change::{ON, StateChange};
+pub use state_change::{OFF, ON, StateChange, canonical, describe, is_expected_read_back};

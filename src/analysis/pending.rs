@@ -34,6 +34,10 @@ pub struct PendingRequest {
     pub likely_cause: Option<Cause>,
     /// Whether its bytes cannot be trusted, so that any reply may be the answer.
     pub is_corrupt: bool,
+    /// Whether it repeats a request that got no reply, so that a reply may belong to either.
+    pub is_retry: bool,
+    /// Whether it was sent while an earlier request to its display was pending.
+    pub is_overlapping: bool,
     /// Whether its reply may have fallen into a gap of the capture.
     pub is_in_gap: bool,
     /// For a request that gets a reply for each record, the number of the last record.
@@ -89,9 +93,10 @@ impl PendingRequest {
             false => self.address == reply.info.address || reply.info.address == Some(Address::ALL),
         };
         let unreadable = |address: Option<Address>| address.and_then(Address::monitor).is_none();
-        let may_be_addressed =
-            (self.is_corrupt && unreadable(self.address) && !self.is_broadcast())
-                || (reply.is_corrupt && unreadable(reply.info.address));
+        let may_be_addressed = (self.is_corrupt
+            && unreadable(self.address)
+            && !self.is_broadcast())
+            || (reply.is_corrupt && (unreadable(reply.info.address) || self.key == reply.info.key));
         match self.key.fit(&reply.info.key) {
             _ if !addressed && may_be_addressed => Fit::Loose,
             _ if !addressed => Fit::No,

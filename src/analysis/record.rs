@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Code, DeviceId, DisplayId, Finding, FrameInfo, Severity};
-use crate::event::{Channel, Position, Stream, StreamId};
+use super::{Code, DeviceId, DisplayId, Finding, FrameInfo, PendingRequest, Reads, Severity};
+use crate::event::{Channel, Close, Position, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
 use crate::time::Time;
@@ -20,8 +20,7 @@ pub struct Record<'a> {
     pub stream_id: StreamId,
     pub channel: Channel,
     pub body: Body<'a>,
-    /// What the analysis worked out about its frame. A record from the TUI's store has none.
-    pub info: Option<&'a FrameInfo>,
+    pub detail: Detail<'a>,
     /// `None` past the limit of devices.
     pub device: Option<DeviceId>,
     /// The display, or the group of displays, that it concerns.
@@ -29,6 +28,20 @@ pub struct Record<'a> {
     pub reply_to: Option<Pairing>,
     pub findings: &'a [Finding],
     pub secrets: Secrets,
+}
+
+/// What the analysis knew when it made a record, for the stages that follow the site's history.
+/// No output shows it, and a stored record has none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Detail<'a> {
+    pub info: Option<&'a FrameInfo>,
+    /// Whether its frame is too damaged to be believed.
+    pub is_corrupt: bool,
+    /// The request that a reply answers, or the requests that a notice gives up.
+    pub requests: &'a [PendingRequest],
+    /// How the connection ended, for a notice about that.
+    pub close: Option<Close>,
+    pub reads: Option<&'a Reads>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -50,6 +50,8 @@ pub struct Shared {
     pub timeout: i64,
     /// The number of pending requests in all streams.
     pub pending_requests: usize,
+    /// The number of lost requests that streams keep, to report them later.
+    pub unreported_requests: usize,
     /// Whether the user has been told that there are too many displays.
     pub overflow_reported: bool,
 }
@@ -62,6 +64,7 @@ impl Shared {
             counts: Counts::default(),
             timeout: nanos(settings.timeout),
             pending_requests: 0,
+            unreported_requests: 0,
             overflow_reported: false,
         }
     }

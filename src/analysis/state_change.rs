@@ -61,7 +61,7 @@ impl StateChange {
 
     fn of_parameter(message: &Message<'_>) -> Option<Self> {
         let Subject::Parameter(code) = message.subject() else { return None };
-        let code = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
+        let code = canonical(code);
         let (value, maximum) = (message.value()? as u16, message.maximum()? as u16);
         Some(match (code, message.message_type()?) {
             (OpCode::POWER_MODE, MessageType::SetReply) => Self::PowerSet(value),
@@ -70,6 +70,23 @@ impl StateChange {
             _ => Self::Value(ParameterValue { code, value, maximum }),
         })
     }
+}
+
+/// The setting that `request` sets, and its value.
+pub fn commanded_value(request: &Message<'_>) -> Option<(OpCode, u16)> {
+    match request.subject() {
+        _ if request.role() != Role::Request => None,
+        Subject::Parameter(code) => Some((canonical(code), request.value()? as u16)),
+        subject if subject.command_id() == Some(CommandId::PowerControl) => {
+            Some((OpCode::POWER_MODE, request.number("mode")? as u16))
+        }
+        _ => None,
+    }
+}
+
+/// Two op codes select the input.
+pub fn canonical(code: OpCode) -> OpCode {
+    if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code }
 }
 
 impl ParameterValue {
@@ -82,4 +99,13 @@ impl ParameterValue {
 pub fn describe(code: OpCode, value: u16) -> Cow<'static, str> {
     let meaning = Parameter::with_code(code).and_then(|it| it.meaning.describe(value.into()));
     meaning.unwrap_or_else(|| value.to_string().into())
+}
+
+/// Whether a read of `read` is what a set of `set` should lead to.
+#[inline]
+pub fn is_expected_read_back(code: OpCode, set: u16, read: u16) -> bool {
+    // 0 is "no operation" in most lists, and another way to unmute. Input 4 is an alias of HDMI.
+    let is_choice =
+        || Subject::Parameter(code).parameter().is_some_and(|it| it.meaning.is_choice());
+    set == read || (set == 0 && is_choice()) || (code, set, read) == (OpCode::INPUT, 4, 17)
 }

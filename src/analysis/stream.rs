@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::display::PastRequest;
 use super::pending::PendingRequest;
 use super::shared::Shared;
-use super::{Body, Cause, Code, DeviceId, DisplayId, Emit, Finding, Record};
+use super::{Body, Cause, Code, Detail, DeviceId, DisplayId, Emit, Finding, Record};
 use crate::event::{Channel, Fact, Position, Stream, StreamId};
 use crate::protocol::Address;
 use crate::time::{Time, nanos};
@@ -23,6 +23,8 @@ pub struct StreamState {
     /// The display of the latest frame, which is nearly always that of the next.
     pub last_display: Option<(Address, Option<DisplayId>)>,
     pub pending: Vec<PendingRequest>,
+    /// Requests that got no reply while it was unknown whether replies are recorded.
+    pub unreported: Vec<PendingRequest>,
     pub coverage: Coverage,
     /// The latest completion notice, which the controller may answer.
     pub completion: Option<Box<PastRequest>>,
@@ -46,7 +48,7 @@ pub struct Coverage {
     /// Requests to a single display, which must be answered.
     pub unicast_requests: u64,
     pub replies: u64,
-    /// Requests that got no reply while it was unknown whether replies are recorded.
+    /// How many requests got no reply before the first reply of all.
     pub unreported_losses: u64,
     pub one_side_reported: bool,
 }
@@ -75,6 +77,7 @@ impl StreamState {
             stream,
             last_display: None,
             pending: Vec::new(),
+            unreported: Vec::new(),
             coverage: Coverage::default(),
             completion: None,
             last_noise: None,
@@ -101,7 +104,7 @@ impl StreamState {
             stream_id: self.id,
             channel: Channel::Unknown(0),
             body,
-            info: None,
+            detail: Detail::default(),
             device: self.device,
             display: None,
             reply_to: None,
@@ -155,12 +158,23 @@ impl IdleTimer {
 impl StreamContext<'_> {
     /// Emits a notice, about `request` if there is one.
     pub fn notice(&mut self, at: Position, request: Option<&PendingRequest>, findings: &[Finding]) {
+        self.notice_with(at, request, findings, Detail::default());
+    }
+
+    pub fn notice_with(
+        &mut self,
+        at: Position,
+        request: Option<&PendingRequest>,
+        findings: &[Finding],
+        detail: Detail<'_>,
+    ) {
         let body = Body::Notice {
             about: request.map(|it| it.n),
             address: request.and_then(|it| it.address),
         };
         let display = request.and_then(|it| it.display);
-        let record = Record { display, ..self.state.record(self.shared, at, body, findings) };
+        let record =
+            Record { display, detail, ..self.state.record(self.shared, at, body, findings) };
         self.shared.emit(&record, self.emit);
     }
 

@@ -18,6 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   necscope site.pcapng                  Browse a capture or a log
   necscope check site.pcapng            Say what is wrong and how to fix it
+  necscope timeline site.pcapng         List what changed, when, and at whose command
   necscope decode serial.log -o out.csv Export it for a spreadsheet
   necscope explain 01 30 41 30 43 30 36 02 30 30 36 30 03 03 0D
   necscope build input hdmi1 --id 3     Write a frame
@@ -46,6 +47,7 @@ struct Cli {
 enum Subcommands {
     Decode(decode::Args),
     Check(check::Args),
+    Timeline(timeline::Args),
     Explain(explain::Args),
     Build(build::Args),
     List(list::Args),
@@ -73,6 +75,7 @@ pub fn main() -> ExitCode {
         }
         Some(Subcommands::Decode(args)) => decode::run(args, &console),
         Some(Subcommands::Check(args)) => check::run(args, &console),
+        Some(Subcommands::Timeline(args)) => timeline::run(args, &console),
         Some(Subcommands::Explain(args)) => explain::run(&args, &console),
         Some(Subcommands::Build(args)) => build::run(&args, &console),
         Some(Subcommands::List(args)) => list::run(&args, &console),

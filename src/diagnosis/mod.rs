@@ -1,14 +1,15 @@
-//! From records to diagnoses: a thousand symptoms of one fault make one diagnosis.
+//! From records to diagnoses: one for each fault of the site, with its times.
 //!
-//! This stage only consumes records and the table of displays. It feeds nothing back.
+//! `history` keeps what happened to each display and device, in bounded memory. `rules` reasons
+//! over that whenever diagnoses are asked for. Nothing is fed back to the analysis.
 
-mod diagnoser;
-mod evidence;
-mod example;
 mod fault;
-mod lower_case;
-mod repeats;
-mod wording;
+mod history;
+mod outcome;
+mod rules;
+mod symptoms;
 
-pub use diagnoser::Diagnoser;
-pub use fault::Diagnosis;
+pub use fault::Fault;
+pub use history::{ControllerSummary, Diagnoser};
+pub use outcome::{Diagnosis, lost_displays};
+pub use symptoms::Place;

@@ -41,40 +41,56 @@ fn list<T>(items: &[T], separator: &str, format: fn(&T) -> String) -> Option<Str
     Some(items.iter().map(format).collect::<Vec<_>>().join(separator))
 }
 
-pub struct CsvWriter<W: Write> {
-    writer: csv::Writer<W>,
-    has_header: bool,
-}
+pub struct CsvWriter<W: Write>(Table<W>);
 
 impl<W: Write> CsvWriter<W> {
     pub fn new(out: W) -> Self {
-        let writer = csv::WriterBuilder::new().buffer_capacity(BUFFER_SIZE).from_writer(out);
-        Self { writer, has_header: false }
-    }
-
-    fn header(&mut self) -> io::Result<()> {
-        let is_written = std::mem::replace(&mut self.has_header, true);
-        if is_written { Ok(()) } else { self.row(COLUMNS.iter().map(|it| it.0)) }
-    }
-
-    fn row(&mut self, cells: impl Iterator<Item: AsRef<[u8]>>) -> io::Result<()> {
-        // The crate's own conversion would hide a closed pipe behind another kind of error.
-        self.writer.write_record(cells).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        Self(Table::new(COLUMNS.iter().map(|it| it.0).collect(), out))
     }
 }
 
 impl<W: Write> RecordWriter for CsvWriter<W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
-        self.header()?;
-        self.row(COLUMNS.iter().map(|(_, cell)| escape_formula(&cell(record).unwrap_or_default())))
+        self.0.row(&mut COLUMNS.iter().map(|(_, cell)| cell(record)))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.header()?;
+        self.0.flush()
+    }
+}
+
+/// Rows under a header, which is written even if no row follows.
+pub struct Table<W: Write> {
+    writer: csv::Writer<W>,
+    header: Option<Vec<&'static str>>,
+}
+
+impl<W: Write> Table<W> {
+    pub fn new(header: Vec<&'static str>, out: W) -> Self {
+        let writer = csv::WriterBuilder::new().buffer_capacity(BUFFER_SIZE).from_writer(out);
+        Self { writer, header: Some(header) }
+    }
+
+    pub fn row(&mut self, cells: &mut dyn Iterator<Item = Option<String>>) -> io::Result<()> {
+        self.write_header()?;
+        self.write(cells.map(|cell| escape_formula(&cell.unwrap_or_default())))
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.write_header()?;
         self.writer.flush()
+    }
+
+    fn write_header(&mut self) -> io::Result<()> {
+        self.header.take().map_or(Ok(()), |header| self.write(header.into_iter()))
+    }
+
+    fn write(&mut self, cells: impl Iterator<Item: AsRef<[u8]>>) -> io::Result<()> {
+        // The crate's own conversion would hide a closed pipe behind another kind of error.
+        self.writer.write_record(cells).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })
     }
 }
 

@@ -130,7 +130,7 @@ impl Explanation<'_> {
         let mut text = String::new();
         for finding in &findings {
             _ = writeln!(text, "\n{}", format_finding(finding, true, self.palette));
-            let mut advice = format!("{} {}", finding.code.explanation(), finding.code.advice());
+            let mut advice = finding.help().join(" ");
             if finding.code == Code::MissingCr {
                 advice += " If this is from a log, the logger may have dropped it.";
             }

@@ -14,6 +14,7 @@ pub mod reference;
 pub mod report;
 mod style;
 mod text;
+pub mod timeline;
 pub mod tree;
 mod writer;
 

@@ -63,7 +63,7 @@ impl Worker {
     pub fn step(&mut self) -> Update {
         let mut group_width = 0;
         let progress = self.session.step(&mut |record| {
-            self.diagnoser.record(record);
+            self.diagnoser.record(record, true, &mut |_| {});
             self.packer.push(record);
             if let Some(group) = record.address().filter(|address| address.group().is_some()) {
                 group_width = group_width.max(group.brief().len());
@@ -90,7 +90,7 @@ impl Worker {
         let physical = analyzer.displays().iter().filter(|(_, display)| display.is_physical());
         Overview {
             displays: physical.map(|(id, display)| (id, display.clone())).collect(),
-            diagnoses: self.diagnoser.diagnoses(analyzer.displays()),
+            diagnoses: self.diagnoser.diagnoses(analyzer),
             findings: analyzer.counts().findings().collect(),
         }
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 use proc_macro2::{TokenStream, TokenTree};
 
 /// Each top-level module may import only from those before it.
-const CORE: &str = "sort text time protocol notation event input analysis diagnosis filter transcript \
+const CORE: &str = "sort text time protocol notation event input analysis timeline diagnosis filter transcript \
                     diff output check";
 const SHELL: &str = "source live session lab tui cli library fuzzing";
 

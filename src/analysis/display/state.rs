@@ -12,6 +12,7 @@ use crate::analysis::state_change::{ON, ParameterValue, describe};
 use crate::event::{Device, Stream};
 use crate::protocol::Address;
 use crate::protocol::catalog::OpCode;
+use crate::time::Time;
 
 /// One monitor ID, or one group or ALL address, on one device.
 #[derive(Clone, Debug)]
@@ -34,6 +35,8 @@ pub struct Display {
     pub nulls: u64,
     /// All its replies, asked for or not. It wraps around, but never to zero.
     pub replies: u32,
+    /// The time of its latest reply.
+    pub last_heard: Option<Time>,
     /// Whether it has been asked for a value.
     pub was_read: bool,
     pub latencies: Latencies,
@@ -77,6 +80,7 @@ impl Display {
             unanswered: 0,
             nulls: 0,
             replies: 0,
+            last_heard: None,
             was_read: false,
             latencies: Latencies::default(),
             history: History::default(),
@@ -87,6 +91,11 @@ impl Display {
     /// display may answer as ALL.
     pub fn is_physical(&self) -> bool {
         self.address.monitor().is_some() || self.replies > 0 && self.address == Address::ALL
+    }
+
+    /// Whether it is an address that was tried in vain, and so may be no display at all.
+    pub fn never_answered(&self) -> bool {
+        self.replies == 0 && self.unanswered > 0
     }
 
     pub fn power(&self) -> Option<Cow<'static, str>> {

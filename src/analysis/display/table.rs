@@ -31,6 +31,10 @@ impl Displays {
         &self.devices[id.0 as usize]
     }
 
+    pub fn find(&self, device: DeviceId, address: Address) -> Option<DisplayId> {
+        self.display_ids.get(&(device, address)).copied()
+    }
+
     /// Finds or adds `device`, unless there are too many.
     pub(in crate::analysis) fn device_id(&mut self, device: &Device) -> Option<DeviceId> {
         if let Some(&id) = self.device_ids.get(device) {
@@ -50,7 +54,7 @@ impl Displays {
         address: Address,
         stream: &Arc<Stream>,
     ) -> Option<DisplayId> {
-        if let Some(&id) = self.display_ids.get(&(device, address)) {
+        if let Some(id) = self.find(device, address) {
             return Some(id);
         }
         let id = DisplayId(next_index(&self.displays)?);

@@ -8,7 +8,9 @@ use super::state::{DeviceState, Display};
 use crate::analysis::finding::{Code, Finding};
 use crate::analysis::frame_info::FrameRef;
 use crate::analysis::pending::PendingRequest;
-use crate::analysis::state_change::{OFF, ON, ParameterValue, StateChange, describe};
+use crate::analysis::state_change::{
+    OFF, ON, ParameterValue, StateChange, describe, is_expected_read_back,
+};
 use crate::protocol::catalog::OpCode;
 use crate::protocol::{Address, Message, Role, Subject, Value};
 use crate::time::{Time, format_duration};
@@ -91,7 +93,8 @@ impl Display {
     ) {
         let (info, time) = (frame.info, frame.at.time);
         self.replies = self.replies.wrapping_add(1).max(1);
-        self.nulls += u64::from(info.role() == Role::Null);
+        self.last_heard = time;
+        self.nulls += u64::from(info.role() == Role::Null && !frame.is_corrupt);
         device.replies += 1;
         if self.is_asleep() && !self.is_busy(time) {
             self.history.answers_asleep = true;
@@ -270,15 +273,6 @@ fn contradiction(n: NonZeroU64, set: ParameterValue, read: ParameterValue) -> Op
         read.text()
     );
     Some(Finding::new(Code::ValueNotApplied, text))
-}
-
-/// Whether a read of `read` is what a set of `set` should lead to.
-#[inline]
-fn is_expected_read_back(code: OpCode, set: u16, read: u16) -> bool {
-    // 0 is "no operation" in most lists, and another way to unmute. Input 4 is an alias of HDMI.
-    let is_choice =
-        || Subject::Parameter(code).parameter().is_some_and(|it| it.meaning.is_choice());
-    set == read || (set == 0 && is_choice()) || (code, set, read) == (OpCode::INPUT, 4, 17)
 }
 
 fn text_of(message: &Message<'_>) -> Option<Box<str>> {

@@ -12,7 +12,7 @@ pub struct Finding {
     pub cause: Cause,
 }
 
-/// What a finding is probably a symptom of. Findings with one cause make one diagnosis.
+/// What a finding is probably a symptom of. Diagnosis weighs it against the history.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Cause {
     /// The fault that this code names.
@@ -25,14 +25,12 @@ pub enum Cause {
     Asleep,
     /// The reply came after the request was given up.
     SlowReplies,
-    /// One ID never answers, while others on its chain do.
-    SilentId,
-    /// Nothing on the line ever answers.
-    DeadLine,
-    /// A group is addressed by the digit that was meant as a monitor ID.
-    GroupForMonitor,
-    /// The driver loses replies whose BCC is CR or white space.
-    SplitOnCr,
+    /// A reply is malformed although its BCC is right, so it was sent that way.
+    MalformedReply(Code),
+    /// The recording began or ended inside this frame.
+    CutEnd(Code),
+    /// The frame lacks a BCC that is white space, and the CR after it.
+    TrimmedBcc,
 }
 
 impl Finding {
@@ -50,19 +48,16 @@ impl Finding {
     }
 }
 
-impl Cause {
-    /// A stable name: that of a finding, or one of its own.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Finding(code) => code.name(),
-            Self::DamagedReplies => "damaged-replies",
-            Self::EcoStandby => "eco-standby",
-            Self::Asleep => "display-off",
-            Self::SlowReplies => "slow-replies",
-            Self::SilentId => "silent-id",
-            Self::DeadLine => "dead-line",
-            Self::GroupForMonitor => "group-for-monitor",
-            Self::SplitOnCr => "split-on-cr",
+impl Finding {
+    /// Why it happens and what to do, as far as one frame can tell.
+    pub fn help(&self) -> [&'static str; 2] {
+        match self.cause {
+            Cause::TrimmedBcc => [
+                "Code that trims white space from a reply takes such a BCC away with the CR. The \
+                 sender did nothing wrong.",
+                "Take the reply as bytes, and find its end from the length field.",
+            ],
+            _ => [self.code.explanation(), self.code.advice()],
         }
     }
 }

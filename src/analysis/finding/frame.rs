@@ -43,13 +43,11 @@ impl Inspection<'_> {
         if !frame.is_cut_short() && !frame.has_cut_header() {
             self.payload();
         }
-        // All that is wrong with a damaged frame goes back to its first fault.
-        let damage = self.findings.first().filter(|_| !frame.is_valid()).map(|first| {
-            match frame.direction() {
-                Some(Direction::Reply) if first.code.is_framing() => Cause::DamagedReplies,
-                _ => first.cause,
-            }
-        });
+        let damage = self
+            .findings
+            .first()
+            .filter(|_| !frame.is_valid())
+            .map(|first| self.cause(first, boundary));
         let fix =
             self.findings.first().and_then(|_| frame.repaired()).filter(|fix| fix != frame.bytes());
         for finding in self.findings.iter_mut() {
@@ -62,6 +60,32 @@ impl Inspection<'_> {
         }
         self.findings.extend(recording_loss);
         self.findings
+    }
+
+    /// All that is wrong with a damaged frame goes back to its `first` fault.
+    fn cause(&self, first: &Finding, boundary: Boundary) -> Cause {
+        let (frame, code) = (self.frame, first.code);
+        // A flipped bit can turn the type of a reply into that of a request.
+        let is_reply = frame.direction() == Some(Direction::Reply)
+            || frame.destination() == Some(Address::CONTROLLER)
+                && frame.source().is_some_and(|it| it.monitor().is_some())
+                && !has_valid_bcc(frame);
+        // The BCC covers neither SOH nor CR.
+        let is_as_sent = has_valid_bcc(frame)
+            && frame.has_cr()
+            && frame.header_byte(Slot::Soh) == Some(wire::SOH);
+        match code {
+            Code::Truncated if trimmed_bcc(frame).is_some() => Cause::TrimmedBcc,
+            Code::Truncated | Code::MissingCr
+                if boundary == Boundary::EndOfInput
+                    && frame.part(FramePart::Delimiter).is_empty() =>
+            {
+                Cause::CutEnd(code)
+            }
+            _ if !is_reply || !code.is_framing() => first.cause,
+            _ if is_as_sent => Cause::MalformedReply(code),
+            _ => Cause::DamagedReplies,
+        }
     }
 
     fn add(&mut self, code: Code, message: impl Into<String>) {
@@ -130,7 +154,16 @@ impl Inspection<'_> {
         let [etx, bcc, delimiter] =
             [FramePart::Etx, FramePart::Bcc, FramePart::Delimiter].map(|it| frame.part(it));
         if bcc.is_empty() && delimiter.is_empty() && (etx.is_empty() || frame.has_etx()) {
-            if !is_recording_loss {
+            if is_recording_loss {
+            } else if let Some((bcc, name)) = trimmed_bcc(frame) {
+                let text = format!(
+                    "The BCC and CR are missing. The BCC is {bcc:02X}, {name}, so it was probably trimmed with the CR"
+                );
+                self.add(
+                    Code::Truncated,
+                    if self.secret { "The BCC and CR are missing".into() } else { text },
+                );
+            } else {
                 let size = counted(frame.bytes().len(), "byte");
                 let place = if frame.has_etx() { ", before its BCC" } else { "" };
                 let subject = if boundary == Boundary::EndOfInput {
@@ -247,6 +280,26 @@ fn recording_loss(frame: &Frame<'_>, boundary: Boundary) -> Option<Finding> {
         }
     };
     Some(Finding::new(code, message))
+}
+
+fn has_valid_bcc(frame: &Frame<'_>) -> bool {
+    frame.received_bcc().is_some_and(|bcc| frame.computed_bcc() == Some(bcc))
+}
+
+/// The BCC and its name, if `frame` is a reply that ends at its ETX and the BCC is white space.
+fn trimmed_bcc(frame: &Frame<'_>) -> Option<(u8, &'static str)> {
+    let ends_at_etx = frame.has_etx() && frame.range(FramePart::Etx).end == frame.bytes().len();
+    let is_reply = frame.direction() == Some(Direction::Reply);
+    let bcc = frame.computed_bcc().filter(|_| ends_at_etx && is_reply)?;
+    let names = [
+        (b'\t', "a tab"),
+        (wire::LF, "a line feed"),
+        (0x0B, "a vertical tab"),
+        (0x0C, "a form feed"),
+        (wire::CR, "a carriage return"),
+        (b' ', "a space"),
+    ];
+    names.into_iter().find(|name| name.0 == bcc)
 }
 
 fn has_lower_case(frame: &Frame<'_>, message: &Message<'_>) -> bool {

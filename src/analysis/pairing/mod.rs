@@ -4,6 +4,6 @@ mod reply;
 mod request;
 mod timeout;
 
-pub use reply::on_reply;
+pub use reply::{mark_answered, on_reply};
 pub use request::on_request;
 pub use timeout::{cause_clause, cause_of_silence, expire, give_up, report_lost};

@@ -5,19 +5,21 @@ use crate::analysis::display::PastRequest;
 use crate::analysis::finding::{Cause, Code, Finding};
 use crate::analysis::frame_info::FrameRef;
 use crate::analysis::pending::{self, BestMatch, PendingRequest, REPLY_WINDOW};
-use crate::analysis::record::Pairing;
+use crate::analysis::record::{Detail, Pairing};
 use crate::analysis::shared::Shared;
 use crate::analysis::stream::StreamContext;
 use crate::event::Position;
 use crate::text::counted;
 use crate::time::format_duration;
 
+/// Gives the pairing, and the index of the pending request. The caller emits the record, and then
+/// calls [`mark_answered`].
 #[inline]
 pub fn on_reply(
     cx: &mut StreamContext<'_>,
-    frame: &FrameRef<'_>,
+    frame: &mut FrameRef<'_>,
     findings: &mut Vec<Finding>,
-) -> Option<Pairing> {
+) -> (Option<Pairing>, Option<usize>) {
     cx.state.coverage.replies += 1;
     if cx.state.coverage.unreported_losses > 0 {
         report_earlier_losses(cx, *frame.at);
@@ -27,14 +29,14 @@ pub fn on_reply(
     cx.state.missed_request &= index.is_none();
     let second = if index.is_none() { unrequested(cx, frame, findings) } else { None };
     let request = index.map(|index| &cx.state.pending[index]);
-    if frame.info.is_failure {
+    if frame.is_corrupt {
+        // Nothing in it can be believed, not even its address.
+        frame.display =
+            request.filter(|it| !it.is_broadcast()).map_or(frame.display, |it| it.display);
+    } else if frame.info.is_failure {
         findings.insert(0, failure(cx, frame, request));
     }
-    let pairing = update_display(cx.shared, frame, request, findings).or(second);
-    if let Some(index) = index {
-        mark_answered(cx, index, frame);
-    }
-    pairing
+    (update_display(cx.shared, frame, request, findings).or(second), index)
 }
 
 /// Updates the display from a reply, and counts `request` as answered.
@@ -56,7 +58,8 @@ fn update_display(
         display.requests += u64::from(request.display != Some(id));
         display.answered += 1;
         display.history.last_answered = Some((PastRequest::from(request), frame.info.digest));
-        if let Some(latency) = pairing.and_then(|pairing| pairing.latency) {
+        // The reply to a retry may be the late reply to the first try, so it is no measure.
+        if let Some(latency) = pairing.and_then(|it| it.latency).filter(|_| !request.is_retry) {
             display.latencies.add(latency);
         }
     }
@@ -68,7 +71,14 @@ fn report_earlier_losses(cx: &mut StreamContext<'_>, at: Position) {
     let count =
         counted(std::mem::take(&mut cx.state.coverage.unreported_losses), "earlier request");
     let text = format!("Replies are recorded after all, so {count} went unanswered");
-    cx.notice(at, None, &[Finding::new(Code::NoReply, text)]);
+    let requests = std::mem::take(&mut cx.state.unreported);
+    cx.shared.unreported_requests -= requests.len();
+    requests
+        .iter()
+        .filter_map(|it| it.display)
+        .for_each(|id| cx.shared.displays.get_mut(id).0.unanswered += 1);
+    let detail = Detail { requests: &requests, ..Detail::default() };
+    cx.notice_with(at, None, &[Finding::new(Code::NoReply, text)], detail);
 }
 
 /// Closes the requests that the display has passed over, and gives the new index of the `best`.
@@ -89,12 +99,13 @@ fn pass_over_older(
         findings.push(Finding::new(Code::PairingAmbiguous, text));
     }
     // Displays answer in order, so this one has passed over its older requests.
-    let mut older = 0;
+    let (mut older, address) =
+        (0, if frame.is_corrupt { cx.state.pending[index].address } else { info.address });
     while older < index {
         let pending = &mut cx.state.pending[older];
         if pending.is_broadcast() {
             pending.answered.add(info.address);
-        } else if pending.address == info.address {
+        } else if pending.address == address {
             give_up(cx, older, at, "before a later request was answered");
             index -= 1;
             continue;
@@ -106,7 +117,7 @@ fn pass_over_older(
 
 /// Removes the request at `index`, unless more replies to it may come.
 #[inline]
-fn mark_answered(cx: &mut StreamContext<'_>, index: usize, reply: &FrameRef<'_>) {
+pub fn mark_answered(cx: &mut StreamContext<'_>, index: usize, reply: &FrameRef<'_>) {
     let (request, info) = (&mut cx.state.pending[index], reply.info);
     let has_more = info.record.zip(request.last_record).is_some_and(|(record, last)| record < last);
     if !has_more && !request.is_broadcast() {
@@ -135,7 +146,7 @@ fn unrequested(
     let coverage = cx.state.coverage;
     let began_earlier = coverage.requests == 0 && !(coverage.from_start && coverage.both_sides);
     let is_cut = findings.iter().any(|finding| finding.code == Code::CaptureGap);
-    if began_earlier || cx.state.missed_request || is_cut {
+    if began_earlier || frame.is_corrupt || cx.state.missed_request || is_cut {
         return None;
     }
     let history = frame.display.map(|id| &mut cx.shared.displays.get_mut(id).0.history);
@@ -148,6 +159,11 @@ fn unrequested(
     let since = |past: &PastRequest| Pairing::between(past.n, past.time, frame.at.time);
     let unrequested = |text: String| Finding::new(Code::UnrequestedReply, text);
     if let Some(lost) = lost {
+        // If the retry took the reply to the first try, this one belongs to the retry.
+        let retry = answered.map(|it| it.0).filter(|it| it.n > lost.n && it.key == lost.key);
+        if let Some((id, latency)) = frame.display.zip(since(&retry.unwrap_or(*lost)).latency) {
+            cx.shared.displays.get_mut(id).0.latencies.add(latency);
+        }
         let after = since(&lost)
             .latency
             .map_or(String::new(), |it| format!(", after {}", format_duration(it)));
@@ -161,8 +177,7 @@ fn unrequested(
         past.key.is_answered_by(&frame.info.key)
             && since(past).latency.is_none_or(|it| it < REPLY_WINDOW)
     };
-    let Some((request, first_digest)) = answered.filter(is_second).filter(|_| !frame.is_corrupt)
-    else {
+    let Some((request, first_digest)) = answered.filter(is_second) else {
         let noise = cx.state.noise_since(cx.shared.next_n().saturating_sub(2));
         findings.push(unrequested("No open request fits this reply".into()).because(noise));
         return None;

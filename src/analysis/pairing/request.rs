@@ -20,7 +20,7 @@ const RETRY_AFTER: Duration = Duration::from_secs(1);
 pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &mut Vec<Finding>) {
     let (info, time) = (frame.info, frame.at.time);
     let is_in_gap = findings.iter().any(|finding| finding.code == Code::CaptureGap);
-    let request = |cx: &StreamContext<'_>| PendingRequest {
+    let request = |cx: &StreamContext<'_>, (is_retry, is_overlapping)| PendingRequest {
         n: cx.shared.next_n(),
         time,
         deadline: time.map_or(i64::MAX, |time| time.nanos.saturating_add(cx.shared.timeout)),
@@ -33,20 +33,24 @@ pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &m
         likely_cause: None,
         is_corrupt: frame.is_corrupt,
         is_in_gap,
+        is_retry,
+        is_overlapping,
         last_record: info.record,
         answered: MonitorSet::default(),
     };
+    let mut flags = (false, false);
     if !cx.state.pending.is_empty() {
-        if !compare_with_pending(cx, &request(cx), *frame.at, findings) {
+        let Some(found) = compare_with_pending(cx, &request(cx, flags), *frame.at, findings) else {
             return;
-        }
+        };
+        flags = found;
         make_room(cx, *frame.at);
     }
     if cx.state.pending.len() == cx.state.pending.capacity() {
         // Doubling would waste too much in thousands of streams.
         cx.state.pending.reserve_exact(1 + cx.state.pending.len() / 4);
     }
-    let request = request(cx);
+    let request = request(cx, flags);
     cx.state.pending.push(request);
     let request = cx.state.pending.last_mut().expect("it has just been pushed");
     if let Some(id) = frame.display {
@@ -59,13 +63,15 @@ pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &m
     cx.shared.pending_requests += 1;
 }
 
-/// Finds echoes, retries and overlaps. Returns false for an echo, which is no new request.
+/// Finds echoes, retries and overlaps. Says whether `request` is a retry and whether it overlaps,
+/// unless it is an echo, which is no new request.
 fn compare_with_pending(
     cx: &mut StreamContext<'_>,
     request: &PendingRequest,
     at: Position,
     findings: &mut Vec<Finding>,
-) -> bool {
+) -> Option<(bool, bool)> {
+    let mut is_retry = false;
     // After the clock has stepped back, as where logs were joined, the age is unknown.
     let age = |pending: &PendingRequest| {
         let (now, then) = request.time.zip(pending.time)?;
@@ -82,7 +88,7 @@ fn compare_with_pending(
                 Code::Echo,
                 format!("Request #{} comes back on the other line", first.n),
             ));
-            return false;
+            return None;
         }
         let is_silent = first.replies_before == request.replies_before;
         if age(&first).is_none_or(|age| age >= RETRY_AFTER) && (is_silent || !first.needs_reply()) {
@@ -95,6 +101,7 @@ fn compare_with_pending(
                 );
                 findings.push(finding.because(cause_of_silence(cx, &first)));
             }
+            is_retry = first.needs_reply();
             give_up(cx, index, at, "before it was sent again");
         }
     }
@@ -103,13 +110,12 @@ fn compare_with_pending(
             && pending.needs_reply()
             && age(pending).is_none_or(|age| age < REPLY_WINDOW)
     };
-    if let Some(earlier) =
-        cx.state.pending.iter().rfind(is_pending).filter(|_| cx.state.coverage.has_replies())
-    {
+    let earlier = cx.state.pending.iter().rfind(is_pending);
+    if let Some(earlier) = earlier.filter(|_| cx.state.coverage.has_replies()) {
         let text = format!("Sent before the reply to #{}", earlier.n);
         findings.push(Finding::new(Code::OverlappingRequest, text));
     }
-    true
+    Some((is_retry, earlier.is_some()))
 }
 
 /// Drops the oldest request if there are too many.

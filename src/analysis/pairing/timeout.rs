@@ -3,10 +3,14 @@
 use crate::analysis::display::PastRequest;
 use crate::analysis::finding::{Cause, Code, Finding, Severity};
 use crate::analysis::pending::PendingRequest;
+use crate::analysis::record::Detail;
 use crate::analysis::stream::StreamContext;
-use crate::event::Position;
+use crate::event::{Close, Position};
 use crate::protocol::MessageType;
 use crate::time::{Time, format_duration};
+
+/// The most lost requests, in all streams, that are kept until it is known that replies are recorded.
+const MAX_UNREPORTED: usize = 4096;
 
 /// Times out the requests whose deadline is past at `now`.
 pub fn expire(cx: &mut StreamContext<'_>, at: Position, now: Time) {
@@ -28,6 +32,10 @@ pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &st
     }
     if !cx.state.coverage.has_replies() {
         cx.state.coverage.unreported_losses += 1;
+        if cx.shared.unreported_requests < MAX_UNREPORTED {
+            cx.shared.unreported_requests += 1;
+            cx.state.unreported.push(request);
+        }
         return cx.report_one_side(at);
     }
     let cause = cause_of_silence(cx, &request);
@@ -37,7 +45,7 @@ pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &st
         request.key.action(),
         cause_clause(cause)
     );
-    report_lost(cx, &request, at, &[Finding::new(Code::NoReply, text).because(cause)]);
+    report_lost(cx, &request, at, &[Finding::new(Code::NoReply, text).because(cause)], None);
 }
 
 /// Counts `request` as unanswered, and says so with `findings`.
@@ -46,6 +54,7 @@ pub fn report_lost(
     request: &PendingRequest,
     at: Position,
     findings: &[Finding],
+    close: Option<Close>,
 ) {
     if let Some(id) = request.display {
         let display = cx.shared.displays.get_mut(id).0;
@@ -54,7 +63,8 @@ pub fn report_lost(
         display.history.busy.take_if(|_| display.replies == 0);
         display.history.last_lost = Some(Box::new(PastRequest::from(request)));
     }
-    cx.notice(at, Some(request), findings);
+    let detail = Detail { requests: std::slice::from_ref(request), close, ..Detail::default() };
+    cx.notice_with(at, Some(request), findings, detail);
 }
 
 /// The probable reason why `request` got no reply.

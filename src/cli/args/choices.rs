@@ -42,6 +42,12 @@ choices!(output::RecordFormat {
     Pcapng "pcapng" => "A capture for Wireshark, with the meanings as packet comments",
 });
 
+choices!(output::timeline::TimelineFormat {
+    Text "text" => "A line for each change",
+    Jsonl "jsonl" | "json" | "ndjson" => "A JSON object on each line",
+    Csv "csv" => "A table for a spreadsheet",
+});
+
 choices!(diff::DiffFormat {
     Text "text" => "A list, display by display",
     Json "json" => "One JSON object",

@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use anyhow::bail;
 use clap::ArgAction;
+use jiff::tz::TimeZone;
 use same_file::is_same_file;
 
 use super::link::{RecordingArgs, SpeedArgs};
-use super::span;
+use super::{span, zone};
 use crate::analysis::Settings;
 use crate::cli::{Console, signals};
 use crate::filter::{self, Filter};
@@ -19,6 +20,7 @@ use crate::live::{Endpoint, bridge, interface, tap};
 use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
 use crate::source::destination;
+use crate::time::TimeStyle;
 
 /// Where the traffic comes from, and for how long.
 #[derive(clap::Args)]
@@ -71,6 +73,11 @@ pub struct SourceArgs {
 
     #[command(flatten)]
     reading: ReadingArgs,
+
+    /// Show times in this zone: local, a name such as Europe/Berlin, or an offset such as +01:00
+    #[arg(long, value_name = "ZONE", value_parser = zone::parse, allow_hyphen_values = true)]
+    #[arg(help_heading = "Output")]
+    time_zone: Option<TimeZone>,
 }
 
 /// How to read and analyse it.
@@ -134,6 +141,10 @@ impl SourceArgs {
     pub fn is_given(&self) -> bool {
         let has_port = !self.serial.is_empty() || !self.bridge.is_empty();
         !self.files.is_empty() || self.interface.is_some() || has_port
+    }
+
+    pub fn time_style(&self) -> TimeStyle {
+        TimeStyle { zone: self.time_zone.clone(), has_dates: false }
     }
 
     /// The files to read: those named, or else standard input if something is piped to it.

@@ -83,8 +83,8 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     }
 
     let name = session.source_info().names.join(", ");
-    let report =
-        check.finish(name, session.totals, &session.analyzer, status != Status::Incomplete);
+    let (is_complete, times) = (status != Status::Incomplete, args.source.time_style());
+    let report = check.finish(name, session.totals, &session.analyzer, is_complete, &times);
     let options = TextOptions {
         palette: if path.is_some() { console.palette(false) } else { console.stdout_palette() },
         verbose: args.verbose,

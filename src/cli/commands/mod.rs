@@ -12,4 +12,5 @@ pub mod man;
 pub mod replay;
 pub mod send;
 pub mod simulate;
+pub mod timeline;
 pub mod view;

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::{Cause, Code, DisplayId, Record, Severity};
+use crate::diagnosis::Place;
 use crate::protocol::{Direction, Frame, Mask, Message};
 use crate::time::Time;
 
@@ -47,8 +48,10 @@ pub struct Excerpt {
     pub direction: Option<Direction>,
     pub summary: String,
     pub hex: String,
-    pub findings: Vec<(Code, Cause, String)>,
-    pub display: Option<DisplayId>,
+    pub findings: Vec<(Code, String)>,
+    pub place: Place,
+    /// The record that a notice concerns, or else its own number.
+    pub about: u64,
     /// The request that it answers or concerns.
     pub request: Option<Box<Excerpt>>,
 }
@@ -146,7 +149,8 @@ impl Activity {
                 summary: Message::decode(&Frame::parse(bytes)).summary(),
                 hex: Mask::find(bytes, record.secrets).hex(bytes),
                 findings: Vec::new(),
-                display: record.display,
+                place: Place::of(record),
+                about: *n,
                 request: None,
             },
         );
@@ -156,12 +160,9 @@ impl Activity {
             direction: record.direction(),
             summary: if record.bytes().is_empty() { String::new() } else { record.summary() },
             hex: record.hex().chars().take(3 * 64).collect(),
-            findings: record
-                .findings
-                .iter()
-                .map(|it| (it.code, it.cause, it.message.clone()))
-                .collect(),
-            display: record.display,
+            findings: record.findings.iter().map(|it| (it.code, it.message.clone())).collect(),
+            place: Place::of(record),
+            about: record.about().unwrap_or(record.n),
             request: request.map(Box::new),
         });
     }

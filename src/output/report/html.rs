@@ -7,7 +7,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::activity::{Activity, Excerpt};
 use super::chart::Charts;
 use super::markup::shown;
-use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
+use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, quoted_frames};
 use crate::analysis::Severity;
 use crate::diagnosis::Diagnosis;
 use crate::protocol::Direction;
@@ -79,7 +79,7 @@ fn article(diagnosis: &Diagnosis, activity: &Activity) -> Markup {
 /// The first symptoms of `diagnosis` and their requests, by record number.
 fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> BTreeMap<u64, &'a Excerpt> {
     let is_symptom = |it: &&Excerpt| {
-        diagnosis.accounts_for(it.findings.iter().map(|finding| finding.1), it.display)
+        diagnosis.accounts_for(it.about, it.place, it.findings.iter().map(|finding| finding.0))
     };
     let is_quoted = |it: &Excerpt| diagnosis.frames.contains(&it.n);
     let mut symptoms: Vec<_> = activity.excerpts.iter().filter(is_symptom).collect();
@@ -101,7 +101,7 @@ fn row(excerpt: &Excerpt) -> Markup {
             td {
                 (shown(&excerpt.summary))
                 code { (excerpt.hex) }
-                @for (code, _, message) in &excerpt.findings {
+                @for (code, message) in &excerpt.findings {
                     div { span.tag.(code.severity().name()) { (code.name()) } " " (shown(message)) }
                 }
             }
@@ -116,8 +116,8 @@ fn displays(report: &Report<'_>) -> Markup {
         h2 { "Displays" }
         .scroll { table {
             tr { @for (column, name) in COLUMNS.iter().enumerate() { th class=[class(column)] { (name) } } }
-            @for (_, display) in &listed {
-                tr { @for (column, cell) in cells(display).iter().enumerate() {
+            @for &(id, display) in &listed {
+                tr { @for (column, cell) in report.cells(id, display).iter().enumerate() {
                     td class=[class(column)] { (shown(cell)) }
                 } }
             }

@@ -7,8 +7,9 @@ use serde::{Serialize, Serializer};
 
 use super::document::write_document;
 use super::summary::Report;
-use crate::analysis::{Code, Display, DisplayId};
-use crate::diagnosis::Diagnosis;
+use crate::analysis::{Code, Severity};
+use crate::diagnosis::{ControllerSummary, Diagnosis};
+use crate::time::Time;
 
 #[derive(Serialize)]
 struct ReportJson<'a> {
@@ -26,8 +27,18 @@ struct ReportJson<'a> {
     #[serde(serialize_with = "counts")]
     findings: &'a [(Code, u64)],
     diagnoses: Vec<DiagnosisJson<'a>>,
+    controllers: Vec<ControllerJson>,
     #[serde(serialize_with = "displays")]
-    displays: &'a [(DisplayId, &'a Display)],
+    displays: &'a Report<'a>,
+}
+
+#[derive(Serialize)]
+struct ControllerJson {
+    controller: String,
+    requests: u64,
+    commands: u64,
+    first_time: Option<String>,
+    last_time: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -35,7 +46,11 @@ struct DiagnosisJson<'a> {
     code: &'static str,
     severity: &'static str,
     title: &'a str,
+    began: Option<String>,
+    ended: Option<String>,
+    ongoing: bool,
     displays: &'a [String],
+    controllers: Vec<String>,
     #[serde(serialize_with = "counts")]
     findings: &'a [(Code, u64)],
     frames: &'a [u64],
@@ -54,6 +69,8 @@ struct DisplayJson<'a> {
     serial: Option<&'a str>,
     power: Option<Cow<'static, str>>,
     input: Option<Cow<'static, str>>,
+    contact: Option<&'static str>,
+    last_heard: Option<String>,
     requests: u64,
     answered: u64,
     unanswered: u64,
@@ -66,7 +83,7 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let report = ReportJson {
         source: &report.source,
         complete: report.is_complete,
-        healthy: report.diagnoses.is_empty() && report.counts.frames > 0,
+        healthy: report.severity() <= Some(Severity::Info) && report.counts.frames > 0,
         packets: report.totals.packets,
         lines: report.totals.lines,
         dropped_packets: report.totals.drops,
@@ -77,7 +94,8 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         last_time: report.span.map(|span| span.1.to_string()),
         findings: &report.findings.iter().collect::<Vec<_>>(),
         diagnoses: report.diagnoses.iter().map(diagnosis).collect(),
-        displays: &report.displays,
+        controllers: report.controllers.iter().map(controller).collect(),
+        displays: report,
     };
     write_document(&report, out)
 }
@@ -88,10 +106,14 @@ fn counts<S: Serializer>(findings: &[(Code, u64)], out: S) -> Result<S::Ok, S::E
 
 fn diagnosis(diagnosis: &Diagnosis) -> DiagnosisJson<'_> {
     DiagnosisJson {
-        code: diagnosis.cause.name(),
+        code: diagnosis.fault.name(),
         severity: diagnosis.severity.name(),
         title: &diagnosis.title,
+        began: stamp(diagnosis.began),
+        ended: stamp(diagnosis.ended),
+        ongoing: diagnosis.is_ongoing,
         displays: &diagnosis.displays,
+        controllers: diagnosis.controllers.iter().map(ToString::to_string).collect(),
         findings: &diagnosis.findings,
         frames: &diagnosis.frames,
         evidence: &diagnosis.evidence,
@@ -101,9 +123,24 @@ fn diagnosis(diagnosis: &Diagnosis) -> DiagnosisJson<'_> {
     }
 }
 
+fn controller(summary: &ControllerSummary) -> ControllerJson {
+    ControllerJson {
+        controller: summary.controller.to_string(),
+        requests: summary.requests,
+        commands: summary.commands,
+        first_time: stamp(summary.first),
+        last_time: stamp(summary.last),
+    }
+}
+
+fn stamp(time: Option<Time>) -> Option<String> {
+    time.map(|time| time.to_string())
+}
+
 /// Converts one display at a time, because there may be thousands.
-fn displays<S: Serializer>(list: &[(DisplayId, &Display)], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_seq(list.iter().map(|(_, display)| {
+fn displays<S: Serializer>(report: &Report<'_>, out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(report.displays.iter().map(|(id, display)| {
+        let is_lost = report.lost.contains(id);
         let latency =
             |percent| Some(display.latencies.percentile(percent)?.as_micros() as f64 / 1e3);
         DisplayJson {
@@ -112,8 +149,14 @@ fn displays<S: Serializer>(list: &[(DisplayId, &Display)], out: S) -> Result<S::
             monitor: display.address.monitor(),
             model: display.model.as_deref(),
             serial: display.serial.as_deref(),
-            power: display.power(),
-            input: display.input(),
+            power: display.power().filter(|_| !is_lost),
+            input: display.input().filter(|_| !is_lost),
+            contact: match display.replies {
+                _ if is_lost => Some("lost"),
+                0 => display.never_answered().then_some("never"),
+                _ => Some("answering"),
+            },
+            last_heard: stamp(display.last_heard),
             requests: display.requests,
             answered: display.answered,
             unanswered: display.unanswered,

@@ -4,15 +4,17 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, cells, quoted_frames};
+use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, controllers, quoted_frames};
+use crate::analysis::Severity;
 use crate::diagnosis::Diagnosis;
 use crate::output::TextOptions;
 use crate::output::prose::labelled;
-use crate::text::printable;
+use crate::text::{counted, printable};
 
-/// Without `-v`, the most harmful and harmless diagnoses in full, and the most displays named.
-const MAX_HARMFUL: usize = 4;
-const MAX_HARMLESS: usize = 2;
+/// Without `-v`: the most errors and warnings in full, and the most diagnoses, displays and names.
+const MAX_ERRORS: usize = 4;
+const MAX_WARNINGS: usize = 2;
+const MAX_DIAGNOSES: usize = 16;
 const MAX_DISPLAYS: usize = 12;
 const MAX_AFFECTED: usize = 3;
 /// Longer texts from the capture are cut in the table.
@@ -30,29 +32,43 @@ pub fn render(report: &Report<'_>, options: TextOptions, width: usize) -> String
         palette.strong(&printable(&report.source)),
         report.extent()
     );
-    let in_full = |rank: usize, diagnosis: &Diagnosis| {
-        rank < most(if diagnosis.is_harmful() { MAX_HARMFUL } else { MAX_HARMLESS })
+    let in_full = |rank: usize, diagnosis: &Diagnosis| match diagnosis.severity {
+        Severity::Error => rank < most(MAX_ERRORS),
+        Severity::Warning => rank < most(MAX_WARNINGS),
+        Severity::Info => options.verbose,
     };
     let (mut is_abridged, mut follows_full) = (false, true);
-    for (rank, diagnosis) in report.diagnoses.iter().enumerate() {
-        let severity =
-            palette.severity(diagnosis.severity, &format!("{}:", diagnosis.severity.name()));
+    for (rank, diagnosis) in report.diagnoses.iter().enumerate().take(most(MAX_DIAGNOSES)) {
+        let label = format!("{}:", diagnosis.label());
         let gap = if follows_full { "\n" } else { "" };
-        _ = write!(text, "{gap}{severity} {}", palette.strong(&diagnosis.title));
+        let (label, title) =
+            (palette.severity(diagnosis.severity, &label), printable(&diagnosis.title));
+        _ = write!(text, "{gap}{label} {}", palette.strong(&title));
         follows_full = in_full(rank, diagnosis);
         is_abridged |= !follows_full;
-        match follows_full {
-            true => text += &details(diagnosis, most(MAX_AFFECTED), options, width),
-            false => _ = writeln!(text, " ({})", printable(&affected(diagnosis, 1))),
+        match (follows_full, diagnosis.severity) {
+            (true, _) => text += &details(report, diagnosis, most(MAX_AFFECTED), options, width),
+            (_, Severity::Info) => _ = writeln!(text, " (#{})", diagnosis.frames[0]),
+            _ => {
+                let (place, period) = (affected(diagnosis, 1), diagnosis.period(&report.times));
+                _ = writeln!(text, " ({}, {period})", printable(&place));
+            }
         }
+    }
+    if let Some(more @ 1..) = report.diagnoses.len().checked_sub(most(MAX_DIAGNOSES)) {
+        _ = writeln!(text, "And {more} more.");
     }
     if !report.displays.is_empty() {
         text += &table(report, most(MAX_DISPLAYS), options, width);
     }
+    if let Some(controllers) = report.controllers_line(most(MAX_AFFECTED)) {
+        _ = write!(text, "\n{}", labelled("", &controllers, width));
+    }
     let hidden = report.displays.len().saturating_sub(most(MAX_DISPLAYS));
     let footnotes = [
-        (hidden > 0).then(|| format!("And {hidden} more displays; -v lists them all.")),
+        (hidden > 0).then(|| format!("-v lists the other {}.", counted(hidden, "display"))),
         is_abridged.then(|| "-v gives every diagnosis in full.".to_owned()),
+        report.start_line(),
         report.notes_line(),
     ];
     let footnotes: Vec<_> = footnotes.into_iter().flatten().collect();
@@ -67,6 +83,7 @@ pub fn render(report: &Report<'_>, options: TextOptions, width: usize) -> String
 }
 
 fn details(
+    report: &Report<'_>,
     diagnosis: &Diagnosis,
     most_affected: usize,
     options: TextOptions,
@@ -81,10 +98,12 @@ fn details(
         )
     };
     let mut text = "\n".to_owned();
-    text += &paragraph(
-        "Where",
-        &format!("{}, at {}", affected(diagnosis, most_affected), quoted_frames(diagnosis)),
-    );
+    let sender =
+        controllers(diagnosis).map_or(String::new(), |it| format!(", controlled from {it}"));
+    text += &paragraph("Where", &(affected(diagnosis, most_affected) + &sender));
+    let (mut period, frames) = (diagnosis.period(&report.times), quoted_frames(diagnosis));
+    period[..1].make_ascii_uppercase();
+    text += &paragraph("When", &format!("{period}; see {frames}"));
     text += &paragraph("Seen", &diagnosis.evidence);
     text += &paragraph("Why", &diagnosis.reason);
     text += &paragraph("Do", &diagnosis.advice);
@@ -98,21 +117,23 @@ fn details(
 fn table(report: &Report<'_>, most: usize, options: TextOptions, width: usize) -> String {
     let clip = |cell: String| printable(&cell).chars().take(CELL_WIDTH).collect::<String>();
     let mut rows = vec![COLUMNS.map(str::to_owned)];
-    rows.extend(
-        report.listed_displays(most).into_iter().map(|(_, display)| cells(display).map(clip)),
-    );
-    let measure = |rows: &[[String; COLUMNS.len()]]| -> [usize; COLUMNS.len()] {
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0))
+    let listed = report.listed_displays(most).into_iter();
+    rows.extend(listed.map(|(id, display)| report.cells(id, display).map(clip)));
+    // A column in which nothing is known is left out.
+    let is_known = |&column: &usize| rows[1..].iter().any(|row| row[column] != "-");
+    let columns: Vec<_> = (0..COLUMNS.len()).filter(is_known).collect();
+    let measure = |rows: &[[String; COLUMNS.len()]], column: usize| {
+        rows.iter().map(|row| row[column].width()).max().unwrap_or(0)
     };
-    let is_tight = measure(&rows).iter().sum::<usize>() + 2 * (COLUMNS.len() - 1) > width;
+    let is_tight = columns.iter().map(|&it| measure(&rows, it) + 2).sum::<usize>() > width + 2;
     if is_tight {
         rows[0][FIRST_NUMBER..FIRST_NUMBER + 2].iter_mut().for_each(|heading| heading.truncate(3));
     }
-    let widths = measure(&rows);
+    let widths: Vec<_> = columns.iter().map(|&column| measure(&rows, column)).collect();
     let mut text = "\n".to_owned();
     for (index, row) in rows.iter().enumerate() {
-        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
-            let padding = " ".repeat(width - cell.width());
+        let cells = columns.iter().zip(&widths).map(|(&column, width)| {
+            let (cell, padding) = (&row[column], " ".repeat(width - row[column].width()));
             if column < FIRST_NUMBER {
                 format!("{cell}{padding}")
             } else {

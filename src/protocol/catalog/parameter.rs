@@ -17,6 +17,7 @@ pub struct OpCode(pub u16);
 impl OpCode {
     pub const INPUT: Self = Self(0x0060);
     pub const POWER_MODE: Self = Self(0x00D6);
+    pub const TEMPERATURE: Self = Self(0x0279);
     pub const FAN_STATUS: Self = Self(0x027B);
     pub const EXTENDED_INPUT: Self = Self(0x1106);
 }

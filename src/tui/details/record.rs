@@ -45,7 +45,8 @@ fn of_finding(finding: &Finding, record: &Record<'_>) -> Vec<Node> {
     let mut nodes = vec![parent.with_filter(format!("finding == {}", code.name()))];
     let fix = finding.fix.as_ref().map(|fix| record.hex_of(fix));
     nodes.extend(fix.map(|fix| Node::new("corrected", fix).with_tone(Tone::Good)));
-    nodes.extend([Node::new("why", code.explanation()), Node::new("advice", code.advice())]);
+    let [why, advice] = finding.help();
+    nodes.extend([Node::new("why", why), Node::new("advice", advice)]);
     nodes
 }
 

@@ -58,7 +58,7 @@ impl FindingList {
     /// Replaces the rows. The selection moves with its row, unless it is on the first row.
     pub fn replace(&mut self, diagnoses: Vec<Diagnosis>, mut codes: Vec<(Code, u64)>) {
         let identity = |row| match row {
-            FindingRow::Diagnosis(diagnosis) => Some(Ok(diagnosis.cause)),
+            FindingRow::Diagnosis(diagnosis) => Some(Ok(diagnosis.identity())),
             FindingRow::Code(code, _) => Some(Err(code)),
             _ => None,
         };

@@ -146,7 +146,9 @@ impl RecordList {
     /// Updates the diagnosis in scope, which may cover more records as the source goes on.
     pub fn update_diagnosis(&mut self, diagnoses: &[Diagnosis]) {
         let Some(Scope::Diagnosis(old)) = &mut self.criteria.scope else { return };
-        let Some(new) = diagnoses.iter().find(|new| new.cause == old.cause) else { return };
+        let Some(new) = diagnoses.iter().find(|new| new.identity() == old.identity()) else {
+            return;
+        };
         let is_same = new.display_ids().eq(old.display_ids()) && new.frames == old.frames;
         **old = new.clone();
         if !is_same {

@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::analysis::{Body, Cause, Code, DeviceId, DisplayId, Finding, Pairing, Record};
+use crate::analysis::{Body, Cause, Code, Detail, DeviceId, DisplayId, Finding, Pairing, Record};
 use crate::event::{Channel, Origin, Position, Stream, StreamId};
 use crate::protocol::{Address, Frame, Secrets};
 use crate::time::{Clock, Time};
@@ -156,7 +156,7 @@ impl StoredRecord<'_> {
             OriginKind::Offset => Origin::Offset(packed.origin),
         };
         Record {
-            info: None,
+            detail: Detail::default(),
             n: self.n,
             at: Position { time: packed.time(), origin, file: packed.file },
             stream,

@@ -19,8 +19,8 @@ fn round_trip(part_size: u64, write: impl FnOnce(&mut dyn FnMut(&Record<'_>))) -
     let (mut packer, mut store) = (Packer::default(), RecordStore::new(usize::MAX));
     let (mut original, mut parts) = (Vec::new(), Vec::new());
     write(&mut |record| {
-        // The store does not keep `info`.
-        original.push(format!("{:?}", Record { info: None, ..*record }));
+        // The store does not keep `detail`.
+        original.push(format!("{:?}", Record { detail: Default::default(), ..*record }));
         packer.push(record);
         parts.extend(if record.n % part_size == 0 { packer.take() } else { Vec::new() });
     });
@@ -71,7 +71,7 @@ proptest! {
                 let finding = Finding { fix: nanos.and(Some(frame.clone())), ..Finding::new(code, text) };
                 let origin = [Origin::Packet, Origin::Line, Origin::Offset][usize::from(b % 3)](n);
                 emit(&Record {
-                    info: None,
+                    detail: Default::default(),
                     n,
                     at: Position { time: nanos.map(Time::utc), origin, file: (*d).into() },
                     stream: &streams[usize::from(c % 2)],

@@ -1,24 +1,43 @@
 //! Other protocols that turn up on the same port or cable.
 
+use std::borrow::Cow;
+
 use crate::protocol::wire::{CR, LF};
+use crate::text::printable;
 
 /// The name of the protocol that `bytes` begin with, if it is a known look-alike.
-pub fn recognise(bytes: &[u8]) -> Option<&'static str> {
+pub fn recognise(bytes: &[u8]) -> Option<Cow<'static, str>> {
     if is_projector(bytes) {
-        return Some("the NEC projector protocol");
+        return Some("the NEC projector protocol".into());
     }
-    let bytes = bytes.trim_ascii_start();
+    let bytes = bytes.strip_prefix(&[0]).unwrap_or(bytes).trim_ascii_start();
+    if bytes.starts_with(b"AMXB<") {
+        return Some(beacon(&String::from_utf8_lossy(bytes)).into());
+    }
     let line = &bytes[..memchr::memchr2(CR, LF, bytes)?];
     let line = str::from_utf8(line).ok().filter(|line| line.is_ascii())?;
-    Some(match line {
+    let name = match line {
         _ if is_pjlink(line) => "PJLink",
         _ if is_sharp(line) => "Sharp's own protocol (S-format)",
         _ if is_short_text(line) => "the short text protocol of old NEC displays",
         _ if is_ascii_control(line) => {
             "NEC's ASCII control commands, for projectors and some displays"
         }
+        _ if line.split([' ', ':', '=']).any(|word| word == "NG") => {
+            "a refusal in text (NG), not External Control"
+        }
         _ => return None,
-    })
+    };
+    Some(name.into())
+}
+
+/// `AMXB<-SDKClass=Monitor><-Make=NEC><-Model=V651>`, which a device sends to announce itself.
+fn beacon(text: &str) -> String {
+    let value = |key| text.split_once(key)?.1.split('>').next().filter(|it| it.len() <= 32);
+    let names: Vec<_> = ["Make=", "Model="].into_iter().filter_map(value).collect();
+    let sender =
+        if names.is_empty() { String::new() } else { format!(" from {}", names.join(" ")) };
+    format!("an AMX Device Discovery beacon{}, not a frame", printable(&sender))
 }
 
 /// Five header bytes, the data, and the low byte of their sum; the bytes hold nothing else.
@@ -76,7 +95,7 @@ mod tests {
 
     #[test]
     fn names_each_look_alike() {
-        let table: [(&[u8], &str); 10] = [
+        let table: [(&[u8], &str); 12] = [
             (b"\x02\x00\x00\x00\x00\x02", "projector protocol"),
             (b"\x00\x85\x00\x00\x01\x01\x87", "projector protocol"),
             (b"\x01\x98\x00\x00\x01\x01\x9B\x02\x01\x00\x00\x00\x03", "projector protocol"),
@@ -85,6 +104,8 @@ mod tests {
             (b"VOLM????\r\n", "S-format"),
             (b"POWR   1\r", "S-format"),
             (b"OK 001\r\n", "S-format"),
+            (b"\0 1 NG 2x \r\n", "NG"),
+            (b"AMXB<-Make=NEC><-Model=V651>", "beacon from NEC V651"),
             (b"00vP\r", "short text"),
             (b"input hdmi1\r", "ASCII control"),
         ];

@@ -2,8 +2,9 @@
 
 mod baud;
 mod foreign;
+pub mod parity;
 
-use super::{Code, Finding};
+use super::{Cause, Code, Finding};
 use crate::analysis::framing::{Boundary, Framed, Preceding};
 use crate::event::Loss;
 use crate::notation;
@@ -45,10 +46,10 @@ pub fn classify(framed: &Framed<'_>, from_start: bool, recent_noise: &mut Vec<u8
         Preceding::Gap(_) => {
             (Code::CaptureGap, format!("{size} of a frame whose start is not in the capture"))
         }
-        Preceding::Start if is_tail && !from_start => (
-            Code::Noise,
-            format!("{size}, probably the end of a frame that began before the recording"),
-        ),
+        Preceding::Start if is_tail && !from_start => {
+            let text = format!("{size}, probably the end of a frame that began before the recording");
+            return Finding::new(Code::Noise, text).because(Cause::CutEnd(Code::Noise));
+        }
         Preceding::Frame if bytes.iter().all(|byte| [CR, LF, 0].contains(byte)) => (
             Code::Noise,
             "A line ending or padding follows the frame; nothing may follow its CR".into(),
@@ -61,5 +62,8 @@ pub fn classify(framed: &Framed<'_>, from_start: bool, recent_noise: &mut Vec<u8
             None => (Code::Noise, format!("{size} outside any frame")),
         },
     };
-    Finding::new(code, message)
+    match parity::recognise(bytes) {
+        Some(setting) => Finding::new(code, format!("A frame sent as {setting}, not as 8N1")),
+        None => Finding::new(code, message),
+    }
 }

@@ -44,7 +44,7 @@ impl Repeats {
     /// If `record` repeats a request whose reply had a delimiter as its BCC, gives that reply's number.
     #[inline]
     pub fn add(&mut self, record: &Record<'_>) -> Option<u64> {
-        let (frame, info) = record.frame().zip(record.info)?;
+        let (frame, info) = record.frame().zip(record.detail.info)?;
         let (index, n, time) = (record.stream_id.index(), record.n, record.at.time);
         if index >= self.streams.len() {
             self.streams.resize(index + 1, LastExchange::default());

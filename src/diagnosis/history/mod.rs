@@ -1,0 +1,21 @@
+//! What has happened to each display and device, gathered record by record in bounded memory.
+
+mod controllers;
+mod diagnoser;
+mod faults;
+mod line;
+mod misread;
+mod polling;
+mod repeats;
+mod silence;
+mod site;
+mod state;
+mod tally;
+
+pub use controllers::ControllerSummary;
+pub use diagnoser::Diagnoser;
+pub use misread::meant_request;
+pub use silence::Silence;
+pub use site::{DeviceLog, DisplayLog, Site};
+pub use state::{Heat, PowerOff};
+pub use tally::Tally;

@@ -1,0 +1,36 @@
+//! Reasons over the history. Each rule makes cases of the faults that it knows, and claims their
+//! symptoms, so that no later rule reports them again. Causes therefore come before their effects.
+
+mod absent;
+mod case;
+mod inquiry;
+mod line;
+mod outage;
+mod requests;
+mod state;
+
+use super::{Diagnoser, Diagnosis};
+use crate::analysis::Analyzer;
+use crate::sort::Sort;
+use inquiry::Inquiry;
+
+impl Diagnoser {
+    /// The faults so far, worst first: by severity, and then by how much control each has cost.
+    pub fn diagnoses(&self, analyzer: &Analyzer) -> Vec<Diagnosis> {
+        let mut inquiry = Inquiry::new(&self.site, analyzer);
+        for rule in [line::apply, state::apply, absent::apply, outage::apply, requests::apply] {
+            rule(&mut inquiry);
+        }
+        let Inquiry { cases, displays, .. } = inquiry;
+        let mut diagnoses: Vec<_> =
+            cases.into_iter().filter_map(|it| it.into_diagnosis(displays)).collect();
+        diagnoses.order_by(|a, b| {
+            let class = |it: &Diagnosis| (it.severity, !it.fault.is_about_recording());
+            class(b)
+                .cmp(&class(a))
+                .then(b.effect.total_cmp(&a.effect))
+                .then(a.frames.cmp(&b.frames))
+        });
+        diagnoses
+    }
+}

@@ -1,0 +1,118 @@
+//! One line of the timeline.
+
+use std::borrow::Cow;
+
+use super::{Controller, Mark};
+use crate::analysis::{DisplayId, describe};
+use crate::event::Device;
+use crate::protocol::Address;
+use crate::protocol::catalog::{OpCode, Parameter};
+use crate::time::TimeStyle;
+
+#[derive(Clone, Debug)]
+pub struct Change {
+    /// The record that shows it: the reply, the command if that got no reply, or the first request
+    /// that was lost.
+    pub at: Mark,
+    pub device: Device,
+    pub display: DisplayId,
+    pub address: Address,
+    pub what: What,
+    pub trigger: Trigger,
+    /// When the earlier state was last seen. An unprompted change happened between then and `at`.
+    pub last_seen: Option<Mark>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum What {
+    /// A parameter, or the power as [`OpCode::POWER_MODE`]. `from` is `None` if it was not known.
+    Setting {
+        code: OpCode,
+        from: Option<u16>,
+        to: u16,
+    },
+    ContactLost,
+    ContactRegained,
+}
+
+/// What brought a change about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trigger {
+    Command(Controller),
+    /// No command is in sight.
+    Unprompted,
+    /// No command is in sight, but one may have been in a gap of the capture.
+    Unknown,
+    /// The display acknowledged a command, and the next read contradicts it.
+    NotApplied,
+    /// The value keeps moving by itself, so its changes are left out until it settles.
+    Unsteady,
+}
+
+impl Change {
+    /// `power`, `contact`, or the name of a parameter.
+    pub fn name(&self) -> Cow<'static, str> {
+        match self.what {
+            What::Setting { code: OpCode::POWER_MODE, .. } => "power".into(),
+            What::Setting { code, .. } => Parameter::with_code(code)
+                .map_or_else(|| code.to_string().into(), |it| it.name().into()),
+            What::ContactLost | What::ContactRegained => "contact".into(),
+        }
+    }
+
+    /// The earlier state in words, if it was known, and the new one.
+    pub fn states(&self) -> (Option<Cow<'static, str>>, Cow<'static, str>) {
+        match self.what {
+            What::Setting { code, from, to } => {
+                let text = |value| match code {
+                    OpCode::POWER_MODE => describe(code, value).to_lowercase().into(),
+                    _ => describe(code, value),
+                };
+                (from.map(text), text(to))
+            }
+            What::ContactLost => (Some("answering".into()), "lost".into()),
+            What::ContactRegained => (Some("lost".into()), "regained".into()),
+        }
+    }
+
+    /// "power from on to off", "volume to 40" or "contact lost".
+    pub fn summary(&self) -> String {
+        let name = self.name().replace('_', " ");
+        match (self.what, self.states()) {
+            (What::Setting { .. }, (Some(from), to)) => format!("{name} from {from} to {to}"),
+            (What::Setting { .. }, (None, to)) => format!("{name} to {to}"),
+            (_, (_, to)) => format!("{name} {to}"),
+        }
+    }
+
+    /// "by 192.0.2.99", or "no command in sight; unchanged at 02:58:01".
+    pub fn explanation(&self, times: &TimeStyle) -> String {
+        let earlier =
+            self.last_seen.map(|it| it.time.map_or(format!("#{}", it.n), |it| times.moment(it)));
+        let earlier = earlier.unwrap_or_default();
+        match (self.what, self.by(), self.note()) {
+            (What::ContactLost, ..) => format!("last heard at {earlier}"),
+            (What::ContactRegained, ..) => format!("still silent at {earlier}"),
+            (_, Some(by), _) if by.has_address() => format!("by {by}"),
+            (_, Some(_), _) => "by the controller".to_owned(),
+            (_, None, Some(note)) => note.to_owned(),
+            (_, None, None) => format!("no command in sight; unchanged at {earlier}"),
+        }
+    }
+
+    pub fn by(&self) -> Option<Controller> {
+        if let Trigger::Command(controller) = self.trigger { Some(controller) } else { None }
+    }
+
+    /// What a reader should know besides who commanded it.
+    pub fn note(&self) -> Option<&'static str> {
+        match self.trigger {
+            Trigger::Command(_) | Trigger::Unprompted => None,
+            Trigger::Unknown => Some("the capture has a gap, which may hide a command"),
+            Trigger::NotApplied => {
+                Some("the command was acknowledged, but the next read contradicts it")
+            }
+            Trigger::Unsteady => Some("it keeps changing, and is left out until it settles"),
+        }
+    }
+}
