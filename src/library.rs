@@ -114,7 +114,7 @@ impl Iterator for Records {
             let progress = session.step(&mut |record| self.ready.push_back(Ok(owned(record))));
             self.warnings.extend(session.notes.drain(..).filter_map(|note| match note {
                 Note::Warning(text) => Some(text),
-                Note::Info(_) | Note::Contents(_) => None,
+                Note::Info(_) | Note::Detail(_) | Note::Contents(_) => None,
             }));
             if let Progress::Done(outcome) = progress {
                 self.ready.extend(outcome.err().map(|error| Err(Error(error.to_string()))));

@@ -27,6 +27,8 @@ impl Status {
 
 pub struct Console {
     choice: ColorChoice,
+    /// Whether the subcommand was given `-v`.
+    pub is_verbose: bool,
     /// Set once the reader of an output has gone, as `head` does. Only errors are shown after that.
     pub pipe_closed: StopFlag,
 }
@@ -39,8 +41,8 @@ pub struct PipeGuard {
 }
 
 impl Console {
-    pub fn new(choice: ColorChoice) -> Self {
-        Self { choice, pipe_closed: StopFlag::default() }
+    pub fn new(choice: ColorChoice, is_verbose: bool) -> Self {
+        Self { choice, is_verbose, pipe_closed: StopFlag::default() }
     }
 
     pub fn stdout(&self) -> PipeGuard {

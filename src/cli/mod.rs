@@ -67,7 +67,8 @@ enum Subcommands {
 pub fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let console = Console::new(cli.color);
+    let verbose = matches.subcommand().and_then(|(_, it)| it.try_get_one("verbose").ok()?);
+    let console = Console::new(cli.color, verbose == Some(&true));
     let outcome = match cli.command {
         None => view::run(cli.view, Cli::command(), &console),
         Some(_) if has_options_before_subcommand(&matches) => {

@@ -70,6 +70,8 @@ pub fn run_session(
 pub fn print_note(note: Note, console: &Console) -> Option<String> {
     match note {
         Note::Info(text) => console.info(&text),
+        Note::Detail(text) if console.is_verbose => console.info(&text),
+        Note::Detail(_) => {}
         Note::Warning(text) => console.warning(&text),
         Note::Contents(text) => return Some(text),
     }

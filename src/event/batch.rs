@@ -31,6 +31,8 @@ impl Batch {
 pub enum Note {
     /// What was detected, or what a live source is doing.
     Info(String),
+    /// One line on how the input was read, for `-v`.
+    Detail(String),
     /// Something that was skipped, assumed or lost, and what to do about it.
     Warning(String),
     /// What the source held besides display traffic: "38 packets: 30 TCP (port 80), 8 ARP".

@@ -4,6 +4,7 @@ use super::key::FilterKey;
 use super::literal::{Literal, Operator};
 use super::value::{Datum, ValueType};
 use crate::analysis::Record;
+use crate::time::TimeStyle;
 
 /// The keys in which a bare word is searched for.
 const SEARCHED_KEYS: [&str; 6] = ["summary", "name", "code", "stream", "finding", "message"];
@@ -70,6 +71,29 @@ impl Expression {
                 cached.matched |= if is_match { *cache_bit } else { 0 };
                 is_match
             }
+        }
+    }
+
+    pub fn set_zone(&mut self, times: &TimeStyle) {
+        let set = |literal: &mut Literal| {
+            if let Literal::Time(time) = literal {
+                time.set_zone(times);
+            }
+        };
+        match self {
+            Self::Any(terms) | Self::All(terms) => {
+                terms.iter_mut().for_each(|term| term.set_zone(times));
+            }
+            Self::Not(term) => term.set_zone(times),
+            Self::Test { criterion: Criterion::Compare(_, literal), .. } => set(literal),
+            Self::Test { criterion: Criterion::In(items), .. } => {
+                items
+                    .iter_mut()
+                    .flat_map(|(low, high)| [Some(low), high.as_mut()])
+                    .flatten()
+                    .for_each(set);
+            }
+            Self::Test { .. } => {}
         }
     }
 

@@ -22,6 +22,7 @@ pub use syntax::quote;
 
 use crate::analysis::Record;
 use crate::protocol::{FrameCache, Secrets};
+use crate::time::TimeStyle;
 
 /// Selects records. The default filter matches every record.
 #[derive(Clone, Default)]
@@ -36,6 +37,12 @@ impl Filter {
     /// Parses a filter. A blank one matches every record.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Ok(Self::new(text.trim(), syntax::parse(text)?, 1))
+    }
+
+    /// Takes its times to be in the zone of `times`, unless they name their own offset.
+    pub fn in_zone(mut self, times: &TimeStyle) -> Self {
+        self.root.iter_mut().for_each(|root| root.set_zone(times));
+        self
     }
 
     /// Matches the records that have `text` anywhere in their text, ignoring case.

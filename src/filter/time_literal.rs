@@ -4,14 +4,16 @@ use std::cmp::Ordering;
 
 use jiff::{Timestamp, civil, tz};
 
-use crate::time::{Clock, DAY, SECOND, Time};
+use crate::time::{Clock, DAY, SECOND, Time, TimeStyle};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct TimeLiteral {
     nanos: i64,
     /// The unit of its last digit, in nanoseconds: `09:41` stands for a whole minute.
     precision: i64,
     format: LiteralKind,
+    /// The zone of its wall clock. `None` if it counts seconds, or names its own offset.
+    times: Option<TimeStyle>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,11 +59,18 @@ impl TimeLiteral {
                 format!("{}s", text.trim_end_matches('s')).parse().ok()?;
             (span.as_nanos(), finest, LiteralKind::Seconds)
         };
-        Some(Self { nanos: nanos.try_into().ok()?, precision, format })
+        let is_absolute = format == LiteralKind::Seconds || text.parse::<Timestamp>().is_ok();
+        let times = (!is_absolute).then(TimeStyle::default);
+        Some(Self { nanos: nanos.try_into().ok()?, precision, format, times })
+    }
+
+    pub fn set_zone(&mut self, times: &TimeStyle) {
+        self.times.iter_mut().for_each(|it| it.clone_from(times));
     }
 
     /// The nanoseconds from this to `time`, if the two can be compared.
-    fn distance(self, time: Time) -> Option<i64> {
+    fn distance(&self, time: Time) -> Option<i64> {
+        let time = self.times.as_ref().map_or(time, |times| times.local(time));
         let nanos = match (self.format, time.clock) {
             (LiteralKind::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
             (LiteralKind::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
@@ -70,21 +79,21 @@ impl TimeLiteral {
         Some(nanos.saturating_sub(self.nanos))
     }
 
-    pub fn covers(self, time: Time) -> bool {
+    pub fn covers(&self, time: Time) -> bool {
         self.distance(time).is_some_and(|distance| (0..self.precision).contains(&distance))
     }
 
     /// The order of `time` relative to this. With decimals, every time that it covers is equal.
-    pub fn order(self, time: Time) -> Option<Ordering> {
+    pub fn order(&self, time: Time) -> Option<Ordering> {
         let is_equal = self.precision < SECOND && self.covers(time);
         Some(if is_equal { Ordering::Equal } else { self.distance(time)?.cmp(&0) })
     }
 
-    pub fn is_after(self, other: &Self) -> bool {
+    pub fn is_after(&self, other: &Self) -> bool {
         self.format == other.format && self.nanos > other.nanos
     }
 
-    pub fn is_time_of_day(self) -> bool {
+    pub fn is_time_of_day(&self) -> bool {
         self.format == LiteralKind::TimeOfDay
     }
 }

@@ -147,17 +147,20 @@ pub fn check_outputs(batch: &Batch) {
     };
     for format in [RecordFormat::Text, RecordFormat::Jsonl, RecordFormat::Csv] {
         let (mut cached, mut fresh) = (Vec::new(), Vec::new());
-        let mut writer = format.writer(&mut cached, options);
+        let mut writer = format.writer(&mut cached, options.clone());
         for_each_record(batch, |record| {
             write(&mut *writer, record);
-            write(&mut *format.writer(&mut fresh, options), record);
+            write(&mut *format.writer(&mut fresh, options.clone()), record);
         });
         drop(writer);
         let [cached, fresh] = [cached, fresh].map(|it| String::from_utf8(it).expect("UTF-8"));
         cached.lines().for_each(assert_printable);
         match format {
-            // The widths of the columns depend on earlier records.
-            RecordFormat::Text => assert_eq!(cached.replace(' ', ""), fresh.replace(' ', "")),
+            // The widths of the columns, and the lines between days, depend on earlier records.
+            RecordFormat::Text => {
+                let records: String = cached.lines().filter(|it| !it.starts_with('-')).collect();
+                assert_eq!(records.replace(' ', ""), fresh.replace([' ', '\n'], ""));
+            }
             RecordFormat::Jsonl => {
                 assert_eq!(cached, fresh);
                 assert!(cached.lines().all(|it| serde_json::from_str::<Value>(it).is_ok()));

@@ -3,6 +3,7 @@
 use anstyle::{AnsiColor, Style};
 
 use crate::analysis::Severity;
+use crate::time::TimeStyle;
 
 /// The styles of the text outputs. By default they are all plain.
 #[derive(Clone, Copy, Default)]
@@ -46,9 +47,10 @@ impl Palette {
 }
 
 /// How the text format looks.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct TextOptions {
     pub palette: Palette,
     /// Whether each record is followed by its fields.
     pub verbose: bool,
+    pub times: TimeStyle,
 }

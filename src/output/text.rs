@@ -11,7 +11,7 @@ use crate::analysis::{Body, Finding, Record, Severity};
 use crate::event::Transport;
 use crate::protocol::{Direction, FrameCache};
 use crate::text::printable;
-use crate::time::Time;
+use crate::time::{DAY, Time};
 
 const NUMBER_WIDTH: usize = 6;
 const TIME_WIDTH: usize = 12;
@@ -29,12 +29,23 @@ pub struct TextListing {
     frames: FrameCache<(String, usize)>,
     /// Columns only ever grow, so that the listing needs no look ahead.
     device_width: usize,
-    has_times: bool,
+    /// The latest time, in the zone that is shown.
+    latest: Option<Time>,
 }
 
 impl TextListing {
     pub fn new(options: TextOptions) -> Self {
         Self { options, ..Self::default() }
+    }
+
+    /// The listing streams, so it cannot know beforehand whether its times need dates.
+    #[cold]
+    fn change_of_day(&self, earlier: Time, time: Time, line: &mut Vec<u8>) {
+        let times = &self.options.times;
+        if let Some((above, below)) = times.day(earlier).zip(times.day(time)) {
+            let text = format!("------  {above} above, {below} below");
+            _ = writeln!(line, "{}", self.options.palette.strong(&text));
+        }
     }
 }
 
@@ -42,14 +53,20 @@ impl LineFormat for TextListing {
     #[inline]
     fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
         let palette = self.options.palette;
+        let time = record.at.time.map(|time| self.options.times.local(time));
+        if let Some((time, earlier)) =
+            time.and_then(|time| Some((time, self.latest.replace(time)?)))
+            && time.nanos.div_euclid(DAY) != earlier.nanos.div_euclid(DAY)
+        {
+            self.change_of_day(earlier, time, line);
+        }
         numbers::aligned(record.n, NUMBER_WIDTH, line);
-        match record.at.time {
+        match time {
             Some(time) => {
-                self.has_times = true;
                 let format = |time: Time| format!("  {:>TIME_WIDTH$}", time.brief().to_string());
                 self.times.append(time, format, line);
             }
-            None if self.has_times => numbers::spaces(2 + TIME_WIDTH, line),
+            None if self.latest.is_some() => numbers::spaces(2 + TIME_WIDTH, line),
             None => {}
         }
         let (device, width) = self.devices.get(record, || {

@@ -99,7 +99,11 @@ pub struct ListingArgs {
 
 impl ListingArgs {
     pub fn writer(&self, console: &Console) -> Box<dyn RecordWriter> {
-        let options = TextOptions { palette: console.stdout_palette(), verbose: self.verbose };
+        let options = TextOptions {
+            palette: console.stdout_palette(),
+            verbose: self.verbose,
+            ..TextOptions::default()
+        };
         self.format.writer(console.stdout(), options)
     }
 }

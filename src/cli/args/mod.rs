@@ -2,9 +2,11 @@
 
 mod choices;
 mod link;
+mod reading;
 mod source;
 pub mod span;
 mod zone;
 
 pub use link::{LinkArgs, ListingArgs};
-pub use source::{FilterArgs, PinArgs, ReadingArgs, SourceArgs};
+pub use reading::{PinArgs, ReadingArgs};
+pub use source::{FilterArgs, SourceArgs};

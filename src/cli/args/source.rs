@@ -1,4 +1,4 @@
-//! The arguments that name a source, and say how to read and filter it.
+//! The arguments that name a source, and say how to filter it.
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
@@ -11,13 +11,13 @@ use jiff::tz::TimeZone;
 use same_file::is_same_file;
 
 use super::link::{RecordingArgs, SpeedArgs};
+use super::reading::ReadingArgs;
 use super::{span, zone};
 use crate::analysis::Settings;
 use crate::cli::{Console, signals};
 use crate::filter::{self, Filter};
-use crate::input::{DateOrder, InputFormat, ReadOptions};
+use crate::input::ReadOptions;
 use crate::live::{Endpoint, bridge, interface, tap};
-use crate::protocol::Secrets;
 use crate::session::{Limits, Session};
 use crate::source::destination;
 use crate::time::TimeStyle;
@@ -78,63 +78,6 @@ pub struct SourceArgs {
     #[arg(long, value_name = "ZONE", value_parser = zone::parse, allow_hyphen_values = true)]
     #[arg(help_heading = "Output")]
     time_zone: Option<TimeZone>,
-}
-
-/// How to read and analyse it.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Reading")]
-pub struct ReadingArgs {
-    /// Treat this TCP or UDP port like 7142, whatever it carries
-    #[arg(long, value_name = "N")]
-    pub port: Option<u16>,
-
-    /// Override what the file is detected as
-    #[arg(long, value_name = "KIND", default_value = "auto")]
-    pub input_format: InputFormat,
-
-    /// Settle dates such as 03/04/2026 in a log
-    #[arg(long, value_name = "ORDER")]
-    pub date_order: Option<DateOrder>,
-
-    /// How long a request may wait for its reply
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = span::parse)]
-    pub timeout: Duration,
-
-    /// Warn of requests to one display that are closer than this, such as 600ms
-    #[arg(long, value_name = "TIME", value_parser = span::parse)]
-    pub min_gap: Option<Duration>,
-
-    #[command(flatten, next_help_heading = "Output")]
-    pub pins: PinArgs,
-}
-
-#[derive(Clone, Copy, clap::Args)]
-pub struct PinArgs {
-    /// Show PINs instead of masking them
-    #[arg(long)]
-    show_secrets: bool,
-}
-
-impl PinArgs {
-    pub fn secrets(self) -> Secrets {
-        if self.show_secrets { Secrets::Show } else { Secrets::Hide }
-    }
-}
-
-impl ReadingArgs {
-    pub fn options(&self) -> ReadOptions {
-        ReadOptions {
-            port: self.port,
-            format: self.input_format,
-            date_order: self.date_order,
-            ..ReadOptions::default()
-        }
-    }
-
-    pub fn settings(&self) -> Settings {
-        let secrets = self.pins.secrets();
-        Settings { timeout: self.timeout, min_gap: self.min_gap, secrets, ..Settings::default() }
-    }
 }
 
 impl SourceArgs {
@@ -220,7 +163,8 @@ impl FilterArgs {
         self.filter.is_some()
     }
 
-    pub fn filter(&self) -> Result<Filter, filter::Error> {
-        Filter::parse(self.filter.as_deref().unwrap_or_default())
+    pub fn filter(&self, source: &SourceArgs) -> Result<Filter, filter::Error> {
+        let filter = Filter::parse(self.filter.as_deref().unwrap_or_default())?;
+        Ok(filter.in_zone(&source.time_style()))
     }
 }

@@ -67,7 +67,7 @@ enum FailOn {
 }
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
-    let filter = args.selection.filter()?;
+    let filter = args.selection.filter(&args.source)?;
     let mut session = args.source.open(console)?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
@@ -88,10 +88,11 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let options = TextOptions {
         palette: if path.is_some() { console.palette(false) } else { console.stdout_palette() },
         verbose: args.verbose,
+        times,
     };
     let written = match format {
         ReportFormat::Text => {
-            out.write_all(text::render(&report, options, console.width()).as_bytes())
+            out.write_all(text::render(&report, &options, console.width()).as_bytes())
         }
         ReportFormat::Json => json::write(&report, &mut out),
         ReportFormat::Html => out.write_all(html::render(&report).as_bytes()),

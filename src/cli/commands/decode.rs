@@ -51,7 +51,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
-    let filter = args.selection.filter()?;
+    let filter = args.selection.filter(&args.source)?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let format = args.format.or_else(|| path.and_then(RecordFormat::of_path)).unwrap_or_default();
     let name = path.map_or("standard output".into(), |path| path.display().to_string());
@@ -62,7 +62,11 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     if session.source_info().size.is_none_or(|size| size > SMALL_FILE_SIZE) {
         session.stop_on(&console.pipe_closed);
     }
-    let options = TextOptions { palette: console.palette(on_screen), verbose: args.verbose };
+    let options = TextOptions {
+        palette: console.palette(on_screen),
+        verbose: args.verbose,
+        times: args.source.time_style(),
+    };
     let writer = match format {
         RecordFormat::Pcapng if on_screen => {
             bail!("pcapng is binary, and {name} is a terminal. Name a file with -o, or pipe it")

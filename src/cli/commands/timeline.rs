@@ -44,7 +44,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
-    let filter = args.selection.filter()?;
+    let filter = args.selection.filter(&args.source)?;
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();

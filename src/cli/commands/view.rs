@@ -43,7 +43,7 @@ pub fn run(args: Args, mut command: clap::Command, console: &Console) -> anyhow:
         return decode::run(listing, console);
     }
     let options = tui::TuiOptions {
-        filter: selection.filter()?,
+        filter: selection.filter(&source)?,
         colour: console.stdout_palette().colour,
         history: (history as usize).saturating_mul(1_000_000),
         counts_drops: source.interface.is_some(),

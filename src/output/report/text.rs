@@ -20,7 +20,7 @@ const MAX_AFFECTED: usize = 3;
 /// Longer texts from the capture are cut in the table.
 const CELL_WIDTH: usize = 46;
 
-pub fn render(report: &Report<'_>, options: TextOptions, width: usize) -> String {
+pub fn render(report: &Report<'_>, options: &TextOptions, width: usize) -> String {
     let (palette, most) =
         (options.palette, |usual| if options.verbose { usize::MAX } else { usual });
     let verdict = match report.severity() {
@@ -86,7 +86,7 @@ fn details(
     report: &Report<'_>,
     diagnosis: &Diagnosis,
     most_affected: usize,
-    options: TextOptions,
+    options: &TextOptions,
     width: usize,
 ) -> String {
     let paragraph = |label: &str, text: &str| {
@@ -114,7 +114,7 @@ fn details(
     text
 }
 
-fn table(report: &Report<'_>, most: usize, options: TextOptions, width: usize) -> String {
+fn table(report: &Report<'_>, most: usize, options: &TextOptions, width: usize) -> String {
     let clip = |cell: String| printable(&cell).chars().take(CELL_WIDTH).collect::<String>();
     let mut rows = vec![COLUMNS.map(str::to_owned)];
     let listed = report.listed_displays(most).into_iter();

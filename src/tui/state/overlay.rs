@@ -87,7 +87,7 @@ fn notes(app: &App, width: usize) -> Vec<StyledText> {
     ];
     paragraphs.extend(source.failure().map(|text| alert(Severity::Error, text)));
     paragraphs.extend(source.notes.iter().map(|note| match note {
-        Note::Info(text) => (Tone::Plain, text.clone()),
+        Note::Info(text) | Note::Detail(text) => (Tone::Plain, text.clone()),
         Note::Warning(text) => warning(text),
         Note::Contents(text) => (Tone::Plain, format!("It holds {text}")),
     }));

@@ -129,6 +129,7 @@ impl App {
         let Some(note) = self.export.take().map(|export| export.close(is_complete)) else { return };
         match &note {
             Note::Info(text) => self.show_message(Tone::Good, text),
+            Note::Detail(_) => {}
             Note::Warning(text) | Note::Contents(text) => self.warn(text),
         }
         self.source.add_note(note);
