@@ -10,6 +10,7 @@ pub mod merge;
 mod open;
 mod opened;
 pub mod recording;
+pub mod workbook;
 
 pub use error::{DeferredError, Error};
 pub use open::{Identified, identify, read};
