@@ -83,7 +83,6 @@ const MAGIC_NUMBERS: &[(&[u8], FileType)] = &[
     (b"TRSNIFF data", foreign("a Sniffer capture", Remedy::Editcap)),
     (b"\x7Fver", foreign("an OmniPeek capture", Remedy::Editcap)),
     (b"ObserverPktBuffer", foreign("an Observer capture", Remedy::Editcap)),
-    (b"PK\x03\x04", foreign("a zip archive or an Office document", Remedy::Extract)),
     (b"PK\x05\x06", foreign("an empty zip archive", Remedy::AskForOriginal)),
     (b"7z\xBC\xAF\x27\x1C", foreign("a 7z archive", Remedy::Extract)),
     (b"Rar!\x1A\x07", foreign("a RAR archive", Remedy::Extract)),
@@ -109,6 +108,21 @@ const MAGIC_NUMBERS: &[(&[u8], FileType)] = &[
 /// These four bytes are line ends, which a text file may begin with too.
 const PCAPNG: &[u8] = &SECTION_HEADER.to_le_bytes();
 
+/// How each entry of a zip file starts.
+const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
+
+/// Office and OpenDocument files are zip files whose first entry has one of these names.
+const DOCUMENT_PARTS: [&str; 8] = [
+    "[Content_Types].xml",
+    "_rels/",
+    "docProps/",
+    "customXml/",
+    "xl/",
+    "word/",
+    "ppt/",
+    "mimetype",
+];
+
 /// Enough for the magic numbers that are not at the very start of a file.
 const HEAD_SIZE: usize = 512;
 
@@ -125,7 +139,15 @@ fn type_of(head: &[u8]) -> Option<FileType> {
             FileType::Other
         });
     }
-    let mut magic_numbers = MAGIC_NUMBERS.iter().map(|(magic, _)| *magic).chain([PCAPNG]);
+    if head.starts_with(ZIP_ENTRY) {
+        let size = u16::from_le_bytes([*head.get(26)?, *head.get(27)?]);
+        let name = head.get(30..30 + usize::from(size))?;
+        let is_document = DOCUMENT_PARTS.iter().any(|part| name.starts_with(part.as_bytes()));
+        let archive = foreign("a zip archive", Remedy::Extract);
+        return Some(if is_document { FileType::Other } else { archive });
+    }
+    let mut magic_numbers =
+        MAGIC_NUMBERS.iter().map(|(magic, _)| *magic).chain([PCAPNG, ZIP_ENTRY]);
     if magic_numbers.any(|magic| magic.starts_with(head)) {
         return None;
     }

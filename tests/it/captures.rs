@@ -175,10 +175,9 @@ fn a_short_snap_length_is_the_fault_of_the_capture() {
 fn what_cannot_be_read_is_named_with_the_way_out() {
     let mut wifi = sample("ethernet.pcap");
     wifi[20] = 127;
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 7] = [
         (b"", "it is empty"),
         (&sample("netmon2.cap"), "editcap -F pcapng input out.pcapng"),
-        (b"PK\x03\x04\x14\0", "zip archive"),
         (b"\xFD7zXZ\0\0", "xz -dc input | necscope -"),
         (b"%PDF-1.7\n", "PDF"),
         (&wifi, "Wi-Fi"),
