@@ -4,22 +4,31 @@
 //! cargo run --example video_wall > captures/video-wall.pcapng
 //! ```
 //!
-//! A 3x3 wall starts its day. Each row is a daisy chain behind one address. Four things are wrong:
+//! A quarter of an hour of a 3x3 wall. Each row is a daisy chain behind one address, and the
+//! controller polls the power once a minute.
 //!
-//! - The input command for monitor 5 was copied from that for monitor 4, BCC and all.
-//! - Monitor 9 was swapped for a spare whose ID was never set, so nothing answers to 9.
-//! - A fan of monitor 2 has failed.
-//! - The controller polls the first row while it is still powering on.
+//! - 09:41: The input command for monitor 5 was copied from that for monitor 4, BCC and all.
+//! - 09:44: The cable between monitors 7 and 8 comes loose, for four minutes.
+//! - 09:50: A laptop switches monitor 4 to another input.
+//! - 09:52: Monitor 3 goes off, and nothing on the network told it to.
 
 #[path = "../tests/it/support/scene.rs"]
 mod scene;
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use scene::{Scene, Side, frame};
 
 const SECOND: u64 = 1_000_000;
-const ABSENT: u8 = 9;
+/// When monitors 8 and 9 are cut off, in seconds.
+const LOOSE_CABLE: Range<u64> = 200..450;
+/// How long the controller waits for a reply.
+const TIMEOUT: u64 = 3 * SECOND;
+/// The laptop's host number, and the port of the fourth connection, which is its own.
+const LAPTOP: (u8, u16) = (99, 50_126);
+const DISPLAY_PORT: u16 = 0x0F;
+const HDMI: u16 = 0x11;
 
 struct Wall {
     scene: Scene,
@@ -28,39 +37,34 @@ struct Wall {
 }
 
 impl Wall {
-    /// Sends `request`, and after a while the `reply` if there is one.
-    fn exchange(&mut self, id: u8, request: &[u8], reply: Option<(char, &str)>) {
+    /// Sends `request`, and after a while the `reply` if the display can be reached.
+    fn exchange(&mut self, id: u8, request: &[u8], (kind, payload): (char, &str)) {
         let row = self.rows[usize::from(id - 1) / 3];
         self.scene.send(row, Side::Controller, request);
+        if id >= 8 && LOOSE_CABLE.contains(&(self.scene.now / SECOND)) {
+            return self.scene.now += TIMEOUT;
+        }
         // Each display down the chain adds a hop.
         self.scene.now += 32_000 + 21_000 * u64::from((id - 1) % 3) + self.random.u64(..14_000);
-        if let Some((kind, payload)) = reply.filter(|_| id != ABSENT) {
-            let reply = frame(0x40 + id, kind, payload);
-            let cut = if self.random.u8(..8) == 0 { 8 } else { reply.len() };
-            for segment in [&reply[..cut], &reply[cut..]].into_iter().filter(|it| !it.is_empty()) {
-                self.scene.send(row, Side::Display, segment);
-                self.scene.now += 900;
-            }
-        }
+        self.scene.send(row, Side::Display, &frame(0x40 + id, kind, payload));
         self.scene.now += 60_000;
     }
 
     fn ask(&mut self, id: u8, kind: char, request: &str, reply: &str) {
         let reply_kind = char::from(kind as u8 + 1);
-        self.exchange(id, &frame(0x40 + id, kind, request), Some((reply_kind, reply)));
+        self.exchange(id, &frame(0x40 + id, kind, request), (reply_kind, reply));
     }
 
-    fn set(&mut self, id: u8, code: &str, maximum: u16, value: u16) {
-        self.ask(
-            id,
-            'E',
-            &format!("{code}{value:04X}"),
-            &format!("00{code}00{maximum:04X}{value:04X}"),
-        );
+    fn set_input(&mut self, id: u8, input: u16) {
+        self.ask(id, 'E', &format!("0060{input:04X}"), &format!("000060000088{input:04X}"));
     }
 
-    fn get(&mut self, id: u8, code: &str, maximum: u16, value: u16) {
-        self.ask(id, 'C', code, &format!("00{code}00{maximum:04X}{value:04X}"));
+    fn get_input(&mut self, id: u8, input: u16) {
+        self.ask(id, 'C', "0060", &format!("000060000088{input:04X}"));
+    }
+
+    fn get_power(&mut self, id: u8, is_on: bool) {
+        self.ask(id, 'A', "01D6", if is_on { "0200D60000040001" } else { "0200D60000040004" });
     }
 
     /// From `second` on, takes each display in turn.
@@ -74,6 +78,29 @@ fn hex(text: &str) -> String {
     text.bytes().map(|byte| format!("{byte:02X}")).collect()
 }
 
+/// A scene has one controller, so this moves the laptop's packets to its own address.
+fn readdress_laptop(mut blocks: &mut [u8]) {
+    const PACKET_BLOCK: u8 = 6;
+    while let [kind, _, _, _, low, high, ..] = *blocks {
+        let block;
+        (block, blocks) = blocks.split_at_mut(u16::from_le_bytes([low, high]).into());
+        let Some(packet) = block.get_mut(28..).filter(|_| kind == PACKET_BLOCK) else { continue };
+        // The last bytes of the MAC and IP addresses, of the sender and then of the receiver.
+        for (port, mac, ip) in [(34, 11, 29), (36, 5, 33)] {
+            if packet[port..port + 2] == LAPTOP.1.to_be_bytes() {
+                let rise = u16::from(LAPTOP.0 - packet[ip]);
+                (packet[mac], packet[ip]) = (LAPTOP.0, LAPTOP.0);
+                for at in [24, 50] {
+                    let checksum = u16::from_be_bytes([packet[at], packet[at + 1]]);
+                    let (checksum, borrow) = checksum.overflowing_sub(rise);
+                    packet[at..at + 2]
+                        .copy_from_slice(&(checksum - u16::from(borrow)).to_be_bytes());
+                }
+            }
+        }
+    }
+}
+
 fn main() -> io::Result<()> {
     let mut scene = Scene::default();
     let rows = [21, 22, 23].map(|host| scene.connect(host));
@@ -83,38 +110,31 @@ fn main() -> io::Result<()> {
     wall.round(4, |wall, id| {
         wall.ask(id, 'A', "C216", &format!("C316{}", hex(&format!("SIM0040{id}"))))
     });
-    wall.round(7, |wall, id| wall.ask(id, 'A', "01D6", "0200D60000040004"));
-    wall.round(10, |wall, id| wall.ask(id, 'A', "C203D60001", "00C203D60001"));
-    wall.scene.now = 15 * SECOND;
-    for id in 1..=3 {
-        wall.exchange(id, &frame(0x40 + id, 'A', "01D6"), Some(('B', "BE")));
-    }
-
-    wall.round(28, |wall, id| wall.set(id, "0010", 100, 70));
-    wall.round(31, |wall, id| wall.set(id, "02D2", 9, id.into()));
-    let input = |id: u8| frame(0x40 + id, 'E', "0060000F");
-    let mut copied = input(4);
-    copied[2] = 0x45;
-    wall.round(34, |wall, id| match id {
-        5 => wall.exchange(id, &copied, Some(('B', "BE"))),
-        _ => wall.exchange(id, &input(id), Some(('F', "000060000088000F"))),
+    wall.round(7, |wall, id| wall.get_power(id, true));
+    wall.round(10, |wall, id| {
+        wall.get_input(id, if (4..=6).contains(&id) { HDMI } else { DISPLAY_PORT })
     });
 
-    for second in [47, 67, 87] {
-        wall.round(second, |wall, id| wall.ask(id, 'A', "01D6", "0200D60000040001"));
-        wall.round(second + 3, |wall, id| {
-            wall.get(id, "0060", 0x88, if id == 5 { 0x11 } else { 0x0F })
-        });
-        wall.round(second + 6, |wall, id| {
-            let heat = if id == 2 { second as u16 / 2 } else { wall.random.u16(..5) };
-            wall.get(id, "0279", 0xFFFF, 70 + heat);
-        });
-        wall.round(second + 9, |wall, id| {
-            wall.ask(id, 'A', "B1", if id == 2 { "A181" } else { "A100" })
-        });
+    let mut copied = frame(0x44, 'E', "0060000F");
+    copied[2] = 0x45;
+    wall.scene.now = 34 * SECOND;
+    wall.set_input(4, DISPLAY_PORT);
+    wall.exchange(5, &copied, ('B', "BE"));
+    wall.set_input(6, DISPLAY_PORT);
+
+    for minute in 1..=14 {
+        wall.round(60 * minute + 7, |wall, id| wall.get_power(id, id != 3 || minute < 12));
+        if minute == 9 {
+            wall.scene.now = 566 * SECOND;
+            wall.rows[1] = wall.scene.connect(22);
+            wall.set_input(4, HDMI);
+            wall.scene.close(wall.rows[1], Side::Controller);
+            wall.rows = rows;
+        }
     }
-    wall.scene.now = 108 * SECOND;
     rows.into_iter().for_each(|row| wall.scene.close(row, Side::Controller));
 
-    io::stdout().write_all(&wall.scene.pcapng("Simulated by necscope's examples/video_wall.rs"))
+    let mut file = wall.scene.pcapng("Simulated by necscope's examples/video_wall.rs");
+    readdress_laptop(&mut file);
+    io::stdout().write_all(&file)
 }
