@@ -34,7 +34,15 @@ impl Check {
     #[inline]
     pub fn record(&mut self, record: &Record<'_>) {
         let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
-        self.diagnoser.record(record, is_selected, &mut |_| {});
+        if let Some(activity) = &mut self.activity {
+            activity.add(record, is_selected);
+        }
+        self.diagnoser.record(record, is_selected, &mut |change| {
+            // A loss that only the connection showed has no record of its own display.
+            let is_selected =
+                is_selected || record.display.is_none() && self.selected.contains(&change.display);
+            self.activity.iter_mut().for_each(|activity| activity.add_change(change, is_selected));
+        });
         if !is_selected {
             return;
         }
@@ -42,9 +50,6 @@ impl Check {
             self.selected.extend(record.display);
         }
         self.findings.add(record);
-        if let Some(activity) = &mut self.activity {
-            activity.add(record);
-        }
     }
 
     /// `is_complete` says whether the source was read to its end.

@@ -11,6 +11,8 @@ use crate::analysis::{Code, Display, DisplayId};
 use crate::diagnosis::{Diagnoser, Diagnosis};
 use crate::event::{Note, Totals};
 use crate::session::{Progress, Session};
+use crate::time::Time;
+use crate::timeline::Change;
 
 /// How many updates the session may run ahead of the screen.
 const UPDATE_QUEUE_SIZE: usize = 32;
@@ -22,6 +24,8 @@ const OVERVIEW_BACKOFF: u32 = 10;
 /// What one step of the session produced.
 pub struct Update {
     pub pages: Vec<Page>,
+    /// Each change, with the number of the record that revealed it.
+    pub changes: Vec<(Change, u64)>,
     pub notes: Vec<Note>,
     pub totals: Totals,
     /// The number of frames so far.
@@ -45,6 +49,7 @@ pub struct Overview {
     pub displays: Vec<(DisplayId, Display)>,
     pub diagnoses: Vec<Diagnosis>,
     pub findings: Vec<(Code, u64)>,
+    pub span: Option<(Time, Time)>,
 }
 
 /// The state of the loader's thread.
@@ -61,9 +66,9 @@ impl Worker {
 
     /// Takes one step of the session. The last update always has an overview.
     pub fn step(&mut self) -> Update {
-        let mut group_width = 0;
+        let (mut group_width, mut changes) = (0, Vec::new());
         let progress = self.session.step(&mut |record| {
-            self.diagnoser.record(record, true, &mut |_| {});
+            self.diagnoser.record(record, true, &mut |it| changes.push((it.clone(), record.n)));
             self.packer.push(record);
             if let Some(group) = record.address().filter(|address| address.group().is_some()) {
                 group_width = group_width.max(group.brief().len());
@@ -76,6 +81,7 @@ impl Worker {
         };
         Update {
             pages: self.packer.take(),
+            changes,
             notes: std::mem::take(&mut self.session.notes),
             totals: self.session.totals,
             frames: self.session.analyzer.counts().frames,
@@ -92,6 +98,7 @@ impl Worker {
             displays: physical.map(|(id, display)| (id, display.clone())).collect(),
             diagnoses: self.diagnoser.diagnoses(analyzer),
             findings: analyzer.counts().findings().collect(),
+            span: analyzer.span(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::analysis::Severity;
-use crate::event::Stream;
+use crate::event::Device;
 use crate::protocol::Address;
 use crate::text::{plural, printable};
 
@@ -46,8 +46,8 @@ pub fn alert(severity: Severity, text: &str) -> (Tone, String) {
 }
 
 /// `192.0.2.20 monitor 3`.
-pub fn display_name(stream: &Stream, address: Address) -> String {
-    format!("{} {address}", stream.device.short_name())
+pub fn display_name(device: &Device, address: Address) -> String {
+    format!("{} {address}", device.short_name())
 }
 
 /// `text`, made printable and cut to at most `width` columns.
@@ -85,6 +85,15 @@ pub fn wrap_paragraphs(paragraphs: &[(Tone, String)], width: usize) -> Vec<Style
         wrap(text, width).into_iter().map(move |line| vec![(tone, line)])
     };
     paragraphs.iter().flat_map(lines).collect()
+}
+
+/// `text`, which may start with a date, without the year if the list is narrow.
+pub fn fit_date(text: String, list_width: u16) -> String {
+    const MIN_WIDTH_FOR_YEAR: u16 = 110;
+    match text.split_once('-') {
+        Some((year, rest)) if year.len() == 4 && list_width < MIN_WIDTH_FOR_YEAR => rest.to_owned(),
+        _ => text,
+    }
 }
 
 /// `1,000,000`.

@@ -145,6 +145,27 @@ fn times_match_at_the_precision_typed() {
 }
 
 #[test]
+fn times_are_in_the_chosen_zone_unless_they_name_an_offset() {
+    // The requests are at 09:41:00 and 09:42:00 UTC.
+    let input = capture("C0010 D0000100000640050 +60 C0010 D0000100000640050");
+    for (zone, filter, expected) in [
+        ("+01:00", "time == 10:42", &[3, 4][..]),
+        ("+01:00", "time == 09:42", &[]),
+        ("+01:00", "time == 2026-03-17T09:42Z", &[3, 4]),
+        ("-10:00", "time < 2026-03-16T23:42", &[1, 2]),
+        ("-10:00", "time == 2026-03-17", &[]),
+    ] {
+        assert_eq!(
+            selected(&input, filter, &[&format!("--time-zone={zone}")]),
+            expected,
+            "{filter}"
+        );
+    }
+    // A log's own clock is of no known zone, and is not shifted.
+    assert_eq!(selected(&log(), "time == 09:43", &["--time-zone=+01:00"]), [12, 13]);
+}
+
+#[test]
 fn logic_binds_as_in_c_and_a_bare_word_searches() {
     check(&[
         ("monitor == 3 && (name contains \"power\" || latency_ms > 500)", &[4]),

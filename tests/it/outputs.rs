@@ -33,6 +33,16 @@ fn the_listing_is_a_line_a_record() {
 }
 
 #[test]
+fn the_listing_has_a_line_between_days() {
+    let input = capture("C0010 D0000100000640050 +120 C0010 D0000100000640050");
+    assert!(!necscope(&["decode", "-"], &input).out.contains("------"));
+    let listing = necscope(&["decode", "-", "--time-zone=-09:42"], &input).out;
+    let lines: Vec<_> = listing.lines().collect();
+    assert_eq!(lines[2], "------  2026-03-16 above, 2026-03-17 below");
+    assert!(lines[1].contains("23:59:00") && lines[3].contains("00:01:00"), "{listing}");
+}
+
+#[test]
 fn verbose_adds_the_fields_and_the_fix() {
     insta::assert_snapshot!(
         necscope(&["decode", "-v", "-"], &capture("E00600011! F0000600000880011")).out
@@ -125,6 +135,47 @@ fn the_page_is_bounded_whatever_the_capture() {
     assert!(sizes[0] > 10_000 && sizes[1] < 400_000, "{sizes:?}");
 }
 
+/// The tooltips of the band of monitor `id` and of its incidents.
+fn band(page: &str, id: u8) -> Vec<&str> {
+    let row = page.split(&format!("<b>ID {id}</b>")).nth(1).unwrap();
+    let row = row.split("class=\"row\"").next().unwrap();
+    row.split("title=\"").skip(1).map(|it| it.split('"').next().unwrap()).collect()
+}
+
+#[test]
+fn a_band_shows_the_states_and_the_incidents_of_its_display() {
+    let page = necscope(&["check", WALL, "--format=html", "--time-zone=+01:00"], b"").out;
+    for (id, span) in [
+        (3, "off: 10:53:07 to 10:55:08"),
+        (4, "on, HDMI 1: 10:50:26 to 10:55:08"),
+        (7, "on, DisplayPort 1: 10:41:10 to 10:55:08"),
+        (8, "out of contact: 10:45:07 to 10:49:07"),
+    ] {
+        assert!(band(&page, id).contains(&span), "{:?}", band(&page, id));
+    }
+    let has_incident = |id| band(&page, id).iter().any(|it| it.contains("from 10:45:07"));
+    assert_eq!([7, 8, 9].map(has_incident), [false, true, true]);
+    for text in [">10:44</span>", "<td>192.0.2.99</td>", "<td>by 192.0.2.99</td>"] {
+        assert!(page.contains(text), "{text}");
+    }
+}
+
+#[test]
+fn a_filter_on_the_time_zooms_the_bands_and_keeps_their_earlier_state() {
+    let page =
+        necscope(&["check", WALL, "--format=html", "-Y", "time in 09:46..09:47:59"], b"").out;
+    assert_eq!(band(&page, 7), ["on, DisplayPort 1: 09:46:07 to 09:47:20"]);
+}
+
+#[test]
+fn a_band_that_keeps_changing_says_so_in_bounded_room() {
+    let toggle = "E00600011 F0000600000880011 +20 E00600012 F0000600000880012 +20 ";
+    let page = necscope(&["check", "-", "--format=html"], &capture(&toggle.repeat(3000))).out;
+    assert!(band(&page, 1).iter().any(|it| it.starts_with("many changes")));
+    assert!(page.contains("Of 6000 changes") && page.contains("2026-03-18<br>"));
+    assert!(page.len() < 150_000, "{}", page.len());
+}
+
 #[test]
 #[ignore = "needs Chromium"]
 fn a_browser_shows_the_page_with_capture_text_as_text() {
@@ -157,7 +208,7 @@ fn a_browser_shows_the_page_with_capture_text_as_text() {
             && !dom.contains("<img")
             && !dom.contains("<script")
     );
-    assert!(dom.contains("Wrong check code") && dom.matches("<svg").count() == 2, "{dom}");
+    assert!(dom.contains("Wrong check code") && dom.matches("<svg").count() == 1, "{dom}");
 }
 
 #[test]

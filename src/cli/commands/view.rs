@@ -45,6 +45,7 @@ pub fn run(args: Args, mut command: clap::Command, console: &Console) -> anyhow:
     let options = tui::TuiOptions {
         filter: selection.filter(&source)?,
         colour: console.stdout_palette().colour,
+        times: source.time_style(),
         history: (history as usize).saturating_mul(1_000_000),
         counts_drops: source.interface.is_some(),
         protected: source.inputs().into_iter().chain(source.recording.write.clone()).collect(),

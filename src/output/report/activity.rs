@@ -4,32 +4,27 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::axis::Axis;
+use super::band::{Band, State};
 use crate::analysis::{Cause, Code, DisplayId, Record, Severity};
 use crate::diagnosis::Place;
-use crate::protocol::{Direction, Frame, Mask, Message};
+use crate::protocol::{Direction, Frame, Mask, Message, Role};
+use crate::sort::Sort;
 use crate::time::Time;
+use crate::timeline::{Change, What};
 
-/// The slices that the capture is cut into. When it outgrows them, each becomes twice as long.
-pub const SLICES: usize = 192;
-/// The most timelines of displays without a finding, and the most in all.
-const QUIET_TIMELINES: usize = 200;
-const ALL_TIMELINES: usize = 1000;
+/// The slices of the latency plot. When the capture outgrows them, each becomes twice as long.
+const SLICES: usize = 192;
+/// The spans that all bands share, and the least and the most that one may keep.
+const SHARED_SPANS: usize = 60_000;
+const SPANS_PER_BAND: (usize, usize) = (8, 300);
+/// The most changes kept with a command, and the most without, so that routine crowds nothing out.
+const MAX_CHANGES: usize = 200;
 /// The most records kept of each symptom, in all and on one display.
 const MAX_EXCERPTS: u32 = 48;
 const MAX_EXCERPTS_PER_DISPLAY: u32 = 6;
 /// How many requests back an excerpt can find the one that it concerns.
 const RECENT_REQUESTS: usize = 2048;
-
-/// What happened in one slice of a timeline. The worst thing wins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum SliceState {
-    #[default]
-    Idle,
-    Request,
-    Answered,
-    Warning,
-    Error,
-}
 
 /// The latencies of one slice, in milliseconds.
 #[derive(Clone, Copy, Debug)]
@@ -58,36 +53,99 @@ pub struct Excerpt {
 
 #[derive(Default)]
 pub struct Activity {
-    /// The start of the first slice: a time if the first record has one, else record 1.
-    pub start: Option<Option<Time>>,
-    /// Each slice is `1 << scale` nanoseconds or records long.
-    pub scale: u32,
-    pub last_slice: usize,
-    pub timelines: FxHashMap<DisplayId, [SliceState; SLICES]>,
-    pub latencies: Vec<Option<LatencyRange>>,
+    /// It covers the records that passed the filter: their times if any has one, else their numbers.
+    pub axis: Option<Axis>,
+    /// The position of the latest record, and whether that is a time.
+    position: i64,
+    has_times: bool,
+    bands: Vec<Option<Box<Band>>>,
+    /// The start of the first slice. Each is `1 << scale` long.
+    origin: i64,
+    scale: u32,
+    latencies: Vec<Option<LatencyRange>>,
+    /// The first changes without a command and with one, and the number of all.
+    changes: [Vec<Change>; 2],
+    pub change_count: u64,
     pub excerpts: Vec<Excerpt>,
     excerpt_counts: FxHashMap<(Cause, Code, Option<Option<DisplayId>>), u32>,
     requests: VecDeque<(u64, Option<Time>, Vec<u8>)>,
 }
 
 impl Activity {
-    pub fn add(&mut self, record: &Record<'_>) {
-        let slice = self.slice_of(record);
-        let state = match record.severity() {
-            Some(Severity::Error) => SliceState::Error,
-            Some(Severity::Warning) => SliceState::Warning,
-            _ if record.direction() == Some(Direction::Reply) => SliceState::Answered,
-            _ => SliceState::Request,
-        };
-        let room = if state >= SliceState::Warning { ALL_TIMELINES } else { QUIET_TIMELINES };
-        if let Some(id) = record
-            .display
-            .filter(|id| self.timelines.len() < room || self.timelines.contains_key(id))
-        {
-            let timeline = self.timelines.entry(id).or_insert([SliceState::Idle; SLICES]);
-            timeline[slice] = timeline[slice].max(state);
+    /// Takes every record. One that is not `is_selected` still tells the state of its display.
+    pub fn add(&mut self, record: &Record<'_>, is_selected: bool) {
+        if record.at.time.is_some() && !std::mem::replace(&mut self.has_times, true) {
+            // What came before the first time has no place on an axis of times.
+            (self.axis, self.bands) = (None, Vec::new());
         }
-        if let Some(latency) = record.latency_ms() {
+        self.position = self.position_of(record.n, record.at.time);
+        if let Some((reply, id)) = record.detail.info.zip(record.display)
+            && reply.role() != Role::Request
+            && !record.detail.is_corrupt
+        {
+            let (at, room) = (self.position, self.room());
+            self.band_mut(id).on_reply(at, reply, room);
+        }
+        if is_selected {
+            self.add_selected(record);
+        }
+    }
+
+    pub fn add_change(&mut self, change: &Change, is_selected: bool) {
+        if change.what == What::ContactLost {
+            let (at, room) = (self.position_of(change.at.n, change.at.time), self.room());
+            self.band_mut(change.display).enter(at, State::Lost, room);
+        }
+        let kept = &mut self.changes[usize::from(change.by().is_some())];
+        kept.extend((is_selected && kept.len() < MAX_CHANGES).then(|| change.clone()));
+        self.change_count += u64::from(is_selected);
+    }
+
+    pub fn band(&self, id: DisplayId) -> Option<&Band> {
+        self.bands.get(id.0 as usize)?.as_deref()
+    }
+
+    /// The changes that were kept, in order.
+    pub fn changes(&self) -> Vec<&Change> {
+        let mut changes: Vec<_> = self.changes.iter().flatten().collect();
+        changes.order_by_key(|change| change.at.n);
+        changes
+    }
+
+    /// The slices that have latencies, each with the position of its middle.
+    pub fn latencies(&self) -> impl Iterator<Item = (i64, LatencyRange)> {
+        let middle = |slice| {
+            self.origin.saturating_add(((slice + 0.5) * 2f64.powi(self.scale as i32)) as i64)
+        };
+        let slices = self.latencies.iter().enumerate();
+        slices.filter_map(move |(slice, range)| Some((middle(slice as f64), (*range)?)))
+    }
+
+    fn position_of(&self, n: u64, time: Option<Time>) -> i64 {
+        if self.has_times { time.map_or(self.position, |time| time.nanos) } else { n as i64 }
+    }
+
+    fn band_mut(&mut self, id: DisplayId) -> &mut Band {
+        let index = id.0 as usize;
+        self.bands.resize(self.bands.len().max(index + 1), None);
+        self.bands[index].get_or_insert_default()
+    }
+
+    fn room(&self) -> usize {
+        (SHARED_SPANS / self.bands.len().max(1)).clamp(SPANS_PER_BAND.0, SPANS_PER_BAND.1)
+    }
+
+    fn add_selected(&mut self, record: &Record<'_>) {
+        let (at, clock) = (self.position, record.at.time.map(|time| time.clock));
+        if self.axis.is_none() && clock.is_some() == self.has_times {
+            self.axis = Some(Axis { clock, start: at, end: at });
+            (self.origin, self.scale, self.latencies) = (at, 0, vec![None; SLICES]);
+        }
+        if let Some(axis) = &mut self.axis {
+            (axis.start, axis.end) = (axis.start.min(at), axis.end.max(at));
+        }
+        if let Some(latency) = record.latency_ms().filter(|_| self.axis.is_some()) {
+            let slice = self.slice();
             let range = LatencyRange { min: latency, max: latency, sum: latency, count: 1 };
             self.latencies[slice] = join(self.latencies[slice], Some(range));
         }
@@ -103,22 +161,15 @@ impl Activity {
         }
     }
 
-    fn slice_of(&mut self, record: &Record<'_>) -> usize {
-        self.latencies.resize(SLICES, None);
-        let offset = match *self.start.get_or_insert(record.at.time) {
-            Some(start) => record.at.time.map(|time| time.since(start).as_nanos() as u64),
-            None => Some(record.n - 1),
-        };
-        let Some(offset) = offset else { return self.last_slice };
-        while offset >> self.scale >= SLICES as u64 {
+    /// The slice of the latest record.
+    fn slice(&mut self) -> usize {
+        let offset = self.position.saturating_sub(self.origin).max(0);
+        while offset >> self.scale >= SLICES as i64 {
             self.scale += 1;
-            self.last_slice /= 2;
-            halve(&mut self.latencies, join);
-            self.timelines.values_mut().for_each(|timeline| halve(timeline, SliceState::max));
+            let halved = self.latencies.chunks(2).map(|pair| join(pair[0], pair[1]));
+            self.latencies = halved.chain([None; SLICES / 2]).collect();
         }
-        let slice = (offset >> self.scale) as usize;
-        self.last_slice = self.last_slice.max(slice);
-        slice
+        (offset >> self.scale) as usize
     }
 
     fn is_worth_showing(&mut self, record: &Record<'_>) -> bool {
@@ -165,15 +216,6 @@ impl Activity {
             about: record.about().unwrap_or(record.n),
             request: request.map(Box::new),
         });
-    }
-}
-
-/// Merges each pair of neighbouring slices, which frees the second half.
-fn halve<T: Copy + Default>(slices: &mut [T], join: impl Fn(T, T) -> T) {
-    for index in 0..SLICES {
-        slices[index] = slices
-            .get(2 * index..2 * index + 2)
-            .map_or(T::default(), |pair| join(pair[0], pair[1]));
     }
 }
 

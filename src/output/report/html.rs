@@ -1,24 +1,37 @@
 //! The diagnosis as one page to mail: no script, nothing fetched, and of bounded size.
 
-use std::collections::BTreeMap;
-
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::activity::{Activity, Excerpt};
-use super::chart::Charts;
 use super::markup::shown;
-use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, quoted_frames};
-use crate::analysis::Severity;
+use super::summary::{COLUMNS, FIRST_NUMBER, Report, affected, controllers, quoted_frames};
+use super::{chart, timeline};
+use crate::analysis::{Display, DisplayId, Severity};
 use crate::diagnosis::Diagnosis;
 use crate::protocol::Direction;
 use crate::sort::Sort;
+use crate::text::counted;
+use crate::time::{Time, TimeStyle};
+use crate::timeline::What;
 
-const MAX_DISPLAYS: usize = 100;
+/// The most errors and warnings in full, the most in all, and the most notes.
+const MAX_IN_FULL: usize = 12;
+const MAX_FAULTS: usize = 60;
+const MAX_NOTES: usize = 20;
+const MAX_DISPLAYS: usize = 250;
+const MAX_CONTROLLERS: usize = 50;
 const MAX_AFFECTED: usize = 12;
 const MAX_EXCERPTS: usize = 12;
+/// A table with more rows starts folded.
+const MAX_OPEN_ROWS: usize = 30;
 
 pub fn render(report: &Report<'_>) -> String {
     let source = shown(&report.source);
+    let first_note = report.diagnoses.partition_point(|it| it.severity > Severity::Info);
+    let (faults, notes) = report.diagnoses.split_at(first_note);
+    let (numbered, listed) =
+        (&faults[..faults.len().min(MAX_FAULTS)], report.listed_displays(MAX_DISPLAYS));
+    let axis = report.activity.axis;
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -32,17 +45,30 @@ pub fn render(report: &Report<'_>) -> String {
             }
             body {
                 h1 { "Display control report" }
-                .faint {
-                    (source) ": " (report.extent())
-                    @if let Some((first, _)) = report.span { ", from " (first) }
-                }
+                .faint { (source) ": " (report.extent()) ". " (report.start_line().unwrap_or_default()) }
                 p.verdict.(report.severity().map_or("good", Severity::name)) { (report.verdict()) }
                 @if !report.is_complete {
                     p.warning.tag { "The input could not be read to its end." }
                 }
-                @for diagnosis in &report.diagnoses { (article(diagnosis, &report.activity)) }
+                @for (number, diagnosis) in (1..).zip(numbered) { (article(number, diagnosis, report)) }
+                (omitted(numbered.len(), faults.len(), "errors and warnings"))
+                @for note in notes.iter().take(MAX_NOTES) {
+                    p.note { span.tag.info { "Note" } " " (shown(&note.title)) " " (in_brief(note, report)) }
+                }
+                (omitted(MAX_NOTES, notes.len(), "notes"))
                 @if let Some(notes) = report.notes_line() { p.faint { (notes) } }
-                @if !report.displays.is_empty() { (displays(report)) }
+                @if let Some(axis) = axis.filter(|_| !listed.is_empty()) {
+                    (timeline::section(report, axis, &listed, numbered))
+                    (omitted(listed.len(), report.displays.len(), "displays"))
+                }
+                (changes(report))
+                @if !listed.is_empty() { (displays(report, &listed)) }
+                (controller_table(report))
+                @if let Some(plot) = axis.and_then(|it| chart::latency(&report.activity, it, &report.times)) {
+                    h2 { "Latency" }
+                    p.faint { "From request to reply, over all displays. A dot is a mean, a bar the range around it." }
+                    .scroll { (plot) }
+                }
                 footer {
                     "Made by necscope " (env!("CARGO_PKG_VERSION"))
                     ". A # is the number of a record in its listing."
@@ -53,13 +79,40 @@ pub fn render(report: &Report<'_>) -> String {
     page.into_string() + "\n"
 }
 
-fn article(diagnosis: &Diagnosis, activity: &Activity) -> Markup {
-    let (severity, excerpts) = (diagnosis.severity.name(), excerpts(diagnosis, activity));
+/// Says so if only `most` of `all` are on the page.
+fn omitted(most: usize, all: usize, things: &str) -> Markup {
     html! {
-        article.(severity) {
-            h3 { span.tag { (severity) } " " (shown(&diagnosis.title)) }
+        @if all > most {
+            p.faint { (most) " of " (all) " " (things) " are shown, the worst by preference. "
+                code { "necscope check -v" } " lists all." }
+        }
+    }
+}
+
+/// Where and when, for a diagnosis that gets one line.
+fn in_brief(diagnosis: &Diagnosis, report: &Report<'_>) -> Markup {
+    let (place, period) = (affected(diagnosis, 1), diagnosis.period(&report.times));
+    html! { span.faint { "(" (shown(&place)) ", " (period) "; see #" (diagnosis.frames[0]) ")" } }
+}
+
+fn article(number: usize, diagnosis: &Diagnosis, report: &Report<'_>) -> Markup {
+    let severity = diagnosis.severity.name();
+    let title = html! {
+        span.tag { (timeline::sign(diagnosis.severity)) " " (severity) " " (number) } " " (shown(&diagnosis.title))
+    };
+    if number > MAX_IN_FULL {
+        return html! { p.note.(severity) id={ "d" (number) } { (title) " " (in_brief(diagnosis, report)) } };
+    }
+    let excerpts = excerpts(diagnosis, &report.activity);
+    let mut period = diagnosis.period(&report.times);
+    period[..1].make_ascii_uppercase();
+    html! {
+        article.(severity) id={ "d" (number) } {
+            h3 { (title) }
             dl {
+                dt { "When" } dd { (period) }
                 dt { "Affected" } dd { (shown(&affected(diagnosis, MAX_AFFECTED))) }
+                @if let Some(names) = controllers(diagnosis) { dt { "Controller" } dd { (names) } }
                 dt { "Evidence" } dd { (shown(&diagnosis.evidence)) }
                 dt { "First frames" } dd { (quoted_frames(diagnosis)) }
                 dt { "Likely reason" } dd { (shown(&diagnosis.reason)) }
@@ -69,7 +122,7 @@ fn article(diagnosis: &Diagnosis, activity: &Activity) -> Markup {
             @if !excerpts.is_empty() {
                 details {
                     summary { "The frames concerned" }
-                    .scroll { table { @for excerpt in excerpts.values() { (row(excerpt)) } } }
+                    .scroll { table { @for excerpt in excerpts { (row(excerpt, &report.times)) } } }
                 }
             }
         }
@@ -77,7 +130,7 @@ fn article(diagnosis: &Diagnosis, activity: &Activity) -> Markup {
 }
 
 /// The first symptoms of `diagnosis` and their requests, by record number.
-fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> BTreeMap<u64, &'a Excerpt> {
+fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> Vec<&'a Excerpt> {
     let is_symptom = |it: &&Excerpt| {
         diagnosis.accounts_for(it.about, it.place, it.findings.iter().map(|finding| finding.0))
     };
@@ -89,14 +142,20 @@ fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> BTreeMap<u64, 
     let requests = symptoms.iter().filter_map(|it| it.request.as_deref());
     let requests =
         requests.map(|it| activity.excerpts.iter().find(|own| own.n == it.n).unwrap_or(it));
-    requests.chain(symptoms.iter().copied()).map(|it| (it.n, it)).collect()
+    let mut all: Vec<_> = symptoms.iter().copied().chain(requests).collect();
+    all.order_by_key(|it| it.n);
+    all.dedup_by_key(|it| it.n);
+    all
 }
 
-fn row(excerpt: &Excerpt) -> Markup {
+fn row(excerpt: &Excerpt, times: &TimeStyle) -> Markup {
     html! {
         tr {
             td.number { "#" (excerpt.n) }
-            td.number { @if let Some(time) = excerpt.time { (time.brief()) } }
+            td.number { @if let Some(time) = excerpt.time {
+                @if let Some(day) = times.day(time).filter(|_| times.has_dates) { (day) " " }
+                (times.local(time).brief())
+            } }
             td { (excerpt.direction.map_or("", Direction::name)) }
             td {
                 (shown(&excerpt.summary))
@@ -109,32 +168,84 @@ fn row(excerpt: &Excerpt) -> Markup {
     }
 }
 
-fn displays(report: &Report<'_>) -> Markup {
-    let (listed, charts) = (report.listed_displays(MAX_DISPLAYS), Charts(&report.activity));
-    let class = |column| (column >= FIRST_NUMBER).then_some("number");
-    html! {
-        h2 { "Displays" }
-        .scroll { table {
-            tr { @for (column, name) in COLUMNS.iter().enumerate() { th class=[class(column)] { (name) } } }
-            @for &(id, display) in &listed {
-                tr { @for (column, cell) in report.cells(id, display).iter().enumerate() {
-                    td class=[class(column)] { (shown(cell)) }
-                } }
-            }
-        } }
-        @if report.displays.len() > listed.len() {
-            p.faint {
-                (listed.len()) " of " (report.displays.len())
-                " displays are shown, those in trouble by preference."
+fn changes(report: &Report<'_>) -> Markup {
+    let (changes, all) = (report.activity.changes(), report.activity.change_count);
+    let rows = html! {
+        tr { th { "Time" } th.number { "Record" } th { "Display" } th { "Change" } th { "How" } }
+        @for change in &changes {
+            @let tone = match change.what {
+                What::ContactLost => Some("tag error"),
+                What::ContactRegained => Some("tag good"),
+                What::Setting { .. } => change.by().is_none().then_some("tag warning"),
+            };
+            tr {
+                (time_cell(change.at.time, report))
+                td.number { "#" (change.at.n) }
+                td { (shown(change.device.name())) " " (change.address) }
+                td class=[tone] { (change.summary()) }
+                td { (change.explanation(&report.times)) }
             }
         }
-        h2 { "Timeline" }
-        p.faint { @for name in ["request", "answered", "warning", "error"] { span.key.(name) {} (name) } }
-        .scroll { (charts.timelines(&listed)) }
-        @if let Some(plot) = charts.latency() {
-            h2 { "Latency" }
-            p.faint { "From request to reply, over all displays. A dot is a mean, a bar the range around it." }
-            .scroll { (plot) }
+    };
+    html! {
+        @if all > 0 {
+            h2 { "Changes" }
+            @if all > changes.len() as u64 {
+                p.faint { "Of " (all) " changes, these are the first with a command and the first without. "
+                    code { "necscope timeline" } " lists all." }
+            }
+            (table(changes.len(), "change", &rows))
         }
     }
+}
+
+fn displays(report: &Report<'_>, listed: &[(DisplayId, &Display)]) -> Markup {
+    let class = |column| (column >= FIRST_NUMBER).then_some("number");
+    let rows = html! {
+        tr { @for (column, name) in COLUMNS.iter().enumerate() { th class=[class(column)] { (name) } } }
+        @for &(id, display) in listed {
+            tr { @for (column, cell) in report.cells(id, display).iter().enumerate() {
+                td class=[class(column)] { (shown(cell)) }
+            } }
+        }
+    };
+    html! { h2 { "Displays" } (table(listed.len(), "display", &rows)) }
+}
+
+/// A serial line has one controller, which has no name to give.
+fn controller_table(report: &Report<'_>) -> Markup {
+    let mut all: Vec<_> = report.controllers.iter().collect();
+    all.order_by_key(|it| std::cmp::Reverse((it.commands, it.requests)));
+    let listed = &all[..all.len().min(MAX_CONTROLLERS)];
+    let rows = html! {
+        tr { th { "Controller" } th { "First request" } th { "Last request" } th.number { "Reads" } th.number { "Commands" } }
+        @for it in listed {
+            tr {
+                td { (it.controller) } (time_cell(it.first, report)) (time_cell(it.last, report))
+                td.number { (it.requests - it.commands) } td.number { (it.commands) }
+            }
+        }
+    };
+    html! {
+        @if all.iter().any(|it| it.controller.has_address()) {
+            h2 { "Controllers" }
+            @if all.len() > listed.len() {
+                p.faint { "Of " (all.len()) " controllers, these sent the most commands." }
+            }
+            (table(listed.len(), "controller", &rows))
+        }
+    }
+}
+
+fn time_cell(time: Option<Time>, report: &Report<'_>) -> Markup {
+    html! { td.time { (time.map_or("-".to_owned(), |time| report.times.moment(time))) } }
+}
+
+/// A table of `count` rows under its heading, which is folded if it is long.
+fn table(count: usize, noun: &str, rows: &Markup) -> Markup {
+    let table = html! { .scroll { table { (rows) } } };
+    if count <= MAX_OPEN_ROWS {
+        return table;
+    }
+    html! { details { summary { (counted(count, noun)) } (table) } }
 }

@@ -1,6 +1,8 @@
 //! The result of `check`, a file for each format.
 
 mod activity;
+mod axis;
+mod band;
 mod chart;
 mod document;
 pub mod html;
@@ -8,6 +10,7 @@ pub mod json;
 mod markup;
 mod summary;
 pub mod text;
+mod timeline;
 
 pub use activity::Activity;
-pub use summary::Report;
+pub use summary::{Report, affected, controllers, quoted_frames};

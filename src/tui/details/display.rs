@@ -5,12 +5,20 @@ use crate::analysis::{Display, DisplayId};
 use crate::diagnosis::Diagnosis;
 use crate::protocol::Subject;
 use crate::protocol::catalog::OpCode;
-use crate::time::format_duration;
+use crate::time::{TimeStyle, format_duration};
 use crate::tui::text::{grouped, sparkline};
 
-pub fn of_display(id: DisplayId, display: &Display, diagnoses: &[Diagnosis]) -> Vec<Node> {
+pub fn of_display(
+    id: DisplayId,
+    display: &Display,
+    is_lost: bool,
+    diagnoses: &[Diagnosis],
+    times: &TimeStyle,
+) -> Vec<Node> {
     let own = diagnoses.iter().filter(|it| it.display_ids().any(|other| other == id));
-    let alerts = own.map(|it| Node::alert(it.severity, it.severity.name(), &it.title));
+    let alerts = own.map(|it| {
+        Node::alert(it.severity, it.label(), &format!("{}, {}", it.title, it.period(times)))
+    });
     let [sent, answered, nulls, unanswered] =
         [display.requests, display.answered, display.nulls, display.unanswered].map(grouped);
     let requests = format!("{sent}: {answered} answered ({nulls} null), {unanswered} unanswered");
@@ -21,12 +29,15 @@ pub fn of_display(id: DisplayId, display: &Display, diagnoses: &[Diagnosis]) -> 
         format!("median {median}, 95% within {high}, latest {recent}")
     });
     let known = |(label, text): (&str, Option<String>)| Some(Node::new(label, text?));
-    let traffic = [("requests", Some(requests)), ("latency", latency)].map(known);
+    let heard = display.last_heard.map(|time| times.moment(time));
+    let traffic =
+        [("last heard", heard), ("requests", Some(requests)), ("latency", latency)].map(known);
     let values = known_values(display).map(|(name, value)| Node::new(&name, value));
+    let state = |text| if is_lost { format!("{text} when last heard") } else { format!("{text}") };
     // The table shows these too where it has room, so they come last.
     let basics = [
-        ("power", display.power().map(String::from)),
-        ("input", display.input().map(String::from)),
+        ("power", display.power().map(state)),
+        ("input", display.input().map(state)),
         ("model", display.model.as_deref().map(String::from)),
         ("serial number", display.serial.as_deref().map(String::from)),
     ];

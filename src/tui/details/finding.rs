@@ -3,25 +3,26 @@
 use super::node::Node;
 use crate::analysis::Code;
 use crate::diagnosis::Diagnosis;
-use crate::tui::text::{Tone, grouped};
+use crate::output::report::{affected, controllers, quoted_frames};
+use crate::time::TimeStyle;
+use crate::tui::text::Tone;
 
 /// How many of a diagnosis's displays are listed by name. The rest are counted.
-const MAX_NAMES: usize = 12;
+const MAX_NAMES: usize = 6;
 
-pub fn of_diagnosis(diagnosis: &Diagnosis) -> Vec<Node> {
-    let Diagnosis { displays, frames, evidence, reason, advice, fix, .. } = diagnosis;
-    let mut affected = displays[..displays.len().min(MAX_NAMES)].join(", ");
-    if displays.len() > MAX_NAMES {
-        affected += &format!(" and {} more", grouped((displays.len() - MAX_NAMES) as u64));
-    }
-    let frames: Vec<_> = frames.iter().map(|n| format!("#{n}")).collect();
+pub fn of_diagnosis(diagnosis: &Diagnosis, times: &TimeStyle) -> Vec<Node> {
+    let Diagnosis { evidence, reason, advice, fix, .. } = diagnosis;
+    let sender =
+        controllers(diagnosis).map_or(String::new(), |it| format!(", controlled from {it}"));
     let mut nodes = vec![
+        Node::new("when", diagnosis.period(times)),
+        Node::new("where", affected(diagnosis, MAX_NAMES) + &sender),
         Node::new("evidence", evidence),
         Node::new("why", reason),
         Node::new("advice", advice).with_tone(Tone::Strong),
     ];
     nodes.extend(fix.iter().map(|fix| Node::new("send", fix).with_tone(Tone::Good)));
-    nodes.extend([Node::new("displays", affected), Node::new("first at", frames.join(" "))]);
+    nodes.push(Node::new("first at", quoted_frames(diagnosis)));
     nodes.retain(|node| !node.text.is_empty());
     nodes
 }

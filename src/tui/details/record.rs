@@ -6,12 +6,17 @@ use crate::filter::quote;
 use crate::output::tree::{self, Row, RowKind, RowState, Section};
 use crate::protocol::{FramePart, Value};
 use crate::sort::Sort;
-use crate::time::{Time, format_duration};
+use crate::time::{Clock, SECOND, Time, TimeStyle, format_duration};
 use crate::tui::text::Tone;
 
 /// Every node, folded or not. `partner` is the paired record, unless that has been evicted, and
 /// `files` are the names of the source.
-pub fn of_record(record: &Record<'_>, partner: Option<&Record<'_>>, files: &[String]) -> Vec<Node> {
+pub fn of_record(
+    record: &Record<'_>,
+    partner: Option<&Record<'_>>,
+    files: &[String],
+    times: &TimeStyle,
+) -> Vec<Node> {
     let mut findings: Vec<_> = record.findings.iter().collect();
     findings.order_by_key(|finding| std::cmp::Reverse(finding.code.severity()));
     let mut branches: Vec<_> = findings
@@ -26,7 +31,7 @@ pub fn of_record(record: &Record<'_>, partner: Option<&Record<'_>>, files: &[Str
     let sections = [Section::Header, Section::Payload, Section::Trailer];
     branches.extend(sections.into_iter().filter_map(|it| of_section(it, &rows, record)));
     let parent = Node { label_tone: Tone::Strong, ..Node::new("Record", pairing(record, partner)) };
-    branches.push((Branch::Record, [vec![parent], origin(record, files)].concat()));
+    branches.push((Branch::Record, [vec![parent], origin(record, files, times)].concat()));
     let nodes = branches.into_iter().chain(infos).flat_map(|(branch, nodes)| {
         let branch = Some(branch);
         nodes.into_iter().zip(0..).map(move |(it, index)| Node {
@@ -131,15 +136,28 @@ fn pairing(record: &Record<'_>, partner: Option<&Record<'_>>) -> String {
     format!("#{}{relation}", record.n)
 }
 
-fn origin(record: &Record<'_>, files: &[String]) -> Vec<Node> {
+fn origin(record: &Record<'_>, files: &[String], times: &TimeStyle) -> Vec<Node> {
     let place = record.at.origin.to_string();
     let file = files.get(usize::from(record.at.file)).filter(|_| files.len() > 1);
-    let node =
-        |time: Time| Node::new("time", time.to_string()).with_filter(format!("time >= {time}"));
+    let node = |time| {
+        let time = exact_time(time, times);
+        Node::new("time", &time).with_filter(format!("time >= {time}"))
+    };
     let stream = &record.stream.name;
     let others = [
         Node::new("stream", stream).with_filter(format!("stream == {}", quote(stream))),
         Node::new("origin", file.map_or(place.clone(), |file| format!("{place} of {file}"))),
     ];
     record.at.time.map(node).into_iter().chain(others).collect()
+}
+
+/// ISO 8601 in the chosen zone. The offset keeps it exact in the hour that a clock repeats.
+fn exact_time(time: Time, times: &TimeStyle) -> String {
+    if time.clock != Clock::Utc || times.zone.is_none() {
+        return time.to_string();
+    }
+    let local = times.local(time);
+    let minutes = (local.nanos - time.nanos) / (60 * SECOND);
+    let sign = if minutes < 0 { '-' } else { '+' };
+    format!("{local}{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60)
 }

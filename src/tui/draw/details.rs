@@ -1,4 +1,4 @@
-//! The details pane: the field tree of a record, or the details of a display or a finding.
+//! The details pane: the field tree of a record, or the details of another row.
 
 use super::canvas::Canvas;
 use crate::tui::state::layout::{Areas, first, trim_right};

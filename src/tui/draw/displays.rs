@@ -6,7 +6,7 @@ use self::DisplayColumn::*;
 use super::canvas::Canvas;
 use super::header::list_status;
 use super::table::{Column, TableLayout};
-use crate::analysis::Display;
+use crate::analysis::{Display, DisplayId};
 use crate::text::printable;
 use crate::tui::details::known_values;
 use crate::tui::state::layout::{Areas, after};
@@ -21,6 +21,7 @@ enum DisplayColumn {
     Serial,
     Power,
     Input,
+    LastHeard,
     Requests,
     Unanswered,
     Median,
@@ -43,27 +44,29 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
         return;
     }
     let rows = displays.rows.iter().skip(displays.cursor.top).take(areas.list.height.into());
-    let shown: Vec<_> = rows.map(|row| &row.1).collect();
-    let table = table(&shown, areas);
+    let shown: Vec<_> = rows.collect();
+    let table = table(app, &shown, areas);
     table.heading(areas.heading, canvas);
     for (row, display) in areas.list.rows().zip(shown) {
         for (column, cell) in table.cells(row) {
-            canvas.cell(column, cell, &[cell_text(display, column.key, column.width)]);
+            canvas.cell(column, cell, &[cell_text(app, display, column.key, column.width)]);
         }
     }
 }
 
-fn table(shown: &[&Display], areas: &Areas) -> TableLayout<DisplayColumn> {
+fn table(app: &App, shown: &[&(DisplayId, Display)], areas: &Areas) -> TableLayout<DisplayColumn> {
     let is_wide = areas.list.width >= 110;
     let max_width = usize::from(areas.list.width) / 5;
-    let width = |key| {
-        let widths =
-            shown.iter().map(|display| printable(&cell_text(display, key, max_width).1).width());
+    let width = |key, max_width| {
+        let widths = shown
+            .iter()
+            .map(|display| printable(&cell_text(app, display, key, max_width).1).width());
         widths.max().unwrap_or(0).min(max_width)
     };
-    let text = |key, title| Column::text(key, title, width(key));
-    let number =
-        |key, long, short| Column::number(key, if is_wide { long } else { short }, width(key));
+    let text = |key, title| Column::text(key, title, width(key, max_width));
+    let number = |key, long, short| {
+        Column::number(key, if is_wide { long } else { short }, width(key, max_width))
+    };
     let columns = vec![
         text(Stream, "Stream"),
         number(Monitor, "Monitor", "ID"),
@@ -71,6 +74,11 @@ fn table(shown: &[&Display], areas: &Areas) -> TableLayout<DisplayColumn> {
         text(Serial, "Serial"),
         text(Power, "Power"),
         text(Input, "Input"),
+        Column::text(
+            LastHeard,
+            if is_wide { "Last heard" } else { "Heard" },
+            width(LastHeard, usize::MAX),
+        ),
         number(Requests, "Requests", "Req"),
         number(Unanswered, "Unanswered", "Unans"),
         number(Median, "Median ms", "ms"),
@@ -78,13 +86,19 @@ fn table(shown: &[&Display], areas: &Areas) -> TableLayout<DisplayColumn> {
         Column::text(Values, "Other values", 16),
     ];
     let table = |elastic| {
-        let optional = [Values, Serial, Recent, Model, Input, Median];
+        let optional = [Values, Serial, Recent, Model, Median, Input, Requests, LastHeard];
         TableLayout::fit(columns.clone(), &optional, elastic, areas.list)
     };
     Some(table(Values)).filter(|it| it.has(Values)).unwrap_or_else(|| table(Recent))
 }
 
-fn cell_text(display: &Display, key: DisplayColumn, width: usize) -> (Tone, String) {
+fn cell_text(
+    app: &App,
+    row: &(DisplayId, Display),
+    key: DisplayColumn,
+    width: usize,
+) -> (Tone, String) {
+    let ((id, display), [power, input]) = (row, app.displays.state(row));
     let known = |text: Option<&str>| match text {
         Some(text) => (Tone::Plain, text.to_owned()),
         None => (Tone::Faint, "-".to_owned()),
@@ -94,11 +108,14 @@ fn cell_text(display: &Display, key: DisplayColumn, width: usize) -> (Tone, Stri
         Monitor => (Tone::Plain, display.address.brief()),
         Model => known(display.model.as_deref()),
         Serial => known(display.serial.as_deref()),
-        Power => match display.power() {
+        Power => match power {
+            Some(power) if app.displays.is_lost(*id) => (Tone::ERROR, power.into()),
             Some(power) if !display.is_asleep() => (Tone::Good, power.into()),
             other => known(other.as_deref()),
         },
-        Input => known(display.input().as_deref()),
+        Input => known(input.as_deref()),
+        LastHeard if display.never_answered() => (Tone::ERROR, "never".to_owned()),
+        LastHeard => known(display.last_heard.map(|time| app.moment(time)).as_deref()),
         Requests => (Tone::Plain, display.requests.to_string()),
         Unanswered if display.unanswered == 0 => (Tone::Faint, "0".to_owned()),
         Unanswered => (Tone::ERROR, display.unanswered.to_string()),

@@ -55,9 +55,14 @@ fn hints(app: &App, row: Rect, canvas: &mut Canvas<'_>) {
     if app.frames.is_paused {
         hints.push(("Space", "resume"));
     } else if app.source.is_live() {
-        hints.push(if app.frames.is_following { ("Space", "pause") } else { ("End", "follow") });
+        hints.push(if app.is_following() { ("Space", "pause") } else { ("End", "follow") });
     }
-    if (app.tab, app.focus) == (Tab::Frames, Pane::List) && !app.frames.criteria.is_blank() {
+    let is_narrowed = match app.tab {
+        Tab::Frames => !app.frames.criteria.is_blank(),
+        Tab::Timeline => !app.timeline.filter.is_blank(),
+        Tab::Displays | Tab::Findings => false,
+    };
+    if is_narrowed && app.focus == Pane::List {
         hints.push(("Esc", "clear"));
     }
     hints.extend(match (app.tab, app.focus) {
@@ -90,7 +95,8 @@ fn hints(app: &App, row: Rect, canvas: &mut Canvas<'_>) {
         (Tab::Findings, Pane::List) => {
             &[("Enter", "its frames"), ("Tab", "details"), ("/", "search")]
         }
-        (Tab::Displays | Tab::Findings, _) => {
+        (Tab::Timeline, Pane::List) => &[("Enter", "its frames"), ("f", "filter"), ("/", "search")],
+        (Tab::Displays | Tab::Findings | Tab::Timeline, _) => {
             &[("Esc", "list"), ("↑↓", "scroll"), ("Enter", "its frames"), ("z", "zoom")]
         }
     });

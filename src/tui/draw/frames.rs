@@ -13,7 +13,7 @@ use crate::analysis::{Body, Record, Severity};
 use crate::event::Note;
 use crate::protocol::Direction;
 use crate::sort::Sort;
-use crate::time::{Clock, SECOND, Time};
+use crate::time::{Clock, SECOND, Time, TimeStyle};
 use crate::tui::state::layout::{Areas, after, trim_right};
 use crate::tui::state::{App, TimeFormat};
 use crate::tui::text::{self, StyledText, Tone, amount, clip_start, grouped, symbol};
@@ -48,8 +48,10 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
         return canvas.write_lines(after(areas.list, 3), &lines);
     }
     table.heading(areas.heading, canvas);
-    let pair = frames.selected().zip(app.selected_record().and_then(|stored| stored.partner()));
     let time_in = |index| app.store.get(frames.row(index)?)?.record().at.time;
+    let top = time_in(frames.cursor().top).filter(|_| app.time_format == TimeFormat::Absolute);
+    table.name_zone(Timestamp, top.and_then(|it| app.times.zone_name(it)), areas.heading, canvas);
+    let pair = frames.selected().zip(app.selected_record().and_then(|stored| stored.partner()));
     for (row, index) in areas.list.rows().zip(frames.cursor().top..) {
         let Some(stored) = frames.row(index).and_then(|n| app.store.get(n)) else { break };
         let record = stored.record();
@@ -58,7 +60,8 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
             TimeFormat::Relative => app.store.start,
             TimeFormat::Delta => time_in(index.saturating_sub(1)).or(record.at.time),
         };
-        draw_row(&record, since, &table, row, canvas);
+        let time = record.at.time.map(|time| format_time(time, since, &app.times, areas.list));
+        draw_row(&record, time.unwrap_or_default(), &table, row, canvas);
         canvas.write(row, &[(Tone::Accent, pair.map_or("", |pair| bracket(record.n, pair)))]);
     }
 }
@@ -114,9 +117,16 @@ fn empty_list_text(app: &App) -> String {
 fn table(app: &App, area: Rect) -> TableLayout<FrameColumn> {
     let (width, widths) = (usize::from(area.width), app.widths);
     let time = app.store.start.map(|start| match (app.time_format, start.clock) {
-        (TimeFormat::Absolute, Clock::Utc) => Column::text(Timestamp, "Time (UTC)", 12),
         (TimeFormat::Absolute, Clock::Elapsed) => Column::number(Timestamp, "Time", 12),
-        (TimeFormat::Absolute, _) => Column::text(Timestamp, "Time", 12),
+        (TimeFormat::Absolute, _) => {
+            // `day 9` may be followed by `day 10`.
+            let spare = usize::from(app.times.has_dates && start.clock == Clock::TimeOfDay);
+            Column::text(
+                Timestamp,
+                "Time",
+                format_time(start, None, &app.times, area).len() + spare,
+            )
+        }
         (TimeFormat::Relative, _) => Column::number(Timestamp, "Since start", 12),
         (TimeFormat::Delta, _) => Column::number(Timestamp, "Since above", 12),
     });
@@ -141,10 +151,9 @@ fn table(app: &App, area: Rect) -> TableLayout<FrameColumn> {
     TableLayout::fit(columns, &[Timestamp, Latency, Device, Stream], Meaning, area)
 }
 
-/// The time is shown relative to `since`, if that is given.
 fn draw_row(
     record: &Record<'_>,
-    since: Option<Time>,
+    time: String,
     table: &TableLayout<FrameColumn>,
     row: Rect,
     canvas: &mut Canvas<'_>,
@@ -158,9 +167,7 @@ fn draw_row(
     for (column, cell) in table.cells(row) {
         let content = match column.key {
             Number => (Tone::Plain, record.n.to_string()),
-            Timestamp => {
-                (Tone::Faint, record.at.time.map(|it| format_time(it, since)).unwrap_or_default())
-            }
+            Timestamp => (Tone::Faint, time.clone()),
             Stream => (Tone::Faint, record.stream.name.clone()),
             Device => (Tone::Faint, clip_start(record.stream.device.short_name(), column.width)),
             Monitor => {
@@ -196,13 +203,14 @@ fn draw_row(
     }
 }
 
-fn format_time(time: Time, since: Option<Time>) -> String {
-    match since {
-        Some(since) => {
-            format!("{:.3}", time.nanos.saturating_sub(since.nanos) as f64 / SECOND as f64)
-        }
-        None => time.brief().to_string(),
+/// The time is shown relative to `since`, if that is given.
+fn format_time(time: Time, since: Option<Time>, times: &TimeStyle, list: Rect) -> String {
+    if let Some(since) = since {
+        return format!("{:.3}", time.nanos.saturating_sub(since.nanos) as f64 / SECOND as f64);
     }
+    let clock = times.local(time).brief();
+    let Some(day) = times.day(time).filter(|_| times.has_dates) else { return clock.to_string() };
+    text::fit_date(format!("{day} {clock}"), list.width)
 }
 
 /// The findings of `record`, worst first: by name while they fit in `room`, then only by symbol.

@@ -9,6 +9,7 @@ mod footer;
 mod frames;
 mod header;
 mod table;
+mod timeline;
 
 use ratatui::Frame;
 use ratatui::layout::Margin;
@@ -31,6 +32,7 @@ pub fn screen(app: &App, theme: Theme, frame: &mut Frame<'_>) {
         Tab::Frames => frames::draw(app, &areas, canvas),
         Tab::Displays => displays::draw(app, &areas, canvas),
         Tab::Findings => findings::draw(app, &areas, canvas),
+        Tab::Timeline => timeline::draw(app, &areas, canvas),
     }
     let (cursor, len) = app.list_cursor();
     let selected = cursor.index.checked_sub(cursor.top).filter(|_| len > 0);

@@ -69,6 +69,15 @@ impl<K: Copy + PartialEq> TableLayout<K> {
             canvas.cell(column, cell, &[(Tone::Strong, column.title)]);
         }
     }
+
+    /// Adds `(CET)` to the heading of column `key`, if the zone is known and has room.
+    pub fn name_zone(&self, key: K, zone: Option<String>, row: Rect, canvas: &mut Canvas<'_>) {
+        let Some((column, cell)) = self.cells(row).find(|it| it.0.key == key) else { return };
+        let title = zone.map(|zone| format!("{} ({zone})", column.title));
+        if let Some(title) = title.filter(|title| title.len() <= column.width) {
+            canvas.write(cell, &[(Tone::Strong, title)]);
+        }
+    }
 }
 
 impl Canvas<'_> {

@@ -9,7 +9,7 @@ use super::mode::{Pane, PromptKind, Tab, TimeFormat};
 use super::overlay::OverlayPanel;
 use super::search::{Search, SearchTarget};
 use crate::filter::Filter;
-use crate::output::{RecordFormat, TextOptions};
+use crate::output::RecordFormat;
 use crate::tui::text::{Tone, display_name};
 
 /// What the event loop must do after an event.
@@ -42,7 +42,7 @@ impl App {
             Action::Back => self.back(),
             Action::Zoom => self.is_zoomed = !self.is_zoomed,
             Action::OpenPrompt(kind @ PromptKind::Filter) => {
-                let text = self.frames.criteria.filter.text().to_owned();
+                let text = self.filter().text().to_owned();
                 self.open_prompt(kind, &text);
             }
             Action::OpenPrompt(kind) => self.open_prompt(kind, ""),
@@ -91,11 +91,14 @@ impl App {
         let ((cursor, len), height) = (self.list_cursor(), self.areas().list.height.into());
         let index = motion.apply(cursor.index, len, height);
         (self.search, self.details.cursor.top) = (None, 0);
+        let is_following = motion == Motion::LAST || self.source.is_live() && index + 1 >= len;
         match self.tab {
             Tab::Frames => {
-                let is_at_live_end = self.source.is_live() && index + 1 >= len;
                 self.frames.select_row(index);
-                self.frames.is_following = motion == Motion::LAST || is_at_live_end;
+                self.frames.is_following = is_following;
+            }
+            Tab::Timeline => {
+                (self.timeline.cursor.index, self.timeline.is_following) = (index, is_following)
             }
             Tab::Displays => self.displays.cursor.index = index,
             Tab::Findings => self.findings.select(index),
@@ -114,6 +117,7 @@ impl App {
         if self.tab == Tab::Frames && focus != Pane::List {
             self.frames.pin();
         }
+        self.timeline.is_following &= self.tab != Tab::Timeline || focus == Pane::List;
         if focus == Pane::Bytes {
             self.move_in_bytes(Motion::Rows(0), 1);
         }
@@ -124,18 +128,25 @@ impl App {
             (Tab::Frames, Pane::Details) => return self.fold(None),
             (Tab::Frames, _) => return self.focus_on(Pane::Details),
             (Tab::Displays, _) => self.displays.selected().map(|(id, display)| {
-                Scope::Display(*id, display_name(&display.stream, display.address))
+                Scope::Display(*id, display_name(&display.stream.device, display.address))
             }),
             (Tab::Findings, _) => match self.findings.selected() {
                 Some(FindingRow::Diagnosis(it)) => Some(Scope::Diagnosis(Box::new(it.clone()))),
                 Some(FindingRow::Code(code, _)) => Some(Scope::Finding(code)),
                 _ => None,
             },
+            (Tab::Timeline, _) => match self.timeline.selected() {
+                Some(change) if change.at.n <= self.store.evicted => {
+                    return self.go_to(change.at.n);
+                }
+                change => change.map(Scope::of_change),
+            },
         };
         // A diagnosis opens at the first record that it quotes as evidence.
         let first = match &scope {
             None => return,
             Some(Scope::Diagnosis(diagnosis)) => diagnosis.frames.first().copied(),
+            Some(Scope::Change(change, _)) => Some(change.at.n),
             Some(_) => None,
         };
         self.show_records(Criteria { scope, filter: Filter::default() });
@@ -144,17 +155,28 @@ impl App {
 
     /// Undoes one step for Esc, from the most temporary to the most lasting.
     fn back(&mut self) {
-        let Criteria { scope, filter } = self.frames.criteria.clone();
         match () {
             () if self.search.is_some() => self.search = None,
             () if self.export.is_some() => self.close_export(Ok(false)),
             () if self.focus != Pane::List => self.focus = Pane::List,
-            () if self.tab != Tab::Frames => self.show_tab(Tab::Frames),
-            () if !filter.is_blank() => {
-                self.show_records(Criteria { scope, filter: Filter::default() })
+            () if matches!(self.tab, Tab::Frames | Tab::Timeline) && !self.filter().is_blank() => {
+                self.set_filter(Filter::default())
             }
-            () if scope.is_some() => self.show_records(Criteria::default()),
+            () if self.tab != Tab::Frames => self.show_tab(Tab::Frames),
+            () if self.frames.criteria.scope.is_some() => self.show_records(Criteria::default()),
             () => self.is_zoomed = false,
+        }
+    }
+
+    /// Filters the records and the changes. It shows the records, unless the changes are shown.
+    pub(super) fn set_filter(&mut self, filter: Filter) {
+        let is_on_timeline = self.tab == Tab::Timeline;
+        self.timeline.filter = filter.clone();
+        self.timeline.relist(&self.store);
+        let scope = self.frames.criteria.scope.clone().filter(|_| !is_on_timeline);
+        self.show_records(Criteria { scope, filter });
+        if is_on_timeline {
+            self.show_tab(Tab::Timeline);
         }
     }
 
@@ -192,17 +214,19 @@ impl App {
     pub(super) fn next_match(&mut self, step: isize) {
         let latest = self.prompt_history.entries(PromptKind::Search).next().map(str::to_owned);
         let Some(text) = latest else { return self.open_prompt(PromptKind::Search, "") };
-        let rows: Vec<_> = match self.tab {
-            Tab::Frames => {
-                let filter = Filter::search(&text);
-                return self.start_search(SearchTarget::Text(text, filter), step);
-            }
-            Tab::Displays => self.displays.search_texts().collect(),
-            Tab::Findings => self.findings.rows().map(FindingRow::search_text).collect(),
+        if self.tab == Tab::Frames {
+            let filter = Filter::search(&text);
+            return self.start_search(SearchTarget::Text(text, filter), step);
+        }
+        let row = |index| match self.tab {
+            Tab::Displays => self.displays.search_text(index),
+            Tab::Timeline => self.timeline.search_text(index, &self.times),
+            _ => self.findings.row(index).map(FindingRow::search_text).unwrap_or_default(),
         };
-        let (start, len) = (self.list_cursor().0.index as isize, rows.len() as isize);
+        let ((cursor, len), wanted) = (self.list_cursor(), text.to_lowercase());
+        let (start, len) = (cursor.index as isize, len as isize);
         let mut indexes = (1..=len).map(|turn| (start + turn * step).rem_euclid(len) as usize);
-        match indexes.find(|&index| rows[index].to_lowercase().contains(&text.to_lowercase())) {
+        match indexes.find(|&index| row(index).to_lowercase().contains(&wanted)) {
             Some(index) => self.move_in_list(Motion::To(index)),
             None => self.warn(format!("No row holds \"{text}\"")),
         }
@@ -225,7 +249,10 @@ impl App {
     fn only_this_display(&mut self) {
         let scope = self.selected_record().and_then(|stored| {
             let record = stored.record();
-            Some(Scope::Display(record.display?, display_name(record.stream, record.address()?)))
+            Some(Scope::Display(
+                record.display?,
+                display_name(&record.stream.device, record.address()?),
+            ))
         });
         match scope {
             None => self.warn("This record belongs to no one display"),
@@ -239,6 +266,7 @@ impl App {
         }
         self.frames.is_paused = !self.frames.is_paused;
         self.frames.sync(&self.store);
+        self.timeline.relist(&self.store);
         self.apply_overview();
     }
 
@@ -271,8 +299,7 @@ impl App {
             }
             CopyFormat::Text => {
                 let mut text = Vec::new();
-                let mut writer = RecordFormat::Text
-                    .writer(&mut text, TextOptions { verbose: true, ..TextOptions::default() });
+                let mut writer = RecordFormat::Text.writer(&mut text, self.text_options(true));
                 writer.record(&record).and_then(|()| writer.flush()).ok()?;
                 drop(writer);
                 ("with its fields", String::from_utf8(text).ok()?)

@@ -15,12 +15,15 @@ use super::mode::{Overlay, Pane, PromptKind, Tab, TimeFormat};
 use super::prompt::{Prompt, PromptHistory};
 use super::search::Search;
 use super::source::SourceStatus;
+use super::timeline::ChangeList;
 use crate::filter::Filter;
+use crate::output::TextOptions;
 use crate::source::SourceInfo;
+use crate::time::{Time, TimeStyle};
 use crate::tui::details::Branch;
 use crate::tui::loader::Overview;
 use crate::tui::store::{RecordStore, StoredRecord};
-use crate::tui::text::Tone;
+use crate::tui::text::{Tone, fit_date};
 
 /// How long a message stays if no key is pressed.
 const MESSAGE_TIMEOUT: Duration = Duration::from_secs(8);
@@ -29,6 +32,7 @@ const MESSAGE_TIMEOUT: Duration = Duration::from_secs(8);
 pub struct TuiOptions {
     pub filter: Filter,
     pub colour: bool,
+    pub times: TimeStyle,
     /// The bytes of memory that records may take.
     pub history: usize,
     /// Whether the source can count dropped packets, so that a count of zero means something.
@@ -44,12 +48,15 @@ pub struct App {
     pub frames: RecordList,
     pub displays: DisplayList,
     pub findings: FindingList,
+    pub timeline: ChangeList,
     pub details: DetailsState,
     pub tab: Tab,
     pub focus: Pane,
     /// Whether the focused pane has the whole height.
     pub is_zoomed: bool,
     pub time_format: TimeFormat,
+    /// It gets dates once the source has reached a second day.
+    pub times: TimeStyle,
     pub widths: ColumnWidths,
     pub prompt: Option<Prompt>,
     /// The open overlay, and the index of its first visible line.
@@ -90,7 +97,9 @@ impl App {
         Self {
             source: SourceStatus::new(info, options.counts_drops),
             store: RecordStore::new(options.history),
+            timeline: ChangeList::new(options.filter.clone()),
             frames: RecordList::new(options.filter),
+            times: options.times,
             protected: options.protected,
             ..Self::default()
         }
@@ -106,7 +115,31 @@ impl App {
             Tab::Frames => (self.frames.cursor(), self.frames.len()),
             Tab::Displays => (self.displays.cursor, self.displays.rows.len()),
             Tab::Findings => (self.findings.cursor, self.findings.len()),
+            Tab::Timeline => (self.timeline.cursor, self.timeline.len()),
         }
+    }
+
+    /// `time` to the second, for a row of a list.
+    pub fn moment(&self, time: Time) -> String {
+        fit_date(self.times.moment(time), self.screen.width)
+    }
+
+    /// The filter that `f` edits and Esc clears.
+    pub fn filter(&self) -> &Filter {
+        if self.tab == Tab::Timeline { &self.timeline.filter } else { &self.frames.criteria.filter }
+    }
+
+    /// Whether the selection moves on as a live source brings new rows.
+    pub fn is_following(&self) -> bool {
+        if self.tab == Tab::Timeline {
+            self.timeline.is_following
+        } else {
+            self.frames.is_following
+        }
+    }
+
+    pub(super) fn text_options(&self, verbose: bool) -> TextOptions {
+        TextOptions { verbose, times: self.times.clone(), ..TextOptions::default() }
     }
 
     pub(super) fn show_message(&mut self, tone: Tone, text: impl Into<String>) {

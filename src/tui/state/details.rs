@@ -32,18 +32,27 @@ impl App {
                     (stored.record(), partner.as_ref().map(StoredRecord::record));
                 let (initial, rest) = record.kind().split_at(1);
                 let title = format!("{}{rest} #{}", initial.to_uppercase(), record.n);
-                (title, details::of_record(&record, partner.as_ref(), &self.source.info.names))
+                let files = &self.source.info.names;
+                (title, details::of_record(&record, partner.as_ref(), files, &self.times))
             }
             Tab::Displays => {
                 let (id, display) = self.displays.selected()?;
-                let title = display_name(&display.stream, display.address);
-                (title, details::of_display(*id, display, &self.findings.diagnoses))
+                let title = display_name(&display.stream.device, display.address);
+                let (is_lost, diagnoses) = (self.displays.is_lost(*id), &self.findings.diagnoses);
+                (title, details::of_display(*id, display, is_lost, diagnoses, &self.times))
             }
             Tab::Findings => match self.findings.selected()? {
-                FindingRow::Diagnosis(it) => (it.title.clone(), details::of_diagnosis(it)),
+                FindingRow::Diagnosis(it) => {
+                    (it.title.clone(), details::of_diagnosis(it, &self.times))
+                }
                 FindingRow::Code(code, _) => (code.title().to_owned(), details::of_code(code)),
                 FindingRow::Healthy | FindingRow::Heading => return None,
             },
+            Tab::Timeline => {
+                let change = self.timeline.selected()?;
+                let title = display_name(&change.device, change.address);
+                (title, details::of_change(change, &self.store, &self.times))
+            }
         })
     }
 

@@ -1,6 +1,9 @@
 //! The Displays tab: one row for each display, in the chosen order.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
 
 use super::cursor::{ListCursor, cycle};
 use crate::analysis::{Display, DisplayId};
@@ -12,6 +15,7 @@ pub struct DisplayList {
     pub rows: Vec<(DisplayId, Display)>,
     pub cursor: ListCursor,
     pub order: SortOrder,
+    lost: FxHashSet<DisplayId>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -28,9 +32,9 @@ impl DisplayList {
     }
 
     /// Replaces the rows. The selection moves with its display, unless it is on the first row.
-    pub fn replace(&mut self, rows: Vec<(DisplayId, Display)>) {
+    pub fn replace(&mut self, rows: Vec<(DisplayId, Display)>, lost: FxHashSet<DisplayId>) {
         let selected = self.selected().map(|row| row.0).filter(|_| self.cursor.index > 0);
-        self.rows = rows;
+        (self.rows, self.lost) = (rows, lost);
         self.sort();
         self.cursor.index = self.rows.iter().position(|row| Some(row.0) == selected).unwrap_or(0);
     }
@@ -60,13 +64,26 @@ impl DisplayList {
         });
     }
 
-    /// The text of each row that a search looks at.
-    pub fn search_texts(&self) -> impl Iterator<Item = String> {
-        self.rows.iter().map(|(_, display)| {
-            let [model, serial] =
-                [&display.model, &display.serial].map(|it| it.as_deref().unwrap_or(""));
-            let [power, input] = [display.power(), display.input()].map(Option::unwrap_or_default);
-            format!("{display} {model} {serial} {power} {input}")
-        })
+    /// Whether a display is out of contact, so that its last known state may no longer hold.
+    pub fn is_lost(&self, id: DisplayId) -> bool {
+        self.lost.contains(&id)
+    }
+
+    /// The power and the input of a display as they are now.
+    pub fn state(&self, (id, display): &(DisplayId, Display)) -> [Option<Cow<'static, str>>; 2] {
+        if self.is_lost(*id) {
+            [Some("lost".into()), None]
+        } else {
+            [display.power(), display.input()]
+        }
+    }
+
+    /// The text of a row that a search looks at.
+    pub fn search_text(&self, index: usize) -> String {
+        let Some(row @ (_, display)) = self.rows.get(index) else { return String::new() };
+        let [model, serial] =
+            [&display.model, &display.serial].map(|it| it.as_deref().unwrap_or(""));
+        let [power, input] = self.state(row).map(Option::unwrap_or_default);
+        format!("{display} {model} {serial} {power} {input}")
     }
 }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::cursor::ListCursor;
 use crate::analysis::{Code, Severity};
 use crate::diagnosis::Diagnosis;
+use crate::output::report::controllers;
 use crate::sort::Sort;
 
 #[derive(Default)]
@@ -17,7 +18,7 @@ pub struct FindingList {
 #[derive(Clone, Copy)]
 pub enum FindingRow<'a> {
     Diagnosis(&'a Diagnosis),
-    /// Shown when there are no diagnoses.
+    /// Shown when there are no diagnoses other than notes.
     Healthy,
     /// The heading between the two parts. It cannot be selected.
     Heading,
@@ -27,23 +28,28 @@ pub enum FindingRow<'a> {
 impl FindingList {
     pub fn rows(&self) -> impl Iterator<Item = FindingRow<'_>> {
         let diagnoses = self.diagnoses.iter().map(FindingRow::Diagnosis);
-        let healthy = self.diagnoses.is_empty().then_some(FindingRow::Healthy);
+        let is_healthy = self.diagnoses.iter().all(|it| it.severity == Severity::Info);
+        let healthy = is_healthy.then_some(FindingRow::Healthy);
         let heading = (!self.codes.is_empty()).then_some(FindingRow::Heading);
         let codes = self.codes.iter().map(|&(code, count)| FindingRow::Code(code, count));
-        diagnoses.chain(healthy).chain(heading).chain(codes)
+        healthy.into_iter().chain(diagnoses).chain(heading).chain(codes)
     }
 
     pub fn len(&self) -> usize {
         self.rows().count()
     }
 
+    pub fn row(&self, index: usize) -> Option<FindingRow<'_>> {
+        self.rows().nth(index)
+    }
+
     pub fn selected(&self) -> Option<FindingRow<'_>> {
-        self.rows().nth(self.cursor.index)
+        self.row(self.cursor.index)
     }
 
     pub fn select(&mut self, index: usize) {
         let is_upward = index < self.cursor.index;
-        let is_heading = matches!(self.rows().nth(index), Some(FindingRow::Heading));
+        let is_heading = matches!(self.row(index), Some(FindingRow::Heading));
         self.cursor.index = match is_heading {
             true if is_upward => index - 1,
             true => index + 1,
@@ -51,8 +57,9 @@ impl FindingList {
         };
     }
 
+    /// The number of diagnoses of `severity`.
     pub fn count(&self, severity: Severity) -> u64 {
-        self.codes.iter().filter(|it| it.0.severity() == severity).map(|it| it.1).sum()
+        self.diagnoses.iter().filter(|it| it.severity == severity).count() as u64
     }
 
     /// Replaces the rows. The selection moves with its row, unless it is on the first row.
@@ -75,7 +82,10 @@ impl FindingRow<'_> {
     /// The text that a search looks at.
     pub fn search_text(self) -> String {
         match self {
-            Self::Diagnosis(it) => format!("{} {}", it.title, it.displays.join(" ")),
+            Self::Diagnosis(it) => {
+                let senders = controllers(it).unwrap_or_default();
+                format!("{} {} {} {senders}", it.label(), it.title, it.displays.join(" "))
+            }
             Self::Code(code, _) => format!("{} {}", code.name(), code.title()),
             Self::Healthy | Self::Heading => String::new(),
         }

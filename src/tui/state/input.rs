@@ -9,11 +9,10 @@ use super::actions::UiEffect;
 use super::app::App;
 use super::export::{self, ExportJob};
 use super::keys::{self, Action};
-use super::list::Criteria;
 use super::mode::PromptKind;
 use super::prompt::{Prompt, parse_number};
 use crate::filter::Filter;
-use crate::output::{RecordFormat, TextOptions};
+use crate::output::RecordFormat;
 use crate::source::destination;
 
 impl App {
@@ -82,11 +81,7 @@ impl App {
         self.prompt_history.add(&prompt.kind, text);
         match prompt.kind {
             PromptKind::Filter => {
-                let scope = self.frames.criteria.scope.clone();
-                self.show_records(Criteria {
-                    scope,
-                    filter: Filter::parse(text).unwrap_or_default(),
-                });
+                self.set_filter(Filter::parse(text).unwrap_or_default().in_zone(&self.times))
             }
             PromptKind::Search => self.next_match(1),
             PromptKind::Number => parse_number(text).into_iter().for_each(|n| self.go_to(n)),
@@ -103,7 +98,7 @@ impl App {
             None => format!("end the name with one of {}", export::extensions().join(" ")),
             Some(format) => match destination::create(path, &self.protected, force) {
                 Ok(file) => {
-                    let out = format.writer(file, TextOptions::default());
+                    let out = format.writer(file, self.text_options(false));
                     let criteria = self.frames.criteria.clone();
                     let end = self.source.info.live.then(|| self.frames.end());
                     self.export = Some(ExportJob::new(path.to_owned(), out, criteria, end));

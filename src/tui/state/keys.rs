@@ -44,7 +44,7 @@ pub const HELP: [(&str, &[(&str, &str)]); 4] = [
             ("↑ ↓  k j", "by a row (or the wheel)"),
             ("PgUp PgDn", "by a page (^B ^F ^U ^D)"),
             ("Home End", "first, last (g G)"),
-            ("1 2 3", "frames, displays, findings"),
+            ("1 2 3 4", "the views in the top line"),
             ("Tab", "next pane (or click)"),
             ("← →  h l", "next view; fold a branch"),
             ("Enter", "open, or show its frames"),

@@ -15,6 +15,8 @@ const MIN_TREE_WIDTH: u16 = 34;
 /// The details pane's share of the height in percent, and the limit of that share in rows.
 const DETAILS_PERCENT: u16 = 48;
 const MAX_DETAILS_HEIGHT: u16 = 24;
+/// A change has few details, so its list gets the rest.
+const CHANGE_DETAILS_HEIGHT: u16 = 7;
 const MAX_BANNER_HEIGHT: usize = 3;
 
 #[derive(Clone, Copy, Default)]
@@ -60,6 +62,7 @@ impl Areas {
             Tab::Frames => share,
             Tab::Displays => share.max(spare(app.displays.rows.len())),
             Tab::Findings => share.max(spare(app.findings.len())),
+            Tab::Timeline => share.min(CHANGE_DETAILS_HEIGHT),
         };
         let (upper, lower) = split_top(body, body.height.saturating_sub(lower));
         let (list_rule, upper) = split_top(upper, 1);
@@ -146,6 +149,7 @@ pub fn tab_label(app: &App, tab: Tab) -> StyledText {
             });
             ("Findings", counts.collect())
         }
+        Tab::Timeline => ("Timeline", Vec::new()),
     };
     let tone = if tab == app.tab { Tone::Selected } else { Tone::Plain };
     let counts = counts.into_iter().map(|it| if tab == app.tab { (tone, it.1) } else { it });

@@ -8,7 +8,9 @@ use super::slice::TimeSlice;
 use crate::analysis::{Code, DisplayId, Record};
 use crate::diagnosis::Diagnosis;
 use crate::filter::Filter;
+use crate::timeline::Change;
 use crate::tui::store::RecordStore;
+use crate::tui::text::display_name;
 
 /// What a record must match to be listed.
 #[derive(Clone, Default)]
@@ -23,6 +25,8 @@ pub enum Scope {
     Display(DisplayId, String),
     Diagnosis(Box<Diagnosis>),
     Finding(Code),
+    /// The records of its display, and those that concern the whole chain. The text is the title.
+    Change(Box<Change>, String),
 }
 
 /// The selection is a record number, which stays correct when rows are added or evicted.
@@ -54,15 +58,23 @@ impl Criteria {
             Some(Scope::Display(id, _)) => record.display == Some(*id),
             Some(Scope::Diagnosis(diagnosis)) => diagnosis.covers(record),
             Some(Scope::Finding(code)) => record.has(*code),
+            Some(Scope::Change(change, _)) => {
+                record.display == Some(change.display)
+                    || record.monitor().is_none() && record.stream.device == change.device
+            }
         };
         is_in_scope && self.filter.matches(record)
     }
 }
 
 impl Scope {
+    pub fn of_change(change: &Change) -> Self {
+        Self::Change(Box::new(change.clone()), display_name(&change.device, change.address))
+    }
+
     pub fn title(&self) -> &str {
         match self {
-            Self::Display(_, name) => name,
+            Self::Display(_, name) | Self::Change(_, name) => name,
             Self::Diagnosis(diagnosis) => &diagnosis.title,
             Self::Finding(code) => code.name(),
         }

@@ -21,6 +21,7 @@ mod prompt;
 mod search;
 mod slice;
 mod source;
+mod timeline;
 mod work;
 
 pub use actions::UiEffect;

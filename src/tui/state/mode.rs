@@ -8,11 +8,12 @@ pub enum Tab {
     Frames,
     Displays,
     Findings,
+    Timeline,
 }
 
 impl Tab {
     /// The tabs in the order of their declaration, which sets their position and number key.
-    pub const ALL: [Self; 3] = [Self::Frames, Self::Displays, Self::Findings];
+    pub const ALL: [Self; 4] = [Self::Frames, Self::Displays, Self::Findings, Self::Timeline];
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -79,7 +79,7 @@ fn notes(app: &App, width: usize) -> Vec<StyledText> {
         match store.evicted {
             0 => (Tone::Plain, history),
             evicted => warning(&format!(
-                "{history} The first {} left it, and still count under Displays and Findings.",
+                "{history} The first {} left it, and still count in the other views.",
                 amount(evicted, "record")
             )),
         },

@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::app::App;
 use super::mode::Tab;
 use super::search::SearchTarget;
+use crate::diagnosis::lost_displays;
 use crate::event::Note;
 use crate::tui::loader::{Overview, Update};
 use crate::tui::text::Tone;
@@ -17,6 +18,7 @@ impl App {
     /// Starts at the end of a source that is still live, and at the top of any other.
     pub fn begin(&mut self) {
         self.frames.is_following = self.source.is_live();
+        self.timeline.is_following = self.source.is_live();
         self.work();
     }
 
@@ -29,6 +31,9 @@ impl App {
                 widths.device = widths.device.max(stream.device.short_name().width());
             }
             self.store.append(page);
+        }
+        for (change, revealed_by) in update.changes.drain(..) {
+            self.timeline.add(change, revealed_by, &self.store, self.frames.is_paused);
         }
         self.held_overview = update.overview.take().or(self.held_overview.take());
         self.apply_overview();
@@ -46,9 +51,10 @@ impl App {
     /// Shows the latest overview, unless the list is paused.
     pub(super) fn apply_overview(&mut self) {
         let held = self.held_overview.take_if(|_| !self.frames.is_paused);
-        let Some(Overview { displays, diagnoses, findings }) = held else { return };
+        let Some(Overview { displays, diagnoses, findings, span }) = held else { return };
+        self.times = self.times.spanning(span);
         self.frames.update_diagnosis(&diagnoses);
-        self.displays.replace(displays);
+        self.displays.replace(displays, lost_displays(&diagnoses));
         self.findings.replace(diagnoses, findings);
     }
 
@@ -80,6 +86,7 @@ impl App {
             Tab::Frames => self.frames.scroll_to_selection(height),
             Tab::Displays => self.displays.cursor.scroll_to_selection(len, height),
             Tab::Findings => self.findings.cursor.scroll_to_selection(len, height),
+            Tab::Timeline => self.timeline.cursor.scroll_to_selection(len, height),
         }
         self.scroll_details(&areas);
     }

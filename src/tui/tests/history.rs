@@ -47,3 +47,23 @@ fn the_export_of_a_file_waits_for_its_end() {
     ui.end();
     assert_eq!(std::fs::read_to_string(path).unwrap().lines().count(), 4);
 }
+
+#[test]
+fn the_timeline_follows_pauses_and_is_bounded() {
+    let toggle = "1E00620001 1F0000620000640001 1E00620002 1F0000620000640002 ";
+    let selected = |ui: &Harness| ui.app.timeline.selected().unwrap().at.n;
+    let mut ui = Harness::new("lobby", true, usize::MAX);
+    ui.press("4");
+    ui.assert_shows("No change has been seen");
+    ui.send(toggle);
+    assert_eq!(selected(&ui), 4);
+    ui.press(" ");
+    ui.send(toggle);
+    assert_eq!((ui.app.timeline.len(), selected(&ui)), (2, 4));
+    ui.press(" ");
+    assert_eq!((ui.app.timeline.len(), selected(&ui)), (4, 8));
+    ui.press("k");
+    ui.send(&toggle.repeat(24_999));
+    ui.assert_shows("the latest 50,000 changes");
+    assert_eq!((ui.app.timeline.cursor.index, selected(&ui)), (0, 6));
+}

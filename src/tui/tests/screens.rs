@@ -8,8 +8,8 @@ use super::*;
 use crate::filter::Filter;
 
 /// The keys that lead to every kind of screen.
-const SCREENS: [&str; 11] =
-    ["", "e\tG", "e\t\t↓z", "G", "2", "2\tz", "3", "?", "i", "fé == 会議", "x/none/a.csv\r"];
+const SCREENS: [&str; 12] =
+    ["", "e\tG", "e\t\t↓z", "G", "2", "2\tz", "3", "4", "?", "i", "fé == 会議", "x/none/a.csv\r"];
 
 #[test]
 fn screens_look_as_they_should() {
@@ -18,6 +18,7 @@ fn screens_look_as_they_should() {
         ("frames_wide", (160, 50), "e"),
         ("displays", (80, 24), "2"),
         ("findings", (80, 24), "3G"),
+        ("timeline", (80, 24), "4"),
         ("help", (80, 24), "?"),
     ] {
         let mut ui = Harness::site();
@@ -83,7 +84,7 @@ proptest! {
     #[test]
     fn any_keys_and_clicks_keep_the_selection_visible_and_the_rows_right(
         steps in prop::collection::vec(
-            ("(⎋⎋(d|fget\r|freply\r))?[123jkgGhlzf/:=dnNeEpts yYc?i\r\t⎋⌫↑↓←→⇟é会\"(]{0,6}", 0..100_u16, 0..30_u16, 0..4),
+            ("(⎋⎋(d|fget\r|freply\r))?[1234jkgGhlzf/:=dnNeEpts yYc?i\r\t⎋⌫↑↓←→⇟é会\"(]{0,6}", 0..100_u16, 0..30_u16, 0..4),
             1..30,
         ),
         live: bool,

@@ -7,7 +7,7 @@ use std::ops::Range;
 use base64::Engine;
 use vt100::Color;
 
-use super::{GET_INPUT, INPUT_IS_HDMI, necscope, start};
+use super::{GET_INPUT, INPUT_IS_HDMI, WALL, necscope, start};
 use crate::support::Folder;
 use crate::support::terminal::Terminal;
 
@@ -40,6 +40,14 @@ impl Browser {
         let command = necscope(&[&folder.capture("site.pcapng", SITE)]).env("NO_COLOR", value);
         let mut ui = Self { terminal: start(command), _folder: folder };
         ui.expect("12 records");
+        while ui.screen().contains("loading") {}
+        ui
+    }
+
+    /// With all of the source of `arguments` loaded.
+    fn open(arguments: &[&str]) -> Self {
+        let mut ui = Self { terminal: start(necscope(arguments)), _folder: Folder::new() };
+        ui.expect("records");
         while ui.screen().contains("loading") {}
         ui
     }
@@ -315,9 +323,20 @@ fn a_field_highlights_its_bytes_without_colour() {
 
 #[test]
 fn no_background_is_set_and_no_colour_unless_wanted() {
-    for keys in
-        ["", "e\tG", "e\t\t↓z", "G", "2", "2\tz", "3", "?", "i", "fé == 会議", "x/none/a.csv\r"]
-    {
+    for keys in [
+        "",
+        "e\tG",
+        "e\t\t↓z",
+        "G",
+        "2",
+        "2\tz",
+        "3",
+        "4",
+        "?",
+        "i",
+        "fé == 会議",
+        "x/none/a.csv\r",
+    ] {
         for no_color in ["", "1"] {
             let mut ui = Browser::with_no_color(no_color);
             ui.press(keys);
@@ -382,6 +401,66 @@ fn a_pause_freezes_the_list_and_loses_nothing() {
     assert_eq!(ui.rows(), [2]);
     ui.press(" ");
     assert_eq!((ui.rows(), ui.selected()), (vec![2, 4, 6], 6));
+}
+
+#[test]
+fn the_timeline_is_searched_and_filtered_and_leads_to_the_frames() {
+    let mut ui = Browser::open(&[WALL]);
+    ui.press("4/192.0.2.99\r\r");
+    ui.expect("only 192.0.2.22 monitor 4");
+    ui.expect("Message  Input set to HDMI 1");
+    ui.press("4fmonitor == 8\r");
+    ui.expect("2 of 8 changes");
+    ui.press("g\r");
+    ui.expect("then no-reply");
+    ui.press("4");
+    ui.expect("2 of 8 changes");
+    ui.press("⎋");
+    ui.expect("─ 8 changes");
+}
+
+#[test]
+fn a_lost_display_is_not_shown_as_on() {
+    let folder = Folder::new();
+    let script = "A01D6 B0200D60000040001 +20 ".repeat(5) + &"A01D6 +20 ".repeat(5) + "close";
+    let mut ui = Browser::open(&[&folder.capture("lost.pcapng", &script)]);
+    ui.press("2");
+    let screen = ui.screen();
+    let row = screen.lines().nth(3).unwrap();
+    assert!(row.contains(" lost ") && row.contains("09:42:20") && !row.contains(" on "), "{row}");
+    ui.press("3");
+    ui.expect("09:42:40 goes on");
+}
+
+#[test]
+fn a_site_with_only_notes_is_healthy() {
+    let folder = Folder::new();
+    let script = "C0010 +0.01 C0062 D0000100000640050 D0000620000640014 ".repeat(5);
+    let mut ui = Browser::open(&[&folder.capture("pipelined.pcapng", &script)]);
+    ui.press("3");
+    ui.expect("✓ Nothing is wrong");
+    ui.expect("· note ");
+    ui.expect("3 Findings  4 Timeline");
+}
+
+#[test]
+fn the_zone_applies_to_every_view_to_filters_and_to_exports() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.txt");
+    // Midnight falls within the capture there.
+    let mut ui = Browser::open(&[WALL, "--time-zone=-09:45"]);
+    ui.expect("03-16 23:56:01.");
+    for (key, time) in [("2", "03-17 00:10:07"), ("3", "03-17 00:00:07"), ("4", "03-17 00:05:26")] {
+        ui.press(key);
+        ui.expect(time);
+    }
+    ui.press(&format!("1ftime == 00:05:26\rx{}\r", path.display()));
+    ui.expect("Wrote 2 records");
+    assert!(fs::read_to_string(path).unwrap().contains(" 00:05:26."));
+    ui.press("\tGlj=");
+    ui.expect("time >= 2026-03-17T00:05:26.000300-09:45");
+    ui.press("\r");
+    assert_eq!(ui.rows()[0], 241);
 }
 
 fn poll(pipe: &mut PipeWriter) {
