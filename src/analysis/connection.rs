@@ -76,6 +76,12 @@ pub fn on_end(cx: &mut StreamContext<'_>, at: Position, close: Close) {
         Close::Unanswered => {
             vec![failed(Code::ConnectionUnanswered, "Nothing answered the attempt to connect")]
         }
+        Close::Unreachable(report) => {
+            vec![failed(
+                Code::ConnectionUnanswered,
+                &format!("The attempt to connect failed: {report}"),
+            )]
+        }
         Close::Reset(by) => {
             let text = format!("{} reset the connection{}", side_name(by), cause_clause(cause));
             vec![Finding::new(Code::ConnectionReset, text).because(cause)]
@@ -96,6 +102,7 @@ pub fn on_end(cx: &mut StreamContext<'_>, at: Position, close: Close) {
         findings.insert(0, Finding::new(Code::IdleDisconnect, text));
     }
     if !findings.is_empty() {
+        let close = if let Close::Unreachable(_) = close { Close::Unanswered } else { close };
         cx.notice_with(at, None, &findings, Detail { close: Some(close), ..Detail::default() });
     }
     cx.shared.unreported_requests -= cx.state.unreported.len();

@@ -6,6 +6,7 @@ mod packed;
 mod sink;
 mod stream;
 mod types;
+mod unreachable;
 
 pub use batch::{Batch, Note, Totals};
 pub use limit::Limit;
@@ -13,3 +14,4 @@ pub use packed::PackedBatch;
 pub use sink::{EventSink, Stopped};
 pub use stream::{Device, Endpoints, MAX_STREAMS, Stream, StreamId, Transport};
 pub use types::{Channel, Close, Ending, Event, Fact, Loss, Origin, Position};
+pub use unreachable::{Obstacle, Unreachable};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Limit, Stream, StreamId};
+use super::{Limit, Stream, StreamId, Unreachable};
 use crate::time::Time;
 
 /// One run of bytes within a stream. Each channel is framed on its own.
@@ -97,6 +97,8 @@ pub enum Close {
     Refused,
     /// Nothing answered the attempt to connect.
     Unanswered,
+    /// The same, and a router or firewall said why. Records give it as `Unanswered`.
+    Unreachable(Unreachable),
     /// It was dropped to stay under [`MAX_STREAMS`](super::MAX_STREAMS).
     Evicted,
     /// The end was not seen: a new connection has taken over its ports.

@@ -23,7 +23,11 @@ pub struct OpenEndpoint {
 enum Handle {
     Listener(TcpListener),
     Remote(Vec<SocketAddr>),
-    Serial(Mutex<Link>),
+    /// The port is handed over, not cloned: closing any clone would end its exclusive lock.
+    Serial {
+        unused: Mutex<Option<Link>>,
+        baud: u32,
+    },
     #[cfg(unix)]
     Pty(super::pty::Pty),
 }
@@ -44,7 +48,9 @@ impl OpenEndpoint {
                 })?;
                 Handle::Remote(found.collect())
             }
-            Endpoint::Serial(port) => Handle::Serial(serial::open(port, baud)?.into()),
+            Endpoint::Serial(port) => {
+                Handle::Serial { unused: Some(serial::open(port, baud)?).into(), baud }
+            }
             #[cfg(unix)]
             Endpoint::Pty(path) => Handle::Pty(super::pty::Pty::create(path)?),
             #[cfg(not(unix))]
@@ -76,12 +82,17 @@ impl OpenEndpoint {
     }
 
     /// The next link. A listener gives `None` if nobody connects within `timeout`; `tcp:` makes a
-    /// new connection; a serial port or a pseudo-terminal gives a handle to its one line.
+    /// new connection; a serial port is opened anew; a pseudo-terminal gives a handle to its line.
     pub fn link(&self, timeout: Duration) -> io::Result<Option<Link>> {
         match &self.handle {
             Handle::Listener(listener) => accept(listener, timeout),
             Handle::Remote(addresses) => connect(addresses).map(Some),
-            Handle::Serial(link) => locked(link).try_clone().map(Some),
+            Handle::Serial { unused, baud } => match locked(unused).take() {
+                None => serial::open(&self.endpoint.location(), *baud)
+                    .map(Some)
+                    .map_err(io::Error::other),
+                link => Ok(link),
+            },
             #[cfg(unix)]
             Handle::Pty(pty) => Ok(Some(Link::Pty(pty.master.clone()))),
         }

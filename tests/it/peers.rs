@@ -6,7 +6,7 @@ use std::thread;
 
 use crate::support::live::*;
 use crate::support::recorded::sources;
-use crate::support::{codes, necscope, script};
+use crate::support::{codes, hex, necscope, script};
 use serde_json::Value;
 
 /// What the SDK must send, and what it is answered.
@@ -211,5 +211,77 @@ fn an_export_survives_being_saved_by_wireshark() {
         output("tshark", &["-r", &export, "-w", &saved]);
         let reread = necscope(&["decode", &saved, "--format", "jsonl"], b"").lines();
         assert_eq!(outline(&reread), outline(&records), "{source}");
+    }
+}
+
+#[test]
+#[ignore = "needs editcap, mergecap and reordercap"]
+fn wiresharks_tools_take_a_recording_and_what_they_write_reads_the_same() {
+    let folder = Folder::new();
+    let [file, saved] = ["run.pcapng", "saved.pcapng"].map(|name| folder.path(name));
+    let [tcp, serial, log] =
+        ["captures/ethernet.pcap", "captures/serial-rtac.pcapng", "logs/socat-x.log"]
+            .map(|name| format!("tests/data/{name}"));
+    let failures = folder.capture("failures", "+5 refused +9 connect C0010 reset");
+    let (unplugged, lines) =
+        ("tests/data/hard/routed-display-unplugged.pcap", folder.path("lines"));
+    let line = |room, side, bytes: Vec<u8>| format!("[{room}] {side} {}\n", hex(&bytes));
+    let rooms =
+        ["Lobby", "Bar"].map(|room| line(room, "TX", request()) + &line(room, "RX", reply()));
+    std::fs::write(&lines, rooms.concat()).unwrap();
+    for source in [&tcp, &serial, &log, &failures, unplugged, &lines] {
+        let args = ["decode", "--format", "jsonl", "-w", &file, "--force", source];
+        let records = necscope(&args, b"").lines();
+        for (tool, args) in [
+            ("editcap", &[file.as_str(), &saved][..]),
+            ("mergecap", &["-w", &saved, &file]),
+            ("reordercap", &[&file, &saved]),
+        ] {
+            output(tool, args);
+            let reread = necscope(&["decode", &saved, "--format", "jsonl"], b"").lines();
+            assert_eq!(outline(&reread), outline(&records), "{tool} on {source:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Linux and python3"]
+fn a_bridge_keeps_its_serial_port_locked() {
+    /// Asks with TIOCGEXCL, since root may open a locked port all the same.
+    const IS_LOCKED: &str = "import fcntl, os, sys
+try: print(fcntl.ioctl(os.open(sys.argv[1], os.O_RDONLY | os.O_NOCTTY), 0x80045440, bytes(4)) != bytes(4))
+except OSError as error: print(error.errno == 16)";
+    let folder = Folder::new();
+    let port = folder.path("port");
+    let wire = plug_in(&port);
+    assert_eq!(output("python3", &["-c", IS_LOCKED, &port]), "False\n");
+    let (_run, address) = Running::bridge(&format!("serial:{port}"), &[]);
+    assert_forwarded(&request(), &connect(address), &wire);
+    assert_eq!(output("python3", &["-c", IS_LOCKED, &port]), "True\n");
+}
+
+#[test]
+#[ignore = "needs libpcap, python3, iproute2 and the right to make a network namespace"]
+fn a_mirror_port_is_captured_through_tags_and_tunnels() {
+    let program = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/peers/mirror.py");
+    let own = ["-f", "host 192.0.2.20"];
+    for (interface, filter, sample, expected) in [
+        ("laptop", &[][..], "erspan2", "10 frames"),
+        ("laptop", &[], "vxlan", "10 frames"),
+        ("laptop", &[], "qinq", "10 frames"),
+        ("any", &[], "qinq", "10 frames"),
+        ("laptop", &own, "vlan", "10 frames"),
+        ("laptop", &own, "qinq", "10 frames"),
+        ("laptop", &own, "erspan2", "ERSPAN"),
+        ("any", &own, "qinq", "tags"),
+    ] {
+        let sample = format!("tests/data/captures/{sample}.pcap");
+        let decode =
+            [env!("CARGO_BIN_EXE_necscope"), "decode", "--duration", "2s", "-i", interface];
+        let messages = output(
+            "unshare",
+            &[&["--net", "python3", program, &sample][..], &decode, filter].concat(),
+        );
+        assert!(messages.contains(expected), "{sample} on {interface}: {messages}");
     }
 }

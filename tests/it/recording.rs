@@ -47,6 +47,27 @@ fn the_first_version_of_the_format_is_still_read() {
 }
 
 #[test]
+fn a_recording_of_the_first_release_is_read_whole() {
+    let sources = ["tests/data/captures/ethernet.pcap", "tests/data/captures/serial-rtac.pcapng"];
+    let recorded = decode(&["tests/data/recordings/release-0.1.0.pcapng"], b"");
+    assert_eq!(recorded.len(), 20);
+    assert_eq!(recorded, decode(&sources, b""));
+}
+
+#[test]
+fn an_interface_comes_before_the_journal() {
+    let folder = Folder::new();
+    let file = folder.path("run.pcapng");
+    let no_packets = &fs::read("tests/data/captures/udp.pcap").unwrap()[..24];
+    for input in [no_packets, &script::capture("+5 C0010"), &request()] {
+        necscope(&["decode", "-", "-w", &file, "--force"], input);
+        let recording = fs::read(&file).unwrap();
+        let word = |at: usize| u32::from_le_bytes(*recording[at..].first_chunk().unwrap()) as usize;
+        assert_eq!(word(word(4)), 1, "the type of the second block");
+    }
+}
+
+#[test]
 fn the_recording_has_everything_and_the_export_what_the_filter_keeps() {
     let folder = Folder::new();
     let [all, some] = ["all.pcapng", "some.pcapng"].map(|name| folder.path(name));

@@ -81,14 +81,15 @@ impl Demux {
                     whole => self.content(whole, packet, sink),
                 },
             },
-            Dissected::Unreachable(key) => {
+            Dissected::Icmp(error) => {
                 self.stats.other("ICMP");
-                self.flows.unreachable(&key, packet.at, sink);
+                self.flows.icmp_error(&error, packet.at, sink);
             }
             Dissected::Other(protocol) => self.stats.other(protocol),
             Dissected::Truncated => self.stats.skip(SkipReason::Truncated),
             Dissected::TooDeep => self.stats.skip(SkipReason::TooDeep),
-            Dissected::UnknownLink => self.take_serial(packet, sink),
+            Dissected::UnknownLink(link) if link != packet.link => self.stats.unread(link),
+            Dissected::UnknownLink(_) => self.take_serial(packet, sink),
         }
     }
 

@@ -67,10 +67,9 @@ impl Detector {
         }
     }
 
-    /// Opens the stream, and delivers what was held.
-    pub fn open(&mut self, stream: Stream, channels: [Channel; 2], sink: &mut EventSink) {
-        if let Self::Probing(probe) = std::mem::replace(self, Self::opened(stream, channels, sink))
-        {
+    /// Joins the stream `id`, and delivers what was held.
+    pub fn open(&mut self, id: StreamId, channels: [Channel; 2], sink: &mut EventSink) {
+        if let Self::Probing(probe) = std::mem::replace(self, Self::Open { id, channels }) {
             probe.facts.iter().for_each(|&fact| self.learn(fact, sink));
             probe.slices().for_each(|(from, at, slice)| self.put(from, at, slice, sink));
         }

@@ -55,6 +55,7 @@ impl LinkType {
     /// What macOS writes for PKTAP.
     pub const USER2: Self = Self(149);
     pub const USBMON: Self = Self(189);
+    pub const PPI: Self = Self(192);
     pub const USBMON_MMAPPED: Self = Self(220);
     pub const IPV4: Self = Self(228);
     pub const IPV6: Self = Self(229);
@@ -66,7 +67,7 @@ impl LinkType {
     pub const LINUX_SLL2: Self = Self(276);
 
     pub fn is_wifi(self) -> bool {
-        matches!(self.0, 105 | 119 | 127 | 163 | 192)
+        matches!(self.0, 105 | 119 | 127 | 163)
     }
 }
 
@@ -83,6 +84,7 @@ impl std::fmt::Display for LinkType {
             Self::USER0 => "serial bytes (USER0)",
             Self::USBMON | Self::USBMON_MMAPPED => "USB (usbmon)",
             Self::NFLOG => "NFLOG",
+            Self::PPI => "PPI",
             Self::USBPCAP => "USB (USBPcap)",
             Self::RTAC_SERIAL => "serial bytes (RTAC)",
             Self::UPPER_PDU => "exported PDUs",

@@ -1,7 +1,7 @@
 //! Telnet and RFC 2217, which serial gateways wrap around the bytes of the line.
 
 use super::side::FlowSide;
-use crate::protocol::wire::CR;
+use crate::protocol::wire::{CR, ETX, SOH};
 
 pub const PORTS: [u16; 2] = [23, 2217];
 
@@ -10,6 +10,9 @@ const DONT: u8 = 254;
 const WONT: u8 = 252;
 const WILL: u8 = 251;
 const SUBNEGOTIATION: u8 = 250;
+const GO_AHEAD: u8 = 249;
+const ARE_YOU_THERE: u8 = 246;
+const NO_OPERATION: u8 = 241;
 const END_OF_SUBNEGOTIATION: u8 = 240;
 const BINARY: u8 = 0;
 const COM_PORT: u8 = 44;
@@ -18,12 +21,27 @@ const COM_PORT: u8 = 44;
 const MAX_SUBNEGOTIATION: u8 = u8::MAX;
 
 /// Whether `bytes` show that a connection uses telnet. `first` is set for a side's first bytes.
+///
+/// A capture may have missed the negotiation. Later commands must stand between frames, since a
+/// line at the wrong speed gives such bytes too.
 pub fn is_telnet(bytes: &[u8], first: bool) -> bool {
-    match bytes {
-        [IAC, SUBNEGOTIATION, COM_PORT, ..] => true,
-        [IAC] | [IAC, SUBNEGOTIATION..=DONT, ..] => first,
+    let shows_telnet = |at| match bytes.split_at(at) {
+        (_, [IAC, SUBNEGOTIATION, COM_PORT, ..]) | ([.., ETX], [IAC, IAC, CR, ..]) => true,
+        ([], [IAC] | [IAC, SUBNEGOTIATION..=DONT, ..]) if first => true,
+        ([] | [.., CR], rest) => matches!(after_commands(rest), [] | [SOH, ..]),
         _ => false,
+    };
+    memchr::memchr_iter(IAC, bytes).any(shows_telnet)
+}
+
+/// Skips the commands that peers send in the middle of a session, mostly to keep it alive.
+fn after_commands(mut bytes: &[u8]) -> &[u8] {
+    while let [IAC, NO_OPERATION | ARE_YOU_THERE | GO_AHEAD, rest @ ..]
+    | [IAC, WILL..=DONT, ..=COM_PORT, rest @ ..] = bytes
+    {
+        bytes = rest;
     }
+    bytes
 }
 
 #[derive(Clone, Copy, Default)]

@@ -2,12 +2,13 @@
 //!
 //! These types mirror those of [`Event`], so that a rename there cannot change the format.
 
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::event::{
-    Channel, Close, Ending, Endpoints, Event, Fact, Limit, Loss, Stream, Transport,
+    Channel, Close, Ending, Endpoints, Event, Fact, Limit, Loss, Obstacle, Stream, Transport,
+    Unreachable,
 };
 use crate::time::{Clock, Time};
 
@@ -60,6 +61,9 @@ pub enum JournalEntry {
         time: Option<StoredTime>,
         #[serde(with = "StoredClose")]
         close: Close,
+        /// Why it was unanswered. It has a key of its own, which older releases ignore.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        icmp: Option<StoredIcmp>,
     },
     Tick {
         time: Option<StoredTime>,
@@ -84,7 +88,11 @@ impl JournalEntry {
             Event::Gap { id, channel, size, loss, .. } => {
                 Self::Gap { stream: id.0, channel, time, size, loss }
             }
-            Event::End { id, close, .. } => Self::End { stream: id.0, time, close },
+            Event::End { id, close: Close::Unreachable(report), .. } => {
+                let icmp = Some(StoredIcmp(report));
+                Self::End { stream: id.0, time, close: Close::Unanswered, icmp }
+            }
+            Event::End { id, close, .. } => Self::End { stream: id.0, time, close, icmp: None },
             Event::Tick { live, .. } => Self::Tick { time, live },
         }
     }
@@ -105,6 +113,27 @@ impl JournalEntry {
 /// A clock, and nanoseconds on it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct StoredTime(#[serde(with = "StoredClock")] Clock, i64);
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct StoredIcmp(#[serde(with = "StoredUnreachable")] pub Unreachable);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Unreachable")]
+struct StoredUnreachable {
+    reporter: IpAddr,
+    #[serde(with = "StoredObstacle")]
+    obstacle: Obstacle,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Obstacle", rename_all = "kebab-case")]
+enum StoredObstacle {
+    Network,
+    Host,
+    Prohibited,
+    Port,
+    TimeExceeded,
+}
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Loss", rename_all = "kebab-case")]
@@ -180,6 +209,8 @@ enum StoredClose {
     Abandoned,
     Refused,
     Unanswered,
+    #[serde(skip)]
+    Unreachable(Unreachable),
     Evicted,
     Superseded,
 }

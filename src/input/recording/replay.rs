@@ -107,7 +107,8 @@ impl Replay {
             JournalEntry::Gap { stream, channel, size, loss, .. } => {
                 sink.gap(self.streams[&stream], channel, at, size, loss);
             }
-            JournalEntry::End { stream, close, .. } => {
+            JournalEntry::End { stream, close, icmp, .. } => {
+                let close = icmp.map_or(close, |icmp| Close::Unreachable(icmp.0));
                 sink.end(self.streams[&stream], at, close);
                 self.streams.remove(&stream);
             }

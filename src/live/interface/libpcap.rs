@@ -3,13 +3,13 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use pcap::{Active, Capture, Linktype};
+use pcap::{Active, Capture};
 
+use super::filter::CaptureFilter;
 use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
 use crate::input::{Error, ReadOptions};
 use crate::live::{DeviceListing, TICK_PERIOD, now};
-use crate::protocol::wire::PORT;
 use crate::source::{Source, SourceInfo, StopFlag};
 use crate::time::{SECOND, Time};
 
@@ -42,11 +42,9 @@ pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<S
         notes.push(Note::Warning(text));
         Ok::<_, Error>(capture)
     })?;
-    let port = format!("port {}", options.port.unwrap_or(PORT));
-    // A mirror port often leaves the VLAN tags on.
-    let tagged = format!("{port} or (vlan and ({port} or (vlan and {port})))");
-    let default_filter = if capture.get_datalink() == Linktype::ETHERNET { &tagged } else { &port };
-    capture.filter(filter.unwrap_or(default_filter), true).map_err(|cause| {
+    let link = LinkType(capture.get_datalink().0 as u16);
+    let filter = CaptureFilter::new(filter, options.port, link);
+    capture.filter(&filter.program, true).map_err(|cause| {
         let advice = "See `man pcap-filter`; an example is -f 'host 192.0.2.20 and port 7142'";
         Error::unreadable(
             name,
@@ -54,7 +52,7 @@ pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<S
             advice,
         )
     })?;
-    notes.push(Note::Info(format!("capturing on {name}, filter \"{}\"", filter.unwrap_or(&port))));
+    notes.push(Note::Info(format!("capturing on {name}, {}", filter.description)));
 
     let info = SourceInfo { names: vec![name.to_owned()], size: None, live: true };
     let (name, stop) = (name.to_owned(), StopFlag::default());

@@ -3,6 +3,8 @@
 #[cfg_attr(libpcap, path = "libpcap.rs")]
 #[cfg_attr(not(libpcap), path = "absent.rs")]
 mod backend;
+#[cfg(libpcap)]
+mod filter;
 
 /// Why this build cannot capture, and what to do about it.
 pub use backend::UNAVAILABLE;

@@ -19,6 +19,7 @@ const TIME_TO_LIVE: u8 = 64;
 /// A packet's direction, where outbound is from the controller, and its bytes.
 pub type DirectedPacket = (Option<PacketDirection>, Vec<u8>);
 
+#[derive(Clone)]
 pub struct Encapsulator {
     transport: Transport,
     /// Whether a handshake is still to come before the first packet.
@@ -101,7 +102,8 @@ impl Encapsulator {
 
     pub fn end(&mut self, close: Close) -> Vec<DirectedPacket> {
         let sender = |channel| direction_of(channel).unwrap_or(Outbound);
-        let is_attempt = matches!(close, Close::Refused | Close::Unanswered);
+        let is_attempt =
+            matches!(close, Close::Refused | Close::Unanswered | Close::Unreachable(_));
         self.needs_handshake &= !is_attempt;
         let mut packets = self.start();
         packets.extend(match close {
@@ -116,7 +118,9 @@ impl Encapsulator {
             Close::Refused => {
                 self.control(&[(Outbound, SegmentType::Syn), (Inbound, SegmentType::Reset)])
             }
-            Close::Unanswered => self.control(&[(Outbound, SegmentType::Syn)]),
+            Close::Unanswered | Close::Unreachable(_) => {
+                self.control(&[(Outbound, SegmentType::Syn)])
+            }
             Close::Evicted | Close::Superseded => Vec::new(),
         });
         packets

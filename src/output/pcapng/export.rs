@@ -13,7 +13,7 @@ use crate::event::{Close, Ending, Event, Fact, Loss, MAX_STREAMS, Position, Stre
 use crate::output::RecordWriter;
 
 /// Reconstructs the events behind each record, as far as the record shows them.
-pub struct Exporter<W> {
+pub struct Exporter<W: Write> {
     writer: PcapngWriter<W>,
     streams: FxHashMap<Arc<Stream>, StreamId>,
     opened: u32,
@@ -78,6 +78,13 @@ impl<W: Write> Exporter<W> {
             self.writer.event(&Event::Learn { id, fact: Fact::BothSides }, []);
             self.writer.event(&Event::Tick { at: Position { time, ..at }, live: false }, []);
         }
+    }
+}
+
+/// If no record came, the file still needs an interface for Wireshark's tools to take it.
+impl<W: Write> Drop for Exporter<W> {
+    fn drop(&mut self) {
+        drop(self.writer.finish());
     }
 }
 

@@ -55,7 +55,7 @@ impl Recorder {
             self.writer.event(&tick, []);
         }
         self.analyzer.finish(&mut |record| self.writer.comment(Comment::of(record)));
-        self.writer.flush()
+        self.writer.finish()
     }
 
     fn event(&mut self, event: &Event, batch: &Batch) {

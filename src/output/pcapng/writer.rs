@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 use super::blocks::{self, PacketBlock};
 use super::comment::Comment;
 use super::encapsulate::{DirectedPacket, Encapsulator, MAX_PAYLOAD, direction_of};
-use crate::event::{Channel, Ending, Event, Fact, Position, Stream, StreamId, Transport};
+use crate::event::{Channel, Close, Ending, Event, Fact, Position, Stream, StreamId, Transport};
 use crate::input::capture::{LinkType, PacketDirection};
 use crate::input::recording::{JournalEntry, VERSION};
-use crate::time::Time;
+use crate::sort::Sort;
+use crate::time::{SECOND, Time};
 
 /// The most interfaces. Further serial lines share one, and keep their names in the journal.
 const MAX_INTERFACES: usize = 1000;
@@ -19,6 +20,9 @@ const MAX_INTERFACES: usize = 1000;
 const MAX_COMMENTS: usize = 1000;
 /// How many blocks are buffered before they are written without an explicit flush.
 const MAX_BUFFERED_BLOCKS: usize = 2048;
+
+/// The name of the interface of all TCP and UDP streams.
+const NETWORK: &str = "network";
 
 pub struct PcapngWriter<W> {
     out: W,
@@ -97,6 +101,12 @@ impl<W: Write> PcapngWriter<W> {
                 Some(id)
             }
             Event::End { id, close, .. } => {
+                if let Close::Unanswered | Close::Unreachable(_) = close {
+                    // Without the journal, only a SYN that is repeated shows that none was answered.
+                    let earlier =
+                        time.map(|it| Time::new(it.clock, it.nanos.saturating_sub(SECOND)));
+                    self.add_packets(id, earlier, |it| it.clone().end(close));
+                }
                 self.add_packets(id, time, |it| it.end(close));
                 Some(id)
             }
@@ -157,14 +167,28 @@ impl<W: Write> PcapngWriter<W> {
     }
 
     pub fn flush_if_full(&mut self) -> io::Result<()> {
-        if self.blocks.len() >= MAX_BUFFERED_BLOCKS { self.flush() } else { Ok(()) }
+        if self.blocks.len() >= MAX_BUFFERED_BLOCKS { self.finish() } else { Ok(()) }
     }
 
-    /// Writes all that has been added, in one piece.
+    /// Writes all that has been added, even if no stream was ever opened.
+    pub fn finish(&mut self) -> io::Result<()> {
+        if self.interfaces.is_empty() {
+            self.interface(LinkType::RAW, NETWORK);
+        }
+        self.flush()
+    }
+
+    /// Writes all that has been added, in one piece. The journal waits for the first interface.
     pub fn flush(&mut self) -> io::Result<()> {
         let mut bytes = Vec::new();
-        self.written += self.blocks.len();
-        for block in self.blocks.drain(..) {
+        let section = usize::from(self.written == 0);
+        let ready = if self.interfaces.is_empty() { section } else { self.blocks.len() };
+        if self.written <= 1 {
+            // Wireshark's tools look for interfaces before any other block.
+            self.blocks.order_by_key(|it| !matches!(it, Block::Section | Block::Interface(..)));
+        }
+        self.written += ready;
+        for block in self.blocks.drain(..ready) {
             match block {
                 Block::Section => blocks::section(&mut bytes),
                 Block::Interface(link, name) => blocks::interface(link, &name, &mut bytes),
@@ -176,22 +200,26 @@ impl<W: Write> PcapngWriter<W> {
     }
 
     fn open(&mut self, id: StreamId, stream: &Stream) {
-        let mut key = match stream.transport {
-            Transport::Serial => (LinkType::RTAC_SERIAL, stream.name.clone()),
-            Transport::Tcp(_) | Transport::Udp(_) => (LinkType::RAW, "network".to_owned()),
+        let interface = match stream.transport {
+            Transport::Serial => self.interface(LinkType::RTAC_SERIAL, &stream.name),
+            Transport::Tcp(_) | Transport::Udp(_) => self.interface(LinkType::RAW, NETWORK),
         };
-        let next = self.interfaces.len();
-        if next >= MAX_INTERFACES && !self.interfaces.contains_key(&key) {
-            key.1 = "others".to_owned();
-        }
-        let interface = *self.interfaces.entry(key).or_insert_with_key(|(link, name)| {
-            self.blocks.push(Block::Interface(*link, name.clone()));
-            next as u32
-        });
         self.opened = self.opened.wrapping_add(1);
         let encapsulator = Encapsulator::new(stream.transport, self.opened);
         let cursors = FxHashMap::default();
         self.streams.insert(id, StreamCursor { encapsulator, interface, cursors });
+    }
+
+    /// The number of an interface, which is described when it is first used.
+    fn interface(&mut self, link: LinkType, name: &str) -> u32 {
+        let (mut key, next) = ((link, name.to_owned()), self.interfaces.len());
+        if next >= MAX_INTERFACES && !self.interfaces.contains_key(&key) {
+            key.1 = "others".to_owned();
+        }
+        *self.interfaces.entry(key).or_insert_with_key(|(link, name)| {
+            self.blocks.push(Block::Interface(*link, name.clone()));
+            next as u32
+        })
     }
 
     fn add_range(&mut self, data: DataEvent<'_>, range: Range<usize>, comments: Vec<Comment>) {

@@ -7,7 +7,7 @@ use necscope::Records;
 use serde_json::json;
 
 use super::traffic::*;
-use super::{conversation, data, sample};
+use super::{assert_reads, conversation, data, sample};
 use crate::support::{necscope, unhex};
 
 fn sample_names() -> Vec<String> {
@@ -90,4 +90,17 @@ fn the_statistics_of_dumpcap_tell_when_it_stopped() {
     let statistics = u32::from_le_bytes(*file.last_chunk().unwrap());
     file.truncate(file.len() - statistics as usize);
     assert!((1..10_000).contains(&((stopped - last_tick(&file)) / 1_000_000)));
+}
+
+#[test]
+fn a_block_of_no_use_is_skipped_whatever_its_size() {
+    const SECRETS: u32 = 10;
+    let file = sample("dumpcap.pcapng");
+    let (section, rest) =
+        file.split_at(u32::from_le_bytes(file[4..8].try_into().unwrap()) as usize);
+    let mut large = block(SECRETS, &[&vec![7; 5_000_000]]);
+    assert_reads(&[section, &large, rest, &large].concat(), None);
+    assert_reads(&[&file, &large[..4_500_000]].concat(), Some("cut short"));
+    *large.last_mut().unwrap() = 1;
+    assert_reads(&[file, large].concat(), Some("the two lengths of a block differ"));
 }

@@ -47,14 +47,62 @@ fn a_refusal_counts_once_for_a_syn_and_its_repeats() {
     assert_eq!(traffic.after_handshake(), "Refused");
 }
 
-#[test]
-fn icmp_refuses_too() {
+/// A SYN, and an ICMP error about it from `reporter`.
+fn attempt_with_icmp(reporter: [u8; 4], kind: u8, code: u8) -> TestTraffic {
     let mut traffic = TestTraffic::to_port(7142);
     let syn = traffic.tcp(CONTROLLER, SYN, 0, 0, b"").packets[0].1.clone();
     let mut icmp = Vec::new();
-    let builder = PacketBuilder::ipv4([192, 0, 2, 1], ADDRESSES[CONTROLLER], 64);
-    builder.icmpv4_raw(3, 1, [0; 4]).write(&mut icmp, &syn[..28]).unwrap();
-    assert_eq!(traffic.raw(icmp).after_handshake(), "Open, Refused");
+    let builder = PacketBuilder::ipv4(reporter, ADDRESSES[CONTROLLER], 64);
+    builder.icmpv4_raw(kind, code, [0; 4]).write(&mut icmp, &syn[..28]).unwrap();
+    traffic.raw(icmp);
+    traffic
+}
+
+#[test]
+fn by_icmp_only_the_host_itself_refuses() {
+    const ROUTER: [u8; 4] = [192, 0, 2, 1];
+    assert_eq!(attempt_with_icmp(ADDRESSES[DISPLAY], 3, 3).after_handshake(), "Open, Refused");
+    assert_eq!(attempt_with_icmp(ROUTER, 3, 4).after_handshake(), "Open");
+    for (kind, code, said) in [
+        (3, 0, "network unreachable"),
+        (3, 1, "host unreachable"),
+        (3, 3, "port unreachable"),
+        (3, 13, "administratively prohibited"),
+        (11, 0, "time exceeded"),
+    ] {
+        let mut traffic = attempt_with_icmp(ROUTER, kind, code);
+        for run in [traffic.run(), traffic.clone().wait(20_000).run()] {
+            assert_eq!(run.summary(), "Open, Unanswered", "{said}");
+            assert!(run.records.contains(said), "{}", run.records);
+        }
+        traffic.wait(1000).handshake().data(CONTROLLER, 1, 1, REQUEST).wait(20_000);
+        assert_eq!(traffic.after_handshake(), "Controller 15", "a retry that connects: {said}");
+    }
+}
+
+#[test]
+fn a_reset_counts_only_within_the_window() {
+    for (number, counts) in [(1, true), (8000, true), (9000, false), (1 << 30, false), (!99, false)]
+    {
+        let mut traffic = TestTraffic::connected(7142);
+        traffic.data(CONTROLLER, 1, 1, REQUEST).tcp(DISPLAY, RST, number, 0, b"stale");
+        let end = if counts { "Reset(Display)" } else { "Display 27" };
+        if !counts {
+            traffic.data(DISPLAY, 1, 16, REPLY);
+        }
+        assert_eq!(traffic.after_handshake(), format!("Controller 15, {end}"), "{number}");
+    }
+    // The controller never got the reply, so the display's reset has the number before it.
+    let mut traffic = TestTraffic::connected(7142);
+    traffic.data(DISPLAY, 1, 1, REPLY).tcp(DISPLAY, RST, 1, 0, b"");
+    assert_eq!(traffic.after_handshake(), "Display 27, Reset(Display)");
+}
+
+#[test]
+fn a_refusal_must_acknowledge_the_syn() {
+    let mut traffic = TestTraffic::to_port(7142);
+    traffic.tcp(CONTROLLER, SYN, 0, 0, b"").tcp(DISPLAY, RST | ACK, 0, 1 << 20, b"").handshake();
+    assert_eq!(traffic.run().summary(), "Open, BothSides, FromStart");
 }
 
 #[test]

@@ -33,7 +33,7 @@ pub struct EventLog {
     pub names: Vec<String>,
     /// The names of the streams that have not ended.
     pub open: HashMap<u64, String>,
-    records: String,
+    pub records: String,
     messages: String,
 }
 

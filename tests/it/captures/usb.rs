@@ -49,3 +49,28 @@ fn an_adapter_that_only_listens_does_not_say_who_sent() {
     assert_eq!(run(&[(0x82, REQUEST)]).summary(), "Open, BothSides, Unknown(0) 15");
     assert_eq!(run(&[(0x02, b"AT\r"), (0x82, b"OK\r")]).summary(), "");
 }
+
+#[test]
+fn another_device_on_the_same_chip_does_not_take_the_replies() {
+    let ftdi = |bytes: &[u8]| [b"\x02\x60", bytes].concat();
+    let (chatter, reply) = (ftdi(b"T=21\r\n"), ftdi(REPLY));
+    let run_ftdi = run(&[(0x04, REQUEST), (0x81, &chatter), (0x83, &reply), (0x81, &chatter)]);
+    let run_plain = run(&[(0x02, REQUEST), (0x82, REPLY), (0x81, b"T=21\r\n")]);
+    for run in [run_ftdi, run_plain] {
+        assert_eq!(run.summary(), "Open, BothSides, Controller 15, Display 27");
+    }
+    let run = run(&[(0x81, b"T=21\r\n"), (0x02, REQUEST), (0x82, REPLY), (0x81, b"T=22\r\n")]);
+    assert!(run.names.len() == 1 && run.bytes[DISPLAY].ends_with(REPLY), "{}", run.summary());
+}
+
+#[test]
+fn two_ports_that_listen_to_a_direction_each_are_a_tap() {
+    let [request, reply] = [REQUEST, REPLY].map(|bytes| [b"\x02\x60", bytes].concat());
+    let transfers: [(u8, &[u8]); 3] = [(0x83, &reply), (0x81, &request), (0x83, &reply)];
+    for run in [run(&transfers), run(&transfers[1..])] {
+        assert_eq!(run.names, ["USB 1.5"]);
+        assert!(run.records.lines().last().unwrap().contains("latency_ms\":1"), "{}", run.records);
+    }
+    // A port that sends is a line of its own.
+    assert_eq!(run(&[(0x81, &request), (0x04, REQUEST), (0x83, &reply)]).names.len(), 2);
+}

@@ -5,7 +5,10 @@
 use etherparse::{IpNumber, Ipv4HeaderSlice, Ipv6HeaderSlice};
 
 use super::link::IPV4;
-use super::{Datagram, Dissected, Dissector, FlowKey, Fragment, Segment, be16, be32};
+use super::{
+    Datagram, Dissected, Dissector, FlowKey, Fragment, IcmpError, Segment, be16, be32, ip_address,
+};
+use crate::event::{Obstacle, Unreachable};
 use crate::input::capture::{LinkType, Packet};
 
 impl Datagram {
@@ -107,8 +110,8 @@ impl Dissector {
                 IpNumber::TCP => return self.tcp(&datagram, bytes).map(Dissected::Segment),
                 IpNumber::UDP => return self.udp(&datagram, bytes),
                 IpNumber::ICMP | IpNumber::IPV6_ICMP => {
-                    let flow = unreachable_flow(datagram.protocol, bytes);
-                    return Some(flow.map_or(Dissected::Other("ICMP"), Dissected::Unreachable));
+                    let error = icmp_error(&datagram, bytes);
+                    return Some(error.map_or(Dissected::Other("ICMP"), Dissected::Icmp));
                 }
                 IpNumber::IPV6_FRAGMENTATION_HEADER => {
                     datagram.protocol = IpNumber(*bytes.first()?);
@@ -142,6 +145,8 @@ impl Dissector {
             sequence: be32(header, 4)?,
             acknowledged: be32(header, 8)?,
             flags: header[13],
+            window: be16(bytes, 14).unwrap_or(u16::MAX),
+            has_many_options: header_size > 24,
             ip_id: datagram.id as u16,
             payload: bytes.get(header_size..).unwrap_or_default(),
             missing: self.missing.checked_sub(header_size.saturating_sub(bytes.len()) as u32)?,
@@ -159,6 +164,8 @@ impl Dissector {
                 sequence: 0,
                 acknowledged: 0,
                 flags: 0,
+                window: 0,
+                has_many_options: false,
                 ip_id: datagram.id as u16,
                 payload,
                 missing: dissector.missing,
@@ -167,21 +174,26 @@ impl Dissector {
     }
 }
 
-/// The TCP flow that a "destination unreachable" message quotes.
-fn unreachable_flow(protocol: IpNumber, icmp: &[u8]) -> Option<FlowKey> {
-    const FRAGMENTATION_NEEDED: u8 = 4;
-    let quoted = icmp.get(8..)?;
-    let (datagram, header_size) = match (protocol, icmp[0]) {
-        (IpNumber::ICMP, 3) if icmp[1] != FRAGMENTATION_NEEDED => {
-            let header = Ipv4HeaderSlice::from_slice(quoted).ok()?;
-            (Datagram::v4(&header), header.slice().len())
-        }
-        (IpNumber::IPV6_ICMP, 1) => {
-            let header = Ipv6HeaderSlice::from_slice(quoted).ok()?;
-            (Datagram::v6(&header), header.slice().len())
-        }
+/// The error that `icmp` reports, if it says that a TCP segment could not be delivered.
+fn icmp_error(outer: &Datagram, icmp: &[u8]) -> Option<IcmpError> {
+    let (quoted, is_v4) = (icmp.get(8..)?, outer.protocol == IpNumber::ICMP);
+    // The types and codes of RFC 1812 and RFC 4443. "Fragmentation needed" is no failure.
+    let obstacle = match (is_v4, icmp[0], icmp[1]) {
+        (true, 3, 0 | 5 | 6 | 11) | (false, 1, 0 | 2) => Obstacle::Network,
+        (true, 3, 1 | 7 | 8 | 12) | (false, 1, 3) => Obstacle::Host,
+        (true, 3, 2 | 3) | (false, 1, 4) => Obstacle::Port,
+        (true, 3, 9 | 10 | 13..=15) | (false, 1, 1 | 5 | 6) => Obstacle::Prohibited,
+        (true, 11, 0) | (false, 3, 0) => Obstacle::TimeExceeded,
         _ => return None,
     };
-    let (key, _) = datagram.flow(&quoted[header_size..])?;
-    (datagram.protocol == IpNumber::TCP).then_some(key)
+    let (datagram, header_size) = if is_v4 {
+        let header = Ipv4HeaderSlice::from_slice(quoted).ok()?;
+        (Datagram::v4(&header), header.slice().len())
+    } else {
+        let header = Ipv6HeaderSlice::from_slice(quoted).ok()?;
+        (Datagram::v6(&header), header.slice().len())
+    };
+    let (key, sender) = datagram.flow(&quoted[header_size..])?;
+    let report = Unreachable { reporter: ip_address(outer.addresses[0]), obstacle };
+    (datagram.protocol == IpNumber::TCP).then_some(IcmpError { key, sender, report })
 }

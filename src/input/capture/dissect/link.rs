@@ -36,7 +36,13 @@ impl Dissector {
                 let inner = bytes.get(size..)?;
                 self.enter_tunnel(|dissector| dissector.link(link, inner))
             }
-            _ => Some(Dissected::UnknownLink),
+            LinkType::PPI => {
+                let size = be16(bytes, 2)?.swap_bytes().max(8).into();
+                let link = LinkType(be32(bytes, 4)?.swap_bytes() as u16);
+                let inner = bytes.get(size..)?;
+                self.enter_tunnel(|dissector| dissector.link(link, inner))
+            }
+            _ => Some(Dissected::UnknownLink(link)),
         }
     }
 

@@ -5,14 +5,18 @@ mod link;
 mod tunnel;
 
 use std::hash::{Hash, Hasher};
-use std::net::{Ipv6Addr, SocketAddr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 
 use etherparse::IpNumber;
 
+use super::LinkType;
 use super::side::FlowSide;
+use crate::event::Unreachable;
 
 pub use ip::{reassembled, tcp_over_ipv4};
 pub use link::packet;
+#[cfg(libpcap)]
+pub use tunnel::UDP_TUNNEL_PORTS;
 
 /// The most tunnels inside one another.
 const MAX_TUNNELS: u8 = 8;
@@ -21,14 +25,20 @@ const MAX_TUNNELS: u8 = 8;
 pub enum Dissected<'a> {
     Segment(Segment<'a>),
     Fragment(Fragment<'a>),
-    /// An ICMP error about this flow.
-    Unreachable(FlowKey),
+    Icmp(IcmpError),
     Other(&'static str),
     /// The snap length cut it inside a header.
     Truncated,
     /// It has more than [`MAX_TUNNELS`] layers.
     TooDeep,
-    UnknownLink,
+    UnknownLink(LinkType),
+}
+
+/// An ICMP error about a segment that `sender` sent.
+pub struct IcmpError {
+    pub key: FlowKey,
+    pub sender: FlowSide,
+    pub report: Unreachable,
 }
 
 /// What the fragments of one datagram have in common.
@@ -56,6 +66,9 @@ pub struct Segment<'a> {
     pub sequence: u32,
     pub acknowledged: u32,
     pub flags: u8,
+    pub window: u16,
+    /// Whether it has more options than a maximum segment size, as a SYN that scales windows does.
+    pub has_many_options: bool,
     pub ip_id: u16,
     pub payload: &'a [u8],
     /// Bytes of payload that the snap length cut off.
@@ -89,6 +102,10 @@ impl Segment<'_> {
 /// An IPv6 address, or an IPv4 address mapped into one. A `u128` would pad the key.
 type IpWords = [u64; 2];
 
+fn ip_address([high, low]: IpWords) -> IpAddr {
+    Ipv6Addr::from_bits(u128::from(high) << 64 | u128::from(low)).to_canonical()
+}
+
 /// The two ends of a flow, in the same order whichever of them sends.
 #[derive(Clone, Copy, Debug, Eq, PartialOrd, Ord)]
 pub struct FlowKey {
@@ -117,9 +134,7 @@ impl FlowKey {
     }
 
     pub fn end(&self, side: FlowSide) -> SocketAddr {
-        let [high, low] = self.addresses[side];
-        let address = Ipv6Addr::from_bits(u128::from(high) << 64 | u128::from(low));
-        SocketAddr::new(address.to_canonical(), self.ports()[side])
+        SocketAddr::new(ip_address(self.addresses[side]), self.ports()[side])
     }
 }
 

@@ -7,6 +7,14 @@ use super::{Dissected, Dissector, MAX_TUNNELS, be16};
 /// The EtherType of an Ethernet frame inside a tunnel.
 const BRIDGED: u16 = 0x6558;
 
+const VXLAN: u16 = 4789;
+const LINUX_VXLAN: u16 = 8472;
+const GENEVE: u16 = 6081;
+const TZSP: u16 = 37008;
+
+#[cfg(libpcap)]
+pub const UDP_TUNNEL_PORTS: [u16; 4] = [VXLAN, LINUX_VXLAN, GENEVE, TZSP];
+
 impl Dissector {
     /// Enters a tunnel, unless that would pass the limit.
     pub(super) fn enter_tunnel<'a>(
@@ -32,10 +40,6 @@ impl Dissector {
 
     /// `None` if a datagram to `port` is not a tunnel after all.
     pub(super) fn udp_tunnel(self, port: u16, bytes: &[u8]) -> Option<Dissected<'_>> {
-        const VXLAN: u16 = 4789;
-        const LINUX_VXLAN: u16 = 8472;
-        const GENEVE: u16 = 6081;
-        const TZSP: u16 = 37008;
         match (port, bytes) {
             (VXLAN | LINUX_VXLAN, [0x08 | 0x88, ..]) => self.tunneled(BRIDGED, bytes.get(8..)?),
             (GENEVE, &[options @ ..0x40, 0 | 0x40 | 0x80 | 0xC0, ..]) => {

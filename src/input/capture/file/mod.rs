@@ -19,7 +19,7 @@ use crate::input::{Error, Fill, Opened};
 use crate::text::counted;
 use crate::time::Time;
 
-/// The largest packet or block. The usual snap length is 256 KiB.
+/// The largest packet, or other block that is used. The usual snap length is 256 KiB.
 const MAX_RECORD: usize = 4 << 20;
 
 /// Small enough to stay in the processor's cache between the read and the parsing.

@@ -25,6 +25,16 @@ const OBSOLETE_PACKET: u32 = 2;
 const SIMPLE_PACKET: u32 = 3;
 const STATISTICS: u32 = 5;
 const ENHANCED_PACKET: u32 = 6;
+/// Any other block is skipped, whatever its size.
+const USED_BLOCKS: [u32; 7] = [
+    SECTION_HEADER,
+    INTERFACE,
+    OBSOLETE_PACKET,
+    SIMPLE_PACKET,
+    STATISTICS,
+    ENHANCED_PACKET,
+    recording::BLOCK_TYPE,
+];
 const PACKET_FLAGS: OptionCode = OptionCode(2);
 
 /// The type, and the length before and after the body.
@@ -39,6 +49,8 @@ pub struct Pcapng {
     interfaces: Vec<Interface>,
     /// Packets dropped in earlier sections.
     earlier_drops: u64,
+    /// The size of a block that is being skipped, and how many of its bytes are left.
+    skipping: Option<(usize, usize)>,
     pub replay: Replay,
 }
 
@@ -103,6 +115,9 @@ impl Pcapng {
     }
 
     pub(super) fn parse(&mut self, bytes: &[u8]) -> Result<NextBlock, String> {
+        if let Some((size, left)) = self.skipping.take() {
+            return self.skip(bytes, size, left);
+        }
         if bytes.len() < FRAMING_SIZE {
             return Ok(NextBlock::Needs(FRAMING_SIZE));
         }
@@ -118,10 +133,11 @@ impl Pcapng {
         if size < FRAMING_SIZE {
             return Err(format!("a block claims {size} bytes"));
         }
-        let Some(block) = bytes.get(..size) else { return Ok(NextBlock::Needs(size)) };
-        if self.read_u32(block, size - 4)? as usize != size {
-            return Err("the two lengths of a block differ".into());
+        if !USED_BLOCKS.contains(&kind) {
+            return self.skip(bytes, size, size);
         }
+        let Some(block) = bytes.get(..size) else { return Ok(NextBlock::Needs(size)) };
+        self.check_trailer(block, size)?;
         let mut record = match kind {
             ENHANCED_PACKET | OBSOLETE_PACKET => Some(self.packet(kind, &block[..size - 4])?),
             SIMPLE_PACKET => Some(self.simple_packet(&block[..size - 4])?),
@@ -142,6 +158,22 @@ impl Pcapng {
             record.time = JournalEntry::time(entry);
         }
         Ok(record.map_or(NextBlock::Other(size), |record| NextBlock::Record(record, size)))
+    }
+
+    /// Passes over what has come of the last `left` bytes of a block.
+    fn skip(&mut self, bytes: &[u8], size: usize, left: usize) -> Result<NextBlock, String> {
+        if let Some(rest) = bytes.get(..left) {
+            return self.check_trailer(rest, size).map(|()| NextBlock::Other(left));
+        }
+        // Four bytes stay unread, so the trailer is never split, and a cut here is noticed.
+        let passed = bytes.len().saturating_sub(4);
+        self.skipping = Some((size, left - passed));
+        Ok(if passed > 0 { NextBlock::Other(passed) } else { NextBlock::Needs(FRAMING_SIZE) })
+    }
+
+    fn check_trailer(&self, end: &[u8], size: usize) -> Result<(), String> {
+        let agrees = self.read_u32(end, end.len() - 4)? as usize == size;
+        if agrees { Ok(()) } else { Err("the two lengths of a block differ".into()) }
     }
 
     /// pcap-parser lacks the obsolete block, and allocates for the options of the enhanced one.

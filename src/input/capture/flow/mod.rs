@@ -8,14 +8,15 @@ mod reassembly;
 mod tcp;
 mod time_wait;
 mod udp;
+mod window;
 
 use std::collections::BTreeSet;
 
 use super::detect::Detector;
-use super::dissect::{FlowKey, Segment};
+use super::dissect::{FlowKey, IcmpError, Segment};
 use super::side::FlowSide;
 use super::{serial, usb};
-use crate::event::{Endpoints, EventSink, Limit, Loss, MAX_STREAMS, Position, Stream};
+use crate::event::{Endpoints, EventSink, Limit, Loss, MAX_STREAMS, Obstacle, Position, Stream};
 use crate::input::lru_map::LruMap;
 use crate::protocol::wire::PORT;
 use delivery::Delivery;
@@ -132,6 +133,7 @@ impl Flows {
                 udp.take(segment, at, &mut flow.delivery, sink);
                 None
             }
+            FlowProtocol::Tcp(tcp) if tcp.is_stray_reset(segment) => None,
             FlowProtocol::Tcp(tcp) => match tcp.superseded_by(segment, at, &flow.delivery) {
                 None => tcp.take(segment, at, &mut flow.delivery, sink),
                 Some(reason) => {
@@ -147,10 +149,18 @@ impl Flows {
         }
     }
 
-    /// Handles an ICMP "destination unreachable", which refuses an attempt to connect.
-    pub fn unreachable(&mut self, key: &FlowKey, at: Position, sink: &mut EventSink) {
-        if self.find(key).is_some_and(|flow| flow.tcp().is_some_and(Tcp::is_attempt)) {
+    /// Handles an ICMP error about an attempt to connect. Only the host itself can refuse one.
+    /// Any other error is soft (RFC 1122, 4.2.3.9): it counts if the attempt then fails.
+    pub fn icmp_error(&mut self, error: &IcmpError, at: Position, sink: &mut EventSink) {
+        let &IcmpError { ref key, sender, report } = error;
+        let Some(Flow { protocol: FlowProtocol::Tcp(tcp), .. }) = self.find(key) else { return };
+        if !tcp.is_attempt_by(sender) {
+            return;
+        }
+        if report.obstacle == Obstacle::Port && report.reporter == key.end(sender.other()).ip() {
             self.end(key, at, EndReason::Refused, sink);
+        } else {
+            tcp.unreachable = Some(report);
         }
     }
 
@@ -183,8 +193,8 @@ impl Flows {
         let flows = self.streams.flows.iter().rev().chain(self.probes.flows.iter().rev());
         for key in flows.map(|(&key, _)| key).collect::<Vec<_>>() {
             let Some(flow) = self.find(&key) else { continue };
-            if flow.tcp().is_some_and(Tcp::is_repeated_attempt) {
-                self.end(&key, at, EndReason::Unanswered, sink);
+            if let Some(reason) = flow.tcp().and_then(Tcp::failed_attempt) {
+                self.end(&key, at, reason, sink);
             } else {
                 flow.flush(Loss::Capture, sink);
                 self.update(&key, at, sink);
@@ -268,7 +278,8 @@ impl Flows {
         {
             self.probes.memory -= std::mem::take(&mut flow.memory);
             self.make_room_for_stream(at, sink);
-            flow.delivery.detector.open(stream(key, controller), controller.as_controller(), sink);
+            let id = sink.open(stream(key, controller));
+            flow.delivery.detector.open(id, controller.as_controller(), sink);
             self.streams.flows.put(*key, flow);
         }
     }

@@ -2,7 +2,8 @@
 
 use super::delivery::Delivery;
 use super::reassembly::{Reassembler, ahead, is_near};
-use crate::event::{Channel, Close, EventSink, Fact, Loss, Position};
+use super::window::ReceiveWindow;
+use crate::event::{Channel, Close, EventSink, Fact, Loss, Position, Unreachable};
 use crate::input::capture::detect::StreamSlice;
 use crate::input::capture::dissect::Segment;
 use crate::input::capture::side::FlowSide;
@@ -25,7 +26,7 @@ pub enum EndReason {
     /// This side closed it, and then answered the other's data with a reset.
     Abandoned(FlowSide),
     Refused,
-    Unanswered,
+    Unanswered(Option<Unreachable>),
     Evicted,
     Superseded,
 }
@@ -37,7 +38,7 @@ impl EndReason {
             Self::Closed(side) | Self::Abandoned(side) => Close::Closed(channels[side]),
             Self::Reset(side) => Close::Reset(channels[side]),
             Self::Refused => Close::Refused,
-            Self::Unanswered => Close::Unanswered,
+            Self::Unanswered(report) => report.map_or(Close::Unanswered, Close::Unreachable),
             Self::Evicted => Close::Evicted,
             Self::Superseded => Close::Superseded,
         }
@@ -65,7 +66,12 @@ enum TcpState {
 #[derive(Default)]
 pub struct Tcp {
     pub sides: [Reassembler; 2],
+    windows: [ReceiveWindow; 2],
+    /// Whether a SYN has shown that the windows are not scaled.
+    is_unscaled: bool,
     state: TcpState,
+    /// The latest ICMP error about its SYN.
+    pub unreachable: Option<Unreachable>,
     /// When the latest SYN came, or else the first segment, in nanoseconds.
     syn_time: i64,
     /// Whether data has come for the side that had closed, and that side has not acknowledged it.
@@ -96,11 +102,32 @@ impl Tcp {
             && own.is_continued_by(segment)
             && !peer.has_hole()
             && peer.next.is_some_and(|next| ahead(segment.acknowledged, next) <= 0);
+        if in_order {
+            self.windows[segment.from].update(segment);
+        }
         if in_order && !segment.payload.is_empty() {
             self.sides[segment.from].next = Some(segment.sequence.wrapping_add(segment.size()));
             delivery.put(segment.from, at, StreamSlice::Data(segment.payload), sink);
         }
         in_order
+    }
+
+    /// Whether `segment` is a reset that its receiver ignores (RFC 9293, 3.10.7.3 and 3.10.7.4).
+    pub fn is_stray_reset(&self, segment: &Segment) -> bool {
+        let (from, to) = (segment.from, segment.from.other());
+        match self.state {
+            _ if !segment.has(Segment::RST) => false,
+            TcpState::Attempt { by, .. } if by == to => {
+                let is_for = |syn| (1..1 << 16).contains(&ahead(segment.acknowledged, syn));
+                !(segment.has(Segment::ACK) && self.sides[to].initial.is_some_and(is_for))
+            }
+            TcpState::Established | TcpState::Closing { .. } => !self.windows[to].may_hold(
+                segment.sequence,
+                self.sides[from].next,
+                self.is_unscaled,
+            ),
+            TcpState::Attempt { .. } | TcpState::Unseen => false,
+        }
     }
 
     /// How this connection ended, if `segment` shows that a new one has its ports.
@@ -126,7 +153,7 @@ impl Tcp {
             _ => true,
         };
         (!belongs).then_some(match self.state {
-            TcpState::Attempt { .. } => EndReason::Unanswered,
+            TcpState::Attempt { .. } => EndReason::Unanswered(self.unreachable),
             TcpState::Closing { by, .. } => EndReason::Closed(by),
             TcpState::Unseen | TcpState::Established => EndReason::Superseded,
         })
@@ -146,7 +173,9 @@ impl Tcp {
         }
         if segment.has(Segment::SYN) {
             self.sides[from].synchronise(segment.sequence);
+            self.is_unscaled |= !segment.has_many_options;
         }
+        self.windows[from].update(segment);
         if segment.has(Segment::SYN) || matches!(self.state, TcpState::Unseen) {
             self.syn_time = at.nanos().unwrap_or_default();
         }
@@ -200,7 +229,9 @@ impl Tcp {
 
     fn reset(&self, segment: &Segment) -> EndReason {
         match self.state {
-            TcpState::Attempt { by, .. } if by == segment.from => EndReason::Unanswered,
+            TcpState::Attempt { by, .. } if by == segment.from => {
+                EndReason::Unanswered(self.unreachable)
+            }
             TcpState::Attempt { .. } => EndReason::Refused,
             // The SYN was not captured, but only a refusal has a sequence number of zero.
             TcpState::Unseen if segment.sequence == 0 && segment.has(Segment::ACK) => {
@@ -214,13 +245,14 @@ impl Tcp {
         }
     }
 
-    pub fn is_attempt(&self) -> bool {
-        matches!(self.state, TcpState::Attempt { .. })
+    pub fn is_attempt_by(&self, side: FlowSide) -> bool {
+        matches!(self.state, TcpState::Attempt { by, .. } if by == side)
     }
 
-    /// Whether it is an attempt whose SYN had to be sent again.
-    pub fn is_repeated_attempt(&self) -> bool {
-        matches!(self.state, TcpState::Attempt { repeated: true, .. })
+    /// How it ends with the capture, if its SYN had to be sent again or met an ICMP error.
+    pub fn failed_attempt(&self) -> Option<EndReason> {
+        let TcpState::Attempt { repeated, .. } = self.state else { return None };
+        (repeated || self.unreachable.is_some()).then_some(EndReason::Unanswered(self.unreachable))
     }
 
     /// When [`expire`](Self::expire) has something to do.
@@ -245,7 +277,9 @@ impl Tcp {
     /// When and how it ends if nothing more is seen.
     fn timeout(&self) -> Option<(Position, EndReason)> {
         let (at, wait, reason) = match self.state {
-            TcpState::Attempt { at, .. } => (at, CONNECT_TIMEOUT, EndReason::Unanswered),
+            TcpState::Attempt { at, .. } => {
+                (at, CONNECT_TIMEOUT, EndReason::Unanswered(self.unreachable))
+            }
             TcpState::Closing { by, at } => (at, HALF_CLOSE_TIMEOUT, EndReason::Closed(by)),
             TcpState::Unseen | TcpState::Established => return None,
         };

@@ -23,14 +23,14 @@ pub struct TimeWait {
 
 impl TimeWait {
     pub fn new(tcp: &Tcp, reason: EndReason, at: Position) -> Self {
-        let wait =
-            if reason == EndReason::Unanswered { UNANSWERED_SYN_RETRY } else { OTHER_SYN_RETRY };
+        let is_unanswered = matches!(reason, EndReason::Unanswered(_));
+        let wait = if is_unanswered { UNANSWERED_SYN_RETRY } else { OTHER_SYN_RETRY };
         Self {
             initial: tcp.sides.each_ref().map(|side| side.initial),
             next: tcp.sides.each_ref().map(|side| side.next),
             reason,
             repeats_until: at.nanos_after(wait),
-            syn_pending: tcp.is_attempt(),
+            syn_pending: FlowSide::BOTH.into_iter().any(|side| tcp.is_attempt_by(side)),
         }
     }
 

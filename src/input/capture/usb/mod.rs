@@ -1,11 +1,15 @@
-//! USB serial adapters, as USBPcap and usbmon record them.
+//! USB serial adapters: which endpoints make a port, and which ports make a tap.
+
+mod transfer;
 
 use rustc_hash::FxHashMap;
 
-use super::detect::{Detector, StreamSlice};
+use self::transfer::{BusAddress, IN, OUT, Transfer};
+use super::Packet;
+use super::detect::{Detector, StreamSlice, first_header};
 use super::side::FlowSide;
-use super::{LinkType, Packet};
 use crate::event::{Channel, EventSink, Fact, Loss, Stream};
+use crate::protocol::Direction;
 use crate::protocol::wire::{RESERVED, SOH};
 
 /// The most pairs of bulk endpoints that are followed.
@@ -14,59 +18,47 @@ pub const MAX_PORTS: usize = 128;
 const CONTROL: u8 = 2;
 const BULK: u8 = 3;
 const FTDI: u16 = 0x0403;
-const OUT: FlowSide = FlowSide::A;
-const IN: FlowSide = FlowSide::B;
-
-/// The bus, and the address on it.
-type BusAddress = (u16, u16);
-
-struct Transfer<'a> {
-    device: BusAddress,
-    /// The endpoint number, without the direction bit.
-    endpoint: u8,
-    from: FlowSide,
-    kind: u8,
-    is_completion: bool,
-    data: &'a [u8],
-    /// How much data there was on the bus.
-    size: u32,
-}
-
-impl<'a> Transfer<'a> {
-    fn parse(packet: &Packet<'a>) -> Option<Self> {
-        let bytes = packet.bytes;
-        let short = |at: usize| Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
-        let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
-        let (header_size, size, device, endpoint, kind, is_completion);
-        if packet.link == LinkType::USBPCAP {
-            (header_size, size, device) = (short(0)?.into(), word(23)?, (short(17)?, short(19)?));
-            (endpoint, kind, is_completion) = (bytes[21], bytes[22], bytes[16] & 1 == 1);
-        } else {
-            header_size = if packet.link == LinkType::USBMON { 48 } else { 64 };
-            // usbmon writes in its host's byte order, which shows in the small number of the bus.
-            let (bus, length) = (short(12)?, word(32)?);
-            let swapped = bus > 0xFF;
-            size = if swapped { length.swap_bytes() } else { length };
-            device = (if swapped { bus.swap_bytes() } else { bus }, bytes[11].into());
-            (endpoint, kind, is_completion) = (bytes[10], bytes[9], bytes[8] != b'S');
-        }
-        let from = if endpoint & 0x80 == 0 { OUT } else { IN };
-        let data = bytes.get(header_size..)?;
-        let data = &data[..data.len().min(size as usize)];
-        Some(Self { device, endpoint: endpoint & 0x0F, from, kind, is_completion, data, size })
-    }
-
-    /// Each transfer is recorded twice, and its data comes with one of the two.
-    fn carries_data(&self) -> bool {
-        self.size > 0 && self.is_completion == (self.from == IN)
-    }
-}
 
 /// One serial port: an endpoint for each direction.
 struct UsbPort {
     device: BusAddress,
     endpoints: [Option<u8>; 2],
     detector: Detector,
+    tap: TapRole,
+}
+
+/// A port that only listens, and hears only one direction, may be half of a tap.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TapRole {
+    Undecided,
+    Half(Direction),
+    /// It has joined the stream of the other half.
+    Joined,
+    /// It has sent, heard both directions, or been joined.
+    Whole,
+}
+
+impl UsbPort {
+    fn new(device: BusAddress, sink: &mut EventSink) -> Self {
+        let mut detector = Detector::default();
+        detector.learn(Fact::BothSides, sink);
+        Self { device, endpoints: [None; 2], detector, tap: TapRole::Undecided }
+    }
+
+    fn note_traffic(&mut self, from: FlowSide, data: &[u8], sink: &mut EventSink) {
+        match self.tap {
+            // It was a line of its own after all, whose capture began with a reply.
+            TapRole::Joined if from == OUT => {
+                let (endpoints, tap) = (self.endpoints, TapRole::Whole);
+                *self = Self { endpoints, tap, ..Self::new(self.device, sink) };
+            }
+            _ if from == OUT => self.tap = TapRole::Whole,
+            TapRole::Half(heard) if first_header(data).is_some_and(|it| it != heard) => {
+                self.tap = TapRole::Whole;
+            }
+            _ => {}
+        }
+    }
 }
 
 /// Whether a device puts status bytes into its data.
@@ -105,6 +97,7 @@ impl Usb {
             return true;
         }
         let Some(index) = self.port_of(&transfer, sink) else { return false };
+        self.ports[index].note_traffic(transfer.from, data, sink);
         let detector = &mut self.ports[index].detector;
         if !data.is_empty() {
             detector.put(transfer.from, packet.at, StreamSlice::Data(data), sink);
@@ -157,46 +150,72 @@ impl Usb {
     /// Finds the port of the transfer's endpoint, pairs it with one, or makes one.
     fn port_of(&mut self, transfer: &Transfer, sink: &mut EventSink) -> Option<usize> {
         let &Transfer { device, endpoint, from, .. } = transfer;
-        // On a chip with several ports, FTDI pairs IN 1 with OUT 2; others use equal numbers.
+        let find = |fits: &dyn Fn([Option<u8>; 2]) -> bool| {
+            self.ports.iter().position(|port| port.device == device && fits(port.endpoints))
+        };
+        if let Some(index) = find(&|ends| ends[from] == Some(endpoint)) {
+            return Some(index);
+        }
+        // FTDI pairs IN 1 with OUT 2, and IN 3 with OUT 4. Other chips with several ports use
+        // equal numbers, and those with one port any.
         let is_ftdi = matches!(self.chips.get(&device), Some(Chip::Ftdi | Chip::LikeFtdi));
         let partner = match (is_ftdi, from) {
             (true, IN) => endpoint + 1,
             (true, OUT) => endpoint.wrapping_sub(1),
             (false, _) => endpoint,
         };
-        let find = |own, other: Option<u8>| {
-            self.ports.iter().position(|port| {
-                let fits = other.is_none() || port.endpoints[from.other()] == other;
-                port.device == device && port.endpoints[from] == own && fits
-            })
-        };
-        let found = find(Some(endpoint), None).or_else(|| find(None, Some(partner)));
-        let index = found.or_else(|| find(None, None)).unwrap_or(self.ports.len());
+        // The partner's port is taken even from an endpoint that was paired with it for want of
+        // a better one.
+        let found = find(&|ends| ends[from.other()] == Some(partner))
+            .or_else(|| find(&|ends| !is_ftdi && ends[from].is_none()));
+        let index = found.unwrap_or(self.ports.len());
         if index == self.ports.len() {
             if index == MAX_PORTS {
                 return None;
             }
-            let mut detector = Detector::default();
-            detector.learn(Fact::BothSides, sink);
-            self.ports.push(UsbPort { device, endpoints: [None; 2], detector });
+            self.ports.push(UsbPort::new(device, sink));
         }
         self.ports[index].endpoints[from] = Some(endpoint);
         Some(index)
     }
 
     fn open(&mut self, index: usize, controller: FlowSide, sink: &mut EventSink) {
-        let UsbPort { device: device @ (bus, address), endpoints, .. } = self.ports[index];
+        let UsbPort { device: device @ (bus, address), tap, .. } = self.ports[index];
+        let mut channels = controller.as_controller();
+        if tap == TapRole::Undecided {
+            let heard = if controller == IN { Direction::Request } else { Direction::Reply };
+            if self.join_other_half(index, heard, sink) {
+                return;
+            }
+            self.ports[index].tap = TapRole::Half(heard);
+            // An adapter that receives requests and has sent nothing may get the replies too.
+            if heard == Direction::Request {
+                channels = [Channel::Unknown(1), Channel::Unknown(0)];
+            }
+        }
         let name = match self.ports[..index].iter().filter(|port| port.device == device).count() {
             0 => format!("USB {bus}.{address}"),
             earlier => format!("USB {bus}.{address} port {}", earlier + 1),
         };
-        // An adapter that receives requests and has sent nothing is a tap, and may get both sides.
-        let channels = if controller == IN && endpoints[OUT].is_none() {
-            [Channel::Unknown(1), Channel::Unknown(0)]
-        } else {
-            controller.as_controller()
+        let id = sink.open(Stream::serial(name));
+        self.ports[index].detector.open(id, channels, sink);
+    }
+
+    /// Joins the stream of the nearest port that has heard only the opposite of `heard`, if any.
+    fn join_other_half(&mut self, index: usize, heard: Direction, sink: &mut EventSink) -> bool {
+        let place = |port: &UsbPort| (port.device, port.endpoints[IN].map(|number| number / 4));
+        let own = place(&self.ports[index]);
+        let halves = self.ports.iter_mut();
+        let halves = halves.filter(|port| matches!(port.tap, TapRole::Half(it) if it != heard));
+        let nearest = halves.min_by_key(|port| (port.device != own.0, place(port) != own));
+        let Some(UsbPort { detector: Detector::Open { id, channels }, tap, .. }) = nearest else {
+            return false;
         };
-        self.ports[index].detector.open(Stream::serial(name), channels, sink);
+        *tap = TapRole::Whole;
+        let (id, swapped) = (*id, [channels[IN], channels[OUT]]);
+        self.ports[index].tap = TapRole::Joined;
+        self.ports[index].detector.open(id, swapped, sink);
+        true
     }
 }
 
