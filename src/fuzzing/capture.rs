@@ -1,11 +1,14 @@
-//! The capture reader, and its TCP reassembly.
+//! The capture reader with its TCP reassembly, and the readers of archives.
+
+use std::io::Read;
 
 use etherparse::PacketBuilder;
 
 use super::file;
 use crate::analysis::Code;
 use crate::event::Channel;
-use crate::input::InputFormat;
+use crate::input::merge::archive::{Contents, Survey};
+use crate::input::{InputFormat, ReadOptions};
 use crate::protocol::wire::{self, PORT};
 
 /// A little-endian pcap of raw IP packets.
@@ -13,7 +16,7 @@ const FILE_HEADER: [u32; 6] = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, 101];
 const ENDS: [([u8; 4], u16); 2] = [([192, 0, 2, 10], 50_123), ([192, 0, 2, 20], PORT)];
 const MAX_SEGMENTS: usize = 256;
 
-/// Checks a capture file. If `data` starts with `TCP`, it is a plan for one instead: the two
+/// Checks a capture file or an archive. If `data` starts with `TCP`, it is a plan for one instead: the two
 /// initial sequence numbers, then a side, an offset and a size for each segment of a known
 /// conversation. However those overlap, repeat or overtake each other, it must come out whole.
 pub fn check(data: &[u8]) {
@@ -22,7 +25,27 @@ pub fn check(data: &[u8]) {
             let starts = u64::from_le_bytes(starts);
             reassemble([starts as u32, (starts >> 32) as u32], plan);
         }
-        None => drop(file::check(data, InputFormat::Capture)),
+        None => match Contents::in_memory(data.to_vec()) {
+            contents if Survey::is_archive(&contents) => archive(contents),
+            _ => drop(file::check(data, InputFormat::Capture)),
+        },
+    }
+}
+
+/// Checks that an archive gives files or an error, and then checks the start of each file.
+fn archive(contents: Contents) {
+    const START: u64 = 1 << 20;
+    let mut survey = Survey::new(&ReadOptions::default());
+    survey.add("input", contents, None);
+    let listing = survey.finish("input");
+    assert!(!listing.members.is_empty() || !listing.errors.is_empty(), "nothing is said");
+    assert!(listing.errors.iter().all(|error| error.to_string().starts_with("input")));
+    for member in listing.members {
+        assert!(!member.name.contains(crate::text::is_active), "{:?}", member.name);
+        let mut bytes = Vec::new();
+        drop(member.contents.open().and_then(|file| file.take(START).read_to_end(&mut bytes)));
+        assert!(bytes.len() as u64 <= member.contents.size, "{} is too long", member.name);
+        file::check(&bytes, InputFormat::Auto);
     }
 }
 

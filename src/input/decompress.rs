@@ -1,17 +1,37 @@
-//! Readers for gzip and zstd that deliver all the data before a cut or an error.
+//! Readers for gzip, zstd and LZ4 that deliver all the data before a cut or an error.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use flate2::{Decompress, FlushDecompress, Status};
+use lz4_flex::frame::FrameDecoder as Lz4Decoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
+use super::detect::{AnyReader, FileType, sniff};
+
+/// How many layers of compression are undone.
+const MAX_NESTING: usize = 3;
 /// The most history that a zstd frame may ask for: what level 19 uses, and RFC 8878 recommends.
 const MAX_ZSTD_WINDOW: u64 = 8 << 20;
 
 const READ_SIZE: usize = 64 << 10;
 
-fn damaged(format: &str, cut: bool) -> io::Error {
+/// Undoes all layers of compression. Returns the type of what is inside, and its bytes.
+pub fn decompress(mut reader: AnyReader) -> io::Result<(FileType, AnyReader)> {
+    for _ in 0..=MAX_NESTING {
+        reader = match sniff(reader)? {
+            (FileType::Gzip, compressed) => Box::new(Gzip::new(compressed)),
+            (FileType::Zstd, compressed) => Box::new(Zstd::new(compressed)),
+            (FileType::Lz4, compressed) => Box::new(Lz4::new(compressed)),
+            plain => return Ok(plain),
+        };
+    }
+    Err(io::Error::other(format!(
+        "it is compressed more than {MAX_NESTING} times over. Unpack it first"
+    )))
+}
+
+pub fn damaged(format: &str, cut: bool) -> io::Error {
     let problem = if cut { "is cut short" } else { "is damaged" };
     let advice = "All before that was read; copy the file again to get the rest";
     io::Error::new(ErrorKind::InvalidData, format!("the {format} data {problem}. {advice}"))
@@ -20,7 +40,7 @@ fn damaged(format: &str, cut: bool) -> io::Error {
 /// Reads any number of gzip members.
 ///
 /// flate2's own readers drop what they inflated in the call that meets an error.
-pub struct Gzip<R> {
+struct Gzip<R> {
     reader: BufReader<R>,
     /// `None` between members.
     member: Option<Decompress>,
@@ -29,7 +49,7 @@ pub struct Gzip<R> {
 }
 
 impl<R: Read> Gzip<R> {
-    pub fn new(reader: R) -> Self {
+    fn new(reader: R) -> Self {
         Self { reader: BufReader::with_capacity(READ_SIZE, reader), member: None, error: None }
     }
 
@@ -70,7 +90,7 @@ impl<R: Read> Read for Gzip<R> {
 }
 
 /// Reads any number of zstd frames.
-pub struct Zstd<R> {
+struct Zstd<R> {
     reader: BufReader<R>,
     decoder: FrameDecoder,
     /// Reported once the bytes before it have been read.
@@ -78,7 +98,7 @@ pub struct Zstd<R> {
 }
 
 impl<R: Read> Zstd<R> {
-    pub fn new(reader: R) -> Self {
+    fn new(reader: R) -> Self {
         let mut decoder = FrameDecoder::new();
         decoder.set_max_window_size(MAX_ZSTD_WINDOW);
         Self { reader: BufReader::with_capacity(READ_SIZE, reader), decoder, error: None }
@@ -135,5 +155,47 @@ impl<R: Read> Read for Zstd<R> {
             self.start_frame()?;
         }
         self.decoder.read(buffer)
+    }
+}
+
+/// Reads any number of LZ4 frames.
+struct Lz4<R: Read> {
+    /// `None` after the last frame.
+    frame: Option<Lz4Decoder<Endless<R>>>,
+}
+
+/// Fails at the end of its reader, which the LZ4 decoder would take for the end of a frame.
+struct Endless<R>(BufReader<R>);
+
+impl<R: Read> Read for Endless<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(buffer)? {
+            0 if !buffer.is_empty() => Err(damaged("LZ4", true)),
+            size => Ok(size),
+        }
+    }
+}
+
+impl<R: Read> Lz4<R> {
+    fn new(reader: R) -> Self {
+        Self { frame: Some(Lz4Decoder::new(Endless(BufReader::with_capacity(READ_SIZE, reader)))) }
+    }
+}
+
+impl<R: Read> Read for Lz4<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(frame) = &mut self.frame {
+            let size = frame.read(buffer).map_err(|error| {
+                let is_own = error.get_ref().is_some_and(|it| it.is::<lz4_flex::frame::Error>());
+                if is_own { damaged("LZ4", false) } else { error }
+            })?;
+            if size > 0 || buffer.is_empty() {
+                return Ok(size);
+            }
+            let has_more = !frame.get_mut().0.fill_buf()?.is_empty();
+            let ended = self.frame.take().filter(|_| has_more);
+            self.frame = ended.map(|frame| Lz4Decoder::new(frame.into_inner()));
+        }
+        Ok(0)
     }
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Cursor, Read};
 
 use super::capture::SECTION_HEADER;
+use super::error::Error;
 
 pub type AnyReader = Box<dyn Read + Send>;
 
@@ -13,6 +14,9 @@ pub enum FileType {
     Capture,
     Gzip,
     Zstd,
+    Lz4,
+    Zip,
+    Tar,
     /// A format that necscope recognises but does not read.
     Foreign {
         what: &'static str,
@@ -22,11 +26,18 @@ pub enum FileType {
     Other,
 }
 
+impl FileType {
+    pub fn is_archive(self) -> bool {
+        matches!(self, Self::Zip | Self::Tar)
+    }
+}
+
 /// How the user can turn an unsupported file into one that necscope reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Remedy {
     Editcap,
     Etl,
+    CaptureAgain,
     Extract,
     /// Pipe it through this command, which writes to standard output.
     Pipe(&'static str),
@@ -35,7 +46,21 @@ pub enum Remedy {
 }
 
 impl Remedy {
-    pub fn advice(self, name: &str) -> String {
+    /// The error for the file `name`, which is `what`.
+    pub fn refusal(self, name: &str, what: &str, is_in_archive: bool) -> Error {
+        let problem = format!("this is {what}, which necscope does not read");
+        let advice = match name.rsplit_once('/') {
+            Some((_, file))
+                if is_in_archive && !matches!(self, Self::Extract | Self::CaptureAgain) =>
+            {
+                format!("Extract it first. {}", self.advice(file))
+            }
+            _ => self.advice(name),
+        };
+        Error::unreadable(name, problem, advice)
+    }
+
+    fn advice(self, name: &str) -> String {
         let file = shell_word(name);
         match self {
             Self::Editcap => {
@@ -45,7 +70,12 @@ impl Remedy {
                 "Convert it on Windows: pktmon etl2pcap {file} (for a netsh trace: etl2pcapng \
                  {file} out.pcapng)"
             ),
-            Self::Extract => "Extract it, and open the capture or log inside".to_owned(),
+            Self::CaptureAgain => {
+                "PowerShell's > and | do that before version 7.4, and it cannot be \
+                 undone. Capture again with -w FILE, or run the same command in cmd"
+                    .to_owned()
+            }
+            Self::Extract => "Extract it, and open the folder".to_owned(),
             Self::Pipe(command) => format!("Unpack it on the way: {command} {file} | necscope -"),
             Self::SaveAsText => "Save the log in it as plain text, and open that".to_owned(),
             Self::AskForOriginal => "Open the capture or the text log itself".to_owned(),
@@ -75,6 +105,7 @@ const MAGIC_NUMBERS: &[(&[u8], FileType)] = &[
     (b"\x1F\x8B\x08", FileType::Gzip),
     (b"\x28\xB5\x2F\xFD", FileType::Zstd),
     (b"\x50\x2A\x4D\x18", FileType::Zstd),
+    (b"\x04\x22\x4D\x18", FileType::Lz4),
     (b"\xA1\xB2\xCD\x34", foreign("a big-endian modified pcap", Remedy::Editcap)),
     (b"GMBU", foreign("a Microsoft Network Monitor capture", Remedy::Editcap)),
     (b"RTSS", foreign("a Microsoft Network Monitor capture", Remedy::Editcap)),
@@ -89,7 +120,10 @@ const MAGIC_NUMBERS: &[(&[u8], FileType)] = &[
     (b"MSCF\0", foreign("a Windows cabinet archive", Remedy::Extract)),
     (b"\xFD7zXZ\0", foreign("compressed with xz", Remedy::Pipe("xz -dc"))),
     (b"BZh", foreign("compressed with bzip2", Remedy::Pipe("bzip2 -dc"))),
-    (b"\x04\x22\x4D\x18", foreign("compressed with LZ4", Remedy::Pipe("lz4 -dc"))),
+    (
+        b"\x02\x21\x4C\x18",
+        foreign("compressed in the legacy format of LZ4", Remedy::Pipe("lz4 -dc")),
+    ),
     (b"%PDF-", foreign("a PDF document", Remedy::SaveAsText)),
     (b"{\\rtf", foreign("a Rich Text document", Remedy::SaveAsText)),
     (b"\xD0\xCF\x11\xE0", foreign("an Office document or Outlook message", Remedy::SaveAsText)),
@@ -109,10 +143,10 @@ const MAGIC_NUMBERS: &[(&[u8], FileType)] = &[
 const PCAPNG: &[u8] = &SECTION_HEADER.to_le_bytes();
 
 /// How each entry of a zip file starts.
-const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
+pub const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
 
 /// Office and OpenDocument files are zip files whose first entry has one of these names.
-const DOCUMENT_PARTS: [&str; 8] = [
+const DOCUMENT_PARTS: [&str; 11] = [
     "[Content_Types].xml",
     "_rels/",
     "docProps/",
@@ -121,6 +155,9 @@ const DOCUMENT_PARTS: [&str; 8] = [
     "word/",
     "ppt/",
     "mimetype",
+    "docMetadata/",
+    "Configurations2/",
+    "META-INF/manifest.xml",
 ];
 
 /// Enough for the magic numbers that are not at the very start of a file.
@@ -128,6 +165,11 @@ const HEAD_SIZE: usize = 512;
 
 /// The type of a file that starts with `head`; `None` if more bytes could still change it.
 fn type_of(head: &[u8]) -> Option<FileType> {
+    let has = |offset: usize, mark: &[u8]| head.get(offset..offset + mark.len()) == Some(mark);
+    // A tar file starts with a file name, which may look like any magic number.
+    if has(257, b"ustar\0") || has(257, b"ustar  \0") {
+        return Some(FileType::Tar);
+    }
     if let Some(&(_, file_type)) = MAGIC_NUMBERS.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Some(file_type);
     }
@@ -143,17 +185,15 @@ fn type_of(head: &[u8]) -> Option<FileType> {
         let size = u16::from_le_bytes([*head.get(26)?, *head.get(27)?]);
         let name = head.get(30..30 + usize::from(size))?;
         let is_document = DOCUMENT_PARTS.iter().any(|part| name.starts_with(part.as_bytes()));
-        let archive = foreign("a zip archive", Remedy::Extract);
-        return Some(if is_document { FileType::Other } else { archive });
+        return Some(if is_document { FileType::Other } else { FileType::Zip });
     }
     let mut magic_numbers =
         MAGIC_NUMBERS.iter().map(|(magic, _)| *magic).chain([PCAPNG, ZIP_ENTRY]);
     if magic_numbers.any(|magic| magic.starts_with(head)) {
         return None;
     }
-    let has = |offset: usize, mark: &[u8]| head.get(offset..offset + mark.len()) == Some(mark);
-    Some(if has(257, b"ustar\0") || has(257, b"ustar  \0") {
-        foreign("a tar archive", Remedy::Extract)
+    Some(if is_reencoded_capture(head) {
+        foreign("a capture that was re-encoded as text", Remedy::CaptureAgain)
     } else if has(0, b"\0") && (has(72, b"\x02\0\x02\xC0") || has(72, b"\x02\0\x01\xC0")) {
         // A buffer header of 72 bytes, then the system event that describes the log.
         foreign("a Windows event trace (ETL)", Remedy::Etl)
@@ -162,6 +202,15 @@ fn type_of(head: &[u8]) -> Option<FileType> {
     } else {
         FileType::Other
     })
+}
+
+/// Whether `head` is that of a capture that was decoded as text and encoded again. That mangles
+/// the magic number, but keeps the ASCII after it: pcap's version, or pcapng's byte-order mark.
+fn is_reencoded_capture(head: &[u8]) -> bool {
+    const MARKS: [&[u8]; 2] = [b"\x02\0\x04\0\0\0\0\0", b"\0\0M<+\x1A"];
+    let step = if head.starts_with(b"\xFF\xFE") { 2 } else { 1 };
+    let start: Vec<u8> = head.iter().copied().step_by(step).take(24).collect();
+    MARKS.iter().any(|mark| memchr::memmem::find(&start, mark).is_some())
 }
 
 /// Finds the file type of `reader`, and returns a reader that starts at the first byte again.

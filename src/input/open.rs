@@ -4,24 +4,29 @@ use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::decompress::{Gzip, Zstd};
-use super::detect::{AnyReader, FileType, sniff};
+use super::decompress::decompress;
+use super::detect::{AnyReader, FileType};
 use super::merge::packets::{self, QueuedCapture};
 use super::{Blocking, ByteSource, Error, InputFormat, Opened, ReadOptions, log};
 use crate::event::EventSink;
 
-/// How many layers of compression are undone.
-const MAX_NESTING: usize = 3;
-
-/// An input that is known to be a capture, or else a log.
+/// An input that is known to be a capture, an archive, or else a log.
 pub struct Identified {
     pub opened: Opened,
     pub is_capture: bool,
+    pub is_archive: bool,
 }
 
 impl Identified {
-    /// Reads this input alone, to its end.
+    /// Reads this capture or log alone, to its end.
     pub fn read(self, sink: &mut EventSink) -> Result<(), Error> {
+        if self.is_archive {
+            return Err(Error::unreadable(
+                &self.opened.name,
+                "it is an archive",
+                "Open it by itself",
+            ));
+        }
         if !self.is_capture {
             return log::read(self.opened, sink);
         }
@@ -30,7 +35,7 @@ impl Identified {
     }
 }
 
-/// Reads one complete file of any kind. `name` is for messages. On an error, the events before
+/// Reads one complete capture or log. `name` is for messages. On an error, the events before
 /// it have been flushed.
 pub fn read(
     name: &str,
@@ -55,33 +60,23 @@ pub fn identify(
 ) -> Result<Identified, Error> {
     let consumed = Arc::default();
     let counted = Counted { reader, count: Arc::clone(&consumed) };
-    let (file_type, reader) = decompress(name, Box::new(counted))?;
+    let (file_type, reader) =
+        decompress(Box::new(counted)).map_err(|cause| Error::io(name, cause))?;
     let is_capture = match (file_type, options.format) {
         (FileType::Empty, _) => {
             let advice = "Check that the recording ran, and that all of it was copied";
             return Err(Error::unreadable(name, "it is empty", advice));
         }
-        (_, InputFormat::Log | InputFormat::Raw) => false,
-        (FileType::Foreign { what, remedy }, _) => {
-            let problem = format!("this is {what}, which necscope does not read");
-            return Err(Error::unreadable(name, problem, remedy.advice(name)));
-        }
+        (FileType::Zip | FileType::Tar, _) | (_, InputFormat::Log | InputFormat::Raw) => false,
+        (FileType::Foreign { what, remedy }, _) => return Err(remedy.refusal(name, what, false)),
         (file_type, format) => file_type == FileType::Capture || format == InputFormat::Capture,
     };
     let (name, reader, options) = (name.to_owned(), wrap(reader), options.clone());
-    Ok(Identified { opened: Opened { name, file, reader, consumed, options }, is_capture })
-}
-
-fn decompress(name: &str, mut reader: AnyReader) -> Result<(FileType, AnyReader), Error> {
-    for _ in 0..=MAX_NESTING {
-        reader = match sniff(reader).map_err(|cause| Error::io(name, cause))? {
-            (FileType::Gzip, compressed) => Box::new(Gzip::new(compressed)),
-            (FileType::Zstd, compressed) => Box::new(Zstd::new(compressed)),
-            plain => return Ok(plain),
-        };
-    }
-    let problem = format!("it is compressed more than {MAX_NESTING} times over");
-    Err(Error::unreadable(name, problem, "Unpack it first"))
+    Ok(Identified {
+        opened: Opened { name, file, reader, consumed, options },
+        is_capture,
+        is_archive: file_type.is_archive(),
+    })
 }
 
 /// Counts the bytes of a reader, and repeats a read that a signal interrupted.

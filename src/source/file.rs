@@ -1,15 +1,16 @@
 //! Opens the files that the user named.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use super::StopFlag;
 use super::nonblocking::{Growing, Retrying, TimeoutReader};
 use crate::event::EventSink;
+use crate::input::merge::archive::{Contents, Member};
 use crate::input::{self, Blocking, Error, Identified, ReadOptions, identify};
 
-/// A file that the user named. Nothing is held open until [`InputFile::open`].
+/// A file that the user named, or one found in a folder or archive. Nothing is held open until [`InputFile::open`].
 #[derive(Clone)]
 pub struct InputFile {
     pub name: String,
@@ -17,25 +18,41 @@ pub struct InputFile {
     pub file: u16,
     /// Only a regular file has a size.
     pub size: Option<u64>,
-    path: PathBuf,
+    place: Place,
     options: ReadOptions,
     stop: StopFlag,
 }
 
+#[derive(Clone)]
+enum Place {
+    Stdin,
+    Disk(PathBuf),
+    Archive(Contents),
+}
+
 impl InputFile {
-    pub fn new(path: &Path, file: u16, options: &ReadOptions, stop: &StopFlag) -> Self {
-        let (name, metadata) = if is_stdin(path) {
-            ("standard input".to_owned(), stdin().and_then(|file| file.metadata()))
+    pub fn new(path: &Path, options: &ReadOptions, stop: &StopFlag) -> Self {
+        let (name, place, metadata) = if is_stdin(path) {
+            ("standard input".to_owned(), Place::Stdin, stdin().and_then(|file| file.metadata()))
         } else {
-            (path.display().to_string(), fs::metadata(path))
+            (path.display().to_string(), Place::Disk(path.to_owned()), fs::metadata(path))
         };
-        let size = match metadata {
-            Ok(metadata) if metadata.is_file() => Some(metadata.len()),
-            Ok(metadata) if !metadata.is_dir() => None,
-            _ => Some(0),
-        };
-        let (path, options, stop) = (path.to_owned(), options.clone(), stop.clone());
-        Self { name, file, size, path, options, stop }
+        let size = metadata.map_or(Some(0), |it| it.is_file().then_some(it.len()));
+        Self { name, file: 0, size, place, options: options.clone(), stop: stop.clone() }
+    }
+
+    pub fn of_member(member: Member, options: &ReadOptions, stop: &StopFlag) -> Self {
+        let Member { name, contents, path } = member;
+        let options = ReadOptions { follow: options.follow && path.is_some(), ..options.clone() };
+        let size = Some(contents.size);
+        let place = path.map_or(Place::Archive(contents), Place::Disk);
+        Self { name, file: 0, size, place, options, stop: stop.clone() }
+    }
+
+    /// Its bytes, if it is a regular file on disk that has any.
+    pub fn contents(&self) -> Option<Contents> {
+        let Place::Disk(path) = &self.place else { return None };
+        self.size.filter(|&size| size > 0).map(|size| contents(path, size))
     }
 
     /// Whether a read may have to wait for a writer.
@@ -45,27 +62,20 @@ impl InputFile {
 
     /// Whether it can be closed and read again from its start.
     pub fn can_reopen(&self) -> bool {
-        !self.is_live() && !is_stdin(&self.path)
+        !self.is_live() && !matches!(self.place, Place::Stdin)
     }
 
-    /// Reads this file alone, to its end.
+    /// Reads it as the only file of a source, and as one that is complete and no archive.
     pub fn read(&self, sink: &mut EventSink) -> Result<(), Error> {
-        if self.is_live() {
-            return self.open()?.read(sink);
-        }
-        input::read(&self.name, self.handle()?, &self.options, sink)
+        input::read(&self.name, self.reader()?, &self.options, sink)
     }
 
     /// Opens it and looks at its first bytes. On a pipe, that waits for them.
     pub fn open(&self) -> Result<Identified, Error> {
-        let (name, file, options) = (&self.name, self.handle()?, &self.options);
+        let (name, reader, options) = (&self.name, self.reader()?, &self.options);
         if !self.is_live() {
-            return identify(name, self.file, Box::new(file), options, &|it| {
-                Box::new(Blocking(it))
-            });
+            return identify(name, self.file, reader, options, &|it| Box::new(Blocking(it)));
         }
-        let reader: Box<dyn Read + Send> =
-            if self.size.is_some() { Box::new(Growing(file)) } else { Box::new(file) };
         let dropped = StopFlag::default();
         let reader = Box::new(Retrying { reader, until: dropped.clone() });
         identify(name, self.file, reader, options, &|it| {
@@ -73,26 +83,43 @@ impl InputFile {
         })
     }
 
-    /// Fails if it is missing, forbidden or a directory. A pipe is not opened, as that may block.
+    /// Fails if it is missing or forbidden. A pipe is not opened, as that may block.
     pub fn check(&self) -> Result<(), Error> {
-        if self.size.is_some() { self.handle().map(drop) } else { Ok(()) }
+        if self.size.is_some() { self.reader().map(drop) } else { Ok(()) }
     }
 
-    fn handle(&self) -> Result<File, Error> {
-        let refuse = |problem, advice| Error::unreadable(&self.name, problem, advice);
-        if self.path.is_dir() && !is_stdin(&self.path) {
-            return Err(refuse("this is a directory", "Name the captures or logs in it"));
-        }
-        let file = if is_stdin(&self.path) { stdin() } else { File::open(&self.path) };
-        file.map_err(|cause| match cause.kind() {
-            ErrorKind::NotFound => refuse("no such file", "Check the name and the directory"),
-            ErrorKind::PermissionDenied => refuse(
-                "permission denied",
-                "Have its owner make it readable; a capture made with sudo belongs to root",
-            ),
-            _ => Error::io(&self.name, cause),
-        })
+    fn reader(&self) -> Result<Box<dyn Read + Send>, Error> {
+        let file = match &self.place {
+            Place::Stdin => stdin(),
+            Place::Disk(path) => File::open(path),
+            Place::Archive(contents) => {
+                return contents.open().map_err(|it| Error::io(&self.name, it));
+            }
+        };
+        let file = file.map_err(|cause| Error::io(&self.name, with_advice(cause)))?;
+        let grows = self.options.follow && self.size.is_some();
+        Ok(if grows { Box::new(Growing(file)) } else { Box::new(file) })
     }
+}
+
+/// The bytes of a regular file of `size`.
+pub fn contents(path: &Path, size: u64) -> Contents {
+    let path = path.to_owned();
+    Contents::new(size, move |offset| {
+        let mut file = File::open(&path).map_err(with_advice)?;
+        file.seek(SeekFrom::Start(offset))?;
+        Ok(Box::new(file))
+    })
+}
+
+fn with_advice(cause: io::Error) -> io::Error {
+    io::Error::other(match cause.kind() {
+        ErrorKind::NotFound => "no such file. Check the name and the directory",
+        ErrorKind::PermissionDenied => {
+            "permission denied. Have its owner make it readable; a capture made with sudo belongs to root"
+        }
+        _ => return cause,
+    })
 }
 
 pub fn is_stdin(path: &Path) -> bool {

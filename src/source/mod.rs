@@ -2,6 +2,8 @@
 
 pub mod destination;
 mod file;
+mod folder;
+mod inputs;
 mod merge;
 mod nonblocking;
 mod open;

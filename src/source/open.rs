@@ -4,14 +4,17 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use super::file::{InputFile, is_stdin};
+use super::inputs::Inputs;
 use super::nonblocking::{Retrying, Timed};
 use super::{Source, SourceInfo, StopFlag, merge};
+use crate::input::merge::archive::Survey;
 use crate::input::{Error, ReadOptions, identify};
 
 /// The most files in one source.
 const MAX_FILES: usize = 10_000;
 
-/// Starts to read `paths`, merged by time. `-` is standard input.
+/// Starts to read `paths`, merged by time. `-` is standard input, and a folder or an archive
+/// stands for the files in it.
 ///
 /// # Errors
 ///
@@ -27,33 +30,31 @@ pub fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Source, Error> {
         return Err(Error::unreadable("standard input", "it is named twice", "Give - only once"));
     }
     let stop = StopFlag::default();
-    let inputs: Vec<_> = paths
-        .iter()
-        .zip(0..)
-        .map(|(path, file)| InputFile::new(path, file, options, &stop))
-        .collect();
+    let (mut inputs, mut survey) = (Inputs::new(options, &stop, 0), Survey::new(options));
+    paths.iter().for_each(|path| inputs.add_path(path, &mut survey));
+    let files = &inputs.files;
     let info = SourceInfo {
-        names: inputs.iter().map(|input| input.name.clone()).collect(),
-        size: inputs.iter().map(|input| input.size).sum(),
-        live: inputs.iter().any(InputFile::is_live),
+        names: match files.is_empty() {
+            true => paths.iter().map(|path| path.display().to_string()).collect(),
+            false => files.iter().map(|file| file.name.clone()).collect(),
+        },
+        size: files.iter().map(|file| file.size).sum(),
+        live: files.iter().any(InputFile::is_live),
     };
-    if let [only] = &inputs[..] {
+    if let ([_], [only]) = (paths, &files[..]) {
         only.check()?;
     }
-    let options = options.clone();
-    let source = Source::spawn(info, move |sink| match &inputs[..] {
-        [only] => only.read(sink),
-        several => merge::read(several, &options, sink),
-    });
-    Ok(source.stopped_by(stop))
+    Ok(Source::spawn(info, move |sink| merge::read(inputs, sink)).stopped_by(stop))
 }
 
 /// Starts to read what a file would hold from `reader`, which may be as slow as a socket.
 pub fn from_reader(reader: Box<dyn Read + Send>) -> Source {
     let (stop, options) = (StopFlag::default(), ReadOptions::default());
     let reader = Box::new(Retrying { reader, until: stop.clone() });
+    let members = Inputs::new(&options, &stop, 0);
     let source = Source::spawn(SourceInfo::default(), move |sink| {
-        identify("input", 0, reader, &options, &|it| Box::new(Timed(it)))?.read(sink)
+        let input = identify("input", 0, reader, &options, &|it| Box::new(Timed(it)))?;
+        merge::read_one(input, members, sink)
     });
     source.stopped_by(stop)
 }

@@ -1,7 +1,9 @@
 //! Capture files through the whole program: every sample, bad input, merging and pipes.
 
+mod archives;
 mod bounds;
 mod files;
+mod hard;
 mod tcp;
 mod telnet;
 mod traffic;
@@ -189,10 +191,8 @@ fn what_cannot_be_read_is_named_with_the_way_out() {
         assert_eq!((run.status, run.records.len()), (2, 0), "{words}");
         assert!(run.says("input: ") && run.says(words), "{}", run.messages);
     }
-    for (path, words) in [("nothing.pcap", "no such file"), ("captures", "directory")] {
-        let run = Run::of(&data(path));
-        assert!(run.status == 2 && run.says(words), "{}", run.messages);
-    }
+    let run = Run::of(&data("nothing.pcap"));
+    assert!(run.status == 2 && run.says("no such file"), "{}", run.messages);
 }
 
 #[test]
@@ -213,6 +213,12 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
     compress_to_vec(bytes, CompressionLevel::Fastest)
 }
 
+fn lz4(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = lz4_flex::frame::FrameEncoder::new(Vec::new());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// Checks that `file` gives the whole conversation, and then fails with `error` if there is one.
 fn assert_reads(file: &[u8], error: Option<&str>) {
     let run = Run::of_files(&[("input", file)]);
@@ -227,7 +233,9 @@ fn compression_may_come_in_members_and_layers() {
     let members: Vec<_> = file.chunks(1000).flat_map(gzip).collect();
     let skippable = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
     let frames = file.chunks(1000).flat_map(|part| [skippable, &zstd(part)[..]].concat()).collect();
-    for compressed in [members, frames, gzip(&zstd(&file))] {
+    for compressed in
+        [members, frames, file.chunks(1000).flat_map(lz4).collect(), gzip(&zstd(&file))]
+    {
         assert_reads(&compressed, None);
     }
     let run = Run::of_files(&[("input", &gzip(&gzip(&gzip(&gzip(&file)))))]);
@@ -253,6 +261,13 @@ fn a_zstd_frame_that_is_cut_gives_its_whole_blocks() {
 
     let run = Run::of_files(&[("input", b"\x28\xB5\x2F\xFD\x00\x88\x01\0\0")]);
     assert!(run.status == 2 && run.says("limit of 8 MiB"), "{}", run.messages);
+}
+
+#[test]
+fn an_lz4_frame_without_its_end_is_cut_short() {
+    let whole = lz4(&sample("ethernet.pcap"));
+    assert_reads(&whole[..whole.len() - 4], Some("LZ4 data is cut short"));
+    assert_reads(&[&whole[..], b"and more"].concat(), Some("LZ4 data is damaged"));
 }
 
 #[test]

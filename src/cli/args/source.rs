@@ -30,7 +30,7 @@ use crate::time::TimeStyle;
     _ => arg,
 }))]
 pub struct SourceArgs {
-    /// Captures or logs, of any kind; several are merged by time. - is standard input
+    /// Captures or logs of any kind, or folders, zips and tars of them; several are merged by time. - is standard input
     #[arg(value_name = "FILE", help_heading = None)]
     pub files: Vec<PathBuf>,
 
