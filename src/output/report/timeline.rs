@@ -21,7 +21,7 @@ const TINTS: usize = 4;
 /// About how much of a band's width one character of a label takes.
 const CHARACTER_SHARE: f64 = 0.0095;
 const LEGEND: [(&str, &str); 6] = [
-    ("on tint0", "on, with its input"),
+    ("on", "on, with its input"),
     ("off", "standby or off"),
     ("heard", "answers, power not known"),
     ("lost", "out of contact"),
