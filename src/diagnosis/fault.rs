@@ -95,6 +95,28 @@ impl Fault {
         matches!(self, Self::Finding(OneSided | CaptureGap | LimitReached) | Self::CutEnd(_))
     }
 
+    /// Whether its symptoms are single requests that the next try makes good. As a warning, it
+    /// ranks below faults that may be few in number but do not pass.
+    pub(super) fn is_passing(self) -> bool {
+        use Code::{
+            BusyPeriod, ClosedBeforeReply, ConnectionReset, NoReply, Noise, OverlappingRequest,
+            UnrequestedReply,
+        };
+        matches!(
+            self,
+            Self::DisplayOff
+                | Self::Finding(
+                    NoReply
+                        | BusyPeriod
+                        | ConnectionReset
+                        | ClosedBeforeReply
+                        | OverlappingRequest
+                        | Noise
+                        | UnrequestedReply
+                )
+        )
+    }
+
     /// The title, the likely reason and the advice. None of it doubts the ID, the cable or the baud
     /// rate of a display that has answered.
     pub(super) fn wording(self, medium: Medium) -> [&'static str; 3] {

@@ -22,6 +22,8 @@ pub struct Diagnosis {
     pub is_ongoing: bool,
     /// The names of the displays or devices affected. They come from the capture: escape them.
     pub displays: Vec<String>,
+    /// The same, with one name for all displays of a device.
+    pub chains: Vec<String>,
     pub controllers: Vec<Controller>,
     /// The findings that it accounts for, the most significant first.
     pub findings: Vec<(Code, u64)>,
@@ -33,7 +35,7 @@ pub struct Diagnosis {
     pub advice: String,
     /// What to send instead, as hex.
     pub fix: Option<String>,
-    /// The displays that it has put out of contact, and that have not come back.
+    /// The displays that it keeps out of contact. Some may never have answered.
     pub lost: Vec<DisplayId>,
     /// In order.
     pub(super) places: Vec<Place>,

@@ -9,6 +9,8 @@ use crate::timeline::{Controller, Mark};
 
 /// The most record numbers, and the most controllers, that are kept.
 const MAX_KEPT: usize = 8;
+/// The most bytes of a foreign answer that are quoted.
+const MAX_QUOTED: usize = 48;
 
 /// What a symptom concerns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -126,6 +128,11 @@ impl Symptoms {
     }
 }
 
+/// Whether `bytes` could be a line of text. Some devices put a NUL before theirs.
+pub fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|it| matches!(it, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'))
+}
+
 fn add_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
     if list.len() < MAX_KEPT && !list.contains(&item) {
         list.reserve_exact(1);
@@ -156,6 +163,11 @@ impl Example {
         ];
         let remark = match finding.code {
             code if is_bare.contains(&code) => None,
+            Code::ForeignProtocol if is_text(record.bytes()) => {
+                let text =
+                    record.mask().text(record.bytes(), 0..record.bytes().len().min(MAX_QUOTED));
+                Some(format!("{}. It reads \"{text}\"", finding.message))
+            }
             Code::Noise | Code::ForeignProtocol => {
                 Some(format!("{}. {}", finding.message, record.summary()))
             }

@@ -20,7 +20,7 @@ pub struct Missed {
     pub count: u64,
 }
 
-/// How often a reply is lost while the display otherwise answers.
+/// How often a single reply is lost between two that come. Longer runs may be outages.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LossRate {
     pub answered: u64,
@@ -49,10 +49,12 @@ impl Missed {
 }
 
 impl LossRate {
-    /// The share of lost replies, plus one standard error.
+    /// The chance that a reply is lost, plus one standard error.
     fn upper_bound(self) -> f64 {
         let lost = self.lost as f64;
-        ((lost + lost.sqrt()) / (self.answered + self.lost).max(1) as f64).min(0.8)
+        // With a chance p, a reply is followed by exactly one loss p(1 - p) of the time.
+        let singles = (lost + lost.sqrt()) / self.answered.max(1) as f64;
+        if singles < 0.25 { 0.5 - (0.25 - singles).sqrt() } else { 0.6 }
     }
 }
 

@@ -1,5 +1,9 @@
 //! Each diagnosis of `check`, with a healthy twin that must stay quiet.
 
+mod field;
+mod sites;
+mod timeline;
+
 use crate::support::script::{bytes, capture};
 use crate::support::{hex, necscope};
 use serde_json::Value;
@@ -28,11 +32,11 @@ const SCENARIOS: &[Scenario] = &[
     ("null-reply", "lacks the command", "AC22C BBE", "AC22C BC22C"),
     ("refused", "does not support", "C11EA D0111EA0000000000", "C11EA D0011EA0000020001"),
     ("display-off", "standby", "A01D6 OFF C0010 BBE C0062 +11 A01D6 OFF", "A01D6 OFF A01D6 OFF"),
-    ("silent-id", "tried: 1, 2, 3. Answered: 1, 3",
+    ("silent-id", "tried: 1 to 3. Answered: 1, 3",
         "C0010@1 LIGHT@1 C0010@2 +2 C0010@2 C0010@3 LIGHT@3 +11 close",
         "C0010@1 LIGHT@1 C0010@2 LIGHT@2 C0010@3 LIGHT@3 +11 close"),
     ("dead-line", "--id all", "C0010 +2 C0010 C0062 +11 C0010 +3 close", "C0010 LIGHT +3 close"),
-    ("no-reply", "unanswered", "C0010 LIGHT C0062 +2 C0062 VOLUME", "C0010 LIGHT C0062 +2 VOLUME"),
+    ("no-reply", "set up rightly", "C0010 LIGHT C0062 +2 C0062 VOLUME", "C0010 LIGHT C0062 +2 VOLUME"),
     ("slow-replies", "7 s", "C0010 +1.5 C0010 +0.2 LIGHT +0.6 LIGHT", "C0010 +1.7 LIGHT"),
     ("group-for-monitor", "01 30 41 30 43 30 36 02 30 30 31 30 03 04 0D",
         "C0010@g1 +11 C0010@g1 +11 close", "C0010@g1 LIGHT +11 C0010@g1 LIGHT +11 close"),
@@ -71,13 +75,20 @@ const SCENARIOS: &[Scenario] = &[
         "C0062 VOLUME +5 C0062 VOLUME +5 C0062 CR +1 C0062 CR +1 C0062 VOLUME",
         "C0062 VOLUME +5 C0062 VOLUME +5 C0062 CR +5 C0062 CR +5 C0062 VOLUME"),
     ("closed-before-reply", "Keep the socket open", "C0010 +0.001 close", "C0010 LIGHT close"),
-    ("closed-before-reply", "never saw it", "C0010 +0.001 shutdown LIGHT +0.001 reset", "C0010 +0.001 shutdown LIGHT hangup"),
+    ("closed-before-reply", "never seen", "C0010 +0.001 shutdown LIGHT +0.001 reset", "C0010 +0.001 shutdown LIGHT hangup"),
     ("echo", "echo", "C0010 +0.001 <01304130433036023030313003040D LIGHT", "C0010 LIGHT"),
-    ("idle-disconnect", "15 minutes", "C0010 LIGHT +900 hangup", "C0010 LIGHT +900 close"),
     ("idle-disconnect", "15 minutes", "C0010 LIGHT +1000 C0010 drop", "C0010 LIGHT +1000 C0010 LIGHT hangup"),
     ("display-fault", "fan 1 fault; temperature too high", "AB1 BA180B0A1", "AB1 BA100 AB1 BA1B0"),
     ("display-fault", "fan error", "C027B D00027B0000020002", "C027B D00027B0000020001"),
-    ("overlapping-request", "only after the reply", "C0010 +0.002 C0062 LIGHT VOLUME", "C0010 LIGHT +0.002 C0062 VOLUME"),
+    ("overlapping-request", "drops requests", "C0010 +0.002 C0062 LIGHT +11 C0010 LIGHT", "C0010 LIGHT +0.002 C0062 VOLUME"),
+    ("outage", "mains power", "A01D6 ON +20 A01D6 +20 A01D6 +20 close", "A01D6 ON +20 A01D6 ON +20 close"),
+    ("outage", "stopped answering",
+        "A01D6 ON close +9 connect A01D6 +1 close +9 connect A01D6 +1 close", "A01D6 ON close +9 connect A01D6 ON close"),
+    ("unprompted-change", "schedule", "A01D6 ON +60 A01D6 OFF", "A01D6 ON AC203D60004 B00C203D60004 +60 A01D6 OFF"),
+    ("overheating", "from 35 °C to 80 °C",
+        "C0279 D00027900FFFF0046 +60 C0279 D00027900FFFF00A0", "C0279 D00027900FFFF001E +60 C0279 D00027900FFFF0050"),
+    ("unlisted-value", "30 30 36 30 30 30 31 31 03 72 0D", "E00600017 F0000600000880017", "E00600011 F0000600000880011"),
+    ("refused", "30 36 02 30 30 36 30 03 03 0D", "C003C D01003C0000000000", "C0060 D0000600000880011"),
     ("foreign-protocol", "projector", ">020000000002 +2 >020000000002 close", "C0010 LIGHT close"),
     ("foreign-protocol", "PJLink", ">2531504F5752203F0D +11 close", "C0010 LIGHT close"),
     ("foreign-protocol", "S-format", ">564F4C4D303033300D0A <4552520D0A", "C0010 LIGHT close"),
@@ -87,6 +98,17 @@ const SCENARIOS: &[Scenario] = &[
         ">011E291E291E2B022B201E212C241E1E1E1F034900 +11 close", "AC203D60001 B00C203D60001"),
     ("noise", "nothing may follow", "C0010 +0 >0A LIGHT", "C0010 LIGHT"),
     ("capture-gap", "no fault of the displays", "C0010 lost:LIGHT +11 C0010 LIGHT", "C0010 LIGHT +11 C0010 LIGHT"),
+];
+
+/// The code of a note, and a conversation with that habit.
+const HABITS: &[(&str, &str)] = &[
+    ("idle-disconnect", "C0010 LIGHT +900 hangup"),
+    ("overlapping-request", "C0010 +0.002 C0062 LIGHT VOLUME"),
+    ("busy-period", "AC203D60001 B00C203D60001 +2 A01D6 ON"),
+    ("connection-reset", "C0010 LIGHT reset"),
+    ("split-replies", "A01D6 <0130304142313202 <3032303044363030303030343030303103740D"),
+    ("cut-end", "A01D6 ON >0130413041"),
+    ("id-scan", "A01D6@2 +11 A01D6 ON A01D6 ON A01D6 ON A01D6 ON"),
 ];
 
 fn expand(script: &str) -> String {
@@ -137,6 +159,30 @@ fn each_healthy_twin_is_quiet() {
         let (code, report) = check(&capture(&expand(healthy)));
         assert_eq!((code, causes(&report)), (0, vec![]), "{healthy}");
     }
+}
+
+#[test]
+fn a_habit_that_costs_nothing_is_a_note_of_one_line() {
+    for &(code, script) in HABITS {
+        let input = capture(&expand(script));
+        let (status, report) = check(&input);
+        assert_eq!((status, &report["healthy"], causes(&report)), (0, &true.into(), vec![code]));
+        let text = necscope(&["check", "-"], &input).out;
+        assert!(text.contains("\nnote: ") && !text.contains("\n  "), "{text}");
+    }
+}
+
+#[test]
+fn a_lost_display_is_not_shown_as_on_nor_a_silent_id_as_a_display() {
+    let input = capture(&expand("A01D6 ON A01D6@2 +20 A01D6 A01D6@2 +20 A01D6 +20 close"));
+    let (_, report) = check(&input);
+    let row = |index: usize| {
+        ["power", "contact", "last_heard"].map(|key| report["displays"][index][key].as_str())
+    };
+    assert_eq!(row(0), [None, Some("lost"), Some("2026-03-17T09:41:00.750300Z")]);
+    assert_eq!(row(1), [None, Some("never"), None]);
+    assert_eq!(report["controllers"][0]["controller"], "192.0.2.10");
+    assert!(necscope(&["check", "-"], &input).out.contains("1 display, 1 ID that never answered"));
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! `necscope simulate`.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 
 use super::diff::read_transcript;
 use crate::analysis::Record;
@@ -27,6 +27,7 @@ Examples:
   necscope simulate pty:/tmp/display --id 1-9 --group a
   necscope simulate listen:7142 --from site.pcapng
   necscope simulate listen:7142 --delay 20ms..2s --drop 5% --split 50% --seed 7
+  necscope simulate listen:7142 --id 1-9 --drop 100% --only 4-9 --during 30s..2m
 
 It models the manuals, and no particular device. Ctrl-C ends it.";
 
@@ -97,6 +98,14 @@ struct FaultArgs {
     #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     null: Option<f64>,
 
+    /// Have the faults only in this time after the first request, such as 30s..2m or 30s..
+    #[arg(long, value_name = "FROM..TO", value_parser = parse_period)]
+    during: Option<Range<Duration>>,
+
+    /// Give the faults only to these monitor IDs, such as 4-9
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = parse_ids)]
+    only: Vec<RangeInclusive<u8>>,
+
     /// The same seed and the same requests give the same faults
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -120,12 +129,13 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     if ids.is_empty() {
         ids.push(1);
     }
+    let faults = args.faults.faults(&ids)?;
     let monitors = match ids[..] {
         [first, .., last] => format!("{} monitors, {first} to {last}", ids.len()),
         _ => format!("monitor {}", ids[0]),
     };
     let simulator =
-        Simulator { chain: Chain::new(ids, &args.group), script, faults: args.faults.faults() };
+        Simulator { chain: Chain::new(ids, &args.group), script, faults, started: None };
 
     let limits = Limits { duration: args.duration, ..Limits::default() };
     let start = || simulator::serve(simulator, &args.endpoint, args.link.speed.baud);
@@ -143,11 +153,23 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
 }
 
 impl FaultArgs {
-    fn faults(&self) -> Faults {
-        let [drop, split, bad_bcc, null] =
-            [self.drop, self.split, self.bad_bcc, self.null].map(Option::unwrap_or_default);
-        let random = fastrand::Rng::with_seed(self.seed);
-        Faults { delay: self.delay.clone(), drop, split, bad_bcc, null, random }
+    /// `ids` are the monitors that are simulated.
+    fn faults(&self, ids: &[u8]) -> anyhow::Result<Faults> {
+        let rates = [self.drop, self.split, self.bad_bcc, self.null];
+        let only: Vec<_> = self.only.iter().cloned().flatten().collect();
+        let is_limited = self.during.is_some() || !only.is_empty();
+        if is_limited && self.delay.is_none() && rates.iter().all(Option::is_none) {
+            bail!(
+                "--during and --only limit a fault, and none is given. Add one, such as --drop 100%"
+            );
+        }
+        if !only.is_empty() && !only.iter().any(|id| ids.contains(id)) {
+            bail!("--only names no monitor that is simulated. Add it with --id");
+        }
+        let [drop, split, bad_bcc, null] = rates.map(Option::unwrap_or_default);
+        let (delay, random) = (self.delay.clone(), fastrand::Rng::with_seed(self.seed));
+        let during = self.during.clone().unwrap_or(Duration::ZERO..Duration::MAX);
+        Ok(Faults { delay, drop, split, bad_bcc, null, random, during, only })
     }
 }
 
@@ -170,6 +192,13 @@ fn parse_delay(text: &str) -> Result<RangeInclusive<Duration>, String> {
         return Err("expected up to an hour, and the shorter time first".into());
     }
     Ok(range)
+}
+
+fn parse_period(text: &str) -> Result<Range<Duration>, String> {
+    let (from, to) = text.split_once("..").ok_or("expected two times, as in 30s..2m or 30s..")?;
+    let time = |text: &str, open| if text.is_empty() { Ok(open) } else { span::parse(text) };
+    let period = time(from, Duration::ZERO)?..time(to, Duration::MAX)?;
+    if period.is_empty() { Err("expected the earlier time first".into()) } else { Ok(period) }
 }
 
 fn parse_rate(text: &str) -> Result<f64, &'static str> {

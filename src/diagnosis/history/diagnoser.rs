@@ -84,6 +84,7 @@ impl Diagnoser {
                 )
             };
             if is_garbage && !record.findings.iter().any(is_from_recording) {
+                device.last_garbage = record.n;
                 let is_reply = record.findings.iter().any(|it| it.cause == Cause::DamagedReplies);
                 device.line.get_or_insert_default().on_garbage(
                     record,
@@ -207,7 +208,9 @@ fn on_reply(
     site.losses.answered += 1;
 
     // A request that waits behind others is no measure of the display's speed until its turn comes.
-    let started = previous.filter(|it| it.n > request.n).unwrap_or(Mark::of_request(request));
+    // And if a later read is open too, the reply may be to that one.
+    let started =
+        Mark::of_request(request).max(display.polling.last).max(previous.unwrap_or_default());
     let is_read = matches!(info.change, StateChange::Value(_) | StateChange::Power(_))
         && request.likely_cause.is_none()
         && !request.is_retry;

@@ -74,6 +74,7 @@ impl Context<'_> {
         let is_garbled = log.last_answered.is_some()
             && log.line.as_ref().is_some_and(|it| it.was_garbled(request.n));
         let hint = match cause {
+            _ if request.likely_cause == Some(Cause::DamagedReplies) => Fault::DamagedReplies,
             _ if is_garbled && excuse.is_none() => Fault::DamagedReplies,
             Cause::Finding(Code::ClosedBeforeReply)
                 if self.record.detail.close == Some(Close::Closed(Channel::Display)) =>
@@ -192,7 +193,10 @@ impl Context<'_> {
         }
         let is_silent = record.display.is_some_and(|id| self.site.display(id).silence.is_some());
         let failed = request.map(|it| it.key.subject);
+        let is_damaged_reply = record.findings.iter().any(|it| it.cause == Cause::DamagedReplies);
         let (subject, is_harm) = match code {
+            // A flipped bit can make a reply look like a request that came at a bad time.
+            _ if is_damaged_reply && fault != Fault::DamagedReplies => return,
             // A controller that gets no answer goes on to its next request.
             Code::Retry | Code::OverlappingRequest if is_silent => {
                 let silence = record.display.and_then(|id| self.site.display(id).silence.as_mut());
@@ -213,6 +217,7 @@ impl Context<'_> {
             _ => (None, matches!(fault, Fault::DamagedReplies | Fault::SlowReplies)),
         };
         if code == Code::ValueNotApplied
+            && self.setting() != Some(OpCode::POWER_MODE)
             && request.is_some_and(|it| it.likely_cause == Some(Cause::Finding(Code::BusyPeriod)))
         {
             fault = Fault::Finding(Code::BusyPeriod);

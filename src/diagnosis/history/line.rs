@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::analysis::{Record, parity};
-use crate::diagnosis::symptoms::Symptoms;
+use crate::diagnosis::symptoms::{Symptoms, is_text};
 use crate::event::Channel;
 use crate::protocol::wire::MAX_FRAME;
 use crate::timeline::{Controller, Mark};
@@ -57,8 +57,7 @@ impl LineLog {
             self.garbled_after.rotate_right(1);
             self.garbled_after[0] = request.at.n;
             self.foreign_answers += 1;
-            self.has_binary_answer |=
-                !bytes.iter().all(|it| matches!(it, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'));
+            self.has_binary_answer |= !is_text(bytes);
         }
     }
 

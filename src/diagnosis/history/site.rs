@@ -69,6 +69,8 @@ pub struct DeviceLog {
     pub last_answered: Option<Controller>,
     /// The number of the latest notice of a lost request.
     pub last_loss: u64,
+    /// The number of the latest record of noise, or of a damaged frame.
+    pub last_garbage: u64,
     pub tallies: Vec<Tally>,
     pub line: Option<Box<LineLog>>,
 }
@@ -154,10 +156,13 @@ impl Site {
 
     fn count_as_losses(&mut self, id: DisplayId, silence: &Silence) {
         if silence.symptoms.count > 0 {
+            // One loss while a display is off does not show that it has cut its port.
+            let is_stray = silence.hint == Fault::EcoStandby && silence.is_proven;
+            let fault = if is_stray { Fault::Finding(Code::NoReply) } else { silence.hint };
             let subject = silence
                 .subject
-                .filter(|_| !silence.is_proven || silence.hint != Fault::Finding(Code::NoReply));
-            let tally = self.tally((silence.hint, Place::Display(id), subject, true));
+                .filter(|_| !silence.is_proven || fault != Fault::Finding(Code::NoReply));
+            let tally = self.tally((fault, Place::Display(id), subject, true));
             tally.fail(
                 silence.symptoms.first,
                 silence.symptoms.last,

@@ -8,10 +8,10 @@ use crate::protocol::catalog::OpCode;
 use crate::timeline::{Change, Controller, Mark, Trigger, What};
 
 /// A command that restores its controller's value within this time undoes the other's.
-const UNDO_TIME: Duration = Duration::from_secs(10 * 60);
+const UNDO_TIME: Duration = Duration::from_secs(60 * 60);
 /// A display overheats when it reaches this temperature and has risen by this much, in °C. A
 /// display that warms up from cold rises as far, but not as high.
-const HOT: f64 = 65.0;
+const HOT: f64 = 60.0;
 const RISE: f64 = 20.0;
 
 /// Few displays have any of this, so it is boxed as a whole.
@@ -69,6 +69,8 @@ pub struct Contest {
     pub value: u16,
     /// The commands that undid the other controller's.
     pub undos: Symptoms,
+    /// The least time that a value was left standing before it was undone.
+    pub quickest: Duration,
 }
 
 impl StateLog {
@@ -84,6 +86,7 @@ impl StateLog {
                     rival: None,
                     value: to,
                     undos: Symptoms::default(),
+                    quickest: UNDO_TIME,
                 },
                 record,
                 is_selected,
@@ -122,13 +125,15 @@ impl StateLog {
             || old.rival.is_none() && old.from == Some(new.value);
         if new.by != old.by && restores && new.at.is_within(UNDO_TIME, old.at) && is_selected {
             old.undos.add(record, new.at, None);
+            old.quickest = old.quickest.min(new.at.since(old.at).unwrap_or_default());
             old.undos
                 .controllers
                 .extend(Some(old.by).filter(|it| !old.undos.controllers.contains(it)));
             old.undos.controllers.truncate(8);
         }
         let rival = (new.by != old.by).then_some((old.by, old.value));
-        *old = Contest { rival, undos: std::mem::take(&mut old.undos), ..new };
+        *old =
+            Contest { rival, undos: std::mem::take(&mut old.undos), quickest: old.quickest, ..new };
     }
 
     pub fn on_serial(&mut self, serial: &str) {
@@ -142,6 +147,11 @@ impl StateLog {
 }
 
 impl Heat {
+    /// The lowest temperature and the highest since, if they are far apart.
+    pub fn rise(&self) -> Option<(f64, f64)> {
+        self.lowest.map(|it| (it.0, self.highest)).filter(|(from, to)| to - from >= RISE)
+    }
+
     /// `value` is in half degrees, and may be negative.
     pub fn on_reading(&mut self, value: u16, record: &Record<'_>) {
         let (degrees, at) = (f64::from(value as i16) / 2.0, Mark::of(record));

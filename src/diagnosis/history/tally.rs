@@ -19,6 +19,8 @@ pub struct Tally {
     /// Whether its symptoms are requests that did not do their job.
     pub is_harm: bool,
     pub symptoms: Symptoms,
+    /// Whether a rule has found it to follow from `fault`, rather than to be that fault itself.
+    pub is_consequence: bool,
     /// The good exchanges between its first and its last symptom, and since.
     pub passed: u64,
     pub since: u64,
@@ -44,6 +46,7 @@ impl Tally {
             subject,
             is_harm,
             symptoms,
+            is_consequence: false,
             passed: 0,
             since: 0,
             longest_gap: 0,

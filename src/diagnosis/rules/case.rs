@@ -10,6 +10,7 @@ use crate::diagnosis::history::Tally;
 use crate::diagnosis::symptoms::{Example, Symptoms};
 use crate::diagnosis::{Diagnosis, Fault, Place};
 use crate::sort::Sort;
+use crate::text::plural;
 use crate::timeline::Mark;
 
 pub struct Case {
@@ -67,7 +68,13 @@ impl Case {
         self.symptoms.frames.first()?;
         let own = |code| matches!(self.fault, Fault::Finding(it) | Fault::MalformedReply(it) if it == code);
         self.symptoms.findings.order_by_key(|&(code, count)| {
-            Reverse((own(code), is_failure(code), code.severity(), count, code))
+            Reverse((
+                own(code),
+                is_failure(code) && self.fault != Fault::DamagedReplies,
+                code.severity(),
+                count,
+                code,
+            ))
         });
         let evidence = self.evidence();
         let example = self.symptoms.example.as_deref();
@@ -93,6 +100,7 @@ impl Case {
             ended: self.ended.and_then(|it| it.time),
             is_ongoing: self.ended.is_none(),
             displays: names,
+            chains: chains(&self.places, displays),
             controllers: self.symptoms.controllers,
             findings: self.symptoms.findings,
             evidence,
@@ -168,4 +176,21 @@ fn names(places: &[Place], displays: &Displays) -> Vec<String> {
     let covered = places.iter().filter_map(|place| place.display());
     let mut seen: FxHashSet<_> = covered.map(|id| Place::Device(displays[id].device)).collect();
     places.iter().filter(|&&place| seen.insert(place)).map(|place| place.name(displays)).collect()
+}
+
+/// The same by device: "192.0.2.20:7142 monitors 4 to 9".
+fn chains(places: &[Place], displays: &Displays) -> Vec<String> {
+    let mut places: Vec<_> = places.iter().map(|&it| (it.device(displays), it)).collect();
+    places.order_by(Ord::cmp);
+    let name = |chain: &[(_, Place)]| {
+        let ids = chain.iter().filter_map(|it| displays[it.1.display()?].address.monitor());
+        match (chain[0], ids.collect::<Vec<_>>()) {
+            ((Some(device), _), ids) if !ids.is_empty() => {
+                let noun = plural(ids.len() as u64, "monitor");
+                format!("{} {noun} {}", Place::Device(device).name(displays), id_ranges(&ids))
+            }
+            ((_, place), _) => place.name(displays),
+        }
+    };
+    places.chunk_by(|a, b| a.0 == b.0).map(name).collect()
 }

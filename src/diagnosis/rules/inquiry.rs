@@ -14,6 +14,9 @@ use crate::timeline::Mark;
 /// Requests to several displays may be sent this far apart and still meet the same fault.
 const SLACK: Duration = Duration::from_secs(2);
 
+/// A display with a power-on delay may be busy for this long, whatever pause the manuals name.
+pub const START_UP: Duration = Duration::from_secs(90);
+
 pub struct Inquiry<'a> {
     pub site: &'a Site,
     pub displays: &'a Displays,
@@ -106,7 +109,9 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn is_outage(&self, id: DisplayId, silence: &Silence) -> bool {
-        silence.missed.is_outage(self.log(id).losses, self.site.losses)
+        let is_starting = silence.hint == Fault::Finding(Code::BusyPeriod)
+            && silence.ended.is_some_and(|end| end.is_within(START_UP, silence.symptoms.first));
+        !is_starting && silence.missed.is_outage(self.log(id).losses, self.site.losses)
     }
 
     /// The seconds from `first` to `last`, or to the end. Without times, a record counts as a second.

@@ -30,6 +30,7 @@ pub fn apply(inquiry: &mut Inquiry<'_>) {
             Some((_, first)) => {
                 first.symptoms.merge(&case.symptoms);
                 first.places.extend(case.places);
+                first.lost.extend(case.lost);
                 first.began = first.began.min(case.began);
                 first.severity = first.severity.max(case.severity);
                 first.effect += case.effect;
@@ -132,6 +133,7 @@ fn silent_line(inquiry: &mut Inquiry<'_>, device: DeviceId, log: &DeviceLog) -> 
         case.add(Place::Display(id), &silence.symptoms);
     }
     case.add_consequences(others);
+    case.lost = inquiry.chain(device).displays.clone();
     // The line is not one-sided if anything answers.
     case.symptoms.findings.retain(|it| it.0 != Code::OneSided);
     case.effect = inquiry.effect(began, None) * inquiry.chain(device).displays.len().max(1) as f64;

@@ -3,6 +3,8 @@
 
 mod absent;
 mod case;
+mod causes;
+mod details;
 mod inquiry;
 mod line;
 mod outage;
@@ -10,7 +12,7 @@ mod requests;
 mod state;
 
 use super::{Diagnoser, Diagnosis};
-use crate::analysis::Analyzer;
+use crate::analysis::{Analyzer, Severity};
 use crate::sort::Sort;
 use inquiry::Inquiry;
 
@@ -25,7 +27,10 @@ impl Diagnoser {
         let mut diagnoses: Vec<_> =
             cases.into_iter().filter_map(|it| it.into_diagnosis(displays)).collect();
         diagnoses.order_by(|a, b| {
-            let class = |it: &Diagnosis| (it.severity, !it.fault.is_about_recording());
+            let class = |it: &Diagnosis| {
+                let is_passing = it.severity == Severity::Warning && it.fault.is_passing();
+                (it.severity, !it.fault.is_about_recording(), !is_passing)
+            };
             class(b)
                 .cmp(&class(a))
                 .then(b.effect.total_cmp(&a.effect))

@@ -144,9 +144,30 @@ fn case_of(inquiry: &mut Inquiry<'_>, outage: &Outage) -> Case {
         case.add_consequences(
             inquiry.claim(device, &|it| is_consequence(it) && is_affected(it) && is_during(it)),
         );
+        if fault == Fault::EcoStandby {
+            let is_off = |it: &Tally| {
+                matches!(it.fault, Fault::DisplayOff | Fault::Finding(Code::BusyPeriod))
+            };
+            case.add_consequences(inquiry.claim(device, &|it| is_off(it) && is_affected(it)));
+        }
         case.places.push(Place::Device(device));
     }
     case.facts.push(course(inquiry, outage, began, case.ended, &case.lost));
+    for (id, silence) in silences {
+        let is_new = |it: &Tally| {
+            it.fault == Fault::Finding(Code::DuplicateId)
+                && it.symptoms.count == 1
+                && silence.ended.is_some_and(|end| it.symptoms.first >= end)
+        };
+        let has_two_serials =
+            inquiry.log(*id).state.as_ref().is_some_and(|it| it.serials.len() > 1);
+        if has_two_serials && !inquiry.claim_at(*id, &is_new).is_empty() && case.facts.len() < 4 {
+            let name = &inquiry.displays[*id];
+            case.facts.push(format!(
+                "{name} came back with another serial number, so it was probably replaced"
+            ));
+        }
+    }
     describe(inquiry, outage, &devices, &mut case);
     case
 }

@@ -1,5 +1,7 @@
 //! Faults that show in the state of displays that go on answering.
 
+use std::time::Duration;
+
 use super::case::{Case, join};
 use super::inquiry::{Inquiry, by_moment};
 use crate::analysis::{Code, DisplayId, OFF, Severity, describe};
@@ -15,6 +17,8 @@ use crate::timeline::{Controller, Mark};
 
 /// Two controllers are in conflict once they have undone each other this often.
 const MIN_UNDOS: u64 = 3;
+/// Controllers that leave each other's value standing for longer may be meant to take turns.
+const TURN: Duration = Duration::from_secs(10 * 60);
 /// A hardware fault that switches a display off weighs this many times as much as lost control.
 const SHUTDOWN_WEIGHT: f64 = 4.0;
 
@@ -176,6 +180,10 @@ fn unprompted(inquiry: &mut Inquiry<'_>, group: &[(DisplayId, &PowerOff)]) {
     case.facts.extend(
         (off.symptoms.count > 1).then(|| format!("That happened {} times", off.symptoms.count)),
     );
+    let heat = inquiry.log(first).state.as_ref().and_then(|it| it.heat.rise());
+    case.facts.extend(heat.map(|(from, to)| {
+        format!("Its temperature had risen from {from} °C to {to} °C, so heat may be the cause")
+    }));
     if group.len() > 1 {
         case.title = format!(
             "{} switched off together, with no command in sight",
@@ -255,6 +263,11 @@ fn conflicts(inquiry: &mut Inquiry<'_>) {
                     join(&values)
                 ));
                 case.ended = Some(undos.last);
+                if contest.quickest > TURN {
+                    let wait = format_duration(contest.quickest);
+                    case.severity = Severity::Warning;
+                    case.reason = format!("Each puts back its own value, though never within {wait}, so they may be meant to take turns.");
+                }
                 cases.push((undos.controllers.clone(), case));
                 cases.len() - 1
             });
@@ -340,7 +353,10 @@ fn stopped_polling(inquiry: &mut Inquiry<'_>) {
         let end = if ends.len() > 1 { *ends.get(usize::from(log.file))? } else { inquiry.end };
         let is_awake =
             log.last_heard.is_some() && log.silence.is_none() && !inquiry.displays[id].is_asleep();
-        Some((id, log, log.polling.stopped_interval(end).filter(|_| is_awake && log.is_selected)?))
+        // What cannot be read since may well be the poll.
+        let device = inquiry.site.devices.get(inquiry.displays[id].device.0 as usize)?;
+        let has_stopped = is_awake && log.is_selected && device.last_garbage < log.polling.last.n;
+        Some((id, log, log.polling.stopped_interval(end).filter(|_| has_stopped)?))
     });
     let window = |(_, log, interval): &(_, &DisplayLog, _)| {
         let last = log.polling.last;

@@ -1,9 +1,10 @@
 //! Injects faults into replies, reproducibly for a given seed.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
 use super::chain::TimedReply;
+use crate::protocol::Frame;
 
 /// The pause between the two pieces of a split reply. The manuals allow 100 ms between bytes.
 const SPLIT_PAUSE: Duration = Duration::from_millis(25);
@@ -17,9 +18,20 @@ pub struct Faults {
     pub bad_bcc: f64,
     pub null: f64,
     pub random: fastrand::Rng,
+    /// When they occur, counted from the first request.
+    pub during: Range<Duration>,
+    /// The monitors that have them, or none if all do.
+    pub only: Vec<u8>,
 }
 
 impl Faults {
+    /// Whether they apply to `frame`, a request or a reply, `elapsed` after the first request.
+    pub fn concern(&self, frame: &Frame<'_>, elapsed: Duration) -> bool {
+        let monitor = frame.display().and_then(|it| it.monitor());
+        self.during.contains(&elapsed)
+            && (self.only.is_empty() || monitor.is_some_and(|id| self.only.contains(&id)))
+    }
+
     /// Whether to answer the next request with the null message.
     pub fn declines(&mut self) -> bool {
         self.occurs(self.null)

@@ -120,8 +120,18 @@ fn faults_occur_at_their_rates_and_follow_the_seed() {
             Some(Duration::from_millis(20)..=Duration::from_millis(30)),
             fastrand::Rng::with_seed(seed),
         );
-        let faults = Faults { delay, drop: 0.2, split: 0.5, bad_bcc: 0.25, null: 0.1, random };
-        let mut simulator = Simulator { chain: Chain::new([1], &[]), script: None, faults };
+        let faults = Faults {
+            delay,
+            drop: 0.2,
+            split: 0.5,
+            bad_bcc: 0.25,
+            null: 0.1,
+            random,
+            during: Duration::ZERO..Duration::MAX,
+            only: Vec::new(),
+        };
+        let mut simulator =
+            Simulator { chain: Chain::new([1], &[]), script: None, faults, started: None };
         let get = request("volume");
         (0..5000).map(|_| simulator.answer(&Frame::parse(&get), 0, NOW)).collect::<Vec<_>>()
     };
@@ -141,4 +151,33 @@ fn faults_occur_at_their_rates_and_follow_the_seed() {
     ] {
         assert!((count as f64 / of as f64 - rate).abs() < 0.03, "{count} of {of} for {rate}");
     }
+}
+
+#[test]
+fn faults_keep_to_their_time_and_their_monitors() {
+    let (during, random) =
+        (Duration::from_secs(30)..Duration::from_secs(90), fastrand::Rng::with_seed(1));
+    let faults = Faults {
+        delay: None,
+        drop: 1.0,
+        split: 0.0,
+        bad_bcc: 0.0,
+        null: 0.0,
+        random,
+        during,
+        only: vec![2, 3],
+    };
+    let mut simulator =
+        Simulator { chain: Chain::new(1..=4, &[]), script: None, faults, started: None };
+    let to_all = b"\x010*0A06\x0201D6\x03\x1F\r";
+    let mut answering = |second: i64| -> Vec<u8> {
+        let now = crate::time::Time::utc((1000 + second) * crate::time::SECOND);
+        let replies = simulator.answer(&Frame::parse(to_all), 0, now);
+        replies.iter().map(|reply| reply.bytes[3] - 0x40).collect()
+    };
+    let (all, some) = (vec![1, 2, 3, 4], vec![1, 4]);
+    assert_eq!(
+        [0, 29, 30, 89, 90].map(&mut answering),
+        [&all, &all, &some, &some, &all].map(Vec::clone)
+    );
 }

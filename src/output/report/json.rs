@@ -152,8 +152,8 @@ fn displays<S: Serializer>(report: &Report<'_>, out: S) -> Result<S::Ok, S::Erro
             power: display.power().filter(|_| !is_lost),
             input: display.input().filter(|_| !is_lost),
             contact: match display.replies {
+                0 => report.never_answered(*id, display).then_some("never"),
                 _ if is_lost => Some("lost"),
-                0 => display.never_answered().then_some("never"),
                 _ => Some("answering"),
             },
             last_heard: stamp(display.last_heard),

@@ -58,7 +58,7 @@ impl<'a> Report<'a> {
 
     /// "119 frames, 6 displays, 1 ID that never answered, 4.8 min".
     pub fn extent(&self) -> String {
-        let silent = self.displays.iter().filter(|it| it.1.never_answered()).count();
+        let silent = self.displays.iter().filter(|it| self.never_answered(it.0, it.1)).count();
         let parts = [
             Some(counted(self.counts.frames, "frame")),
             Some(counted(self.displays.len() - silent, "display")),
@@ -66,6 +66,11 @@ impl<'a> Report<'a> {
             self.span.map(|(first, last)| format_duration(last.since(first))),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// Whether an ID was tried in vain. One whose replies were only not recorded is not.
+    pub fn never_answered(&self, id: DisplayId, display: &Display) -> bool {
+        display.never_answered() || display.replies == 0 && self.lost.contains(&id)
     }
 
     /// "The capture begins at 2026-03-17 09:41:08 UTC.", if it has more than elapsed times.
@@ -137,7 +142,7 @@ impl<'a> Report<'a> {
         let known = |text: Option<&str>| text.unwrap_or("-").to_owned();
         let latency =
             |percent| known(display.latencies.percentile(percent).map(format_duration).as_deref());
-        let is_lost = self.lost.contains(&id);
+        let is_lost = self.lost.contains(&id) && display.replies > 0;
         let last_heard = display.last_heard.map(|time| self.times.moment(time));
         [
             display.stream.device.name().to_owned(),
@@ -146,7 +151,11 @@ impl<'a> Report<'a> {
             known(display.serial.as_deref()),
             if is_lost { "lost".into() } else { known(display.power().as_deref()) },
             known(display.input().filter(|_| !is_lost).as_deref()),
-            if display.never_answered() { "never".into() } else { known(last_heard.as_deref()) },
+            if self.never_answered(id, display) {
+                "never".into()
+            } else {
+                known(last_heard.as_deref())
+            },
             display.requests.to_string(),
             display.answered.to_string(),
             latency(50),
@@ -157,7 +166,7 @@ impl<'a> Report<'a> {
 
 /// The displays of `diagnosis`: "a, b and 4 more".
 pub fn affected(diagnosis: &Diagnosis, most: usize) -> String {
-    some_of(&diagnosis.displays, most)
+    some_of(&diagnosis.chains, most)
 }
 
 /// The controllers of `diagnosis` that have an address.
@@ -168,7 +177,8 @@ pub fn controllers(diagnosis: &Diagnosis) -> Option<String> {
 }
 
 fn some_of(names: &[String], most: usize) -> String {
-    let named = names[..most.min(names.len())].join(", ");
+    let has_commas = names.iter().any(|name| name.contains(','));
+    let named = names[..most.min(names.len())].join(if has_commas { "; " } else { ", " });
     match names.len().saturating_sub(most) {
         0 => named,
         more => format!("{named} and {more} more"),

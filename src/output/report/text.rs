@@ -48,7 +48,10 @@ pub fn render(report: &Report<'_>, options: &TextOptions, width: usize) -> Strin
         is_abridged |= !follows_full;
         match (follows_full, diagnosis.severity) {
             (true, _) => text += &details(report, diagnosis, most(MAX_AFFECTED), options, width),
-            (_, Severity::Info) => _ = writeln!(text, " (#{})", diagnosis.frames[0]),
+            (_, Severity::Info) => {
+                let first = if diagnosis.frames.len() > 1 { "first: " } else { "" };
+                _ = writeln!(text, " ({first}#{})", diagnosis.frames[0]);
+            }
             _ => {
                 let (place, period) = (affected(diagnosis, 1), diagnosis.period(&report.times));
                 _ = writeln!(text, " ({}, {period})", printable(&place));

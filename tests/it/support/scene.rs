@@ -45,7 +45,8 @@ impl Scene {
     /// Sends a SYN to 192.0.2.`host`, and gives the number of the connection.
     pub fn dial(&mut self, host: u8) -> usize {
         let link = self.connections.len();
-        self.connections.push(Connection { host, next: [1_000_000 * link as u32 + 1000, 77_000] });
+        self.connections
+            .push(Connection { host, next: [1_000_000 * (link % 4000) as u32 + 1000, 77_000] });
         self.segment(link, Side::Controller, SYN, &[]);
         link
     }
@@ -80,7 +81,7 @@ impl Scene {
     pub fn segment(&mut self, link: usize, side: Side, flags: u8, data: &[u8]) {
         let connection = &mut self.connections[link];
         let (from, to) = (side as usize, other(side) as usize);
-        let (hosts, ports) = ([10, connection.host], [50_123 + link as u16, 7142]);
+        let (hosts, ports) = ([10, connection.host], [50_123 + (link % 15_000) as u16, 7142]);
         let addresses = [[192, 0, 2, hosts[from]], [192, 0, 2, hosts[to]]].concat();
         let acknowledged = if flags & ACK == 0 { 0 } else { connection.next[to] };
 
