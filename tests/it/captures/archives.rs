@@ -200,11 +200,26 @@ fn an_archive_past_a_limit_is_refused_by_what_it_declares() {
 fn with_no_frame_anywhere_the_user_is_told_or_shown_the_garbage() {
     let (readme, photo) = (("readme", &b"Hello\n"[..]), ("photo", &b"\x89PNG"[..]));
     let run = Run::of_files(&[("input", &zip(&[readme, photo]))]);
-    assert!(run.status == 2 && run.says("2 files with no readable frame (photo, readme)"));
+    assert!(run.status == 2 && run.says("only 2 files (photo, readme)"));
 
     let garbage = "09:41:08.000 RX: F8 80 78 00 F8 80 F8 78 FE 80\n".repeat(5);
     let run = Run::of_files(&[("input", &zip(&[readme, ("log", garbage.as_bytes())]))]);
     assert!(run.status == 0 && run.records[0]["kind"] == "noise", "{}", run.messages);
+}
+
+#[test]
+fn a_readme_that_quotes_a_request_is_no_unanswered_request() {
+    let readme = format!("We send this:\r\n{}\r\nAny idea?\r\n", conversation()[0]);
+    let archive = zip(&[("Read me.txt", readme.as_bytes()), ("a", &sample("udp.pcap"))]);
+    assert_reads(&archive, None);
+}
+
+#[test]
+fn a_large_file_of_a_compressed_tar_is_read_in_place() {
+    let (large, good) = (vec![0; 33 << 20], sample("dumpcap.pcapng"));
+    let size = (large.len() as u32 + 12).to_le_bytes();
+    let padded = [&good[..], &[10, 0, 0, 0], &size, &large, &size].concat();
+    assert_reads(&lz4(&tar(&[("readme", b"Hello\n"), ("large", &padded)])), None);
 }
 
 #[test]

@@ -35,14 +35,14 @@ pub struct Listing {
     pub(super) passed: Vec<Passed>,
 }
 
-/// A file that holds no frame.
+/// A file that is not read.
 pub struct Passed {
     pub name: String,
     /// A sentence that starts with the name.
     pub reason: String,
     /// The file, if the log reader can make something of it.
     pub fallback: Option<Member>,
-    /// Whether it is a log of some traffic.
+    /// Whether it holds some traffic, and so is read if no other file is.
     pub is_log: bool,
 }
 
@@ -75,8 +75,7 @@ impl Listing {
         };
         let names = passed.iter().take(MAX_NAMED).map(short).collect::<Vec<_>>().join(", ");
         let more = if passed.len() > MAX_NAMED { " and others" } else { "" };
-        let others =
-            format!("{} with no readable frame ({names}{more})", counted(passed.len(), "file"));
+        let others = format!("{} ({names}{more})", counted(passed.len(), "file"));
         let reading = format!("{name}: reading {}", counted(self.members.len(), "file"));
         match (self.members.len(), passed.len()) {
             (0, 0) if !self.errors.is_empty() => {}
@@ -85,7 +84,7 @@ impl Listing {
                 self.errors.push(Error::unreadable(name, "it holds no files", advice));
             }
             (0, _) if self.errors.is_empty() => {
-                let problem = format!("it holds no capture or log, only {others}");
+                let problem = format!("it holds no capture or log that can be read, only {others}");
                 self.errors.push(Error::unreadable(name, problem, "decode -v says what each is"));
             }
             (_, 0) => self.notes.push(Note::Info(reading)),

@@ -14,7 +14,7 @@ use crate::event::Note;
 use crate::input::decompress::decompress;
 use crate::input::detect::{AnyReader, FileType, Remedy, sniff};
 use crate::input::{Error, InputFormat, Opened, ReadOptions};
-use crate::text::printable;
+use crate::text::{printable, simplify};
 
 const EXTRACT: &str = "Extract the archive, and open the folder or the files you need";
 
@@ -128,9 +128,15 @@ impl Survey {
     fn examine_log(&mut self, member: Member) -> io::Result<()> {
         let name = member.name.clone();
         let found = traffic::find(&name, decompress(member.contents.open()?)?.1, &self.options);
-        let is_log = matches!(found, Ok(Traffic::OtherLines));
+        let is_log = matches!(found, Ok(Traffic::OtherLines | Traffic::Frames { .. }));
         let reason = match found {
-            Ok(Traffic::Frames) => return Ok(self.listing.members.push(member)),
+            Ok(Traffic::Frames { has_time: false }) if is_note(&name) => {
+                format!("{name}: by its name, it is a note that only quotes frames")
+            }
+            Ok(Traffic::Frames { .. }) => {
+                self.listing.members.push(member);
+                return Ok(());
+            }
             Ok(Traffic::OtherLines) => format!("{name}: it is a log of bytes that are no frames"),
             Ok(Traffic::Nothing) => format!("{name}: it has no frame in it"),
             Err(Error::Io { cause, .. }) => return Err(cause),
@@ -164,7 +170,8 @@ impl Survey {
     ) -> Result<(), Failure> {
         if depth == MAX_DEPTH {
             let problem = format!("it passes the limit of {MAX_DEPTH} archives inside one another");
-            return Ok(self.listing.errors.push(Error::unreadable(name, problem, EXTRACT)));
+            self.listing.errors.push(Error::unreadable(name, problem, EXTRACT));
+            return Ok(());
         }
         if file_type == FileType::Tar {
             let mut tar = Tar::new(reader, contents);
@@ -184,9 +191,8 @@ impl Survey {
             listed => listed,
         };
         if entries.iter().any(|entry| entry.path == "[Content_Types].xml") {
-            return Ok(
-                self.pass_over(name, "an Office document with its parts in an unknown order")
-            );
+            self.pass_over(name, "an Office document with its parts in an unknown order");
+            return Ok(());
         }
         for entry in entries {
             self.entry(name, entry, self.budget.held, depth)?;
@@ -224,4 +230,11 @@ impl Survey {
         }
         Ok(())
     }
+}
+
+/// Whether `path` names a covering note. A request that it quotes would count as never answered.
+fn is_note(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    let starts_with = |word| simplify(name).starts_with(word);
+    starts_with("readme") || starts_with("notes") || name.ends_with(".md")
 }

@@ -15,7 +15,10 @@ const MAX_RAW: usize = 1 << 20;
 
 /// What the log reader finds in a file.
 pub enum Traffic {
-    Frames,
+    /// `has_time` is about the first.
+    Frames {
+        has_time: bool,
+    },
     /// Lines of bytes with no frame: another device's log, or one of a line at the wrong speed.
     OtherLines,
     Nothing,
@@ -30,7 +33,7 @@ pub fn find(name: &str, file: AnyReader, options: &ReadOptions) -> Result<Traffi
     let outcome = outcome.and(sink.flush().map_err(Error::from));
     drop(sink);
     match (outcome, search.found) {
-        (Ok(()) | Err(Error::Stopped), found) | (_, found @ Traffic::Frames) => Ok(found),
+        (Ok(()) | Err(Error::Stopped), found) | (_, found @ Traffic::Frames { .. }) => Ok(found),
         (Err(error), _) => Err(error),
     }
 }
@@ -47,7 +50,7 @@ impl Search {
     fn take(&mut self, batch: &Batch) -> bool {
         for event in &batch.events {
             let Event::Data { id, channel, at, bytes, .. } = event else { continue };
-            if matches!(self.found, Traffic::Frames) || self.raw >= MAX_RAW {
+            if matches!(self.found, Traffic::Frames { .. }) || self.raw >= MAX_RAW {
                 break;
             }
             let mut bytes = batch.bytes(bytes);
@@ -61,10 +64,10 @@ impl Search {
             // A line with the wrong parity has its frames in the lower seven bits.
             let joined: Vec<_> = tail.iter().chain(bytes).map(|byte| byte & 0x7F).collect();
             if first_header(&joined).is_some() {
-                self.found = Traffic::Frames;
+                self.found = Traffic::Frames { has_time: at.time.is_some() };
             }
             *tail = joined[joined.len().saturating_sub(HEADER_SIZE)..].to_vec();
         }
-        !matches!(self.found, Traffic::Frames) && self.raw < MAX_RAW
+        !matches!(self.found, Traffic::Frames { .. }) && self.raw < MAX_RAW
     }
 }
