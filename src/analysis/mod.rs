@@ -25,8 +25,8 @@ mod tests;
 
 pub use analyzer::Analyzer;
 pub use display::{Display, Displays};
-pub use finding::noise::parity;
-pub use finding::{Cause, Code, Finding, Severity};
+pub use finding::noise::{as_text, parity};
+pub use finding::{Cause, Code, Finding, Severity, trimmed_bcc};
 pub use frame_info::FrameInfo;
 pub use framing::Reads;
 pub use id::{DeviceId, DisplayId};
@@ -34,5 +34,5 @@ pub use pending::PendingRequest;
 pub use record::{Bcc, Body, Detail, Emit, Pairing, Record};
 pub use settings::Settings;
 pub use shared::{Counts, FindingCounts};
-pub use standalone::analyze_standalone;
+pub use standalone::{analyze_standalone, written_findings};
 pub use state_change::{OFF, ON, StateChange, canonical, describe, is_expected_read_back};

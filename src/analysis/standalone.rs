@@ -1,8 +1,10 @@
-//! Analyses pasted bytes, which are a list of frames and not a conversation.
+//! Analyses written or pasted bytes, which are a list of frames and not a conversation.
 
+use super::finding::frame_findings;
+use super::framing::Boundary;
 use super::{Analyzer, Code, Emit, Finding, Record, Settings};
 use crate::event::{Channel, Ending, EventSink, Origin, Position, Stream};
-use crate::protocol::{Frame, FramePart, Message, Secrets};
+use crate::protocol::{Frame, FramePart, Mask, Message, Role, Secrets, encode};
 
 /// At most this many other readings of a wrong BCC are offered.
 const MAX_TYPOS: usize = 6;
@@ -63,18 +65,67 @@ fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
         finding.message = format!("A placeholder stands for the BCC{}", bcc.unwrap_or_default());
     }
 
-    // The other readings would reveal a masked BCC.
-    if record.mask().is_empty() {
-        let (typos, lead) = match frame.typo_repairs() {
-            typos if typos.is_empty() => {
-                (frame.near_misses(), "One character away is a known command")
-            }
-            typos => (typos, "Or the BCC is right and one character is wrong"),
-        };
-        findings.extend(typos.into_iter().take(MAX_TYPOS).map(|fix| {
-            let meaning = Message::decode(&Frame::parse(&fix)).summary();
-            Finding::new(Code::PossibleTypo, format!("{lead} ({meaning})")).with_fix(Some(fix))
-        }));
-    }
+    findings.extend(doubts(frame, record.secrets));
     findings
+}
+
+/// The findings of one written frame, which is paired with nothing.
+pub fn written_findings(frame: &Frame<'_>, secrets: Secrets) -> Vec<Finding> {
+    let mut findings = frame_findings(frame, &Message::decode(frame), Boundary::Wire, secrets);
+    findings.extend(doubts(frame, secrets));
+    findings
+}
+
+/// The findings that are worth raising only with the author of a frame.
+fn doubts(frame: &Frame<'_>, secrets: Secrets) -> Vec<Finding> {
+    // The other readings would reveal a masked BCC.
+    if !Mask::find(frame.bytes(), secrets).is_empty() {
+        return Vec::new();
+    }
+    let (typos, lead) = match frame.typo_repairs() {
+        typos if typos.is_empty() => (frame.near_misses(), "One character away is a known command"),
+        typos => (typos, "Or the BCC is right and one character is wrong"),
+    };
+    let typos = typos.into_iter().take(MAX_TYPOS).map(|fix| {
+        let meaning = Message::decode(&Frame::parse(&fix)).summary();
+        Finding::new(Code::PossibleTypo, format!("{lead} ({meaning})")).with_fix(Some(fix))
+    });
+    unlisted_value(frame).into_iter().chain(typos).collect()
+}
+
+/// The finding for a request with a value that no manual lists, with the listed value that its
+/// digits suggest.
+fn unlisted_value(frame: &Frame<'_>) -> Option<Finding> {
+    let message = Message::decode(frame);
+    let is_judged = message.role() == Role::Request && message.out_of_range().is_none();
+    let field = message.fields().find(|field| is_judged && !field.is_known())?;
+    let name = message.subject().name()?;
+    let (meaning, digits) = (field.meaning?, &message.payload()[field.range.clone()]);
+    let digits = String::from_utf8_lossy(digits);
+    let what = if field.name == "value" { name } else { field.name };
+    let (code, mut text) = match meaning.limits().filter(|_| !meaning.is_choice()) {
+        Some(limits) => (
+            Code::ValueOutOfRange,
+            format!("The manuals allow {what} {} to {}, not", limits.start(), limits.end()),
+        ),
+        None => (Code::UnlistedValue, format!("No manual lists {what}")),
+    };
+    text += &format!(" {digits} ({})", field.value);
+    // 0017 for HDMI 1, which is 17 in decimal and 0011 in hex.
+    let decimal = digits.parse().ok().filter(|&it| meaning.knows(it));
+    let fix = decimal.and_then(|value: u32| {
+        let mut payload = message.payload().to_vec();
+        payload.splice(field.range.clone(), format!("{value:00$X}", digits.len()).into_bytes());
+        let bytes = encode::frame(frame.display()?, message.message_type()?, &payload).ok()?;
+        Frame::parse(&bytes).repaired()
+    });
+    if let Some(fix) = &fix {
+        let meant = Message::decode(&Frame::parse(fix)).summary();
+        text += &format!(". If the digits were meant as decimal: {meant}");
+    } else if meaning.is_choice() {
+        let listed =
+            meaning.labels().map(|(value, label)| format!("{value:00$X} {label}", digits.len()));
+        text += &format!(". They list {}", listed.collect::<Vec<_>>().join(", "));
+    }
+    Some(Finding::new(code, text).with_fix(fix))
 }

@@ -21,6 +21,7 @@ Examples:
   necscope timeline site.pcapng         List what changed, when, and at whose command
   necscope decode serial.log -o out.csv Export it for a spreadsheet
   necscope explain 01 30 41 30 43 30 36 02 30 30 36 30 03 03 0D
+  necscope lint driver.lua              Check the frames in source code or a table
   necscope build input hdmi1 --id 3     Write a frame
   necscope --interface eth0             Watch live traffic
 
@@ -49,7 +50,9 @@ enum Subcommands {
     Check(check::Args),
     Timeline(timeline::Args),
     Explain(explain::Args),
+    Lint(lint::Args),
     Build(build::Args),
+    Sheet(sheet::Args),
     List(list::Args),
     /// List the network interfaces and serial ports
     Devices,
@@ -75,10 +78,12 @@ pub fn main() -> ExitCode {
             Err(anyhow::anyhow!("the subcommand comes first, then its source and options"))
         }
         Some(Subcommands::Decode(args)) => decode::run(args, &console),
-        Some(Subcommands::Check(args)) => check::run(args, &console),
+        Some(Subcommands::Check(args)) => check::run(args, &typed_options(&matches), &console),
         Some(Subcommands::Timeline(args)) => timeline::run(args, &console),
         Some(Subcommands::Explain(args)) => explain::run(&args, &console),
         Some(Subcommands::Build(args)) => build::run(&args, &console),
+        Some(Subcommands::Lint(args)) => lint::run(&args, &console),
+        Some(Subcommands::Sheet(args)) => sheet::run(&args, &console),
         Some(Subcommands::List(args)) => list::run(&args, &console),
         Some(Subcommands::Devices) => devices::run(&console),
         Some(Subcommands::Diff(args)) => diff::run(&args, &console),
@@ -97,4 +102,14 @@ fn has_options_before_subcommand(matches: &ArgMatches) -> bool {
     Cli::command()
         .get_arguments()
         .any(|arg| !arg.is_global_set() && is_typed(arg.get_id().as_str()))
+}
+
+/// The IDs of the subcommand's arguments that the user has typed.
+fn typed_options(matches: &ArgMatches) -> Vec<&str> {
+    let Some((name, matches)) = matches.subcommand() else { return Vec::new() };
+    let command = Cli::command();
+    let arguments = command.find_subcommand(name).into_iter().flat_map(|it| it.get_arguments());
+    let known: Vec<_> = arguments.map(|it| it.get_id()).collect();
+    let ids = matches.ids().filter(|id| known.contains(id)).map(clap::Id::as_str);
+    ids.filter(|id| matches.value_source(id) == Some(ValueSource::CommandLine)).collect()
 }

@@ -4,10 +4,12 @@ use std::collections::{HashMap, VecDeque};
 
 use serde_json::Value;
 
-use crate::analysis::{Analyzer, Body, Code, Finding, Pairing, Record, Settings};
+use crate::analysis::{
+    Analyzer, Body, Code, Finding, Pairing, Record, Settings, Severity, analyze_standalone,
+};
 use crate::event::{Batch, Channel, Event, EventSink, StreamId};
 use crate::output::{RecordFormat, RecordWriter, TextOptions};
-use crate::protocol::{Frame, Role};
+use crate::protocol::{Role, Secrets};
 use crate::text::printable;
 use crate::time::Time;
 
@@ -105,11 +107,20 @@ impl Checker {
     }
 }
 
-fn check_finding(finding: &Finding) {
+pub fn check_finding(finding: &Finding) {
     assert_printable(&finding.message);
-    if let Some(fix) = &finding.fix {
-        assert!(Frame::parse(fix).is_valid(), "the fix {fix:02X?} is not a valid frame");
-    }
+    finding.fix.iter().for_each(|fix| check_fix(fix));
+}
+
+/// A frame that is offered must decode as one frame, with no error.
+pub fn check_fix(fix: &[u8]) {
+    let mut records = 0;
+    analyze_standalone(fix, &[], Secrets::Show, &mut |record| {
+        records += 1;
+        let is_sound = record.frame().is_some() && record.severity() < Some(Severity::Error);
+        assert!(is_sound, "the fix {fix:02X?} has {:?}", record.findings);
+    });
+    assert_eq!(records, 1, "the fix {fix:02X?} is not one frame");
 }
 
 /// Fails with the first record in which two analyses differ.

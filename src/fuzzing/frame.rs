@@ -1,6 +1,6 @@
 //! The frame parser, on the bytes of one direction.
 
-use super::audit::{check_outputs, record_events};
+use super::audit::{check_fix, check_outputs, record_events};
 use crate::event::{Channel, Ending, Origin, Position, Stream};
 use crate::protocol::{Frame, FramePart, Framer, Piece};
 use crate::sort::Sort;
@@ -54,7 +54,14 @@ fn check_frame(frame: &Frame<'_>) {
     places.dedup();
     assert!(places.into_iter().eq(0..frame.bytes().len()), "the parts leave a byte out: {frame:?}");
 
-    for fix in frame.repaired().into_iter().chain(frame.typo_repairs()) {
+    for fix in frame
+        .repaired()
+        .into_iter()
+        .chain(frame.to_monitor_of_group())
+        .chain(frame.typo_repairs())
+        .chain(frame.near_misses())
+    {
+        check_fix(&fix);
         assert!(is_valid(&fix), "the fix {fix:02X?} is not a valid frame");
     }
 }

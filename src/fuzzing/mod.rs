@@ -8,6 +8,7 @@ mod conversation;
 mod file;
 mod filter;
 mod frame;
+mod lint;
 mod payload;
 
 pub use capture::check as capture;
@@ -15,4 +16,5 @@ pub use conversation::check as conversation;
 pub use file::log;
 pub use filter::check as filter;
 pub use frame::check as frame;
+pub use lint::check as lint;
 pub use payload::check as payload;

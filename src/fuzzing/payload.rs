@@ -1,10 +1,10 @@
 //! Decoding a payload, encoding its fields again, and having the simulator answer it.
 
-use super::audit::assert_printable;
+use super::audit::{assert_printable, check_fix};
 use crate::lab::simulator::Chain;
 use crate::protocol::catalog::{Field, Form, Layout};
 use crate::protocol::wire::{self, MAX_PAYLOAD};
-use crate::protocol::{Frame, Message, MessageType, Role, Subject, Value, encode};
+use crate::protocol::{Address, Frame, Message, MessageType, Role, Subject, Value, encode};
 use crate::time::Time;
 
 /// The first byte of `data` is the message type, and the rest is the payload.
@@ -18,6 +18,8 @@ pub fn check(data: &[u8]) {
     let message = Message::of(message_type, payload);
     assert_printable(&message.summary());
     simulate(message_type, &message);
+    let bytes = encode::frame(Address::ALL, message_type, payload).unwrap_or_default();
+    Frame::parse(&bytes).repaired().iter().for_each(|fix| check_fix(fix));
     let mut end = 0;
     for field in message.fields() {
         let is_in_place = end <= field.range.start && field.range.end <= payload.len();

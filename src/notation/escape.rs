@@ -35,6 +35,9 @@ pub enum Escape {
 pub type DecodedByte = (u8, usize);
 
 impl Escape {
+    /// Medialon's notation, in which `@` stands for the BCC.
+    pub const MEDIALON: Self = Self::Sign(b'!');
+
     /// The escapes that can start with `marker`, the likeliest first.
     pub fn marked_by(marker: u8) -> impl Iterator<Item = Self> {
         let escapes = match marker {

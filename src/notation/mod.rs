@@ -1,7 +1,8 @@
 //! Reads and writes the notations in which bytes appear as text.
 //!
 //! A log has the same [`ByteFormat`] on every line, which [`find`] detects from the start of a
-//! frame. Text that a person pasted is less regular, and goes through [`read`].
+//! frame. Text that a person pasted is less regular, and goes through [`read`]. [`scan`]
+//! finds the frames in a whole file of source code.
 
 pub mod control;
 mod escape;
@@ -11,6 +12,7 @@ mod item;
 mod list;
 mod mistake;
 mod paste;
+mod source;
 mod style;
 mod write;
 
@@ -19,6 +21,7 @@ pub use find::{find, has_header};
 pub use format::ByteFormat;
 pub use list::List;
 pub use mistake::undo;
-pub use paste::{Pasted, read};
+pub use paste::{Pasted, ReadError, read, read_as_text};
+pub use source::{Literal, scan};
 pub use style::Style;
 pub use write::Notation;

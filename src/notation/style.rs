@@ -20,6 +20,8 @@ pub struct Style {
     /// Whether CR is written as `\r`.
     pub(super) short_cr: bool,
     pub(super) printable: Printable,
+    /// The text before and after all of the bytes.
+    pub(super) around: [&'static str; 2],
 }
 
 /// How a byte is written as a number.
@@ -93,6 +95,19 @@ impl Style {
         self.name
     }
 
+    /// `01 30 41`, for bytes that came in no notation of their own.
+    pub fn plain() -> Self {
+        Self::hex("", " ")
+    }
+
+    /// The same style with no text between its escapes.
+    pub fn fully_escaped(mut self) -> Self {
+        if self.printable == Printable::Text {
+            self.printable = Printable::Number;
+        }
+        self
+    }
+
     /// Formats `bytes` in this style.
     pub fn write(&self, bytes: &[u8]) -> String {
         let mut items: Vec<String> = Vec::new();
@@ -117,7 +132,7 @@ impl Style {
                 _ => items.push(self.format_byte(byte, is_bcc)),
             }
         }
-        items.join(&self.separator)
+        [self.around[0], &items.join(&self.separator), self.around[1]].concat()
     }
 
     fn format_byte(&self, byte: u8, is_bcc: bool) -> String {

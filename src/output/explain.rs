@@ -7,19 +7,23 @@ use super::Palette;
 use super::prose::labelled;
 use super::text::format_finding;
 use super::tree::{self, Row};
-use crate::analysis::{Code, Record, Severity};
+use crate::analysis::{Body, Code, Record, Severity};
+use crate::lint::Item;
 use crate::notation::{Style, control};
 use crate::protocol::catalog::CommandId;
-use crate::protocol::{Direction, Frame, FramePart, Mask, Message, wire};
+use crate::protocol::{Direction, Frame, FramePart, Given, Mask, Message, Secrets, Slot, wire};
 use crate::text::printable;
 
 const BYTES_PER_LINE: usize = 8;
 const CELL_WIDTH: usize = 4;
 
 pub struct Explanation<'a> {
+    pub item: &'a Item,
     pub record: &'a Record<'a>,
     /// The notation to write corrected frames in.
     pub style: &'a Style,
+    /// The frame for another display or in another notation, if that was asked for.
+    pub converted: Option<&'a [u8]>,
     pub palette: Palette,
     pub width: usize,
 }
@@ -27,21 +31,35 @@ pub struct Explanation<'a> {
 impl Explanation<'_> {
     pub fn render(&self) -> String {
         let record = self.record;
-        let peer = match (record.direction(), record.address()) {
-            (Some(Direction::Request), Some(address)) => format!(" (request to {address})"),
-            (Some(Direction::Reply), Some(address)) => format!(" (reply from {address})"),
-            _ => String::new(),
-        };
-        let mut text = format!("{}{peer}\n\n", self.palette.strong(&record.summary()));
+        let mut text = headline(self.item, record, self.palette) + "\n\n";
         match record.frame() {
-            Some(frame) => {
-                text += &self.fields(&tree::rows(record));
-                text += &self.bcc_calculation(frame);
-                text += &self.hints(frame);
-            }
+            Some(frame) => text += &(self.fields(&self.rows()) + &self.hints(frame)),
             None => text += &self.bytes(0..record.bytes().len()),
         }
-        text + &self.findings()
+        text += &self.findings();
+        if let Some(frame) = self.converted {
+            let peer = peer(&Frame::parse(frame));
+            text += &format!("\nConverted{peer}:\n{}", self.frame(frame));
+        }
+        text
+    }
+
+    /// The fields. Of a completed frame, those that were not written are marked.
+    fn rows(&self) -> Vec<Row> {
+        let Some(frame) = self.record.frame() else { return Vec::new() };
+        let mut rows = tree::rows(&Record { body: Body::frame(*frame, false), ..*self.record });
+        if self.record.has(Code::IncompleteFrame) || self.record.has(Code::MistypedByte) {
+            rows.retain(|row| !row.range.is_empty());
+        }
+        for row in &mut rows {
+            let remark = match self.item.given.get(row.range.start) {
+                Some(Given::Variable) => "for the variable",
+                Some(Given::Absent) => "added",
+                _ => continue,
+            };
+            row.text = format!("{} [{remark}]", row.text.trim_end_matches(", valid"));
+        }
+        rows
     }
 
     /// Blocks of bytes, each with its fields marked beneath.
@@ -91,8 +109,10 @@ impl Explanation<'_> {
         text
     }
 
+    /// The arithmetic for `frame`, which must be the one that is shown just before it.
     fn bcc_calculation(&self, frame: &Frame<'_>) -> String {
-        let Some(computed) = self.record.bcc().and_then(|bcc| bcc.computed) else {
+        let is_shown = frame.has_etx() && Mask::find(frame.bytes(), self.record.secrets).is_empty();
+        let Some(computed) = frame.computed_bcc().filter(|_| is_shown) else {
             return String::new();
         };
         let covered =
@@ -127,40 +147,102 @@ impl Explanation<'_> {
     fn findings(&self) -> String {
         let (typos, findings): (Vec<_>, Vec<_>) =
             self.record.findings.iter().partition(|it| it.code == Code::PossibleTypo);
-        let mut text = String::new();
+        let (mut text, fix) = (String::new(), self.item.fix().map(Frame::parse));
+        let own = self.record.frame();
+        // The arithmetic stands beside the frame that it is for.
+        let covered =
+            |frame: &Frame<'_>| frame.bytes()[..frame.range(FramePart::Bcc).start].to_vec();
+        let is_for_fix = fix.as_ref().is_some_and(|fix| {
+            !self.item.given.is_empty() || own.map(covered) != Some(covered(fix))
+        });
+        if !is_for_fix {
+            text.extend(own.map(|frame| self.bcc_calculation(frame)));
+        }
         for finding in &findings {
-            _ = writeln!(text, "\n{}", format_finding(finding, true, self.palette));
-            let mut advice = finding.help().join(" ");
-            if finding.code == Code::MissingCr {
-                advice += " If this is from a log, the logger may have dropped it.";
+            // A list of values runs to several lines. Any other message is left whole, to search for.
+            let line = format_finding(finding, true, self.palette);
+            let is_list = finding.code == Code::UnlistedValue;
+            text += &format!(
+                "\n{}",
+                if is_list { labelled("", &line, self.width) } else { line + "\n" }
+            );
+            let is_right = finding.code == Code::BadLength
+                && fix.zip(own).is_some_and(|(fix, own)| fix.length() == own.length());
+            if !is_right && finding.code != Code::IncompleteFrame {
+                text += &labelled("  ", &finding.help_for_text().join(" "), self.width);
             }
-            text += &labelled("  ", &advice, self.width);
         }
-        match findings.iter().find_map(|finding| finding.fix.as_ref()) {
-            Some(fix) => {
-                let meaning = Message::decode(&Frame::parse(fix)).summary();
-                text += &format!("\nCorrected ({meaning}):\n{}", self.frame(fix));
+        match (fix, own) {
+            (Some(fix), _) => {
+                let heading = fix_heading(self.item, fix.bytes());
+                text += &format!("\n{heading}:\n{}", self.frame(fix.bytes()));
+                text.extend(is_for_fix.then(|| self.bcc_calculation(&fix)));
             }
-            None if self.record.frame().is_some()
-                && self.record.severity() != Some(Severity::Error) =>
-            {
-                _ = writeln!(text, "\n{}", self.palette.good("The frame is valid."));
+            (None, Some(own)) if own.is_sound() => {
+                let is_doubted = self.record.has(Code::UnlistedValue)
+                    || self.record.has(Code::ValueOutOfRange)
+                    || self.record.has(Code::MisleadingName);
+                let verdict =
+                    if is_doubted { "The framing is right." } else { "The frame is valid." };
+                _ = writeln!(text, "\n{}", self.palette.good(verdict));
             }
-            None => {}
+            (None, Some(_)) if self.record.severity() == Some(Severity::Error) => {
+                text += "\nNo correction is offered: the bytes do not tell for certain what was meant.\n";
+            }
+            _ => {}
         }
+        text.extend((is_for_fix && !typos.is_empty()).then_some('\n'));
         for (typo, fix) in typos.iter().filter_map(|typo| Some((typo, typo.fix.as_ref()?))) {
             text += &format!("{}:\n{}", typo.message, self.frame(fix));
         }
         text
     }
 
-    /// A line to copy. One that holds a PIN is shown as masked hex, whatever the notation.
     fn frame(&self, bytes: &[u8]) -> String {
-        let written = match Mask::find(bytes, self.record.secrets).is_empty() {
-            true => self.style.write(bytes),
-            false => format!("{} (--show-secrets shows the PIN)", self.record.hex_of(bytes)),
-        };
-        format!("  {}\n", self.palette.good(&printable(&written)))
+        format!("  {}\n", self.palette.good(&copyable(bytes, self.style, self.record.secrets)))
+    }
+}
+
+/// "Set volume to 20 (request to monitor 1)". It names no display that was not written.
+pub fn headline(item: &Item, record: &Record<'_>, palette: Palette) -> String {
+    let is_addressed = [Slot::Destination, Slot::Source]
+        .iter()
+        .all(|&slot| item.given.get(slot as usize).is_none_or(|it| *it == Given::Written));
+    let peer = match (record.frame(), record.direction()) {
+        (Some(frame), _) if is_addressed => peer(frame),
+        (_, Some(direction)) => format!(" ({})", direction.name()),
+        _ => String::new(),
+    };
+    palette.strong(&record.summary()) + &peer
+}
+
+fn peer(frame: &Frame<'_>) -> String {
+    match (frame.direction(), frame.display()) {
+        (Some(Direction::Request), Some(address)) => format!(" (request to {address})"),
+        (Some(Direction::Reply), Some(address)) => format!(" (reply from {address})"),
+        _ => String::new(),
+    }
+}
+
+/// The words before the corrected or completed frame.
+pub fn fix_heading(item: &Item, fix: &[u8]) -> String {
+    let frame = Frame::parse(fix);
+    let meaning = Message::decode(&frame).summary();
+    let first = item.findings.iter().find(|it| it.fix.as_deref() == Some(fix));
+    match (first.map(|it| it.code), frame.display()) {
+        (Some(Code::IncompleteFrame), Some(display)) => {
+            format!("Whole frame for {display} ({meaning})")
+        }
+        (Some(Code::UnlistedValue | Code::ValueOutOfRange), _) => format!("Perhaps ({meaning})"),
+        _ => format!("Corrected ({meaning})"),
+    }
+}
+
+/// A frame to copy. One that holds a PIN is shown as masked hex, whatever the notation.
+pub fn copyable(bytes: &[u8], style: &Style, secrets: Secrets) -> String {
+    match Mask::find(bytes, secrets) {
+        mask if mask.is_empty() => printable(&style.write(bytes)).into_owned(),
+        mask => format!("{} (--show-secrets shows the PIN)", mask.hex(bytes)),
     }
 }
 

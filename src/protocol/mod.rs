@@ -10,5 +10,6 @@ pub use frame::{
     Address, Direction, Frame, FramePart, Framer, MessageType, Piece, Slot, parser, wire,
 };
 pub use message::{
-    FieldValue, Flaw, Mask, Message, Role, Secrets, Subject, Value, compose, encode,
+    Completion, FieldValue, Flaw, Given, Mask, Message, Role, Secrets, Subject, Value, complete,
+    compose, encode, everyday,
 };

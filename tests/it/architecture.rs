@@ -9,7 +9,7 @@ use proc_macro2::{TokenStream, TokenTree};
 
 /// Each top-level module may import only from those before it.
 const CORE: &str = "sort text time protocol notation event input analysis timeline diagnosis filter transcript \
-                    diff output check";
+                    diff lint sheet output check";
 const SHELL: &str = "source live session lab tui cli library fuzzing";
 
 /// The core must not use a path that starts with one of these.

@@ -130,7 +130,7 @@ fn build_writes_the_documented_frames() {
 
 #[test]
 fn what_build_writes_in_any_notation_explain_reads() {
-    for notation in ["hex", "packed", "c", "crestron", "amx", "extron", "decimal", "raw"] {
+    for notation in "hex packed c 0x python lua vb crestron amx extron decimal raw".split(' ') {
         let built = necscope(&["build", "volume", "26", "--notation", notation], b"").out;
         let read = necscope(&["explain", "--format=jsonl"], built.as_bytes()).lines();
         assert_eq!(

@@ -46,6 +46,11 @@ fn log() {
 }
 
 #[test]
+fn lint() {
+    replay(fuzzing::lint, &["fuzz/lint", "written"]);
+}
+
+#[test]
 fn filter() {
     replay(fuzzing::filter, &["fuzz/filter"]);
 }
@@ -60,6 +65,17 @@ const CONDITION: &str = "(monitor == 3|name ~ model|finding|severity > info|late
 const WORDS: &[&str] =
     &["C0010", "C0010@2", "C0010!", "D0000100000640050", "BBE", "A01D6", ">0D0A"];
 
+const WRITTEN: &[&str] = &[
+    "on = 01 30 41 30 41 30 43 02 43 32 30 33 44 36 30 30 30 31 03 73 0D",
+    r#"f"\x010{id}0E0A\x020062{value:04X}\x03" + bcc + "\r""#,
+    "{0x01, '0', id, '0', 'C', '0', '6', STX, // get\n 48, 48, 54, 50, ETX, (byte)0x01, 13}",
+    r#"Chr(1) & "0A0A06" & Chr(2) & "01D6" & Chr(3) & "t" & vbCr"#,
+    "\"0130\" + id + \"304130360230314436\" + \"03740D\"",
+    "00AB120200D60000040001t",
+    "$02,'C203D60001',$03",
+];
+const SYNTAX: &str = r#"([ ,'"\\$%{}()+.#\n0-3Dé–]|\\x0[123D]|0x|BCC|/\*|id){0,3}"#;
+
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(128))]
 
@@ -68,6 +84,32 @@ proptest! {
         text in r#"(time|n|hex|value|name| in |not |İ|[0-9:.TZx+-]{1,9}|[ (){}"'\\!=<>&|,~]|\PC){0,12}"#
     ) {
         fuzzing::filter(text.as_bytes());
+    }
+
+    #[test]
+    fn any_edit_of_a_written_frame_gets_only_sound_fixes(
+        text in prop::sample::select(WRITTEN),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..6usize, SYNTAX), 0..4)
+    ) {
+        let mut text = text.as_bytes().to_vec();
+        for (place, size, new) in edits {
+            let at = place.index(text.len());
+            text.splice(at..text.len().min(at + size), new.bytes());
+        }
+        fuzzing::lint(&text);
+    }
+
+    #[test]
+    fn any_edit_of_a_frame_gets_only_sound_fixes(
+        word in prop::sample::select(WORDS),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..5usize, "[\x00-\x03\r0-9A-Fa*]{0,4}"), 1..3)
+    ) {
+        let mut frame = bytes(word);
+        for (place, size, new) in edits {
+            let at = place.index(frame.len() + 1);
+            frame.splice(at..frame.len().min(at + size), new.bytes());
+        }
+        fuzzing::frame(&frame);
     }
 
     #[test]

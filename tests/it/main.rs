@@ -12,6 +12,7 @@ mod explain;
 mod filter;
 mod fuzz;
 mod lab;
+mod lint;
 #[cfg(target_os = "linux")]
 mod live;
 mod logs;
@@ -21,7 +22,9 @@ mod pairing;
 mod peers;
 #[cfg(target_os = "linux")]
 mod recording;
+mod reports;
 mod sdk_exchanges;
+mod sheet;
 #[cfg(unix)]
 mod status;
 mod support;

@@ -60,4 +60,24 @@ impl Finding {
             _ => [self.code.explanation(), self.code.advice()],
         }
     }
+
+    /// The same, for bytes that someone wrote or pasted, where no cable is to blame.
+    pub fn help_for_text(&self) -> [&'static str; 2] {
+        match self.code {
+            _ if self.cause == Cause::TrimmedBcc => self.help(),
+            Code::Noise => [
+                "A frame starts with the bytes 01 30, and ends with ETX, the BCC and CR.",
+                "Check the notation, and that all of the frame and nothing else was copied.",
+            ],
+            Code::Truncated => [
+                "The text ends before the frame does.",
+                "Check that all of it was copied. A C string ends at a BCC of 00, so send by length.",
+            ],
+            Code::MissingCr => [
+                self.code.explanation(),
+                "Add the CR, unless the program does, or this is from a log that dropped it.",
+            ],
+            _ => self.help(),
+        }
+    }
 }

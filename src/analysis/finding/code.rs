@@ -95,6 +95,10 @@ registry! {
         "The sender wrote out the spelling of a frame instead of its bytes, so the display never \
          sees an SOH."
         "Use the control system's own hex notation; `necscope build --notation` writes it."
+    MistypedByte "mistyped-byte" Error "A byte is mistyped"
+        ("frame" "had a mistyped byte")
+        "An item in a written frame is no byte in the notation of the others."
+        "Look for a digit too few or too many, or for the letter O in place of a zero."
     NoReply "no-reply" Error "Requests go unanswered"
         ("request" "got no reply")
         "A display answers every request that is addressed to it alone."
@@ -214,7 +218,29 @@ registry! {
         ("record" "reported a limit")
         "To keep its memory bounded, necscope stopped tracking something."
         "Narrow the capture to fewer displays or a shorter time."
+    UnlistedValue "unlisted-value" Warning "No manual lists the value"
+        ("frame" "had a value that no manual lists")
+        "A model may have choices of its own, but more often the digits are in the wrong place, or \
+         a decimal number was taken for hex."
+        "Compare it with `necscope list NAME`, and with the model's manual."
+    MisleadingName "misleading-name" Warning "A frame does not do what its name says"
+        ("frame" "contradicted the name beside it")
+        "The frame is probably a copy of another, which was not edited."
+        "Correct the frame or its name."
+    FixedBcc "fixed-bcc" Warning "The BCC is a constant in a frame with variables"
+        ("frame" "had variables and a constant BCC")
+        "The BCC covers the monitor ID and the value, so it changes whenever they do."
+        "Compute the BCC in the program, after the variables are filled in."
+    GreedyEscape "greedy-escape" Warning "An escape takes in the digits after it"
+        ("frame" "had an escape that runs on")
+        "In C, C++ and C#, a hex escape does not end after two digits: \\x010A is one character."
+        "Escape every byte, or end the string after the escape."
 
+    IncompleteFrame "incomplete-frame" Info "Part of a frame"
+        ("frame" "had parts left to the program")
+        "This is part of a frame, or a frame with variables. The program or the terminal may well \
+         deal with the rest."
+        "Check that what is sent is the whole frame."
     Uncatalogued "unknown-code" Info "Codes that are not in the catalogue"
         ("frame" "had a code that is not in the catalogue")
         "Displays support more codes than the manuals list. It may also be a typing mistake."

@@ -52,10 +52,8 @@ impl Inspection<'_> {
             self.findings.first().and_then(|_| frame.repaired()).filter(|fix| fix != frame.bytes());
         for finding in self.findings.iter_mut() {
             finding.cause = damage.unwrap_or(finding.cause);
-            let is_repaired = match finding.code {
-                Code::BadPayload => self.message.value().is_some(),
-                code => code.is_framing() || code == Code::LowercaseHex,
-            };
+            let is_repaired = finding.code.is_framing()
+                || matches!(finding.code, Code::BadPayload | Code::LowercaseHex);
             finding.fix = fix.clone().filter(|_| is_repaired);
         }
         self.findings.extend(recording_loss);
@@ -92,12 +90,10 @@ impl Inspection<'_> {
         self.findings.push(Finding::new(code, message));
     }
 
-    /// Replies and notices may have their addresses either way round: some manuals print them so.
     fn addresses(&mut self) {
         let [to, from] =
             [self.frame.destination(), self.frame.source()].map(|it| it.unwrap_or(Address(0)));
-        let [is_reply, is_request] = [to, from].map(|it| it == Address::CONTROLLER);
-        if is_reply == is_request || (is_reply && self.message.role() == Role::Request) {
+        if !self.frame.is_well_addressed(self.message.role()) {
             let rule = "a request goes from the controller (0) to a display, and a reply back";
             self.add(Code::BadHeader, format!("It is addressed from {from} to {to}; {rule}"));
         }
@@ -140,8 +136,13 @@ impl Inspection<'_> {
             Some(length)
                 if usize::from(length) != actual && !frame.is_cut_short() && stray.is_none() =>
             {
-                let message =
-                    format!("The length field says {length:02X}, but STX to ETX is {actual:02X}");
+                let fits =
+                    self.message.layout().is_some_and(|it| it.size + 2 == usize::from(length));
+                let is_right = fits && self.message.flaw().is_some();
+                let remark = if is_right { ", which is right for this message" } else { "" };
+                let message = format!(
+                    "The length field says {length:02X}{remark}, but STX to ETX is {actual:02X}"
+                );
                 self.add(Code::BadLength, message);
             }
             Some(_) => {}
@@ -176,7 +177,12 @@ impl Inspection<'_> {
             return;
         }
         if !frame.has_etx() {
-            self.add(Code::MissingEtx, "No ETX (03) follows the payload");
+            let remark = if etx.starts_with(b"x03") {
+                ": x03 is an escape without its backslash"
+            } else {
+                ""
+            };
+            self.add(Code::MissingEtx, format!("No ETX (03) follows the payload{remark}"));
         }
         self.bcc();
         match delimiter {
@@ -203,12 +209,20 @@ impl Inspection<'_> {
             [received] => format!("The BCC is {received:02X}"),
             _ => "The BCC is sent as two characters, not as one raw byte".to_owned(),
         };
-        let hint = if self.secret { String::new() } else { format!("; computed {computed:02X}") };
+        let hint = match repaired.map(|it| it[it.len() - 2]).filter(|&bcc| bcc != computed) {
+            _ if self.secret => String::new(),
+            Some(bcc) => {
+                format!("; computed {computed:02X}, and {bcc:02X} for the corrected frame")
+            }
+            None => format!("; computed {computed:02X}"),
+        };
         self.add(Code::BadBcc, problem + &hint);
     }
 
     fn payload(&mut self) {
         let (frame, message) = (self.frame, self.message);
+        let mistake = message.flaw().and_then(|_| frame.payload_mistake());
+        let mistake = mistake.map(|it| format!(". {it}")).unwrap_or_default();
         match message.flaw() {
             Some(Flaw::Size { expected }) => {
                 let size = counted(message.payload().len(), "character");
@@ -216,14 +230,14 @@ impl Inspection<'_> {
                 let more = if open { " and then whole items" } else { "" };
                 self.add(
                     Code::BadPayload,
-                    format!("The payload has {size}; this message takes {expected}{more}"),
+                    format!("The payload has {size}; this message takes {expected}{more}{mistake}"),
                 );
             }
             Some(Flaw::NotHex { offset }) => {
                 let place = frame.payload_range().start + offset;
                 self.add(
                     Code::BadPayload,
-                    format!("The byte at offset {place} is not a hex digit"),
+                    format!("The byte at offset {place} is not a hex digit{mistake}"),
                 );
             }
             None if message.subject().name().is_none() => {
@@ -287,7 +301,7 @@ fn has_valid_bcc(frame: &Frame<'_>) -> bool {
 }
 
 /// The BCC and its name, if `frame` is a reply that ends at its ETX and the BCC is white space.
-fn trimmed_bcc(frame: &Frame<'_>) -> Option<(u8, &'static str)> {
+pub fn trimmed_bcc(frame: &Frame<'_>) -> Option<(u8, &'static str)> {
     let ends_at_etx = frame.has_etx() && frame.range(FramePart::Etx).end == frame.bytes().len();
     let is_reply = frame.direction() == Some(Direction::Reply);
     let bcc = frame.computed_bcc().filter(|_| ends_at_etx && is_reply)?;

@@ -7,4 +7,4 @@ pub mod noise;
 
 pub use cause::{Cause, Finding};
 pub use code::{Code, Severity};
-pub use frame::frame_findings;
+pub use frame::{frame_findings, trimmed_bcc};

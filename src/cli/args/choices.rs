@@ -53,10 +53,20 @@ choices!(diff::DiffFormat {
     Json "json" => "One JSON object",
 });
 
+choices!(output::sheet::SheetFormat {
+    Text "text" => "A paragraph for each command",
+    Csv "csv" => "A table for a spreadsheet",
+    Markdown "markdown" | "md" => "A table for a README or a wiki",
+});
+
 choices!(Notation {
     Hex "hex" => "01 30 41",
     Packed "packed" => "013041",
-    C "c" => r"\x01\x30\x41, for a string in C, Python, JavaScript or Lua",
+    C "c" => r"\x01\x30\x41, for a string in C, C# or JavaScript",
+    Array "0x" | "array" | "c-array" | "list" => "0x01, 0x30, 0x41, for an array",
+    Python "python" | "py" => r"b'\x01\x30\x41'",
+    Lua "lua" => r#""\001\048\065", for any version of Lua"#,
+    VisualBasic "vb" | "visual-basic" | "vba" => "&H01, &H30, &H41",
     Crestron "crestron" => r"\x01\x30\x41, for SIMPL and SIMPL+",
     Amx "amx" => "$01,$30,$41",
     Extron "extron" | "percent" => "%01%30%41",

@@ -13,7 +13,7 @@ Examples:
   necscope build volume                          A get
   necscope build backlight 80 --id 3             A set
   necscope build input hdmi1 --notation crestron
-  necscope build power_control on --id all
+  necscope build power on --id all
   necscope build date_time_write year=2026 month=3 day=17 hour=9 minute=41
   necscope build 1234 0x10                       An op code that the catalogue lacks
   necscope build CA99 01                         A command that it lacks

@@ -2,6 +2,7 @@
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::Context;
 
@@ -10,8 +11,19 @@ use crate::check::Check;
 use crate::cli::args::{FilterArgs, SourceArgs};
 use crate::cli::run::{ForEach, run_session};
 use crate::cli::{Console, Status};
-use crate::output::TextOptions;
+use crate::event::Stream;
+use crate::lint::{self, Item, Language, Options};
+use crate::output::lint::Linter;
 use crate::output::report::{html, json, text};
+use crate::output::{self, Palette, TextOptions};
+use crate::protocol::{Address, Secrets};
+use crate::text::printable;
+
+/// The arguments that suit source code too. Any other says that the user means traffic.
+const FOR_ANY_FILE: [&str; 7] =
+    ["files", "format", "output", "force", "verbose", "fail_on", "show_secrets"];
+/// A larger file is not looked at for source code.
+const MAX_WRITTEN: u64 = 2 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,12 +78,43 @@ enum FailOn {
     Never,
 }
 
-pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
-    let filter = args.selection.filter(&args.source)?;
-    let mut session = args.source.open(console)?;
+impl FailOn {
+    fn fails(self, severity: Option<Severity>) -> bool {
+        match self {
+            Self::Error => severity >= Some(Severity::Error),
+            Self::Warning => severity >= Some(Severity::Warning),
+            Self::Never => false,
+        }
+    }
+}
+
+/// `typed` has the IDs of the arguments that the user gave.
+pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Status> {
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
+    let secrets = if typed.contains(&"show_secrets") { Secrets::Show } else { Secrets::Hide };
+    if typed.iter().all(|id| FOR_ANY_FILE.contains(id))
+        && let Some(files) = written_frames(&args.source.files, secrets)
+    {
+        let palette = if path.is_some() || format != ReportFormat::Text {
+            Palette::default()
+        } else {
+            console.stdout_palette()
+        };
+        let report = lint_report(&files, format, Linter::new(palette, console.width(), secrets));
+        match path {
+            Some(path) => console.guard(args.source.create(path)?),
+            None => console.stdout(),
+        }
+        .write_all(report.as_bytes())
+        .context("cannot write the report")?;
+        let severity = files.iter().flat_map(|it| &it.1).filter_map(Item::severity).max();
+        return Ok(Status::faulty_if(args.fail_on.fails(severity)));
+    }
+
+    let filter = args.selection.filter(&args.source)?;
+    let mut session = args.source.open(console)?;
     let file = path.map(|path| args.source.create(path)).transpose()?;
     let mut out = BufWriter::new(file.map_or_else(|| console.stdout(), |file| console.guard(file)));
 
@@ -99,10 +142,50 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     };
     written.and_then(|()| out.flush()).context("cannot write the report")?;
 
-    let fails = match args.fail_on {
-        FailOn::Error => report.severity() >= Some(Severity::Error),
-        FailOn::Warning => report.severity() >= Some(Severity::Warning),
-        FailOn::Never => false,
+    Ok(status.max(Status::faulty_if(args.fail_on.fails(report.severity()))))
+}
+
+/// The frames of each of `paths`, if all of them are source code or tables of commands.
+fn written_frames(paths: &[PathBuf], secrets: Secrets) -> Option<Vec<(Arc<Stream>, Vec<Item>)>> {
+    let options = Options { display: Address::FIRST, secrets };
+    let frames = |path: &PathBuf| {
+        // A pipe could not be read a second time.
+        path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_WRITTEN)?;
+        let (bytes, language) = (std::fs::read(path).ok()?, Language::of(path));
+        let (pages, None) = lint::pages(&bytes, super::lint::is_workbook(path)) else {
+            return None;
+        };
+        let text: Vec<&str> = pages.iter().map(|page| &*page.text).collect();
+        lint::is_written_by_hand(&text.join("\n"), language, options).then_some(())?;
+        let items = pages.iter().flat_map(|page| page.lint(language, options));
+        Some((Arc::new(Stream::serial(path.display().to_string())), items.collect()))
     };
-    Ok(status.max(Status::faulty_if(fails)))
+    paths.iter().map(frames).collect::<Option<Vec<_>>>().filter(|it| !it.is_empty())
+}
+
+fn lint_report(
+    files: &[(Arc<Stream>, Vec<Item>)],
+    format: ReportFormat,
+    mut linter: Linter,
+) -> String {
+    let names = files.iter().map(|it| it.0.name.as_str()).collect::<Vec<_>>().join(", ");
+    let mut text = format!(
+        "{}: source code or a table of commands, not traffic. These are the results of `necscope lint`;\n\
+         --input-format log reads it as a log.\n\n",
+        printable(&names)
+    );
+    let mut records = Vec::new();
+    for (file, item) in
+        files.iter().flat_map(|(file, items)| items.iter().map(move |it| (file, it)))
+    {
+        let record = linter.count(item, file);
+        text += &linter.text(item, &record);
+        records.push(output::lint::json(item, &record));
+    }
+    text += &format!("\n{}\n", linter.totals(files.len()));
+    match format {
+        ReportFormat::Text => text,
+        ReportFormat::Json => format!("{:#}\n", output::lint::check_json(&names, &linter, records)),
+        ReportFormat::Html => output::lint::html(&names, &text),
+    }
 }

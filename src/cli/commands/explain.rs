@@ -1,18 +1,20 @@
 //! `necscope explain`.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::sync::Arc;
 
 use anyhow::{Context, anyhow, bail};
-use encoding_rs::{UTF_8, WINDOWS_1252};
+use serde_json::json;
 
-use crate::analysis::{self, Severity};
+use crate::analysis::Severity;
 use crate::cli::args::PinArgs;
 use crate::cli::{Console, Status};
-use crate::notation::{self, Pasted};
-use crate::output::explain::Explanation;
-use crate::output::{self, TextOptions};
-use crate::protocol::Mask;
+use crate::event::Stream;
+use crate::lint::{self, Item, Options};
+use crate::notation::{Notation, ReadError};
+use crate::output::explain::{Explanation, copyable};
 use crate::protocol::wire::{CR, SOH};
+use crate::protocol::{Address, Frame, Mask};
 use crate::text::counted;
 
 /// Larger input is a log, which is for `decode`.
@@ -22,60 +24,109 @@ const EXAMPLES: &str = r"Examples:
   necscope explain 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D
   necscope explain '\x010A0E0A\x0200600011\x03\x74\r'
   necscope explain SOH-0-A-0-A-0-C-STX-C-2-0-3-D-6-0-0-0-1-ETX-BCC-CR
-  necscope explain < snippet.txt
+  necscope explain C203D60001                  Part of a frame
+  necscope explain C203D60001 --id 3 --notation amx
+  necscope explain < snippet.txt               Lines of code, or a table
 
 Put anything with \, $ or & in single quotes, or the shell will change it.";
 
-/// Explain pasted bytes field by field, and correct them
+/// Explain a pasted frame, or part of one, field by field, and correct or convert it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The bytes, in any notation [default: standard input]
     bytes: Vec<String>,
 
+    /// Also write each frame in this notation
+    #[arg(long)]
+    notation: Option<Notation>,
+
+    /// Also write each frame for this display: 1 to 100, group-a to group-j, or all
+    #[arg(long)]
+    id: Option<Address>,
+
     /// The format
     #[arg(long, default_value = "text")]
-    format: ExplainFormat,
+    format: WrittenFormat,
 
     #[command(flatten)]
     pins: PinArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum ExplainFormat {
+pub enum WrittenFormat {
     Text,
     #[value(alias = "json")]
     Jsonl,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let pasted = read_input(args, console)?;
-    if args.format == ExplainFormat::Text {
-        let size = counted(pasted.bytes.len(), "byte");
-        console.info(&format!("read {size} as {}", pasted.style.name()));
-    }
     let secrets = args.pins.secrets();
-    let (mut status, mut texts, mut written) = (Status::Done, Vec::new(), Ok(()));
-    let mut objects = output::RecordFormat::Jsonl.writer(console.stdout(), TextOptions::default());
-    let (style, palette, width) = (&pasted.style, console.stdout_palette(), console.width());
-    analysis::analyze_standalone(&pasted.bytes, &pasted.placeholders, secrets, &mut |record| {
-        if record.frame().is_none() || record.severity() == Some(Severity::Error) {
-            status = Status::Faulty;
+    let options = Options { display: args.id.unwrap_or(Address::FIRST), secrets };
+    let items = lint::explain(&read_input(args, console)?, options).map_err(unreadable)?;
+    let (stream, mut out) = (Arc::new(Stream::serial("pasted")), BufWriter::new(console.stdout()));
+    let (palette, width) = (console.stdout_palette(), console.width());
+    let asked = args.notation.and_then(Notation::style);
+    if args.format == WrittenFormat::Text && items.iter().all(|item| item.given.is_empty()) {
+        let size = counted(items.iter().map(|item| item.bytes.len()).sum::<usize>(), "byte");
+        let name = items.first().map_or("text", |item| item.style.name());
+        console.info(&format!("read {size} as {name}"));
+    }
+    for (n, item) in (1..).zip(&items) {
+        let (record, converted) = (&item.record(n, &stream, secrets), convert(item, args));
+        let (style, converted) = (asked.as_ref().unwrap_or(&item.style), converted.as_deref());
+        if converted.is_none() && (args.id.is_some() || args.notation.is_some()) {
+            console.warning(&format!(
+                "line {}: no valid frame is known, so none is converted",
+                item.place.line
+            ));
         }
         match args.format {
-            ExplainFormat::Text => {
-                texts.push(Explanation { record, style, palette, width }.render())
+            WrittenFormat::Text if args.notation == Some(Notation::Raw) => {
+                out.write_all(converted.unwrap_or_default())?
             }
-            ExplainFormat::Jsonl if written.is_ok() => written = objects.record(record),
-            ExplainFormat::Jsonl => {}
+            WrittenFormat::Text => {
+                let gap = if n > 1 { "\n\n" } else { "" };
+                let line = if items[items.len() - 1].place.line > items[0].place.line {
+                    format!("Line {}: ", item.place.line)
+                } else {
+                    String::new()
+                };
+                let converted = converted.filter(|&it| item.fix() != Some(it));
+                let text = Explanation { item, record, style, converted, palette, width }.render();
+                write!(out, "{gap}{line}{text}")?
+            }
+            WrittenFormat::Jsonl => {
+                let mut object = crate::output::lint::json(item, record);
+                if let Some(frame) = converted {
+                    let text = copyable(frame, style, secrets);
+                    object["converted"] = json!({"hex": record.hex_of(frame), "text": text});
+                }
+                writeln!(out, "{object}")?
+            }
         }
-    });
-    written.and_then(|()| objects.flush())?;
-    console.stdout().write_all(texts.join("\n\n").as_bytes())?;
-    Ok(status)
+    }
+    out.flush()?;
+    let is_faulty = |item: &Item| !item.is_frame || item.severity() == Some(Severity::Error);
+    Ok(Status::faulty_if(items.iter().any(is_faulty)))
 }
 
-fn read_input(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
+/// The sound frame of `item`, for the display that was asked for, if a conversion was.
+fn convert(item: &Item, args: &Args) -> Option<Vec<u8>> {
+    let own = item.frame().filter(Frame::is_sound);
+    let frame = own.or(item.fix().map(Frame::parse))?;
+    match args.id {
+        Some(display) => frame.readdressed(display),
+        None => args.notation.map(|_| frame.bytes().to_vec()),
+    }
+}
+
+pub fn unreadable(error: ReadError) -> anyhow::Error {
+    let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, in single quotes";
+    anyhow!("cannot read the bytes at {error}. {advice}")
+}
+
+fn read_input(args: &Args, console: &Console) -> anyhow::Result<String> {
     let mut input = args.bytes.join(" ").into_bytes();
     if args.bytes.is_empty() || input == b"-" {
         if io::stdin().is_terminal() {
@@ -91,9 +142,7 @@ fn read_input(args: &Args, console: &Console) -> anyhow::Result<Pasted> {
         let limit = MAX_INPUT / 1024;
         bail!("more than {limit} KiB were pasted. For a whole log, use `necscope decode`");
     }
-    let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, in single quotes";
-    notation::read(&decode_text(&input))
-        .map_err(|error| anyhow!("cannot read the bytes at {error}. {advice}"))
+    Ok(decode_text(&input))
 }
 
 /// Decodes text in any encoding. Raw bytes, as from `build --notation raw`, become hex.
@@ -102,6 +151,5 @@ fn decode_text(input: &[u8]) -> String {
         let raw = input.strip_suffix(b"\n").filter(|rest| rest.ends_with(&[CR]));
         return Mask::default().hex(raw.unwrap_or(input));
     }
-    let encoding = if str::from_utf8(input).is_ok() { UTF_8 } else { WINDOWS_1252 };
-    encoding.decode(input).0.into_owned()
+    lint::decode_text(input).unwrap_or_else(|| String::from_utf8_lossy(input)).into_owned()
 }

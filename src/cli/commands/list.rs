@@ -6,6 +6,8 @@ use anyhow::bail;
 
 use crate::cli::{Console, Status};
 use crate::output::reference::{self, ReferenceItem};
+use crate::protocol::{compose, everyday};
+use crate::sort::Sort;
 use crate::text::simplify;
 
 /// With this many matches or fewer, each is shown in full.
@@ -36,16 +38,24 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let is_section = |entry: &ReferenceItem| {
         [word.clone(), format!("{word}s")].contains(&simplify(entry.section()))
     };
-    let matches: Vec<_> = match ReferenceItem::all().any(|entry| is_section(&entry)) {
+    let meant = everyday::meanings(&args.words);
+    let is_meant = |entry: &ReferenceItem| meant.contains(&entry.name());
+    let mut matches: Vec<_> = match ReferenceItem::all().any(|entry| is_section(&entry)) {
         true => ReferenceItem::all().filter(is_section).collect(),
-        false => ReferenceItem::all().filter(|entry| entry.mentions(&word)).collect(),
+        false => ReferenceItem::all().filter(|it| it.mentions(&word) || is_meant(it)).collect(),
     };
     if matches.is_empty() {
-        let nearest = crate::text::nearest(&word, ReferenceItem::all().map(ReferenceItem::name));
+        let mut nearest = compose::suggestions(&word);
+        let best = crate::text::nearest(&word, ReferenceItem::all().map(ReferenceItem::name));
+        nearest.extend(best.first().filter(|name| !nearest.contains(name)));
         bail!("nothing mentions {:?}. Nearest: {}", args.words.join(" "), nearest.join(", "));
     }
+    matches.order_by_key(|entry| !is_meant(entry));
     let in_full = |entry: ReferenceItem| {
-        args.verbose || matches.len() <= MAX_SHOWN_IN_FULL || simplify(entry.name()) == word
+        args.verbose
+            || is_meant(&entry)
+            || matches.len() <= MAX_SHOWN_IN_FULL
+            || simplify(entry.name()) == word
     };
     let text = reference::list(&matches, in_full, console.stdout_palette(), console.width());
     console.stdout().write_all(text.as_bytes())?;

@@ -2,20 +2,27 @@
 
 use std::time::Duration;
 
+use anyhow::{Context, ensure};
+
 use crate::analysis::{Code, Settings, Severity};
 use crate::cli::args::{LinkArgs, ListingArgs, PinArgs, span};
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
 use crate::lab::controller::{self, Pacing, PlannedRequest};
+use crate::lint;
 use crate::live::Endpoint;
 use crate::protocol::{Address, Frame, Message, compose};
 use crate::session::Limits;
 
+/// Many frames' worth.
+const MAX_RAW: usize = 4096;
+
 const EXAMPLES: &str = "\
 Examples:
-  necscope send tcp:192.0.2.20 power_status_read
+  necscope send tcp:192.0.2.20 power on
   necscope send tcp:192.0.2.20 backlight 80 --id 3
   necscope send serial:/dev/ttyUSB0 model_name_read --id all
+  necscope send tcp:192.0.2.20 --raw 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D
 
 Names and values are those of `necscope build`.
 Exit status: 0 answered, 1 no reply, a null message or a refusal, 2 could not send.";
@@ -30,6 +37,10 @@ pub struct Args {
     /// A command, a parameter or a raw code, then values, each bare or as FIELD=VALUE
     #[arg(value_name = "NAME [VALUE]", required = true, allow_negative_numbers = true)]
     words: Vec<String>,
+
+    /// Take the words as bytes in any notation, and send them unchanged, right or wrong
+    #[arg(long, conflicts_with = "id")]
+    raw: bool,
 
     /// The monitor: 1 to 100, group-a to group-j, or all
     #[arg(long, default_value = "1")]
@@ -50,7 +61,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let bytes = compose::request(&args.words, args.id)?;
+    let bytes =
+        if args.raw { raw_bytes(&args.words)? } else { compose::request(&args.words, args.id)? };
+    let display = if args.raw { Frame::parse(&bytes).display() } else { Some(args.id) };
+    let broadcast = display.filter(|it| it.is_broadcast());
     let is_read = Message::decode(&Frame::parse(&bytes)).is_read();
     let requests = vec![PlannedRequest { bytes, replies: None }];
     let pacing = Pacing { timeout: args.timeout, gap: Duration::ZERO, pauses: false };
@@ -67,10 +81,18 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         code.severity() == Severity::Error || matches!(code, Code::NullReply | Code::Refused)
     });
     let is_answered = session.analyzer.displays().iter().any(|(_, display)| display.answered > 0);
-    if status == Status::Done && !is_answered && args.id.is_broadcast() {
-        console.warning(&format!("no display answered for {}, which may be a setting", args.id));
+    if let Some(address) = broadcast.filter(|_| status == Status::Done && !is_answered) {
+        console.warning(&format!("no display answered for {address}, which may be a setting"));
     }
     // A display may carry out a write to a group without replying.
-    let is_missed = !is_answered && (is_read || !args.id.is_broadcast());
+    let is_missed = !is_answered && (is_read || broadcast.is_none());
     Ok(status.max(Status::faulty_if(has_failed || is_missed)))
+}
+
+fn raw_bytes(words: &[String]) -> anyhow::Result<Vec<u8>> {
+    let bytes = lint::literal_bytes(&words.join(" ")).map_err(super::explain::unreadable)?;
+    let bytes = bytes
+        .context("the bytes have a placeholder or a variable. `necscope explain` fills it in")?;
+    ensure!(bytes.len() <= MAX_RAW, "--raw sends at most {MAX_RAW} bytes");
+    Ok(bytes)
 }

@@ -6,9 +6,6 @@ use crate::notation::style::Printable;
 use crate::notation::{Escape, Style};
 use crate::protocol::wire::{CR, ETX, SOH, bcc};
 
-/// Medialon's notation, in which `@` stands for the BCC.
-const MEDIALON: Escape = Escape::Sign(b'!');
-
 /// The escape that `text` uses, and whether it is certain that `text` is not a list.
 pub fn escape_of(text: &[u8]) -> Option<(Escape, bool)> {
     let escapes = || {
@@ -64,7 +61,7 @@ pub fn read(text: &[u8], escape: Escape) -> Result<Pasted, OffsetError> {
             style.get_or_insert_with(|| Style::escaped(escape, written));
             short_cr |= written == br"\r";
             lower_case |= size > 2 && written[size - 2..].iter().any(|c| matches!(c, b'a'..=b'f'));
-        } else if escape == MEDIALON && byte == b'@' {
+        } else if escape == Escape::MEDIALON && byte == b'@' {
             let start = bytes.iter().rposition(|&byte| byte == SOH).map_or(0, |soh| soh + 1);
             byte = bcc(&bytes[start..]);
         } else if byte == escape.marker()

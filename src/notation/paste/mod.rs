@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use self::pasted::OffsetError;
 pub use self::pasted::Pasted;
-use super::{ByteFormat, Style, find, has_header};
+use super::{ByteFormat, Escape, Style, find, has_header};
 use crate::protocol::wire::{CR, SOH};
 
 /// Why a text cannot be read as bytes. Lines and columns count characters from 1.
@@ -36,6 +36,19 @@ pub fn read(text: &str) -> Result<Pasted, ReadError> {
         let column = before.chars().rev().take_while(|&next| next != '\n').count() + 1;
         ReadError { line: before.matches('\n').count() + 1, column, cause }
     })
+}
+
+/// Reads `text` as the characters that it shows, with any backslash escapes among them.
+pub fn read_as_text(text: &str) -> Pasted {
+    let (mut rest, mut bytes, mut was_escaped) = (text.trim().as_bytes(), Vec::new(), false);
+    while !rest.is_empty() {
+        let ((byte, size), is_escaped) = Escape::Backslash.step(rest, &bytes);
+        rest = &rest[size..];
+        let is_gap = was_escaped && byte == b' ' && Escape::Backslash.parse(rest).is_some();
+        bytes.extend((is_escaped || !is_gap).then_some(byte));
+        was_escaped = is_escaped;
+    }
+    Pasted { bytes, placeholders: Vec::new(), style: Style { name: "text", ..Style::plain() } }
 }
 
 /// Replaces the typographic quotes, dashes and spaces of word processors and PDF manuals.
@@ -107,7 +120,7 @@ fn only_bytes(text: &[u8]) -> Result<Pasted, OffsetError> {
         // A list with a mistyped item must be an error, and not be read as escaped text.
         Some((escape, false))
             if !text.trim_ascii().iter().any(|next| b" ,".contains(next))
-                || escape == super::Escape::Backslash && !text.trim_ascii().starts_with(b"\\") =>
+                || escape == Escape::Backslash && !text.trim_ascii().starts_with(b"\\") =>
         {
             listed::read(text).or_else(|_| escaped::read(text, escape))
         }

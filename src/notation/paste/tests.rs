@@ -55,7 +55,7 @@ proptest! {
         let place = frame.len() - 2;
         frame[place] = bcc;
         use Notation::*;
-        let notations = [Hex, Packed, C, Crestron, Amx, Extron, Decimal].iter();
+        let notations = [Hex, Packed, C, Array, Python, Lua, VisualBasic, Crestron, Amx, Extron, Decimal].iter();
         let written = notations.map(|each| String::from_utf8(each.write(&frame)).unwrap());
         let styled = REGULAR.iter().map(|text| read(text).unwrap().style.write(&frame));
         for text in written.chain(styled) {

@@ -10,6 +10,8 @@ pub struct Address(pub u8);
 impl Address {
     pub const CONTROLLER: Self = Self(b'0');
     pub const ALL: Self = Self(b'*');
+    /// Monitor 1, which is every display's ID when it leaves the factory.
+    pub const FIRST: Self = Self(b'A');
 
     /// The address of monitor `id`, from 1 to 100.
     pub fn of_monitor(id: u8) -> Option<Self> {

@@ -2,12 +2,13 @@
 
 use std::net::Ipv4Addr;
 
-use super::Value;
 use super::encode::{self, EncodeError};
+use super::{Value, everyday};
 use crate::protocol::catalog::{
     self, Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter,
 };
 use crate::protocol::{Address, Direction, MessageType, wire};
+use crate::sort::Sort;
 use crate::text::{nearest, simplify};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,6 +39,30 @@ pub enum ComposeError {
 ///
 /// A parameter without a value is a get. A number is always the number on the wire.
 pub fn request(words: &[String], display: Address) -> Result<Vec<u8>, ComposeError> {
+    let Some(translated) = everyday::translate(words) else { return by_name(words, display) };
+    // `power_contol` is a mistyped name, and not `power` with a wrong value.
+    let is_split = words[0].contains(['_', '-'])
+        && !everyday::phrases().any(|it| simplify(it.0) == simplify(&words[0]));
+    by_name(&translated, display)
+        .or_else(|error| if is_split { by_name(words, display) } else { Err(error) })
+}
+
+/// The names that are most like `name`, the common ones first.
+pub fn suggestions(name: &str) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for near in nearest(name, everyday::names().chain(everyday::phrases().map(|it| it.0))) {
+        let meant = everyday::phrases().filter(|it| it.0 == near).map(|it| it.1);
+        for name in meant.chain(everyday::names().find(|it| *it == near)) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+    }
+    names.order_by_key(|name| {
+        everyday::COMMON.iter().position(|it| it == name).unwrap_or(usize::MAX)
+    });
+    names
+}
+
+fn by_name(words: &[String], display: Address) -> Result<Vec<u8>, ComposeError> {
     let (name, values) = words.split_first().map_or(("", words), |(name, values)| (name, values));
     let (kind, payload) = match look_up(name)? {
         RequestName::Parameter(code) => parameter(code, name, values)?,
@@ -77,12 +102,7 @@ fn look_up(name: &str) -> Result<RequestName, ComposeError> {
         return Ok(op_code
             .map_or(RequestName::Raw(code.to_owned()), |it| RequestName::Parameter(OpCode(it))));
     }
-    let names =
-        catalog::all_commands().map(|it| it.name).chain(catalog::parameters().map(Parameter::name));
-    Err(ComposeError::UnknownName {
-        name: name.to_owned(),
-        nearest: nearest(name, names).join(", "),
-    })
+    Err(ComposeError::UnknownName { name: name.to_owned(), nearest: suggestions(name).join(", ") })
 }
 
 fn is_hex(text: &str) -> bool {

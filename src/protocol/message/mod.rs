@@ -1,8 +1,11 @@
 //! Messages: payloads identified by the catalogue, decoded, checked, summarised and built.
 
+mod complete;
 pub mod compose;
 pub mod encode;
+pub mod everyday;
 mod field;
+mod mend;
 mod redact;
 mod repair;
 mod subject;
@@ -16,6 +19,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHasher;
 
+pub use self::complete::{Completion, Given, complete};
 pub use self::field::FieldValue;
 pub use self::redact::{Mask, Secrets};
 pub use self::subject::Subject;

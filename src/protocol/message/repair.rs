@@ -1,20 +1,54 @@
-//! Guesses the frame that a damaged one was meant to be.
+//! Guesses the frame that a damaged one was meant to be. Only a sound frame is ever offered.
 
-use super::{Message, Subject, encode};
+use super::mend::Mended;
+use super::{Message, Role, Subject, encode};
 use crate::protocol::{Address, Direction, Frame, MessageType, Slot, wire};
 use crate::sort::Sort;
 
 impl Frame<'_> {
-    /// A valid frame with the same meaning, unless too much is lost to tell.
+    /// Whether it is valid and decodes with no error: its addresses suit it, and its payload fits.
+    pub fn is_sound(&self) -> bool {
+        let message = Message::decode(self);
+        self.is_valid()
+            && self.is_well_addressed(message.role())
+            && message.flaw().is_none()
+            && !self.payload().contains(&wire::SOH)
+    }
+
+    /// Replies and notices may have their addresses either way round: some manuals print them so.
+    pub fn is_well_addressed(&self, role: Role) -> bool {
+        let [is_reply, is_request] =
+            [self.destination(), self.source()].map(|it| it == Some(Address::CONTROLLER));
+        is_reply != is_request && !(is_reply && role == Role::Request)
+    }
+
+    /// A sound frame with the same meaning, unless too much is lost to tell.
     ///
-    /// Besides the framing it corrects lower-case hex and a value with too few digits.
+    /// Besides the framing it corrects lower-case hex, and the usual mistakes in a payload.
     pub fn repaired(&self) -> Option<Vec<u8>> {
-        let payload = Message::decode(self).corrected_payload();
+        let Mended { kind, payload, .. } = self.mended()?;
+        sound_frame(self.likely_display(kind)?, kind, &payload)
+    }
+
+    /// Why its payload does not fit, if one of the usual mistakes explains that.
+    pub fn payload_mistake(&self) -> Option<String> {
+        self.mended()?.mistake
+    }
+
+    fn mended(&self) -> Option<Mended> {
         if self.is_cut_short() || self.has_cut_header() {
             return None;
         }
-        let message_type = self.likely_message_type()?;
-        encode::frame(self.likely_display(message_type)?, message_type, &payload).ok()
+        // A payload that the line has damaged shows no mistake of its author's.
+        let is_damaged = self.direction() == Some(Direction::Reply)
+            && self.received_bcc().is_some_and(|bcc| self.computed_bcc() != Some(bcc));
+        Message::decode(self).mended().filter(|it| it.mistake.is_none() || !is_damaged)
+    }
+
+    /// The same message, repaired, to or from `display`.
+    pub fn readdressed(&self, display: Address) -> Option<Vec<u8>> {
+        let Mended { kind, payload, .. } = self.mended()?;
+        sound_frame(display, kind, &payload)
     }
 
     /// Valid frames that differ from this one in one character of the payload, have the BCC that
@@ -30,7 +64,7 @@ impl Frame<'_> {
         });
         let plausible = |bytes: &Vec<u8>| {
             let frame = Frame::parse(bytes);
-            frame.is_valid() && Message::decode(&frame).is_familiar()
+            frame.is_sound() && Message::decode(&frame).is_familiar()
         };
         let mut repairs: Vec<_> =
             edits.filter(|_| received != computed).filter(plausible).collect();
@@ -42,7 +76,7 @@ impl Frame<'_> {
     /// The known commands that differ in one character from this unknown or malformed one.
     pub fn near_misses(&self) -> Vec<Vec<u8>> {
         let is_familiar = |payload: &[u8]| Message::of(MessageType::Command, payload).is_familiar();
-        let payload = Message::decode(self).corrected_payload();
+        let payload = Message::decode(self).tidied_payload();
         let is_unfamiliar = self.message_type() == Some(MessageType::Command)
             && payload.len() >= 4
             && !is_familiar(&payload);
@@ -53,14 +87,13 @@ impl Frame<'_> {
             .map(|(index, digit)| [&payload[..index], &[digit], &payload[index + 1..]].concat());
         edited
             .filter(|it| is_familiar(it))
-            .filter_map(|it| encode::frame(display, MessageType::Command, &it).ok())
+            .filter_map(|it| sound_frame(display, MessageType::Command, &it))
             .collect()
     }
 
     /// Readdresses a request for a group to the monitor whose ID is the group's digit.
     pub fn to_monitor_of_group(self) -> Option<Vec<u8>> {
-        let monitor = Address::of_monitor(self.destination()?.group()?)?;
-        encode::frame(monitor, self.message_type()?, self.payload()).ok()
+        self.readdressed(Address::of_monitor(self.destination()?.group()?)?)
     }
 
     /// The message type or, if the header has none, the one that the BCC or the payload implies.
@@ -105,14 +138,6 @@ impl Frame<'_> {
     }
 }
 
-impl Message<'_> {
-    /// The payload in upper case, with a short value padded to its four digits.
-    fn corrected_payload(&self) -> Vec<u8> {
-        let mut payload = self.payload.to_vec();
-        payload[..self.hex_part().len()].make_ascii_uppercase();
-        if self.message_type == Some(MessageType::Set) && self.value().is_some() {
-            payload.splice(4..4, std::iter::repeat_n(b'0', 8 - payload.len()));
-        }
-        payload
-    }
+fn sound_frame(display: Address, kind: MessageType, payload: &[u8]) -> Option<Vec<u8>> {
+    encode::frame(display, kind, payload).ok().filter(|bytes| Frame::parse(bytes).is_sound())
 }

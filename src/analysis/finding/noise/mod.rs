@@ -8,6 +8,7 @@ use super::{Cause, Code, Finding};
 use crate::analysis::framing::{Boundary, Framed, Preceding};
 use crate::event::Loss;
 use crate::notation;
+use crate::protocol::Frame;
 use crate::protocol::wire::{CR, ETX, LF};
 use crate::text::counted;
 
@@ -18,9 +19,8 @@ const MAX_RECENT_NOISE: usize = 32;
 /// its noise, because at a far too low baud rate a whole frame leaves only a byte or two.
 pub fn classify(framed: &Framed<'_>, from_start: bool, recent_noise: &mut Vec<u8>) -> Finding {
     let bytes = framed.piece.bytes();
-    if let Some(undone) = notation::undo(bytes) {
-        let message = format!("Not a frame, but the spelling of one: {}", undone.mistake);
-        return Finding::new(Code::FrameAsText, message).with_fix(Some(undone.frame));
+    if let Some(finding) = as_text(bytes) {
+        return finding;
     }
     if let Some(protocol) = foreign::recognise(bytes) {
         return Finding::new(Code::ForeignProtocol, format!("This looks like {protocol}"));
@@ -66,4 +66,11 @@ pub fn classify(framed: &Framed<'_>, from_start: bool, recent_noise: &mut Vec<u8
         Some(setting) => Finding::new(code, format!("A frame sent as {setting}, not as 8N1")),
         None => Finding::new(code, message),
     }
+}
+
+/// The finding for `bytes` that are a frame garbled by a mistake of notation.
+pub fn as_text(bytes: &[u8]) -> Option<Finding> {
+    let undone = notation::undo(bytes)?;
+    let message = format!("Not a frame, but the spelling of one: {}", undone.mistake);
+    Some(Finding::new(Code::FrameAsText, message).with_fix(Frame::parse(&undone.frame).repaired()))
 }
