@@ -1,14 +1,14 @@
 //! Decides what a literal is: a frame, part of one, or something else that only looks like one.
 
 use super::{Item, Options, part};
-use crate::analysis::{Code, Finding, as_text, written_findings};
+use crate::analysis::{Code, Finding, Severity, as_text, written_findings};
 use crate::notation::{Literal, Pasted};
 use crate::protocol::wire::{CR, ETX, HEADER_SIZE, RESERVED, SOH, STX};
-use crate::protocol::{Direction, Frame, Given, Mask, Piece, Slot, complete, parser};
+use crate::protocol::{Completion, Direction, Frame, Given, Mask, Piece, Slot, complete, parser};
 use crate::text::printable;
 
-/// The fewest characters that tell a payload without a header from another protocol's.
-const MIN_LONE_PAYLOAD: usize = 4;
+/// The fewest characters of a payload that count as a known code.
+const MIN_CODE: usize = 4;
 
 /// What the rest of a file says about the frames in it.
 #[derive(Clone, Copy, Default)]
@@ -39,15 +39,27 @@ pub fn judge(literal: &Literal, text: &str, setting: Setting, options: Options) 
     let Some(completion) = complete(&cells, options.display) else {
         return is_constant.then(|| unfinished(&literal.pasted, options))?;
     };
-    let has_type = completion.given[Slot::MessageType as usize] == Given::Written;
-    let (message, has_etx) = (completion.message(), bytes.contains(&ETX));
-    let is_telling = message.payload().len() >= MIN_LONE_PAYLOAD
-        && message.subject().name().is_some()
-        && message.flaw().is_none()
-        && (has_etx
-            || bytes[0] == SOH
-            || message.is_familiar() && !completion.given.contains(&Given::Variable));
-    (has_type || is_telling).then(|| part::item(completion, style, options))
+    let is_credible = is_credible(&completion);
+    let item = part::item(completion, style, options);
+    // Without the first bytes of a header, only a closed message is blamed for its faults.
+    let may_be_faulty = bytes.starts_with(&[SOH, RESERVED]) || bytes.contains(&ETX);
+    (is_credible && (may_be_faulty || item.severity() < Some(Severity::Warning))).then_some(item)
+}
+
+/// Whether enough of a part is written to tell it from a table of numbers, or another protocol.
+fn is_credible(whole: &Completion) -> bool {
+    let is_written = |slot: Slot| whole.given[slot as usize] == Given::Written;
+    let (frame, message) = (Frame::parse(&whole.bytes), whole.message());
+    let code = frame.payload_range().take_while(|&it| whole.given[it] == Given::Written).count();
+    let is_known = message.subject().name().is_some() && code >= MIN_CODE;
+    let has_start = is_written(Slot::Soh) && is_written(Slot::Reserved);
+    let is_closed = whole.part.contains(&ETX);
+    if is_written(Slot::MessageType) {
+        has_start || is_known || is_closed && frame.is_sound()
+    } else {
+        let is_whole = is_closed || message.is_familiar() && code == message.payload().len();
+        is_known && message.flaw().is_none() && (has_start || is_whole)
+    }
 }
 
 pub fn lacks_only_cr(bytes: &[u8]) -> bool {
