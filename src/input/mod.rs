@@ -14,4 +14,6 @@ pub mod workbook;
 
 pub use error::{DeferredError, Error};
 pub use open::{Identified, identify, read};
-pub use opened::{Blocking, ByteSource, DateOrder, Fill, InputFormat, Opened, ReadOptions};
+pub use opened::{
+    Blocking, ByteSource, ColumnNames, DateOrder, Fill, InputFormat, Opened, ReadOptions,
+};

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
+use regex_lite::Regex;
+
 /// What the user may say about how to read files. All of it is optional.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
@@ -14,8 +16,46 @@ pub struct ReadOptions {
     pub format: InputFormat,
     /// Settles dates such as 03/04/2026.
     pub date_order: Option<DateOrder>,
+    /// The columns of a structured log.
+    pub columns: ColumnNames,
+    /// Gives the parts of each line, as groups with the names of [`ColumnNames::PARTS`].
+    pub pattern: Option<Regex>,
     /// Wait at the end of the file for more.
     pub follow: bool,
+}
+
+impl ReadOptions {
+    /// The columns that the user has named. With a pattern, they are its groups.
+    pub fn given_columns(&self) -> ColumnNames {
+        let Some(pattern) = &self.pattern else { return self.columns.clone() };
+        let mut columns = ColumnNames::default();
+        for name in ColumnNames::PARTS {
+            let group = pattern.capture_names().flatten().find(|group| *group == name);
+            if let Some(part) = columns.part(name) {
+                *part = Some(group.map(str::to_owned).into_iter().collect());
+            }
+        }
+        columns
+    }
+}
+
+/// For each part of an entry, the headings or numbers of its columns. `None` leaves the part to
+/// detection, and an empty list says that the log does not have it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ColumnNames {
+    pub time: Option<Vec<String>>,
+    pub display: Option<Vec<String>>,
+    pub direction: Option<Vec<String>>,
+    pub bytes: Option<Vec<String>>,
+}
+
+impl ColumnNames {
+    pub const PARTS: [&str; 4] = ["time", "display", "direction", "bytes"];
+
+    pub fn part(&mut self, name: &str) -> Option<&mut Option<Vec<String>>> {
+        let parts = [&mut self.time, &mut self.display, &mut self.direction, &mut self.bytes];
+        Self::PARTS.into_iter().zip(parts).find(|part| part.0 == name).map(|part| part.1)
+    }
 }
 
 /// The kind of an input file.

@@ -1,6 +1,6 @@
 //! The cells of an Excel workbook (xlsx), as text.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
 use zip::ZipArchive;
@@ -75,11 +75,37 @@ fn check_size(bytes: &[u8]) -> Result<(), String> {
         let part = archive.by_index(index).map_err(damaged)?;
         let size = match part.size() {
             size if size > left => size,
-            _ => io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?,
+            _ => io::copy(&mut part.take(left + 1), &mut Claims::default()).map_err(damaged)?,
         };
         left = left.checked_sub(size).ok_or_else(too_large)?;
     }
     Ok(())
+}
+
+/// Refuses a part that claims an absurd number of strings, because calamine reserves room for them.
+#[derive(Default)]
+struct Claims(Vec<u8>);
+
+impl Write for Claims {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        /// Enough for the attribute and its value, which two writes may share.
+        const OVERLAP: usize = 256;
+        const MAX_DIGITS: usize = 7;
+        self.0.drain(..self.0.len().saturating_sub(OVERLAP));
+        self.0.extend_from_slice(bytes);
+        let is_absurd = |at: usize| {
+            let value = self.0[at..].split(|byte| b"\"'".contains(byte)).nth(1);
+            value.is_some_and(|digits| digits.len() > MAX_DIGITS)
+        };
+        if memchr::memmem::find_iter(&self.0, b"uniqueCount").any(is_absurd) {
+            return Err(io::Error::other("it claims too many strings"));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn too_large() -> String {

@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use regex_lite::Regex;
+
 use super::span;
 use crate::analysis::Settings;
-use crate::input::{DateOrder, InputFormat, ReadOptions};
+use crate::input::{ColumnNames, DateOrder, InputFormat, ReadOptions};
 use crate::protocol::Secrets;
 
 /// How to read and analyse it.
@@ -22,6 +24,15 @@ pub struct ReadingArgs {
     /// Settle dates such as 03/04/2026 in a log
     #[arg(long, value_name = "ORDER")]
     pub date_order: Option<DateOrder>,
+
+    /// Name the columns of a table, such as "time=Date+Time,display=2,direction=Way,bytes=Data"
+    #[arg(long, value_name = "PARTS", value_parser = columns)]
+    pub columns: Option<&'static ColumnNames>,
+
+    /// Read each line of a log by a regular expression with the groups bytes, and perhaps time,
+    /// display and direction, such as "^(?<time>\S+) (?<display>.+): (?<bytes>.+)"
+    #[arg(long, value_name = "REGEX", value_parser = pattern, conflicts_with = "columns")]
+    pub pattern: Option<&'static Regex>,
 
     /// How long a request may wait for its reply
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = span::parse)]
@@ -54,6 +65,8 @@ impl ReadingArgs {
             port: self.port,
             format: self.input_format,
             date_order: self.date_order,
+            columns: self.columns.cloned().unwrap_or_default(),
+            pattern: self.pattern.cloned(),
             ..ReadOptions::default()
         }
     }
@@ -62,4 +75,33 @@ impl ReadingArgs {
         let secrets = self.pins.secrets();
         Settings { timeout: self.timeout, min_gap: self.min_gap, secrets, ..Settings::default() }
     }
+}
+
+fn unknown_part(name: &str) -> String {
+    format!("{name:?} is not a part of an entry. The parts are {}", ColumnNames::PARTS.join(", "))
+}
+
+/// The result lasts for the whole run, which keeps every argument `Copy`.
+fn columns(text: &str) -> Result<&'static ColumnNames, String> {
+    let mut columns = ColumnNames::default();
+    for item in text.split(',') {
+        let (name, list) =
+            item.split_once('=').ok_or("write each as PART=COLUMN, such as bytes=Data")?;
+        let list = list.split('+').map(str::trim).filter(|column| !column.is_empty());
+        *columns.part(name.trim()).ok_or_else(|| unknown_part(name))? =
+            Some(list.map(str::to_owned).collect());
+    }
+    Ok(Box::leak(Box::new(columns)))
+}
+
+fn pattern(text: &str) -> Result<&'static Regex, String> {
+    let pattern = Regex::new(text).map_err(|error| error.to_string())?;
+    let groups: Vec<&str> = pattern.capture_names().flatten().collect();
+    if let Some(name) = groups.iter().find(|name| !ColumnNames::PARTS.contains(name)) {
+        return Err(unknown_part(name));
+    }
+    if !groups.contains(&"bytes") {
+        return Err("it needs a group named bytes, such as (?<bytes>.+)".into());
+    }
+    Ok(Box::leak(Box::new(pattern)))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
 
 use crate::event::EventSink;
-use crate::input::{Error, Fill, Opened};
+use crate::input::{Blocking, Error, Fill, Opened};
 
 const READ_SIZE: usize = 128 << 10;
 /// An unfinished frame is given up after this silence. Programs write their logs in bursts, so it
@@ -33,6 +33,8 @@ pub struct InputBuffer {
     state: InputState,
     /// How long the latest read waited for data, or how long the writer has been silent.
     pub waited: Duration,
+    /// How long the writer has kept all reads waiting.
+    pub total_wait: Duration,
     /// A read error, held back until all the bytes before it are delivered.
     error: Option<Error>,
 }
@@ -46,6 +48,7 @@ impl InputBuffer {
             decoder: None,
             state: InputState::Flowing,
             waited: Duration::ZERO,
+            total_wait: Duration::ZERO,
             error: None,
         }
     }
@@ -71,6 +74,8 @@ impl InputBuffer {
     /// Flushes `sink`, and then reads once.
     pub fn fill(&mut self, sink: &mut EventSink) -> Result<(), Error> {
         sink.flush()?;
+        let silent_before =
+            if self.state == InputState::Idle { self.waited } else { Duration::ZERO };
         self.state = match self.opened.reader.fill(&mut self.chunk) {
             Ok(Fill::End) => InputState::Ended,
             Ok(Fill::Data { size, waited }) => {
@@ -79,10 +84,12 @@ impl InputBuffer {
                     None => self.buffer.extend_from_slice(&self.chunk[..size]),
                 }
                 self.waited = waited;
+                self.total_wait += waited;
                 InputState::Flowing
             }
             Ok(Fill::Idle { silent_for }) => {
                 self.waited = silent_for;
+                self.total_wait += silent_for.saturating_sub(silent_before);
                 InputState::Idle
             }
             Err(error) => {
@@ -100,6 +107,12 @@ impl InputBuffer {
             let decoder = self.decoder.insert(encoding.new_decoder_with_bom_removal());
             transcode(decoder, &std::mem::take(&mut self.buffer), &mut self.buffer);
         }
+    }
+
+    /// Starts again, with `content` in place of the file.
+    pub fn restart_with(&mut self, content: Vec<u8>) {
+        self.opened.reader = Box::new(Blocking(std::io::Cursor::new(content)));
+        (self.buffer, self.state) = (Vec::new(), InputState::Flowing);
     }
 
     pub fn take_error(&mut self) -> Result<(), Error> {

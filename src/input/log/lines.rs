@@ -1,5 +1,6 @@
 //! Splits text into lines of bounded length, without colours or other decoration.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use memchr::{memchr, memchr2, memchr3, memmem};
@@ -28,24 +29,49 @@ pub struct LogLine<'a> {
     pub ends_with_cr: bool,
 }
 
+pub type Each<'a> = &'a mut dyn FnMut(LogLine);
+
+/// Cuts an input into entries: lines, or rows of named cells.
+pub trait Splitter: Fork {
+    /// Calls `each` with the complete entries of `text`, and returns the length consumed.
+    fn split(&mut self, text: &[u8], state: InputState, each: Each) -> usize;
+
+    /// The number of complete lines so far.
+    fn lines(&self) -> u64;
+
+    /// The first line that broke the syntax so badly that text was lost.
+    fn broken_line(&self) -> Option<u64> {
+        None
+    }
+}
+
+pub trait Fork {
+    /// A copy that goes on from the same place.
+    fn fork(&self) -> Box<dyn Splitter>;
+}
+
+impl<T: Splitter + Clone + 'static> Fork for T {
+    fn fork(&self) -> Box<dyn Splitter> {
+        Box::new(self.clone())
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct LineSplitter {
     /// The number of complete lines so far.
-    pub count: u64,
+    count: u64,
     continued: bool,
     /// Once an LF has been seen, only LFs count as line ends, as in an editor.
     has_lf: bool,
     plain: Vec<u8>,
 }
 
-impl LineSplitter {
-    /// Calls `each` with the lines of `text`, and returns the length consumed.
-    pub fn split(
-        &mut self,
-        text: &[u8],
-        state: InputState,
-        mut each: impl FnMut(LogLine),
-    ) -> usize {
+impl Splitter for LineSplitter {
+    fn lines(&self) -> u64 {
+        self.count
+    }
+
+    fn split(&mut self, text: &[u8], state: InputState, each: Each) -> usize {
         self.has_lf = self.has_lf || memchr(LF, text).is_some();
         let is_decorated = may_be_decorated(text);
         let mut rest = text;
@@ -119,6 +145,16 @@ fn may_be_decorated(text: &[u8]) -> bool {
     memchr2(ESC, NO_BREAK_SPACE[1], text).is_some()
 }
 
+/// The text of a cell without decoration.
+pub fn plain(text: &[u8]) -> Cow<'_, [u8]> {
+    if text.len() == 1 || !may_be_decorated(text) {
+        return text.into();
+    }
+    let mut plain = Vec::new();
+    undecorate(text, &mut plain);
+    plain.into()
+}
+
 /// Copies `text` without terminal escapes, and with no-break spaces turned into plain ones.
 fn undecorate(mut text: &[u8], plain: &mut Vec<u8>) {
     // A single U+00A0 may be the address of monitor 96.
@@ -147,7 +183,7 @@ fn undecorate(mut text: &[u8], plain: &mut Vec<u8>) {
 }
 
 /// Stores lines so that they can be read more than once, or backwards.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LineStore {
     text: Vec<u8>,
     /// Each line without its text, and the range of that text.

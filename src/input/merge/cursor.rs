@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::event::{Batch, Event, EventSink, Position};
+use crate::event::{Batch, Event, EventSink, Fact, Position, Transport};
 use crate::input::{DeferredError, Error};
 use crate::time::Time;
 
@@ -42,6 +42,11 @@ pub struct Cursor {
     pub group: Option<usize>,
     /// Nanoseconds to add to its times.
     pub shift: i64,
+    /// The names of its first serial streams, and whether any stream had both directions.
+    pub labels: Vec<String>,
+    pub has_both_sides: bool,
+    /// The first and last time of its first events.
+    pub span: Option<(i64, i64)>,
     /// Its latest live tick, if nothing has come since.
     live_tick: Option<Position>,
 }
@@ -124,6 +129,19 @@ impl Cursor {
             self.live_tick = last.position().filter(|_| last.is_live_tick());
         }
         batch.events.retain(|event| !event.is_live_tick());
+        let first_events = if self.start.is_none() { &batch.events[..] } else { &[] };
+        for event in first_events {
+            if let Some(Time { nanos, .. }) = event.position().and_then(|at| at.time) {
+                self.span = Some((self.span.map_or(nanos, |span| span.0), nanos));
+            }
+            match event {
+                Event::Open { stream, .. } if stream.transport == Transport::Serial => {
+                    self.labels.push(stream.name.clone());
+                }
+                Event::Learn { fact: Fact::BothSides, .. } => self.has_both_sides = true,
+                _ => {}
+            }
+        }
         (self.batch, self.next) = (batch, 0);
         self.look_ahead();
     }

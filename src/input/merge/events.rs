@@ -1,7 +1,7 @@
 //! Merges the events of several sources by time.
 
 use super::cursor::Cursor;
-use super::streams::MergedStreams;
+use super::streams::{self, MergedStreams};
 use crate::event::{EventSink, Note, Totals};
 use crate::input::{DeferredError, Error};
 use crate::time::{Clock, DAY, SECOND};
@@ -29,7 +29,8 @@ pub fn read(
             a.sort_key().cmp(&b.sort_key()).then_with(by_rank)
         });
         if let Some((index, _)) = earliest {
-            streams.forward(index, &mut cursors[index], sink);
+            let renamed = streams::name_after_file(index, cursors);
+            streams.forward(index, &mut cursors[index], renamed, sink);
         } else if let Some(at) =
             cursors.iter().filter_map(Cursor::live_tick).max_by_key(|at| at.time)
         {

@@ -1,4 +1,5 @@
-//! The streams of merged sources. Streams with the same name and transport become one.
+//! The streams of merged sources. Streams with the same name and transport become one,
+//! unless they are the displays of a log each.
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use crate::event::{
     Transport,
 };
 use crate::input::capture::first_header;
+use crate::input::log::UNLABELLED;
 use crate::input::lru_map::LruMap;
 use crate::protocol::Direction;
 use crate::protocol::wire::HEADER_SIZE;
@@ -68,13 +70,22 @@ impl MergedStreams {
         direction.map_or(0, |it| 1 + u8::from((it == Direction::Request) == self.awaits_reply))
     }
 
-    /// Passes the next event of `cursor`, whose index is `source`, to `sink`.
-    pub fn forward(&mut self, source: usize, cursor: &mut Cursor, sink: &mut EventSink) {
+    /// Passes the next event of `cursor`, whose index is `source`, to `sink`. If it opens a
+    /// stream, that may be `renamed`.
+    pub fn forward(
+        &mut self,
+        source: usize,
+        cursor: &mut Cursor,
+        renamed: Option<String>,
+        sink: &mut EventSink,
+    ) {
         self.latest = cursor.head().position().map(|at| cursor.shifted(at)).or(self.latest);
         let at = self.position();
         match *cursor.head() {
             Event::Open { id, ref stream } => {
-                self.by_source.insert((source, id), Arc::clone(stream));
+                let stream =
+                    renamed.map_or_else(|| Arc::clone(stream), |it| Stream::serial(it).into());
+                self.by_source.insert((source, id), stream);
                 self.get(source, id, sink);
             }
             Event::Learn { id, fact } => {
@@ -135,5 +146,76 @@ impl MergedStreams {
             unknown_channels: Vec::new(),
             first_frames: Some(FxHashMap::default()),
         }))
+    }
+}
+
+/// The name for the stream that the source at `index` is about to open, if other files have a
+/// stream of its name that is another display. Files that hold one direction each, and the parts
+/// of a rotated log, are one display.
+pub fn name_after_file(index: usize, cursors: &[Cursor]) -> Option<String> {
+    let own = &cursors[index];
+    let Event::Open { stream, .. } = own.head() else { return None };
+    let peers = || cursors.iter().filter(|it| it.labels.contains(&stream.name));
+    let others = || peers().filter(|it| log_name(&it.name) != log_name(&own.name));
+    if !own.labels.contains(&stream.name) || !peers().any(|it| it.has_both_sides) {
+        return None;
+    }
+    let base =
+        |cursor: &Cursor| log_name(&cursor.name).rsplit(['/', '\\']).next().map(str::to_owned);
+    let name = if others().any(|it| base(it) == base(own)) {
+        log_name(&own.name).to_owned()
+    } else {
+        base(own)?
+    };
+    if stream.name == UNLABELLED {
+        return others().next().map(|_| name);
+    }
+    // A label that several files have is one display, unless they were written at the same time.
+    let is_alongside =
+        |other: &&Cursor| own.span.zip(other.span).is_some_and(|(a, b)| a.0 < b.1 && b.0 < a.1);
+    others().find(is_alongside).map(|_| format!("{name} {}", stream.name))
+}
+
+/// A path without its extension, and without the number or date that rotation gave it.
+fn log_name(path: &str) -> &str {
+    let is_extension =
+        |part: &str| part.len() <= 6 && part.bytes().all(|it| it.is_ascii_alphabetic());
+    let start = path.rfind(['/', '\\']).map_or(0, |slash| slash + 1);
+    let mut dots =
+        path[start..].match_indices('.').map(|(dot, _)| start + dot).filter(|&dot| dot > start);
+    let extension =
+        dots.find(|&dot| path[dot + 1..].split(['.', '-', '_']).next().is_some_and(is_extension));
+    let stem = &path[..extension.unwrap_or(path.len())];
+    let undated = stem.trim_end_matches(|it: char| it.is_ascii_digit() || "-_. T".contains(it));
+    let is_date = |&at: &usize| {
+        let mut digits = stem[at..].chars().filter(char::is_ascii_digit);
+        let is_address = stem.matches('.').count() == 3;
+        stem[at..].starts_with("20")
+            && !stem[..at].ends_with(|it: char| it.is_ascii_digit())
+            && digits.nth(7).is_some()
+            && !is_address
+    };
+    match (undated.len()..stem.len()).find(is_date) {
+        Some(at) if at > start => stem[..at].trim_end_matches(['-', '_', '.', ' ']),
+        Some(_) => &stem[..start],
+        None => stem,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rotation_does_not_change_the_name_of_a_log() {
+        for (path, name) in [
+            ("logs/site.log.1.gz", "logs/site"),
+            ("site.log-20260317", "site"),
+            ("wall-2_2026-03-17.txt", "wall-2"),
+            ("Room 1.01.log", "Room 1.01"),
+            ("192.0.2.21.log", "192.0.2.21"),
+        ] {
+            assert_eq!(log_name(path), name);
+        }
     }
 }

@@ -1,16 +1,21 @@
 //! The context of a line's bytes: their time, their direction and their device.
 
+mod field;
+mod heading;
+mod national;
 mod sender;
 mod timeline;
 mod timestamp;
 mod token;
 mod vocabulary;
 
+pub use field::{Field, FieldId, FieldKind, cell_id};
+pub use heading::{Heading, mentions};
 pub use sender::{Sender, is_device_like};
 pub use timeline::{TimeSample, Timeline};
 pub use timestamp::{Date, Timestamp};
-pub use token::{Lexer, LogToken, TokenKind, mix};
-pub use vocabulary::{LogDirection, WordRole, role};
+pub use token::{Lexer, LogToken, TokenKind, hash, mix};
+pub use vocabulary::{LogDirection, WordRole, decoded, role};
 
 use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, Word};
 use self::WordRole::{Device, Direction, Filler, Name, Unit};
@@ -25,26 +30,6 @@ pub fn clipped(text: &[u8]) -> &[u8] {
     &text[..text.len().min(MAX_CONTEXT)]
 }
 
-/// A table column whose heading says that its numbers identify devices.
-#[derive(Clone, Copy, Debug)]
-pub struct LabelColumn {
-    delimiter: u8,
-    index: usize,
-}
-
-impl LabelColumn {
-    pub fn from_heading(heading: &[u8]) -> Option<Self> {
-        let delimiter = *heading.iter().find(|byte| b",;\t|".contains(byte))?;
-        let is_device = |cell: &[u8]| {
-            let mut words = cell.split(|byte| !byte.is_ascii_alphabetic());
-            let first = words.find(|word| !word.is_empty());
-            first.is_some_and(|word| role(word) == Device && !word.eq_ignore_ascii_case(b"port"))
-        };
-        let index = heading.split(|&byte| byte == delimiter).position(is_device)?;
-        (!heading.iter().any(u8::is_ascii_digit)).then_some(Self { delimiter, index })
-    }
-}
-
 /// The text around a line's bytes, and what can cheaply be derived from it.
 #[derive(Clone, Debug, Default)]
 pub struct Context {
@@ -52,6 +37,14 @@ pub struct Context {
     pub tokens: Vec<LogToken>,
     /// The number of the line that the text is on.
     pub line: u64,
+    /// Counts the rows of a structured file, which may all be on one line.
+    pub row: u64,
+    /// The text after the bytes, where that is not part of `text`. It is only searched for a label.
+    pub tail: Vec<u8>,
+    /// The cells of a row that may be its label.
+    pub cells: Vec<u8>,
+    /// A hash that tells apart the kinds of row that one sender has.
+    pub variant: u64,
     pub stamp: Timestamp,
     /// A hash that is equal for contexts that differ only in times, counters and the like.
     pub key: u64,
@@ -69,12 +62,15 @@ impl Context {
     pub fn set(&mut self, text: &[u8], line: u64, lexer: &mut Lexer) {
         self.clear();
         self.append(text, lexer);
-        self.classify(line, None);
+        self.classify(line);
     }
 
     pub fn clear(&mut self) {
         self.text.clear();
         self.tokens.clear();
+        self.tail.clear();
+        self.cells.clear();
+        self.variant = 0;
     }
 
     /// Adds `text` as a separate field.
@@ -90,8 +86,13 @@ impl Context {
         !self.has_direction && !self.has_name && self.stamp.is_none()
     }
 
+    /// Whether its words say that the bytes are sent again.
+    pub fn is_retry(&self) -> bool {
+        self.tokens.iter().any(|token| matches!(token.kind, Word(Direction(_, vocabulary::RETRY))))
+    }
+
     /// Derives the time stamp, the key and the flags from the tokens.
-    pub fn classify(&mut self, line: u64, column: Option<LabelColumn>) {
+    pub fn classify(&mut self, line: u64) {
         (self.line, self.stamp, self.key) = (line, Timestamp::default(), 0);
         (self.has_direction, self.has_name) = (false, false);
         for at in 0..self.tokens.len() {
@@ -102,7 +103,7 @@ impl Context {
                 Seconds(nanos) if !self.is_adjacent(at) || self.mark(at - 1).is_some() => {
                     self.stamp.seconds = self.stamp.seconds.or(Some(nanos));
                 }
-                Number if self.is_device_id(at, column) => {
+                Number if self.is_device_id(at) => {
                     self.key = mix(self.key, token::hash(token.text(&self.text)));
                     self.tokens[at].kind = Id;
                     self.has_name = true;
@@ -114,6 +115,8 @@ impl Context {
                     self.has_name = true;
                 }
                 Word(Filler) => self.key = mix(self.key, token.hash),
+                // The start of `<Buffer 01 30>` is no arrow.
+                Arrow(_) if self.text[token.start()..].starts_with(b"<Buffer") => {}
                 Word(Direction(..)) | Arrow(_) => {
                     self.key = mix(self.key, token.hash);
                     self.has_direction = true;
@@ -136,13 +139,7 @@ impl Context {
 
     /// Whether the number at `at` tells one device from another, as in `COM3` or `Display 2`,
     /// rather than counting lines or bytes.
-    fn is_device_id(&self, at: usize, column: Option<LabelColumn>) -> bool {
-        if let Some(LabelColumn { delimiter, index }) = column {
-            let before = &self.text[..self.tokens[at].start()];
-            if memchr::memchr_iter(delimiter, before).count() == index {
-                return true;
-            }
-        }
+    fn is_device_id(&self, at: usize) -> bool {
         let is_mark = |token: &LogToken| matches!(token.kind, Mark(_));
         let Some(before) = self.tokens[..at].iter().rposition(|token| !is_mark(token)) else {
             return false;

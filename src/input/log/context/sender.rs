@@ -3,12 +3,10 @@
 use std::net::{IpAddr, SocketAddr};
 use std::ops::Range;
 
-use encoding_rs::WINDOWS_1252;
-
 use super::LogDirection::{In, Out};
 use super::TokenKind::{Address, Arrow, Id, Mark, Number, Triple, Word};
 use super::WordRole::{Device, Direction, Filler, Name, Thread};
-use super::vocabulary::{PREPOSITION, is_local_party};
+use super::vocabulary::{PREPOSITION, decoded, is_local_party};
 use super::{Context, LogDirection, LogToken, role};
 use crate::protocol::wire::PORT;
 
@@ -21,6 +19,8 @@ pub struct Sender {
     pub direction: Option<LogDirection>,
     /// Runs of words that could name a device.
     pub names: Vec<String>,
+    /// The text of the fields that were chosen as the label.
+    pub label: Option<String>,
     /// Both endpoints, if the line gives them. `Out` is from the first to the second.
     pub endpoints: Option<[SocketAddr; 2]>,
     pub is_udp: bool,
@@ -74,10 +74,18 @@ impl Sender {
         Self {
             direction,
             names: mentions.into_iter().map(|mention| mention.name).collect(),
+            label: None,
             endpoints,
             is_udp: context.tokens.iter().any(is_udp),
             is_non_utf8: str::from_utf8(&context.text).is_err(),
         }
+    }
+}
+
+impl Context {
+    /// The index of the word or arrow that gives the direction.
+    pub fn direction_token(&self) -> Option<usize> {
+        direction_word(self).map(|word| word.0).or_else(|| Some(arrow(self)?.0))
     }
 }
 
@@ -185,15 +193,14 @@ fn enclosed_name(context: &Context, start: usize, direction: Option<usize>) -> O
     let is_named =
         context.tokens[field.clone()].iter().any(|token| matches!(token.kind, Word(Name | Device)));
     (is_enclosed && is_named && text.contains(&b' ') && !text.contains(&b'\t')).then(|| Mention {
-        name: decoded(text),
+        name: clipped_name(text),
         address: None,
         tokens: field,
     })
 }
 
-fn decoded(name: &[u8]) -> String {
-    let legacy = || WINDOWS_1252.decode_without_bom_handling(name).0;
-    str::from_utf8(name).map_or_else(|_| legacy(), Into::into).chars().take(MAX_NAME).collect()
+fn clipped_name(name: &[u8]) -> String {
+    decoded(name).chars().take(MAX_NAME).collect()
 }
 
 /// How many tokens from `start` on are written as one: `wall-2_tx$`, `/dev/ttyUSB0`.
@@ -234,7 +241,7 @@ fn name(context: &Context, tokens: Range<usize>, direction: Option<usize>) -> Op
         Some(at) == direction || at > 0 && Some(at - 1) == direction && context.mark(at).is_some()
     };
     let bytes: Vec<u8> = kept.filter(|&at| !is_dropped(at)).flat_map(text).copied().collect();
-    Some(decoded(&bytes))
+    Some(clipped_name(&bytes))
 }
 
 /// The address at `at`, with its port if that follows as a field of its own.

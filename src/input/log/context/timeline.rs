@@ -51,11 +51,14 @@ impl TimeSample {
         dates.dedup();
         dates.retain(|date| date.style != DateStyle::Certain);
         let certain = dates.iter().find_map(|date| match (date.first, date.second) {
+            _ if date.style == DateStyle::ShortYear => None,
             (13.., _) => Some(DateOrder::DayFirst),
             (_, 13..) => Some(DateOrder::MonthFirst),
             _ => None,
         });
         let dotted = dates.iter().any(|date| date.style == DateStyle::Dotted);
+        let is_unsure = dates.iter().any(|date| date.style == DateStyle::ShortYear);
+        let given = given.filter(|&order| !is_unsure || order == DateOrder::DayFirst);
         let order = certain.or(given).or(dotted.then_some(DateOrder::DayFirst));
         let order =
             order.or_else(|| dates.windows(2).find_map(|pair| order_of_adjacent(pair[0], pair[1])));

@@ -6,24 +6,11 @@ use nom::character::complete::{alpha0, alpha1, digit1};
 use nom::combinator::{cond, map_opt, not, opt, peek, success, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
-use self::DateStyle::{Ambiguous, Certain, Dotted};
+use self::DateStyle::{Ambiguous, Certain, Dotted, ShortYear};
+use super::national::{self, Sign};
 use crate::protocol::parser::IResult;
 use crate::time::SECOND;
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 /// Unix times that a log can have: from 2001 to 2096.
 const UNIX_SECONDS: std::ops::Range<i64> = 1_000_000_000..4_000_000_000;
 
@@ -65,6 +52,8 @@ pub enum DateStyle {
     Dotted,
     /// `03/04/2026`
     Ambiguous,
+    /// `26-03-17`, whose year may be first or last.
+    ShortYear,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,18 +103,59 @@ fn decimal(digits: &[u8]) -> i64 {
 /// The digits after a decimal mark, as nanoseconds, and their number.
 #[inline]
 fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
-    let nanos = |digits: &[u8]| decimal(digits) * 10_i64.pow(12 - digits.len() as u32) / 1000;
-    digits(1, 12)(input).map(|(rest, digits)| (rest, (nanos(digits), digits.len())))
+    let nanos = |digits: &[u8]| {
+        let digits = &digits[..digits.len().min(9)];
+        decimal(digits) * 10_i64.pow(9 - digits.len() as u32)
+    };
+    digits(1, 20)(input).map(|(rest, digits)| (rest, (nanos(digits), digits.len())))
 }
 
-/// The name of a month, or at least its first three letters.
+/// The name of a month, or at least its first three letters, with any dot after them.
 fn month(input: &[u8]) -> IResult<'_, i64> {
-    let number = |word: &[u8]| {
-        let is_word = |start: &str| start.len() >= 3 && start.as_bytes().eq_ignore_ascii_case(word);
-        let index = MONTHS.iter().position(|name| name.get(..word.len()).is_some_and(is_word))?;
-        Some(index as i64 + 1)
-    };
-    map_opt(alpha1, number).parse(input)
+    let size =
+        input.iter().take(24).take_while(|it| it.is_ascii_alphabetic() || !it.is_ascii()).count();
+    let month = national::month(&input[..size]).ok_or(nom::Err::Error(()))?;
+    Ok((&input[size + usize::from(input[size..].starts_with(b". "))..], month))
+}
+
+/// A word such as `年` or `h` that has this meaning, with any spaces around it.
+fn sign<'a>(wanted: Sign) -> impl Fn(&'a [u8]) -> IResult<'a, ()> {
+    move |input| match national::sign(input.strip_prefix(b" ").unwrap_or(input)) {
+        Some((sign, [b' ', rest @ ..]))
+            if sign == wanted && rest.first().is_some_and(u8::is_ascii_digit) =>
+        {
+            Ok((rest, ()))
+        }
+        Some((sign, rest)) if sign == wanted => Ok((rest, ())),
+        _ => Err(nom::Err::Error(())),
+    }
+}
+
+/// `2026年3月17日`.
+pub fn worded_date(input: &[u8]) -> IResult<'_, Date> {
+    let part = |min, max, word| terminated(number(min, max), sign(word));
+    let parts = (opt(part(4, 4, Sign::Year)), part(1, 2, Sign::Month), part(1, 2, Sign::Day));
+    map_opt(parts, |(year, month, day)| valid_date(year, month, day, Certain)).parse(input)
+}
+
+/// `14時41分07秒` or `14h41m07.250s`.
+pub fn worded_time(input: &[u8], is_pm: Option<bool>) -> IResult<'_, TimeOfDay> {
+    let part = |word| terminated(number(1, 2), sign(word));
+    let (rest, (hour, minute, second)) =
+        (part(Sign::Hour), part(Sign::Minute), number(1, 2)).parse(input)?;
+    let end_sign = || opt(terminated(sign(Sign::Second), not(alpha1)));
+    let (rest, time) = end_of_time(end_sign().parse(rest)?.0, [hour, minute, second], is_pm)?;
+    Ok((end_sign().parse(rest)?.0, time))
+}
+
+/// `094107` or `094107250`, as it follows a date without separators.
+pub fn compact_time(input: &[u8]) -> IResult<'_, TimeOfDay> {
+    let (rest, digits) =
+        verify(digits(6, 12), |it: &[u8]| it.len().is_multiple_of(3)).parse(input)?;
+    let parts = [0, 2, 4].map(|at| decimal(&digits[at..at + 2]));
+    let (rest, time) = end_of_time(rest, parts, None)?;
+    let nanos = fraction(&digits[6..]).map_or(0, |(_, (nanos, _))| nanos);
+    Ok((rest, TimeOfDay { nanos: time.nanos + nanos, ..time }))
 }
 
 /// A year after a day or month. Two digits before a colon are the hour instead.
@@ -145,26 +175,37 @@ fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> O
 
 /// `2026-03-17`, `17.03.2026`, `3/17/26`, `17 Mar 2026` or `20260317`, with any `T` after it.
 pub fn date(input: &[u8]) -> IResult<'_, Date> {
-    let before_time = peek((one_of("T -_"), take(2usize), char(':')));
-    let compact = map_opt(terminated(number(8, 8), before_time), |date| {
-        valid_date(Some(date / 10_000), date / 100 % 100, date % 100, Certain)
-    });
-    terminated(separated_date.or(compact), opt((one_of("Tt"), peek(digit1)))).parse(input)
+    terminated(separated_date.or(compact_date), opt((one_of("Tt"), peek(digit1)))).parse(input)
+}
+
+/// `20260317`, which is a date only before a time.
+pub fn compact_date(input: &[u8]) -> IResult<'_, Date> {
+    let rest = take(8usize)(input)?.0;
+    let time = opt(one_of("T -_")).parse(rest)?.0;
+    peek((take(2usize), char(':'))).map(|_| ()).or(compact_time.map(|_| ())).parse(time)?;
+    let date = |date| valid_date(Some(date / 10_000), date / 100 % 100, date % 100, Certain);
+    Ok((rest, map_opt(number(8, 8), date).parse(&input[..8])?.1))
 }
 
 fn separated_date(input: &[u8]) -> IResult<'_, Date> {
     let (rest, leading) = digits(1, 7)(input)?;
     let (rest, mark) = one_of("-/. ")(rest)?;
+    // Several languages write `17. 3. 2026`, and others `17 de marzo de 2026`.
+    let gap = |rest| cond(matches!(mark, '.' | ' '), opt(tag(" ").or(tag("de ")))).parse(rest);
+    let (rest, _) = gap(rest)?;
     let is_named = mark == ' ' || !rest.first().is_some_and(u8::is_ascii_digit);
     let (rest, second) = if is_named { month(rest)? } else { number(1, 2)(rest)? };
-    let (rest, _) = char(mark)(rest)?;
+    let (rest, _) = satisfy(|next| next == mark || is_named && next == ' ')(rest)?;
+    let (rest, _) = gap(rest)?;
     let (first, style) = (decimal(leading), if mark == '.' { Dotted } else { Ambiguous });
     if leading.len() == 4 {
         map_opt(number(1, 2), |day| valid_date(Some(first), second, day, Certain)).parse(rest)
     } else if is_named {
         map_opt(opt(year), |year| valid_date(year, second, first, Certain)).parse(rest)
     } else {
-        map_opt(year, |year| valid_date(Some(year), first, second, style)).parse(rest)
+        let is_short = digits(2, 2)(rest).is_ok() && first >= 20 && mark != '.';
+        let style = |year| if is_short && year < 2000 + first { ShortYear } else { style };
+        map_opt(year, |year| valid_date(Some(year), first, second, style(year))).parse(rest)
     }
 }
 
@@ -172,21 +213,31 @@ fn separated_date(input: &[u8]) -> IResult<'_, Date> {
 pub fn named_date(input: &[u8]) -> IResult<'_, Date> {
     let day = preceded((one_of(" -/"), opt(char(' '))), number(1, 2));
     let year = opt(preceded((opt(char(',')), one_of(" -/")), number(4, 4)));
+    let month = map_opt(alpha1, national::english_month);
     map_opt((month, day, year), |(month, day, year)| valid_date(year, month, day, Certain))
         .parse(input)
 }
 
 /// `9:41:07`, with `mark` for the colons, and with any fraction, AM or PM, and zone.
 pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_, TimeOfDay> {
-    let (rest, mut hour) = number(1, 2)(input)?;
+    let (rest, hour) = number(1, 2)(input)?;
     let (rest, minute) = number(2, 2)(char(mark)(rest)?.0)?;
     let (rest, second) = number(2, 2)(char(mark)(rest)?.0)?;
+    end_of_time(rest, [hour, minute, second], is_pm)
+}
+
+#[inline]
+fn end_of_time(
+    rest: &[u8],
+    [mut hour, minute, second]: [i64; 3],
+    is_pm: Option<bool>,
+) -> IResult<'_, TimeOfDay> {
     if hour >= 24 || minute >= 60 || second > 60 {
         return Err(nom::Err::Error(()));
     }
     let (rest, (fraction, suffix, offset)) =
         (opt(subseconds), cond(is_pm.is_none(), opt(am_pm)), opt(zone)).parse(rest)?;
-    if let (Some(is_pm), 1..=12) = (is_pm.or(suffix.flatten()), hour) {
+    if let (Some(is_pm), 0..=12) = (is_pm.or(suffix.flatten()), hour) {
         hour = hour % 12 + if is_pm { 12 } else { 0 };
     }
     let (fraction, decimals) = fraction.unwrap_or_default();
@@ -198,13 +249,33 @@ fn subseconds(input: &[u8]) -> IResult<'_, (i64, usize)> {
     let (rest, mark) = one_of(".,:")(input)?;
     let (rest, (nanos, size)) = fraction(rest)?;
     // After a comma or colon, a number of another length may be the next field.
-    let is_last =
-        matches!(rest, [b';' | b'\t' | b']', ..] | [b' ', b'G'..=b'Z' | b'[' | b'<' | b'>', ..]);
-    verify(success((nanos, size)), |_| mark == '.' || matches!(size, 3 | 6) || is_last).parse(rest)
+    let is_last = matches!(
+        rest,
+        [] | [b';' | b'\t' | b']', ..] | [b' ', b'G'..=b'Z' | b'[' | b'<' | b'>', ..]
+    );
+    verify(success((nanos, size)), |_| mark == '.' || matches!(size, 3 | 6 | 7 | 9) || is_last)
+        .parse(rest)
+}
+
+/// A word for AM or PM in another language. Returns true for PM.
+#[inline]
+pub fn half_of_day(input: &[u8]) -> IResult<'_, bool> {
+    let input = input.strip_prefix("\u{202F}".as_bytes()).unwrap_or(input);
+    match national::sign(input) {
+        Some((half @ (Sign::Morning | Sign::Afternoon), rest)) => {
+            Ok((rest, half == Sign::Afternoon))
+        }
+        _ => Err(nom::Err::Error(())),
+    }
 }
 
 /// Returns true for PM.
 fn am_pm(input: &[u8]) -> IResult<'_, bool> {
+    if let Ok((rest, is_pm)) = half_of_day(input.strip_prefix(b" ").unwrap_or(input))
+        && rest.first().is_none_or(|next| next.is_ascii() && !next.is_ascii_alphabetic())
+    {
+        return Ok((rest, is_pm));
+    }
     // Newer versions of Java, macOS and browsers put a narrow space here.
     let space = (opt(char(' ')), opt(tag("\u{202F}")));
     let m = verify(alpha1, |word: &[u8]| word.eq_ignore_ascii_case(b"m"));

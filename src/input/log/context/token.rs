@@ -172,6 +172,7 @@ impl Lexer {
         if follows_date
             && !matches!(kind, Clock(_) | Address)
             && let Some(time) = loose_time(&line[at..])
+                .or_else(|| parsed(&line[at..], timestamp::compact_time(&line[at..]), Clock))
         {
             return time;
         }
@@ -194,10 +195,17 @@ fn numeric(text: &[u8]) -> Lexeme {
         [b':', b'0'..=b'9', ..] => time(text, b':', None)
             .or_else(|| groups(text, b':', 3).map(|size| (Triple, size)))
             .or_else(seconds),
-        [b'.', b'0'..=b'9', ..] => ipv4(text).or_else(date).or_else(seconds),
-        [b'-' | b'/', ..] | [b' ', b'A'..=b'S', b'a'..=b'z', ..] => date(),
+        [b'.', b'0'..=b'9', ..] => ipv4(text).or_else(|| dotted(text)).or_else(seconds),
+        [b'-' | b'/', ..] | [b'.', b' ', ..] => date(),
+        [b'h', b'0'..=b'9', ..] | [b' ', b'h', b' ', ..] => worded(text),
+        [0x80..=0xFF, ..] => worded(text),
+        [b' ', b'A'..=b'S' | b'a'..=b'z' | 0x80..=0xFF, b'a'..=b'z' | 0x80..=0xFF, ..]
+            if width <= 4 =>
+        {
+            date()
+        }
         [b',', b'0'..=b'9', ..] if width < 10 => seconds(),
-        _ if width == 8 => date(),
+        _ if matches!(width, 8 | 14 | 17) => date(),
         [b'A'..=b'F' | b'a'..=b'f', ..] => None,
         _ if width >= 10 => seconds(),
         _ => None,
@@ -211,6 +219,27 @@ fn numeric(text: &[u8]) -> Lexeme {
     })
 }
 
+/// `17.03.2026`, or else `14.41.07`, which is a time if it cannot be a date or has a fraction.
+fn dotted(text: &[u8]) -> Option<Lexeme> {
+    let date = parsed(text, timestamp::date(text), TokenKind::Date);
+    let time = loose_time(text).filter(|time| date.is_none_or(|date| time.1 > date.1 + 2));
+    time.or(date)
+}
+
+fn worded(text: &[u8]) -> Option<Lexeme> {
+    parsed(text, timestamp::worded_date(text), TokenKind::Date)
+        .or_else(|| parsed(text, timestamp::worded_time(text, None), Clock))
+}
+
+/// A time after its word for AM or PM, as in Chinese, Japanese and Korean.
+fn time_after_half(text: &[u8]) -> Option<Lexeme> {
+    let (rest, is_pm) = timestamp::half_of_day(text).ok()?;
+    let (rest, is_pm) = (rest.trim_ascii_start(), Some(is_pm));
+    let time =
+        timestamp::time_of_day(rest, ':', is_pm).or_else(|_| timestamp::worded_time(rest, is_pm));
+    parsed(text, time, Clock)
+}
+
 #[inline]
 fn alphabetic(line: &[u8], at: usize) -> Lexeme {
     let text = &line[at..];
@@ -220,6 +249,9 @@ fn alphabetic(line: &[u8], at: usize) -> Lexeme {
         && rest.get(size).is_some_and(u8::is_ascii_uppercase)
     {
         return (clock, size + 2);
+    }
+    if let Some(time) = (!text[0].is_ascii()).then(|| time_after_half(text)).flatten() {
+        return time;
     }
     let digits = count_while(text, u8::is_ascii_hexdigit);
     let is_alone = |byte: Option<&u8>| !byte.is_some_and(u8::is_ascii_alphanumeric);
@@ -236,7 +268,8 @@ fn alphabetic(line: &[u8], at: usize) -> Lexeme {
     let lower = count_while(&text[upper..], is_letter);
     // In `TXData`, the last capital starts the next word.
     let size = if upper > 2 && lower > 1 { upper - 1 } else { (upper + lower).max(1) };
-    if let [b' ' | b'-' | b'/', b' ' | b'0'..=b'9', ..] = text[size..]
+    if let (3..=9, [b' ' | b'-' | b'/', b' ' | b'0'..=b'9', ..]) = (size, &text[size..])
+        && b"JFMASONDjfmasond".contains(&text[0])
         && let Some(date) = parsed(text, timestamp::named_date(text), TokenKind::Date)
     {
         return date;

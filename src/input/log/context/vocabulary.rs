@@ -1,7 +1,9 @@
 //! The words that logs use around their bytes.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
+use encoding_rs::WINDOWS_1252;
 use rustc_hash::FxHashMap;
 
 use self::LogDirection::{In, Out};
@@ -42,8 +44,11 @@ pub enum WordRole {
 
 /// The rank of `to` and `from`.
 pub const PREPOSITION: u8 = 0;
+/// The rank of the words for sending again.
+pub const RETRY: u8 = 6;
 
 const WORDS: &[(WordRole, &str)] = &[
+    (Direction(Out, RETRY), "resend resends resending resent retransmit retransmitting"),
     (Direction(Out, 5), "tx txd"),
     (Direction(In, 5), "rx rxd"),
     (
@@ -90,7 +95,7 @@ const WORDS: &[(WordRole, &str)] = &[
     ),
     (
         WordRole::Filler,
-        "the an of on off for with at is via and ok success resumed root log \
+        "the an of on off for with at is via and ok success timeout failed retry stdout stderr true false null none resumed root log \
          logger tcp udp socket irp mj",
     ),
     // Words that describe the purpose of a frame.
@@ -122,4 +127,10 @@ pub fn is_local_party(name: &str) -> bool {
     const PARTIES: [&str; 9] =
         ["you", "me", "pc", "host", "local", "client", "controller", "ctrl", "master"];
     PARTIES.iter().any(|target| target.eq_ignore_ascii_case(name))
+}
+
+/// Text that is not UTF-8 is taken as Windows-1252.
+pub fn decoded(text: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(text)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(text).0, Into::into)
 }

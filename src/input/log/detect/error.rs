@@ -91,3 +91,26 @@ pub fn no_frames(name: &str, lines: u64, first_line: &str) -> Error {
                   line, add --input-format raw";
     Error::unreadable(name, problem, advice)
 }
+
+pub fn columns(name: &str, problem: String) -> Error {
+    let advice = "Give --columns the headings or numbers of its columns. For a log of plain lines, \
+                  use --pattern instead";
+    Error::unreadable(name, problem, advice)
+}
+
+/// The error for a file of the `kind` named, in whose rows no bytes were found.
+pub fn no_rows(name: &str, kind: &str, has_pattern: bool, problem: Option<String>) -> Error {
+    if has_pattern {
+        let advice = "Check it against a line of the log; the group named bytes must hold them all";
+        return Error::unreadable(name, "no line has bytes where --pattern says", advice);
+    }
+    let advice = "It must spell the bytes out, such as 01 30 41 or \\x010A";
+    let empty = || {
+        Error::unreadable(
+            name,
+            format!("read as {kind}, it has no frame of an NEC display in it"),
+            advice,
+        )
+    };
+    problem.map_or_else(empty, |problem| columns(name, problem))
+}

@@ -1,105 +1,177 @@
 //! Chooses how to read a file, by trying which layout finds frames in a sample from its start.
 
+mod doubt;
 mod error;
+mod export;
+mod labels;
+mod pairing;
+mod reading;
 mod sample;
 
 use std::time::Duration;
 
-use self::sample::SampleStats;
+use self::reading::{Reading, Start};
 use super::buffer::{InputBuffer, InputState};
 use super::context::TimeSample;
 use super::frame_tracker::Traffic;
 use super::layout::general::GeneralLayout;
 use super::layout::{LogLayout, tools};
-use super::lines::{BOM, ESC, LineSplitter, LineStore};
+use super::lines::{BOM, ESC, LineSplitter, LineStore, Splitter};
 use super::read::text::TextPlan;
 use super::read::{hexdump, raw};
+use super::split::{self, Structure, office};
 use crate::event::EventSink;
-use crate::input::{Error, InputFormat};
+use crate::input::{ColumnNames, Error, InputFormat};
 use crate::notation;
 use crate::protocol::wire::{CR, LF};
 
 /// The most bytes of a sample.
 const SAMPLE_SIZE: usize = 512 << 10;
-/// The most lines of a sample.
-const SAMPLE_LINES: usize = 16_384;
-/// After this much waiting in all, the writer is taken to be live, and a partial sample is used.
+/// After this much waiting, what has come so far is looked at.
 const MAX_SAMPLE_WAIT: Duration = Duration::from_millis(40);
+/// After this much waiting in all, the writer of a log is taken to be live, and a partial sample is
+/// used. Until then it may only be slow.
+const MAX_TOTAL_WAIT: Duration = Duration::from_secs(2);
 /// A read of at least this size was not held up by a live writer.
 const FULL_READ: usize = 4096;
-/// How many line templates are tried for frames that are logged byte by byte.
-const MAX_TRIALS: usize = 4;
 
 pub enum ReadPlan {
     Raw { banner: usize },
-    Hexdump(TimeSample),
+    Hexdump(LineSplitter, TimeSample),
     Text(Box<TextPlan>),
 }
 
-fn text_plan(layout: Box<dyn LogLayout>, stats: SampleStats, is_reversed: bool) -> ReadPlan {
-    let devices = stats.devices();
-    let stamps = if devices.ignores_context { TimeSample::default() } else { stats.stamps };
-    ReadPlan::Text(Box::new(TextPlan { layout, devices, stamps, is_reversed }))
-}
-
-/// Reads until a plan can be made. Text with no frame is skipped, and counted in `lines`.
-pub fn plan(
-    input: &mut InputBuffer,
-    lines: &mut LineSplitter,
-    sink: &mut EventSink,
-) -> Result<ReadPlan, Error> {
-    let format = input.opened.options.format;
+/// Reads until a plan can be made. Text with no frame is skipped.
+pub fn plan(input: &mut InputBuffer, sink: &mut EventSink) -> Result<ReadPlan, Error> {
+    let (name, options) = (input.opened.name.clone(), input.opened.options.clone());
+    let mut lines = LineSplitter::default();
     let mut first_line = None;
     let mut examined = 0;
     loop {
         let is_first = first_line.is_none();
         fill_sample(input, sink)?;
-        if is_first && format != InputFormat::Raw {
-            input.detect_encoding();
-        }
-        let (bytes, state) = (input.bytes(), input.state());
-        let is_full = bytes.len() >= SAMPLE_SIZE;
-        let is_complete = is_full || state == InputState::Ended;
-        // On a live source, the lack of a frame counts only once the writer has fallen silent.
-        let is_final = is_complete || input.silence().is_some();
-        if std::mem::replace(&mut examined, bytes.len()) == bytes.len() && !is_final {
-            continue;
-        }
-        if format == InputFormat::Raw {
+        if options.format == InputFormat::Raw {
             return Ok(ReadPlan::Raw { banner: 0 });
         }
-        let (mut sample, mut after) = (LineStore::default(), lines.clone());
-        let size = after.split(bytes, state, |line| {
-            if sample.iter().len() < SAMPLE_LINES {
-                sample.push(line);
-            }
-        });
-        let may_be_raw = is_first && format == InputFormat::Auto;
+        if is_first && input.bytes().starts_with(office::MAGIC) {
+            let structure = office::unpack(input, sink)?;
+            fill_sample(input, sink)?;
+            return by_structure(input, structure, sink);
+        }
+        if is_first {
+            input.detect_encoding();
+        }
+        if let Some(pattern) = &options.pattern {
+            return by_structure(input, split::by_pattern(pattern), sink);
+        }
+        let (bytes, state) = (input.bytes(), input.state());
+        let is_complete = is_complete(input);
+        // On a live source, the lack of a frame counts only once the writer has fallen silent.
+        let is_final = is_complete || input.silence().is_some();
+        let is_overdue = input.total_wait >= MAX_TOTAL_WAIT;
+        if std::mem::replace(&mut examined, bytes.len()) == bytes.len() && !is_final && !is_overdue
+        {
+            continue;
+        }
+        let start = Start { bytes, state };
+        let (sample, size, _) = start.split(&lines);
+        let may_be_raw = is_first && options.format == InputFormat::Auto;
+        if let Some(stamps) = hexdump::detect(&sample).filter(|_| !is_binary(bytes)) {
+            return Ok(ReadPlan::Hexdump(lines, stamps));
+        }
+        if let Some(error) = export::misleading(&name, &sample).filter(|_| is_first) {
+            return Err(error);
+        }
+        let structures = if is_first { split::structures(bytes, &sample) } else { Vec::new() };
         if is_first || sample.iter().any(|line| notation::find(line.text).is_some()) {
-            if let Some(plan) = with_frames(bytes, &mut sample, may_be_raw, is_complete) {
-                return Ok(plan);
+            let trial = Trial { start, lines: &lines, sample: &sample, is_complete, may_be_raw };
+            let found = trial.with_frames(&structures, &options.columns);
+            match found {
+                Ok(Some(Found::Raw)) => {
+                    return Ok(ReadPlan::Raw { banner: raw::banner_size(bytes) });
+                }
+                Ok(Some(Found::Log(reading))) if is_ripe(input, &reading) => {
+                    return Ok(ReadPlan::Text(reading.into_plan()));
+                }
+                Err(problem) if is_complete => return Err(error::columns(&name, problem)),
+                Ok(Some(Found::Log(_))) | Err(_) => continue,
+                Ok(None) => {}
             }
-            if let Some(error) = error::lossy(&input.opened.name, &sample) {
+            if let Some(error) = error::lossy(&name, &sample) {
                 return Err(error);
             }
         }
-        if is_first
-            && is_final
-            && let Some(plan) = without_frames(bytes, &sample, may_be_raw, is_full)
-        {
-            return Ok(plan);
+        if is_first && is_final {
+            if let Some(error) = export::without_bytes(&name, &sample) {
+                return Err(error);
+            }
+            let has_more = bytes.len() >= SAMPLE_SIZE;
+            if let Some(plan) = without_frames(bytes, &sample, may_be_raw, has_more) {
+                return Ok(plan);
+            }
+            let is_headed = |it: &Structure| it.is_certain || Reading::has_headings(start, it);
+            if let Some(structure) = structures.into_iter().find(|it| has_more && is_headed(it)) {
+                return by_structure(input, structure, sink);
+            }
         }
         if is_complete {
             let shown = first_line.get_or_insert_with(|| error::first_line(&sample));
-            sink.totals.lines = after.count;
+            lines.split(bytes, state, &mut |_| {});
+            sink.totals.lines = lines.lines();
             if state == InputState::Ended {
                 input.take_error()?;
-                return Err(error::no_frames(&input.opened.name, after.count, shown));
+                return Err(error::no_frames(&name, lines.lines(), shown));
             }
-            *lines = after;
             input.consume(size);
             examined = 0;
         }
+    }
+}
+
+fn is_complete(input: &InputBuffer) -> bool {
+    input.bytes().len() >= SAMPLE_SIZE || input.state() == InputState::Ended
+}
+
+/// Whether to settle on `reading`, or else wait for more of the sample.
+fn is_ripe(input: &InputBuffer, reading: &Reading) -> bool {
+    is_complete(input) || input.total_wait >= MAX_TOTAL_WAIT || {
+        let Traffic { requests, replies, .. } = reading.stats.total;
+        input.silence().is_some() && requests.started.min(replies.started) >= 32
+    }
+}
+
+/// The plan for an input whose structure is known. Rows before the first frame are skipped.
+fn by_structure(
+    input: &mut InputBuffer,
+    mut structure: Structure,
+    sink: &mut EventSink,
+) -> Result<ReadPlan, Error> {
+    let (name, given) = (input.opened.name.clone(), input.opened.options.given_columns());
+    loop {
+        let (start, is_complete) =
+            (Start { bytes: input.bytes(), state: input.state() }, is_complete(input));
+        let outcome = Reading::rows(start, &structure, &given, is_complete);
+        match outcome {
+            Ok((reading, _)) if reading.stats.total.bytes > 0 && is_ripe(input, &reading) => {
+                return Ok(ReadPlan::Text(reading.into_plan()));
+            }
+            _ if input.state() == InputState::Ended => {
+                input.take_error()?;
+                return Err(error::no_rows(
+                    &name,
+                    structure.name,
+                    input.opened.options.pattern.is_some(),
+                    outcome.err(),
+                ));
+            }
+            _ if is_complete => {
+                let (_, size, after) = start.split(&*structure.splitter);
+                structure.splitter = after;
+                input.consume(size);
+            }
+            _ => {}
+        }
+        fill_sample(input, sink)?;
     }
 }
 
@@ -120,66 +192,82 @@ fn fill_sample(input: &mut InputBuffer, sink: &mut EventSink) -> Result<(), Erro
     }
 }
 
-/// The plan that finds frames in the sample, if there is one.
-fn with_frames(
-    bytes: &[u8],
-    sample: &mut LineStore,
-    may_be_raw: bool,
-    is_complete: bool,
-) -> Option<ReadPlan> {
-    let banner = raw::banner_size(bytes);
-    let has_raw_frames = notation::has_header(bytes);
-    if may_be_raw && !has_raw_frames && is_binary(bytes) && (is_complete || bytes.len() >= 16) {
-        return Some(ReadPlan::Raw { banner });
-    }
-    if let Some(stamps) = hexdump::detect(sample) {
-        return Some(ReadPlan::Hexdump(stamps));
-    }
-    if let Some(layout) = tools::detect(sample) {
-        let stats = SampleStats::of(&*layout, sample);
-        if stats.has_frames() {
-            return Some(text_plan(layout, stats, false));
-        }
-    }
-    let (mut general, mut stats) = general(sample);
-    // Unescaped frames count as a log only if most of them have a time or a direction.
-    let is_annotated = !stats.has_only_titles() && banner <= BOM.len();
-    let is_log = stats.has_frames()
-        && if general.has_raw_bytes() {
-            is_annotated && stats.annotated_lines() * 2 > Traffic::of(bytes).frames()
-        } else {
-            !is_binary(bytes) && stats.total.frames() >= Traffic::of(bytes).frames()
-        };
-    if may_be_raw && has_raw_frames && !is_log {
-        return Some(ReadPlan::Raw { banner });
-    }
-    let is_reversed = is_complete && stats.stamps.run_backwards() && !stats.has_shared_contexts;
-    if is_reversed {
-        sample.reverse();
-        (general, stats) = self::general(sample);
-    }
-    stats.has_frames().then(|| text_plan(Box::new(general), stats, is_reversed))
+enum Found {
+    Raw,
+    Log(Box<Reading>),
 }
 
-/// The general layout, with the templates that make it find the most frames.
-fn general(sample: &LineStore) -> (GeneralLayout, SampleStats) {
-    let mut general = GeneralLayout::learn(sample);
-    let mut stats = SampleStats::of(&general, sample);
-    if stats.lines_used >= sample.iter().len() as u64 {
-        return (general, stats);
-    }
-    for template in general.first_byte_templates(sample).iter().take(MAX_TRIALS) {
-        let trial = general.with(template);
-        let outcome = SampleStats::of(&trial, sample);
-        if outcome.total.valid_bccs > stats.total.valid_bccs {
-            (general, stats) = (trial, outcome);
+struct Trial<'a> {
+    start: Start<'a>,
+    lines: &'a LineSplitter,
+    sample: &'a LineStore,
+    is_complete: bool,
+    may_be_raw: bool,
+}
+
+impl Trial<'_> {
+    /// The reading that finds frames in the sample, if there is one. An error says why the `given`
+    /// columns do not fit.
+    fn with_frames(
+        &self,
+        structures: &[Structure],
+        given: &ColumnNames,
+    ) -> Result<Option<Found>, String> {
+        let Self { start, lines, sample, is_complete, may_be_raw } = *self;
+        let (bytes, found) = (start.bytes, |reading| Ok(Some(Found::Log(Box::new(reading)))));
+        let has_raw_frames = notation::has_header(bytes);
+        let is_given = *given != ColumnNames::default();
+        let mut problem = "it does not seem to have columns".to_owned();
+        let mut table: Option<Reading> = None;
+        for structure in structures {
+            match Reading::rows(start, structure, given, is_complete) {
+                Ok((rows, _)) if structure.is_certain && rows.merit() > 0 => return found(rows),
+                Ok((rows, is_loose))
+                    if (is_given && rows.stats.total.bytes > 0
+                        || !is_loose && rows.stats.has_frames())
+                        && table.as_ref().is_none_or(|best| rows.merit() > best.merit()) =>
+                {
+                    table = Some(rows);
+                }
+                Ok(_) => problem = "no bytes were found in its columns".into(),
+                Err(missing) => problem = missing,
+            }
         }
+        if is_given {
+            return table.map_or(Err(problem), found);
+        }
+        let is_noise = !has_raw_frames && is_binary(bytes) && (is_complete || bytes.len() >= 16);
+        if may_be_raw && is_noise && table.is_none() {
+            return Ok(Some(Found::Raw));
+        }
+        if let Some(layout) = tools::detect(sample) {
+            let reading = Reading::new(lines, layout, sample.clone());
+            if reading.stats.has_frames() {
+                return found(reading);
+            }
+        }
+        let (reading, has_raw_bytes) = Reading::lines(start, lines, sample, is_complete);
+        let raw_frames = Traffic::of(bytes).frames();
+        if let Some(table) = table
+            .filter(|it| it.merit() >= reading.merit() && it.stats.total.frames() * 2 > raw_frames)
+        {
+            return found(table);
+        }
+        // Unescaped frames count as a log only if most of them have a time or a direction.
+        let stats = &reading.stats;
+        let least = if raw::banner_size(bytes) > BOM.len() { 2 } else { 1 };
+        let is_annotated = !stats.has_only_titles() && stats.annotated_lines() >= least;
+        let is_log = stats.has_frames()
+            && if has_raw_bytes {
+                is_annotated && stats.annotated_lines() * 2 > raw_frames
+            } else {
+                !is_binary(bytes) && stats.total.frames() >= raw_frames
+            };
+        if may_be_raw && has_raw_frames && !is_log {
+            return Ok(Some(Found::Raw));
+        }
+        if stats.has_frames() { found(reading) } else { Ok(None) }
     }
-    // What a display sends at the wrong baud rate has no frame in it, but is evidence.
-    if general.learn_unframed(sample, false) {
-        stats = SampleStats::of(&general, sample);
-    }
-    (general, stats)
 }
 
 /// The plan for a sample with no frame, which may be a faulty serial line or another protocol.
@@ -195,12 +283,13 @@ fn without_frames(
     let layouts =
         tools::detect(sample).into_iter().chain([Box::new(general) as Box<dyn LogLayout>]);
     for layout in layouts {
-        let stats = SampleStats::of(&*layout, sample);
+        let reading = Reading::new(&LineSplitter::default(), layout, sample.clone());
+        let stats = &reading.stats;
         let is_dump = stats.lines_used * 4 >= sample.iter().len() as u64 * 3;
         // The display's lines may still come after those of other devices.
         let is_all = !has_more || is_dump && stats.devices().is_one_display();
         if stats.total.bytes > 0 && (is_dump || stats.has_directions()) && is_all {
-            return Some(text_plan(layout, stats, false));
+            return Some(ReadPlan::Text(reading.into_plan()));
         }
     }
     (may_be_raw && (is_binary(bytes) || is_text_protocol(bytes, sample)))

@@ -2,43 +2,68 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::input::log::context::{Context, LogDirection, Sender, TimeSample};
+use crate::input::log::context::{Context, Lexer, LogDirection, Sender, TimeSample, mix};
 use crate::input::log::frame_tracker::{FrameTracker, Traffic};
 use crate::input::log::layout::LogLayout;
 use crate::input::log::lines::LineStore;
-use crate::input::log::route::{DeviceMap, LabelMap, is_display_traffic};
+use crate::input::log::route::{DeviceMap, LabelMap, LabelRule, is_display_traffic};
 use crate::input::log::sink::{DataEnd, LogSink};
+use crate::protocol::wire::{CR, ETX, SOH};
 
 /// With more frames than this to a time stamp, the stamps only say when the logging began.
 const MAX_FRAMES_PER_STAMP: u64 = 8;
 
+/// How many entries are kept, for the readings of the label to be tried on.
+const MAX_ENTRIES: usize = 1024;
+
+/// The bytes of a line or row, and their context.
+pub struct Entry {
+    /// Its place in the sample.
+    pub index: usize,
+    pub context: Context,
+    pub bytes: Vec<u8>,
+    pub has_frame: bool,
+}
+
 /// The traffic of all the lines that have the same context key.
-struct SenderStats {
-    sender: Sender,
+pub struct SenderStats {
+    pub sender: Sender,
+    /// The first of those lines.
+    pub line: u64,
     tracker: FrameTracker,
-    traffic: Traffic,
+    pub traffic: Traffic,
     /// Also true of a frame that was too damaged to count, or was written out as text.
     has_frames: bool,
 }
 
 #[derive(Default)]
 pub struct SampleStats {
-    senders: FxHashMap<u64, SenderStats>,
+    rule: LabelRule,
+    lexer: Lexer,
+    pub senders: FxHashMap<u64, SenderStats>,
+    pub entries: Vec<Entry>,
+    index: usize,
+    /// How many frames the logger cut short.
+    pub cut: u64,
+    /// How many requests, and how many replies, have other bytes with them on their line.
+    pub with_extra: [u64; 2],
     pub stamps: TimeSample,
     pub total: Traffic,
     /// How many lines gave some bytes their context.
-    context_lines: u64,
-    last_context_line: Option<u64>,
+    pub context_lines: u64,
+    last_context_line: Option<(u64, u64)>,
     /// Some bytes took their context from a line above.
-    pub has_shared_contexts: bool,
+    has_shared_contexts: bool,
     /// How many lines the layout made use of.
     pub lines_used: u64,
 }
 
 impl SampleStats {
-    pub fn of(layout: &dyn LogLayout, sample: &LineStore) -> Self {
-        let (mut layout, mut stats) = (layout.fresh(), Self::default());
-        for line in sample.iter() {
+    pub fn of(layout: &dyn LogLayout, sample: &LineStore, rule: &LabelRule) -> Self {
+        let (mut layout, mut stats) =
+            (layout.fresh(), Self { rule: rule.clone(), ..Self::default() });
+        for (index, line) in sample.iter().enumerate() {
+            stats.index = index;
             stats.lines_used += layout.line(line, &mut stats);
         }
         for entry in stats.senders.values_mut() {
@@ -50,6 +75,16 @@ impl SampleStats {
 
     pub fn has_frames(&self) -> bool {
         self.senders.values().any(|entry| entry.has_frames)
+    }
+
+    /// How many frames began and were not whole, without the logger having cut them.
+    pub fn damaged(&self) -> u64 {
+        self.total.frames().saturating_sub(self.total.valid_bccs + self.cut)
+    }
+
+    /// Whether the newest line comes first.
+    pub fn runs_backwards(&self) -> bool {
+        self.stamps.run_backwards() && !self.has_shared_contexts
     }
 
     pub fn has_directions(&self) -> bool {
@@ -75,6 +110,8 @@ impl SampleStats {
         let mut devices = DeviceMap {
             total: self.total,
             has_no_frames,
+            rule: self.rule.clone(),
+            keys: self.senders.keys().copied().collect(),
             ignores_context: self.has_only_titles(),
             ..DeviceMap::default()
         };
@@ -94,10 +131,24 @@ impl SampleStats {
         // Without direction words, senders of only requests or only replies give the directions.
         let is_pure = relevant().all(|(_, entry)| entry.traffic.is_requests().is_some());
         let infers_directions = is_pure && !self.has_directions() && self.total.has_both_sides();
+        // A line without a direction word, such as that of a retry, goes with the frames of its kind.
+        let [mut sent, mut received] = [Traffic::default(); 2];
+        for (_, entry) in relevant() {
+            match entry.sender.direction {
+                Some(LogDirection::Out) => sent += entry.traffic,
+                Some(LogDirection::In) => received += entry.traffic,
+                None => {}
+            }
+        }
+        let sends_requests = match (sent.frames(), received.is_requests()) {
+            _ if infers_directions => Some(true),
+            (0, are_requests) => are_requests.map(|it| !it).filter(|_| is_pure),
+            _ => sent.is_requests(),
+        };
         for (&key, entry) in relevant() {
             devices.names.extend(entry.sender.names.iter().cloned());
-            if let (true, Some(is_requests)) = (infers_directions, entry.traffic.is_requests()) {
-                devices.directions.insert(key, LogDirection::In.reversed_if(is_requests));
+            if let Some((sends, is_requests)) = sends_requests.zip(entry.traffic.is_requests()) {
+                devices.directions.insert(key, LogDirection::In.reversed_if(is_requests == sends));
             }
             devices.traffic.entry(devices.device(&entry.sender)).or_default();
         }
@@ -108,12 +159,32 @@ impl SampleStats {
                 channels[channel] += entry.traffic;
             }
         }
+        devices.repeats_requests = self.repeats_requests(&devices);
         devices
     }
 
+    /// Whether nearly every request is followed by itself, in an entry of another kind.
+    fn repeats_requests(&self, devices: &DeviceMap) -> bool {
+        let (mut last, mut lexer) = (FxHashMap::default(), Lexer::default());
+        let (mut requests, mut repeats) = (0, 0);
+        for Entry { context, bytes, .. } in self.entries.iter().filter(|it| it.has_frame).take(128)
+        {
+            let key = self.rule.key(context, &mut lexer);
+            let (device, kind) =
+                (devices.device(&self.senders[&key].sender), mix(key, context.variant));
+            let before = last.insert(device, (kind, bytes));
+            if Traffic::of(bytes).is_requests() == Some(true) && !context.is_retry() {
+                requests += 1;
+                repeats += usize::from(before.is_some_and(|it| it.0 != kind && it.1 == bytes));
+            }
+        }
+        repeats * 5 >= requests.max(1) * 2
+    }
+
     fn sender(&mut self, context: &Context) -> &mut SenderStats {
-        self.senders.entry(context.key).or_insert_with(|| SenderStats {
-            sender: Sender::of(context),
+        self.senders.entry(self.rule.key(context, &mut self.lexer)).or_insert_with(|| SenderStats {
+            sender: self.rule.sender(context, &mut self.lexer),
+            line: context.line,
             tracker: FrameTracker::default(),
             traffic: Traffic::default(),
             has_frames: false,
@@ -128,14 +199,26 @@ impl LogSink for SampleStats {
 
     fn push(&mut self, line: u64, context: &Context, bytes: &[u8], end: DataEnd) -> bool {
         let entry = self.sender(context);
+        let (before, was_open) = (entry.traffic.frames(), entry.tracker.is_open());
         entry.tracker.advance(bytes, &mut entry.traffic);
-        entry.has_frames =
-            entry.has_frames || entry.traffic.frames() > 0 || is_display_traffic(bytes);
+        let (frames, tracker) = (entry.traffic.frames() - before, entry.tracker);
+        entry.has_frames = entry.has_frames || frames > 0 || is_display_traffic(bytes);
         if let DataEnd::Truncated(_) = end {
             entry.tracker = FrameTracker::default();
+            self.cut += u64::from(tracker.is_open());
+        }
+        if frames == 1 && !was_open {
+            let ends_frame = tracker.is_open() || matches!(bytes, [.., ETX, _, CR]);
+            self.with_extra[usize::from(tracker.is_reply)] +=
+                u64::from(bytes[0] != SOH || !ends_frame);
+        }
+        if self.entries.len() < MAX_ENTRIES {
+            let (index, context, bytes) = (self.index, context.clone(), bytes.to_vec());
+            self.entries.push(Entry { index, context, bytes, has_frame: frames > 0 });
         }
         self.has_shared_contexts |= line != context.line;
-        if self.last_context_line.replace(context.line) != Some(context.line) {
+        let place = (context.line, context.row);
+        if self.last_context_line.replace(place) != Some(place) {
             self.context_lines += 1;
             self.stamps.observe(context);
         }

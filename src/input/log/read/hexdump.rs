@@ -3,6 +3,7 @@
 use crate::event::{EventSink, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
 use crate::input::log::context::{Context, Lexer, TimeSample, Timeline};
+use crate::input::log::layout::{leading_number, split_at};
 use crate::input::log::lines::{LineStore, LogLine};
 use crate::input::{Error, ReadOptions};
 use crate::notation::List;
@@ -63,7 +64,7 @@ fn link_and_length(bytes: &[u8]) -> Option<(LinkType, usize)> {
 pub fn detect(sample: &LineStore) -> Option<TimeSample> {
     let (mut stamps, mut lexer) = (TimeSample::default(), Lexer::default());
     let (mut bytes, mut has_ip) = (Vec::new(), false);
-    let mut rows = HEADER_ROWS;
+    let (mut rows, mut headings) = (HEADER_ROWS, Vec::new());
     for line in sample.iter() {
         match row(line.text) {
             Some((offset, hex)) if offset == 0 || rows < HEADER_ROWS => {
@@ -73,18 +74,40 @@ pub fn detect(sample: &LineStore) -> Option<TimeSample> {
                 has_ip |= link_and_length(&bytes).is_some();
             }
             Some(_) => {}
-            None if has_ip || stamps.count() == 0 => stamps.observe(&heading(line, &mut lexer)),
-            None => {}
+            None => {
+                headings.extend(Some(heading(line, &mut lexer)).filter(|it| !it.stamp.is_none()))
+            }
         }
     }
+    // Wireshark's details have a summary above them, whose time only counts from the start.
+    let has_unix = headings.iter().any(|it| it.stamp.unix().is_some());
+    headings
+        .iter()
+        .filter(|it| !has_unix || it.stamp.unix().is_some())
+        .for_each(|it| stamps.observe(it));
     has_ip.then_some(stamps)
 }
 
-/// The start of a heading, which has the time. Numbers further on are not times.
+/// The part of a heading that has the time. Numbers further on are not times.
 fn heading(line: LogLine, lexer: &mut Lexer) -> Context {
-    let is_indented = line.text[0].is_ascii_whitespace();
-    let size = if is_indented { 0 } else { line.text.len().min(32) };
-    Context::of(&line.text[..size], line.number, lexer)
+    let text = line.text.trim_ascii_start();
+    let after = |mark| split_at(text, mark).map(|parts| parts.1);
+    let is_numbered = || {
+        leading_number(text).is_some() && text.iter().find(|it| !it.is_ascii_digit()) == Some(&b' ')
+    };
+    let time = if let Some(time) = after("Epoch Time: ").or(after("Epoch Arrival Time: ")) {
+        // Wireshark's packet details.
+        time
+    } else if let Some(time) = after("::").filter(|_| text.starts_with(b"[")) {
+        // pktmon writes the processor and the thread first.
+        time
+    } else if is_numbered() || !line.text[0].is_ascii_whitespace() && !text[0].is_ascii_alphabetic()
+    {
+        text
+    } else {
+        &[]
+    };
+    Context::of(&time[..time.len().min(32)], line.number, lexer)
 }
 
 pub struct HexdumpReader {

@@ -8,7 +8,7 @@ use crate::input::Error;
 use crate::input::log::buffer::{InputBuffer, InputState};
 use crate::input::log::context::{TimeSample, Timeline};
 use crate::input::log::layout::LogLayout;
-use crate::input::log::lines::{LineSplitter, LineStore, LogLine};
+use crate::input::log::lines::{LineSplitter, LineStore, LogLine, Splitter};
 use crate::input::log::route::{DeviceMap, Router, RouterSink};
 use crate::text::counted;
 
@@ -18,11 +18,14 @@ const MAX_REVERSED: usize = 8 << 20;
 const LINES_PER_BATCH: usize = 1024;
 
 pub struct TextPlan {
+    pub splitter: Box<dyn Splitter>,
     pub layout: Box<dyn LogLayout>,
     pub devices: DeviceMap,
     pub stamps: TimeSample,
     /// The newest line comes first.
     pub is_reversed: bool,
+    /// What detection has to say, without the name of the file.
+    pub notes: Vec<Note>,
 }
 
 enum ReadStep<'a> {
@@ -33,17 +36,17 @@ enum ReadStep<'a> {
 /// Calls `each` for every line and silence, until the input ends or `each` returns false.
 fn each_line(
     input: &mut InputBuffer,
-    lines: &mut LineSplitter,
+    lines: &mut dyn Splitter,
     sink: &mut EventSink,
     mut each: impl FnMut(ReadStep, &mut EventSink) -> bool,
 ) -> Result<(), Error> {
     loop {
         let mut wants_more = true;
-        let size = lines.split(input.bytes(), input.state(), |line| {
+        let size = lines.split(input.bytes(), input.state(), &mut |line| {
             wants_more &= each(ReadStep::Line(line), sink)
         });
         input.consume(size);
-        sink.totals.lines = lines.count;
+        sink.totals.lines = lines.lines();
         if let Some(silence) = input.silence() {
             each(ReadStep::Silence(silence), sink);
         }
@@ -56,7 +59,7 @@ fn each_line(
 
 pub fn read_hexdump(
     input: &mut InputBuffer,
-    lines: &mut LineSplitter,
+    mut lines: LineSplitter,
     stamps: &TimeSample,
     sink: &mut EventSink,
 ) -> Result<(), Error> {
@@ -64,7 +67,7 @@ pub fn read_hexdump(
     sink.note(Note::Info(format!("{name}: packets in hex, as tcpdump -X prints them")));
     let timeline = timeline(input, stamps, sink);
     let mut packets = HexdumpReader::new(timeline, &input.opened.options, input.opened.file);
-    each_line(input, lines, sink, |step, sink| {
+    each_line(input, &mut lines, sink, |step, sink| {
         match step {
             ReadStep::Line(line) => packets.line(line, sink),
             ReadStep::Silence(silence) => packets.tick(silence, sink),
@@ -76,12 +79,12 @@ pub fn read_hexdump(
 
 pub fn read_log(
     input: &mut InputBuffer,
-    lines: &mut LineSplitter,
     plan: TextPlan,
     sink: &mut EventSink,
 ) -> Result<(), Error> {
     let name = input.opened.name.clone();
-    let TextPlan { layout, devices, stamps, is_reversed } = plan;
+    let TextPlan { mut splitter, layout, devices, stamps, is_reversed, notes } = plan;
+    let lines = &mut *splitter;
     let has_times = stamps.timeline(None).clock.is_some();
     let features = [
         (has_times, "times"),
@@ -97,8 +100,14 @@ pub fn read_log(
     };
     let order = if is_reversed { ", newest line first" } else { "" };
     sink.note(Note::Info(format!("{name}: {}{with}{order}", layout.describe())));
+    for mut note in notes {
+        let (Note::Info(text) | Note::Detail(text) | Note::Warning(text) | Note::Contents(text)) =
+            &mut note;
+        *text = format!("{name}: {text}");
+        sink.note(note);
+    }
     let router = Router::new(devices, timeline(input, &stamps, sink), input.opened.file);
-    let mut log = LogReader { layout, router, read: lines.count, used: 0 };
+    let mut log = LogReader { layout, router, read: lines.lines(), used: 0 };
     drop(stamps);
     if is_reversed {
         log.read_backwards(input, lines, sink)?;
@@ -109,6 +118,11 @@ pub fn read_log(
         })?;
     }
     log.finish(&name, sink);
+    if let Some(line) = lines.broken_line() {
+        sink.note(Note::Warning(format!(
+            "{name}: line {line} is malformed or too large, so a part of it was left out"
+        )));
+    }
     if input.state() == InputState::Ended {
         return Ok(());
     }
@@ -116,7 +130,7 @@ pub fn read_log(
         "its newest line is first, and only {} MiB of such a log can be turned round, so \
          all after line {} was left out",
         MAX_REVERSED >> 20,
-        lines.count
+        lines.lines()
     );
     Err(Error::unreadable(&name, problem, "Put the oldest line first, for example with tac"))
 }
@@ -168,7 +182,7 @@ impl LogReader {
     fn read_backwards(
         &mut self,
         input: &mut InputBuffer,
-        lines: &mut LineSplitter,
+        lines: &mut dyn Splitter,
         sink: &mut EventSink,
     ) -> Result<(), Error> {
         let mut stored = LineStore::default();
@@ -191,6 +205,9 @@ impl LogReader {
 
     fn finish(mut self, name: &str, sink: &mut EventSink) {
         self.layout.finish(&mut RouterSink(&mut self.router, sink));
+        for doubt in self.layout.doubts() {
+            sink.note(Note::Warning(format!("{name}: {doubt}")));
+        }
         if let Some(label) = self.router.non_utf8_label {
             sink.note(Note::Warning(format!(
                 "{name}: it is not UTF-8, so labels such as {label:?} were read as \
@@ -199,7 +216,7 @@ impl LogReader {
         }
         let passed = match self.read.saturating_sub(self.used) {
             0 => return,
-            count => counted(count, "line"),
+            count => counted(count, self.layout.entry()),
         };
         sink.note(Note::Info(format!("{name}: passed over {passed} with no traffic of a display")));
     }

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::labels::LabelMap;
+use super::rule::LabelRule;
 use crate::input::log::context::{LogDirection, Sender, is_device_like};
 use crate::input::log::frame_tracker::Traffic;
 use crate::notation;
@@ -42,17 +43,33 @@ pub struct DeviceMap {
     pub ignores_context: bool,
     /// Every name on a line with display traffic.
     pub names: FxHashSet<String>,
+    /// The key of every context.
+    pub keys: FxHashSet<u64>,
     pub labels: LabelMap,
+    pub rule: LabelRule,
+    /// The logger writes nearly every request twice, in lines of two kinds.
+    pub repeats_requests: bool,
     /// The inferred directions of contexts that have no direction word, by their key.
     pub directions: FxHashMap<u64, LogDirection>,
 }
 
 impl DeviceMap {
     pub fn device(&self, sender: &Sender) -> DeviceKey {
-        match sender.endpoints {
+        let by_words = || match sender.endpoints {
             Some(endpoints) if !self.ignores_context => DeviceKey::Between(endpoints),
             _ => self.labels.of(sender).map_or(DeviceKey::Unlabelled, DeviceKey::Labelled),
-        }
+        };
+        let Some(label) = &sender.label else {
+            let has_none = !self.rule.uses_words && self.rule.fields.is_empty();
+            return if has_none { DeviceKey::Unlabelled } else { by_words() };
+        };
+        DeviceKey::Labelled(match self.rule.uses_words.then(by_words) {
+            Some(DeviceKey::Labelled(words)) if label.contains(&words) => label.clone(),
+            Some(DeviceKey::Labelled(words)) => format!("{words} {label}"),
+            Some(DeviceKey::Between([_, display])) => format!("{display} {label}"),
+            _ if label.bytes().all(|byte| byte.is_ascii_digit()) => format!("device {label}"),
+            _ => label.clone(),
+        })
     }
 
     pub fn channel(&self, key: u64, sender: &Sender) -> usize {

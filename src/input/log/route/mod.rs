@@ -2,14 +2,16 @@
 
 mod devices;
 mod labels;
+mod rule;
 mod stream;
 
 use rustc_hash::FxHashMap;
 
 pub use self::devices::{DeviceKey, DeviceMap, UNLABELLED, is_display_traffic};
 pub use self::labels::LabelMap;
+pub use self::rule::LabelRule;
 use self::stream::{LineData, LogStream};
-use super::context::{Context, Sender, Timeline};
+use super::context::{Context, Lexer, Timeline, mix};
 use super::frame_tracker::{FrameTracker, Traffic};
 use super::sink::{DataEnd, LogSink};
 use crate::event::{Close, EventSink, MAX_STREAMS, Origin, Position};
@@ -32,6 +34,7 @@ enum Route {
 pub struct Router {
     devices: DeviceMap,
     timeline: Timeline,
+    lexer: Lexer,
     /// By the key of the context.
     routes: FxHashMap<u64, Route>,
     /// By number. Lookups only peek, so the first stream to be opened is the first evicted.
@@ -52,6 +55,7 @@ impl Router {
         Self {
             devices,
             timeline,
+            lexer: Lexer::default(),
             routes: FxHashMap::default(),
             streams: LruMap::default(),
             numbers: FxHashMap::default(),
@@ -63,8 +67,8 @@ impl Router {
     }
 
     #[inline]
-    fn route(&self, context: &Context) -> Option<StreamChannel> {
-        match *self.routes.get(&context.key)? {
+    fn route(&self, key: u64) -> Option<StreamChannel> {
+        match *self.routes.get(&key)? {
             Route::To(target) if target.0 + self.streams.len() > self.opened => Some(target),
             _ => None,
         }
@@ -73,6 +77,7 @@ impl Router {
     /// Finds or opens the stream for a context that has no route, if it has display traffic.
     fn add_route(
         &mut self,
+        key: u64,
         context: &Context,
         bytes: &[u8],
         sink: &mut EventSink,
@@ -80,7 +85,6 @@ impl Router {
         if self.routes.len() >= MAX_ROUTES {
             self.routes.clear();
         }
-        let key = context.key;
         let (was_dropped, held) = match self.routes.get_mut(&key) {
             Some(Route::Dropped(held)) => (true, held.take()),
             _ => (false, None),
@@ -88,7 +92,8 @@ impl Router {
         let joined = held.as_ref().map(|held| [&held.1, bytes].concat());
         let bytes = joined.as_deref().unwrap_or(bytes);
         let frame = is_display_traffic(bytes).then_some(bytes);
-        let route = (frame.is_some() || !was_dropped).then(|| self.resolve(context, frame, sink));
+        let route =
+            (frame.is_some() || !was_dropped).then(|| self.resolve(key, context, frame, sink));
         let Some((number, channel)) = route.flatten() else {
             let may_start =
                 matches!(bytes, [SOH] | [SOH, RESERVED, ..]) && bytes.len() <= HEADER_SIZE;
@@ -107,12 +112,13 @@ impl Router {
 
     fn resolve(
         &mut self,
+        key: u64,
         context: &Context,
         frame: Option<&[u8]>,
         sink: &mut EventSink,
     ) -> Option<StreamChannel> {
-        let (sender, devices) = (Sender::of(context), &self.devices);
-        let (device, channel) = (devices.device(&sender), devices.channel(context.key, &sender));
+        let (sender, devices) = (self.devices.rule.sender(context, &mut self.lexer), &self.devices);
+        let (device, channel) = (devices.device(&sender), devices.channel(key, &sender));
         let is_accepted = frame.is_some() || devices.has_no_frames;
         let is_unknown = device == DeviceKey::Unlabelled
             && !devices.ignores_context
@@ -121,7 +127,10 @@ impl Router {
             return None;
         }
         if let Some(&number) = self.numbers.get(&device) {
-            return Some((number, channel));
+            // A line of a kind that the sample lacked goes with the other frames of its side.
+            let is_new = !devices.keys.contains(&key);
+            let side = frame.filter(|_| is_new).and_then(|frame| Traffic::of(frame).is_requests());
+            return Some((number, self.streams.peek(&number)?.channel_for(channel, side)));
         }
         let mut seen = devices.traffic.get(&device).copied();
         let first = frame.map(Traffic::of).unwrap_or_default();
@@ -158,9 +167,10 @@ impl Router {
 impl LogSink for RouterSink<'_, '_> {
     fn tracker(&mut self, context: &Context) -> FrameTracker {
         let Self(router, sink) = self;
-        let route = router.route(context).or_else(|| {
-            let is_new = !router.routes.contains_key(&context.key);
-            is_new.then(|| router.add_route(context, &[], sink))?
+        let key = router.devices.rule.key(context, &mut router.lexer);
+        let route = router.route(key).or_else(|| {
+            let is_new = !router.routes.contains_key(&key);
+            is_new.then(|| router.add_route(key, context, &[], sink))?
         });
         let tracker = |(number, channel): StreamChannel| {
             Some(router.streams.peek(&number)?.trackers[channel])
@@ -173,11 +183,13 @@ impl LogSink for RouterSink<'_, '_> {
         let Self(router, sink) = self;
         router.at.origin = Origin::Line(line);
         router.at.time = router.timeline.time(&context.stamp);
-        let route = router.route(context).or_else(|| router.add_route(context, bytes, sink));
+        let key = router.devices.rule.key(context, &mut router.lexer);
+        let route = router.route(key).or_else(|| router.add_route(key, context, bytes, sink));
         let Some((number, channel)) = route else { return false };
         router.last_stream = Some(number);
-        let data = LineData { channel, key: context.key, at: router.at, bytes, end };
-        let stream = router.streams.peek_mut(&number).filter(|stream| !stream.is_repeat(data));
+        let data = LineData { channel, key: mix(key, context.variant), at: router.at, bytes, end };
+        let may_repeat = || router.devices.repeats_requests && !context.is_retry();
+        let stream = router.streams.peek_mut(&number).filter(|it| !it.is_repeat(data, &may_repeat));
         stream.map(|stream| stream.push(data, &router.devices.total, sink)).is_some()
     }
 }

@@ -80,10 +80,17 @@ impl LogStream {
         }
     }
 
+    /// The channel for frames that are requests or not, if their line gave them `channel`.
+    pub fn channel_for(&self, channel: usize, are_requests: Option<bool>) -> usize {
+        let side = are_requests.map(|it| if it { Channel::Controller } else { Channel::Display });
+        let known = self.channels.iter().position(|&it| Some(it) == side && channel == UNDIRECTED);
+        known.unwrap_or(channel)
+    }
+
     /// Whether `data` only repeats the frame that a line of another kind has just shown, as when a
     /// driver logs each read and then the frame that it assembled from them.
     #[inline]
-    pub fn is_repeat(&self, data: LineData) -> bool {
+    pub fn is_repeat(&self, data: LineData, may_repeat_request: &dyn Fn() -> bool) -> bool {
         let Some((channel, key, last_time)) = self.last else { return false };
         let before = self.trackers[channel];
         if key == data.key
@@ -96,12 +103,13 @@ impl LogStream {
         }
         let (mut repeat, mut traffic) = (FrameTracker::default(), Traffic::default());
         repeat.advance(data.bytes, &mut traffic);
-        // A request may really be sent again, so without times only a reply counts as a repeat.
+        // A request may really be sent again, so it counts as a repeat only if the log has that habit.
         let delay = data.at.time.zip(last_time).map(|(time, last)| time.since(last));
         traffic.frames() == 1
             && repeat.signature == before.signature
             && repeat.signature.0 > 0
-            && delay.map_or(before.is_reply, |delay| delay <= MAX_REPEAT_DELAY)
+            && delay.is_none_or(|delay| delay <= MAX_REPEAT_DELAY)
+            && (before.is_reply || may_repeat_request())
     }
 
     /// Delivers the bytes of a line. `sample` is the traffic in the sample of the whole log.

@@ -4,19 +4,21 @@ use crate::input::log::context::{Context, Lexer, Timestamp, clipped};
 use crate::input::log::lines::LogLine;
 
 /// How many lines above its bytes a heading can stand.
-pub const MAX_HEADING_LINES: usize = 8;
+const MAX_HEADING_LINES: usize = 8;
+/// How many lines above them a field with their time can stand.
+const MAX_FIELD_LINES: usize = 16;
 
 /// The lines since the last bytes. Most are never looked at, so they are only copied.
 #[derive(Clone, Default)]
 pub struct Headings {
     /// Newest first. Those past `count` are kept only for their buffers.
-    lines: [(u64, Vec<u8>); MAX_HEADING_LINES],
+    lines: [(u64, Vec<u8>); MAX_FIELD_LINES],
     count: usize,
 }
 
 impl Headings {
     pub fn push(&mut self, line: LogLine) {
-        self.count = MAX_HEADING_LINES.min(self.count + 1);
+        self.count = MAX_FIELD_LINES.min(self.count + 1);
         self.lines[..self.count].rotate_right(1);
         self.lines[0].0 = line.number;
         clipped(line.text).clone_into(&mut self.lines[0].1);
@@ -26,25 +28,28 @@ impl Headings {
         self.count = 0;
     }
 
-    /// The time that stands alone on the last line, if one does.
-    pub fn lone_time(&self, scratch: &mut Context, lexer: &mut Lexer) -> Option<Timestamp> {
-        let (number, text) =
-            self.lines[..self.count].first().filter(|(_, text)| text.len() <= 40)?;
-        scratch.set(text, *number, lexer);
-        Some(scratch.stamp)
-            .filter(|stamp| !stamp.is_none() && !scratch.has_name && !scratch.has_direction)
+    /// The time that stands alone on the last line, or in a field such as `Date:` above.
+    pub fn time(&self, scratch: &mut Context, lexer: &mut Lexer) -> Option<Timestamp> {
+        self.lines[..self.count].iter().enumerate().find_map(|(index, (number, text))| {
+            let is_field = is_field(text);
+            (is_field || index == 0 && text.len() <= 40)
+                .then(|| scratch.set(text, *number, lexer))?;
+            let is_time =
+                if is_field { scratch.stamp.clock.is_some() } else { !scratch.stamp.is_none() };
+            (is_time && !scratch.has_name && !scratch.has_direction).then_some(scratch.stamp)
+        })
     }
 
     /// Sets `context` from the nearest heading, and returns its number of lines. A heading is the
     /// fields above, if the bytes are a field too, or else one line with a time or direction.
     pub fn nearest(&self, bytes_line: &[u8], context: &mut Context, lexer: &mut Lexer) -> u64 {
         let is_heading = |context: &Context| context.has_direction || !context.stamp.is_none();
-        let lines = &self.lines[..self.count];
+        let lines = &self.lines[..self.count.min(MAX_HEADING_LINES)];
         let fields = lines.iter().take_while(|it| is_field(&it.1) && is_field(bytes_line)).count();
         if fields > 1 {
             context.clear();
             lines[..fields].iter().rev().for_each(|(_, text)| context.append(text, lexer));
-            context.classify(lines[fields - 1].0, None);
+            context.classify(lines[fields - 1].0);
             if is_heading(context) {
                 return fields as u64;
             }

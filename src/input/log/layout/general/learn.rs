@@ -14,6 +14,12 @@ use crate::protocol::wire::{CR, RESERVED, SOH};
 pub const MIN_UNFRAMED: usize = 4;
 const DELIMITERS: &[u8] = b",;\t|";
 
+/// Hex and decimal without padding, as `println` writes a byte.
+pub fn unpadded() -> impl Iterator<Item = ByteFormat> {
+    let examples = ["1 30 41 30 41 30 36 2", "1 48 65 48 65 48 54 2"];
+    examples.into_iter().filter_map(|header| Some(notation::find(header.as_bytes())?.format))
+}
+
 /// Learns from a line in which a frame starts.
 pub fn from_frame(text: &[u8], lexer: &mut Lexer) -> Option<Template> {
     let mut found = notation::find(text)?;
@@ -97,13 +103,15 @@ pub fn from_unframed(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Option
 }
 
 /// Learns from a line whose bytes are too few to be sure of, but may begin a frame.
-pub fn from_first_bytes(text: &[u8], lexer: &mut Lexer) -> Option<Template> {
+pub fn from_first_bytes(
+    text: &[u8],
+    formats: &[ByteFormat],
+    lexer: &mut Lexer,
+) -> Option<Template> {
     let mut bytes = Vec::new();
     let tokens = tokens(text, lexer);
-    let mut candidates = tokens
-        .iter()
-        .rev()
-        .flat_map(|token| ByteFormat::PLAIN.map(|format| (token.start(), format)));
+    let mut candidates =
+        tokens.iter().rev().flat_map(|token| formats.iter().map(|&format| (token.start(), format)));
     let (mut start, mut format) = candidates.find(|&(start, format)| {
         bytes.clear();
         format.decode(&text[start..], quote_before(text, start), &mut bytes);
@@ -171,24 +179,36 @@ fn template(text: &[u8], start: usize, format: ByteFormat, lexer: &mut Lexer) ->
             before[..at].iter().rposition(|byte| DELIMITERS.contains(byte) || *byte == b' ');
         (before, spec.after_text) = (&before[..field.map_or(0, |field| field + 1)], true);
     }
-    let delimiter = after
-        .iter()
-        .copied()
-        .find(|byte| !b" \"'".contains(byte))
-        .filter(|byte| b",;".contains(byte));
-    if let (Some(delimiter), Some(at)) = (delimiter, find_as_text(&bytes, after)) {
-        spec.text_cell = Some((delimiter, memchr::memchr_iter(delimiter, &after[..at]).count()));
-    }
-    if delimiter.is_some() || !is_text_column(&bytes, after) {
-        let (leading, following) = (Context::of(before, 0, lexer), Context::of(after, 0, lexer));
+    let is_delimited =
+        after.iter().find(|byte| !b" \"'".contains(byte)).is_some_and(|it| b",;".contains(it));
+    if is_delimited || !is_text_column(&bytes, after) {
+        let (leading, mut following) = (Context::of(before, 0, lexer), Context::default());
+        each_piece(after, &bytes, &mut |piece| following.append(piece, lexer));
+        following.classify(0);
         // The end of `<Buffer 01 30>` is not an arrow.
         let gives_direction =
             following.has_direction && !leading.has_direction && !after.starts_with(b">");
         let gives_time = following.stamp.clock.is_some() && leading.stamp.is_none();
-        spec.context_follows =
-            gives_direction || gives_time || delimiter.is_some() && !following.is_blank();
+        spec.context_follows = gives_direction || gives_time;
     }
     Template { tokens: tokens(before, lexer), spec }
+}
+
+/// Calls `each` with the pieces of the text `after` some `bytes` that are neither another frame nor
+/// those bytes again as characters.
+pub fn each_piece(mut after: &[u8], bytes: &[u8], each: &mut dyn FnMut(&[u8])) {
+    while let Some(found) = notation::find(after) {
+        each(&after[..found.start]);
+        let quote = quote_before(after, found.start);
+        let size = found.format.decode(&after[found.start..], quote, &mut Vec::new());
+        after = &after[found.start + size.max(1)..];
+    }
+    if let Some(at) = find_as_text(bytes, after) {
+        let is_gap = |byte: &u8| *byte == b' ' || DELIMITERS.contains(byte);
+        each(&after[..after[..at].iter().rposition(is_gap).unwrap_or(0)]);
+        after = &after[after[at..].iter().position(is_gap).map_or(after.len(), |end| at + end)..];
+    }
+    each(after);
 }
 
 /// Where `text` shows the header of the first frame in `bytes` as characters.

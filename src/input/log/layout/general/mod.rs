@@ -7,14 +7,15 @@ mod rows;
 mod scanner;
 mod shapes;
 
-use self::headings::{Headings, MAX_HEADING_LINES};
+use self::headings::Headings;
 use self::rows::DumpRows;
 use self::scanner::{DataField, Scanner};
 use self::shapes::{FieldSpec, Template};
 use super::{LogLayout, leading_number};
-use crate::input::log::context::{Context, LabelColumn, LogToken};
+use crate::input::log::context::{Context, LogToken, clipped};
 use crate::input::log::lines::{LineStore, LogLine};
 use crate::input::log::sink::{DataEnd, LogSink};
+use crate::input::log::split::wrap;
 use crate::notation::{ByteFormat, Escape, has_header};
 use crate::sort::Sort;
 
@@ -24,7 +25,8 @@ const OFFSET_WIDTHS: std::ops::RangeInclusive<usize> = 7..=8;
 #[derive(Clone, Default)]
 pub struct GeneralLayout {
     scanner: Scanner,
-    column: Option<LabelColumn>,
+    /// The column at which the logger cut its lines.
+    cut: Option<usize>,
     /// The context on the line being read.
     own: Context,
     /// The context of the last bytes, which the rows below them share.
@@ -45,11 +47,7 @@ impl GeneralLayout {
         for line in sample.iter().filter(|line| !line.continued) {
             scanner.scan(line.text);
         }
-        let column = sample
-            .iter()
-            .take(MAX_HEADING_LINES)
-            .find_map(|line| LabelColumn::from_heading(line.text));
-        Self { scanner, column, ..Self::default() }
+        Self { scanner, ..Self::default() }
     }
 
     /// Learns the shapes of lines that clearly hold bytes although no frame starts in them, and
@@ -65,13 +63,27 @@ impl GeneralLayout {
 
     /// The templates of lines in which a frame may start byte by byte.
     pub fn first_byte_templates(&self, sample: &LineStore) -> Vec<Template> {
-        self.scanner.templates(sample, &learn::from_first_bytes)
+        let unpadded: Vec<ByteFormat> = learn::unpadded().collect();
+        let lists = [&ByteFormat::PLAIN[..]].into_iter().chain(unpadded.chunks(1));
+        let templates = |formats| {
+            self.scanner
+                .templates(sample, &|text, lexer| learn::from_first_bytes(text, formats, lexer))
+        };
+        lists.flat_map(|formats| templates(formats).into_iter().take(4)).collect()
     }
 
     pub fn with(&self, template: &Template) -> Self {
         let mut general = self.clone();
         general.scanner.shapes.learn(template);
         general
+    }
+
+    pub fn cut_at(self, column: usize) -> Self {
+        Self { cut: Some(column), ..self }
+    }
+
+    pub fn notations(&self) -> impl Iterator<Item = &'static str> {
+        self.scanner.shapes.specs().iter().map(|spec| spec.format.name())
     }
 
     pub fn has_raw_bytes(&self) -> bool {
@@ -127,23 +139,21 @@ impl GeneralLayout {
         std::mem::swap(&mut own.tokens, &mut self.scanner.tokens);
         own.tokens.truncate(field.tokens);
         line.text[..own.tokens.last().map_or(0, LogToken::end)].clone_into(&mut own.text);
+        own.tail.clear();
         let after = &line.text[field.span.end..];
-        match (field.spec.context_follows, field.spec.text_cell) {
-            (false, _) => {}
-            (true, None) => own.append(after, lexer),
-            (true, Some((delimiter, index))) => {
-                let mut ends = memchr::memchr_iter(delimiter, after).skip(index.saturating_sub(1));
-                let (start, end) = (ends.next(), ends.next());
-                own.append(&after[..start.unwrap_or(0)], lexer);
-                own.append(&after[end.unwrap_or(after.len())..], lexer);
-            }
+        if field.spec.context_follows {
+            learn::each_piece(after, &self.scanner.bytes, &mut |piece| own.append(piece, lexer));
+        } else if after.len() > 1 {
+            learn::each_piece(after, &self.scanner.bytes, &mut |piece| {
+                clipped(piece).clone_into(&mut own.tail)
+            });
         }
-        own.classify(line.number, self.column);
+        own.classify(line.number);
         if !own.stamp.is_none() {
             return 0;
         }
         if !own.is_blank() {
-            own.stamp = self.headings.lone_time(&mut self.scratch, lexer).unwrap_or_default();
+            own.stamp = self.headings.time(&mut self.scratch, lexer).unwrap_or_default();
             return u64::from(!own.stamp.is_none());
         }
         let lines = self.headings.nearest(line.text, &mut self.scratch, lexer);
@@ -177,6 +187,13 @@ impl GeneralLayout {
         self.scanner.push_more_frames(rest, field.spec.format);
         let end = edges::ellipsis(rest)
             .map_or(DataEnd::Open, |more| DataEnd::Truncated(leading_number(more)));
+        let is_cut = |column| rest.len() <= 3 && wrap::width(line.text) + 2 >= column;
+        let end = if self.cut.is_some_and(is_cut) {
+            self.carry.clear();
+            DataEnd::Truncated(None)
+        } else {
+            end
+        };
         self.last = Some((field.spec, field.closer));
         self.headings.clear();
         u64::from(sink.push(line.number, &self.current, &self.scanner.bytes, end))
@@ -206,8 +223,7 @@ impl GeneralLayout {
 
 impl LogLayout for GeneralLayout {
     fn describe(&self) -> String {
-        let mut names: Vec<&str> =
-            self.scanner.shapes.specs().iter().map(|spec| spec.format.name()).collect();
+        let mut names: Vec<&str> = self.notations().collect();
         names.order_by(Ord::cmp);
         names.dedup();
         format!("text log, {}", names.join(" and "))
@@ -227,6 +243,6 @@ impl LogLayout for GeneralLayout {
     }
 
     fn fresh(&self) -> Box<dyn LogLayout> {
-        Box::new(Self { scanner: self.scanner.clone(), column: self.column, ..Self::default() })
+        Box::new(Self { scanner: self.scanner.clone(), cut: self.cut, ..Self::default() })
     }
 }

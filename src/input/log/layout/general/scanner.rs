@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::learn::{self, MIN_UNFRAMED, quote_before};
 use super::shapes::{Candidates, FieldSpec, Shapes, Template};
-use crate::input::log::context::{Lexer, LogToken, TokenKind, clipped};
+use crate::input::log::context::{Context, Lexer, LogToken, TokenKind, clipped};
 use crate::input::log::lines::LineStore;
 use crate::notation::{self, ByteFormat, Escape};
 use crate::protocol::wire::{CR, SOH};
@@ -98,10 +98,13 @@ impl Scanner {
             let count = self.bytes.len();
             let quote = quote_before(rest, found.start);
             let size = found.format.decode(&rest[found.start..], quote, &mut self.bytes);
-            // The same frame in another notation is not a second frame.
+            // The same frame again is no second frame, unless a direction says that it came back.
             let (first, again) = self.bytes.split_at(count);
-            let header = &again[..again.len().min(7)];
-            if found.format != format && memchr::memmem::find(first, header).is_some() {
+            let same = if found.format == format { again } else { &again[..again.len().min(7)] };
+            if memchr::memmem::find(first, same).is_some()
+                && (found.format != format
+                    || !Context::of(&rest[..found.start], 0, &mut self.lexer).has_direction)
+            {
                 self.bytes.truncate(count);
             }
             rest = &rest[found.start + size.max(1)..];
@@ -115,15 +118,24 @@ impl Scanner {
         derive: &dyn Fn(&[u8], &mut Lexer) -> Option<Template>,
     ) -> Vec<Template> {
         let mut trial = self.clone();
-        let (mut templates, mut tried) = (Vec::new(), 0);
+        let (mut templates, mut tried, mut above) = (Vec::new(), 0, Vec::new());
         for line in sample.iter().filter(|line| !line.continued) {
             if tried == MAX_TRIED || templates.len() == MAX_TEMPLATES {
                 break;
             }
-            if trial.scan_known(line.text).is_none() {
-                tried += 1;
-                let template = derive(clipped(line.text), &mut trial.lexer);
-                templates.extend(template.filter(|it| trial.shapes.learn(it)));
+            if trial.scan_known(line.text).is_some() {
+                above.clone_from(&trial.bytes);
+                continue;
+            }
+            tried += 1;
+            let Some(template) = derive(clipped(line.text), &mut trial.lexer) else { continue };
+            // A driver may log the payload that it took from the frame above.
+            trial.tokens.clone_from(&template.tokens);
+            let is_excerpt = trial.read(line.text, template.tokens.len(), template.spec).is_some()
+                && trial.bytes.len() >= MIN_UNFRAMED
+                && memchr::memmem::find(&above, &trial.bytes).is_some();
+            if !is_excerpt && trial.shapes.learn(&template) {
+                templates.push(template);
             }
         }
         templates

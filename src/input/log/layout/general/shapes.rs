@@ -28,13 +28,11 @@ pub struct FieldSpec {
     pub after_text: bool,
     /// The text after the bytes gives their time, direction or device.
     pub context_follows: bool,
-    /// The delimiter of the following cells, and the index of one that repeats the bytes as text.
-    pub text_cell: Option<(u8, usize)>,
 }
 
 impl FieldSpec {
     pub fn plain(format: ByteFormat) -> Self {
-        Self { format, closer: None, after_text: false, context_follows: false, text_cell: None }
+        Self { format, closer: None, after_text: false, context_follows: false }
     }
 }
 

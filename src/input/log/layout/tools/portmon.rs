@@ -72,7 +72,7 @@ impl Portmon {
             self.context.append(token.text(time), &mut self.lexer);
         }
         self.context.append(&sender, &mut self.lexer);
-        self.context.classify(line.number, None);
+        self.context.classify(line.number);
         // Portmon shows only the first bytes of a long call.
         let missing = leading_number(length)?.saturating_sub(self.bytes.len() as u32);
         let end = if missing > 0 { DataEnd::Truncated(Some(missing)) } else { DataEnd::Open };
