@@ -1,6 +1,9 @@
-//! Layouts that no sample has: every kind of line in every notation, with random conversations.
+//! Layouts that no sample has: every kind of line in every notation, with random conversations,
+//! and columns in every order in every container.
 
 use std::fmt::Write;
+
+use serde_json::{Value, json};
 
 use super::decode;
 use crate::support::hex;
@@ -155,4 +158,159 @@ fn any_mix_of_time_label_direction_and_notation_reads() {
             }
         }
     }
+}
+
+const LABELS: [[&str; 3]; 7] = [
+    ["Lobby", "Board Room", "Café"],
+    ["Room 1.01", "Room 1.02", "Room 2.01"],
+    ["1F", "2F", "3F"],
+    ["1", "2", "10"],
+    ["Check In", "Check Out", "Info"],
+    ["192.0.2.21", "192.0.2.22", "192.0.2.23"],
+    ["会議室", "食堂", "ロビー"],
+];
+
+const WAYS: [[&str; 2]; 4] =
+    [["TX", "RX"], ["sent", "received"], ["Envoyé", "Reçu"], ["送信", "受信"]];
+
+/// The name and text of each cell.
+type Row = Vec<(&'static str, String)>;
+type Container = fn(&[Row]) -> String;
+
+fn joined(
+    rows: &[Row],
+    [start, between, end]: [&str; 3],
+    cell: fn(&str, &str) -> String,
+) -> String {
+    let cells = |row: &Row| row.iter().map(|(name, text)| cell(name, text)).collect::<Vec<_>>();
+    rows.iter().map(|row| format!("{start}{}{end}", cells(row).join(between))).collect()
+}
+
+fn objects(rows: &[Row]) -> Vec<Value> {
+    let object = |row: &Row| row.iter().map(|(name, text)| (*name, text.as_str())).collect();
+    rows.iter().map(object).collect()
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
+}
+
+fn lines(rows: &[Row]) -> String {
+    let is_bracketed = |name| matches!(name, "unit" | "t0" | "k");
+    let cell = |(name, text): &(&str, String)| {
+        if is_bracketed(*name) { format!("[{text}]") } else { text.clone() }
+    };
+    // A line has its time first, and its bytes last or just before the label.
+    let place = |cell: &&(&str, String)| match cell.0 {
+        "when" => 0,
+        "content" => 2,
+        "unit" if rows[0][0].0 == "unit" => 3,
+        _ => 1,
+    };
+    let line = |row: &Row| {
+        let mut cells: Vec<_> = row.iter().collect();
+        cells.sort_by_key(place);
+        cells.into_iter().map(cell).collect::<Vec<_>>().join(" ") + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+const CONTAINERS: &[Container] = &[
+    |rows| {
+        joined(&rows[..1], ["", ",", "\n"], |name, _| name.into())
+            + &joined(rows, ["", ",", "\r\n"], |_, text| format!("\"{text}\""))
+    },
+    |rows| joined(rows, ["", ";", "\n"], |_, text| text.into()),
+    |rows| joined(rows, ["", "\t", "\n"], |_, text| text.into()),
+    |rows| objects(rows).iter().map(|object| format!("{object}\n")).collect(),
+    |rows| json!({ "site": { "entries": objects(rows) } }).to_string(),
+    |rows| format!("{:#}", Value::from(objects(rows))),
+    |rows| joined(rows, ["", " ", "\n"], |name, text| format!("{name}=\"{text}\"")),
+    |rows| {
+        format!(
+            "<log>{}</log>",
+            joined(rows, ["<e ", " ", "/>\n"], |name, text| format!("{name}='{}'", escaped(text)))
+        )
+    },
+    |rows| {
+        format!(
+            "<log>{}</log>",
+            joined(rows, ["<e>", "\n", "</e>"], |name, text| format!(
+                "<{name}>{}</{name}>",
+                escaped(text)
+            ))
+        )
+    },
+    |rows| format!("<table>{}", joined(rows, ["<tr><td>", "<td>", "\n"], |_, text| escaped(text))),
+    lines,
+    |rows| {
+        let pieces = |line: &str| {
+            line.chars().collect::<Vec<_>>().chunks(80).map(String::from_iter).collect::<Vec<_>>()
+        };
+        lines(rows).lines().flat_map(pieces).map(|piece| piece + "\n").collect()
+    },
+    |rows| {
+        let options = textwrap::Options::new(76)
+            .break_words(false)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        textwrap::indent(&textwrap::fill(&lines(rows), options), "> ")
+    },
+];
+
+/// Polls three displays at once, with the cells of each row in one random order. Returns the rows,
+/// and the label, time and bytes of each frame.
+fn poll(random: &mut fastrand::Rng) -> (Vec<Row>, Vec<[String; 3]>) {
+    let (labels, ways) = (random.choice(LABELS).unwrap(), random.choice(WAYS).unwrap());
+    let notation = NOTATIONS[random.usize(..NOTATIONS.len())];
+    let mut order = [0, 1, 2, 3, 4, 5];
+    random.shuffle(&mut order);
+    let (mut rows, mut frames) = (Vec::new(), Vec::new());
+    for step in 0..36 {
+        let (round, is_reply, label) = (step / 6, step % 6 >= 3, labels[step % 3]);
+        let code = ["0010", "0012", "0062"][round % 3];
+        let bytes = match is_reply {
+            false => frame(b'A', 'C', code),
+            true => frame(b'A', 'D', format!("00{code}000064{:04X}", 20 + step % 3)),
+        };
+        let time = format!("09:41:{:02}.{:03}", 10 + round, 100 + step * 20);
+        frames.push([label.to_owned(), time.clone(), hex(&bytes)]);
+        let cells = [
+            ("when", format!("2026-03-17 {time}")),
+            ("unit", label.to_owned()),
+            ("way", ways[usize::from(is_reply)].to_owned()),
+            ("content", notation(&bytes)),
+            ("t0", random.u8(11..15).to_string()),
+            ("k", (step + 1).to_string()),
+        ];
+        rows.push(order.map(|index| cells[index].clone()).into());
+    }
+    (rows, frames)
+}
+
+#[test]
+fn any_order_of_columns_in_any_container_reads_whole_or_is_doubted() {
+    let mut random = fastrand::Rng::with_seed(7142);
+    let (mut wrong, mut doubted) = (Vec::new(), 0);
+    for container in CONTAINERS.iter().cycle().take(CONTAINERS.len() * 20) {
+        let (rows, frames) = poll(&mut random);
+        let text = container(&rows);
+        let log = decode(&text);
+        let is_right = |(record, [label, time, hex]): (&Value, &[String; 3])| {
+            let stream = record["stream"].as_str().unwrap();
+            record["hex"] == *hex
+                && stream.strip_prefix("device ").unwrap_or(stream) == label
+                && record["time"] == format!("2026-03-17T{time}000")
+        };
+        let is_whole = log.records.len() == frames.len()
+            && log.findings().is_empty()
+            && log.records.iter().zip(&frames).all(is_right);
+        if !is_whole && log.messages.contains("warning:") {
+            doubted += 1;
+        } else if !is_whole {
+            let (start, first) = (text.chars().take(400).collect::<String>(), log.frames("stream"));
+            wrong.push(format!("{start}\n{}{:?}\n", log.messages, first.first()));
+        }
+    }
+    assert!(wrong.is_empty(), "{} are silently wrong:\n{}", wrong.len(), wrong.join("\n"));
+    assert!(doubted <= 5, "{doubted} are doubted");
 }

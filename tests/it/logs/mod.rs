@@ -1,11 +1,13 @@
 //! Text logs and raw bytes, read by the real program.
 
+mod evidence;
 mod layouts;
 mod losses;
 mod robustness;
 mod samples;
 mod saved;
 mod streams;
+mod structured;
 
 use std::io::Write;
 
@@ -60,4 +62,8 @@ fn decode_with(log: impl AsRef<[u8]>, options: &[&str]) -> Decoded {
 
 fn sample(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/data/logs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn filled(log: &str) -> String {
+    log.replace("REQUEST", REQUEST).replace("REPLY", REPLY)
 }

@@ -29,8 +29,10 @@ fn decoded_bytes(log: &[u8], max_read: usize) -> Vec<u8> {
 }
 
 fn samples() -> Vec<Vec<u8>> {
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/logs")).unwrap();
-    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    let folder = std::path::Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/logs"));
+    let files = folder.read_dir().unwrap().chain(folder.join("site").read_dir().unwrap());
+    let mut paths: Vec<_> =
+        files.map(|file| file.unwrap().path()).filter(|it| it.is_file()).collect();
     paths.sort();
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }

@@ -79,6 +79,7 @@ fn whole() -> impl Iterator<Item = Vec<&'static str>> {
 #[test]
 fn every_sample_is_in_a_table() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/logs")).unwrap();
+    let files = files.filter(|file| file.as_ref().unwrap().path().is_file());
     assert_eq!(files.count(), whole().count() + REPLIES_ONLY.len() + DOTTED.len() + 1);
 }
 

@@ -3,13 +3,9 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use super::{REPLY, REQUEST, decode};
+use super::{REPLY, REQUEST, decode, filled};
 use crate::support::scene::frame;
 use crate::support::{hex, unhex};
-
-fn filled(log: &str) -> String {
-    log.replace("REQUEST", REQUEST).replace("REPLY", REPLY)
-}
 
 #[test]
 fn labels_make_streams() {

@@ -7,7 +7,7 @@ use super::WordRole::{Direction, Unit, Varying};
 use super::token::hash;
 use super::{Context, Lexer, LogToken, mix};
 use crate::input::log::row;
-use crate::notation::closing;
+use crate::notation::{self, closing};
 
 /// What sets a field apart from the text around it, the clearest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,7 +47,13 @@ impl Context {
         Cutter { text: &self.text, tokens: &self.tokens, side: 0, each }.cut();
         if !self.tail.is_empty() {
             let mut tokens = Vec::new();
-            lexer.push_all(&self.tail, 0, &mut tokens);
+            let mut start = 0;
+            while let Some(found) = notation::find(&self.tail[start..]) {
+                let (before, frame) = self.tail.split_at(start + found.start);
+                let quote = before.last().copied().filter(|last| b"'\"".contains(last));
+                start = before.len() + found.format.decode(frame, quote, &mut Vec::new()).max(1);
+            }
+            lexer.push_all(&self.tail, start, &mut tokens);
             Cutter { text: &self.tail, tokens: &tokens, side: 1, each }.cut();
         }
     }

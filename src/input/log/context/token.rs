@@ -15,6 +15,7 @@ use crate::protocol::parser::IResult;
 const ROLE_CACHE_SIZE: usize = 512;
 /// The longest IPv6 address, with brackets and port.
 const MAX_ADDRESS: usize = 54;
+const MAC_SIZE: usize = 17;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -24,7 +25,7 @@ pub enum TokenKind {
     Seconds(i64),
     /// An IP address, perhaps with a port.
     Address,
-    /// AMX's `device:port:system`.
+    /// AMX's `device:port:system`, or a MAC address.
     Triple,
     /// Decimal or hex.
     Number,
@@ -140,6 +141,7 @@ impl Lexer {
         let token =
             |kind, size, hash| LogToken { kind, start: at as u32, end: (at + size) as u32, hash };
         let (kind, size) = match *rest {
+            [_, _, b':', _, _, _, _, _, _, _, _, b':', ..] if is_mac(rest) => (Triple, MAC_SIZE),
             [b'0'..=b'9', ..] => self.numeric(text, at),
             [0xE2, 0x86, 0x92, ..] => (Arrow(Out), 3),
             [0xE2, 0x86, 0x90, ..] => (Arrow(In), 3),
@@ -170,7 +172,9 @@ impl Lexer {
         let follows_date = self.date_end.is_some_and(|end| (end..end + 3).contains(&at));
         let (kind, size) = numeric(&line[at..]);
         if follows_date
-            && !matches!(kind, Clock(_) | Address)
+            && !matches!(kind, Clock(_))
+            // Where dates have dots, `14.41.07.250` is a time and not an address.
+            && (kind != Address || size == 12 && line[..at].iter().rev().take(8).any(|&it| it == b'.'))
             && let Some(time) = loose_time(&line[at..])
                 .or_else(|| parsed(&line[at..], timestamp::compact_time(&line[at..]), Clock))
         {
@@ -313,6 +317,12 @@ fn groups(text: &[u8], mark: u8, count: usize) -> Option<usize> {
             .filter(|digits| (1..=5).contains(digits))?;
     }
     Some(size)
+}
+
+fn is_mac(text: &[u8]) -> bool {
+    let size = count_while(text, |byte| byte.is_ascii_hexdigit() || *byte == b':');
+    let address = text[..size].strip_suffix(b":").unwrap_or(&text[..size]);
+    address.len() == MAC_SIZE && address.split(|&byte| byte == b':').all(|part| part.len() == 2)
 }
 
 fn ipv4(text: &[u8]) -> Option<Lexeme> {

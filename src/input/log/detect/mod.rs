@@ -248,9 +248,12 @@ impl Trial<'_> {
         }
         let (reading, has_raw_bytes) = Reading::lines(start, lines, sample, is_complete);
         let raw_frames = Traffic::of(bytes).frames();
-        if let Some(table) = table
-            .filter(|it| it.merit() >= reading.merit() && it.stats.total.frames() * 2 > raw_frames)
-        {
+        let is_no_worse = |table: &Reading| {
+            table.merit() >= reading.merit()
+                && table.stats.total.frames() * 2 > raw_frames
+                && (table.stats.has_clock() || !reading.stats.has_clock())
+        };
+        if let Some(table) = table.filter(is_no_worse) {
             return found(table);
         }
         // Unescaped frames count as a log only if most of them have a time or a direction.

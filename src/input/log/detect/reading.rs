@@ -106,15 +106,18 @@ impl Reading {
             return (best, true);
         }
         let is_sound = |it: &Self| {
-            it.stats.lines_used >= it.sample.iter().len() as u64 && it.stats.damaged() == 0
+            it.stats.lines_used >= it.sample.iter().len() as u64
+                && it.stats.damaged() == 0
+                && !it.stats.has_shared_contexts
         };
         for unwrapper in Unwrapper::candidates(sample, lines) {
             let is_blocks = unwrapper.wrapping == Wrapping::Blocks;
-            if is_sound(&best) && !is_blocks {
+            let is_quoted = unwrapper.wrapping == Wrapping::Quoted;
+            if is_sound(&best) && !is_blocks && !is_quoted {
                 continue;
             }
             let joined = start.split(&unwrapper).0;
-            if joined.iter().len() == sample.iter().len() {
+            if joined.iter().len() == sample.iter().len() && !is_quoted {
                 continue;
             }
             let (mut trial, _) = Self::of_lines(&unwrapper, joined, is_complete);
@@ -126,7 +129,14 @@ impl Reading {
                 && new.damaged() <= old.damaged()
                 && trial.merit() * 3 > best.merit();
             let loses_times = is_blocks && !is_one_each && old.stamps.count() > new.stamps.count();
-            if trial.merit() > best.merit() && !loses_times || is_tidier {
+            // The wrapping may have parted only a label or a time from its bytes.
+            let is_fuller = match unwrapper.wrapping {
+                Wrapping::Blocks => false,
+                Wrapping::Quoted => new.has_directions() || new.has_clock(),
+                _ => (new.stamps.count(), new.tail_size()) > (old.stamps.count(), old.tail_size()),
+            };
+            let is_fuller = is_fuller && trial.merit() == best.merit();
+            if trial.merit() > best.merit() && !loses_times || is_tidier || is_fuller {
                 trial.notes.push(Note::Info(unwrapper.wrapping.describe()));
                 best = trial;
             }

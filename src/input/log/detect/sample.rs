@@ -9,6 +9,7 @@ use crate::input::log::lines::LineStore;
 use crate::input::log::route::{DeviceMap, LabelMap, LabelRule, is_display_traffic};
 use crate::input::log::sink::{DataEnd, LogSink};
 use crate::protocol::wire::{CR, ETX, SOH};
+use crate::time::Clock;
 
 /// With more frames than this to a time stamp, the stamps only say when the logging began.
 const MAX_FRAMES_PER_STAMP: u64 = 8;
@@ -53,7 +54,7 @@ pub struct SampleStats {
     pub context_lines: u64,
     last_context_line: Option<(u64, u64)>,
     /// Some bytes took their context from a line above.
-    has_shared_contexts: bool,
+    pub has_shared_contexts: bool,
     /// How many lines the layout made use of.
     pub lines_used: u64,
 }
@@ -80,6 +81,17 @@ impl SampleStats {
     /// How many frames began and were not whole, without the logger having cut them.
     pub fn damaged(&self) -> u64 {
         self.total.frames().saturating_sub(self.total.valid_bccs + self.cut)
+    }
+
+    /// How much text follows the bytes of the first few entries, apart from spaces.
+    pub fn tail_size(&self) -> usize {
+        let entries = self.entries.iter().filter(|entry| entry.has_frame).take(64);
+        entries.flat_map(|entry| &entry.context.tail).filter(|&&byte| byte != b' ').count()
+    }
+
+    /// Whether the lines have times of day.
+    pub fn has_clock(&self) -> bool {
+        self.stamps.timeline(None).clock.is_some_and(|clock| clock != Clock::Elapsed)
     }
 
     /// Whether the newest line comes first.

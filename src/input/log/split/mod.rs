@@ -2,6 +2,7 @@
 //! lines with their wrapping undone.
 
 mod delimited;
+mod fields;
 mod grid;
 mod json;
 mod markup;
@@ -19,7 +20,7 @@ use super::lines::{BOM, LineStore};
 pub fn structures(text: &[u8], sample: &LineStore) -> Vec<Structure> {
     let start = text.strip_prefix(BOM).unwrap_or(text).trim_ascii_start();
     let certain = json::detect(start, sample).or_else(|| markup::detect(start));
-    match certain.or_else(|| pairs::detect(sample)) {
+    match certain.or_else(|| pairs::detect(sample)).or_else(|| fields::detect(sample)) {
         Some(structure) => vec![structure],
         None => delimited::detect(text, sample),
     }

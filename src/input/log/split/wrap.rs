@@ -13,6 +13,8 @@ const MAX_ENTRY: usize = 16 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wrapping {
+    /// Lines were only quoted, as in the reply to a mail.
+    Quoted,
     /// Lines were cut at this column.
     Column(usize),
     /// Lines were broken between words, to fit this width.
@@ -55,7 +57,7 @@ impl Wrapping {
                 let word = next.trim_ascii_start().split(|&byte| byte == b' ').next()?;
                 (last + 1 + width(word) >= column).then_some(b" ")
             }
-            Self::Blocks => None,
+            Self::Quoted | Self::Blocks => None,
         }
     }
 
@@ -64,6 +66,7 @@ impl Wrapping {
             Self::Column(column) | Self::Words(column) => {
                 format!("joined the lines that were wrapped at column {column}")
             }
+            Self::Quoted => "left out the marks that quote its lines".into(),
             Self::Blocks => "joined the lines of each indented block".into(),
         }
     }
@@ -101,6 +104,7 @@ impl Unwrapper {
         let quotes = sample.iter().map(|line| quote_size(line.text)).filter(|&size| size > 1);
         let is_quoted = quotes.clone().count() * 10 > sample.iter().len() * 8;
         let quote = quotes.min().filter(|_| is_quoted).unwrap_or(0);
+        wrappings.splice(..0, (quote > 0).then_some(Wrapping::Quoted));
         let unwrapper = |wrapping| {
             let mut it = Self {
                 wrapping,

@@ -40,34 +40,18 @@ impl Headings {
         })
     }
 
-    /// Sets `context` from the nearest heading, and returns its number of lines. A heading is the
-    /// fields above, if the bytes are a field too, or else one line with a time or direction.
-    pub fn nearest(&self, bytes_line: &[u8], context: &mut Context, lexer: &mut Lexer) -> u64 {
-        let is_heading = |context: &Context| context.has_direction || !context.stamp.is_none();
-        let lines = &self.lines[..self.count.min(MAX_HEADING_LINES)];
-        let fields = lines.iter().take_while(|it| is_field(&it.1) && is_field(bytes_line)).count();
-        if fields > 1 {
-            context.clear();
-            lines[..fields].iter().rev().for_each(|(_, text)| context.append(text, lexer));
-            context.classify(lines[fields - 1].0);
-            if is_heading(context) {
-                return fields as u64;
-            }
-        }
-        u64::from(lines.iter().any(|(number, text)| {
+    /// Sets `context` from the nearest line with a time or a direction, if there is one.
+    pub fn nearest(&self, context: &mut Context, lexer: &mut Lexer) -> bool {
+        self.lines[..self.count.min(MAX_HEADING_LINES)].iter().any(|(number, text)| {
             context.set(text, *number, lexer);
-            is_heading(context)
-        }))
+            context.has_direction || !context.stamp.is_none()
+        })
     }
 }
 
-/// Whether `text` is a `key: value` of JSON or YAML.
+/// Whether `text` is a `key: value`.
 fn is_field(text: &[u8]) -> bool {
     let text = text.trim_ascii_start();
-    let text = text.strip_prefix(b"- ").unwrap_or(text);
-    let key = text
-        .iter()
-        .take_while(|&&byte| byte.is_ascii_alphabetic() || b"_\"".contains(&byte))
-        .count();
+    let key = text.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
     key > 0 && text[key..].starts_with(b": ")
 }

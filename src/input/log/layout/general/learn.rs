@@ -12,6 +12,8 @@ use crate::protocol::wire::{CR, RESERVED, SOH};
 
 /// The fewest bytes that are taken for data when no frame starts among them.
 pub const MIN_UNFRAMED: usize = 4;
+/// The shortest text that can hold a frame.
+pub const MIN_FRAME_TEXT: usize = 16;
 const DELIMITERS: &[u8] = b",;\t|";
 
 /// Hex and decimal without padding, as `println` writes a byte.
@@ -197,7 +199,9 @@ fn template(text: &[u8], start: usize, format: ByteFormat, lexer: &mut Lexer) ->
 /// Calls `each` with the pieces of the text `after` some `bytes` that are neither another frame nor
 /// those bytes again as characters.
 pub fn each_piece(mut after: &[u8], bytes: &[u8], each: &mut dyn FnMut(&[u8])) {
-    while let Some(found) = notation::find(after) {
+    while after.len() >= MIN_FRAME_TEXT
+        && let Some(found) = notation::find(after)
+    {
         each(&after[..found.start]);
         let quote = quote_before(after, found.start);
         let size = found.format.decode(&after[found.start..], quote, &mut Vec::new());

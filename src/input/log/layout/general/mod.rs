@@ -37,6 +37,8 @@ pub struct GeneralLayout {
     last: Option<(FieldSpec, Option<u8>)>,
     /// Half a number or escape from the end of the previous line.
     carry: Vec<u8>,
+    /// The bytes of the previous line.
+    previous: Vec<u8>,
     rows: DumpRows,
 }
 
@@ -110,6 +112,8 @@ impl GeneralLayout {
             |token: &&LogToken| token.start() == 0 && OFFSET_WIDTHS.contains(&token.end());
         if !self.own.is_blank() {
             std::mem::swap(&mut self.own, &mut self.current);
+        } else if headings == 0 && self.is_second_form(&field) {
+            return Some(1);
         } else if let Some(offset) = self.own.tokens.first().filter(is_offset) {
             let in_words = matches!(field.spec.format, ByteFormat::List(list) if list.is_swapped());
             if !self.rows.push(offset.text(line.text), &mut self.scanner.bytes, in_words) {
@@ -117,6 +121,14 @@ impl GeneralLayout {
             }
         }
         Some(headings + self.deliver(line, &field, sink))
+    }
+
+    /// Whether the bytes just read are the frame above again, in another notation.
+    fn is_second_form(&self, field: &DataField) -> bool {
+        self.last.is_some_and(|(spec, _)| spec.format != field.spec.format)
+            && !self.previous.is_empty()
+            && self.scanner.bytes.ends_with(&self.previous)
+            && has_header(&self.scanner.bytes)
     }
 
     /// Reads a line of unknown shape, if it may continue the frame of the line above.
@@ -143,10 +155,8 @@ impl GeneralLayout {
         let after = &line.text[field.span.end..];
         if field.spec.context_follows {
             learn::each_piece(after, &self.scanner.bytes, &mut |piece| own.append(piece, lexer));
-        } else if after.len() > 1 {
-            learn::each_piece(after, &self.scanner.bytes, &mut |piece| {
-                clipped(piece).clone_into(&mut own.tail)
-            });
+        } else {
+            own.tail.extend_from_slice(clipped(after));
         }
         own.classify(line.number);
         if !own.stamp.is_none() {
@@ -156,12 +166,12 @@ impl GeneralLayout {
             own.stamp = self.headings.time(&mut self.scratch, lexer).unwrap_or_default();
             return u64::from(!own.stamp.is_none());
         }
-        let lines = self.headings.nearest(line.text, &mut self.scratch, lexer);
-        if lines > 0 {
+        let has_heading = self.headings.nearest(&mut self.scratch, lexer);
+        if has_heading {
             std::mem::swap(&mut self.current, &mut self.scratch);
             self.headings.clear();
         }
-        lines
+        has_heading.into()
     }
 
     /// Reads the rest of a line that was split or wrapped.
@@ -196,7 +206,8 @@ impl GeneralLayout {
         };
         self.last = Some((field.spec, field.closer));
         self.headings.clear();
-        u64::from(sink.push(line.number, &self.current, &self.scanner.bytes, end))
+        std::mem::swap(&mut self.previous, &mut self.scanner.bytes);
+        u64::from(sink.push(line.number, &self.current, &self.previous, end))
     }
 
     /// Reads the `*` and the last offset of a hex dump.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::learn::{self, MIN_UNFRAMED, quote_before};
+use super::learn::{self, MIN_FRAME_TEXT, MIN_UNFRAMED, quote_before};
 use super::shapes::{Candidates, FieldSpec, Shapes, Template};
 use crate::input::log::context::{Context, Lexer, LogToken, TokenKind, clipped};
 use crate::input::log::lines::LineStore;
@@ -13,8 +13,6 @@ use crate::protocol::wire::{CR, SOH};
 const MAX_TRIED: usize = 400;
 /// How many templates one such search can yield.
 const MAX_TEMPLATES: usize = 8;
-/// The shortest text that can hold a frame.
-const MIN_FRAME_TEXT: usize = 16;
 
 /// Where the bytes of a line are.
 pub struct DataField {

@@ -68,9 +68,7 @@ impl Document {
     /// HTML lets the end tags of cells and rows be left out, so a start tag ends them too.
     fn tag(&mut self, name: &str, is_start: bool, line: u64, each: Each) {
         match &*name.to_ascii_lowercase() {
-            "script" | "style" | "title" | "instrtext" | "deltext" | "ppr" => {
-                self.is_hidden = is_start
-            }
+            "style" | "title" | "instrtext" | "deltext" | "ppr" => self.is_hidden = is_start,
             "td" | "th" | "tc" => {
                 self.end_cell(each);
                 self.in_cell = is_start;

@@ -81,7 +81,8 @@ fn parse(
         let (source, line) = (decoded(piece), *lines + 1);
         let mut reader = Reader::from_str(&source);
         reader.config_mut().allow_unmatched_ends = true;
-        match source.starts_with('<').then(|| reader.read_event()) {
+        match is_tag(piece).then(|| reader.read_event()) {
+            _ if is_script(piece) => {}
             None => handler.text(&unescaped(&source), line, each),
             Some(Ok(Event::Start(tag))) => handler.start(&tag, line, each),
             Some(Ok(Event::Empty(tag))) => {
@@ -105,20 +106,32 @@ fn piece_size(text: &[u8]) -> Option<usize> {
     match text {
         _ if text.starts_with(b"<!--") => through(b"-->"),
         _ if text.starts_with(b"<![CDATA[") => through(b"]]>"),
-        [b'<', ..] => {
-            let mut quote = None;
+        _ if is_script(text) => through(b"</script>").or_else(|| through(b"</SCRIPT>")),
+        _ if is_tag(text) => {
+            let (mut quote, mut last) = (None, 0);
             let is_end = |&byte: &u8| {
                 match quote {
-                    None if b"\"'".contains(&byte) => quote = Some(byte),
+                    None if last == b'=' && b"\"'".contains(&byte) => quote = Some(byte),
                     Some(open) if open == byte => quote = None,
                     _ => {}
                 }
+                last = byte;
                 byte == b'>' && quote.is_none()
             };
             text.iter().position(is_end).map(|at| at + 1)
         }
-        _ => Some(memchr(b'<', text).unwrap_or(text.len())),
+        _ => Some(memchr(b'<', &text[1..]).map_or(text.len(), |at| at + 1)),
     }
+}
+
+/// A script may have any character in it, so it is skipped whole.
+fn is_script(text: &[u8]) -> bool {
+    text.get(..8)
+        .is_some_and(|it| it[..7].eq_ignore_ascii_case(b"<script") && b" >".contains(&it[7]))
+}
+
+fn is_tag(text: &[u8]) -> bool {
+    matches!(text, [b'<', next, ..] if next.is_ascii_alphabetic() || b"/?!_".contains(next))
 }
 
 /// An entity that is not known stays as it is written.
