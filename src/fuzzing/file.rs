@@ -9,7 +9,8 @@ use crate::input::{self, InputFormat, ReadOptions};
 /// The size of the reads that a slow pipe gives. It is odd, to cut headers anywhere.
 const SMALL_READ: usize = 13;
 
-/// Checks a file of any kind, as it is detected: to a fuzzer, that is nearly always a log.
+/// Checks a file of any kind, as it is detected: to a fuzzer, that is nearly always a log, in lines
+/// or structured.
 pub fn log(data: &[u8]) {
     check(data, InputFormat::Auto);
 }

@@ -196,9 +196,9 @@ fn escaped(text: &str) -> String {
 }
 
 fn lines(rows: &[Row]) -> String {
-    let is_bracketed = |name| matches!(name, "unit" | "t0" | "k");
+    let is_bracketed = |name: &str| matches!(name, "unit" | "t0" | "k");
     let cell = |(name, text): &(&str, String)| {
-        if is_bracketed(*name) { format!("[{text}]") } else { text.clone() }
+        if is_bracketed(name) { format!("[{text}]") } else { text.clone() }
     };
     // A line has its time first, and its bytes last or just before the label.
     let place = |cell: &&(&str, String)| match cell.0 {

@@ -62,8 +62,9 @@ fn rows_go_on_past_the_sample_and_may_begin_after_it() {
         ("<log>", "<e time='09:41:07' name='NAME' way='WAY'>DATA</e>", "</log>"),
     ];
     for (head, row, foot) in forms {
-        let row =
-            |name, way, data| row.replace("NAME", name).replace("WAY", way).replace("DATA", data);
+        let row = |name: &str, way: &str, data: &str| {
+            row.replace("NAME", name).replace("WAY", way).replace("DATA", data)
+        };
         let others = row("Lights", "TX", &"4C ".repeat(200)).repeat(1000);
         let exchanges = (row("Lobby", "TX", REQUEST) + &row("Lobby", "RX", REPLY)).repeat(4000);
         let log = decode([head, &others, &exchanges, foot].concat());

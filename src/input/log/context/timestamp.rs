@@ -114,8 +114,17 @@ fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
 fn month(input: &[u8]) -> IResult<'_, i64> {
     let size =
         input.iter().take(24).take_while(|it| it.is_ascii_alphabetic() || !it.is_ascii()).count();
-    let month = national::month(&input[..size]).ok_or(nom::Err::Error(()))?;
-    Ok((&input[size + usize::from(input[size..].starts_with(b". "))..], month))
+    let (word, rest) = input.split_at(size);
+    // Other languages have names such as `out` and `set`, so those need a year or a time too.
+    let next = rest.strip_prefix(b".").unwrap_or(rest);
+    let next = next.strip_prefix(b" de").unwrap_or(next);
+    let is_dated = matches!(
+        next,
+        [_, b'2', b'0', b'0'..=b'9', b'0'..=b'9', ..] | [b' ', _, _, b':', _, _, b':', ..]
+    );
+    let month = if is_dated { national::month(word) } else { national::english_month(word) };
+    let month = month.ok_or(nom::Err::Error(()))?;
+    Ok((&rest[usize::from(rest.starts_with(b". "))..], month))
 }
 
 /// A word such as `年` or `h` that has this meaning, with any spaces around it.

@@ -1,6 +1,7 @@
 //! Chooses the label by evidence. The words of the lines suggest one. Every field is then tried in
 //! its place, and the reading whose conversation pairs best is kept.
 
+use std::cell::RefCell;
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -45,6 +46,7 @@ struct Trial<'a> {
     devices: Vec<DeviceKey>,
     groups: Vec<u64>,
     pairing: Pairing,
+    tried: RefCell<FxHashMap<u64, Pairing>>,
 }
 
 /// The rule for labels, and a field that may be a label although the evidence is too thin.
@@ -119,12 +121,29 @@ impl<'a> Trial<'a> {
             })
             .unzip();
         let groups = devices.iter().map(|device| hash(format!("{device:?}").as_bytes())).collect();
-        let mut trial = Self { entries, channels, devices, groups, pairing: Pairing::default() };
+        let mut trial = Self {
+            entries,
+            channels,
+            devices,
+            groups,
+            pairing: Pairing::default(),
+            tried: RefCell::default(),
+        };
         trial.pairing = trial.pair(&trial.groups);
         trial
     }
 
     fn pair(&self, groups: &[u64]) -> Pairing {
+        // Most fields divide the entries in one of the same few ways.
+        let mut numbers = FxHashMap::default();
+        let division = groups.iter().fold(0, |sum, group| {
+            let next = numbers.len() as u64;
+            mix(sum, *numbers.entry(group).or_insert(next))
+        });
+        *self.tried.borrow_mut().entry(division).or_insert_with(|| self.pair_afresh(groups))
+    }
+
+    fn pair_afresh(&self, groups: &[u64]) -> Pairing {
         let entries = self.entries.iter().zip(groups).zip(&self.channels);
         Pairing::of(&mut entries.map(|((entry, &group), &channel)| Grouped {
             group,

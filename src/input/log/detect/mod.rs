@@ -46,7 +46,7 @@ pub fn plan(input: &mut InputBuffer, sink: &mut EventSink) -> Result<ReadPlan, E
     let (name, options) = (input.opened.name.clone(), input.opened.options.clone());
     let mut lines = LineSplitter::default();
     let mut first_line = None;
-    let mut examined = 0;
+    let mut examined = None;
     loop {
         let is_first = first_line.is_none();
         fill_sample(input, sink)?;
@@ -68,9 +68,7 @@ pub fn plan(input: &mut InputBuffer, sink: &mut EventSink) -> Result<ReadPlan, E
         let is_complete = is_complete(input);
         // On a live source, the lack of a frame counts only once the writer has fallen silent.
         let is_final = is_complete || input.silence().is_some();
-        let is_overdue = input.total_wait >= MAX_TOTAL_WAIT;
-        if std::mem::replace(&mut examined, bytes.len()) == bytes.len() && !is_final && !is_overdue
-        {
+        if examined.replace(progress(input)) == Some(progress(input)) {
             continue;
         }
         let start = Start { bytes, state };
@@ -123,13 +121,19 @@ pub fn plan(input: &mut InputBuffer, sink: &mut EventSink) -> Result<ReadPlan, E
                 return Err(error::no_frames(&name, lines.lines(), shown));
             }
             input.consume(size);
-            examined = 0;
+            examined = None;
         }
     }
 }
 
 fn is_complete(input: &InputBuffer) -> bool {
     input.bytes().len() >= SAMPLE_SIZE || input.state() == InputState::Ended
+}
+
+/// Everything about a sample that can change the plan for it.
+fn progress(input: &InputBuffer) -> (usize, [bool; 3]) {
+    let is_overdue = input.total_wait >= MAX_TOTAL_WAIT;
+    (input.bytes().len(), [is_complete(input), input.silence().is_some(), is_overdue])
 }
 
 /// Whether to settle on `reading`, or else wait for more of the sample.
@@ -171,7 +175,11 @@ fn by_structure(
             }
             _ => {}
         }
+        let examined = progress(input);
         fill_sample(input, sink)?;
+        while progress(input) == examined && !self::is_complete(input) {
+            fill_sample(input, sink)?;
+        }
     }
 }
 

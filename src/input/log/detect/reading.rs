@@ -105,17 +105,13 @@ impl Reading {
         if general.has_raw_bytes() {
             return (best, true);
         }
-        let is_sound = |it: &Self| {
-            it.stats.lines_used >= it.sample.iter().len() as u64
-                && it.stats.damaged() == 0
-                && !it.stats.has_shared_contexts
-        };
-        for unwrapper in Unwrapper::candidates(sample, lines) {
+        let is_sound = best.stats.lines_used >= sample.iter().len() as u64
+            && best.stats.damaged() == 0
+            && best.stats.total.frames() * 2 > sample.iter().len() as u64
+            && !best.stats.has_shared_contexts;
+        for unwrapper in Unwrapper::candidates(sample, lines, !is_sound) {
             let is_blocks = unwrapper.wrapping == Wrapping::Blocks;
             let is_quoted = unwrapper.wrapping == Wrapping::Quoted;
-            if is_sound(&best) && !is_blocks && !is_quoted {
-                continue;
-            }
             let joined = start.split(&unwrapper).0;
             if joined.iter().len() == sample.iter().len() && !is_quoted {
                 continue;
@@ -133,9 +129,13 @@ impl Reading {
             let is_fuller = match unwrapper.wrapping {
                 Wrapping::Blocks => false,
                 Wrapping::Quoted => new.has_directions() || new.has_clock(),
-                _ => (new.stamps.count(), new.tail_size()) > (old.stamps.count(), old.tail_size()),
+                _ if new.has_clock() && !old.has_clock() => {
+                    new.stamps.count() as u64 * 2 > new.total.frames()
+                }
+                _ => new.stamps.count() >= old.stamps.count() && new.tails() > old.tails(),
             };
-            let is_fuller = is_fuller && trial.merit() == best.merit();
+            let is_fuller =
+                is_fuller && trial.merit() == best.merit() && new.total.bytes <= old.total.bytes;
             if trial.merit() > best.merit() && !loses_times || is_tidier || is_fuller {
                 trial.notes.push(Note::Info(unwrapper.wrapping.describe()));
                 best = trial;

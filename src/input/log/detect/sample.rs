@@ -1,6 +1,8 @@
 //! Reads the sample with one layout, and gathers statistics about the log.
 
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::input::log::context::{Context, Lexer, LogDirection, Sender, TimeSample, mix};
 use crate::input::log::frame_tracker::{FrameTracker, Traffic};
@@ -83,10 +85,16 @@ impl SampleStats {
         self.total.frames().saturating_sub(self.total.valid_bccs + self.cut)
     }
 
-    /// How much text follows the bytes of the first few entries, apart from spaces.
-    pub fn tail_size(&self) -> usize {
+    /// How much text follows the first few frames, apart from spaces, and then how alike it is.
+    pub fn tails(&self) -> (usize, Reverse<usize>) {
         let entries = self.entries.iter().filter(|entry| entry.has_frame).take(64);
-        entries.flat_map(|entry| &entry.context.tail).filter(|&&byte| byte != b' ').count()
+        let tails = entries.map(|entry| entry.context.tail.trim_ascii());
+        let size = tails.clone().flatten().filter(|&&byte| byte != b' ').count();
+        // A few lines of prose that were joined to the lines above them do not count.
+        if tails.clone().filter(|tail| tail.is_empty()).count() * 5 > tails.clone().count() {
+            return Default::default();
+        }
+        (size, Reverse(FxHashSet::from_iter(tails).len()))
     }
 
     /// Whether the lines have times of day.

@@ -87,18 +87,21 @@ pub struct Unwrapper {
 }
 
 impl Unwrapper {
-    /// The ways in which `sample` may have been wrapped. Each goes on from `lines`.
-    pub fn candidates(sample: &LineStore, lines: &LineSplitter) -> Vec<Self> {
-        let mut widths = [0; 256];
-        sample.iter().for_each(|line| widths[width(line.text).min(255)] += 1);
-        // A title or a line of prose may be wider than the rest.
-        let rare = sample.iter().len() / 50;
-        let column = (MIN_WIDTH..255).rev().find(|&column| widths[column] > rare);
-        let mut wrappings = Vec::from_iter(
-            column
-                .into_iter()
-                .flat_map(|column| [Wrapping::Column(column), Wrapping::Words(column)]),
-        );
+    /// The ways in which `sample` may have been wrapped. Each goes on from `lines`. A width is
+    /// tried only if the sample `has_loose_ends`.
+    pub fn candidates(sample: &LineStore, lines: &LineSplitter, has_loose_ends: bool) -> Vec<Self> {
+        let column = |is_counted: &dyn Fn(&[u8]) -> bool| {
+            let mut widths = [0; 256];
+            let lines = sample.iter().filter(|line| has_loose_ends && is_counted(line.text));
+            lines.for_each(|line| widths[width(line.text).min(255)] += 1);
+            // A title or a line of prose may be wider than the rest.
+            (MIN_WIDTH..255).rev().find(|&column| widths[column] > sample.iter().len() / 50)
+        };
+        // A single word is left whole, however long it is.
+        let has_words = |text: &[u8]| text[quote_size(text)..].trim_ascii().contains(&b' ');
+        let widths =
+            [column(&|_| true).map(Wrapping::Column), column(&has_words).map(Wrapping::Words)];
+        let mut wrappings = Vec::from_iter(widths.into_iter().flatten());
         wrappings
             .extend(sample.iter().any(|line| opens_block(line.text)).then_some(Wrapping::Blocks));
         let quotes = sample.iter().map(|line| quote_size(line.text)).filter(|&size| size > 1);

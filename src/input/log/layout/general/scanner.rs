@@ -190,6 +190,17 @@ impl Scanner {
             [] => field.escape() != Some(Escape::None),
             // The column numbers above a dump.
             [0, 1, 2, 3, 4, 5, 6, 7, ..] | [1, 2, 3, 4, 5, 6, 7, ..] => true,
+            // A heading is not escaped text, though it may have a number in brackets.
+            [b'0'..=b'9' | b'[', ..]
+                if field.tokens == 0
+                    && field.escape().is_some()
+                    && starts_with_time(
+                        text.strip_prefix(b"[").unwrap_or(text),
+                        &mut self.lexer,
+                    ) =>
+            {
+                true
+            }
             _ if self.bytes.len() >= MIN_UNFRAMED || field.spec.context_follows => false,
             // `09:41:07` is not hex with colons.
             [_, _, ..]
