@@ -2,7 +2,7 @@
 
 use quick_xml::events::BytesStart;
 
-use super::Handler;
+use super::parse::Handler;
 use crate::input::log::buffer::InputState;
 use crate::input::log::lines::{Each, plain};
 use crate::input::log::row::Cell;

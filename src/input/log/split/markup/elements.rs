@@ -3,7 +3,7 @@
 use quick_xml::events::BytesStart;
 use rustc_hash::FxHashSet;
 
-use super::{Handler, parse, unescaped};
+use super::parse::{Handler, parse, unescaped};
 use crate::input::log::buffer::InputState;
 use crate::input::log::lines::Each;
 use crate::input::log::split::structure::MAX_ROW;

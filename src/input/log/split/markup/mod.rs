@@ -3,20 +3,16 @@
 
 mod document;
 mod elements;
+mod parse;
 
-use std::borrow::Cow;
-
-use memchr::{memchr, memmem, memrchr};
-use quick_xml::Reader;
-use quick_xml::events::{BytesStart, Event};
+use memchr::memmem;
 
 use self::document::Document;
 use self::elements::Elements;
-use super::structure::{MAX_ROW, Structure, line_ends};
+use self::parse::{Handler, parse};
+use super::structure::{MAX_ROW, Structure};
 use crate::input::log::buffer::InputState;
-use crate::input::log::context::decoded;
-use crate::input::log::lines::{BOM, Each, Splitter};
-use crate::protocol::wire::LF;
+use crate::input::log::lines::{Each, Splitter};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -50,108 +46,6 @@ pub fn detect(start: &[u8]) -> Option<Structure> {
         return None;
     };
     Some(dialect.structure(start))
-}
-
-/// What takes the tags and text of a document.
-trait Handler {
-    fn start(&mut self, tag: &BytesStart, line: u64, each: Each);
-    fn end(&mut self, name: &str, line: u64, each: Each);
-    fn text(&mut self, text: &str, line: u64, each: Each);
-    fn pause(&mut self, _state: InputState, _each: Each) {}
-    fn broken_line(&self) -> Option<u64>;
-}
-
-/// Reads the events of `text`, and returns the length consumed and the first line that is broken.
-fn parse(
-    text: &[u8],
-    is_all: bool,
-    lines: &mut u64,
-    handler: &mut dyn Handler,
-    each: Each,
-) -> (usize, Option<u64>) {
-    let mut at = if text.starts_with(BOM) { BOM.len() } else { 0 };
-    // Text counts as complete only once a tag or a line end has followed it.
-    let last = memrchr(b'>', text).max(memrchr(LF, text)).map_or(0, |last| last + 1);
-    let text = if is_all { text } else { &text[..last.max(at)] };
-    let mut broken_line = None;
-    while at < text.len() {
-        // Each piece is converted alone, so that offsets in a legacy code page stay right.
-        let size = piece_size(&text[at..]).or(is_all.then_some(text.len() - at));
-        let Some(piece) = size.map(|size| &text[at..at + size]) else { break };
-        let (source, line) = (decoded(piece), *lines + 1);
-        let mut reader = Reader::from_str(&source);
-        reader.config_mut().allow_unmatched_ends = true;
-        match is_tag(piece).then(|| reader.read_event()) {
-            _ if is_script(piece) => {}
-            None => handler.text(&unescaped(&source), line, each),
-            Some(Ok(Event::Start(tag))) => handler.start(&tag, line, each),
-            Some(Ok(Event::Empty(tag))) => {
-                handler.start(&tag, line, each);
-                handler.end(tag.local_name().as_ref(), line, each);
-            }
-            Some(Ok(Event::End(tag))) => handler.end(tag.local_name().as_ref(), line, each),
-            Some(Ok(Event::CData(text))) => handler.text(&text, line, each),
-            Some(Ok(_)) => {}
-            Some(Err(_)) => broken_line = broken_line.or(Some(line)),
-        }
-        *lines += line_ends(piece);
-        at += piece.len();
-    }
-    (at, broken_line)
-}
-
-/// The length of the tag, comment or run of text that `text` starts with.
-fn piece_size(text: &[u8]) -> Option<usize> {
-    let through = |end: &[u8]| memmem::find(text, end).map(|at| at + end.len());
-    match text {
-        _ if text.starts_with(b"<!--") => through(b"-->"),
-        _ if text.starts_with(b"<![CDATA[") => through(b"]]>"),
-        _ if is_script(text) => through(b"</script>").or_else(|| through(b"</SCRIPT>")),
-        _ if is_tag(text) => {
-            let (mut quote, mut last) = (None, 0);
-            let is_end = |&byte: &u8| {
-                match quote {
-                    None if last == b'=' && b"\"'".contains(&byte) => quote = Some(byte),
-                    Some(open) if open == byte => quote = None,
-                    _ => {}
-                }
-                last = byte;
-                byte == b'>' && quote.is_none()
-            };
-            text.iter().position(is_end).map(|at| at + 1)
-        }
-        _ => Some(memchr(b'<', &text[1..]).map_or(text.len(), |at| at + 1)),
-    }
-}
-
-/// A script may have any character in it, so it is skipped whole.
-fn is_script(text: &[u8]) -> bool {
-    text.get(..8)
-        .is_some_and(|it| it[..7].eq_ignore_ascii_case(b"<script") && b" >".contains(&it[7]))
-}
-
-fn is_tag(text: &[u8]) -> bool {
-    matches!(text, [b'<', next, ..] if next.is_ascii_alphabetic() || b"/?!_".contains(next))
-}
-
-/// An entity that is not known stays as it is written.
-fn unescaped(text: &str) -> Cow<'_, str> {
-    let entity = |name: &str| match name {
-        "nbsp" => Some("\u{A0}"),
-        "rarr" => Some("→"),
-        "larr" => Some("←"),
-        _ => quick_xml::escape::resolve_xml_entity(name),
-    };
-    let part = |part| quick_xml::escape::unescape_with(part, entity);
-    part(text).unwrap_or_else(|_| {
-        let or_written = |text| match part(text) {
-            _ if text.ends_with("&#0;") || text.ends_with("&#x0;") => {
-                format!("{}\0", text.rsplit_once('&').unwrap_or_default().0).into()
-            }
-            outcome => outcome.unwrap_or(text.into()),
-        };
-        text.split_inclusive(';').map(or_written).collect::<String>().into()
-    })
 }
 
 #[derive(Clone)]
