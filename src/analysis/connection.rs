@@ -1,7 +1,6 @@
 //! Notices about a stream as a whole: its gaps, its end, and a side that is missing.
 
-use super::pairing::{cause_clause, cause_of_silence, give_up, report_lost};
-use super::pending::REPLY_WINDOW;
+use super::pairing::{cause_clause, cause_of_silence, give_up, is_overdue, report_lost};
 use super::stream::StreamContext;
 use super::{Cause, Code, Detail, Finding};
 use crate::event::{Channel, Close, Loss, Position};
@@ -63,7 +62,12 @@ pub fn on_end(cx: &mut StreamContext<'_>, at: Position, close: Close) {
             Close::Closed(by) | Close::Reset(by) if cx.state.coverage.has_replies() => {
                 close_unanswered(cx, at, by, cause)
             }
-            Close::Abandoned => close_unanswered(cx, at, Channel::Controller, None),
+            Close::Abandoned => close_unanswered(
+                cx,
+                at,
+                Channel::Controller,
+                Some(Cause::Finding(Code::ClosedBeforeReply)),
+            ),
             Close::Evicted => drop(cx.remove_pending(0)),
             _ => give_up(cx, 0, at, "before the connection ended"),
         }
@@ -116,8 +120,7 @@ fn close_unanswered(cx: &mut StreamContext<'_>, at: Position, by: Channel, cause
         return;
     }
     // A controller that has waited and then hangs up is reacting to the silence, not causing it.
-    let waited =
-        at.time.zip(request.time).is_some_and(|(now, then)| now.since(then) >= REPLY_WINDOW);
+    let waited = is_overdue(cx, &request, at.time);
     let silence =
         waited.then(|| cause_of_silence(cx, &request).unwrap_or(Cause::Finding(Code::NoReply)));
     let cause = cause.or(silence).unwrap_or(Cause::Finding(Code::ClosedBeforeReply));

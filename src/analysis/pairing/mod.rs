@@ -6,4 +6,4 @@ mod timeout;
 
 pub use reply::{mark_answered, on_reply};
 pub use request::on_request;
-pub use timeout::{cause_clause, cause_of_silence, expire, give_up, report_lost};
+pub use timeout::{cause_clause, cause_of_silence, expire, give_up, is_overdue, report_lost};

@@ -1,8 +1,10 @@
 //! Closes a request that got no reply, and guesses why.
 
+use std::time::Duration;
+
 use crate::analysis::display::PastRequest;
 use crate::analysis::finding::{Cause, Code, Finding, Severity};
-use crate::analysis::pending::PendingRequest;
+use crate::analysis::pending::{PendingRequest, REPLY_WINDOW};
 use crate::analysis::record::Detail;
 use crate::analysis::stream::StreamContext;
 use crate::event::{Close, Position};
@@ -11,6 +13,8 @@ use crate::time::{Time, format_duration};
 
 /// The most lost requests, in all streams, that are kept until it is known that replies are recorded.
 const MAX_UNREPORTED: usize = 4096;
+/// A controller that waits less than this has not given any display a fair chance.
+const MIN_WAIT: Duration = Duration::from_millis(400);
 
 /// Times out the requests whose deadline is past at `now`.
 pub fn expire(cx: &mut StreamContext<'_>, at: Position, now: Time) {
@@ -65,6 +69,13 @@ pub fn report_lost(
     }
     let detail = Detail { requests: std::slice::from_ref(request), close, ..Detail::default() };
     cx.notice_with(at, Some(request), findings, detail);
+}
+
+/// Whether `request` has had, by `now`, clearly more time than its display needs.
+pub fn is_overdue(cx: &StreamContext<'_>, request: &PendingRequest, now: Option<Time>) -> bool {
+    let usual = request.display.and_then(|id| cx.shared.displays[id].latencies.percentile(95));
+    let fair = usual.map_or(MIN_WAIT, |it| (it + it / 2).clamp(MIN_WAIT, REPLY_WINDOW));
+    now.zip(request.time).is_some_and(|(now, then)| now.since(then) >= fair)
 }
 
 /// The probable reason why `request` got no reply.
