@@ -25,8 +25,8 @@ const SECOND: u64 = 1_000_000;
 const LOOSE_CABLE: Range<u64> = 200..450;
 /// How long the controller waits for a reply.
 const TIMEOUT: u64 = 3 * SECOND;
-/// The laptop's host number, and the port of the fourth connection, which is its own.
-const LAPTOP: (u8, u16) = (99, 50_126);
+/// The laptop's host number.
+const LAPTOP: u8 = 99;
 const DISPLAY_PORT: u16 = 0x0F;
 const HDMI: u16 = 0x11;
 
@@ -78,29 +78,6 @@ fn hex(text: &str) -> String {
     text.bytes().map(|byte| format!("{byte:02X}")).collect()
 }
 
-/// A scene has one controller, so this moves the laptop's packets to its own address.
-fn readdress_laptop(mut blocks: &mut [u8]) {
-    const PACKET_BLOCK: u8 = 6;
-    while let [kind, _, _, _, low, high, ..] = *blocks {
-        let block;
-        (block, blocks) = blocks.split_at_mut(u16::from_le_bytes([low, high]).into());
-        let Some(packet) = block.get_mut(28..).filter(|_| kind == PACKET_BLOCK) else { continue };
-        // The last bytes of the MAC and IP addresses, of the sender and then of the receiver.
-        for (port, mac, ip) in [(34, 11, 29), (36, 5, 33)] {
-            if packet[port..port + 2] == LAPTOP.1.to_be_bytes() {
-                let rise = u16::from(LAPTOP.0 - packet[ip]);
-                (packet[mac], packet[ip]) = (LAPTOP.0, LAPTOP.0);
-                for at in [24, 50] {
-                    let checksum = u16::from_be_bytes([packet[at], packet[at + 1]]);
-                    let (checksum, borrow) = checksum.overflowing_sub(rise);
-                    packet[at..at + 2]
-                        .copy_from_slice(&(checksum - u16::from(borrow)).to_be_bytes());
-                }
-            }
-        }
-    }
-}
-
 fn main() -> io::Result<()> {
     let mut scene = Scene::default();
     let rows = [21, 22, 23].map(|host| scene.connect(host));
@@ -126,6 +103,7 @@ fn main() -> io::Result<()> {
         wall.round(60 * minute + 7, |wall, id| wall.get_power(id, id != 3 || minute < 12));
         if minute == 9 {
             wall.scene.now = 566 * SECOND;
+            wall.scene.controller = Some(LAPTOP);
             wall.rows[1] = wall.scene.connect(22);
             wall.set_input(4, HDMI);
             wall.scene.close(wall.rows[1], Side::Controller);
@@ -134,7 +112,5 @@ fn main() -> io::Result<()> {
     }
     rows.into_iter().for_each(|row| wall.scene.close(row, Side::Controller));
 
-    let mut file = wall.scene.pcapng("Simulated by necscope's examples/video_wall.rs");
-    readdress_laptop(&mut file);
-    io::stdout().write_all(&file)
+    io::stdout().write_all(&wall.scene.pcapng("Simulated by necscope's examples/video_wall.rs"))
 }

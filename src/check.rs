@@ -31,7 +31,7 @@ impl Check {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, record: &Record<'_>) {
         let is_selected = self.filter.as_ref().is_none_or(|filter| filter.matches(record));
         if let Some(activity) = &mut self.activity {

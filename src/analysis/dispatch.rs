@@ -64,15 +64,29 @@ pub fn on_frame(
     };
     let detail = Detail {
         info: Some(info),
+        controller: cx.state.controller,
         is_corrupt: frame.is_corrupt,
         requests: answered.map_or(&[], |index| &cx.state.pending[index..=index]),
         close: None,
         reads: framed.and_then(|it| it.reads.as_ref()),
     };
     let body = Body::Frame { frame: frame.frame(), message: frame.message(), rebuilt };
-    let record = cx.state.record(cx.shared, *at, body, &findings);
-    cx.shared
-        .emit(&Record { channel, detail, display: frame.display, reply_to, ..record }, cx.emit);
+    // It is built in place: filling in a general record would copy all of it once more.
+    let record = Record {
+        n: cx.shared.next_n(),
+        at: *at,
+        stream: &cx.state.stream,
+        stream_id: cx.state.id,
+        channel,
+        body,
+        detail,
+        device: cx.state.device,
+        display: frame.display,
+        reply_to,
+        findings: &findings,
+        secrets: cx.shared.settings.secrets,
+    };
+    cx.shared.emit(&record, cx.emit);
     if let Some(index) = answered {
         mark_answered(cx, index, &frame);
     }

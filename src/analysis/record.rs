@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Code, DeviceId, DisplayId, Finding, FrameInfo, PendingRequest, Reads, Severity};
-use crate::event::{Channel, Close, Position, Stream, StreamId};
+use crate::event::{Channel, Close, Controller, Position, Stream, StreamId};
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
 use crate::time::Time;
@@ -35,6 +35,8 @@ pub struct Record<'a> {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Detail<'a> {
     pub info: Option<&'a FrameInfo>,
+    /// The controller of its stream.
+    pub controller: Controller,
     /// Whether its frame is too damaged to be believed.
     pub is_corrupt: bool,
     /// The request that a reply answers, or the requests that a notice gives up.

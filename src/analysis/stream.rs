@@ -7,7 +7,7 @@ use super::display::PastRequest;
 use super::pending::PendingRequest;
 use super::shared::Shared;
 use super::{Body, Cause, Code, Detail, DeviceId, DisplayId, Emit, Finding, Record};
-use crate::event::{Channel, Fact, Position, Stream, StreamId};
+use crate::event::{Channel, Controller, Fact, Position, Stream, StreamId};
 use crate::protocol::Address;
 use crate::time::{Time, nanos};
 
@@ -19,6 +19,7 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(14 * 60 + 30);
 pub struct StreamState {
     pub id: StreamId,
     pub stream: Arc<Stream>,
+    pub controller: Controller,
     pub device: Option<DeviceId>,
     /// The display of the latest frame, which is nearly always that of the next.
     pub last_display: Option<(Address, Option<DisplayId>)>,
@@ -74,6 +75,7 @@ impl StreamState {
         Self {
             id,
             device: shared.displays.device_id(&stream.device),
+            controller: Controller::of(&stream),
             stream,
             last_display: None,
             pending: Vec::new(),
@@ -104,7 +106,7 @@ impl StreamState {
             stream_id: self.id,
             channel: Channel::Unknown(0),
             body,
-            detail: Detail::default(),
+            detail: Detail { controller: self.controller, ..Detail::default() },
             device: self.device,
             display: None,
             reply_to: None,
@@ -173,6 +175,7 @@ impl StreamContext<'_> {
             address: request.and_then(|it| it.address),
         };
         let display = request.and_then(|it| it.display);
+        let detail = Detail { controller: self.state.controller, ..detail };
         let record =
             Record { display, detail, ..self.state.record(self.shared, at, body, findings) };
         self.shared.emit(&record, self.emit);

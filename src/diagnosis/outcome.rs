@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Fault, Place};
 use crate::analysis::{Code, DisplayId, Record, Severity};
+use crate::event::Controller;
 use crate::time::{Time, TimeStyle, format_duration};
-use crate::timeline::Controller;
 
 #[derive(Clone, Debug)]
 pub struct Diagnosis {
@@ -39,7 +39,8 @@ pub struct Diagnosis {
     pub lost: Vec<DisplayId>,
     /// In order.
     pub(super) places: Vec<Place>,
-    pub(super) records: RangeInclusive<u64>,
+    /// The numbers of the records that it spans.
+    pub records: RangeInclusive<u64>,
     /// The seconds of control that it has cost, over all displays.
     pub(super) effect: f64,
 }
@@ -49,17 +50,19 @@ impl Diagnosis {
     pub fn covers(&self, record: &Record<'_>) -> bool {
         let codes = record.findings.iter().map(|finding| finding.code);
         let n = record.about().unwrap_or(record.n);
-        self.frames.contains(&record.n) || self.accounts_for(n, Place::of(record), codes)
+        let request = record.reply_to.map_or(n, |request| request.n);
+        self.frames.contains(&record.n) || self.accounts_for(request..=n, Place::of(record), codes)
     }
 
-    /// Whether it accounts for one of these findings, at `place` and about record `n`.
+    /// Whether it accounts for one of these findings, at `place` and in one of the
+    /// `records` of an exchange. A failed reply is filed under its request.
     pub fn accounts_for(
         &self,
-        n: u64,
+        records: RangeInclusive<u64>,
         place: Place,
         mut codes: impl Iterator<Item = Code>,
     ) -> bool {
-        self.records.contains(&n)
+        [records.start(), records.end()].iter().any(|n| self.records.contains(n))
             && codes.any(|code| self.findings.iter().any(|it| it.0 == code))
             && self.places.binary_search(&place).is_ok()
     }

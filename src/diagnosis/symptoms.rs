@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::analysis::{Cause, Code, DeviceId, DisplayId, Displays, Finding, Record};
+use crate::event::Controller;
 use crate::protocol::{Address, Frame, Message, MessageType, Role, Subject};
 use crate::sort::Sort;
-use crate::timeline::{Controller, Mark};
+use crate::timeline::Mark;
 
 /// The most record numbers, and the most controllers, that are kept.
 const MAX_KEPT: usize = 8;
@@ -89,7 +90,7 @@ impl Symptoms {
             self.add_finding(code, 1);
         }
         add_new(&mut self.frames, at.n);
-        add_new(&mut self.controllers, Controller::of(record.stream));
+        add_new(&mut self.controllers, record.detail.controller);
     }
 
     pub fn merge(&mut self, other: &Self) {

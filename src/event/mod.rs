@@ -1,6 +1,7 @@
 //! The events that every input, file or live, is turned into.
 
 mod batch;
+mod controller;
 mod limit;
 mod packed;
 mod sink;
@@ -9,6 +10,7 @@ mod types;
 mod unreachable;
 
 pub use batch::{Batch, Note, Totals};
+pub use controller::Controller;
 pub use limit::Limit;
 pub use packed::PackedBatch;
 pub use sink::{EventSink, Stopped};

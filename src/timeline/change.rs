@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Controller, Mark};
+use super::Mark;
 use crate::analysis::{DisplayId, describe};
-use crate::event::Device;
+use crate::event::{Controller, Device};
 use crate::protocol::Address;
 use crate::protocol::catalog::{OpCode, Parameter};
 use crate::time::TimeStyle;

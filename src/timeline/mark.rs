@@ -1,12 +1,13 @@
 //! A place in the history.
 
+use std::cmp::Ordering;
 use std::time::Duration;
 
 use crate::analysis::{PendingRequest, Record};
 use crate::time::Time;
 
-/// The number of a record, and its time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// The number of a record, and its time. Marks compare by their numbers.
+#[derive(Clone, Copy, Debug, Default, Eq)]
 pub struct Mark {
     pub n: u64,
     pub time: Option<Time>,
@@ -18,6 +19,7 @@ impl Mark {
         Self { n: record.n, time: record.at.time }
     }
 
+    #[inline]
     pub fn of_request(request: &PendingRequest) -> Self {
         Self { n: request.n, time: request.time }
     }
@@ -28,9 +30,35 @@ impl Mark {
         Some(self.time?.since(earlier.time?))
     }
 
+    /// The same in nanoseconds, which spares a division for every record.
+    #[inline]
+    pub fn nanos_since(self, earlier: Self) -> Option<i64> {
+        Some(self.time?.nanos.saturating_sub(earlier.time?.nanos))
+    }
+
     /// Whether it is at most `span` after `earlier`. Without times, it is taken to be.
     #[inline]
     pub fn is_within(self, span: Duration, earlier: Self) -> bool {
         self.since(earlier).is_none_or(|since| since <= span)
+    }
+}
+
+impl Ord for Mark {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.n.cmp(&other.n)
+    }
+}
+
+impl PartialOrd for Mark {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Mark {
+    fn eq(&self, other: &Self) -> bool {
+        self.n == other.n
     }
 }

@@ -2,13 +2,11 @@
 
 mod change;
 mod contact;
-mod controller;
 mod mark;
 mod settings;
 mod tracker;
 
 pub use change::{Change, Trigger, What};
 pub use contact::{LossRate, Missed, excuse};
-pub use controller::Controller;
 pub use mark::Mark;
 pub use tracker::Timeline;

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::{Controller, Mark, Trigger, What};
+use super::{Mark, Trigger, What};
 use crate::analysis::{ON, is_expected_read_back};
+use crate::event::Controller;
 use crate::protocol::catalog::{OpCode, Parameter};
 
 /// The most settings, and the most commands, that are kept. The oldest is dropped first.
@@ -94,7 +95,7 @@ impl SettingTable {
     }
 
     /// Takes the value of a read. `explain` finds the trigger of a change since the given read.
-    #[inline]
+    #[inline(always)]
     pub fn read(
         &mut self,
         code: OpCode,
@@ -131,6 +132,7 @@ impl Setting {
         Self { code, value, is_confirmed: true, is_unsteady: false, unrest: 0, seen }
     }
 
+    #[inline(never)]
     fn change(
         &mut self,
         to: u16,

@@ -1,9 +1,9 @@
 //! Follows each display through the records, and reports its changes.
 
 use super::settings::{SentCommand, SentCommands, SettingTable, Update};
-use super::{Change, Controller, LossRate, Mark, Missed, Trigger, What, excuse};
+use super::{Change, LossRate, Mark, Missed, Trigger, What, excuse};
 use crate::analysis::{Body, Code, DeviceId, DisplayId, FrameInfo, Record, StateChange};
-use crate::event::{Close, Device};
+use crate::event::{Close, Controller, Device};
 use crate::protocol::catalog::{CommandId, OpCode};
 use crate::protocol::{Address, Role};
 
@@ -43,8 +43,16 @@ struct DeviceTrack {
 }
 
 impl Timeline {
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, record: &Record<'_>, on_change: OnChange<'_>) {
+        if record.detail.info.is_none_or(|info| !info.is_read) || record.detail.is_corrupt {
+            self.take(record, on_change);
+        }
+    }
+
+    /// Takes any record but an intact read, which changes nothing.
+    #[inline(always)]
+    fn take(&mut self, record: &Record<'_>, on_change: OnChange<'_>) {
         let Some(DeviceId(device)) = record.device else { return };
         let (device, display) = (device as usize, record.display.map_or(0, |id| id.0 as usize));
         if device >= self.devices.len() || display >= self.displays.len() {
@@ -52,7 +60,6 @@ impl Timeline {
             self.displays.resize_with(self.displays.len().max(display + 1), DisplayTrack::default);
         }
         match record.detail.info.zip(record.display).filter(|_| !record.detail.is_corrupt) {
-            Some((info, _)) if info.is_read => {}
             Some((info, id)) if info.role() == Role::Request => {
                 self.on_command(record, info, id, device)
             }
@@ -80,12 +87,12 @@ impl Timeline {
         commands.add(SentCommand {
             code,
             value,
-            by: Controller::of(record.stream),
+            by: record.detail.controller,
             at: Mark::of(record),
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_reply(
         &mut self,
         record: &Record<'_>,
@@ -95,13 +102,14 @@ impl Timeline {
         on_change: OnChange<'_>,
     ) {
         let (display, device) = (&mut self.displays[id.0 as usize], &mut self.devices[device]);
-        let (at, by) = (Mark::of(record), Controller::of(record.stream));
+        let (at, by) = (Mark::of(record), record.detail.controller);
         let Some(address) = info.address else { return };
         let mut report =
             |update| on_change(&change(update, &record.stream.device, id, address), record);
-        if display.last_heard.replace(at).is_none() {
+        if display.last_heard.is_none() {
             device.chain.push((id, address));
         }
+        display.last_heard = Some(at);
         device.controller = by;
         display.losses.answered += 1;
         self.losses.answered += 1;
@@ -141,6 +149,7 @@ impl Timeline {
     }
 
     /// Takes notices, noise and damaged frames.
+    #[inline(never)]
     fn on_other(&mut self, record: &Record<'_>, device: usize, on_change: OnChange<'_>) {
         if record.has(Code::CaptureGap) {
             self.devices[device].last_gap = record.n;
@@ -149,7 +158,7 @@ impl Timeline {
         let missed: Vec<_> = match record.detail.close {
             _ if !matches!(record.body, Body::Notice { .. }) => return,
             Some(Close::Refused | Close::Unanswered)
-                if device.controller == Controller::of(record.stream) =>
+                if device.controller == record.detail.controller =>
             {
                 device.chain.iter().map(|&(id, address)| (id, address, Mark::of(record))).collect()
             }

@@ -129,7 +129,7 @@ pub fn read_transcript(
     console: &Console,
 ) -> anyhow::Result<Option<(Transcript, Status)>> {
     let source = crate::source::open(&[path.to_owned()], &reading.options())?;
-    let name = source.info.names.concat();
+    let name = source.info.names.join(", ");
     let mut session = Session::new(source, reading.settings(), Limits::default());
     let mut transcript = Transcript::default();
     let status =

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::event::Controller;
 use crate::time::Time;
-use crate::timeline::Controller;
 
 /// Further controllers are not listed.
 const MAX_CONTROLLERS: usize = 1000;

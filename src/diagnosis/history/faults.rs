@@ -15,7 +15,7 @@ use crate::diagnosis::{Fault, Place};
 use crate::event::{Channel, Close};
 use crate::protocol::catalog::{CommandId, Effect, OpCode};
 use crate::protocol::{Direction, Mask, MessageType, Subject, Value};
-use crate::timeline::{Controller, Mark, excuse};
+use crate::timeline::{Mark, excuse};
 
 /// ECO standby cuts the LAN within this time of a power off.
 const ECO_DELAY: Duration = Duration::from_secs(15 * 60);
@@ -128,7 +128,7 @@ impl Context<'_> {
         let (at, fault) = (Mark::of(self.record), Fault::Finding(self.finding.code));
         let log = self.site.device(device);
         let chain = log.chain.clone();
-        if log.last_answered != Some(Controller::of(self.record.stream)) || chain.is_empty() {
+        if log.last_answered != Some(self.record.detail.controller) || chain.is_empty() {
             return self.count(fault, Place::Device(device), None, true, at);
         }
         let is_selected = self.is_selected;

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use crate::analysis::{Record, parity};
 use crate::diagnosis::symptoms::{Symptoms, is_text};
-use crate::event::Channel;
+use crate::event::{Channel, Controller};
 use crate::protocol::wire::MAX_FRAME;
-use crate::timeline::{Controller, Mark};
+use crate::timeline::Mark;
 
 /// A reset this close to another controller's request was probably brought about by it.
 const TAKEOVER_TIME: Duration = Duration::from_secs(2);
@@ -68,7 +68,7 @@ impl LineLog {
 
     /// The display has reset the connection of `record`.
     pub fn on_reset(&mut self, record: &Record<'_>, request: Option<LastRequest>) {
-        let (by, at) = (Controller::of(record.stream), Mark::of(record));
+        let (by, at) = (record.detail.controller, Mark::of(record));
         self.last_reset = Some((by, at));
         if let Some(request) = request.filter(|it| at.is_within(TAKEOVER_TIME, it.at)) {
             self.count_takeover(record, request.by, at);

@@ -2,6 +2,7 @@
 
 mod controllers;
 mod diagnoser;
+mod exchanges;
 mod faults;
 mod line;
 mod misread;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::time::{SECOND, nanos};
+use crate::time::SECOND;
 use crate::timeline::Mark;
 
 /// A poll is steady after this many rounds, and has stopped after this many are missing.
@@ -25,12 +25,9 @@ pub struct Polling {
 }
 
 impl Polling {
-    #[inline]
+    #[inline(always)]
     pub fn on_read(&mut self, at: Mark) {
-        let pause = at
-            .time
-            .zip(self.last.time)
-            .map_or(0, |(now, last)| now.nanos.saturating_sub(last.nanos));
+        let pause = at.nanos_since(self.last).unwrap_or(0);
         if pause > self.interval / 2 {
             self.rounds = if pause / 2 > self.interval { 1 } else { self.rounds.saturating_add(1) };
             self.interval = self.interval.max(pause);
@@ -45,15 +42,17 @@ impl Polling {
         (self.rounds >= ROUNDS && pause > MIN_PAUSE.max(interval * ROUNDS)).then_some(interval)
     }
 
-    /// Takes the time that the display needed for a read. If that is slow, gives its usual time.
-    #[inline]
-    pub fn on_answer(&mut self, needed: Duration) -> Option<Duration> {
-        // A log that counts in whole seconds shows most replies as taking no time.
-        let needed = nanos(needed).max(1);
+    /// Takes the reply `at` to a read that was sent at `asked`. If it was slow, gives the time
+    /// that it took and the display's usual time.
+    #[inline(always)]
+    pub fn on_answer(&mut self, asked: Mark, at: Mark) -> Option<[Duration; 2]> {
+        // If a later read is open too, the reply may be to that one. A log that counts in whole
+        // seconds shows most replies as taking no time.
+        let needed = at.nanos_since(if asked > self.last { asked } else { self.last })?.max(1);
         if self.quickest == 0 || needed < self.quickest {
             self.quickest = needed;
         }
         let is_slow = needed >= SLOW && needed / SLOWDOWN > self.quickest;
-        is_slow.then(|| Duration::from_nanos(self.quickest as u64))
+        is_slow.then(|| [needed, self.quickest].map(|it| Duration::from_nanos(it as u64)))
     }
 }

@@ -11,8 +11,9 @@ use super::{Silence, Tally};
 use crate::analysis::{Code, DeviceId, DisplayId, Record};
 use crate::diagnosis::symptoms::Example;
 use crate::diagnosis::{Fault, Place};
+use crate::event::Controller;
 use crate::protocol::Subject;
-use crate::timeline::{Controller, LossRate, Mark};
+use crate::timeline::{LossRate, Mark};
 
 /// With this many tallies at one place, further ones do not tell subjects apart.
 const MAX_TALLIES_AT_PLACE: usize = 24;
@@ -31,7 +32,7 @@ pub struct Site {
     pub losses: LossRate,
     pub controllers: Controllers,
     pub repeats: Repeats,
-    /// The latest record of each file.
+    /// The latest request of each file.
     pub file_ends: Vec<Mark>,
     tallies: usize,
     silences: usize,
@@ -52,6 +53,8 @@ pub struct DisplayLog {
     pub is_selected: bool,
     /// Whether it has answered a request to ALL or a group.
     pub answers_broadcasts: bool,
+    /// Whether any of its tallies counts good replies.
+    pub has_faults: bool,
     pub silence: Option<Box<Silence>>,
     /// The runs of silence that have ended, oldest first.
     pub silences: Vec<Silence>,
@@ -85,19 +88,22 @@ impl Site {
     /// Makes room for the display and the device of `record`.
     #[inline]
     pub fn admit(&mut self, record: &Record<'_>) {
-        if let Some(DisplayId(id)) =
-            record.display.filter(|id| id.0 as usize >= self.displays.len())
-        {
-            self.displays.resize_with(id as usize + 1, DisplayLog::default);
+        let is_known = record.display.is_none_or(|id| (id.0 as usize) < self.displays.len())
+            && record.device.is_none_or(|id| (id.0 as usize) < self.devices.len())
+            && usize::from(record.at.file) < self.file_ends.len();
+        if !is_known {
+            self.grow(record);
         }
-        if let Some(DeviceId(id)) = record.device.filter(|id| id.0 as usize >= self.devices.len()) {
-            self.devices.resize_with(id as usize + 1, DeviceLog::default);
+    }
+
+    #[cold]
+    fn grow(&mut self, record: &Record<'_>) {
+        fn cover<T: Default>(list: &mut Vec<T>, index: Option<u32>) {
+            list.resize_with(list.len().max(index.map_or(0, |it| it as usize + 1)), T::default);
         }
-        let file = usize::from(record.at.file);
-        if file >= self.file_ends.len() {
-            self.file_ends.resize(file + 1, Mark::default());
-        }
-        self.file_ends[file] = Mark::of(record);
+        cover(&mut self.displays, record.display.map(|id| id.0));
+        cover(&mut self.devices, record.device.map(|id| id.0));
+        cover(&mut self.file_ends, Some(record.at.file.into()));
     }
 
     #[inline]
@@ -194,8 +200,11 @@ impl Site {
                 return self.tally((fault, Place::Untracked, None, is_harm));
             }
             None => {
+                let tally = Tally::new(fault, place, subject, is_harm);
+                let is_fault = !tally.is_habit();
                 tallies.reserve_exact(1);
-                tallies.push(Tally::new(fault, place, subject, is_harm));
+                tallies.push(tally);
+                place.display().into_iter().for_each(|id| self.display(id).has_faults |= is_fault);
                 self.tallies += 1;
                 self.tallies_at(place).len() - 1
             }

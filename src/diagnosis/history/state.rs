@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use crate::analysis::{ON, Record};
 use crate::diagnosis::symptoms::Symptoms;
+use crate::event::Controller;
 use crate::protocol::catalog::OpCode;
-use crate::timeline::{Change, Controller, Mark, Trigger, What};
+use crate::timeline::{Change, Mark, Trigger, What};
 
 /// A command that restores its controller's value within this time undoes the other's.
 const UNDO_TIME: Duration = Duration::from_secs(60 * 60);

@@ -114,7 +114,8 @@ pub fn last_before_break(answering: &[u8], silent: &[u8]) -> Option<u8> {
 
 pub fn describe_break(case: &mut Case, last: u8, silent: &[u8]) {
     let first = silent.iter().copied().min().unwrap_or(last);
-    case.title = format!("The chain is broken between {last} and {first}");
+    let tense = if case.ended.is_some() { "was" } else { "is" };
+    case.title = format!("The chain {tense} broken between {last} and {first}");
     case.advice = format!(
         "Check the cable between displays {last} and {first}, and the mains power of {first}: without it, a display passes nothing on."
     );

@@ -111,7 +111,7 @@ impl Case {
             lost: self.lost,
             places: self.places,
             records: self.symptoms.first.n..=if self.ended.is_some() {
-                self.symptoms.last.n + REPLY_LAG
+                self.symptoms.last.n
             } else {
                 u64::MAX
             },
@@ -142,9 +142,6 @@ impl Case {
         sentences.iter().map(|it| format!("{it}.")).collect::<Vec<_>>().join(" ")
     }
 }
-
-/// A failed reply is filed under its request, and comes at most about this many records later.
-const REPLY_LAG: u64 = 64;
 
 /// Whether `code` says that a request did not do its job.
 fn is_failure(code: Code) -> bool {

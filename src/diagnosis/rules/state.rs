@@ -9,11 +9,12 @@ use crate::diagnosis::fault::Medium;
 use crate::diagnosis::history::{DisplayLog, Heat, PowerOff, Silence, Tally};
 use crate::diagnosis::symptoms::Symptoms;
 use crate::diagnosis::{Fault, Place};
+use crate::event::Controller;
 use crate::protocol::Subject;
 use crate::protocol::catalog::OpCode;
 use crate::text::counted;
 use crate::time::format_duration;
-use crate::timeline::{Controller, Mark};
+use crate::timeline::Mark;
 
 /// Two controllers are in conflict once they have undone each other this often.
 const MIN_UNDOS: u64 = 3;

@@ -45,8 +45,6 @@ pub struct Excerpt {
     pub hex: String,
     pub findings: Vec<(Code, String)>,
     pub place: Place,
-    /// The record that a notice concerns, or else its own number.
-    pub about: u64,
     /// The request that it answers or concerns.
     pub request: Option<Box<Excerpt>>,
 }
@@ -201,7 +199,6 @@ impl Activity {
                 hex: Mask::find(bytes, record.secrets).hex(bytes),
                 findings: Vec::new(),
                 place: Place::of(record),
-                about: *n,
                 request: None,
             },
         );
@@ -213,7 +210,6 @@ impl Activity {
             hex: record.hex().chars().take(3 * 64).collect(),
             findings: record.findings.iter().map(|it| (it.code, it.message.clone())).collect(),
             place: Place::of(record),
-            about: record.about().unwrap_or(record.n),
             request: request.map(Box::new),
         });
     }

@@ -112,7 +112,7 @@ fn article(number: usize, diagnosis: &Diagnosis, report: &Report<'_>) -> Markup 
             dl {
                 dt { "When" } dd { (period) }
                 dt { "Affected" } dd { (shown(&affected(diagnosis, MAX_AFFECTED))) }
-                @if let Some(names) = controllers(diagnosis) { dt { "Controller" } dd { (names) } }
+                @if let Some(names) = controllers(diagnosis) { dt { "Requests from" } dd { (names) } }
                 dt { "Evidence" } dd { (shown(&diagnosis.evidence)) }
                 dt { "First frames" } dd { (quoted_frames(diagnosis)) }
                 dt { "Likely reason" } dd { (shown(&diagnosis.reason)) }
@@ -132,7 +132,8 @@ fn article(number: usize, diagnosis: &Diagnosis, report: &Report<'_>) -> Markup 
 /// The first symptoms of `diagnosis` and their requests, by record number.
 fn excerpts<'a>(diagnosis: &Diagnosis, activity: &'a Activity) -> Vec<&'a Excerpt> {
     let is_symptom = |it: &&Excerpt| {
-        diagnosis.accounts_for(it.about, it.place, it.findings.iter().map(|finding| finding.0))
+        let records = it.request.as_ref().map_or(it.n, |request| request.n)..=it.n;
+        diagnosis.accounts_for(records, it.place, it.findings.iter().map(|finding| finding.0))
     };
     let is_quoted = |it: &Excerpt| diagnosis.frames.contains(&it.n);
     let mut symptoms: Vec<_> = activity.excerpts.iter().filter(is_symptom).collect();

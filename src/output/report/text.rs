@@ -13,7 +13,7 @@ use crate::text::{counted, printable};
 
 /// Without `-v`: the most errors and warnings in full, and the most diagnoses, displays and names.
 const MAX_ERRORS: usize = 4;
-const MAX_WARNINGS: usize = 2;
+const MAX_WARNINGS: usize = 3;
 const MAX_DIAGNOSES: usize = 16;
 const MAX_DISPLAYS: usize = 12;
 const MAX_AFFECTED: usize = 3;
@@ -101,8 +101,7 @@ fn details(
         )
     };
     let mut text = "\n".to_owned();
-    let sender =
-        controllers(diagnosis).map_or(String::new(), |it| format!(", controlled from {it}"));
+    let sender = controllers(diagnosis).map_or(String::new(), |it| format!("; requests from {it}"));
     text += &paragraph("Where", &(affected(diagnosis, most_affected) + &sender));
     let (mut period, frames) = (diagnosis.period(&report.times), quoted_frames(diagnosis));
     period[..1].make_ascii_uppercase();

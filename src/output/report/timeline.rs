@@ -100,7 +100,7 @@ impl Chart<'_> {
         let (report, whole) = (self.report, (self.axis.start, self.axis.end));
         let spans = match report.activity.band(id) {
             Some(band) => band.spans(whole, report.lost.contains(&id), self.room),
-            None if display.never_answered() => vec![(whole.0, whole.1, State::Lost)],
+            None if report.never_answered(id, display) => vec![(whole.0, whole.1, State::Lost)],
             None => vec![(whole.0, whole.1, State::Unknown)],
         };
         let name = shown(display.stream.device.short_name());
@@ -120,7 +120,7 @@ impl Chart<'_> {
         let name = |input| describe(OpCode::INPUT, input);
         let (class, text) = match state {
             State::Unknown => ("unknown".into(), "not known".to_owned()),
-            State::Lost if display.never_answered() => ("lost".into(), "never answered".into()),
+            State::Lost if display.replies == 0 => ("lost".into(), "never answered".into()),
             State::Lost => ("lost".into(), "out of contact".into()),
             State::Mixed { was_lost: false } => ("mixed".into(), "many changes".into()),
             State::Mixed { was_lost: true } => {
@@ -151,10 +151,9 @@ impl Chart<'_> {
     }
 
     fn incident(&self, &Incident { number, diagnosis, .. }: &Incident<'_>) -> Markup {
-        let frames = [diagnosis.frames.first(), diagnosis.frames.last()];
         let [from, to] = match self.axis.clock {
             Some(_) => [diagnosis.began, diagnosis.ended].map(|time| time.map(|it| it.nanos)),
-            None => frames.map(|n| n.map(|&n| n as i64)),
+            None => [diagnosis.records.start(), diagnosis.records.end()].map(|&n| Some(n as i64)),
         };
         let Some(from) = from else { return html! {} };
         let to = if diagnosis.is_ongoing { self.axis.end } else { to.unwrap_or(from) };

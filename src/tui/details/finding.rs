@@ -12,8 +12,7 @@ const MAX_NAMES: usize = 6;
 
 pub fn of_diagnosis(diagnosis: &Diagnosis, times: &TimeStyle) -> Vec<Node> {
     let Diagnosis { evidence, reason, advice, fix, .. } = diagnosis;
-    let sender =
-        controllers(diagnosis).map_or(String::new(), |it| format!(", controlled from {it}"));
+    let sender = controllers(diagnosis).map_or(String::new(), |it| format!("; requests from {it}"));
     let mut nodes = vec![
         Node::new("when", diagnosis.period(times)),
         Node::new("where", affected(diagnosis, MAX_NAMES) + &sender),

@@ -114,7 +114,11 @@ fn cell_text(
             other => known(other.as_deref()),
         },
         Input => known(input.as_deref()),
-        LastHeard if display.never_answered() => (Tone::ERROR, "never".to_owned()),
+        LastHeard
+            if display.never_answered() || display.replies == 0 && app.displays.is_lost(*id) =>
+        {
+            (Tone::ERROR, "never".to_owned())
+        }
         LastHeard => known(display.last_heard.map(|time| app.moment(time)).as_deref()),
         Requests => (Tone::Plain, display.requests.to_string()),
         Unanswered if display.unanswered == 0 => (Tone::Faint, "0".to_owned()),

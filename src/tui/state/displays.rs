@@ -71,7 +71,7 @@ impl DisplayList {
 
     /// The power and the input of a display as they are now.
     pub fn state(&self, (id, display): &(DisplayId, Display)) -> [Option<Cow<'static, str>>; 2] {
-        if self.is_lost(*id) {
+        if self.is_lost(*id) && display.replies > 0 {
             [Some("lost".into()), None]
         } else {
             [display.power(), display.input()]

@@ -31,12 +31,15 @@ pub fn frame(address: u8, kind: char, payload: impl AsRef<[u8]>) -> Vec<u8> {
 pub struct Scene {
     /// Microseconds since the start. Packets are sorted by it in the end.
     pub now: u64,
+    /// The host number of the controller that makes the next connection, if it is not 10.
+    pub controller: Option<u8>,
     pub connections: Vec<Connection>,
     packets: Vec<(u64, Vec<u8>)>,
 }
 
 pub struct Connection {
     host: u8,
+    controller: u8,
     /// The next sequence number of each side.
     pub next: [u32; 2],
 }
@@ -45,8 +48,11 @@ impl Scene {
     /// Sends a SYN to 192.0.2.`host`, and gives the number of the connection.
     pub fn dial(&mut self, host: u8) -> usize {
         let link = self.connections.len();
-        self.connections
-            .push(Connection { host, next: [1_000_000 * (link % 4000) as u32 + 1000, 77_000] });
+        self.connections.push(Connection {
+            host,
+            controller: self.controller.unwrap_or(10),
+            next: [1_000_000 * (link % 4000) as u32 + 1000, 77_000],
+        });
         self.segment(link, Side::Controller, SYN, &[]);
         link
     }
@@ -81,7 +87,8 @@ impl Scene {
     pub fn segment(&mut self, link: usize, side: Side, flags: u8, data: &[u8]) {
         let connection = &mut self.connections[link];
         let (from, to) = (side as usize, other(side) as usize);
-        let (hosts, ports) = ([10, connection.host], [50_123 + (link % 15_000) as u16, 7142]);
+        let (hosts, ports) =
+            ([connection.controller, connection.host], [50_123 + (link % 15_000) as u16, 7142]);
         let addresses = [[192, 0, 2, hosts[from]], [192, 0, 2, hosts[to]]].concat();
         let acknowledged = if flags & ACK == 0 { 0 } else { connection.next[to] };
 

@@ -11,6 +11,7 @@
 //! | `close`, `reset`, `hangup`, `drop` | FIN or RST from the controller; FIN or RST from the display |
 //! | `shutdown` | FIN from the controller alone |
 //! | `connect`, `refused`, `ignored` | A new connection, or a failed attempt |
+//! | `theirs`, `mine` | A new connection from a second controller, or from the first |
 
 use super::scene::{ACK, Scene, Side, frame, other};
 use super::unhex;
@@ -52,6 +53,10 @@ pub fn capture(script: &str) -> Vec<u8> {
             "shutdown" => {
                 scene.shut_down(link, Side::Controller);
                 is_shut = true;
+            }
+            "mine" | "theirs" => {
+                scene.controller = (word == "theirs").then_some(99);
+                link = scene.connect(20);
             }
             "connect" => link = scene.connect(20),
             "ignored" => drop(scene.dial(20)),
