@@ -26,7 +26,7 @@ pub struct Controllers {
 }
 
 impl Controllers {
-    #[inline]
+    #[inline(always)]
     pub fn on_request(&mut self, controller: Controller, time: Option<Time>, is_read: bool) {
         // Most sites have one controller, which is not worth a hash.
         let is_first = self.list.first().is_some_and(|it| it.controller == controller);
@@ -39,6 +39,7 @@ impl Controllers {
         summary.last = time;
     }
 
+    #[inline(never)]
     fn index_of(&mut self, controller: Controller, first: Option<Time>) -> Option<usize> {
         if self.list.len() < MAX_CONTROLLERS && !self.indices.contains_key(&controller) {
             self.indices.insert(controller, self.list.len());

@@ -42,7 +42,7 @@ pub struct RepeatStats {
 
 impl Repeats {
     /// If `record` repeats a request whose reply had a delimiter as its BCC, gives that reply's number.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, record: &Record<'_>) -> Option<u64> {
         let (frame, info) = record.frame().zip(record.detail.info)?;
         let (index, n, time) = (record.stream_id.index(), record.n, record.at.time);
