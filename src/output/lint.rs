@@ -82,8 +82,8 @@ impl Linter {
             text += &self.excerpt(item, excerpt);
         }
         let mut add = |label: &str, line: &str| _ = writeln!(text, "{:>5} = {label}: {line}", "");
-        let has_subject = record.message().is_some_and(|it| it.code().is_some());
-        if has_subject {
+        let is_whole = item.frame().is_some_and(|frame| !frame.is_cut_short());
+        if is_whole || record.name().is_some() {
             add("Means", &headline(item, record, Palette::default()));
         }
         if let Some(fix) = item.fix() {

@@ -157,6 +157,7 @@ impl List<'_, '_> {
             (_, _, b"0x") => (Cell::Variable, 2 + token::field(&rest[2..])?),
             (_, _, [b'0'..=b'9', ..]) => (Cell::Mistyped, word.len()),
             (_, _, [b'O' | b'l', b'0'..=b'9' | b'A'..=b'F']) => (Cell::Mistyped, word.len()),
+            (_, _, [b'x', high, low]) if hex_byte(*high, *low).is_some() => (Cell::Mistyped, 3),
             (_, Some(size), _) if is_code => (Cell::Variable, size),
             (Some(size), ..) => (Cell::Variable, size),
             _ if word.is_empty() => return None,

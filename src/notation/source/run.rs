@@ -219,7 +219,9 @@ impl<'a> Run<'a> {
         let Habits { lower_case, short_cr, longest_text, quote, .. } = self.habits;
         let string = |range: Range<usize>| String::from_utf8_lossy(&self.text[range]).into_owned();
         let (whole, digits) = self.habits.example.clone().unwrap_or_default();
-        if digits.is_empty() && !whole.is_empty() {
+        if digits.is_empty()
+            && (!whole.is_empty() || self.habits.strings > 0 && !self.habits.is_named)
+        {
             // Strings are kept apart where an escape would take in the digit after it.
             let has_text = longest_text > 0 && self.habits.strings <= 1;
             let printable = if has_text { Printable::Text } else { Printable::Number };

@@ -36,7 +36,7 @@ pub fn read(run: &mut Run<'_>, quote: Option<u8>) -> Option<()> {
             run.push(Cell::Byte(byte), size)?;
         } else if escape == Escape::MEDIALON && next == b'@' {
             run.push(run.bcc().map_or(Cell::Variable, Cell::Byte), 1)?;
-        } else if let Some((byte, size)) = powershell(rest) {
+        } else if let Some((byte, size)) = interpolated(rest) {
             run.push(Cell::Byte(byte), size)?;
         } else if is_bcc && (next != b'.' || run.bcc() == Some(next)) {
             run.push(Cell::Byte(byte), size)?;
@@ -64,10 +64,14 @@ fn skip_to_escape(run: &mut Run<'_>) -> Option<()> {
     Some(())
 }
 
-/// PowerShell's `$([char]1)` and `` `r ``.
-fn powershell(text: &[u8]) -> Option<(u8, usize)> {
+/// A constant in a template: `{STX}`, `${STX}`, or PowerShell's `$([char]2)` and `` `r ``.
+fn interpolated(text: &[u8]) -> Option<(u8, usize)> {
     if text.starts_with(b"`r") {
         return Some((CR, 2));
+    }
+    if let [b'{', inner @ ..] | [b'$', b'{', inner @ ..] = text {
+        let size = token::variable(inner).filter(|&size| inner.get(size) == Some(&b'}'))?;
+        return Some((token::control_name(&inner[..size])?, text.len() - inner.len() + size + 1));
     }
     let inner = text.strip_prefix(b"$(").filter(|it| it.starts_with(b"["))?;
     let constant = token::constant(inner, Bare::Decimal)?;

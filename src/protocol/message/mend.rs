@@ -26,7 +26,9 @@ impl Message<'_> {
     /// The same message without a flaw, unless no one mistake explains its flaw.
     pub fn mended(&self) -> Option<Mended> {
         let (kind, payload) = (self.message_type?, self.tidied_payload());
-        if Message::of(kind, &payload).flaw().is_none() {
+        // An unknown command has no layout to break, but its code must still be hex.
+        let has_code = self.layout.is_some() || self.hex_part().iter().all(u8::is_ascii_hexdigit);
+        if has_code && Message::of(kind, &payload).flaw().is_none() {
             return Some(Mended { kind, payload, mistake: None });
         }
         let guesses = [Self::unexpanded, Self::raw, Self::read_with_value, Self::other_type];
@@ -40,25 +42,18 @@ impl Message<'_> {
 
     /// `\x30\x30`, `$30$30` or `%30%30` in place of the digits that they stand for.
     fn unexpanded(&self, kind: MessageType) -> Option<Mended> {
-        let (mut rest, mut payload, mut mark) = (self.payload, Vec::new(), None);
-        while let [first, after @ ..] = rest {
-            rest = match rest {
-                [b'\\', b'x', high, low, after @ ..] | [b'$' | b'%', high, low, after @ ..] => {
-                    mark.get_or_insert(if *first == b'\\' {
-                        "\\x".into()
-                    } else {
-                        char::from(*first).to_string()
-                    });
-                    payload.push(wire::hex_byte(*high, *low)?);
-                    after
-                }
-                _ => {
-                    payload.push(*first);
-                    after
-                }
+        let (mut rest, mut payload, mut first) = (self.payload, Vec::new(), None);
+        while let [next, after @ ..] = rest {
+            let mark =
+                ["\\x", "x", "$", "%"].into_iter().find(|it| rest.starts_with(it.as_bytes()));
+            let (byte, after) = match mark.map(|mark| &rest[mark.len()..]) {
+                Some([high, low, after @ ..]) => (wire::hex_byte(*high, *low)?, after),
+                _ => (*next, after),
             };
+            payload.push(byte);
+            (rest, first) = (after, first.or(mark));
         }
-        let mistake = format!("Escapes such as {}30 were sent as text, unexpanded", mark?);
+        let mistake = format!("Escapes such as {}30 were sent as text, unexpanded", first?);
         Some(Mended { kind, payload, mistake: Some(mistake) })
     }
 
