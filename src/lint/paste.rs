@@ -33,8 +33,17 @@ pub fn literal_bytes(text: &str) -> Result<Option<Vec<u8>>, ReadError> {
     let literals = notation::scan(text.as_bytes(), false);
     let has_variables =
         literals.iter().any(|it| it.mistyped.is_none() && !it.pasted.placeholders.is_empty());
+    if has_variables {
+        return Ok(None);
+    }
+    // Read as nothing but bytes, a line of code may give other bytes than the frames in it.
+    let frames: Vec<u8> = literals.iter().flat_map(|it| it.pasted.bytes.iter().copied()).collect();
+    let is_whole = frames.ends_with(&[wire::CR]) && literals.iter().all(|it| it.mistyped.is_none());
+    let has_frames = |pasted: &Pasted| {
+        literals.iter().all(|it| memchr::memmem::find(&pasted.bytes, &it.pasted.bytes).is_some())
+    };
     match notation::read(text) {
-        _ if has_variables => Ok(None),
+        read if is_whole && !read.as_ref().is_ok_and(has_frames) => Ok(Some(frames)),
         read => read.map(|pasted| pasted.placeholders.is_empty().then_some(pasted.bytes)),
     }
 }

@@ -71,8 +71,8 @@ fn find_readings(text: &[u8], at: usize, word: usize, is_lua: bool, readings: &m
             let lead = rest[1..].iter().take(MAX_LEAD).take_while(|&&it| it != quote);
             let marker = lead.copied().find(|&it| Escape::marked_by(it).next().is_some());
             let quoted = |escape| Reading { escape, ..list(Bare::Decimal) };
-            readings.extend(marker.into_iter().flat_map(escapes).map(quoted));
             readings.extend((marker != Some(b'\\')).then_some(list(Bare::Decimal)));
+            readings.extend(marker.into_iter().flat_map(escapes).map(quoted));
         }
         _ if word > 0 => match token::control_name(&rest[..word]) {
             Some(SOH | STX) => readings.extend([Bare::Decimal, Bare::Hex, Bare::Text].map(list)),

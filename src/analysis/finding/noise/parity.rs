@@ -2,6 +2,9 @@
 
 use crate::protocol::parser::valid_frames;
 
+/// The name of a serial setting, and its rule for bit 7.
+type Setting = (&'static str, fn(&u8) -> bool);
+
 /// The setting of the sender, if `bytes` hold a frame that is valid once bit 7 is cleared.
 ///
 /// Bit 7 of every byte must follow the setting, so one flipped bit does not pass for it.
@@ -12,7 +15,7 @@ pub fn recognise(bytes: &[u8]) -> Option<&'static str> {
     valid_frames(&cleared).find_map(|frame| {
         let start = memchr::memmem::find(&cleared, frame)?;
         let all = |rule: fn(&u8) -> bool| bytes[start..start + frame.len()].iter().all(rule);
-        let settings: [(_, fn(&u8) -> bool); 3] = [
+        let settings: [Setting; 3] = [
             ("7E1", |byte| byte.count_ones() % 2 == 0),
             ("7O1", |byte| byte.count_ones() % 2 == 1),
             ("7N2", |byte| *byte >= 0x80),
