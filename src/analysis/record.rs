@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::{Code, DeviceId, DisplayId, Finding, FrameInfo, PendingRequest, Reads, Severity};
 use crate::event::{Channel, Close, Controller, Position, Stream, StreamId};
+use crate::notation;
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
 use crate::time::Time;
@@ -207,11 +208,8 @@ impl<'a> Record<'a> {
 
     /// Which of its bytes must not be shown.
     pub fn mask(&self) -> Mask {
-        let holds_pin_as_text = |finding: &Finding| {
-            let fix = finding.fix.as_deref().filter(|_| finding.code == Code::FrameAsText);
-            fix.is_some_and(|fix| !Mask::find(fix, self.secrets).is_empty())
-        };
-        if self.findings.iter().any(holds_pin_as_text) {
+        let spelled = self.has(Code::FrameAsText).then(|| notation::undo(self.bytes())).flatten();
+        if spelled.is_some_and(|it| !Mask::find(&it.frame, self.secrets).is_empty()) {
             return Mask::everything(self.bytes().len());
         }
         Mask::find(self.bytes(), self.secrets)

@@ -27,7 +27,9 @@ fn records(reads: &[(usize, usize, i64)], first_piece: usize) -> Vec<String> {
         let mut displays = Vec::new();
         analyzer.batch(&batch, &mut |record| {
             records.push(format!("{record:?}"));
-            displays.extend(record.display.zip(record.address()));
+            // A corrupt reply belongs to the display of its request, whatever its address.
+            displays
+                .extend(record.display.zip(record.address()).filter(|_| !record.detail.is_corrupt));
         });
         assert!(displays.iter().all(|&(id, address)| analyzer.displays()[id].address == address));
         true

@@ -58,8 +58,10 @@ enum Subcommands {
     Devices,
     Diff(diff::Args),
     Send(send::Args),
+    Scan(scan::Args),
     Replay(replay::Args),
     Simulate(simulate::Args),
+    Wireshark(wireshark::Args),
     Completions(completions::Args),
     /// Write the man page
     #[command(after_help = man::EXAMPLES)]
@@ -88,6 +90,8 @@ pub fn main() -> ExitCode {
         Some(Subcommands::Devices) => devices::run(&console),
         Some(Subcommands::Diff(args)) => diff::run(&args, &console),
         Some(Subcommands::Send(args)) => send::run(&args, &console),
+        Some(Subcommands::Scan(args)) => scan::run(&args, &console),
+        Some(Subcommands::Wireshark(args)) => wireshark::run(&args, &console),
         Some(Subcommands::Replay(args)) => replay::run(&args, &console),
         Some(Subcommands::Simulate(args)) => simulate::run(&args, &console),
         Some(Subcommands::Completions(args)) => completions::run(&args, Cli::command(), &console),

@@ -144,7 +144,7 @@ impl Fault {
             Self::MalformedReply(_) => [
                 "A reply is malformed, and was sent that way",
                 "Its BCC is right, so it was not damaged on the line. It probably comes from a simulator, a gateway or a script that builds replies by hand.",
-                "Correct whatever builds the reply. If a real display sent it, have the driver read up to ETX instead of trusting the length.",
+                "Correct whatever builds the reply. If a real display sent it, the driver must bear with it: read up to ETX, and check the size of the payload.",
             ],
             Self::CutEnd(_) => [
                 "The recording begins or ends inside a frame",

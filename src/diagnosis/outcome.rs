@@ -76,11 +76,6 @@ impl Diagnosis {
         if self.severity == Severity::Info { "note" } else { self.severity.name() }
     }
 
-    /// The number of its findings.
-    pub fn count(&self) -> u64 {
-        self.findings.iter().map(|&(_, count)| count).sum()
-    }
-
     /// "from 03:00:01 to 03:10:01 (10 min)", or "since 03:00:01, with no end in sight".
     pub fn period(&self, times: &TimeStyle) -> String {
         let moment = |time| times.moment(time);

@@ -16,6 +16,7 @@ mod lint;
 #[cfg(target_os = "linux")]
 mod live;
 mod logs;
+mod models;
 mod outputs;
 mod pairing;
 #[cfg(target_os = "linux")]
@@ -30,3 +31,6 @@ mod status;
 mod support;
 #[cfg(unix)]
 mod tui;
+mod windows;
+mod wireshark;
+mod workbooks;

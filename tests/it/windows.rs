@@ -1,0 +1,1 @@
+//! What Windows needs, and the Windows build under Wine.
