@@ -28,6 +28,7 @@ fn doubts_are_named() {
     let cases = [
         ("[1] TX REQUEST\n[1] RX REPLY\n[2] TX REQUEST\n[2] RX REPLY\n", "a display or a thread"),
         ("17/03/2026 9:41 TX REQUEST\n17/03/2026 9:42 RX REPLY\n", "17/03/2026 9:41\" were not"),
+        ("TX REQUEST\nTX REQUEST\nRX REPLY\nRX REPLY\n", "read as one"),
         ("TX REQUEST 15\nRX REPLY 27\n", "probably misread"),
         (
             "TX REQUEST\nRX REPLY\nTX REQUEST\nRX short: 01 30 30 41 42 31 32 02\n",
@@ -38,6 +39,13 @@ fn doubts_are_named() {
         let messages = decode(filled(&log.repeat(3))).messages;
         assert!(messages.contains("warning:") && messages.contains(doubt), "{messages}");
     }
+}
+
+#[test]
+fn seconds_that_were_not_taken_for_the_time_are_shown() {
+    let exchange = |it| format!("1.0{} {it}.250 TX REQUEST\n1.0{0} {it}.300 RX REPLY\n", it % 2);
+    let log = decode(filled(&(10..20).map(exchange).collect::<String>()));
+    assert!(log.messages.contains(r#""10.250" were not understood"#), "{}", log.messages);
 }
 
 #[test]
@@ -89,6 +97,10 @@ fn times_in_other_languages_are_right() {
         "2026年03月17日 14時41分07秒",
         "2026/3/17 下午2:41:07",
         "2026. 3. 17. 오후 2:41:07",
+        "2026. 03. 17. du. 2:41:07",
+        "2026/03/17 PM 2:41:07",
+        "17/03/2026 2:41:07 CH",
+        "March 17th 2026, 2:41:07 pm",
         "20260317T144107",
         "20260317144107000",
     ];

@@ -33,6 +33,17 @@ fn a_cell_may_have_line_breaks() {
 }
 
 #[test]
+fn the_tags_and_attributes_of_a_record_are_not_records() {
+    let record =
+        r#"{"hex":"DATA","tags":["serial","debug"],"more":[{"key":"display","value":"Bar"}]}"#;
+    let log = decode(
+        [REQUEST, &REPLY[..29], &REPLY[30..]].map(|it| record.replace("DATA", it)).join("\n"),
+    );
+    assert_eq!((log.frames("hex"), log.findings()), (vec![REQUEST, REPLY], vec![]));
+    assert_eq!(log.frames("stream"), ["Bar"; 2]);
+}
+
+#[test]
 fn a_port_may_be_written_as_a_decimal() {
     let log = decode(filled(
         "src,sport,dst,dport,data\n192.0.2.1,50000.0,192.0.2.2,7142.0,REQUEST\n\

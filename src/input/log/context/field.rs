@@ -136,7 +136,15 @@ impl<'a> Cutter<'a, '_> {
         else {
             return None;
         };
-        let close = (at + 1..self.tokens.len()).find(|&end| self.is(end, &[closing(open)]))?;
+        let mut depth = 1;
+        let close = (at + 1..self.tokens.len()).find(|&end| {
+            if self.is(end, &[closing(open)]) {
+                depth -= 1;
+            } else if self.is(end, &[open]) {
+                depth += 1;
+            }
+            depth == 0
+        })?;
         (close > at + 1).then_some(at + 1..close)
     }
 

@@ -98,6 +98,8 @@ impl Context {
         for at in 0..self.tokens.len() {
             let token = &self.tokens[at];
             match token.kind {
+                // After the time, `May 1` is a name.
+                TokenKind::Date(Date { year: None, .. }) if self.stamp.clock.is_some() => {}
                 TokenKind::Date(date) => self.stamp.date = self.stamp.date.or(Some(date)),
                 Clock(clock) => self.stamp.clock = self.stamp.clock.or(Some(clock)),
                 Seconds(nanos) if !self.is_adjacent(at) || self.mark(at - 1).is_some() => {

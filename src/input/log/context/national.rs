@@ -63,8 +63,14 @@ const SIGNS: [(Sign, &str); 8] = [
     (Sign::Hour, "時|时|点|시|h"),
     (Sign::Minute, "分|분|min|m"),
     (Sign::Second, "秒|초|s"),
-    (Sign::Morning, "午前|上午|오전|vorm.|π.μ.|πμ|ص|ÖÖ|ДП|dop.|a. m.|a.\u{A0}m.|a.\u{202F}m."),
-    (Sign::Afternoon, "午後|下午|오후|nachm.|μ.μ.|μμ|م|ÖS|ПП|odp.|p. m.|p.\u{A0}m.|p.\u{202F}m."),
+    (
+        Sign::Morning,
+        "午前|上午|오전|vorm.|π.μ.|πμ|ص|ÖÖ|ДП|dop.|de.|ap.|f.m.|a. m.|a.\u{A0}m.|a.\u{202F}m.",
+    ),
+    (
+        Sign::Afternoon,
+        "午後|下午|오후|nachm.|μ.μ.|μμ|م|ÖS|ПП|odp.|du.|ip.|e.m.|p. m.|p.\u{A0}m.|p.\u{202F}m.",
+    ),
 ];
 
 /// The sign that `text` starts with, in UTF-8 or a legacy code page, and the text after it.
@@ -92,7 +98,8 @@ pub fn sign(text: &[u8]) -> Option<(Sign, &[u8])> {
         }
         spellings
     });
-    let first = *text.first().filter(|first| !first.is_ascii() || b"hmsvndoap".contains(first))?;
+    let first =
+        *text.first().filter(|first| !first.is_ascii() || b"hmsvndoapife".contains(first))?;
     let mut spellings = SPELLINGS.iter().filter(|(_, bytes)| bytes[0] == first);
     spellings.find_map(|(sign, bytes)| Some((*sign, text.strip_prefix(&bytes[..])?)))
 }

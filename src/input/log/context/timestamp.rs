@@ -220,7 +220,8 @@ fn separated_date(input: &[u8]) -> IResult<'_, Date> {
 
 /// `Mar 17` or `March 17, 2026`.
 pub fn named_date(input: &[u8]) -> IResult<'_, Date> {
-    let day = preceded((one_of(" -/"), opt(char(' '))), number(1, 2));
+    let ordinal = opt(tag("st").or(tag("nd")).or(tag("rd")).or(tag("th")));
+    let day = delimited((one_of(" -/"), opt(char(' '))), number(1, 2), ordinal);
     let year = opt(preceded((opt(char(',')), one_of(" -/")), number(4, 4)));
     let month = map_opt(alpha1, national::english_month);
     map_opt((month, day, year), |(month, day, year)| valid_date(year, month, day, Certain))
@@ -270,6 +271,19 @@ fn subseconds(input: &[u8]) -> IResult<'_, (i64, usize)> {
 #[inline]
 pub fn half_of_day(input: &[u8]) -> IResult<'_, bool> {
     let input = input.strip_prefix("\u{202F}".as_bytes()).unwrap_or(input);
+    match input {
+        [half @ (b'A' | b'P'), b'M', rest @ ..] => return Ok((rest, *half == b'P')),
+        // Vietnamese, unless it is the start of `CH 1`.
+        [b'C', b'H', rest @ ..] | [b'S', b'A', rest @ ..]
+            if matches!(
+                rest,
+                [] | [b']' | b',' | b';' | b'\t', ..] | [b' ', b'A'..=0xFF, b'A'..=0xFF, ..]
+            ) =>
+        {
+            return Ok((rest, input[0] == b'C'));
+        }
+        _ => {}
+    }
     match national::sign(input) {
         Some((half @ (Sign::Morning | Sign::Afternoon), rest)) => {
             Ok((rest, half == Sign::Afternoon))

@@ -1,7 +1,7 @@
 //! Splits the text around a line's bytes into times, addresses, numbers, words and marks.
 
 use std::hash::Hasher;
-use std::net::SocketAddr;
+use std::net::{Ipv6Addr, SocketAddr};
 
 use rustc_hash::FxHasher;
 
@@ -142,6 +142,9 @@ impl Lexer {
             |kind, size, hash| LogToken { kind, start: at as u32, end: (at + size) as u32, hash };
         let (kind, size) = match *rest {
             [_, _, b':', _, _, _, _, _, _, _, _, b':', ..] if is_mac(rest) => (Triple, MAC_SIZE),
+            [b'2' | b'f', _, _, _, b':', b':' | b'0'..=b'f', ..] if bare_ipv6(rest) > 0 => {
+                (Address, bare_ipv6(rest))
+            }
             [b'0'..=b'9', ..] => self.numeric(text, at),
             [0xE2, 0x86, 0x92, ..] => (Arrow(Out), 3),
             [0xE2, 0x86, 0x90, ..] => (Arrow(In), 3),
@@ -254,7 +257,11 @@ fn alphabetic(line: &[u8], at: usize) -> Lexeme {
     {
         return (clock, size + 2);
     }
-    if let Some(time) = (!text[0].is_ascii()).then(|| time_after_half(text)).flatten() {
+    let may_be_half = matches!(
+        text,
+        [0x80..=0xFF, ..] | [_, b'M', b' ', ..] | [_, _, b'.', ..] | [_, _, b'p', b'.', ..]
+    );
+    if let Some(time) = may_be_half.then(|| time_after_half(text)).flatten() {
         return time;
     }
     let digits = count_while(text, u8::is_ascii_hexdigit);
@@ -334,6 +341,13 @@ fn ipv4(text: &[u8]) -> Option<Lexeme> {
         _ => None,
     };
     Some((Address, size + port.map_or(0, |digits| digits + 1)))
+}
+
+/// The length of the IPv6 address without brackets that `text` starts with, or else 0.
+fn bare_ipv6(text: &[u8]) -> usize {
+    let size = count_while(text, |byte| byte.is_ascii_hexdigit() || *byte == b':');
+    let address = str::from_utf8(&text[..size]).unwrap_or_default().trim_end_matches(':');
+    address.parse::<Ipv6Addr>().map_or(0, |_| address.len())
 }
 
 fn ipv6(text: &[u8]) -> Option<Lexeme> {

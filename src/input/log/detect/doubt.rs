@@ -65,7 +65,24 @@ pub fn unread_stamp(entries: &[Entry]) -> Option<String> {
     let is_named =
         |entry: &Entry| entry.context.tokens.iter().any(|it| it.kind == TokenKind::Triple);
     let varies = stamps.iter().any(|stamp| *stamp != stamps[0]) && !entries.iter().all(is_named);
-    stamps.first().filter(|_| varies && stamps.len() * 2 > entries.len().min(256)).cloned()
+    let stamp =
+        stamps.first().filter(|_| varies && stamps.len() * 2 > entries.len().min(256)).cloned();
+    stamp.or_else(|| (0..3).find_map(|place| growing_seconds(entries, place)))
+}
+
+/// The first of the decimal numbers at `place` in the lines, if they grow as a time would.
+fn growing_seconds(entries: &[Entry], place: usize) -> Option<String> {
+    let seconds = |entry: &Entry| {
+        let mut numbers = entry.context.tokens.iter().filter_map(|token| match token.kind {
+            TokenKind::Seconds(nanos) => Some((nanos, token.text(&entry.context.text).to_vec())),
+            _ => None,
+        });
+        numbers.nth(place)
+    };
+    let all: Vec<(i64, Vec<u8>)> = entries.iter().take(256).map(seconds).collect::<Option<_>>()?;
+    let rises = all.windows(2).filter(|pair| pair[0].0 < pair[1].0).count();
+    (all.is_sorted_by_key(|it| it.0) && rises * 2 > all.len().max(8))
+        .then(|| decoded(&all[0].1).into_owned())
 }
 
 /// The first line with a frame, with its parts marked.

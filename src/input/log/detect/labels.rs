@@ -49,7 +49,7 @@ struct Trial<'a> {
     tried: RefCell<FxHashMap<u64, Pairing>>,
 }
 
-/// The rule for labels, and a field that may be a label although the evidence is too thin.
+/// The rule for labels, and any doubt about it as a clause.
 pub fn choose(entries: &[Entry], devices: &DeviceMap) -> (LabelRule, Option<String>) {
     let trial = Trial::new(entries, devices);
     let mut candidates = trial.candidates();
@@ -94,7 +94,15 @@ pub fn choose(entries: &[Entry], devices: &DeviceMap) -> (LabelRule, Option<Stri
             && (it.pairing.groups > 1 && it.pairing.recurs() && faults <= pairing.faults)
             && (interleaves && shares_subjects && !follows_ids)
     });
-    (rule, doubtful.map(|it| decoded(it.field.text).into_owned()))
+    let ambiguous = doubtful.map(|it| {
+        let text = decoded(it.field.text);
+        format!("the field {text:?} may name a display or a thread, and all lines were read as one device")
+    });
+    // Displays that are polled together, and read as one, seem to be asked and to answer in bursts.
+    let is_merged = second.is_none()
+        && pairing.repeated.min(pairing.unrequested) >= (pairing.frames / 6).max(3);
+    let merged = "most requests come several times and are answered as often, so several displays may have been read as one";
+    (rule, ambiguous.or(is_merged.then(|| merged.into())))
 }
 
 impl Pairing {
@@ -210,7 +218,9 @@ impl<'a> Trial<'a> {
         let is_unlabelled = framed().all(|index| self.devices[index] == DeviceKey::Unlabelled);
         // The words gave only a part of the field, as with `Room` of `Room 1.01`.
         let completes = framed().all(|index| match &self.devices[index] {
-            DeviceKey::Labelled(label) => decoded(candidate.texts[index]).contains(label),
+            DeviceKey::Labelled(label) => {
+                label.split(' ').all(|word| decoded(candidate.texts[index]).contains(word))
+            }
             DeviceKey::Unlabelled => old.groups > 1 || is_unlabelled,
             DeviceKey::Between(_) => false,
         });
@@ -225,7 +235,7 @@ impl<'a> Trial<'a> {
                     Look::Device => !(is_digits && new.follows_ids),
                     Look::Name => new.shares_subjects && (field.kind < FieldKind::Word || differs),
                     Look::Number => differs && !new.follows_ids,
-                    Look::Other => false,
+                    Look::Other => differs && field.name.is_empty() && new.shares_subjects,
                 };
         }
         if new.groups < old.groups || is_digits || is_between || *look < Look::Name {

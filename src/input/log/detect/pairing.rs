@@ -23,6 +23,9 @@ pub struct Pairing {
     pub frames: usize,
     /// Broken frames, requests with no reply, and replies with no request.
     pub faults: usize,
+    /// Among those, requests that were sent again, and replies with no request.
+    pub repeated: usize,
+    pub unrequested: usize,
     /// How often a value was read again, and how often it had then changed.
     pub rereads: usize,
     pub changes: usize,
@@ -42,7 +45,7 @@ struct Group {
     channels: [(FrameTracker, Vec<u8>); 3],
     pending: Vec<Request>,
     ids: FxHashSet<u8>,
-    subjects: FxHashSet<[u8; 4]>,
+    subjects: FxHashSet<(u8, [u8; 4])>,
     /// A hash of the last reply about each monitor ID and code.
     values: FxHashMap<(u8, [u8; 4]), u64>,
 }
@@ -60,11 +63,12 @@ impl Group {
         if matches!(kind, b'A' | b'C' | b'E') {
             let request = (to, kind, code(0));
             self.ids.insert(to);
-            self.subjects.insert(code(0));
+            self.subjects.insert((kind, code(0)));
             // Nobody needs to answer a request to a group or to all.
             if is_address(to) && to >= b'A' {
                 let count = self.pending.len();
                 self.pending.retain(|&earlier| earlier != request);
+                pairing.repeated += count - self.pending.len();
                 self.pending.drain(..self.pending.len().saturating_sub(MAX_PENDING));
                 pairing.faults += count - self.pending.len();
                 self.pending.push(request);
@@ -77,6 +81,7 @@ impl Group {
             id == from && (is_null || asked + 1 == kind && (asked == b'A' || subject == code(2)))
         };
         let Some(at) = self.pending.iter().position(fits) else {
+            pairing.unrequested += 1;
             pairing.faults += 1;
             return;
         };

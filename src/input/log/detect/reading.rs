@@ -200,7 +200,7 @@ impl Reading {
     pub fn into_plan(self) -> Box<TextPlan> {
         let Self { splitter, layout, sample, mut stats, is_reversed, mut notes } = self;
         let mut devices = stats.devices();
-        let (rule, doubtful) = match layout.label_fields() {
+        let (rule, label) = match layout.label_fields() {
             Some(fields) => (LabelRule { uses_words: false, fields }, None),
             None if devices.ignores_context => (LabelRule::default(), None),
             None => labels::choose(&stats.entries, &devices),
@@ -212,9 +212,6 @@ impl Reading {
         notes.extend(doubt::marked_line(&stats, &*layout, &devices, &sample).map(Note::Detail));
         let damage = doubt::damage(&stats, &devices).map(|sign| {
             format!("{sign}, so the log was probably misread and its errors may not be the site's")
-        });
-        let label = doubtful.map(|text| {
-            format!("the field {text:?} may name a display or a thread, and all lines were read as one device")
         });
         let stamps = if devices.ignores_context { TimeSample::default() } else { stats.stamps };
         let unread = || layout.unread_time().or_else(|| doubt::unread_stamp(&stats.entries));

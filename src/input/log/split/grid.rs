@@ -56,6 +56,7 @@ impl Grid {
         let is_value = |name: &Vec<u8>| {
             name.len() > MAX_HEADING
                 || name.first().is_some_and(u8::is_ascii_digit)
+                    && name.iter().filter(|c| c.is_ascii_uppercase()).count() < 4
                 || name.iter().filter(|c| c.is_ascii_digit()).count() > 3
         };
         let width = names.iter().filter(is_word).count();

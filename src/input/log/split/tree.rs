@@ -11,6 +11,22 @@ const MAX_DEPTH: usize = 32;
 /// The most bytes of values that a record takes from the nodes around it.
 const MAX_INHERITED: usize = 2048;
 
+/// The most records that can be only the details of the record around them.
+const MAX_DETAILS: usize = 12;
+
+/// A row that waits for its outer nodes to close, because values may come after it.
+#[derive(Clone)]
+struct Held {
+    line: u64,
+    row: Vec<u8>,
+    /// The size of the cells that it did not inherit, which come first.
+    own: usize,
+}
+
+fn has_frame(cells: &[u8]) -> bool {
+    row::cells(cells).any(|cell| notation::find(cell.text).is_some())
+}
+
 #[derive(Clone, Default)]
 struct Node {
     is_record: bool,
@@ -30,8 +46,7 @@ pub struct Tree {
     /// The names of the open nodes, each followed by a dot.
     path: Vec<u8>,
     cells: Vec<u8>,
-    /// Rows wait for their outer nodes to close, because values may come after them.
-    held: Vec<(u64, Vec<u8>)>,
+    held: Vec<Held>,
     held_size: usize,
     pub broken_line: Option<u64>,
 }
@@ -62,7 +77,11 @@ impl Tree {
         let record = self.nodes.iter().rfind(|node| node.is_record);
         let mut path = [&self.path[record.map_or(0, |node| node.path)..], name].concat();
         path.pop_if(|last| *last == b'.');
-        Cell::named(if path.is_empty() { b"text" } else { &path }, text).push_to(&mut self.cells);
+        // Values with numbers for names are in order, like the cells of a table.
+        let index = str::from_utf8(name).ok().and_then(|name| name.parse::<u16>().ok());
+        let place = index.map_or(0, |index| index.saturating_add(1));
+        let name: &[u8] = if path.is_empty() { b"text" } else { &path };
+        Cell { name, place, text }.push_to(&mut self.cells);
     }
 
     pub fn close(&mut self, each: Each) {
@@ -74,18 +93,17 @@ impl Tree {
         self.path.truncate(node.path);
         let later = &self.cells[node.after_records.unwrap_or(node.cells)..];
         if node.after_records.is_some() && later.len() <= MAX_INHERITED {
-            for (_, row) in self.held.iter_mut().skip(node.held) {
+            for Held { row, .. } in self.held.iter_mut().skip(node.held) {
                 row.extend_from_slice(later);
                 self.held_size += later.len();
             }
         }
-        // A node may have bytes of its own as well as records.
         let is_row = node.is_record || self.nodes.is_empty();
-        if is_row && (node.after_records.is_none() || self.has_own_frame(&node)) {
+        if is_row && (node.after_records.is_none() || self.take_details(&node)) {
             let inherited = if node.cells <= MAX_INHERITED { node.cells } else { 0 };
             let row = [&self.cells[node.cells..], &self.cells[..inherited]].concat();
-            self.held_size += row.len() + size_of::<(u64, Vec<u8>)>();
-            self.held.push((node.line, row));
+            self.held_size += row.len() + size_of::<Held>();
+            self.held.push(Held { line: node.line, row, own: self.cells.len() - node.cells });
         }
         if is_row || node.after_records.is_some() {
             self.cells.truncate(node.cells);
@@ -98,15 +116,24 @@ impl Tree {
         }
     }
 
-    /// Whether `node` has a frame outside its records. If so they are only its details, and are
-    /// dropped, since they would each repeat the frame.
-    fn has_own_frame(&mut self, node: &Node) -> bool {
-        let mut own = row::cells(&self.cells[node.cells..]);
-        let has_frame = own.any(|cell| notation::find(cell.text).is_some());
-        if has_frame {
-            self.held.truncate(node.held);
+    /// Makes the records inside `node` cells of its own row, if they are only its details, such as
+    /// tags or attributes. Returns whether they are.
+    fn take_details(&mut self, node: &Node) -> bool {
+        let inner = self.held.get(node.held..).unwrap_or_default();
+        let is_few = (1..=MAX_DETAILS).contains(&inner.len());
+        let is_own = is_few || has_frame(&self.cells[node.cells..]);
+        if !is_own || inner.iter().any(|held| has_frame(&held.row[..held.own])) {
+            return false;
         }
-        has_frame
+        for held in self.held.drain(node.held.min(self.held.len())..).take(MAX_DETAILS) {
+            let cells = row::cells(&held.row[..held.own]).filter(|it| !it.name.starts_with(b"("));
+            let key = cells.clone().find(|cell| matches!(cell.name, b"key" | b"name"));
+            match key.zip(cells.clone().find(|cell| cell.name.starts_with(b"value"))) {
+                Some((key, value)) => Cell::named(key.text, value.text).push_to(&mut self.cells),
+                None => cells.for_each(|cell| cell.push_to(&mut self.cells)),
+            }
+        }
+        true
     }
 
     pub fn close_all(&mut self, each: Each) {
@@ -117,7 +144,7 @@ impl Tree {
     }
 
     pub fn flush(&mut self, each: Each) {
-        for (line, row) in self.held.drain(..).filter(|(_, row)| !row.is_empty()) {
+        for Held { line, row, .. } in self.held.drain(..).filter(|held| !held.row.is_empty()) {
             each(row_at(line, &row));
         }
         self.held_size = 0;

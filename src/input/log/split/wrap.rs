@@ -99,8 +99,10 @@ impl Unwrapper {
         };
         // A single word is left whole, however long it is.
         let has_words = |text: &[u8]| text[quote_size(text)..].trim_ascii().contains(&b' ');
-        let widths =
-            [column(&|_| true).map(Wrapping::Column), column(&has_words).map(Wrapping::Words)];
+        // Where the space at the end of every full line was trimmed, the screen was one wider.
+        let [cut, wider] =
+            [0, 1].map(|more| column(&|_| true).map(|it| Wrapping::Column(it + more)));
+        let widths = [cut, wider, column(&has_words).map(Wrapping::Words)];
         let mut wrappings = Vec::from_iter(widths.into_iter().flatten());
         wrappings
             .extend(sample.iter().any(|line| opens_block(line.text)).then_some(Wrapping::Blocks));

@@ -53,7 +53,7 @@ fn resolve<'a>(
 ) -> Result<Option<Vec<&'a [u8]>>, String> {
     let find = |wanted: &String| {
         let named = columns.iter().find(|it| decoded(it.0).to_lowercase() == wanted.to_lowercase());
-        let column = named.or(columns.iter().find(|it| wanted.parse() == Ok(it.1)));
+        let column = named.or(columns.iter().find(|it| it.1 > 0 && wanted.parse() == Ok(it.1)));
         column.map(|it| it.0).ok_or_else(|| {
             let all: Vec<_> = columns.iter().map(|it| decoded(it.0)).collect();
             format!("it has no column {wanted:?} with anything in it, only {}", all.join(", "))

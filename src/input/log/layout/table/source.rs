@@ -21,6 +21,8 @@ pub struct Source {
     pub spellings: Vec<Spelling>,
     /// Each byte has a cell, from this column on.
     pub is_spread: bool,
+    /// The place of the first column after those.
+    spread_end: Option<u16>,
     /// Its cells have spaces around them that are not data.
     is_padded: bool,
     /// The direction of all its bytes, where each direction has a column.
@@ -53,7 +55,9 @@ impl Source {
             [16, 10].iter().any(|&it| spelling::number(text.trim_ascii(), it).is_some())
         };
         let mut text = first.text.to_vec();
-        for (cell, place) in cells.zip(first.place.saturating_add(1)..u16::MAX) {
+        for (cell, place) in
+            cells.zip(first.place.saturating_add(1)..self.spread_end.unwrap_or(u16::MAX))
+        {
             if cell.place != place || !is_byte(cell.text) {
                 break;
             }
@@ -123,6 +127,18 @@ impl Source {
         })
     }
 
+    /// Ends the spread at the first column that is filled although the one before it is empty.
+    fn with_end(self, rows: &[&[u8]]) -> Self {
+        let after_gap = |row: &&[u8]| {
+            let cells = row::cells(row).skip_while(|cell| cell.name != self.column);
+            let mut steps = cells.clone().zip(cells.skip(1));
+            steps
+                .find(|(cell, next)| next.place > cell.place.saturating_add(1))
+                .map(|it| it.1.place)
+        };
+        Self { spread_end: rows.iter().filter_map(after_gap).min(), ..self }
+    }
+
     fn survey(self, rows: &[&[u8]]) -> Survey {
         let (mut tracker, mut traffic) = (FrameTracker::default(), Traffic::default());
         let mut bytes = Vec::new();
@@ -161,7 +177,7 @@ pub fn choose(columns: &[&[u8]], named: &[&[u8]], rows: &[&[u8]]) -> (Vec<Survey
     let spread = spread.filter(|it| named.is_empty() || named.contains(&&it.column[..]));
     let learnt = if named.is_empty() { columns } else { named }.iter();
     let mut sources: Vec<Source> = match spread {
-        Some(spread) => vec![spread],
+        Some(spread) => vec![spread.with_end(rows)],
         None => learnt.filter_map(|column| Source::learn(column, rows)).collect(),
     };
     // What a display sends at the wrong baud rate has no frame in it, but is evidence.
