@@ -294,6 +294,11 @@ pub fn half_of_day(input: &[u8]) -> IResult<'_, bool> {
 
 /// Returns true for PM.
 fn am_pm(input: &[u8]) -> IResult<'_, bool> {
+    // Most times are followed by a bracket or a number, and this rules those out at once.
+    let ([b' ', first, ..] | [first, ..]) = *input else { return Err(nom::Err::Error(())) };
+    if first.is_ascii() && !first.is_ascii_alphabetic() {
+        return Err(nom::Err::Error(()));
+    }
     if let Ok((rest, is_pm)) = half_of_day(input.strip_prefix(b" ").unwrap_or(input))
         && rest.first().is_none_or(|next| next.is_ascii() && !next.is_ascii_alphabetic())
     {

@@ -63,6 +63,8 @@ pub fn choose(entries: &[Entry], devices: &DeviceMap) -> (LabelRule, Option<Stri
         )
     });
     let best = candidates.iter().find(|candidate| trial.prefers(candidate));
+    // Cutting every line into fields is slow, and needless if the words give the same labels.
+    let best = best.filter(|best| !trial.has_labels(&best.texts));
     let mut rule = LabelRule {
         uses_words: best.is_none(),
         fields: Vec::from_iter(best.map(|it| it.field.id)),
@@ -195,6 +197,13 @@ impl<'a> Trial<'a> {
             })
         };
         fields.into_iter().filter_map(candidate).collect()
+    }
+
+    /// Whether the words give each entry the label that it has in `texts`.
+    fn has_labels(&self, texts: &[&[u8]]) -> bool {
+        let is_label = |device: &DeviceKey, text| matches!(device, DeviceKey::Labelled(it) if *it == decoded(text));
+        let mut entries = self.devices.iter().zip(texts).zip(self.entries);
+        entries.all(|((device, text), entry)| !entry.has_frame || is_label(device, text))
     }
 
     /// Whether `candidate` is a better label than the one that the words suggest.

@@ -64,7 +64,7 @@ fn link_and_length(bytes: &[u8]) -> Option<(LinkType, usize)> {
 pub fn detect(sample: &LineStore) -> Option<TimeSample> {
     let (mut stamps, mut lexer) = (TimeSample::default(), Lexer::default());
     let (mut bytes, mut has_ip) = (Vec::new(), false);
-    let (mut rows, mut headings) = (HEADER_ROWS, Vec::new());
+    let mut rows = HEADER_ROWS;
     for line in sample.iter() {
         match row(line.text) {
             Some((offset, hex)) if offset == 0 || rows < HEADER_ROWS => {
@@ -73,19 +73,19 @@ pub fn detect(sample: &LineStore) -> Option<TimeSample> {
                 decode(hex, &mut bytes);
                 has_ip |= link_and_length(&bytes).is_some();
             }
-            Some(_) => {}
-            None => {
-                headings.extend(Some(heading(line, &mut lexer)).filter(|it| !it.stamp.is_none()))
-            }
+            _ => {}
         }
     }
+    let lines = has_ip.then(|| sample.iter().filter(|line| row(line.text).is_none()))?;
+    let headings = lines.map(|line| heading(line, &mut lexer)).filter(|it| !it.stamp.is_none());
+    let headings: Vec<Context> = headings.collect();
     // Wireshark's details have a summary above them, whose time only counts from the start.
     let has_unix = headings.iter().any(|it| it.stamp.unix().is_some());
     headings
         .iter()
         .filter(|it| !has_unix || it.stamp.unix().is_some())
         .for_each(|it| stamps.observe(it));
-    has_ip.then_some(stamps)
+    Some(stamps)
 }
 
 /// The part of a heading that has the time. Numbers further on are not times.

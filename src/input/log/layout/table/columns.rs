@@ -1,9 +1,9 @@
 //! Decides which columns are the bytes, the time and the direction. The label is chosen later,
 //! among all the other cells, as it is for lines.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::sides::{self, Framed, Parties};
+use super::sides::{self, Framed, Parties, Words};
 use super::source::{self, Source};
 use super::times::TimeColumns;
 use crate::input::ColumnNames;
@@ -25,7 +25,7 @@ pub struct Columns {
     /// Columns whose words are read as they would be in a line.
     pub worded: Vec<Vec<u8>>,
     /// A direction column in words of its own.
-    pub direction: Option<(Vec<u8>, FxHashMap<Vec<u8>, LogDirection>)>,
+    pub direction: Option<(Vec<u8>, Words)>,
     pub parties: Parties,
     /// The columns of the label, if the user has named them.
     pub label: Option<Vec<Vec<u8>>>,

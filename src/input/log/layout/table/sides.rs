@@ -11,6 +11,9 @@ use crate::notation;
 /// A row of the sample in which a frame starts, and whether that is a reply.
 pub type Framed<'a> = (&'a [u8], bool);
 
+/// The direction that each value of a column stands for.
+pub type Words = FxHashMap<Vec<u8>, LogDirection>;
+
 /// The most values that a direction column in an unknown language has.
 const MAX_WORDS: usize = 3;
 
@@ -60,8 +63,8 @@ pub fn has_direction_words(column: &[u8], rows: &[Framed]) -> bool {
         || agreeing * 10 >= rows.len() * 8 && (!is_one_sided || total == rows.len())
 }
 
-/// The direction that each value of `column` stands for, if its few values sort the frames.
-pub fn learn_words(column: &[u8], rows: &[Framed]) -> Option<FxHashMap<Vec<u8>, LogDirection>> {
+/// The words of `column`, if its few values sort the frames.
+pub fn learn_words(column: &[u8], rows: &[Framed]) -> Option<Words> {
     let [requests, replies] = values(column, rows);
     let is_count = |text: &&[u8]| text.len() > 1 && text.iter().all(u8::is_ascii_digit);
     let sorts = requests.is_disjoint(&replies)

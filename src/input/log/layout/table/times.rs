@@ -106,7 +106,7 @@ impl TimeColumns {
                 let time = alone(column);
                 if most(&time, &|stamp| stamp.unix().is_some()) {
                     found.push((5 + u8::from(heading == Heading::Time), time));
-                } else if let Some(time) = time.as_elapsed(heading, rows) {
+                } else if let Some(time) = time.into_elapsed(heading, rows) {
                     found.push((u8::from(heading == Heading::Time), time));
                 }
             }
@@ -116,7 +116,7 @@ impl TimeColumns {
     }
 
     /// This column as a time since the start, if it grows like one.
-    fn as_elapsed(mut self, heading: Heading, rows: &[&[u8]]) -> Option<Self> {
+    fn into_elapsed(mut self, heading: Heading, rows: &[&[u8]]) -> Option<Self> {
         let column = self.parts[0].1.clone();
         let units =
             [("ms millis msec milliseconds", 1e6), ("us µs micros usec", 1e3), ("ns nanos", 1.0)];
