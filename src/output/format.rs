@@ -1,13 +1,15 @@
 //! The formats for records, and the writer for each.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
-use super::csv::CsvWriter;
+use super::csv::Csv;
 use super::jsonl::JsonLines;
 use super::pcapng::Exporter;
+use super::table::{RecordTable, Table, record_columns};
 use super::text::TextListing;
-use super::writer::LineWriter;
+use super::writer::{LineFormat, LineWriter};
+use super::xlsx::Workbook;
 use super::{RecordWriter, TextOptions};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -21,10 +23,12 @@ pub enum RecordFormat {
     Csv,
     /// A capture for Wireshark, with the meanings as packet comments
     Pcapng,
+    /// An Excel workbook
+    Xlsx,
 }
 
 impl RecordFormat {
-    pub const ALL: [Self; 4] = [Self::Text, Self::Jsonl, Self::Csv, Self::Pcapng];
+    pub const ALL: [Self; 5] = [Self::Text, Self::Jsonl, Self::Csv, Self::Pcapng, Self::Xlsx];
 
     /// The file extensions that imply it, the usual one first.
     pub fn extensions(self) -> &'static [&'static str] {
@@ -33,6 +37,7 @@ impl RecordFormat {
             Self::Jsonl => &["jsonl", "json", "ndjson"],
             Self::Csv => &["csv"],
             Self::Pcapng => &["pcapng"],
+            Self::Xlsx => &["xlsx"],
         }
     }
 
@@ -42,18 +47,33 @@ impl RecordFormat {
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
-    pub fn writer<'a>(
-        self,
-        out: impl Write + 'a,
-        options: TextOptions,
-    ) -> Box<dyn RecordWriter + 'a> {
+    pub fn writer<'a>(self, out: impl Write + 'a, options: TextOptions) -> Box<dyn Export + 'a> {
         // Boxing the destination means that each writer is compiled once.
         let out: Box<dyn Write + 'a> = Box::new(out);
         match self {
             Self::Text => Box::new(LineWriter::new(TextListing::new(options), out)),
             Self::Jsonl => Box::new(LineWriter::new(JsonLines::default(), out)),
-            Self::Csv => Box::new(CsvWriter::new(out)),
+            Self::Csv => Box::new(RecordTable(Csv::new(record_columns(), out))),
+            Self::Xlsx => Box::new(RecordTable(Workbook::new(record_columns(), out))),
             Self::Pcapng => Box::new(Exporter::new(out)),
         }
+    }
+}
+
+/// A writer of a whole file, which may need an ending.
+pub trait Export: RecordWriter {
+    /// Ends the file. No record may follow.
+    fn finish(&mut self) -> io::Result<()> {
+        self.flush()
+    }
+}
+
+impl<F: LineFormat, W: Write> Export for LineWriter<F, W> {}
+
+impl<W: Write> Export for Exporter<W> {}
+
+impl<T: Table> Export for RecordTable<T> {
+    fn finish(&mut self) -> io::Result<()> {
+        self.0.finish()
     }
 }

@@ -15,12 +15,14 @@ pub mod reference;
 pub mod report;
 pub mod sheet;
 mod style;
+mod table;
 mod text;
 pub mod timeline;
 pub mod tree;
 mod writer;
+mod xlsx;
 
-pub use format::RecordFormat;
+pub use format::{Export, RecordFormat};
 pub use jsonl::json_line;
 pub use style::{Palette, TextOptions};
 pub use writer::RecordWriter;

@@ -1,17 +1,22 @@
-//! A sheet of commands as text, CSV or Markdown.
+//! A sheet of commands as text, CSV, a workbook or Markdown.
 
 use std::io::{self, Write};
 
-use super::csv::Table;
+use super::csv::Csv;
+use super::table::{Column, Table};
+use super::xlsx::Workbook;
 use crate::notation::Style;
 use crate::sheet::Row;
 
 pub const COLUMNS: [&str; 4] = ["command", "request", "reply", "varies"];
+const WIDTHS: [u8; 4] = [36, 64, 80, 50];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum SheetFormat {
+    #[default]
     Text,
     Csv,
+    Xlsx,
     Markdown,
 }
 
@@ -47,10 +52,18 @@ pub fn write(
                 )
             })
         }
-        SheetFormat::Csv => {
-            let mut table = Table::new(COLUMNS.into(), out);
+        SheetFormat::Csv | SheetFormat::Xlsx => {
+            let columns = COLUMNS
+                .into_iter()
+                .zip(WIDTHS)
+                .map(|(name, width)| Column::text(name, width))
+                .collect();
+            let table: &mut dyn Table = match format {
+                SheetFormat::Csv => &mut Csv::new(columns, Box::new(out)),
+                _ => &mut Workbook::new(columns, Box::new(out)),
+            };
             rows.try_for_each(|cells| table.row(&mut cells.into_iter().map(Some)))?;
-            table.flush()
+            table.finish()
         }
         SheetFormat::Markdown => {
             writeln!(out, "| Command | Request | Reply | Varies |\n|---|---|---|---|")?;

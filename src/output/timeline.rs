@@ -1,4 +1,4 @@
-//! The timeline: a line for each change, as text, JSON Lines or CSV.
+//! The timeline: a line for each change, as text, JSON Lines, CSV or a workbook.
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
@@ -6,16 +6,28 @@ use std::io::{self, BufWriter, Write};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::csv::Table;
+use super::csv::Csv;
+use super::table::{Column, Table};
+use super::xlsx::Workbook;
 use super::{Palette, json};
 use crate::analysis::Severity;
 use crate::text::printable;
 use crate::time::{Clock, DAY, TimeStyle};
 use crate::timeline::{Change, What};
 
-/// The columns of the CSV, which are the keys of a [`Row`].
-const COLUMNS: [&str; 10] =
-    ["time", "n", "device", "monitor", "what", "from", "to", "by", "last_seen", "note"];
+/// The columns of a table, which are the keys of a [`Row`].
+const COLUMNS: [Column; 10] = [
+    Column::text("time", 28),
+    Column::number("n", 8),
+    Column::text("device", 22),
+    Column::number("monitor", 9),
+    Column::text("what", 18),
+    Column::text("from", 16),
+    Column::text("to", 16),
+    Column::text("by", 22),
+    Column::text("last_seen", 28),
+    Column::text("note", 40),
+];
 /// The room for the words of a change, before its trigger.
 const CHANGE_WIDTH: usize = 32;
 
@@ -25,6 +37,7 @@ pub enum TimelineFormat {
     Text,
     Jsonl,
     Csv,
+    Xlsx,
 }
 
 #[derive(Serialize)]
@@ -44,7 +57,7 @@ struct Row<'a> {
 pub enum TimelineWriter<W: Write> {
     Text(TextLines, BufWriter<W>),
     Jsonl(BufWriter<W>),
-    Csv(Box<Table<W>>),
+    Table(Box<dyn Table>),
 }
 
 pub struct TextLines {
@@ -54,14 +67,17 @@ pub struct TextLines {
     display_width: usize,
 }
 
-impl<W: Write> TimelineWriter<W> {
+impl<W: Write + 'static> TimelineWriter<W> {
     pub fn new(format: TimelineFormat, out: W, palette: Palette, times: TimeStyle) -> Self {
         match format {
             TimelineFormat::Text => {
                 Self::Text(TextLines { palette, times, display_width: 0 }, BufWriter::new(out))
             }
             TimelineFormat::Jsonl => Self::Jsonl(BufWriter::new(out)),
-            TimelineFormat::Csv => Self::Csv(Box::new(Table::new(COLUMNS.to_vec(), out))),
+            TimelineFormat::Csv => Self::Table(Box::new(Csv::new(COLUMNS.into(), Box::new(out)))),
+            TimelineFormat::Xlsx => {
+                Self::Table(Box::new(Workbook::new(COLUMNS.into(), Box::new(out))))
+            }
         }
     }
 
@@ -69,14 +85,22 @@ impl<W: Write> TimelineWriter<W> {
         match self {
             Self::Text(lines, out) => writeln!(out, "{}", lines.line(change)),
             Self::Jsonl(out) => writeln!(out, "{}", json::to_string(&Row::of(change))),
-            Self::Csv(table) => table.row(&mut Row::of(change).cells().into_iter()),
+            Self::Table(table) => table.row(&mut Row::of(change).cells().into_iter()),
         }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
         match self {
             Self::Text(_, out) | Self::Jsonl(out) => out.flush(),
-            Self::Csv(table) => table.flush(),
+            Self::Table(table) => table.flush(),
+        }
+    }
+
+    /// Ends the file. No change may follow.
+    pub fn finish(&mut self) -> io::Result<()> {
+        match self {
+            Self::Table(table) => table.finish(),
+            _ => self.flush(),
         }
     }
 }

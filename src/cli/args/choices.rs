@@ -38,14 +38,16 @@ choices!(DateOrder {
 choices!(output::RecordFormat {
     Text "text" => "An aligned listing, a line for each record",
     Jsonl "jsonl" | "json" | "ndjson" => "A JSON object on each line",
-    Csv "csv" => "A table for a spreadsheet",
+    Csv "csv" => "A table for a program",
+    Xlsx "xlsx" => "An Excel workbook",
     Pcapng "pcapng" => "A capture for Wireshark, with the meanings as packet comments",
 });
 
 choices!(output::timeline::TimelineFormat {
     Text "text" => "A line for each change",
     Jsonl "jsonl" | "json" | "ndjson" => "A JSON object on each line",
-    Csv "csv" => "A table for a spreadsheet",
+    Csv "csv" => "A table for a program",
+    Xlsx "xlsx" => "An Excel workbook",
 });
 
 choices!(diff::DiffFormat {
@@ -55,7 +57,8 @@ choices!(diff::DiffFormat {
 
 choices!(output::sheet::SheetFormat {
     Text "text" => "A paragraph for each command",
-    Csv "csv" => "A table for a spreadsheet",
+    Csv "csv" => "A table for a program",
+    Xlsx "xlsx" => "An Excel workbook",
     Markdown "markdown" | "md" => "A table for a README or a wiki",
 });
 

@@ -8,10 +8,10 @@ use anyhow::{Context, bail};
 
 use crate::analysis::Record;
 use crate::cli::args::{FilterArgs, SourceArgs};
-use crate::cli::run::{ForEach, format_totals, run_session};
+use crate::cli::run::{format_totals, run_session};
 use crate::cli::{Console, Status};
 use crate::filter::Filter;
-use crate::output::{RecordFormat, RecordWriter, TextOptions};
+use crate::output::{Export, RecordFormat, RecordWriter, TextOptions};
 use crate::text::counted;
 
 /// A file up to this size is read to its end even after the output has closed, so that its damage
@@ -22,8 +22,8 @@ const EXAMPLES: &str = "\
 Examples:
   necscope decode site.pcapng
   necscope decode -v serial.log
-  necscope decode site.pcapng -Y 'monitor == 3 && finding'
-  necscope decode site.pcapng -o frames.csv
+  necscope decode site.pcapng -Y \"monitor == 3 && finding\"
+  necscope decode site.pcapng -o frames.xlsx
   necscope decode --bridge listen:7142 tcp:192.0.2.20 -w site.pcapng
   tcpdump -U -w - tcp port 7142 | necscope decode - --format jsonl";
 
@@ -67,19 +67,22 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         verbose: args.verbose,
         times: args.source.time_style(),
     };
+    match format {
+        RecordFormat::Pcapng => refuse_terminal(on_screen, "pcapng", &name)?,
+        RecordFormat::Xlsx => refuse_terminal(on_screen, "xlsx", &name)?,
+        _ => {}
+    }
     let writer = match format {
-        RecordFormat::Pcapng if on_screen => {
-            bail!("pcapng is binary, and {name} is a terminal. Name a file with -o, or pipe it")
-        }
         // Without a filter, the export can be a recording, which keeps more than the records do.
         RecordFormat::Pcapng if filter.is_blank() => {
             session.record(name.clone(), out);
-            Box::new(ForEach(|_: &Record<'_>| {}))
+            Box::new(Discard)
         }
         _ => format.writer(out, options),
     };
     let mut filtered = Filtered { filter: &filter, writer, passed: 0 };
     let status = run_session(&mut session, &mut filtered, on_screen, console)
+        .and_then(|status| filtered.writer.finish().map(|()| status))
         .with_context(|| format!("cannot write to {name}"))?;
     if session.analyzer.counts().records > 0 || session.source_info().live && status == Status::Done
     {
@@ -89,10 +92,29 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     Ok(status)
 }
 
+/// Fails if a binary `format` would go to the terminal called `name`.
+pub fn refuse_terminal(on_screen: bool, format: &str, name: &str) -> anyhow::Result<()> {
+    if on_screen {
+        bail!("{format} is binary, and {name} is a terminal. Name a file with -o, or pipe it");
+    }
+    Ok(())
+}
+
+/// Stands in for the writer while the session makes a recording.
+struct Discard;
+
+impl RecordWriter for Discard {
+    fn record(&mut self, _: &Record<'_>) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Export for Discard {}
+
 /// Passes on the records that match, and counts them.
 struct Filtered<'a> {
     filter: &'a Filter,
-    writer: Box<dyn RecordWriter>,
+    writer: Box<dyn Export>,
     passed: u64,
 }
 

@@ -1,18 +1,22 @@
 //! `necscope sheet`.
 
-use std::io::{BufWriter, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
+use super::decode::refuse_terminal;
 use crate::cli::{Console, Status};
 use crate::notation::Notation;
 use crate::output::sheet::{self, SheetFormat};
 use crate::protocol::Address;
+use crate::source::destination;
 
 const EXAMPLES: &str = "\
 Examples:
   necscope sheet                                 Power, inputs, mute, volume and backlight
-  necscope sheet --id 3 --notation crestron --format csv > commands.csv
+  necscope sheet --id 3 --notation crestron -o commands.xlsx
   necscope sheet power input contrast            Every value of each, and its poll
   necscope sheet power on volume 20 hdmi2        Just these three
 
@@ -34,9 +38,17 @@ pub struct Args {
     #[arg(long, default_value = "hex")]
     notation: Notation,
 
-    /// The format
-    #[arg(long, default_value = "text")]
-    format: SheetFormat,
+    /// The format [default: by the extension of -o, else text]
+    #[arg(long, help_heading = "Output")]
+    format: Option<SheetFormat>,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+
+    /// Overwrite an existing file
+    #[arg(long, help_heading = "Output")]
+    force: bool,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
@@ -45,7 +57,18 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         .style()
         .context("a table cannot hold raw bytes. Choose another --notation")?;
     let rows = crate::sheet::rows(&args.words, args.id)?;
-    let mut out = BufWriter::new(console.stdout());
-    sheet::write(&rows, &style, args.format, &mut out).and_then(|()| out.flush())?;
+    let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
+    let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
+    let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
+    let name = path.map_or("standard output".into(), |path| path.display().to_string());
+    let file = path.map(|path| destination::create(path, &[], args.force)).transpose()?;
+    if format == SheetFormat::Xlsx {
+        let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
+        refuse_terminal(on_screen, "xlsx", &name)?;
+    }
+    let mut out = BufWriter::new(file.map_or_else(|| console.stdout(), |file| console.guard(file)));
+    sheet::write(&rows, &style, format, &mut out)
+        .and_then(|()| out.flush())
+        .with_context(|| format!("cannot write to {name}"))?;
     Ok(Status::Done)
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
+use super::decode::refuse_terminal;
 use crate::analysis::Record;
 use crate::cli::args::{FilterArgs, SourceArgs};
 use crate::cli::console::PipeGuard;
@@ -21,7 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   necscope timeline site.pcapng --time-zone local
   necscope timeline site.pcapng -Y \"monitor == 4\"
-  necscope timeline site.pcapng -o changes.csv
+  necscope timeline site.pcapng -o changes.xlsx
   necscope timeline --interface eth0";
 
 /// List what changed on each display, when, and at whose command
@@ -52,11 +53,15 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let mut session = args.source.open(console)?;
     let file = path.map(|path| args.source.create(path)).transpose()?;
     let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
+    if format == TimelineFormat::Xlsx {
+        refuse_terminal(on_screen, "xlsx", &name)?;
+    }
     let out = file.map_or_else(|| console.stdout(), |file| console.guard(file));
     let writer =
         TimelineWriter::new(format, out, console.palette(on_screen), args.source.time_style());
     let mut changes = Changes { timeline: Timeline::default(), filter, writer, all: 0, kept: 0 };
     let status = run_session(&mut session, &mut changes, on_screen, console)
+        .and_then(|status| changes.writer.finish().map(|()| status))
         .with_context(|| format!("cannot write to {name}"))?;
     let frames = session.analyzer.counts().frames;
     let rest = match changes {

@@ -7,14 +7,14 @@ use super::list::Criteria;
 use super::slice::TimeSlice;
 use super::source::SourceStatus;
 use crate::event::Note;
-use crate::output::{RecordFormat, RecordWriter};
+use crate::output::{Export, RecordFormat};
 use crate::tui::store::RecordStore;
 use crate::tui::text::amount;
 
 pub struct ExportJob {
     pub path: PathBuf,
     pub written: u64,
-    out: Box<dyn RecordWriter>,
+    out: Box<dyn Export>,
     criteria: Criteria,
     next: u64,
     /// For a live source, where the list ended when the export began. A file is exported whole.
@@ -29,12 +29,7 @@ pub fn extensions() -> Vec<String> {
 }
 
 impl ExportJob {
-    pub fn new(
-        path: PathBuf,
-        out: Box<dyn RecordWriter>,
-        criteria: Criteria,
-        end: Option<u64>,
-    ) -> Self {
+    pub fn new(path: PathBuf, out: Box<dyn Export>, criteria: Criteria, end: Option<u64>) -> Self {
         Self { path, written: 0, out, criteria, next: 1, end, missed: 0 }
     }
 
@@ -61,11 +56,11 @@ impl ExportJob {
         Ok(self.next >= end && (self.end.is_some() || !source.is_running()))
     }
 
-    /// Flushes the file, and describes the result for the user.
+    /// Ends the file, and describes the result for the user.
     pub fn close(mut self, is_complete: io::Result<bool>) -> Note {
         let (path, missed) = (self.path.display(), amount(self.missed, "record"));
         let wrote = format!("Wrote {} to {path}", amount(self.written, "record"));
-        match is_complete.and_then(|is_complete| self.out.flush().map(|()| is_complete)) {
+        match is_complete.and_then(|is_complete| self.out.finish().map(|()| is_complete)) {
             Ok(true) if self.missed == 0 => Note::Info(wrote),
             Ok(true) => Note::Warning(format!("{wrote}, without {missed} evicted")),
             Ok(false) => Note::Warning(format!("{wrote}, and was stopped before the end")),
