@@ -19,6 +19,7 @@ mod table;
 mod text;
 pub mod timeline;
 pub mod tree;
+pub mod wireshark;
 mod writer;
 mod xlsx;
 
