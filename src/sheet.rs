@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::protocol::catalog::{Access, Field, Form, Layout, Meaning};
+use crate::protocol::catalog::{Access, Field, Form, Layout, Meaning, Model, Parameter};
 use crate::protocol::compose::{self, ComposeError};
 use crate::protocol::wire::HEADER_SIZE;
-use crate::protocol::{Address, Direction, Frame, FramePart, Message, Subject, Value, encode};
+use crate::protocol::{Address, Frame, FramePart, Message, Subject, Value, encode};
 
 /// The names of a sheet for which none are asked.
 const USUAL: [&str; 6] = ["power", "input", "audio_mute", "volume_step", "volume", "backlight"];
@@ -26,29 +26,30 @@ pub struct Row {
 }
 
 /// The rows for `words`. A name with values is one row, and a name alone has a row for each value.
-pub fn rows(words: &[String], display: Address) -> Result<Vec<Row>, ComposeError> {
-    let usual = USUAL.map(str::to_owned);
+pub fn rows(words: &[String], display: Address, model: Model) -> Result<Vec<Row>, ComposeError> {
+    let is_omitted = |name| Parameter::named(name).is_some_and(|it| model.omits_parameter(it.code));
+    let usual: Vec<_> = USUAL.into_iter().filter(|it| !is_omitted(it)).map(str::to_owned).collect();
     let (mut words, mut requests) = (if words.is_empty() { &usual } else { words }, Vec::new());
     while let [name, ..] = words {
-        let one = |count| Some((count, compose::request(&words[..count], display).ok()?));
+        let one = |count| Some((count, compose::request_on(&words[..count], display, model).ok()?));
         match (2..=words.len().min(MAX_WORDS)).rev().find_map(one) {
             Some((count, request)) => {
                 requests.push(request);
                 words = &words[count..];
             }
             None => {
-                requests.extend(family(name, display)?);
+                requests.extend(every_value(name, display, model)?);
                 words = &words[1..];
             }
         }
     }
-    Ok(requests.into_iter().map(|request| row(request, display)).collect())
+    Ok(requests.into_iter().map(|request| row(request, display, model)).collect())
 }
 
 /// The requests that set each value of `name`, and the one that reads it.
-fn family(name: &str, display: Address) -> Result<Vec<Vec<u8>>, ComposeError> {
+fn every_value(name: &str, display: Address, model: Model) -> Result<Vec<Vec<u8>>, ComposeError> {
     let build = |words: &str| {
-        compose::request(&Vec::from_iter(words.split(' ').map(str::to_owned)), display)
+        compose::request_on(&Vec::from_iter(words.split(' ').map(str::to_owned)), display, model)
     };
     let plain = match crate::text::simplify(name).as_str() {
         "power" | "powercontrol" => {
@@ -61,7 +62,7 @@ fn family(name: &str, display: Address) -> Result<Vec<Vec<u8>>, ComposeError> {
     let Some(parameter) = message.subject().parameter().filter(|_| message.is_read()) else {
         return Ok(vec![plain]);
     };
-    let meaning = &parameter.meaning;
+    let meaning = model.values(parameter);
     let values: Vec<u32> = match meaning.limits().filter(|_| !meaning.is_choice()) {
         _ if parameter.access == Access::ReadOnly => Vec::new(),
         Some(limits) if limits.end() - limits.start() < MAX_LEVELS => limits.collect(),
@@ -72,8 +73,8 @@ fn family(name: &str, display: Address) -> Result<Vec<Vec<u8>>, ComposeError> {
     sets.chain((parameter.access != Access::Momentary).then(|| Ok(plain.clone()))).collect()
 }
 
-fn row(request: Vec<u8>, display: Address) -> Row {
-    let message = Message::decode(&Frame::parse(&request));
+fn row(request: Vec<u8>, display: Address, model: Model) -> Row {
+    let message = Message::decode(&Frame::parse(&request)).on(model);
     let (reply, varies) = expected_reply(&message, display).unzip();
     Row { meaning: message.summary(), reply, varies: varies.unwrap_or_default(), request }
 }
@@ -81,7 +82,7 @@ fn row(request: Vec<u8>, display: Address) -> Row {
 fn expected_reply(request: &Message<'_>, display: Address) -> Option<(Vec<u8>, Varying)> {
     let (kind, parameter) = (request.message_type()?.reply(), request.subject().parameter());
     let layout = match request.subject() {
-        Subject::Command(command) => command.layouts(Direction::Reply).next()?,
+        Subject::Command(_) => request.reply_layout()?,
         _ => Layout::of_parameter(kind),
     };
     let known = |field: &Field| match field.name {
@@ -94,7 +95,7 @@ fn expected_reply(request: &Message<'_>, display: Address) -> Option<(Vec<u8>, V
             .or(field.default.filter(|_| field.form.size().is_some()).map(Value::Number)),
     };
     let value_of = |field: &Field| {
-        let meaning = parameter.map_or(&field.meaning, |it| &it.meaning);
+        let meaning = parameter.map_or(&field.meaning, |it| request.model().values(it));
         known(field).or_else(|| example(field, meaning))
     };
     let payload = match request.subject() {

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::{Code, Record, Severity};
 use crate::event::{Device, Stream, Transport};
+use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Frame, Message, Role, wire};
 use crate::time::SECOND;
 
@@ -103,7 +104,9 @@ pub struct Transcript {
     pub(super) targets: Vec<Target>,
     target_ids: FxHashMap<Arc<str>, SmallVec<[u32; 4]>>,
     pub(super) frames: Vec<Arc<[u8]>>,
-    frame_ids: FxHashMap<Arc<[u8]>, FrameId>,
+    /// The model by which each frame is read. The same bytes on another model are another frame.
+    models: Vec<Model>,
+    frame_ids: FxHashMap<Model, FxHashMap<Arc<[u8]>, FrameId>>,
     /// For each device, the exchange whose completion notice is still to come.
     awaiting_completion: FxHashMap<Arc<str>, usize>,
     /// The findings that belong to no exchange.
@@ -163,7 +166,7 @@ impl Transcript {
     }
 
     pub fn message(&self, id: FrameId) -> Message<'_> {
-        Message::decode(&self.frame(id))
+        Message::decode(&self.frame(id)).on(self.models[id.0 as usize])
     }
 
     pub fn target(&self, exchange: &Exchange) -> &Target {
@@ -186,7 +189,7 @@ impl Transcript {
                 *step /= 10;
             }
         }
-        let frame = self.intern(&as_sent(record, frame));
+        let frame = self.intern(&as_sent(record, frame), message.model());
         let request_index = match (message.role(), record.reply_to) {
             (Role::Request, _) => {
                 let index = self.begin_exchange(record, Some(frame));
@@ -231,10 +234,12 @@ impl Transcript {
         })
     }
 
-    fn intern(&mut self, bytes: &[u8]) -> FrameId {
-        self.frame_ids.get(bytes).copied().unwrap_or_else(|| {
+    fn intern(&mut self, bytes: &[u8], model: Model) -> FrameId {
+        let ids = self.frame_ids.entry(model).or_default();
+        ids.get(bytes).copied().unwrap_or_else(|| {
             let (id, bytes) = (FrameId(self.frames.len() as u32), Arc::from(bytes));
-            self.frame_ids.insert(Arc::clone(&bytes), id);
+            ids.insert(Arc::clone(&bytes), id);
+            self.models.push(model);
             self.frames.push(bytes);
             id
         })

@@ -124,7 +124,7 @@ fn close_unanswered(cx: &mut StreamContext<'_>, at: Position, by: Channel, cause
     let silence =
         waited.then(|| cause_of_silence(cx, &request).unwrap_or(Cause::Finding(Code::NoReply)));
     let cause = cause.or(silence).unwrap_or(Cause::Finding(Code::ClosedBeforeReply));
-    let what = format!("#{} ({})", request.n, request.key.action());
+    let what = format!("#{} ({})", request.n, request.action());
     let closed = format!("{} closed the connection before the reply to {what}", side_name(by));
     let findings = [
         Finding::new(Code::ClosedBeforeReply, closed).because(cause),

@@ -8,6 +8,7 @@ use super::pairing::{mark_answered, on_reply, on_request};
 use super::stream::StreamContext;
 use super::{Body, Cause, Code, Detail, DisplayId, Finding, Pairing, Record};
 use crate::event::{Channel, Position};
+use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Frame, FrameCache, Message, Piece, Role, Slot, Subject};
 
 /// Emits the record of a piece, after any notices that it brings about.
@@ -18,7 +19,9 @@ pub fn on_piece(
 ) {
     match &framed.piece {
         Piece::Frame(frame) if frame.is_valid() || !is_fragment(cx, frame, framed) => {
-            let info = cache.get_or_insert_with(Some(frame), || FrameInfo::of(frame));
+            // The display is not known yet, and nothing in the info depends on its model.
+            let info =
+                cache.get_or_insert_with(Some((frame, Model::UNKNOWN)), || FrameInfo::of(frame));
             on_frame(cx, frame.bytes(), info, framed.channel, &framed.at, Some(framed));
         }
         _ => on_noise(cx, framed),
@@ -43,7 +46,10 @@ pub fn on_frame(
     let (rebuilt, mut findings) = (boundary == Boundary::Rebuilt, Vec::new());
     if !info.is_clean || rebuilt {
         let secrets = cx.shared.settings.secrets;
-        findings = frame_findings(&frame.frame(), &frame.message(), boundary, secrets);
+        let displays = &cx.shared.displays;
+        let display = cx.state.device.zip(info.address).and_then(|it| displays.find(it.0, it.1));
+        let message = frame.message().on(displays.model(display));
+        findings = frame_findings(&frame.frame(), &message, boundary, secrets);
         frame.is_corrupt = frame.frame().is_cut_short() || findings.iter().any(is_corruption);
     }
     frame.display = info.address.and_then(|address| match cx.state.last_display {
@@ -70,7 +76,8 @@ pub fn on_frame(
         close: None,
         reads: framed.and_then(|it| it.reads.as_ref()),
     };
-    let body = Body::Frame { frame: frame.frame(), message: frame.message(), rebuilt };
+    let message = frame.message().on(cx.shared.displays.model(frame.display));
+    let body = Body::Frame { frame: frame.frame(), message, rebuilt };
     // It is built in place: filling in a general record would copy all of it once more.
     let record = Record {
         n: cx.shared.next_n(),

@@ -23,7 +23,7 @@ pub struct FrameInfo {
     /// A hash of its bytes, to recognise a repeat without keeping them.
     pub digest: u32,
     pub change: StateChange,
-    /// Whether it is valid, and [`frame_findings`] has nothing to say about it.
+    /// Whether it is valid, and [`frame_findings`] has nothing to say about it on any model.
     pub is_clean: bool,
     /// Whether it is the null message, or has a failing result.
     pub is_failure: bool,
@@ -31,7 +31,7 @@ pub struct FrameInfo {
     pub is_trigger: bool,
     /// The value that a set or a power command asks for.
     pub command: Option<(OpCode, u16)>,
-    /// Whether it sets a choice that no manual lists.
+    /// Whether it sets a choice that the common entry does not list.
     pub sets_unlisted_choice: bool,
     /// The last record that a range read asks for, or the one that a reply to it carries.
     pub record: Option<u16>,

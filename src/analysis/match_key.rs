@@ -51,9 +51,4 @@ impl MatchKey {
     pub fn is_answered_by(&self, reply: &Self) -> bool {
         self.fit(reply) != Fit::No
     }
-
-    /// The request in a few words, such as "get backlight".
-    pub fn action(&self) -> String {
-        self.subject.action(self.reply_type)
-    }
 }

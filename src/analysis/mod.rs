@@ -35,4 +35,4 @@ pub use record::{Bcc, Body, Detail, Emit, Pairing, Record};
 pub use settings::Settings;
 pub use shared::{Counts, FindingCounts};
 pub use standalone::{analyze_standalone, written_findings};
-pub use state_change::{OFF, ON, StateChange, canonical, describe, is_expected_read_back};
+pub use state_change::{OFF, ON, StateChange, canonical, is_expected_read_back};

@@ -9,7 +9,8 @@ use super::frame_info::FrameRef;
 use super::id::DisplayId;
 use super::match_key::{Fit, MatchKey};
 use crate::event::Channel;
-use crate::protocol::{Address, Role};
+use crate::protocol::catalog::Model;
+use crate::protocol::{Address, MessageType, Role};
 use crate::time::{SECOND, Time};
 
 /// A healthy display replies well within this time.
@@ -38,6 +39,10 @@ pub struct PendingRequest {
     pub is_retry: bool,
     /// Whether it was sent while an earlier request to its display was pending.
     pub is_overlapping: bool,
+    /// Whether it came within [`GAP`](crate::protocol::catalog::GAP) of the last to its display.
+    pub follows_closely: bool,
+    /// The model of its display, as far as it was known.
+    pub model: Model,
     /// Whether its reply may have fallen into a gap of the capture.
     pub is_in_gap: bool,
     /// For a request that gets a reply for each record, the number of the last record.
@@ -74,6 +79,16 @@ impl MonitorSet {
 }
 
 impl PendingRequest {
+    /// The request in a few words, such as "get backlight".
+    pub fn action(&self) -> String {
+        self.key.subject.action_on(self.key.reply_type, self.model)
+    }
+
+    /// The value that it sets a parameter to.
+    pub fn value(&self) -> Option<u32> {
+        self.key.echo.filter(|_| self.key.reply_type == Some(MessageType::SetReply))
+    }
+
     #[inline]
     pub fn is_broadcast(&self) -> bool {
         self.address.is_some_and(Address::is_broadcast)

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::{Code, DeviceId, DisplayId, Finding, FrameInfo, PendingRequest, Reads, Severity};
 use crate::event::{Channel, Close, Controller, Position, Stream, StreamId};
 use crate::notation;
+use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
 use crate::text::counted;
 use crate::time::Time;
@@ -79,6 +80,15 @@ impl<'a> Body<'a> {
     pub fn frame(frame: Frame<'a>, rebuilt: bool) -> Self {
         Self::Frame { frame, message: Message::decode(&frame), rebuilt }
     }
+
+    /// The same to or from a display of this `model`.
+    #[inline]
+    pub fn on(mut self, model: Model) -> Self {
+        if let Self::Frame { message, .. } = &mut self {
+            *message = message.on(model);
+        }
+        self
+    }
 }
 
 /// Takes each record as it is made.
@@ -113,11 +123,18 @@ impl<'a> Record<'a> {
         if let Body::Frame { frame, .. } = &self.body { Some(frame) } else { None }
     }
 
-    /// Its frame, as a key for a [`FrameCache`](crate::protocol::FrameCache). A rebuilt frame
-    /// has the bytes of a valid one and shows differently, so it gives `None`.
+    /// Its frame and model, as a key for a [`FrameCache`](crate::protocol::FrameCache). A rebuilt
+    /// frame has the bytes of a valid one and shows differently, so it gives `None`.
     #[inline]
-    pub fn cache_key(&self) -> Option<&Frame<'a>> {
-        if let Body::Frame { frame, rebuilt: false, .. } = &self.body { Some(frame) } else { None }
+    pub fn cache_key(&self) -> Option<(&Frame<'a>, Model)> {
+        let Body::Frame { frame, message, rebuilt: false } = &self.body else { return None };
+        Some((frame, message.model()))
+    }
+
+    /// The model by which its frame is read: what was known when the record was made.
+    #[inline]
+    pub fn model(&self) -> Model {
+        self.message().map_or(Model::UNKNOWN, Message::model)
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::protocol::Secrets;
+use crate::protocol::catalog::Model;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -11,6 +12,8 @@ pub struct Settings {
     /// The least time between two requests to one display.
     pub min_gap: Option<Duration>,
     pub secrets: Secrets,
+    /// The model of every display that has not named a known one itself.
+    pub model: Model,
     /// No event is taken after this many frames.
     pub max_frames: u64,
 }
@@ -21,6 +24,7 @@ impl Default for Settings {
             timeout: Duration::from_secs(10),
             min_gap: None,
             secrets: Secrets::Hide,
+            model: Model::UNKNOWN,
             max_frames: u64::MAX,
         }
     }

@@ -60,7 +60,7 @@ impl Shared {
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
-            displays: Displays::default(),
+            displays: Displays::new(settings.model),
             counts: Counts::default(),
             timeout: nanos(settings.timeout),
             pending_requests: 0,

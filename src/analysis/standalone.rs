@@ -4,6 +4,7 @@ use super::finding::frame_findings;
 use super::framing::Boundary;
 use super::{Analyzer, Code, Emit, Finding, Record, Settings};
 use crate::event::{Channel, Ending, EventSink, Origin, Position, Stream};
+use crate::protocol::catalog::Model;
 use crate::protocol::{Frame, FramePart, Mask, Message, Role, Secrets, encode};
 
 /// At most this many other readings of a wrong BCC are offered.
@@ -20,8 +21,14 @@ const CONVERSATIONAL: [Code; 6] = [
 ];
 
 /// The frames and noise of `bytes`. `placeholders` are the offsets at which a word stood for a BCC.
-pub fn analyze_standalone(bytes: &[u8], placeholders: &[usize], secrets: Secrets, emit: Emit<'_>) {
-    let mut analyzer = Analyzer::new(Settings { secrets, ..Settings::default() });
+pub fn analyze_standalone(
+    bytes: &[u8],
+    placeholders: &[usize],
+    secrets: Secrets,
+    model: Model,
+    emit: Emit<'_>,
+) {
+    let mut analyzer = Analyzer::new(Settings { secrets, model, ..Settings::default() });
     let mut sink = EventSink::new(|batch| {
         analyzer.batch(&batch, &mut |record| {
             if !record.bytes().is_empty() {
@@ -65,19 +72,20 @@ fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {
         finding.message = format!("A placeholder stands for the BCC{}", bcc.unwrap_or_default());
     }
 
-    findings.extend(doubts(frame, record.secrets));
+    findings.extend(doubts(frame, record.secrets, record.model()));
     findings
 }
 
 /// The findings of one written frame, which is paired with nothing.
-pub fn written_findings(frame: &Frame<'_>, secrets: Secrets) -> Vec<Finding> {
-    let mut findings = frame_findings(frame, &Message::decode(frame), Boundary::Wire, secrets);
-    findings.extend(doubts(frame, secrets));
+pub fn written_findings(frame: &Frame<'_>, secrets: Secrets, model: Model) -> Vec<Finding> {
+    let mut findings =
+        frame_findings(frame, &Message::decode(frame).on(model), Boundary::Wire, secrets);
+    findings.extend(doubts(frame, secrets, model));
     findings
 }
 
 /// The findings that are worth raising only with the author of a frame.
-fn doubts(frame: &Frame<'_>, secrets: Secrets) -> Vec<Finding> {
+fn doubts(frame: &Frame<'_>, secrets: Secrets, model: Model) -> Vec<Finding> {
     // The other readings would reveal a masked BCC.
     if !Mask::find(frame.bytes(), secrets).is_empty() {
         return Vec::new();
@@ -87,18 +95,22 @@ fn doubts(frame: &Frame<'_>, secrets: Secrets) -> Vec<Finding> {
         typos => (typos, "Or the BCC is right and one character is wrong"),
     };
     let typos = typos.into_iter().take(MAX_TYPOS).map(|fix| {
-        let meaning = Message::decode(&Frame::parse(&fix)).summary();
+        let meaning = Message::decode(&Frame::parse(&fix)).on(model).summary();
         Finding::new(Code::PossibleTypo, format!("{lead} ({meaning})")).with_fix(Some(fix))
     });
-    unlisted_value(frame).into_iter().chain(typos).collect()
+    let message = Message::decode(frame).on(model);
+    let is_judged = message.role() == Role::Request && message.out_of_range().is_none();
+    let lack = message.lack().filter(|_| is_judged).map(|it| Finding::new(Code::UnlistedValue, it));
+    // What the model has is more to the point than what any manual lists, but a correction is more so.
+    let unlisted = unlisted_value(frame, &message)
+        .filter(|it| is_judged && (it.fix.is_some() || lack.is_none()));
+    unlisted.or(lack).into_iter().chain(typos).collect()
 }
 
 /// The finding for a request with a value that no manual lists, with the listed value that its
 /// digits suggest.
-fn unlisted_value(frame: &Frame<'_>) -> Option<Finding> {
-    let message = Message::decode(frame);
-    let is_judged = message.role() == Role::Request && message.out_of_range().is_none();
-    let field = message.fields().find(|field| is_judged && !field.is_known())?;
+fn unlisted_value(frame: &Frame<'_>, message: &Message<'_>) -> Option<Finding> {
+    let (field, model) = (message.fields().find(|field| !field.is_known())?, message.model());
     let name = message.subject().name()?;
     let (meaning, digits) = (field.meaning?, &message.payload()[field.range.clone()]);
     let digits = String::from_utf8_lossy(digits);
@@ -120,7 +132,7 @@ fn unlisted_value(frame: &Frame<'_>) -> Option<Finding> {
         Frame::parse(&bytes).repaired()
     });
     if let Some(fix) = &fix {
-        let meant = Message::decode(&Frame::parse(fix)).summary();
+        let meant = Message::decode(&Frame::parse(fix)).on(model).summary();
         text += &format!(". If the digits were meant as decimal: {meant}");
     } else if meaning.is_choice() {
         let listed =

@@ -1,8 +1,6 @@
 //! What a message says about the state of its display.
 
-use std::borrow::Cow;
-
-use crate::protocol::catalog::{CommandId, OpCode, Parameter};
+use crate::protocol::catalog::{CommandId, Model, OpCode, Topic};
 use crate::protocol::{Message, MessageType, Role, Subject};
 
 /// The power mode of a display that is on.
@@ -89,23 +87,16 @@ pub fn canonical(code: OpCode) -> OpCode {
     if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code }
 }
 
-impl ParameterValue {
-    /// The value with its meaning.
-    pub fn text(&self) -> Cow<'static, str> {
-        describe(self.code, self.value)
-    }
-}
-
-pub fn describe(code: OpCode, value: u16) -> Cow<'static, str> {
-    let meaning = Parameter::with_code(code).and_then(|it| it.meaning.describe(value.into()));
-    meaning.unwrap_or_else(|| value.to_string().into())
-}
-
 /// Whether a read of `read` is what a set of `set` should lead to.
 #[inline]
-pub fn is_expected_read_back(code: OpCode, set: u16, read: u16) -> bool {
-    // 0 is "no operation" in most lists, and another way to unmute. Input 4 is an alias of HDMI.
+pub fn is_expected_read_back(model: Model, code: OpCode, set: u16, read: u16) -> bool {
+    // 0 is "no operation" in most lists, and another way to unmute.
     let is_choice =
         || Subject::Parameter(code).parameter().is_some_and(|it| it.meaning.is_choice());
-    set == read || (set == 0 && is_choice()) || (code, set, read) == (OpCode::INPUT, 4, 17)
+    let is_own_value = || model.variant(Topic::Parameter(code)).is_some_and(|it| it.contradicts(0));
+    // Input 4 is an alias of HDMI, unless the model has it as DVI.
+    let is_alias = || model.describe(code, set).contains("HDMI");
+    set == read
+        || (set == 0 && is_choice() && !is_own_value())
+        || ((code, set, read) == (OpCode::INPUT, 4, 17) && is_alias())
 }

@@ -44,6 +44,32 @@ pub enum Medium {
     Network,
 }
 
+impl Medium {
+    /// The title, the likely reason and the advice for a line on which nothing answers. Once every
+    /// ID has been tried, the ID is no longer in doubt.
+    pub fn dead_line(self, has_tried_every_id: bool) -> [&'static str; 3] {
+        let [reason, advice] = match (self, has_tried_every_id) {
+            (Self::Serial, false) => [
+                "Nothing on this line replies. Probably the serial cable is straight where it must be crossed, the monitor ID is wrong, or the display is not set to RS-232C control.",
+                "Use a crossed (null modem) cable at 9600 8N1. Then ask every ID at once (`necscope build power_status_read --id all`): the reply names the right one.",
+            ],
+            (Self::Serial, true) => [
+                "Nothing on this line replies. Probably the serial cable is straight where it must be crossed, or the display is not set to RS-232C control.",
+                "Use a crossed (null modem) cable at 9600 8N1. Switch the display on by hand, and check that its external control is set to RS-232C.",
+            ],
+            (Self::Network, false) => [
+                "The connection is accepted, so the address and the network are right. Probably the monitor ID is wrong, or the display is set to take control on its other interface.",
+                "Ask every ID at once (`necscope build power_status_read --id all`): the reply names the right one. Check that its external control is set to LAN.",
+            ],
+            (Self::Network, true) => [
+                "The connection is accepted, so the address and the network are right. Probably the display is set to take control on its other interface.",
+                "Check that its external control is set to LAN. Behind a gateway, check the serial cable and its speed.",
+            ],
+        };
+        ["The display never answers", reason, advice]
+    }
+}
+
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Self {
         match cause {
@@ -185,17 +211,7 @@ impl Fault {
                 "Probably no display has that ID, or it is without power, or the cable to it is out.",
                 "Check the monitor ID in that display's menu, its power, and the cable from the display before it.",
             ],
-            Self::DeadLine => [
-                "The display never answers",
-                by_medium(
-                    "Nothing on this line replies. Probably the serial cable is straight where it must be crossed, the monitor ID is wrong, or the display is not set to RS-232C control.",
-                    "The connection is accepted, so the address and the network are right. Probably the monitor ID is wrong, or the display is set to take control on its other interface.",
-                ),
-                by_medium(
-                    "Use a crossed (null modem) cable at 9600 8N1. Then ask every ID at once (`necscope build power_status_read --id all`): the reply names the right one.",
-                    "Ask every ID at once (`necscope build power_status_read --id all`): the reply names the right one. Check that its external control is set to LAN.",
-                ),
-            ],
+            Self::DeadLine => medium.dead_line(false),
             Self::IdScan => [
                 "The controller looks for IDs that are not there",
                 "It asks them a few times and then leaves them alone, as a driver does to find its displays.",

@@ -9,7 +9,8 @@ mod outcome;
 mod rules;
 mod symptoms;
 
-pub use fault::Fault;
+pub use fault::{Fault, Medium};
 pub use history::{ControllerSummary, Diagnoser};
 pub use outcome::{Diagnosis, lost_displays};
+pub use rules::id_ranges;
 pub use symptoms::Place;

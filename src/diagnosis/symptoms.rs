@@ -25,6 +25,8 @@ pub enum Place {
 #[derive(Clone, Debug, Default)]
 pub struct Symptoms {
     pub count: u64,
+    /// The lost requests that closely followed another to their display.
+    pub close_losses: u64,
     pub first: Mark,
     pub last: Mark,
     /// Findings with their counts.
@@ -49,6 +51,8 @@ pub struct Example {
     pub typo: Option<(String, String)>,
     /// The address, type and subject of the request.
     pub request: Option<(Address, Option<MessageType>, Subject)>,
+    /// The value that the request sets.
+    pub value: Option<u32>,
 }
 
 impl Place {
@@ -89,6 +93,9 @@ impl Symptoms {
         if let Some(code) = code {
             self.add_finding(code, 1);
         }
+        if let (Some(Code::NoReply), [request]) = (code, record.detail.requests) {
+            self.close_losses += u64::from(request.follows_closely);
+        }
         add_new(&mut self.frames, at.n);
         add_new(&mut self.controllers, record.detail.controller);
     }
@@ -99,6 +106,7 @@ impl Symptoms {
         }
         self.cover(other.first, other.last);
         self.count += other.count;
+        self.close_losses += other.close_losses;
         other.findings.iter().for_each(|&(code, count)| self.add_finding(code, count));
         other.controllers.iter().for_each(|&it| add_new(&mut self.controllers, it));
         self.frames.extend(&other.frames);
@@ -176,14 +184,17 @@ impl Example {
         };
         Self {
             n: at.n,
-            action: request
-                .map(|it| it.key.action())
-                .or(own.map(|it| it.subject().action(it.message_type()))),
+            action: request.map(|it| it.action()).or(own.map(|it| it.action())),
             remark,
             fix: finding.fix.as_ref().map(|fix| record.hex_of(fix)),
-            typo: typo
-                .map(|it| (Message::decode(&Frame::parse(&it)).summary(), record.hex_of(&it))),
+            typo: typo.map(|it| {
+                (
+                    Message::decode(&Frame::parse(&it)).on(record.model()).summary(),
+                    record.hex_of(&it),
+                )
+            }),
             request: request.and_then(|it| Some((it.address?, it.key.reply_type, it.key.subject))),
+            value: request.and_then(|it| it.value()),
         }
     }
 

@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use super::value::Datum;
 use crate::analysis::Record;
-use crate::protocol::catalog::{self, CommandId, Layout, Meaning, Parameter, PlacedField};
+use crate::protocol::catalog::{
+    self, CommandId, Layout, Meaning, Parameter, PlacedField, Topic, Variant,
+};
 use crate::protocol::{Direction, MessageType, Subject};
 use crate::sort::Sort;
 
@@ -73,11 +75,16 @@ impl FieldKey {
         FIELDS.iter().map(|it| it.0).chain(others).chain(FIELDS.iter().map(|it| it.1.as_str()))
     }
 
-    /// The labels of its values, from every layout that has the field.
+    /// The labels of its values, from every layout that has the field and from every family.
     pub fn labels(self) -> Vec<&'static str> {
         let fields = all_fields().filter(|placed| placed.field.name == self.name);
         let meanings = fields.map(|placed| &placed.field.meaning);
         let meanings = self.parameter.map(|it| &it.meaning).into_iter().chain(meanings);
+        let variants = Variant::all().filter(|it| match it.topic {
+            Topic::Parameter(code) => self.parameter.is_some_and(|it| it.code == code),
+            Topic::Field(_, name) => name == self.name,
+        });
+        let meanings = meanings.chain(variants.map(|it| &it.meaning));
         let mut labels: Vec<_> = meanings.flat_map(Meaning::labels).map(|it| it.1).collect();
         labels.order_by(Ord::cmp);
         labels.dedup();

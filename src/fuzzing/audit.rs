@@ -115,7 +115,7 @@ pub fn check_finding(finding: &Finding) {
 /// A frame that is offered must decode as one frame, with no error.
 pub fn check_fix(fix: &[u8]) {
     let mut records = 0;
-    analyze_standalone(fix, &[], Secrets::Show, &mut |record| {
+    analyze_standalone(fix, &[], Secrets::Show, Default::default(), &mut |record| {
         records += 1;
         let is_sound = record.frame().is_some() && record.severity() < Some(Severity::Error);
         assert!(is_sound, "the fix {fix:02X?} has {:?}", record.findings);
@@ -141,7 +141,7 @@ pub fn for_each_record(batch: &Batch, mut visit: impl FnMut(&Record<'_>)) {
     let mut emit = |record: &Record<'_>| {
         visit(record);
         if let Some(&frame) = record.frame() {
-            visit(&Record { body: Body::frame(frame, true), ..*record });
+            visit(&Record { body: Body::frame(frame, true).on(record.model()), ..*record });
         }
     };
     let mut analyzer = Analyzer::new(Settings::default());

@@ -15,7 +15,8 @@ pub fn check(data: &[u8]) {
     let (pages, _) = lint::pages(data, false);
     let Some(page) = pages.first() else { return };
     let text = &*page.text;
-    let options = Options { display: Address::ALL, secrets: Secrets::Hide };
+    let options =
+        Options { display: Address::ALL, secrets: Secrets::Hide, model: Default::default() };
     for language in [Language::C, Language::Lua, Language::Other] {
         lint::is_written_by_hand(text, language, options);
         check_items(&page.lint(language, options), text);

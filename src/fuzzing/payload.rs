@@ -64,7 +64,8 @@ fn values(message: &Message<'_>) -> Vec<(&'static str, Value)> {
 /// Checks that the simulator answers any request with valid frames.
 fn simulate(message_type: MessageType, request: &Message<'_>) {
     let bytes = wire::assemble(b'A', b'0', message_type as u8, request.payload());
-    let replies = Chain::new([1], &[]).answer(&Frame::parse(&bytes), Time::utc(0));
+    let replies =
+        Chain::new([1], &[], Default::default()).answer(&Frame::parse(&bytes), Time::utc(0));
     assert_eq!(replies.is_empty(), request.role() != Role::Request, "only requests are answered");
     for (index, reply) in replies.iter().enumerate() {
         let frame = Frame::parse(&reply.bytes);

@@ -5,4 +5,5 @@
 pub mod controller;
 mod peer;
 pub mod replay;
+pub mod scan;
 pub mod simulator;

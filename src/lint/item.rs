@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::analysis::{Body, Code, Detail, Finding, Pairing, Record, Severity};
 use crate::event::{Channel, Origin, Position, Stream, StreamId};
 use crate::notation::Style;
+use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Frame, FramePart, Given, Secrets};
 
 #[derive(Clone, Copy)]
@@ -13,6 +14,7 @@ pub struct Options {
     /// The display that a part without an address is completed for.
     pub display: Address,
     pub secrets: Secrets,
+    pub model: Model,
 }
 
 /// Lines and columns count characters from 1. In a workbook they are rows and columns.
@@ -41,6 +43,8 @@ pub struct Item {
     /// Of a part, the completed frame up to any variable in its payload.
     pub bytes: Vec<u8>,
     pub is_frame: bool,
+    /// The model by which the frame is read.
+    pub model: Model,
     /// Where each byte of a completed frame comes from. It is empty for any other.
     pub given: Vec<Given>,
     /// Of a part, the bytes that are there.
@@ -58,6 +62,7 @@ impl Item {
         is_frame: bool,
         findings: Vec<Finding>,
         style: &Style,
+        model: Model,
     ) -> Self {
         let (place, style) = (Place { line: 1, column: 1, ..Place::default() }, style.clone());
         Self {
@@ -65,6 +70,7 @@ impl Item {
             excerpt: None,
             bytes,
             is_frame,
+            model,
             given: Vec::new(),
             part: None,
             findings,
@@ -94,7 +100,7 @@ impl Item {
     pub fn record<'a>(&'a self, n: u64, stream: &'a Arc<Stream>, secrets: Secrets) -> Record<'a> {
         let body = self.frame().map_or(Body::Noise(&self.bytes), |frame| {
             let bcc = self.given.get(frame.range(FramePart::Bcc).start);
-            Body::frame(frame, bcc.is_some_and(|it| *it != Given::Written))
+            Body::frame(frame, bcc.is_some_and(|it| *it != Given::Written)).on(self.model)
         });
         Record {
             n,

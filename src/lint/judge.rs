@@ -76,11 +76,11 @@ fn whole(Pasted { bytes, style, .. }: &Pasted, options: Options) -> Option<Item>
         && (parser::header(bytes).is_ok()
             || frame.payload().get(..2).is_some_and(|it| it.iter().all(u8::is_ascii_hexdigit)))
     {
-        let findings = written_findings(&frame, options.secrets);
-        return Some(Item::new(frame.bytes().to_vec(), true, findings, style));
+        let findings = written_findings(&frame, options.secrets, options.model);
+        return Some(Item::new(frame.bytes().to_vec(), true, findings, style, options.model));
     }
     let finding = as_text(bytes).or_else(|| lost_header(bytes, options))?;
-    Some(Item::new(bytes.clone(), false, vec![finding], style))
+    Some(Item::new(bytes.clone(), false, vec![finding], style, options.model))
 }
 
 /// The finding for a known message behind a header with several faults.
@@ -119,6 +119,7 @@ fn unfinished(pasted: &Pasted, options: Options) -> Option<Item> {
         true,
         vec![Finding::new(Code::IncompleteFrame, message)],
         &pasted.style,
+        options.model,
     ))
 }
 
@@ -142,5 +143,6 @@ fn mistyped(cells: &[Option<u8>], typo: &str, literal: &Literal, options: Option
         is_frame,
         vec![Finding::new(Code::MistypedByte, message)],
         &literal.pasted.style,
+        options.model,
     ))
 }

@@ -5,7 +5,7 @@
 use std::mem::discriminant;
 
 use crate::analysis::{Code, Finding};
-use crate::protocol::catalog::{CommandId, OpCode};
+use crate::protocol::catalog::{CommandId, Model, OpCode};
 use crate::protocol::{Frame, Message, Subject};
 use crate::text::{printable, simplify};
 
@@ -84,8 +84,8 @@ pub fn is_about_a_command(name: &str) -> bool {
 }
 
 /// The finding for `frame` if the first of `names` that claims anything contradicts it.
-pub fn contradiction(frame: &Frame<'_>, names: &[&str]) -> Option<Finding> {
-    let message = Message::decode(frame);
+pub fn contradiction(frame: &Frame<'_>, model: Model, names: &[&str]) -> Option<Finding> {
+    let message = Message::decode(frame).on(model);
     let done = deed(&message)?;
     let mut claims = names.iter().enumerate();
     let (rank, name, said) =
@@ -126,7 +126,7 @@ fn deed(message: &Message<'_>) -> Option<Claim> {
         "backlight" => Claim::Backlight(value),
         _ if [OpCode::INPUT, OpCode::EXTENDED_INPUT].contains(&code) => {
             // A label that names two connectors depends on the model.
-            let label = parameter.meaning.label(value)?;
+            let label = message.model().meaning(code)?.label(value)?;
             let is_plain =
                 CONNECTORS.iter().filter(|it| simplify(label).contains(**it)).count() == 1;
             connector(&words(label)).filter(|_| is_plain)?

@@ -13,7 +13,7 @@ pub fn item(whole: Completion, style: &Style, options: Options) -> Item {
     let is_bcc_written =
         whole.given.get(frame.range(FramePart::Bcc).start) == Some(&Given::Written);
 
-    let mut findings = written_findings(&frame, options.secrets);
+    let mut findings = written_findings(&frame, options.secrets, options.model);
     // What was made up is nobody's fault.
     findings.retain(|it| match it.code {
         Code::BadBcc => is_bcc_written,
@@ -29,7 +29,7 @@ pub fn item(whole: Completion, style: &Style, options: Options) -> Item {
 
     let Completion { mut bytes, given, part, .. } = whole;
     bytes.truncate(unknown.unwrap_or(bytes.len()));
-    Item { given, part: Some(part), ..Item::new(bytes, true, findings, style) }
+    Item { given, part: Some(part), ..Item::new(bytes, true, findings, style, options.model) }
 }
 
 fn describe(whole: &Completion, frame: &Frame<'_>, has_example: bool, options: Options) -> String {

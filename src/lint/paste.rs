@@ -135,18 +135,25 @@ fn is_damaged(item: &Item, plain: &[Item]) -> bool {
 fn as_sent(pasted: &Pasted, options: Options) -> Vec<Item> {
     let mut items = Vec::new();
     let Pasted { bytes, placeholders, style } = pasted;
-    analysis::analyze_standalone(bytes, placeholders, options.secrets, &mut |record| {
-        let (bytes, findings) = (record.bytes().to_vec(), record.findings.to_vec());
-        let mut item = Item::new(bytes, record.frame().is_some(), findings, style);
-        item.reply_to = record.reply_to;
-        if let Origin::Offset(offset) = record.at.origin {
-            item.place.offset = Some(offset);
-        }
-        if let [finding] = &mut item.findings[..] {
-            respell(finding, &item.bytes, style);
-        }
-        items.push(item);
-    });
+    analysis::analyze_standalone(
+        bytes,
+        placeholders,
+        options.secrets,
+        options.model,
+        &mut |record| {
+            let (bytes, findings) = (record.bytes().to_vec(), record.findings.to_vec());
+            let mut item =
+                Item::new(bytes, record.frame().is_some(), findings, style, record.model());
+            item.reply_to = record.reply_to;
+            if let Origin::Offset(offset) = record.at.origin {
+                item.place.offset = Some(offset);
+            }
+            if let [finding] = &mut item.findings[..] {
+                respell(finding, &item.bytes, style);
+            }
+            items.push(item);
+        },
+    );
     items
 }
 

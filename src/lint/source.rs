@@ -115,7 +115,8 @@ pub fn place(text: &str, mut found: Vec<Spanned>, options: Options) -> Vec<Item>
             marked: marked.start - shown.start..marked.end - shown.start,
         });
         let names = names(text, &spans, index);
-        let finding = item.frame().and_then(|frame| name::contradiction(&frame, &names));
+        let finding =
+            item.frame().and_then(|frame| name::contradiction(&frame, item.model, &names));
         item.findings.extend(finding);
     }
     found.into_iter().map(|it| it.1).collect()

@@ -47,7 +47,10 @@ impl Explanation<'_> {
     /// The fields. Of a completed frame, those that were not written are marked.
     fn rows(&self) -> Vec<Row> {
         let Some(frame) = self.record.frame() else { return Vec::new() };
-        let mut rows = tree::rows(&Record { body: Body::frame(*frame, false), ..*self.record });
+        let mut rows = tree::rows(&Record {
+            body: Body::frame(*frame, false).on(self.item.model),
+            ..*self.record
+        });
         if self.record.has(Code::IncompleteFrame) || self.record.has(Code::MistypedByte) {
             rows.retain(|row| !row.range.is_empty());
         }
@@ -227,7 +230,7 @@ fn peer(frame: &Frame<'_>) -> String {
 /// The words before the corrected or completed frame.
 pub fn fix_heading(item: &Item, fix: &[u8]) -> String {
     let frame = Frame::parse(fix);
-    let meaning = Message::decode(&frame).summary();
+    let meaning = Message::decode(&frame).on(item.model).summary();
     let first = item.findings.iter().find(|it| it.fix.as_deref() == Some(fix));
     match (first.map(|it| it.code), frame.display()) {
         (Some(Code::IncompleteFrame), Some(display)) => {

@@ -10,7 +10,7 @@ use super::writer::LineFormat;
 use super::{json, numbers};
 use crate::analysis::{Bcc, Body, Record};
 use crate::event::{Origin, StreamId};
-use crate::protocol::{FieldValue, FrameCache, Value};
+use crate::protocol::{FrameCache, Value};
 
 #[derive(Default)]
 pub struct JsonLines {
@@ -66,7 +66,7 @@ pub fn json_line(record: &Record<'_>) -> String {
     String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
 }
 
-/// The keys that depend only on a record's bytes.
+/// The keys that depend only on a record's bytes and its model.
 #[derive(Serialize)]
 struct FrameJson<'a> {
     direction: Option<&'static str>,
@@ -79,7 +79,7 @@ struct FrameJson<'a> {
     name: Option<&'static str>,
     summary: String,
     #[serde(serialize_with = "by_name")]
-    fields: &'a [FieldValue],
+    fields: &'a Record<'a>,
     bcc: Option<Bcc>,
     #[serde(skip_serializing_if = "Option::is_none")]
     about: Option<Option<u64>>,
@@ -90,6 +90,8 @@ struct FieldJson<'a> {
     value: &'a Value,
     #[serde(skip_serializing_if = "Option::is_none")]
     text: Option<Cow<'static, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    caveat: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -101,10 +103,11 @@ struct FindingJson<'a> {
     fix: Option<String>,
 }
 
-fn by_name<S: Serializer>(fields: &[FieldValue], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(
-        fields.iter().map(|it| (it.name, FieldJson { value: &it.value, text: it.text() })),
-    )
+fn by_name<S: Serializer>(record: &Record<'_>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(record.fields().iter().map(|it| {
+        let caveat = record.message().and_then(|message| message.caveat(it));
+        (it.name, FieldJson { value: &it.value, text: it.text(), caveat })
+    }))
 }
 
 /// The keys of [`FrameJson`], without the braces around them.
@@ -120,7 +123,7 @@ fn meaning(record: &Record<'_>) -> String {
         code: record.message().and_then(|message| message.code()),
         name: record.name(),
         summary: record.summary(),
-        fields: &record.fields(),
+        fields: record,
         bcc: record.bcc(),
         about: matches!(record.body, Body::Notice { .. }).then(|| record.about()),
     });

@@ -5,19 +5,24 @@ use std::mem::discriminant;
 
 use super::Palette;
 use crate::analysis::Code;
-use crate::protocol::catalog::{self, Access, Command, Form, Layout, Meaning, Parameter};
+use crate::protocol::catalog::{
+    self, Access, Command, Effect, FAMILIES, Family, Form, GAP, Layout, Meaning, Model, Parameter,
+    Source, Topic, Variant,
+};
 use crate::protocol::{Direction, Subject};
 use crate::sort::Sort;
 use crate::text::simplify;
+use crate::time::format_duration;
 
 const NAME_WIDTH: usize = 36;
 
-/// A command, parameter or finding that `list` can show.
+/// A command, parameter, family or finding that `list` can show.
 #[derive(Clone, Copy)]
 pub enum ReferenceItem {
     Command(&'static Command),
     Unconfirmed(&'static Command),
     Parameter(&'static Parameter),
+    Family(&'static Family),
     Finding(Code),
 }
 
@@ -27,6 +32,7 @@ impl ReferenceItem {
         commands
             .chain(catalog::unconfirmed_commands().map(Self::Unconfirmed))
             .chain(catalog::parameters().map(Self::Parameter))
+            .chain(FAMILIES.iter().map(Self::Family))
             .chain(Code::ALL.iter().copied().map(Self::Finding))
     }
 
@@ -35,6 +41,7 @@ impl ReferenceItem {
             Self::Command(_) => "Commands",
             Self::Unconfirmed(_) => "Commands of unknown layout",
             Self::Parameter(_) => "Parameters",
+            Self::Family(_) => "Models",
             Self::Finding(_) => "Findings",
         }
     }
@@ -43,6 +50,7 @@ impl ReferenceItem {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => command.name,
             Self::Parameter(parameter) => parameter.name(),
+            Self::Family(family) => family.name,
             Self::Finding(code) => code.name(),
         }
     }
@@ -52,13 +60,14 @@ impl ReferenceItem {
         let is_reply_code = |command: &'static Command| {
             command.layouts(Direction::Reply).any(|layout| simplify(&layout.code) == word)
         };
-        let [code, _, title] = self.columns();
+        let [code, _, title] = self.columns(Model::UNKNOWN);
         [self.name(), &code, &title].iter().any(|text| simplify(text).contains(word))
             || matches!(self, Self::Command(command) if is_reply_code(command))
+            || matches!(self, Self::Family(it) if it.models.split(' ').any(|it| simplify(it).contains(word)))
     }
 
     /// Its code, kind and title.
-    fn columns(self) -> [String; 3] {
+    fn columns(self, model: Model) -> [String; 3] {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
                 let action = Subject::Command(command).action(None);
@@ -70,7 +79,10 @@ impl ReferenceItem {
                     Access::Momentary => "momentary",
                     Access::ReadOnly => "read-only",
                 };
-                [parameter.code.to_string(), access.to_owned(), parameter.title.to_owned()]
+                [parameter.code.to_string(), access.to_owned(), model.title(parameter).to_owned()]
+            }
+            Self::Family(family) => {
+                [String::new(), "family".to_owned(), family.source.name().to_owned()]
             }
             Self::Finding(code) => {
                 [String::new(), code.severity().name().to_owned(), code.title().to_owned()]
@@ -78,8 +90,40 @@ impl ReferenceItem {
         }
     }
 
-    /// Its layouts, values or explanation, as labelled paragraphs.
-    fn details(self) -> Vec<(&'static str, String)> {
+    fn is_omitted_by(self, model: Model) -> bool {
+        match self {
+            Self::Command(command) if command.effect == Effect::Null => false,
+            Self::Command(command) | Self::Unconfirmed(command) => model.omits_command(command),
+            Self::Parameter(parameter) => model.omits_parameter(parameter.code),
+            Self::Family(_) | Self::Finding(_) => false,
+        }
+    }
+
+    /// How families differ in it: all of them, or only that of `model`, if it is known.
+    fn variants(self, model: Model) -> Vec<(&'static str, String)> {
+        let own = |it: &&Variant| model.family().is_none_or(|own| std::ptr::eq(own, it.family));
+        let line = |variant: &Variant| {
+            let lead = match (self, variant.topic) {
+                (Self::Parameter(it), Topic::Parameter(code)) if it.code == code => {
+                    variant.title.map_or(String::new(), |title| format!("{title}: "))
+                }
+                (Self::Command(it), Topic::Field(command, name)) if it == command => {
+                    format!("{name}: ")
+                }
+                _ => return None,
+            };
+            let values =
+                if variant.is_absent { "left out".to_owned() } else { values(&variant.listed) };
+            let is_second_hand = variant.family.source == Source::SecondHand;
+            let mark = if is_second_hand { " (second-hand)" } else { "" };
+            Some((variant.family.name, format!("{lead}{values}{mark}")))
+        };
+        Variant::all().filter(own).filter_map(line).collect()
+    }
+
+    /// Its layouts, values or explanation, as labelled paragraphs. The values of a known `model`
+    /// take the place of the common ones.
+    fn details(self, model: Model) -> Vec<(&'static str, String)> {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
                 let forms =
@@ -91,11 +135,18 @@ impl ReferenceItem {
                     command.layouts(Direction::Request).chain(command.layouts(Direction::Reply));
                 for field in layouts.flat_map(|layout| &layout.fields).map(|placed| placed.field) {
                     let line = (field.name, values(&field.meaning));
-                    if !line.1.is_empty() && !details.contains(&line) {
+                    let is_replaced = model.variant(Topic::Field(command, field.name)).is_some();
+                    if !is_replaced && !line.1.is_empty() && !details.contains(&line) {
                         details.push(line);
                     }
                 }
                 details
+            }
+            Self::Parameter(it) if model.variant(Topic::Parameter(it.code)).is_some() => Vec::new(),
+            Self::Family(family) => {
+                let gap = format!("more than {} between requests", format_duration(GAP));
+                let models = ("models", family.models.replace(' ', ", "));
+                [models].into_iter().chain(family.needs_gap.then_some(("needs", gap))).collect()
             }
             Self::Parameter(parameter) => {
                 let values = Some(values(&parameter.meaning)).filter(|it| !it.is_empty());
@@ -115,6 +166,7 @@ impl ReferenceItem {
 pub fn list(
     entries: &[ReferenceItem],
     in_full: impl Fn(ReferenceItem) -> bool,
+    model: Model,
     palette: Palette,
     width: usize,
 ) -> String {
@@ -123,10 +175,16 @@ pub fn list(
         let gap = if text.is_empty() { "" } else { "\n" };
         _ = writeln!(text, "{gap}{}", palette.strong(section[0].section()));
         for &entry in section {
-            let [code, kind, title] = entry.columns();
+            let [code, kind, title] = entry.columns(model);
             let name = palette.request(&format!("{:<NAME_WIDTH$}", entry.name()));
-            _ = writeln!(text, "  {name} {code:<8} {kind:<9} {title}");
-            for (label, detail) in entry.details().into_iter().filter(|_| in_full(entry)) {
+            let mark = match entry.is_omitted_by(model) {
+                true => palette.faint(&format!(" (not in the {}'s manual)", model.name())),
+                false => String::new(),
+            };
+            _ = writeln!(text, "  {name} {code:<8} {kind:<9} {title}{mark}");
+            let details =
+                in_full(entry).then(|| [entry.details(model), entry.variants(model)].concat());
+            for (label, detail) in details.into_iter().flatten() {
                 text += &super::prose::labelled(&format!("      {label:<14} "), &detail, width);
             }
         }

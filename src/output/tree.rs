@@ -124,7 +124,8 @@ fn payload(record: &Record<'_>, frame: &Frame<'_>, message: &Message<'_>) -> Vec
             (Value::Number(number), Some(text)) => format!("{text} ({number})"),
             _ => field.formatted(),
         };
-        rows.push(row(RowKind::Data, field.name, text, field.range));
+        let caveat = message.caveat(&field).map_or(String::new(), |it| format!(" [{it}]"));
+        rows.push(row(RowKind::Data, field.name, text + &caveat, field.range));
     }
     rows.order_by_key(|row| row.range.start);
     let rest = rows.last().map_or(whole.start, |row| row.range.end)..whole.end;

@@ -7,11 +7,13 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashMap;
 
 use super::Frame;
+use super::catalog::Model;
 
 /// A cache that holds this many frames is emptied.
 const MAX_FRAMES: usize = 4096;
 
-/// A value for each valid frame seen lately. The value must depend only on the frame's bytes.
+/// A value for each valid frame seen lately. The value must depend only on the frame's bytes, and
+/// on the model that it is stored under.
 #[derive(Clone, Debug)]
 pub struct FrameCache<T> {
     values: FxHashMap<FrameKey, T>,
@@ -26,21 +28,21 @@ impl<T> Default for FrameCache<T> {
 }
 
 impl<T> FrameCache<T> {
-    /// The value for `bytes`, if they are exactly one valid frame that is in the cache.
+    /// The value for `bytes`, if they are exactly one valid frame that is cached under no model.
     #[inline]
     pub fn get(&self, bytes: &[u8]) -> Option<&T> {
-        self.values.get(&FrameKey::of(bytes)?)
+        self.values.get(&FrameKey::of(bytes, Model::UNKNOWN)?)
     }
 
     /// The value for `frame`. It is made anew each time for `None` and for a damaged frame.
     #[inline]
     pub fn get_or_insert_with(
         &mut self,
-        frame: Option<&Frame<'_>>,
+        frame: Option<(&Frame<'_>, Model)>,
         make: impl FnOnce() -> T,
     ) -> &mut T {
-        let valid = frame.filter(|frame| frame.is_valid());
-        let Some(key) = valid.and_then(|frame| FrameKey::of(frame.bytes())) else {
+        let valid = frame.filter(|(frame, _)| frame.is_valid());
+        let Some(key) = valid.and_then(|(frame, model)| FrameKey::of(frame.bytes(), model)) else {
             return self.uncached.insert(make());
         };
         if self.values.len() == MAX_FRAMES {
@@ -50,17 +52,20 @@ impl<T> FrameCache<T> {
     }
 }
 
-/// The bytes of a frame of 8 to 32 bytes, as overlapping words, and their number.
+/// The bytes of a frame of 8 to 32 bytes, as overlapping words; then their number and the model.
 #[derive(Clone, Debug, Eq)]
 struct FrameKey([u64; 4], usize);
 
 impl FrameKey {
     #[inline]
-    fn of(bytes: &[u8]) -> Option<Self> {
+    fn of(bytes: &[u8], model: Model) -> Option<Self> {
         let last = bytes.len().checked_sub(8).filter(|&last| last <= 24)?;
         let word =
             |start: usize| Some(u64::from_ne_bytes(*bytes[start.min(last)..].first_chunk()?));
-        Some(Self([word(0)?, word(8)?, word(16)?, word(24)?], bytes.len()))
+        Some(Self(
+            [word(0)?, word(8)?, word(16)?, word(24)?],
+            bytes.len() | usize::from(model.number()) << 8,
+        ))
     }
 }
 
@@ -75,7 +80,8 @@ impl PartialEq for FrameKey {
 impl Hash for FrameKey {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.iter().for_each(|&word| state.write_u64(word));
+        state.write_u64(self.0[0] ^ self.1 as u64);
+        self.0[1..].iter().for_each(|&word| state.write_u64(word));
     }
 }
 
@@ -109,7 +115,7 @@ mod tests {
             for bytes in filler.chain(frames) {
                 let frame = Frame::parse(&bytes);
                 prop_assert!(cache.get(&bytes).is_none_or(|it| *it == bytes && frame.is_valid()));
-                prop_assert_eq!(&*cache.get_or_insert_with(Some(&frame), || bytes.clone()), &bytes);
+                prop_assert_eq!(&*cache.get_or_insert_with(Some((&frame, Model::UNKNOWN)), || bytes.clone()), &bytes);
                 prop_assert!(cache.values.len() <= MAX_FRAMES);
             }
         }

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::Mark;
-use crate::analysis::{DisplayId, describe};
+use crate::analysis::DisplayId;
 use crate::event::{Controller, Device};
 use crate::protocol::Address;
-use crate::protocol::catalog::{OpCode, Parameter};
+use crate::protocol::catalog::{Model, OpCode, Parameter, Topic};
 use crate::time::TimeStyle;
 
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct Change {
     pub device: Device,
     pub display: DisplayId,
     pub address: Address,
+    /// The model of the display, as far as it was known then.
+    pub model: Model,
     pub what: What,
     pub trigger: Trigger,
     /// When the earlier state was last seen. An unprompted change happened between then and `at`.
@@ -65,8 +67,8 @@ impl Change {
         match self.what {
             What::Setting { code, from, to } => {
                 let text = |value| match code {
-                    OpCode::POWER_MODE => describe(code, value).to_lowercase().into(),
-                    _ => describe(code, value),
+                    OpCode::POWER_MODE => self.model.describe(code, value).to_lowercase().into(),
+                    _ => self.model.describe(code, value),
                 };
                 (from.map(text), text(to))
             }
@@ -77,12 +79,15 @@ impl Change {
 
     /// "power from on to off", "volume to 40" or "contact lost".
     pub fn summary(&self) -> String {
-        let name = self.name().replace('_', " ");
-        match (self.what, self.states()) {
-            (What::Setting { .. }, (Some(from), to)) => format!("{name} from {from} to {to}"),
-            (What::Setting { .. }, (None, to)) => format!("{name} to {to}"),
-            (_, (_, to)) => format!("{name} {to}"),
-        }
+        let (What::Setting { code, to: value, .. }, (from, to)) = (self.what, self.states()) else {
+            return format!("{} {}", self.name(), self.states().1);
+        };
+        let (topic, model) = (Topic::Parameter(code), self.model);
+        let title = model.variant(topic).and_then(|it| it.title).map(Parameter::noun_of);
+        let name = title.unwrap_or_else(|| self.name().replace('_', " ").into());
+        let from = from.map_or(String::new(), |it| format!(" from {it}"));
+        let doubt = model.doubt_of_title(code).or_else(|| model.doubt(topic, value.into()));
+        format!("{name}{from} to {to}{}", doubt.map_or(String::new(), |it| format!(" ({it})")))
     }
 
     /// "by 192.0.2.99", or "no command in sight; unchanged at 02:58:01".

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Mark, Trigger, What};
 use crate::analysis::{ON, is_expected_read_back};
 use crate::event::Controller;
-use crate::protocol::catalog::{OpCode, Parameter};
+use crate::protocol::catalog::{Model, OpCode, Parameter};
 
 /// The most settings, and the most commands, that are kept. The oldest is dropped first.
 const MAX_KEPT: usize = 48;
@@ -64,11 +64,17 @@ impl SentCommands {
     }
 
     /// The latest command after `since` that can have given `code` this `value`.
-    pub fn explaining(&self, code: OpCode, value: u16, since: Mark) -> Option<&SentCommand> {
+    pub fn explaining(
+        &self,
+        model: Model,
+        code: OpCode,
+        value: u16,
+        since: Mark,
+    ) -> Option<&SentCommand> {
         self.0.iter().rfind(|it| {
             it.at.n > since.n
                 && it.code.map_or(code != OpCode::POWER_MODE, |it| it == code)
-                && it.value.is_none_or(|set| is_expected(code, set, value))
+                && it.value.is_none_or(|set| is_expected(model, code, set, value))
         })
     }
 }
@@ -98,6 +104,7 @@ impl SettingTable {
     #[inline(always)]
     pub fn read(
         &mut self,
+        model: Model,
         code: OpCode,
         to: u16,
         at: Mark,
@@ -113,7 +120,7 @@ impl SettingTable {
             (setting.is_confirmed, setting.seen) = (true, at);
             return None;
         }
-        setting.change(to, at, explain)
+        setting.change(model, to, at, explain)
     }
 
     #[inline]
@@ -135,6 +142,7 @@ impl Setting {
     #[inline(never)]
     fn change(
         &mut self,
+        model: Model,
         to: u16,
         at: Mark,
         explain: impl FnOnce(Mark) -> (Trigger, Option<Mark>),
@@ -147,7 +155,7 @@ impl Setting {
         }
         (self.value, self.is_confirmed, self.seen) = (to, true, at);
         let is_read_back = !old.is_confirmed
-            && (is_expected(code, old.value, to)
+            && (is_expected(model, code, old.value, to)
                 || parameter.is_some_and(|it| it.may_read_differently));
         if is_read_back || parameter.is_some_and(|it| it.volatile) {
             return None;
@@ -170,8 +178,9 @@ impl Setting {
 }
 
 /// A display that is switched off may report any of the modes other than on.
-fn is_expected(code: OpCode, set: u16, read: u16) -> bool {
-    is_expected_read_back(code, set, read) || code == OpCode::POWER_MODE && set != ON && read != ON
+fn is_expected(model: Model, code: OpCode, set: u16, read: u16) -> bool {
+    is_expected_read_back(model, code, set, read)
+        || code == OpCode::POWER_MODE && set != ON && read != ON
 }
 
 #[inline]

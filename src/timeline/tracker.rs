@@ -3,7 +3,7 @@
 use super::settings::{SentCommand, SentCommands, SettingTable, Update};
 use super::{Change, LossRate, Mark, Missed, Trigger, What, excuse};
 use crate::analysis::{Body, Code, DeviceId, DisplayId, FrameInfo, Record, StateChange};
-use crate::event::{Close, Controller, Device};
+use crate::event::{Close, Controller};
 use crate::protocol::catalog::{CommandId, OpCode};
 use crate::protocol::{Address, Role};
 
@@ -104,8 +104,7 @@ impl Timeline {
         let (display, device) = (&mut self.displays[id.0 as usize], &mut self.devices[device]);
         let (at, by) = (Mark::of(record), record.detail.controller);
         let Some(address) = info.address else { return };
-        let mut report =
-            |update| on_change(&change(update, &record.stream.device, id, address), record);
+        let mut report = |update| on_change(&change(update, record, id, address), record);
         if display.last_heard.is_none() {
             device.chain.push((id, address));
         }
@@ -134,10 +133,11 @@ impl Timeline {
             display.commands.remove(Some(code));
             display.settings.acknowledge(code, value, at, by)
         } else {
-            display.settings.read(code, value, at, |since| {
+            display.settings.read(record.model(), code, value, at, |since| {
                 let commands = [&display.commands, &device.commands];
-                let commands =
-                    commands.into_iter().filter_map(|it| it.explaining(code, value, since));
+                let commands = commands
+                    .into_iter()
+                    .filter_map(|it| it.explaining(record.model(), code, value, since));
                 match commands.max_by_key(|it| it.at) {
                     Some(command) => (Trigger::Command(command.by), Some(command.at)),
                     None if device.last_gap > since.n => (Trigger::Unknown, None),
@@ -188,15 +188,16 @@ impl Timeline {
                 // A filter on the monitor must find a loss that only the connection showed.
                 let body = Body::Notice { about: record.about(), address: Some(address) };
                 let record = Record { body, display: Some(id), ..*record };
-                on_change(&change(update, &record.stream.device, id, address), &record);
+                on_change(&change(update, &record, id, address), &record);
             }
         }
     }
 }
 
-fn change(update: Update, device: &Device, display: DisplayId, address: Address) -> Change {
+fn change(update: Update, record: &Record<'_>, display: DisplayId, address: Address) -> Change {
     let Update { at, what, trigger, last_seen } = update;
-    Change { at, device: device.clone(), display, address, what, trigger, last_seen }
+    let (device, model) = (record.stream.device.clone(), record.model());
+    Change { at, device, display, address, model, what, trigger, last_seen }
 }
 
 fn is_power_key(record: &Record<'_>) -> bool {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::analysis::finding::{Code, Finding};
 use crate::analysis::match_key::MatchKey;
 use crate::analysis::pending::PendingRequest;
+use crate::protocol::catalog::{Model, Pauses};
 use crate::protocol::{MessageType, Subject};
 use crate::time::{Time, format_duration};
 
@@ -50,13 +51,17 @@ impl BusyPeriod {
     }
 
     /// The finding for a request at `time`, if that is too soon.
-    pub fn finding_at(&self, time: Time) -> Option<Finding> {
+    pub fn finding_at(&self, time: Time, model: Model) -> Option<Finding> {
         self.covers(Some(time), 1).then(|| {
             let (after, pause) =
                 (format_duration(time.since(self.since)), format_duration(self.pause));
             let (n, action) = (self.n, self.subject.action(Some(MessageType::Set)));
+            let (manuals, own) = match model.family().map(|it| it.pauses) {
+                Some(Pauses::NoFigure) => ("other", format!("; the {}'s gives no figure", model.name())),
+                _ => ("the", String::new()),
+            };
             let text = format!(
-                "Sent {after} into the {pause} pause that the manuals ask for after #{n} ({action})"
+                "Sent {after} into the {pause} pause that {manuals} manuals ask for after #{n} ({action}){own}"
             );
             Finding::new(Code::BusyPeriod, text)
         })

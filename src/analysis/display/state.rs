@@ -8,10 +8,10 @@ use std::sync::Arc;
 use super::history::{BusyPeriod, History};
 use super::latency::Latencies;
 use crate::analysis::id::DeviceId;
-use crate::analysis::state_change::{ON, ParameterValue, describe};
+use crate::analysis::state_change::{ON, ParameterValue};
 use crate::event::{Device, Stream};
 use crate::protocol::Address;
-use crate::protocol::catalog::OpCode;
+use crate::protocol::catalog::{Model, OpCode};
 use crate::time::Time;
 
 /// One monitor ID, or one group or ALL address, on one device.
@@ -21,7 +21,11 @@ pub struct Display {
     pub stream: Arc<Stream>,
     pub address: Address,
     pub device: DeviceId,
+    /// The name that it gave.
     pub model: Option<Box<str>>,
+    /// The model of that name, or else the one that the user has assumed.
+    pub read_as: Model,
+    pub(super) assumed_model: Model,
     pub serial: Option<Box<str>>,
     pub(super) power: Option<u16>,
     /// The last known values of parameters, oldest first.
@@ -65,12 +69,19 @@ impl DeviceState {
 }
 
 impl Display {
-    pub(super) fn new(stream: Arc<Stream>, address: Address, device: DeviceId) -> Self {
+    pub(super) fn new(
+        stream: Arc<Stream>,
+        address: Address,
+        device: DeviceId,
+        assumed_model: Model,
+    ) -> Self {
         Self {
             stream,
             address,
             device,
             model: None,
+            read_as: assumed_model,
+            assumed_model,
             serial: None,
             power: None,
             values: Vec::new(),
@@ -99,11 +110,19 @@ impl Display {
     }
 
     pub fn power(&self) -> Option<Cow<'static, str>> {
-        Some(describe(OpCode::POWER_MODE, self.power?).to_lowercase().into())
+        Some(self.read_as.describe(OpCode::POWER_MODE, self.power?).to_lowercase().into())
     }
 
     pub fn input(&self) -> Option<Cow<'static, str>> {
-        self.values.iter().find(|it| it.code == OpCode::INPUT).map(ParameterValue::text)
+        self.value(OpCode::INPUT)
+    }
+
+    /// The last known value of a parameter, in words.
+    pub fn value(&self, code: OpCode) -> Option<Cow<'static, str>> {
+        self.values
+            .iter()
+            .find(|it| it.code == code)
+            .map(|it| self.read_as.describe(code, it.value))
     }
 
     pub fn is_asleep(&self) -> bool {

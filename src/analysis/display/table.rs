@@ -9,6 +9,7 @@ use super::state::{DeviceState, Display};
 use crate::analysis::id::{DeviceId, DisplayId};
 use crate::event::{Device, Stream};
 use crate::protocol::Address;
+use crate::protocol::catalog::Model;
 
 /// The most displays, and the most devices, that are tracked.
 pub const MAX_DISPLAYS: usize = 20_000;
@@ -19,9 +20,20 @@ pub struct Displays {
     devices: Vec<DeviceState>,
     display_ids: FxHashMap<(DeviceId, Address), DisplayId>,
     device_ids: FxHashMap<Device, DeviceId>,
+    assumed_model: Model,
 }
 
 impl Displays {
+    pub(in crate::analysis) fn new(assumed_model: Model) -> Self {
+        Self { assumed_model, ..Self::default() }
+    }
+
+    /// The model by which the frames of a display are read.
+    #[inline]
+    pub fn model(&self, id: Option<DisplayId>) -> Model {
+        id.map_or(self.assumed_model, |id| self[id].read_as)
+    }
+
     /// All of them, in the order in which they were first seen.
     pub fn iter(&self) -> impl Iterator<Item = (DisplayId, &Display)> {
         (0..).map(DisplayId).zip(&self.displays)
@@ -59,7 +71,7 @@ impl Displays {
         }
         let id = DisplayId(next_index(&self.displays)?);
         self.display_ids.insert((device, address), id);
-        self.displays.push(Display::new(Arc::clone(stream), address, device));
+        self.displays.push(Display::new(Arc::clone(stream), address, device, self.assumed_model));
         Some(id)
     }
 

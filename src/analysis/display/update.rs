@@ -8,12 +8,10 @@ use super::state::{DeviceState, Display};
 use crate::analysis::finding::{Code, Finding};
 use crate::analysis::frame_info::FrameRef;
 use crate::analysis::pending::PendingRequest;
-use crate::analysis::state_change::{
-    OFF, ON, ParameterValue, StateChange, describe, is_expected_read_back,
-};
-use crate::protocol::catalog::OpCode;
+use crate::analysis::state_change::{OFF, ON, ParameterValue, StateChange, is_expected_read_back};
+use crate::protocol::catalog::{GAP, Model, OpCode};
 use crate::protocol::{Address, Message, Role, Subject, Value};
-use crate::time::{Time, format_duration};
+use crate::time::{SECOND, Time, format_duration, nanos};
 
 /// The most parameter values that are kept for one display. The oldest is dropped first.
 const MAX_VALUES: usize = 48;
@@ -27,22 +25,24 @@ impl Display {
     pub(in crate::analysis) fn on_request(
         &mut self,
         device: &mut DeviceState,
-        request: &PendingRequest,
+        request: &mut PendingRequest,
         frame: &FrameRef<'_>,
         min_gap: Option<Duration>,
         findings: &mut Vec<Finding>,
     ) {
         self.requests += 1;
+        request.model = self.read_as;
         self.was_read |= frame.info.is_read;
         if let Some(time) = request.time {
             let previous = self.history.last_request_time.replace(time);
+            request.follows_closely = previous.is_some_and(|it| is_within_gap(it, time));
             if self.history.busy.is_some() || device.busy.is_some() || min_gap.is_some() {
                 findings.extend(
                     self.history
                         .busy
                         .iter()
                         .chain(&device.busy)
-                        .find_map(|busy| busy.finding_at(time)),
+                        .find_map(|busy| busy.finding_at(time, self.read_as)),
                 );
                 findings.extend(
                     previous
@@ -115,10 +115,13 @@ impl Display {
                 let asked = asked.map_or(stated.value, |echo| echo as u16);
                 // Some displays state no maximum at all.
                 if asked > stated.maximum && stated.maximum > 0 {
-                    findings.push(out_of_range(asked, stated));
+                    findings.push(out_of_range(self.read_as, asked, stated));
                 } else if !info.is_trigger {
-                    findings
-                        .extend((asked != stated.value).then(|| clamped(asked, stated)).flatten());
+                    findings.extend(
+                        (asked != stated.value)
+                            .then(|| clamped(self.read_as, asked, stated))
+                            .flatten(),
+                    );
                     self.store(stated, NonZeroU64::new(n));
                 }
             }
@@ -136,10 +139,16 @@ impl Display {
             // The same reply again need not be decoded again.
             StateChange::Model
                 if self.history.model_digest.replace(info.digest) == Some(info.digest) => {}
-            StateChange::Model => self.model = text_of(&frame.message()),
+            StateChange::Model => {
+                self.model = text_of(&frame.message());
+                let named = self.model.as_deref().and_then(Model::named);
+                self.read_as = named.unwrap_or(self.assumed_model);
+            }
             StateChange::Serial => self.on_serial(text_of(&frame.message()), findings),
             StateChange::Renumbering => self.serial = None,
-            StateChange::SelfDiagnosis => findings.extend(diagnosis_fault(&frame.message())),
+            StateChange::SelfDiagnosis => {
+                findings.extend(diagnosis_fault(&frame.message().on(self.read_as)))
+            }
         }
     }
 
@@ -160,7 +169,7 @@ impl Display {
         if let Some((set, n)) =
             self.store(stated, None).filter(|(_, n)| n.get() > device.invalidated_at)
         {
-            findings.extend(contradiction(n, set, stated));
+            findings.extend(contradiction(self.read_as, n, set, stated));
         }
     }
 
@@ -228,6 +237,13 @@ impl Display {
     }
 }
 
+/// In a log that counts in whole seconds, two requests of the same time may be further apart.
+#[inline]
+fn is_within_gap(earlier: Time, later: Time) -> bool {
+    let gap = later.nanos.saturating_sub(earlier.nanos);
+    (1..nanos(GAP)).contains(&gap) || gap == 0 && later.nanos % SECOND != 0
+}
+
 fn short_gap(gap: Duration, least: Duration) -> Option<Finding> {
     let text = || {
         format!(
@@ -240,8 +256,8 @@ fn short_gap(gap: Duration, least: Duration) -> Option<Finding> {
 }
 
 #[cold]
-fn out_of_range(asked: u16, stated: ParameterValue) -> Finding {
-    let (maximum, noun) = (stated.maximum, Subject::Parameter(stated.code).noun());
+fn out_of_range(model: Model, asked: u16, stated: ParameterValue) -> Finding {
+    let (maximum, noun) = (stated.maximum, Subject::Parameter(stated.code).noun_on(model));
     Finding::new(
         Code::ValueOutOfRange,
         format!("{asked} is above this display's maximum of {maximum} for {noun}"),
@@ -249,30 +265,37 @@ fn out_of_range(asked: u16, stated: ParameterValue) -> Finding {
 }
 
 #[cold]
-fn clamped(asked: u16, stated: ParameterValue) -> Option<Finding> {
-    let text = format!(
-        "The request asked for {}, but the reply gives {}",
-        describe(stated.code, asked),
-        stated.text()
-    );
-    (!is_expected_read_back(stated.code, asked, stated.value))
-        .then(|| Finding::new(Code::ValueNotApplied, text))
+fn clamped(model: Model, asked: u16, stated: ParameterValue) -> Option<Finding> {
+    let [wanted, given] = [asked, stated.value].map(|it| model.describe(stated.code, it));
+    let text = format!("The request asked for {wanted}, but the reply gives {given}");
+    (!is_expected_read_back(model, stated.code, asked, stated.value))
+        .then(|| not_applied(text, model, stated.code, asked))
 }
 
-fn contradiction(n: NonZeroU64, set: ParameterValue, read: ParameterValue) -> Option<Finding> {
+fn contradiction(
+    model: Model,
+    n: NonZeroU64,
+    set: ParameterValue,
+    read: ParameterValue,
+) -> Option<Finding> {
     let subject = Subject::Parameter(read.code);
-    if is_expected_read_back(read.code, set.value, read.value)
+    if is_expected_read_back(model, read.code, set.value, read.value)
         || subject.parameter()?.may_read_differently
     {
         return None;
     }
-    let text = format!(
-        "#{n} acknowledged {} as {}, but it reads back as {}",
-        subject.noun(),
-        set.text(),
-        read.text()
-    );
-    Some(Finding::new(Code::ValueNotApplied, text))
+    let [wanted, given] = [set, read].map(|it| model.describe(it.code, it.value));
+    let noun = subject.noun_on(model);
+    let text = format!("#{n} acknowledged {noun} as {wanted}, but it reads back as {given}");
+    Some(not_applied(text, model, set.code, set.value))
+}
+
+fn not_applied(text: String, model: Model, code: OpCode, value: u16) -> Finding {
+    // The input may have been set by either of its op codes, and the extended one lists more.
+    let is_extended = code == OpCode::INPUT && !model.omits_parameter(OpCode::EXTENDED_INPUT);
+    let code = if is_extended { OpCode::EXTENDED_INPUT } else { code };
+    let lack = Subject::Parameter(code).lack(model, Some(value.into()));
+    Finding::new(Code::ValueNotApplied, text + &lack.map_or(String::new(), |it| format!(". {it}")))
 }
 
 fn text_of(message: &Message<'_>) -> Option<Box<str>> {
@@ -284,5 +307,7 @@ fn diagnosis_fault(message: &Message<'_>) -> Option<Finding> {
     let mut codes = message.field("codes")?;
     let Value::List(list) = &mut codes.value else { return None };
     list.retain(|code| !HARMLESS.contains(code));
-    Some(Finding::new(Code::DisplayFault, format!("Self-diagnosis reports: {}", codes.text()?)))
+    let caveat = message.caveat(&codes).map_or(String::new(), |it| format!(" ({it})"));
+    let text = format!("Self-diagnosis reports: {}{caveat}", codes.text()?);
+    Some(Finding::new(Code::DisplayFault, text))
 }

@@ -165,7 +165,8 @@ registry! {
         "Pause all requests, polls included, for that long after the reply."
     ShortGap "short-gap" Warning "Requests are too close together"
         ("request" "came too soon")
-        "The requests are closer than --min-gap. Some models need more than 600 ms between them."
+        "The requests are closer than --min-gap. Some families, old and new, need more than 600 ms \
+         between them."
         "Queue the requests, and space them out."
     Noise "noise" Warning "Bytes outside any frame"
         ("run" "of bytes lay outside any frame")

@@ -210,17 +210,12 @@ fn failure(
         Some(request) => request.likely_cause.or(asleep),
         None => cx.state.noise_since(cx.shared.next_n().saturating_sub(2)),
     };
-    let what =
-        request.map_or("a request".to_owned(), |it| format!("#{} ({})", it.n, it.key.action()));
+    let what = request.map_or("a request".to_owned(), |it| format!("#{} ({})", it.n, it.action()));
+    let lack = request.and_then(|it| it.key.subject.lack(it.model, it.value()));
+    let why = cause_clause(cause).to_owned() + &lack.map_or(String::new(), |it| format!(". {it}"));
     let finding = match frame.message().result() {
-        Some(result) => Finding::new(
-            Code::Refused,
-            format!("Result {result:02X} for {what}{}", cause_clause(cause)),
-        ),
-        None => Finding::new(
-            Code::NullReply,
-            format!("Null message in reply to {what}{}", cause_clause(cause)),
-        ),
+        Some(result) => Finding::new(Code::Refused, format!("Result {result:02X} for {what}{why}")),
+        None => Finding::new(Code::NullReply, format!("Null message in reply to {what}{why}")),
     };
     finding.because(cause)
 }

@@ -35,6 +35,8 @@ pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &m
         is_in_gap,
         is_retry,
         is_overlapping,
+        follows_closely: false,
+        model: cx.shared.settings.model,
         last_record: info.record,
         answered: MonitorSet::default(),
     };

@@ -9,6 +9,7 @@ use crate::analysis::record::Detail;
 use crate::analysis::stream::StreamContext;
 use crate::event::{Close, Position};
 use crate::protocol::MessageType;
+use crate::protocol::catalog::GAP;
 use crate::time::{Time, format_duration};
 
 /// The most lost requests, in all streams, that are kept until it is known that replies are recorded.
@@ -43,10 +44,19 @@ pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &st
         return cx.report_one_side(at);
     }
     let cause = cause_of_silence(cx, &request);
+    let needs_gap = request.model.family().is_some_and(|it| it.needs_gap);
+    let rule = match cause.is_none() && request.follows_closely && needs_gap {
+        true => format!(
+            ". {} asks for {} between requests, and this one came sooner",
+            request.model.manual(),
+            format_duration(GAP)
+        ),
+        false => String::new(),
+    };
     let text = format!(
-        "No reply to #{} ({}) {when}{}",
+        "No reply to #{} ({}) {when}{}{rule}",
         request.n,
-        request.key.action(),
+        request.action(),
         cause_clause(cause)
     );
     report_lost(cx, &request, at, &[Finding::new(Code::NoReply, text).because(cause)], None);

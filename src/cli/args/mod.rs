@@ -2,11 +2,13 @@
 
 mod choices;
 mod link;
+mod model;
 mod reading;
 mod source;
 pub mod span;
 mod zone;
 
 pub use link::{LinkArgs, ListingArgs};
+pub use model::ModelArgs;
 pub use reading::{PinArgs, ReadingArgs};
 pub use source::{FilterArgs, SourceArgs};

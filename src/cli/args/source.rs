@@ -11,6 +11,7 @@ use jiff::tz::TimeZone;
 use same_file::is_same_file;
 
 use super::link::{RecordingArgs, SpeedArgs};
+use super::model::ModelArgs;
 use super::reading::ReadingArgs;
 use super::{span, zone};
 use crate::analysis::Settings;
@@ -71,6 +72,9 @@ pub struct SourceArgs {
     #[command(flatten)]
     pub recording: RecordingArgs,
 
+    #[command(flatten, next_help_heading = "Reading")]
+    pub model: ModelArgs,
+
     #[command(flatten)]
     reading: ReadingArgs,
 
@@ -117,8 +121,11 @@ impl SourceArgs {
         }
         let source = self.start()?;
         let limits = Limits { duration: self.duration, ..Limits::default() };
-        let settings =
-            Settings { max_frames: self.count.unwrap_or(u64::MAX), ..self.reading.settings() };
+        let settings = Settings {
+            max_frames: self.count.unwrap_or(u64::MAX),
+            model: self.model.model(),
+            ..self.reading.settings()
+        };
         let mut session = Session::new(source, settings, limits);
         if session.source_info().live {
             signals::catch(&session.limits.interrupt)?;

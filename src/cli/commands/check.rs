@@ -20,8 +20,8 @@ use crate::protocol::{Address, Secrets};
 use crate::text::printable;
 
 /// The arguments that suit source code too. Any other says that the user means traffic.
-const FOR_ANY_FILE: [&str; 7] =
-    ["files", "format", "output", "force", "verbose", "fail_on", "show_secrets"];
+const FOR_ANY_FILE: [&str; 8] =
+    ["files", "format", "output", "force", "verbose", "fail_on", "show_secrets", "model"];
 /// A larger file is not looked at for source code.
 const MAX_WRITTEN: u64 = 2 << 20;
 
@@ -94,8 +94,9 @@ pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Stat
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
     let secrets = if typed.contains(&"show_secrets") { Secrets::Show } else { Secrets::Hide };
+    let options = Options { display: Address::FIRST, secrets, model: args.source.model.model() };
     if typed.iter().all(|id| FOR_ANY_FILE.contains(id))
-        && let Some(files) = written_frames(&args.source.files, secrets)
+        && let Some(files) = written_frames(&args.source.files, options)
     {
         let palette = if path.is_some() || format != ReportFormat::Text {
             Palette::default()
@@ -146,8 +147,7 @@ pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Stat
 }
 
 /// The frames of each of `paths`, if all of them are source code or tables of commands.
-fn written_frames(paths: &[PathBuf], secrets: Secrets) -> Option<Vec<(Arc<Stream>, Vec<Item>)>> {
-    let options = Options { display: Address::FIRST, secrets };
+fn written_frames(paths: &[PathBuf], options: Options) -> Option<Vec<(Arc<Stream>, Vec<Item>)>> {
     let frames = |path: &PathBuf| {
         // A pipe could not be read a second time.
         path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_WRITTEN)?;

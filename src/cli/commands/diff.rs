@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 
-use crate::analysis::{Code, Record};
-use crate::cli::args::ReadingArgs;
+use crate::analysis::{Code, Record, Settings};
+use crate::cli::args::{ModelArgs, ReadingArgs};
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
 use crate::diff::{Comparison, DiffOptions, compare};
@@ -44,6 +44,9 @@ pub struct Args {
     ignore_timing: bool,
 
     #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
     reporting: ReportArgs,
 
     #[command(flatten)]
@@ -70,7 +73,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     if [&args.old, &args.new].iter().all(|path| path.as_os_str() == "-") {
         bail!("standard input can be only one of the two. Save the other to a file");
     }
-    let read = |path| read_transcript(path, &args.reading, console);
+    let read = |path| read_transcript(path, &args.reading, args.model, console);
     let Some(((mut old, old_status), (mut new, new_status))) =
         read(&args.old)?.zip(read(&args.new)?)
     else {
@@ -126,11 +129,13 @@ impl ReportArgs {
 pub fn read_transcript(
     path: &Path,
     reading: &ReadingArgs,
+    model: ModelArgs,
     console: &Console,
 ) -> anyhow::Result<Option<(Transcript, Status)>> {
     let source = crate::source::open(&[path.to_owned()], &reading.options())?;
     let name = source.info.names.join(", ");
-    let mut session = Session::new(source, reading.settings(), Limits::default());
+    let settings = Settings { model: model.model(), ..reading.settings() };
+    let mut session = Session::new(source, settings, Limits::default());
     let mut transcript = Transcript::default();
     let status =
         run_session(&mut session, &mut transcript, false, console).context(name.clone())?;

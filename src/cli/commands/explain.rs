@@ -7,7 +7,7 @@ use anyhow::{Context, anyhow, bail};
 use serde_json::json;
 
 use crate::analysis::Severity;
-use crate::cli::args::PinArgs;
+use crate::cli::args::{ModelArgs, PinArgs};
 use crate::cli::{Console, Status};
 use crate::event::Stream;
 use crate::lint::{self, Item, Options};
@@ -32,7 +32,7 @@ Put anything with \, $ or & in single quotes, or the shell will change it.";
 
 /// Explain a pasted frame, or part of one, field by field, and correct or convert it
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("model", |it| it.help("Read and check the frames for this model, such as M551")))]
 pub struct Args {
     /// The bytes, in any notation [default: standard input]
     bytes: Vec<String>,
@@ -50,6 +50,9 @@ pub struct Args {
     format: WrittenFormat,
 
     #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
     pins: PinArgs,
 }
 
@@ -62,7 +65,8 @@ pub enum WrittenFormat {
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let secrets = args.pins.secrets();
-    let options = Options { display: args.id.unwrap_or(Address::FIRST), secrets };
+    let options =
+        Options { display: args.id.unwrap_or(Address::FIRST), secrets, model: args.model.model() };
     let items = lint::explain(&read_input(args, console)?, options).map_err(unreadable)?;
     let (stream, mut out) = (Arc::new(Stream::serial("pasted")), BufWriter::new(console.stdout()));
     let (palette, width) = (console.stdout_palette(), console.width());

@@ -10,7 +10,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::explain::WrittenFormat;
 use crate::analysis::Severity;
-use crate::cli::args::PinArgs;
+use crate::cli::args::{ModelArgs, PinArgs};
 use crate::cli::{Console, Status};
 use crate::event::Stream;
 use crate::lint::{self, Language, Options, Skipped};
@@ -34,7 +34,7 @@ Exit status: 0 no error, 1 a frame has an error, 2 a file could not be read.";
 
 /// Check every frame in source code, configuration, tables and notes
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("model", |it| it.help("Read and check the frames for this model, such as M551")))]
 pub struct Args {
     /// Files or folders. - is standard input
     #[arg(value_name = "FILE", required = true)]
@@ -53,11 +53,15 @@ pub struct Args {
     format: WrittenFormat,
 
     #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
     pins: PinArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let options = Options { display: args.id, secrets: args.pins.secrets() };
+    let options =
+        Options { display: args.id, secrets: args.pins.secrets(), model: args.model.model() };
     let mut linter = Linter::new(console.stdout_palette(), console.width(), options.secrets);
     let mut out = BufWriter::new(console.stdout());
     let (mut status, mut files, mut binary) = (Status::Done, 0, 0);

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::bail;
 
+use crate::cli::args::ModelArgs;
 use crate::cli::{Console, Status};
 use crate::output::reference::{self, ReferenceItem};
 use crate::protocol::{compose, everyday};
@@ -16,13 +17,14 @@ const MAX_SHOWN_IN_FULL: usize = 4;
 const EXAMPLES: &str = "\
 Examples:
   necscope list                 Everything, a line each
-  necscope list findings        One section: commands, parameters or findings
+  necscope list findings        One section: commands, parameters, models or findings
   necscope list tile            Whatever mentions a word or a code
+  necscope list input --model M551
   necscope list input           An exact name is shown in full, with its fields or values";
 
-/// List the commands, parameters and findings that necscope knows
+/// List the commands, parameters, models and findings that necscope knows
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("model", |it| it.help("Show the titles and values of this model, such as M551")))]
 pub struct Args {
     /// A section, a name, a code, or part of one
     #[arg(value_name = "WORD")]
@@ -31,6 +33,9 @@ pub struct Args {
     /// Show every match in full
     #[arg(short, long)]
     verbose: bool,
+
+    #[command(flatten)]
+    model: ModelArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
@@ -54,10 +59,17 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let in_full = |entry: ReferenceItem| {
         args.verbose
             || is_meant(&entry)
+            || matches!(entry, ReferenceItem::Family(_)) && !word.is_empty()
             || matches.len() <= MAX_SHOWN_IN_FULL
             || simplify(entry.name()) == word
     };
-    let text = reference::list(&matches, in_full, console.stdout_palette(), console.width());
+    let text = reference::list(
+        &matches,
+        in_full,
+        args.model.model(),
+        console.stdout_palette(),
+        console.width(),
+    );
     console.stdout().write_all(text.as_bytes())?;
     Ok(Status::Done)
 }

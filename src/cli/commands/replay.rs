@@ -8,7 +8,7 @@ use anyhow::{Context, bail};
 
 use super::diff::{ReportArgs, read_transcript};
 use crate::analysis::Settings;
-use crate::cli::args::{LinkArgs, ReadingArgs};
+use crate::cli::args::{LinkArgs, ModelArgs, ReadingArgs};
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
 use crate::diff::{DiffOptions, compare};
@@ -55,6 +55,9 @@ pub struct Args {
     no_pauses: bool,
 
     #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
     link: LinkArgs,
 
     #[command(flatten)]
@@ -68,10 +71,13 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     // A short `--timeout` is for the display, and must not hide slow replies in the capture.
     let timeout = args.reading.timeout.max(Settings::default().timeout);
     let reading = ReadingArgs { timeout, ..args.reading };
-    let Some((mut captured, read_status)) = read_transcript(&args.file, &reading, console)? else {
+    let Some((mut captured, read_status)) =
+        read_transcript(&args.file, &reading, args.model, console)?
+    else {
         return Ok(Status::Incomplete);
     };
-    let (name, settings) = (args.file.to_string_lossy(), args.reading.settings());
+    let name = args.file.to_string_lossy();
+    let settings = Settings { model: args.model.model(), ..args.reading.settings() };
     replay::keep_device(&mut captured, args.device.as_deref()).context(name.to_string())?;
     let (requests, left_out) = replay::plan(&mut captured, args.allow_writes);
     let (verb, planned) = (if args.dry_run { "would send" } else { "sending" }, requests.len());

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 
 use crate::analysis::{Code, Settings, Severity};
-use crate::cli::args::{LinkArgs, ListingArgs, PinArgs, span};
+use crate::cli::args::{LinkArgs, ListingArgs, ModelArgs, PinArgs, span};
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
 use crate::lab::controller::{self, Pacing, PlannedRequest};
@@ -29,7 +29,7 @@ Exit status: 0 answered, 1 no reply, a null message or a refusal, 2 could not se
 
 /// Send one request to a display, and show its reply
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("model", |it| it.help("Use the values of this model, such as M551")))]
 pub struct Args {
     /// The display: tcp:HOST[:PORT] or serial:PORT
     endpoint: Endpoint,
@@ -51,6 +51,9 @@ pub struct Args {
     timeout: Duration,
 
     #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
     link: LinkArgs,
 
     #[command(flatten)]
@@ -61,15 +64,25 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
-    let bytes =
-        if args.raw { raw_bytes(&args.words)? } else { compose::request(&args.words, args.id)? };
+    let model = args.model.model();
+    let bytes = if args.raw {
+        raw_bytes(&args.words)?
+    } else {
+        compose::request_on(&args.words, args.id, model)?
+    };
     let display = if args.raw { Frame::parse(&bytes).display() } else { Some(args.id) };
     let broadcast = display.filter(|it| it.is_broadcast());
-    let is_read = Message::decode(&Frame::parse(&bytes)).is_read();
+    let message = Message::decode(&Frame::parse(&bytes)).on(model);
+    super::build::model_warnings(&message).iter().for_each(|warning| console.warning(warning));
+    let is_read = message.is_read();
     let requests = vec![PlannedRequest { bytes, replies: None }];
     let pacing = Pacing { timeout: args.timeout, gap: Duration::ZERO, pauses: false };
-    let settings =
-        Settings { timeout: args.timeout, secrets: args.pins.secrets(), ..Settings::default() };
+    let settings = Settings {
+        timeout: args.timeout,
+        secrets: args.pins.secrets(),
+        model,
+        ..Settings::default()
+    };
     let start = || {
         controller::run(&args.endpoint, args.link.speed.baud, requests, pacing, Default::default())
     };

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use super::decode::refuse_terminal;
+use crate::cli::args::ModelArgs;
 use crate::cli::{Console, Status};
 use crate::notation::Notation;
 use crate::output::sheet::{self, SheetFormat};
-use crate::protocol::Address;
+use crate::protocol::{Address, Frame, Message};
 use crate::source::destination;
 
 const EXAMPLES: &str = "\
@@ -24,7 +25,7 @@ Each reply is one example. Its bytes count from 1, at SOH.";
 
 /// Write a table of ready commands for one display, with the replies to expect
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("model", |it| it.help("Give only the inputs and values of this model, such as M551")))]
 pub struct Args {
     /// Names as in `necscope build`, each with or without values [default: the common commands]
     #[arg(value_name = "NAME", allow_negative_numbers = true)]
@@ -37,6 +38,9 @@ pub struct Args {
     /// How to spell the bytes
     #[arg(long, default_value = "hex")]
     notation: Notation,
+
+    #[command(flatten)]
+    model: ModelArgs,
 
     /// The format [default: by the extension of -o, else text]
     #[arg(long, help_heading = "Output")]
@@ -56,7 +60,14 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         .notation
         .style()
         .context("a table cannot hold raw bytes. Choose another --notation")?;
-    let rows = crate::sheet::rows(&args.words, args.id)?;
+    let rows = crate::sheet::rows(&args.words, args.id, args.model.model())?;
+    let mut warnings = Vec::new();
+    for row in rows.iter().filter(|_| args.model.model().is_known()) {
+        let request = Message::decode(&Frame::parse(&row.request)).on(args.model.model());
+        warnings.extend(super::build::model_warnings(&request));
+    }
+    warnings.dedup();
+    warnings.iter().for_each(|warning| console.warning(warning));
     let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
     let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();

@@ -7,8 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, bail};
 
 use super::diff::read_transcript;
-use crate::analysis::Record;
-use crate::cli::args::{LinkArgs, ListingArgs, ReadingArgs, span};
+use crate::analysis::{Record, Settings};
+use crate::cli::args::{LinkArgs, ListingArgs, ModelArgs, ReadingArgs, span};
 use crate::cli::run::{ForEach, format_totals, run_session};
 use crate::cli::{Console, Status};
 use crate::lab::replay::keep_device;
@@ -25,6 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   necscope simulate listen:7142
   necscope simulate pty:/tmp/display --id 1-9 --group a
+  necscope simulate listen:7142 --model M551
   necscope simulate listen:7142 --from site.pcapng
   necscope simulate listen:7142 --delay 20ms..2s --drop 5% --split 50% --seed 7
   necscope simulate listen:7142 --id 1-9 --drop 100% --only 4-9 --during 30s..2m
@@ -33,7 +34,7 @@ It models the manuals, and no particular device. Ctrl-C ends it.";
 
 /// Play one or more displays, to develop a driver against
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("model", |it| it.help("Have the inputs, maxima and refusals of this model, such as M551")))]
 pub struct Args {
     /// Where to answer: listen:[ADDRESS:]PORT, serial:PORT or pty:PATH
     endpoint: Endpoint,
@@ -45,6 +46,9 @@ pub struct Args {
     /// The groups that they are in, such as a,c
     #[arg(long, value_name = "GROUPS", value_delimiter = ',', value_parser = parse_group)]
     group: Vec<Address>,
+
+    #[command(flatten)]
+    model: ModelArgs,
 
     /// Answer as the displays in this capture or log did
     #[arg(long, value_name = "FILE")]
@@ -115,7 +119,8 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let mut ids: Vec<u8> = args.id.iter().cloned().flatten().collect();
     let mut script = None;
     if let Some(path) = &args.from {
-        let Some((mut captured, _)) = read_transcript(path, &args.reading, console)? else {
+        let Some((mut captured, _)) = read_transcript(path, &args.reading, args.model, console)?
+        else {
             return Ok(Status::Incomplete);
         };
         keep_device(&mut captured, args.device.as_deref()).context(path.display().to_string())?;
@@ -134,13 +139,14 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         [first, .., last] => format!("{} monitors, {first} to {last}", ids.len()),
         _ => format!("monitor {}", ids[0]),
     };
+    let model = args.model.model();
     let simulator =
-        Simulator { chain: Chain::new(ids, &args.group), script, faults, started: None };
+        Simulator { chain: Chain::new(ids, &args.group, model), script, faults, started: None };
 
     let limits = Limits { duration: args.duration, ..Limits::default() };
     let start = || simulator::serve(simulator, &args.endpoint, args.link.speed.baud);
-    let mut session =
-        args.link.session(args.from.as_slice(), args.reading.settings(), limits, console, start)?;
+    let settings = Settings { model, ..args.reading.settings() };
+    let mut session = args.link.session(args.from.as_slice(), settings, limits, console, start)?;
     session.stop_on(&console.pipe_closed);
     console.info(&format!("simulating {monitors}"));
     let mut writer = match args.quiet {
@@ -173,7 +179,7 @@ impl FaultArgs {
     }
 }
 
-fn parse_ids(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
+pub fn parse_ids(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     let id = |text: &str| text.parse::<Address>().ok()?.monitor();
     let range = id(first).zip(id(last)).map(|(first, last)| first..=last);

@@ -120,7 +120,7 @@ fn on_timeline(site: &mut Site, change: &Change, record: &Record<'_>, is_selecte
         let text = || {
             format!(
                 "The {} was set to {}, but it reads back as {to}",
-                Subject::Parameter(code).noun(),
+                Subject::Parameter(code).noun_on(change.model),
                 from.as_deref().unwrap_or("?")
             )
         };

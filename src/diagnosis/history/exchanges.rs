@@ -67,7 +67,7 @@ fn on_odd_request(site: &mut Site, record: &Record<'_>, info: &FrameInfo, addres
     let (at, place) = (Mark::of(record), Place::of(record));
     let example = |remark, fix: Option<&[u8]>| Example {
         n: at.n,
-        action: Some(info.key.action()),
+        action: record.message().map(|it| it.action()),
         remark,
         fix: fix.map(|it| record.hex_of(it)),
         ..Example::default()
@@ -79,7 +79,7 @@ fn on_odd_request(site: &mut Site, record: &Record<'_>, info: &FrameInfo, addres
         });
     }
     if let Some((code, value)) = info.command.filter(|_| info.sets_unlisted_choice)
-        && let Some((text, fix)) = meant_value(address, code, value, None)
+        && let Some((text, fix)) = meant_value(record.model(), address, code, value, None)
     {
         let key = (Fault::UnlistedValue, place, Some(Subject::Parameter(code)), false);
         site.count(key, record, at, None, &|| example(Some(text.clone()), Some(&fix)));
@@ -226,7 +226,7 @@ fn on_state(
             // A display that reads an unlisted value back has it, whatever the manuals say.
             let subject = Subject::Parameter(read.code);
             let is_unlisted =
-                || subject.parameter().is_some_and(|it| !it.meaning.knows(read.value.into()));
+                || record.model().meaning(read.code).is_some_and(|it| !it.knows(read.value.into()));
             display.tallies.retain(|it| {
                 !(it.fault == Fault::UnlistedValue && it.subject == Some(subject) && is_unlisted())
             });

@@ -316,5 +316,11 @@ fn out_of_range_fix(record: &Record<'_>) -> Option<(String, Vec<u8>)> {
         return None;
     };
     let Subject::Parameter(code) = request.key.subject else { return None };
-    meant_value(request.address?, canonical(code), request.key.echo? as u16, Some(stated.maximum))
+    meant_value(
+        request.model,
+        request.address?,
+        canonical(code),
+        request.key.echo? as u16,
+        Some(stated.maximum),
+    )
 }

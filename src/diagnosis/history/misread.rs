@@ -1,6 +1,6 @@
 //! Guesses the request that was meant, where a number was written in the wrong base.
 
-use crate::protocol::catalog::{OpCode, Parameter};
+use crate::protocol::catalog::{Model, OpCode, Parameter};
 use crate::protocol::{Address, Message, MessageType, Subject, wire};
 
 /// A sentence that says what went wrong, and the frame that was meant.
@@ -8,12 +8,13 @@ pub type Meant = (String, Vec<u8>);
 
 /// For a set whose value is not listed or is above the `maximum`, but is right as a decimal number.
 pub fn meant_value(
+    model: Model,
     address: Address,
     code: OpCode,
     value: u16,
     maximum: Option<u16>,
 ) -> Option<Meant> {
-    let (meaning, meant) = (&Parameter::with_code(code)?.meaning, hex_digits_as_decimal(value)?);
+    let (meaning, meant) = (model.meaning(code)?, hex_digits_as_decimal(value)?);
     let is_right = |value: u16| meaning.knows(value.into()) && maximum.is_none_or(|it| value <= it);
     (!is_right(value) && is_right(meant)).then(|| {
         let label = meaning.label(meant.into()).map_or(String::new(), |it| format!(", which is {it}"));
@@ -46,7 +47,7 @@ pub fn meant_request(
     // Either the digits of the manual were taken as decimal, or a decimal code was sent as it is.
     let meant = [u16::from_str_radix(&code.0.to_string(), 16).ok(), hex_digits_as_decimal(code.0)];
     let parameter = meant.into_iter().find_map(|it| Parameter::with_code(OpCode(it?)))?;
-    let (meant, noun) = (parameter.code, parameter.noun());
+    let (meant, noun) = (parameter.code, Parameter::noun_of(parameter.title));
     let text = format!(
         "No manual lists op code {code}. It is probably {meant} ({noun}), with decimal and hex mixed up"
     );

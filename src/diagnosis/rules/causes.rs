@@ -1,6 +1,7 @@
 //! Moves tallies to the fault that the rest of their chain's history shows them to be symptoms of.
 
 use super::inquiry::{Inquiry, START_UP};
+use super::manual;
 use crate::analysis::{Code, DeviceId};
 use crate::diagnosis::Fault;
 use crate::diagnosis::history::Tally;
@@ -54,6 +55,9 @@ pub fn find(inquiry: &mut Inquiry<'_>, device: DeviceId) {
                 }
                 fault => better_name(tally, &here).unwrap_or(fault),
             };
+            if manual::is_short_gap(displays, tally) {
+                tally.fault = Fault::Finding(Code::ShortGap);
+            }
         }
     }
 }

@@ -81,7 +81,8 @@ pub fn describe(inquiry: &Inquiry<'_>, tallies: &[Tally], variant: &Variant, cas
                 .and_then(|it| it.settled_after)
                 .filter(|_| first.symptoms.count_of(Code::ValueNotApplied) > 0)
             {
-                let noun = Subject::Parameter(code).noun();
+                let noun =
+                    Subject::Parameter(code).noun_on(inquiry.displays.model(first.place.display()));
                 case.title = format!("The old {noun} is still reported during the change");
                 case.facts.push(format!(
                     "The new {noun} was reported from {} after the set",

@@ -7,6 +7,7 @@ mod causes;
 mod details;
 mod inquiry;
 mod line;
+mod manual;
 mod outage;
 mod requests;
 mod state;
@@ -14,6 +15,7 @@ mod state;
 use super::{Diagnoser, Diagnosis};
 use crate::analysis::{Analyzer, Severity};
 use crate::sort::Sort;
+pub use case::id_ranges;
 use inquiry::Inquiry;
 
 impl Diagnoser {

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::case::Case;
-use super::causes;
 use super::details::{Variant, describe};
 use super::inquiry::Inquiry;
+use super::{causes, manual};
 use crate::analysis::{Code, Severity};
 use crate::diagnosis::Fault;
 use crate::diagnosis::fault::Medium;
@@ -42,6 +42,7 @@ pub fn apply(inquiry: &mut Inquiry<'_>) {
         {
             let mut case = case_of(inquiry, fault, medium, &tallies);
             describe(inquiry, &tallies, &variant, &mut case);
+            manual::consult(inquiry.displays, &tallies, &mut case);
             case.add_consequences(consequences);
             inquiry.cases.push(case);
         }

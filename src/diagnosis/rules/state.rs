@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::case::{Case, join};
 use super::inquiry::{Inquiry, by_moment};
-use crate::analysis::{Code, DisplayId, OFF, Severity, describe};
+use crate::analysis::{Code, DisplayId, OFF, Severity};
 use crate::diagnosis::fault::Medium;
 use crate::diagnosis::history::{DisplayLog, Heat, PowerOff, Silence, Tally};
 use crate::diagnosis::symptoms::Symptoms;
@@ -173,7 +173,8 @@ fn unprompted(inquiry: &mut Inquiry<'_>, group: &[(DisplayId, &PowerOff)]) {
         .first
         .since(off.last_on)
         .map_or(String::new(), |it| format!(" {} later", format_duration(it)));
-    let mode = describe(OpCode::POWER_MODE, off.mode).to_lowercase();
+    let mode =
+        inquiry.displays[first].read_as.describe(OpCode::POWER_MODE, off.mode).to_lowercase();
     case.facts.push(format!(
         "It was on at #{} and {mode}{earlier}, at #{}, with no power command in between",
         off.last_on.n, off.symptoms.first.n
@@ -249,14 +250,15 @@ fn conflicts(inquiry: &mut Inquiry<'_>) {
                     Severity::Error,
                     undos.first,
                 );
+                let model = inquiry.displays[id].read_as;
                 let noun = if contest.code == OpCode::POWER_MODE {
                     "power".into()
                 } else {
-                    Subject::Parameter(contest.code).noun()
+                    Subject::Parameter(contest.code).noun_on(model)
                 };
                 let values =
                     [Some(contest.value), contest.rival.map(|it| it.1)].into_iter().flatten();
-                let values: Vec<_> = values.map(|it| describe(contest.code, it)).collect();
+                let values: Vec<_> = values.map(|it| model.describe(contest.code, it)).collect();
                 case.facts.push(format!(
                     "{} changed the {noun} back {} times, between {}",
                     names(&undos.controllers),

@@ -48,16 +48,44 @@ pub fn run(
     pacing: Pacing,
     done: Arc<AtomicUsize>,
 ) -> Result<Source, Error> {
+    let send_all = move |controller: &mut Controller| {
+        for request in &requests {
+            controller.exchange(request, pacing.timeout, &mut |_| {})?;
+            if !controller.is_running() {
+                break;
+            }
+            done.fetch_add(1, Ordering::Relaxed);
+        }
+        Ok(())
+    };
+    drive(endpoint, baud, pacing, send_all)
+}
+
+/// Starts a controller on a thread, and has `work` say what it sends.
+pub(super) fn drive(
+    endpoint: &Endpoint,
+    baud: u32,
+    pacing: Pacing,
+    work: impl FnOnce(&mut Controller) -> io::Result<()> + Send + 'static,
+) -> Result<Source, Error> {
     let (port, queue) = (Arc::new(OpenEndpoint::open(endpoint, baud)?), EventQueue::default());
     port.announcement().into_iter().for_each(|text| queue.info(text));
     let source = queue.source(port.endpoint.to_string()).holding(Arc::clone(&port));
-    let controller =
+    let mut controller =
         Controller { port, queue: queue.clone(), pacing, peer: None, busy: Vec::new() };
-    crate::live::spawn(move || queue.finish(controller.run(&requests, &done)));
+    crate::live::spawn(move || {
+        let failure = work(&mut controller).err().filter(|_| controller.is_running());
+        let outcome = failure.map_or(Ok(()), |cause| Err(controller.connection_error(&cause)));
+        drop(controller);
+        queue.finish(outcome)
+    });
     Ok(source)
 }
 
-struct Controller {
+/// Takes every frame that comes back.
+pub(super) type OnFrame<'a> = &'a mut dyn FnMut(&Frame<'_>);
+
+pub(super) struct Controller {
     port: Arc<OpenEndpoint>,
     queue: EventQueue,
     pacing: Pacing,
@@ -67,19 +95,17 @@ struct Controller {
 }
 
 impl Controller {
-    fn run(mut self, requests: &[PlannedRequest], done: &AtomicUsize) -> Result<(), Error> {
-        for request in requests {
-            let outcome = self.exchange(request);
-            if !self.queue.is_running() {
-                break;
-            }
-            outcome.map_err(|cause| self.connection_error(&cause))?;
-            done.fetch_add(1, Ordering::Relaxed);
-        }
-        Ok(())
+    pub fn is_running(&self) -> bool {
+        self.queue.is_running()
     }
 
-    fn exchange(&mut self, request: &PlannedRequest) -> io::Result<()> {
+    /// Sends `request`, and waits up to `timeout` for each reply.
+    pub fn exchange(
+        &mut self,
+        request: &PlannedRequest,
+        timeout: Duration,
+        on_frame: OnFrame<'_>,
+    ) -> io::Result<()> {
         let frame = Frame::parse(&request.bytes);
         let address = frame.display().unwrap_or(Address::ALL);
         self.wait_until_ready(address);
@@ -87,8 +113,15 @@ impl Controller {
         if peer.send(&request.bytes).is_err() {
             self.peer = None;
         }
-        let mut wait = ReplyWait::new(&frame, request.replies, self.pacing.timeout);
-        while wait.left().is_some_and(|left| self.receive(left, &mut |reply| wait.receive(reply))) {
+        let mut wait = ReplyWait::new(&frame, request.replies, timeout);
+        while let Some(left) = wait.left() {
+            let mut on_frame = |reply: &Frame<'_>| {
+                wait.receive(reply);
+                on_frame(reply);
+            };
+            if !self.receive(left, &mut on_frame) {
+                break;
+            }
         }
         // A TCP connection is made again for the next request, but a serial port is not reopened.
         if self.peer.is_none() && matches!(self.port.endpoint, Endpoint::Serial(_)) {
@@ -108,14 +141,18 @@ impl Controller {
         let concerns = |it: Address| it == address || it.is_broadcast() || address.is_broadcast();
         let pauses = self.busy.iter().filter(|busy| concerns(busy.0));
         let pause = pauses.map(|busy| busy.2.saturating_sub(busy.1.elapsed())).max();
-        let (started, pause) = (Instant::now(), pause.unwrap_or_default());
+        let pause = pause.unwrap_or_default();
         if pause > self.pacing.gap {
             self.queue.info(format!("pausing for {}, as the manuals ask", format_duration(pause)));
         }
-        while let Some(left) =
-            pause.checked_sub(started.elapsed()).filter(|_| self.queue.is_running())
-        {
-            if !self.receive(left, &mut |_| {}) {
+        self.listen(pause, &mut |_| {});
+    }
+
+    /// Sends nothing for a while.
+    pub fn listen(&mut self, pause: Duration, on_frame: OnFrame<'_>) {
+        let started = Instant::now();
+        while let Some(left) = pause.checked_sub(started.elapsed()).filter(|_| self.is_running()) {
+            if !self.receive(left, on_frame) {
                 thread::sleep(left.min(STOP_CHECK_PERIOD));
             }
         }
@@ -132,7 +169,7 @@ impl Controller {
     }
 
     /// Receives for at most `left`. Gives `false` if the link is closed or the source is stopped.
-    fn receive(&mut self, left: Duration, on_frame: &mut dyn FnMut(&Frame<'_>)) -> bool {
+    fn receive(&mut self, left: Duration, on_frame: OnFrame<'_>) -> bool {
         let until = Instant::now().checked_add(left);
         self.peer.take_if(|peer| !peer.receive(until, on_frame).unwrap_or(false));
         self.peer.is_some() && self.queue.is_running()

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::display::{ReplyPayload, SimulatedDisplay};
-use crate::protocol::catalog::Command;
+use crate::protocol::catalog::{Command, Model};
 use crate::protocol::{Address, Direction, Frame, Message, Role, Value, encode};
 use crate::time::Time;
 
@@ -21,10 +21,10 @@ pub struct Chain(Vec<SimulatedDisplay>);
 
 impl Chain {
     /// A display for each of `ids`, and all of them in `groups`.
-    pub fn new(ids: impl IntoIterator<Item = u8>, groups: &[Address]) -> Self {
+    pub fn new(ids: impl IntoIterator<Item = u8>, groups: &[Address], model: Model) -> Self {
         let groups =
             groups.iter().filter_map(|it| it.group()).fold(0, |all, it| all | 1 << (it - 1));
-        Self(ids.into_iter().map(|id| SimulatedDisplay::new(id, groups)).collect())
+        Self(ids.into_iter().map(|id| SimulatedDisplay::new(id, groups, model)).collect())
     }
 
     /// What the displays send in answer to `frame`. A damaged request gets the null message.
@@ -33,7 +33,7 @@ impl Chain {
             return self.decline(frame);
         }
         let request = Message::decode(frame);
-        let mut sent = self.each(frame, |monitor| monitor.answer(&request, now));
+        let mut sent = self.each(frame, |monitor| monitor.answer(&request.on(monitor.model), now));
         let notice = sent.first().and_then(|first| completion(&Frame::parse(&first.bytes)));
         sent.extend(notice);
         sent

@@ -7,9 +7,9 @@ use super::display::{ON, ReplyPayload, STANDBY_COMMANDS, SimulatedDisplay};
 use super::factory;
 use super::store::{Fields, SettingKey, Storage};
 use crate::protocol::catalog::CommandId::*;
-use crate::protocol::catalog::{self, Command, Effect, OpCode};
+use crate::protocol::catalog::{self, Command, Effect, Model, OpCode};
 use crate::protocol::wire::MAX_PAYLOAD;
-use crate::protocol::{Direction, Message, Subject, Value, encode};
+use crate::protocol::{Message, Subject, Value, encode};
 use crate::time::Time;
 
 const OFF: u32 = 4;
@@ -33,15 +33,20 @@ impl SimulatedDisplay {
         let answers = match request.subject() {
             _ if request.flaw().is_some() => None,
             Subject::Parameter(code) => self.parameter(code, request).map(|answer| vec![answer]),
-            Subject::Command(command)
-                if self.is_awake()
-                    || command.id.is_some_and(|id| STANDBY_COMMANDS.contains(&id)) =>
-            {
+            Subject::Command(command) if self.takes(command, request) => {
                 self.command(command, request, now)
             }
             _ => None,
         };
         answers.unwrap_or_else(|| vec![ReplyPayload::null()])
+    }
+
+    fn takes(&self, command: &'static Command, request: &Message<'_>) -> bool {
+        let is_power_key = command.id == Some(RemoteKeySend)
+            && matches!(request.number("key"), Some(KEY_POWER | KEY_STANDBY | KEY_POWER_ON));
+        let works_in_standby = command.id.is_some_and(|id| STANDBY_COMMANDS.contains(&id));
+        is_power_key && self.is_lenient()
+            || (self.is_awake() || works_in_standby) && !self.model.omits_command(command)
     }
 
     /// The replies to `command`. `None` stands for the null message.
@@ -54,10 +59,10 @@ impl SimulatedDisplay {
         if catalog::unconfirmed_commands().any(|it| it == command) {
             return None;
         }
-        let (request, layout) = (Fields::of(message), command.layouts(Direction::Reply).next()?);
-        let outcome = match message.out_of_range() {
-            Some(_) => Err(Refused),
-            None => self.execute(command, &request, now),
+        let (request, layout) = (Fields::of(message), message.reply_layout()?);
+        let outcome = match message.out_of_range().is_some() || message.lack_of_field().is_some() {
+            true => Err(Refused),
+            false => self.execute(command, &request, now),
         };
         let replies = match outcome {
             Ok(replies) => replies,
@@ -69,9 +74,9 @@ impl SimulatedDisplay {
         };
         let encode = |reply: Fields| {
             let fields = request.clone().and(reply);
-            let value_of = |field: &catalog::Field| {
+            let value_of = |field: &'static catalog::Field| {
                 let value = fields.get(field.name).cloned();
-                value.or_else(|| Some(factory::field(command, field, self.unit)))
+                value.or_else(|| Some(factory::field(command, field, self.unit, self.model)))
             };
             // A reply that repeats a very long request may not fit in a frame.
             let payload = encode::command(layout, value_of).ok();
@@ -99,6 +104,7 @@ impl SimulatedDisplay {
             // Of the remote control's keys, only those for power have an effect.
             (Some(RemoteKeySend), _) => match number("key") {
                 KEY_POWER_ON => self.set(OpCode::POWER_MODE, ON),
+                KEY_POWER if self.get(OpCode::POWER_MODE) != ON => self.set(OpCode::POWER_MODE, ON),
                 KEY_POWER | KEY_STANDBY => self.set(OpCode::POWER_MODE, OFF),
                 _ => {}
             },
@@ -109,12 +115,14 @@ impl SimulatedDisplay {
                 }
                 reply = self.store.load(key).and(self.store.clock(now, 2000));
             }
-            (Some(CapabilitiesRead), _) => reply = capabilities(number("offset") as usize),
+            (Some(CapabilitiesRead), _) => {
+                reply = capabilities(self.model, number("offset") as usize)
+            }
             (Some(AssetRead), _) => {
                 reply = self.store.read_asset(number("offset"), number("length"))
             }
             (Some(AssetWrite), _) => self.store.write_asset(number("offset"), request)?,
-            (Some(InputNameRead), _) => reply = self.store.name_of(input),
+            (Some(InputNameRead), _) => reply = self.store.name_of(self.model, input),
             (Some(InputNameWrite), _) => {
                 request
                     .string("name")
@@ -166,9 +174,8 @@ impl Storage {
     }
 
     /// The name that was written for `input`, or else what the catalogue calls it.
-    fn name_of(&self, input: u32) -> Fields {
-        let label =
-            catalog::Parameter::with_code(OpCode::INPUT).and_then(|it| it.meaning.label(input));
+    fn name_of(&self, model: Model, input: u32) -> Fields {
+        let label = model.meaning(OpCode::INPUT).and_then(|it| it.label(input));
         let label = label.and_then(|it| it.split(" (").next()).unwrap_or("Input");
         Fields::text("name", label).and(self.input_names.get(&input).cloned().unwrap_or_default())
     }
@@ -207,9 +214,9 @@ impl Storage {
     }
 }
 
-fn capabilities(offset: usize) -> Fields {
+fn capabilities(model: Model, offset: usize) -> Fields {
     Fields::text(
         "text",
-        factory::CAPABILITIES.chars().skip(offset).take(CHUNK_SIZE).collect::<String>(),
+        factory::capabilities(model).chars().skip(offset).take(CHUNK_SIZE).collect::<String>(),
     )
 }

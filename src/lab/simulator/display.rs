@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::factory;
 use super::store::Storage;
 use crate::protocol::catalog::CommandId::{self, *};
-use crate::protocol::catalog::{Access, OpCode, Parameter};
+use crate::protocol::catalog::{Access, Model, OpCode, Parameter};
 use crate::protocol::{Address, Message, MessageType, Value, encode};
 
 /// The value for "on" of the power mode and of [`REPLY_TO_ALL`].
@@ -17,6 +17,10 @@ const QUICK_START: OpCode = OpCode(0x11EA);
 const QUICK_START_ENABLED: u32 = 2;
 /// Setting either of these to 1 restores the factory settings.
 const FACTORY_RESETS: [OpCode; 2] = [OpCode(0x0004), OpCode(0x02CB)];
+
+/// Every model takes these, whether its manual lists them or not. Drivers that were written for
+/// real displays read the power mode, and the other is the way to silence the replies to ALL.
+const UNDOCUMENTED: [OpCode; 2] = [OpCode::POWER_MODE, REPLY_TO_ALL];
 
 /// What the MExx2 series accepts while it is off. No other series has a published list.
 const STANDBY_PARAMETERS: [OpCode; 2] = [OpCode::INPUT, MONITOR_ID];
@@ -50,6 +54,7 @@ impl ReplyPayload {
 pub struct SimulatedDisplay {
     /// The ID that it started with. Its serial number and its addresses are derived from it.
     pub unit: u8,
+    pub model: Model,
     /// The parameters that no longer have their factory value.
     parameters: HashMap<OpCode, u32>,
     pub store: Storage,
@@ -57,9 +62,9 @@ pub struct SimulatedDisplay {
 
 impl SimulatedDisplay {
     /// `groups` has a bit for each group that it is in, from A up.
-    pub fn new(id: u8, groups: u32) -> Self {
+    pub fn new(id: u8, groups: u32, model: Model) -> Self {
         let parameters = [(MONITOR_ID, id.into()), (GROUPS, groups)].into();
-        Self { unit: id, parameters, store: Storage::default() }
+        Self { unit: id, model, parameters, store: Storage::default() }
     }
 
     pub fn address(&self) -> Address {
@@ -78,7 +83,7 @@ impl SimulatedDisplay {
     }
 
     pub fn get(&self, code: OpCode) -> u32 {
-        let factory = || Parameter::with_code(code).map_or(0, factory::value);
+        let factory = || Parameter::with_code(code).map_or(0, |it| factory::value(it, self.model));
         self.parameters.get(&code).copied().unwrap_or_else(factory)
     }
 
@@ -90,22 +95,37 @@ impl SimulatedDisplay {
         self.get(OpCode::POWER_MODE) == ON || self.get(QUICK_START) == QUICK_START_ENABLED
     }
 
+    /// Whether it also takes, in standby, the power mode and the power keys, as drivers expect.
+    pub fn is_lenient(&self) -> bool {
+        self.model.family().is_none_or(|it| !it.has_strict_standby)
+    }
+
+    /// Whether it refuses `request`, which is about `parameter`, for want of it or of the choice.
+    fn lacks(&self, parameter: &'static Parameter, request: &Message<'_>) -> bool {
+        let code = parameter.code;
+        let is_choice = self.model.values(parameter).is_choice() && request.value() != Some(0);
+        !UNDOCUMENTED.contains(&code)
+            && (self.model.omits_parameter(code) || is_choice && request.lack().is_some())
+    }
+
     /// Handles a get or a set.
     pub fn parameter(&mut self, code: OpCode, request: &Message<'_>) -> Option<ReplyPayload> {
         let (kind, asked) = (request.message_type()?.reply(), request.value());
         let stored = if code == OpCode::EXTENDED_INPUT { OpCode::INPUT } else { code };
-        let parameter = Parameter::with_code(stored)
-            .filter(|_| self.is_awake() || STANDBY_PARAMETERS.contains(&stored))
+        let works_in_standby =
+            STANDBY_PARAMETERS.contains(&stored) || code == OpCode::POWER_MODE && self.is_lenient();
+        let parameter = Parameter::with_code(code)
+            .filter(|it| (self.is_awake() || works_in_standby) && !self.lacks(it, request))
             .filter(|it| asked.is_none() || it.access != Access::ReadOnly);
         if let Some((parameter, value)) = parameter.zip(asked) {
-            self.apply(parameter, value);
+            self.apply(parameter, stored, value);
         }
         let payload = encode::parameter(kind, code, |field| {
             Some(Value::Number(match (field.name, parameter) {
                 ("result", _) => parameter.is_none().into(),
                 (_, None) => 0,
                 ("operation", Some(it)) => (it.access == Access::Momentary).into(),
-                ("maximum", Some(it)) => factory::maximum(it),
+                ("maximum", Some(it)) => factory::maximum(self.model.values(it)),
                 _ => asked.unwrap_or_else(|| self.get(stored)),
             }))
         });
@@ -113,18 +133,18 @@ impl SimulatedDisplay {
     }
 
     /// A value that is out of range is acknowledged and ignored, as the manuals warn.
-    fn apply(&mut self, parameter: &Parameter, value: u32) {
-        let meaning = &parameter.meaning;
+    fn apply(&mut self, parameter: &'static Parameter, stored: OpCode, value: u32) {
+        let meaning = self.model.values(parameter);
         let is_no_operation = value == 0 && meaning.is_choice() && meaning.label(0).is_none();
         if FACTORY_RESETS.contains(&parameter.code) && value == 1 {
             self.parameters.retain(|code, _| [MONITOR_ID, GROUPS].contains(code));
             self.store = Storage::default();
         } else if parameter.access == Access::Setting
-            && value <= factory::maximum(parameter)
+            && value <= factory::maximum(meaning)
             && meaning.allows(value)
             && !is_no_operation
         {
-            self.set(parameter.code, value);
+            self.set(stored, value);
         }
     }
 }

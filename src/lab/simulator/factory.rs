@@ -2,7 +2,9 @@
 
 use crate::protocol::Value;
 use crate::protocol::catalog::CommandId::*;
-use crate::protocol::catalog::{Access, Command, Field, Form, Meaning, Parameter};
+use crate::protocol::catalog::{
+    Access, Command, Field, Form, Meaning, Model, OpCode, Parameter, Topic,
+};
 
 /// The parameters for which the rule of [`value`] would not be believable, by op code.
 const VALUES: &[(u16, u32)] = &[
@@ -18,40 +20,51 @@ const VALUES: &[(u16, u32)] = &[
     (0x027B, 1),    // fan: on
     (0x1085, 1),    // reply to ALL: on
 ];
-const BACKLIGHT: u16 = 0x0010;
-pub const CAPABILITIES: &str =
-    "(prot(monitor)type(LCD)model(P554)cmds(01 02 03 07 0C E3 F3)mpu_ver(R1.000AA))";
+/// The inputs in the terminal list of a model whose own are not known.
+const INPUTS: [u32; 5] = [1, 3, 15, 17, 18];
+
+fn name(model: Model) -> &'static str {
+    if model.is_known() { model.name() } else { "P554" }
+}
+
+pub fn capabilities(model: Model) -> String {
+    let name = name(model);
+    format!("(prot(monitor)type(LCD)model({name})cmds(01 02 03 07 0C E3 F3)mpu_ver(R1.000AA))")
+}
+
+fn inputs(model: Model) -> Vec<u32> {
+    let own = model.variant(Topic::Parameter(OpCode::EXTENDED_INPUT)).filter(|it| it.is_exhaustive);
+    own.map_or(INPUTS.to_vec(), |it| it.listed.labels().map(|label| label.0).collect())
+}
 
 /// A level is in the middle of its range; anything else is off, or has its first value.
-pub fn value(parameter: &Parameter) -> u32 {
-    let meaning = &parameter.meaning;
-    let off = meaning.labels().find(|label| ["Off", "Disable", "No"].contains(&label.1));
+pub fn value(parameter: &'static Parameter, model: Model) -> u32 {
+    let meaning = model.values(parameter);
+    let off = meaning.off();
     match (VALUES.iter().find(|entry| entry.0 == parameter.code.0), meaning.limits()) {
         (Some(&(_, value)), _) => value,
         _ if parameter.access == Access::Momentary => 0,
         (_, Some(limits)) if off.is_none() && *limits.start() == 0 => limits.end() / 2,
-        _ => off.map_or_else(|| first(meaning), |label| label.0),
+        _ => off.unwrap_or_else(|| first(meaning)),
     }
 }
 
-/// The largest value that any manual gives; if none gives one, the most that the field can hold.
-pub fn maximum(parameter: &Parameter) -> u32 {
-    let meaning = &parameter.meaning;
+/// The largest value that is listed; if none is, the most that the field can hold.
+pub fn maximum(meaning: &Meaning) -> u32 {
     let labelled = meaning.labels().map(|label| label.0);
     match meaning.limits() {
         Some(limits) => labelled.fold(*limits.end(), u32::max),
         None if meaning.is_flags() => labelled.fold(0, |all, bit| all | bit),
         None if meaning.is_choice() => labelled.max().unwrap_or(0),
-        None if parameter.code.0 == BACKLIGHT => 100,
         None => 0xFFFF,
     }
 }
 
 /// The value of `field` in the reply of display number `unit` to `command`.
-pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
+pub fn field(command: &'static Command, field: &'static Field, unit: u8, model: Model) -> Value {
     let text = |text: &str| Value::Text(text.to_owned());
     let number = match (command.id, field.name) {
-        (Some(ModelNameRead), _) => return text("P554"),
+        (Some(ModelNameRead), _) => return text(name(model)),
         (Some(SerialNumberRead), _) => return text(&format!("SIM{unit:05}NB")),
         (_, "version") => return text("R1.000AA"),
         (_, "revision") => return text("R1.000AA-SIM0001"),
@@ -60,8 +73,8 @@ pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
             return text(&format!("00:00:5E:00:53:{unit:02X}"));
         }
         (_, "address") if field.form == Form::Ip => return text(&format!("192.0.2.{unit}")),
-        (_, "inputs") => return Value::List(vec![1, 3, 15, 17, 18]),
-        (_, "count") => 5,
+        (_, "inputs") => return Value::List(inputs(model)),
+        (_, "count") => inputs(model).len() as u32,
         (_, "codes") => return Value::List(vec![0]),
         // 1920 by 1080 at 60 Hz.
         (_, "flags") => 3,
@@ -77,7 +90,9 @@ pub fn field(command: &Command, field: &Field, unit: u8) -> Value {
         (_, "on_hour" | "off_hour") | (Some(AdvancedScheduleRead), "hour") => 24,
         (_, "on_minute" | "off_minute") | (Some(AdvancedScheduleRead), "minute") => 60,
         _ => match field.form {
-            Form::Number(_) => field.default.unwrap_or_else(|| first(&field.meaning)),
+            Form::Number(_) => field.default.unwrap_or_else(|| {
+                first(model.listed(Topic::Field(command, field.name), &field.meaning))
+            }),
             Form::List(_) => return Value::List(Vec::new()),
             _ => return text(""),
         },

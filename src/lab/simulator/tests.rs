@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::protocol::catalog::{self, Access, Effect, Field, Form};
+use crate::protocol::catalog::{self, Access, Effect, Field, Form, Model};
 use crate::protocol::{Address, Direction, Message, MessageType, Role, Value, compose, encode};
 use crate::time::SECOND;
 
@@ -37,7 +37,7 @@ fn example(field: &Field) -> Option<Value> {
 #[test]
 fn every_setting_reads_back_what_was_set() {
     for parameter in catalog::parameters().filter(|it| it.code != display::MONITOR_ID) {
-        let mut chain = Chain::new([1], &[]);
+        let mut chain = Chain::new([1], &[], Model::UNKNOWN);
         let mut ask = |words: String| {
             let sent = chain.answer(&Frame::parse(&request(&words)), NOW);
             let reply = Message::decode(&Frame::parse(&sent[0].bytes));
@@ -67,7 +67,7 @@ fn every_command_gets_a_proper_reply_and_every_write_is_read_back() {
     for command in
         catalog::commands().filter(|it| !matches!(it.effect, Effect::Null | Effect::Notice))
     {
-        let mut chain = Chain::new([1], &[]);
+        let mut chain = Chain::new([1], &[], Model::UNKNOWN);
         let (asked, bytes) = (payload(command), reply(&mut chain, &payload(command)));
         let (asked, answer) =
             (Message::of(MessageType::Command, &asked), Message::decode(&Frame::parse(&bytes)));
@@ -102,7 +102,7 @@ fn every_command_gets_a_proper_reply_and_every_write_is_read_back() {
 
 #[test]
 fn the_clock_starts_at_utc_and_dates_the_log() {
-    let mut chain = Chain::new([1], &[]);
+    let mut chain = Chain::new([1], &[], Model::UNKNOWN);
     let mut ask = |words| {
         let replies = chain.answer(&Frame::parse(&request(words)), NOW);
         Message::decode(&Frame::parse(&replies[0].bytes)).summary()
@@ -130,8 +130,12 @@ fn faults_occur_at_their_rates_and_follow_the_seed() {
             during: Duration::ZERO..Duration::MAX,
             only: Vec::new(),
         };
-        let mut simulator =
-            Simulator { chain: Chain::new([1], &[]), script: None, faults, started: None };
+        let mut simulator = Simulator {
+            chain: Chain::new([1], &[], Model::UNKNOWN),
+            script: None,
+            faults,
+            started: None,
+        };
         let get = request("volume");
         (0..5000).map(|_| simulator.answer(&Frame::parse(&get), 0, NOW)).collect::<Vec<_>>()
     };
@@ -167,8 +171,12 @@ fn faults_keep_to_their_time_and_their_monitors() {
         during,
         only: vec![2, 3],
     };
-    let mut simulator =
-        Simulator { chain: Chain::new(1..=4, &[]), script: None, faults, started: None };
+    let mut simulator = Simulator {
+        chain: Chain::new(1..=4, &[], Model::UNKNOWN),
+        script: None,
+        faults,
+        started: None,
+    };
     let to_all = b"\x010*0A06\x0201D6\x03\x1F\r";
     let mut answering = |second: i64| -> Vec<u8> {
         let now = crate::time::Time::utc((1000 + second) * crate::time::SECOND);

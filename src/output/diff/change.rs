@@ -1,7 +1,7 @@
 //! The two sides of a change, as both formats describe them.
 
 use crate::diff::{Change, Comparison};
-use crate::protocol::{Address, Frame};
+use crate::protocol::{Address, Frame, Message};
 use crate::transcript::{Exchange, Transcript};
 
 /// An exchange with the transcript that holds its frames.
@@ -40,13 +40,15 @@ impl ExchangeRef<'_> {
         self.1.request.map_or("A reply without a request".into(), |id| self.0.message(id).summary())
     }
 
-    pub fn replies(self, describe: impl Fn(&Frame<'_>) -> String) -> String {
+    pub fn replies(self, describe: impl Fn(&Frame<'_>, &Message<'_>) -> String) -> String {
         let is_broadcast = self.address().is_some_and(Address::is_broadcast);
-        let replies = self.1.replies.iter().map(|reply| self.0.frame(reply.frame));
-        let replies = replies.map(|frame| match frame.display().filter(|_| is_broadcast) {
-            Some(source) => format!("{source}: {}", describe(&frame)),
-            None => describe(&frame),
-        });
+        let replies =
+            self.1.replies.iter().map(|it| (self.0.frame(it.frame), self.0.message(it.frame)));
+        let replies =
+            replies.map(|(frame, message)| match frame.display().filter(|_| is_broadcast) {
+                Some(source) => format!("{source}: {}", describe(&frame, &message)),
+                None => describe(&frame, &message),
+            });
         match self.1.replies.len() {
             0 if self.1.is_concluded() || is_broadcast => "No reply".into(),
             0 => "No reply was recorded".into(),

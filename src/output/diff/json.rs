@@ -133,17 +133,18 @@ pub fn write_comparison(
 }
 
 pub fn write_requests<'a>(
-    requests: impl Iterator<Item = (u64, Frame<'a>)>,
+    requests: impl Iterator<Item = (u64, Frame<'a>, Message<'a>)>,
     secrets: Secrets,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut items = requests.map(|(n, it)| RequestJson { n, request: frame(&it, secrets) });
+    let mut items =
+        requests.map(|(n, it, message)| RequestJson { n, request: frame(&it, &message, secrets) });
     json::write(&RequestsJson { requests: LazyList(RefCell::new(&mut items)) }, 0, &mut *out)?;
     writeln!(out)
 }
 
 fn exchange(ExchangeRef(transcript, exchange): ExchangeRef<'_>, secrets: Secrets) -> ExchangeJson {
-    let frame = |id| frame(&transcript.frame(id), secrets);
+    let frame = |id| frame(&transcript.frame(id), &transcript.message(id), secrets);
     ExchangeJson {
         n: exchange.n,
         display: transcript.target(exchange).to_string(),
@@ -153,9 +154,9 @@ fn exchange(ExchangeRef(transcript, exchange): ExchangeRef<'_>, secrets: Secrets
     }
 }
 
-fn frame(frame: &Frame<'_>, secrets: Secrets) -> BytesJson {
+fn frame(frame: &Frame<'_>, message: &Message<'_>, secrets: Secrets) -> BytesJson {
     let hex = Mask::find(frame.bytes(), secrets).hex(frame.bytes());
-    BytesJson { summary: Message::decode(frame).summary(), hex }
+    BytesJson { summary: message.summary(), hex }
 }
 
 fn finding(kind: Word, &Occurrences { code, count, first }: &Occurrences) -> DifferenceJson {

@@ -86,11 +86,14 @@ impl<'a> DiffReport<'a> {
         let word = self.palette.severity(Severity::Warning, &format!("{word:<7}"));
         writeln!(out, "  {word}  {request}")?;
         let mut replies =
-            sides.map(|side| side.map(|it| it.replies(|frame| Message::decode(frame).summary())));
+            sides.map(|side| side.map(|it| it.replies(|_, message| message.summary())));
         // A summary leaves out the minor fields, so it may not show the difference.
         if replies[0] == replies[1] {
-            replies = sides
-                .map(|side| side.map(|it| it.replies(|frame| self.summary_with_payload(frame))));
+            replies = sides.map(|side| {
+                side.map(|it| {
+                    it.replies(|frame, message| self.summary_with_payload(frame, message))
+                })
+            });
         }
         for ((label, side), replies) in ["old", "new"].into_iter().zip(sides).zip(replies) {
             let Some((ExchangeRef(_, exchange), replies)) = side.zip(replies) else { continue };
@@ -105,11 +108,11 @@ impl<'a> DiffReport<'a> {
         Ok(())
     }
 
-    fn summary_with_payload(&self, frame: &Frame<'_>) -> String {
+    fn summary_with_payload(&self, frame: &Frame<'_>, message: &Message<'_>) -> String {
         let payload =
             Mask::find(frame.bytes(), self.secrets).text(frame.bytes(), frame.payload_range());
         let source = frame.display().map_or(String::new(), |it| format!(" from {it}"));
-        format!("{} (payload {payload}{source})", Message::decode(frame).summary())
+        format!("{} (payload {payload}{source})", message.summary())
     }
 
     /// "2 differences: 1 changed, 1 added. 40 exchanges are the same".
@@ -140,13 +143,14 @@ pub fn write_requests(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut out = io::BufWriter::new(out);
-    let requests =
-        transcript.exchanges.iter().filter_map(|it| Some((it.n, transcript.frame(it.request?))));
+    let requests = transcript.exchanges.iter().filter_map(|it| {
+        Some((it.n, transcript.frame(it.request?), transcript.message(it.request?)))
+    });
     match format {
         DiffFormat::Text => {
-            for (n, request) in requests {
+            for (n, request, message) in requests {
                 let address = request.display().map(Address::brief).unwrap_or_default();
-                let (summary, bytes) = (Message::decode(&request).summary(), request.bytes());
+                let (summary, bytes) = (message.summary(), request.bytes());
                 let hex = Mask::find(bytes, secrets).hex(bytes);
                 writeln!(out, "{n:>6} -> {address:<5} {summary:<34} {hex}")?;
             }

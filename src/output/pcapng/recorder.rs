@@ -25,11 +25,12 @@ impl Recorder {
         let timeout = Some(settings.timeout).filter(|&it| it != Settings::default().timeout);
         let options = [("--timeout", timeout), ("--min-gap", settings.min_gap)]
             .map(|(option, span)| span.map(|span| format!("{option} {}s", span.as_secs_f64())));
+        let model = settings.model.is_known().then(|| format!("--model {}", settings.model.name()));
         Self {
             analyzer: Analyzer::new(Settings { secrets: Secrets::Hide, ..settings }),
             writer: PcapngWriter::new(
                 out,
-                options.into_iter().flatten().collect::<Vec<_>>().join(" "),
+                options.into_iter().chain([model]).flatten().collect::<Vec<_>>().join(" "),
             ),
             idle_tick: None,
             drops: 0,

@@ -8,6 +8,7 @@ use super::axis::Axis;
 use super::band::{Band, State};
 use crate::analysis::{Cause, Code, DisplayId, Record, Severity};
 use crate::diagnosis::Place;
+use crate::protocol::catalog::Model;
 use crate::protocol::{Direction, Frame, Mask, Message, Role};
 use crate::sort::Sort;
 use crate::time::Time;
@@ -66,7 +67,7 @@ pub struct Activity {
     pub change_count: u64,
     pub excerpts: Vec<Excerpt>,
     excerpt_counts: FxHashMap<(Cause, Code, Option<Option<DisplayId>>), u32>,
-    requests: VecDeque<(u64, Option<Time>, Vec<u8>)>,
+    requests: VecDeque<(u64, Option<Time>, Vec<u8>, Model)>,
 }
 
 impl Activity {
@@ -155,7 +156,7 @@ impl Activity {
                 (self.requests.len() == RECENT_REQUESTS).then(|| self.requests.pop_front());
             let mut bytes = oldest.flatten().map(|it| it.2).unwrap_or_default();
             record.bytes().clone_into(&mut bytes);
-            self.requests.push_back((record.n, record.at.time, bytes));
+            self.requests.push_back((record.n, record.at.time, bytes, record.model()));
         }
     }
 
@@ -191,11 +192,11 @@ impl Activity {
     fn keep_excerpt(&mut self, record: &Record<'_>) {
         let concerned = record.about().or(record.reply_to.map(|request| request.n));
         let request = self.requests.iter().rfind(|request| Some(request.0) == concerned).map(
-            |(n, time, bytes)| Excerpt {
+            |(n, time, bytes, model)| Excerpt {
                 n: *n,
                 time: *time,
                 direction: Some(Direction::Request),
-                summary: Message::decode(&Frame::parse(bytes)).summary(),
+                summary: Message::decode(&Frame::parse(bytes)).on(*model).summary(),
                 hex: Mask::find(bytes, record.secrets).hex(bytes),
                 findings: Vec::new(),
                 place: Place::of(record),

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use super::document::write_document;
 use super::summary::Report;
-use crate::analysis::{Code, Severity};
+use crate::analysis::{Code, Display, DisplayId, Severity};
 use crate::diagnosis::{ControllerSummary, Diagnosis};
 use crate::time::Time;
 
@@ -61,11 +61,12 @@ struct DiagnosisJson<'a> {
 }
 
 #[derive(Serialize)]
-struct DisplayJson<'a> {
+pub(super) struct DisplayJson<'a> {
     device: &'a str,
     stream: &'a str,
     monitor: Option<u8>,
     model: Option<&'a str>,
+    family: Option<&'static str>,
     serial: Option<&'a str>,
     power: Option<Cow<'static, str>>,
     input: Option<Cow<'static, str>>,
@@ -139,20 +140,27 @@ fn stamp(time: Option<Time>) -> Option<String> {
 
 /// Converts one display at a time, because there may be thousands.
 fn displays<S: Serializer>(report: &Report<'_>, out: S) -> Result<S::Ok, S::Error> {
-    out.collect_seq(report.displays.iter().map(|(id, display)| {
-        let is_lost = report.lost.contains(id);
+    out.collect_seq(
+        report.displays.iter().map(|&(id, display)| DisplayJson::of(report, id, display)),
+    )
+}
+
+impl<'a> DisplayJson<'a> {
+    pub fn of(report: &Report<'_>, id: DisplayId, display: &'a Display) -> Self {
+        let is_lost = report.lost.contains(&id);
         let latency =
             |percent| Some(display.latencies.percentile(percent)?.as_micros() as f64 / 1e3);
-        DisplayJson {
+        Self {
             device: display.stream.device.name(),
             stream: &display.stream.name,
             monitor: display.address.monitor(),
             model: display.model.as_deref(),
+            family: display.read_as.family().map(|it| it.name),
             serial: display.serial.as_deref(),
             power: display.power().filter(|_| !is_lost),
             input: display.input().filter(|_| !is_lost),
             contact: match display.replies {
-                0 => report.never_answered(*id, display).then_some("never"),
+                0 => report.never_answered(id, display).then_some("never"),
                 _ if is_lost => Some("lost"),
                 _ => Some("answering"),
             },
@@ -164,5 +172,5 @@ fn displays<S: Serializer>(report: &Report<'_>, out: S) -> Result<S::Ok, S::Erro
             latency_median_ms: latency(50),
             latency_p95_ms: latency(95),
         }
-    }))
+    }
 }

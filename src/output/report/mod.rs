@@ -1,4 +1,4 @@
-//! The result of `check`, a file for each format.
+//! The result of `check`, a file for each format, and that of `scan`.
 
 mod activity;
 mod axis;
@@ -8,6 +8,7 @@ mod document;
 pub mod html;
 pub mod json;
 mod markup;
+pub mod scan;
 mod summary;
 pub mod text;
 mod timeline;

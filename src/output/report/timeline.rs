@@ -7,7 +7,7 @@ use super::axis::Axis;
 use super::band::State;
 use super::markup::shown;
 use super::summary::Report;
-use crate::analysis::{Display, DisplayId, ON, Severity, describe};
+use crate::analysis::{Display, DisplayId, ON, Severity};
 use crate::diagnosis::Diagnosis;
 use crate::protocol::catalog::OpCode;
 
@@ -117,7 +117,7 @@ impl Chart<'_> {
     }
 
     fn span(&mut self, from: i64, to: i64, state: State, display: &Display) -> Markup {
-        let name = |input| describe(OpCode::INPUT, input);
+        let name = |input| display.read_as.describe(OpCode::INPUT, input);
         let (class, text) = match state {
             State::Unknown => ("unknown".into(), "not known".to_owned()),
             State::Lost if display.replies == 0 => ("lost".into(), "never answered".into()),
@@ -134,7 +134,7 @@ impl Chart<'_> {
                 (format!("on tint{}", self.tint(input)), format!("on, {}", name(input)))
             }
             State::Heard { power: Some(mode), .. } => {
-                ("off".into(), describe(OpCode::POWER_MODE, mode).to_lowercase())
+                ("off".into(), display.read_as.describe(OpCode::POWER_MODE, mode).to_lowercase())
             }
         };
         let (axis, times) = (self.axis, &self.report.times);

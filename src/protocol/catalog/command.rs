@@ -49,6 +49,7 @@ pub enum CommandId {
     DateTimeRead,
     DateTimeWrite,
     FirmwareRevisionRead,
+    FirmwareVersionRead,
     InputNameRead,
     InputNameReset,
     InputNameWrite,

@@ -22,6 +22,8 @@ pub struct Meaning {
 enum Rule {
     Number,
     Choice,
+    /// A choice among the inputs, which differ from family to family.
+    Input,
     Flags,
     /// `offset + step * value`, shown with `decimals` places.
     Scale {
@@ -33,10 +35,18 @@ enum Rule {
     },
     /// Hex like every other number, but some manuals print it as decimal digits.
     MaybeDecimal,
+    /// No number, but text that some models send as pairs of hex digits.
+    MaybeHexText,
     Custom(fn(u32) -> String),
 }
 
 pub const NUMBER: Meaning = Meaning { rule: Rule::Number, labels: &[], zero: None, limits: None };
+
+pub const MAYBE_HEX_TEXT: Meaning = Meaning { rule: Rule::MaybeHexText, ..NUMBER };
+
+pub const fn input(labels: Labels) -> Meaning {
+    Meaning { rule: Rule::Input, labels, ..NUMBER }
+}
 
 pub const fn choice(labels: Labels) -> Meaning {
     Meaning { rule: Rule::Choice, labels, ..NUMBER }
@@ -81,12 +91,29 @@ impl Meaning {
         Self { zero: Some(label), ..self }
     }
 
+    /// The same rule with `labels` in place of all its own.
+    pub(super) fn with_labels(self, labels: Labels) -> Self {
+        Self { labels, zero: None, ..self }
+    }
+
     pub fn limits(&self) -> Option<RangeInclusive<u32>> {
         self.limits.map(|(low, high)| low..=high)
     }
 
     pub fn is_choice(&self) -> bool {
-        matches!(self.rule, Rule::Choice)
+        matches!(self.rule, Rule::Choice | Rule::Input)
+    }
+
+    pub fn is_input(&self) -> bool {
+        matches!(self.rule, Rule::Input)
+    }
+
+    pub fn may_be_decimal(&self) -> bool {
+        matches!(self.rule, Rule::MaybeDecimal)
+    }
+
+    pub fn may_be_hex_text(&self) -> bool {
+        matches!(self.rule, Rule::MaybeHexText)
     }
 
     pub fn is_flags(&self) -> bool {
@@ -105,6 +132,11 @@ impl Meaning {
 
     pub fn label(&self, value: u32) -> Option<&'static str> {
         self.labels().find(|label| label.0 == value).map(|label| label.1)
+    }
+
+    /// The value that turns it off, whichever word the manual has for that.
+    pub fn off(&self) -> Option<u32> {
+        self.labelled(OFF)
     }
 
     /// Whether `value` is within the documented limits. Unlisted choices pass: models differ.
@@ -128,7 +160,7 @@ impl Meaning {
             return Some(label.into());
         }
         Some(match self.rule {
-            Rule::Number | Rule::Choice => return None,
+            Rule::Number | Rule::Choice | Rule::Input | Rule::MaybeHexText => return None,
             Rule::Flags if value == 0 => "none".into(),
             Rule::Flags => self.flag_names(value).join(", ").into(),
             Rule::Scale { offset, step, decimals, unit, signed } => {
@@ -136,7 +168,8 @@ impl Meaning {
                 format!("{:.decimals$} {unit}", offset + step * steps).trim_end().to_owned().into()
             }
             Rule::MaybeDecimal => {
-                format!("{} if decimal, {value} if hex", self.as_decimal(value)?).into()
+                let decimal = self.as_decimal(value).filter(|&it| it != value)?;
+                format!("{decimal} if decimal, {value} if hex").into()
             }
             Rule::Custom(describe) => describe(value).into(),
         })
@@ -197,7 +230,15 @@ impl Meaning {
                 return matches.all(|other| other.1 == label).then_some(value);
             }
         }
-        None
+        if let Some(number) = wanted.strip_prefix("dp") {
+            return self.parse_label(&format!("displayport{number}"));
+        }
+        self.labelled([OFF, ON].into_iter().find(|it| it.contains(&&*wanted))?)
+    }
+
+    fn labelled(&self, words: [&str; 3]) -> Option<u32> {
+        let is_meant = |label: &str| words.iter().any(|word| word.eq_ignore_ascii_case(label));
+        self.labels().find(|it| is_meant(it.1)).map(|it| it.0)
     }
 
     fn unscale(&self, amount: f64) -> Option<u32> {
@@ -212,13 +253,17 @@ impl Meaning {
         }
     }
 
-    /// The digits of `value` read as decimal, if only that reading is within the limits.
-    fn as_decimal(&self, value: u32) -> Option<u32> {
+    /// The digits of `value` read as decimal, if they may be, and that is within the limits.
+    pub fn as_decimal(&self, value: u32) -> Option<u32> {
         let (limits, decimal) = (self.limits()?, (value >> 4) * 10 + (value & 0xF));
-        let applies = matches!(self.rule, Rule::MaybeDecimal) && value & 0xF < 10;
-        (applies && !limits.contains(&value) && limits.contains(&decimal)).then_some(decimal)
+        let applies = self.may_be_decimal() && value & 0xF < 10;
+        (applies && limits.contains(&decimal)).then_some(decimal)
     }
 }
+
+/// The words that the manuals use for one another.
+const OFF: [&str; 3] = ["off", "disable", "no"];
+const ON: [&str; 3] = ["on", "enable", "yes"];
 
 /// Like [`simplify`], but keeps the signs and decimal points of numbers.
 fn simplify_keeping_numbers(text: &str) -> String {

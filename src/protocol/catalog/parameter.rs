@@ -91,15 +91,15 @@ impl Parameter {
         Self { volatile: true, ..self }
     }
 
-    /// The title as it is written inside a sentence: "backlight", but "OSD language".
-    pub fn noun(&self) -> Cow<'static, str> {
-        let first_word = self.title.split(' ').next().unwrap_or_default();
+    /// A title as it is written inside a sentence: "backlight", but "OSD language".
+    pub fn noun_of(title: &'static str) -> Cow<'static, str> {
+        let first_word = title.split(' ').next().unwrap_or_default();
         if first_word[1..].contains(char::is_uppercase)
             || ["Crestron", "D-sub"].contains(&first_word)
         {
-            return self.title.into();
+            return title.into();
         }
-        (self.title[..1].to_lowercase() + &self.title[1..]).into()
+        (title[..1].to_lowercase() + &title[1..]).into()
     }
 
     /// How long the manuals ask the controller to wait after setting it to `value`.

@@ -2,7 +2,7 @@
 
 use super::field::Element::Group;
 use super::field::{Element, byte};
-use super::meaning::{Labels, Meaning, NUMBER, choice, scale};
+use super::meaning::{Labels, Meaning, NUMBER, choice, input, scale};
 
 /// A level that every manual gives as 0 to 100.
 pub const PERCENT: Meaning = NUMBER.within(0, 100);
@@ -17,8 +17,8 @@ const INPUTS: Labels = &[
     (131, "HDMI 4"), (132, "Preset 1"), (133, "Preset 2"), (134, "Preset 3"),
     (135, "Media player"), (136, "Compute module"), (137, "USB-C"),
 ];
-pub const INPUT: Meaning = choice(INPUTS.split_at(1).1);
-pub const INPUT_OR_NONE: Meaning = choice(INPUTS);
+pub const INPUT: Meaning = input(INPUTS.split_at(1).1);
+pub const INPUT_OR_NONE: Meaning = input(INPUTS);
 
 #[rustfmt::skip]
 pub const PICTURE_MODE: Meaning = choice(&[

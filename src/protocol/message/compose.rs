@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use super::encode::{self, EncodeError};
 use super::{Value, everyday};
 use crate::protocol::catalog::{
-    self, Command, Effect, Field, Form, Layout, Meaning, OpCode, Parameter,
+    self, Command, Effect, Field, Form, Layout, Meaning, Model, OpCode, Topic, Variant,
 };
 use crate::protocol::{Address, Direction, MessageType, wire};
 use crate::sort::Sort;
@@ -39,12 +39,21 @@ pub enum ComposeError {
 ///
 /// A parameter without a value is a get. A number is always the number on the wire.
 pub fn request(words: &[String], display: Address) -> Result<Vec<u8>, ComposeError> {
-    let Some(translated) = everyday::translate(words) else { return by_name(words, display) };
+    request_on(words, display, Model::UNKNOWN)
+}
+
+/// The same, with the labels and the forms of `model`.
+pub fn request_on(
+    words: &[String],
+    display: Address,
+    model: Model,
+) -> Result<Vec<u8>, ComposeError> {
+    let by_name = |words: &[String]| by_name(words, display, model);
+    let Some(translated) = everyday::translate(words) else { return by_name(words) };
     // `power_contol` is a mistyped name, and not `power` with a wrong value.
     let is_split = words[0].contains(['_', '-'])
         && !everyday::phrases().any(|it| simplify(it.0) == simplify(&words[0]));
-    by_name(&translated, display)
-        .or_else(|error| if is_split { by_name(words, display) } else { Err(error) })
+    by_name(&translated).or_else(|error| if is_split { by_name(words) } else { Err(error) })
 }
 
 /// The names that are most like `name`, the common ones first.
@@ -62,11 +71,13 @@ pub fn suggestions(name: &str) -> Vec<&'static str> {
     names
 }
 
-fn by_name(words: &[String], display: Address) -> Result<Vec<u8>, ComposeError> {
+fn by_name(words: &[String], display: Address, model: Model) -> Result<Vec<u8>, ComposeError> {
     let (name, values) = words.split_first().map_or(("", words), |(name, values)| (name, values));
     let (kind, payload) = match look_up(name)? {
-        RequestName::Parameter(code) => parameter(code, name, values)?,
-        RequestName::Command(command) => (MessageType::Command, command_payload(command, values)?),
+        RequestName::Parameter(code) => parameter(code, name, values, model)?,
+        RequestName::Command(command) => {
+            (MessageType::Command, command_payload(command, values, model)?)
+        }
         RequestName::Raw(code) => match values.iter().find(|it| !is_hex(it)) {
             Some(value) => return Err(ComposeError::NotHex(value.clone())),
             None => (MessageType::Command, (code + &values.concat()).to_uppercase().into_bytes()),
@@ -113,6 +124,7 @@ fn parameter(
     code: OpCode,
     name: &str,
     values: &[String],
+    model: Model,
 ) -> Result<(MessageType, Vec<u8>), ComposeError> {
     if values.is_empty() {
         return Ok((MessageType::Get, encode::parameter(MessageType::Get, code, |_| None)?));
@@ -121,20 +133,27 @@ fn parameter(
     let text = values.join(" ");
     let text = text.strip_prefix("value=").unwrap_or(&text);
     let plain = &Layout::of_parameter(MessageType::Set).fields[0].field.meaning;
-    let meaning = Parameter::with_code(code).map_or(plain, |parameter| &parameter.meaning);
-    let value = Value::Number(number(meaning, name, text)?);
+    let common = Model::UNKNOWN.meaning(code).unwrap_or(plain);
+    let value = Value::Number(number(common, model.variant(Topic::Parameter(code)), name, text)?);
     Ok((MessageType::Set, encode::parameter(MessageType::Set, code, |_| Some(value.clone()))?))
 }
 
-fn command_payload(command: &'static Command, words: &[String]) -> Result<Vec<u8>, ComposeError> {
-    let layouts: Vec<_> = command.layouts(Direction::Request).collect();
+fn command_payload(
+    command: &'static Command,
+    words: &[String],
+    model: Model,
+) -> Result<Vec<u8>, ComposeError> {
+    let is_absent =
+        |name| model.variant(Topic::Field(command, name)).is_some_and(|it| it.is_absent);
+    let is_own = |layout: &&Layout| !layout.fields.iter().any(|it| is_absent(it.field.name));
+    let layouts: Vec<_> = command.layouts(Direction::Request).filter(is_own).collect();
     let mut fields: Vec<&'static Field> = Vec::new();
     for placed in layouts.iter().flat_map(|layout| &layout.fields) {
         if fields.iter().all(|field| field.name != placed.field.name) {
             fields.push(placed.field);
         }
     }
-    let given = Arguments { command, fields, values: Vec::new() }.read(words)?;
+    let given = Arguments { command, model, fields, values: Vec::new() }.read(words)?;
     let value_of =
         |field: &Field| given.iter().find(|it| it.0 == field.name).map(|it| it.1.clone());
     let missing = |layout: &Layout| {
@@ -161,6 +180,7 @@ fn command_payload(command: &'static Command, words: &[String]) -> Result<Vec<u8
 /// The values that the user has given for the fields of a command.
 struct Arguments {
     command: &'static Command,
+    model: Model,
     fields: Vec<&'static Field>,
     values: Vec<(&'static str, Value)>,
 }
@@ -239,7 +259,8 @@ impl Arguments {
     }
 
     fn set(&mut self, field: &'static Field, text: &str) -> Result<(), ComposeError> {
-        let number = |text| number(&field.meaning, field.name, text);
+        let variant = self.model.variant(Topic::Field(self.command, field.name));
+        let number = |text| number(&field.meaning, variant, field.name, text);
         let value = match field.form {
             Form::Number(_) => Value::Number(number(text)?),
             Form::List(_) => Value::List(text.split(',').map(number).collect::<Result<_, _>>()?),
@@ -256,9 +277,18 @@ impl Arguments {
     }
 }
 
-fn number(meaning: &Meaning, field: &str, text: &str) -> Result<u32, ComposeError> {
+fn number(
+    common: &Meaning,
+    variant: Option<&Variant>,
+    field: &str,
+    text: &str,
+) -> Result<u32, ComposeError> {
     let hex = text.strip_prefix("0x").and_then(|digits| u32::from_str_radix(digits, 16).ok());
-    hex.or_else(|| meaning.parse(text)).ok_or_else(|| {
+    // The common word for a value will do, unless the family gives that value another meaning.
+    let by_common =
+        || common.parse(text).filter(|&it| variant.is_none_or(|own| !own.contradicts(it)));
+    hex.or_else(|| variant?.meaning.parse(text)).or_else(by_common).ok_or_else(|| {
+        let meaning = variant.map_or(common, |it| &it.listed);
         let labels: Vec<_> = meaning.labels().map(|label| label.1).collect();
         let hint = match (labels.len(), meaning.limits()) {
             (0, Some(limits)) => {

@@ -32,6 +32,9 @@ impl FieldValue {
                     |&n| meaning.describe(n).unwrap_or_else(|| format!("code {n:02X}").into());
                 Some(numbers.iter().map(name).collect::<Vec<_>>().join("; ").into())
             }
+            Value::Text(digits) if meaning.may_be_hex_text() => {
+                value::spelled(digits).map(Cow::from)
+            }
             _ => None,
         }
     }
@@ -39,6 +42,15 @@ impl FieldValue {
     /// The meaning if there is one, else the value, in a form that is safe to print.
     pub fn formatted(&self) -> String {
         self.text().map_or_else(|| self.value.to_string(), Cow::into_owned)
+    }
+
+    /// Its one number, or those of its list.
+    pub fn numbers(&self) -> &[u32] {
+        match &self.value {
+            Value::Number(number) => std::slice::from_ref(number),
+            Value::List(numbers) => numbers,
+            Value::Text(_) => &[],
+        }
     }
 
     /// Whether some manual describes this value.
@@ -86,10 +98,8 @@ impl Message<'_> {
         let meaning = match self.subject() {
             // What follows a failing result is not documented.
             Subject::Parameter(_) if self.is_refusal() && field.name != "result" => None,
-            Subject::Parameter(_) if field.name == "value" => {
-                self.subject().parameter().map(|parameter| &parameter.meaning)
-            }
-            _ => Some(&field.meaning),
+            Subject::Parameter(code) if field.name == "value" => self.model().meaning(code),
+            _ => Some(self.meaning_of(field)),
         };
         let minor = field.default.is_some() || field.name.starts_with("pin");
         Some(FieldValue { name: field.name, range, value, meaning, minor })

@@ -6,6 +6,7 @@ pub mod encode;
 pub mod everyday;
 mod field;
 mod mend;
+mod model;
 mod redact;
 mod repair;
 mod subject;
@@ -24,7 +25,9 @@ pub use self::field::FieldValue;
 pub use self::redact::{Mask, Secrets};
 pub use self::subject::Subject;
 pub use self::value::Value;
-use super::catalog::{self, Access, Effect, Form, Layout, PlacedField};
+use super::catalog::{
+    self, Access, Effect, Field, Form, Layout, Meaning, Model, PlacedField, Topic,
+};
 use super::{Direction, Frame, MessageType, wire};
 
 /// The part that a message plays in an exchange.
@@ -59,6 +62,8 @@ pub struct Message<'a> {
     role: Role,
     /// Whether the rest of the payload is lost, rather than left out.
     is_cut_short: bool,
+    /// The model by which its values are read.
+    model: Model,
 }
 
 impl<'a> Message<'a> {
@@ -95,15 +100,34 @@ impl<'a> Message<'a> {
     #[inline]
     fn unknown(kind: Option<MessageType>, direction: Direction, payload: &'a [u8]) -> Self {
         let role = if direction == Direction::Request { Role::Request } else { Role::Reply };
-        let subject = Subject::Unknown;
-        Self { payload, layout: None, subject, message_type: kind, role, is_cut_short: false }
+        let (subject, model) = (Subject::Unknown, Model::UNKNOWN);
+        Self {
+            payload,
+            layout: None,
+            subject,
+            message_type: kind,
+            role,
+            is_cut_short: false,
+            model,
+        }
+    }
+
+    /// The same message to or from a display of this `model`.
+    #[inline]
+    pub fn on(self, model: Model) -> Self {
+        Self { model, ..self }
+    }
+
+    #[inline]
+    pub fn model(&self) -> Model {
+        self.model
     }
 
     /// The same message over a copy of its payload. With an empty `payload` it can be cached.
     #[inline]
     pub fn with_payload<'b>(&self, payload: &'b [u8]) -> Message<'b> {
-        let Self { layout, subject, message_type, role, is_cut_short, .. } = *self;
-        Message { payload, layout, subject, message_type, role, is_cut_short }
+        let Self { layout, subject, message_type, role, is_cut_short, model, .. } = *self;
+        Message { payload, layout, subject, message_type, role, is_cut_short, model }
     }
 
     pub fn payload(&self) -> &'a [u8] {
@@ -127,6 +151,20 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn role(&self) -> Role {
         self.role
+    }
+
+    /// The form of the reply to this command: the usual one, unless another repeats a write whole.
+    pub fn reply_layout(&self) -> Option<&'static Layout> {
+        let command = self.subject.command()?;
+        let names = |it: &'static Layout| {
+            it.fields.iter().map(|it| it.field.name).filter(|&it| it != "result")
+        };
+        let repeats = |reply: &&'static Layout| {
+            command.effect == Effect::Set
+                && self.layout.is_some_and(|own| names(own).eq(names(reply)))
+        };
+        let replies = || command.layouts(Direction::Reply);
+        replies().find(repeats).or_else(|| replies().next())
     }
 
     /// The op code or command code, in upper case. For an unknown command, its first four digits.
@@ -274,6 +312,20 @@ impl<'a> Message<'a> {
         self.hex_part().iter().any(|byte| (b'a'..=b'f').contains(byte))
     }
 
+    /// What the field called `name` holds, unless that is the same on every model.
+    pub fn topic(&self, name: &'static str) -> Option<Topic> {
+        match self.subject {
+            Subject::Command(command) => Some(Topic::Field(command, name)),
+            Subject::Parameter(code) if name == "value" => Some(Topic::Parameter(code)),
+            _ => None,
+        }
+    }
+
+    fn meaning_of(&self, field: &'static Field) -> &'static Meaning {
+        let variant = self.topic(field.name).and_then(|topic| self.model.variant(topic));
+        variant.map_or(&field.meaning, |it| &it.meaning)
+    }
+
     /// The first field of a command whose number the manuals do not allow, with that number.
     #[inline]
     pub fn out_of_range(&self) -> Option<(&'static PlacedField, u32)> {
@@ -281,7 +333,7 @@ impl<'a> Message<'a> {
         self.layout?.fields.iter().find_map(|placed| {
             let Form::Number(digits) = placed.field.form else { return None };
             let number = value::number_at(self.payload, placed.offset, digits.into())?;
-            (!placed.field.meaning.allows(number)).then_some((placed, number))
+            (!self.meaning_of(placed.field).allows(number)).then_some((placed, number))
         })
     }
 }

@@ -1,33 +1,8 @@
 //! Summarises a message in one short sentence, which never holds a PIN or a control character.
 
-use std::borrow::Cow;
-
 use super::{FieldValue, Mask, Message, Role, Secrets, Subject, Value};
 use crate::protocol::MessageType;
-use crate::protocol::catalog::{Access, Command, Effect, Parameter};
-
-impl Subject {
-    /// What a request of this `kind` asks for, without its values: "get backlight".
-    pub fn action(self, kind: Option<MessageType>) -> String {
-        let verb = match (self, kind.map(MessageType::reply)) {
-            (Self::Command(Command { effect: Effect::Read, .. }), _)
-            | (Self::Parameter(_), Some(MessageType::GetReply)) => "get ",
-            (Self::Command(Command { effect: Effect::Set, .. }) | Self::Parameter(_), _) => "set ",
-            _ => "",
-        };
-        format!("{verb}{}", self.noun())
-    }
-
-    /// What is read or set: "backlight".
-    pub fn noun(self) -> Cow<'static, str> {
-        match self {
-            Self::Command(command) => command.title.into(),
-            Self::Parameter(code) => Parameter::with_code(code)
-                .map_or_else(|| format!("parameter {code}").into(), Parameter::noun),
-            Self::Unknown => "unknown command".into(),
-        }
-    }
-}
+use crate::protocol::catalog::{Access, Command, Effect};
 
 impl Message<'_> {
     /// For example, "Backlight set to 80 of 100".
@@ -37,7 +12,7 @@ impl Message<'_> {
                 let why = self.field("result").and_then(|result| result.text());
                 let why = why
                     .unwrap_or_else(|| format!("result {:02X}", self.result().unwrap_or(0)).into());
-                format!("{} refused: {why}", self.subject().action(self.message_type()))
+                format!("{} refused: {why}", self.action())
             }
             Subject::Command(command) => self.command_sentence(command),
             Subject::Parameter(_) => self.parameter_sentence(),
@@ -53,17 +28,32 @@ impl Message<'_> {
                 format!("{known} {kind} {text}").trim_end().to_owned()
             }
         };
-        capitalised(sentence)
+        let doubts = self.doubts(&sentence);
+        capitalised(sentence) + &doubts
+    }
+
+    /// What it asks for or answers, without its values: "get backlight".
+    pub fn action(&self) -> String {
+        self.subject().action_on(self.message_type(), self.model())
+    }
+
+    /// What `sentence` would say on other families, in brackets.
+    fn doubts(&self, sentence: &str) -> String {
+        let title = self.subject().parameter().and_then(|it| self.model().doubt_of_title(it.code));
+        let values = self.fields().filter_map(|field| {
+            self.doubt(&field).filter(|_| sentence.contains(&field.formatted()))
+        });
+        title.into_iter().chain(values).map(|doubt| format!(" ({doubt})")).collect()
     }
 
     fn parameter_sentence(&self) -> String {
-        let (noun, parameter) = (self.subject().noun(), self.subject().parameter());
+        let (noun, parameter) = (self.subject().noun_on(self.model()), self.subject().parameter());
         let Some(field) = self.field("value") else {
-            let action = self.subject().action(self.message_type());
+            let action = self.action();
             return if self.role() == Role::Reply { format!("reply to {action}") } else { action };
         };
-        let is_level =
-            parameter.is_none_or(|it| it.meaning.is_plain() && it.access == Access::Setting);
+        let is_level = parameter.is_none_or(|it| it.access == Access::Setting)
+            && field.meaning.is_none_or(|it| it.is_plain());
         let value = match self.maximum() {
             Some(maximum) if is_level && field.text().is_none() => {
                 format!("{} of {maximum}", field.value)
@@ -104,9 +94,10 @@ impl Message<'_> {
 
     /// The main values, in the command's template if the message has every field that it names.
     fn values(&self, command: &Command) -> Option<String> {
-        let fields: Vec<_> = self.fields().collect();
+        let mut fields: Vec<_> = self.fields().collect();
+        let other_reading = settle_digits(&mut fields);
         if let Some(text) = command.template.and_then(|template| self.fill(template, &fields)) {
-            return Some(text);
+            return Some(text + &other_reading);
         }
         let named =
             |field: &FieldValue| format!("{} {}", field.name.replace('_', " "), field.formatted());
@@ -146,6 +137,31 @@ impl Message<'_> {
         }
         Some(text)
     }
+}
+
+/// Makes plain numbers of the fields whose digits may be decimal. They are, unless one of them can
+/// only be hex. If nothing proves either, gives the hex reading as a remark in brackets.
+fn settle_digits(fields: &mut [FieldValue]) -> String {
+    let mut readings = Vec::new();
+    for field in fields {
+        if let (&Value::Number(hex), Some(meaning)) =
+            (&field.value, field.meaning.take_if(|it| it.may_be_decimal()))
+        {
+            let may_be_hex = meaning.limits().is_none_or(|it| it.contains(&hex));
+            readings.push((field, hex, meaning.as_decimal(hex), may_be_hex));
+        }
+    }
+    let is_hex = readings.iter().any(|it| it.2.is_none());
+    let is_open = !is_hex && readings.iter().all(|it| it.3);
+    let mut others = Vec::new();
+    for (field, hex, decimal, may_be_hex) in readings {
+        if let Some(decimal) = decimal.filter(|&it| it != hex && !(is_hex && may_be_hex)) {
+            field.value = Value::Number(decimal);
+            let other = format!("{decimal} is {hex}");
+            others.extend((is_open && !others.contains(&other)).then_some(other));
+        }
+    }
+    if others.is_empty() { String::new() } else { format!(" (if hex, {})", others.join(", ")) }
 }
 
 /// The names of all bits that are set in any of `fields`, if one of them is a bit mask.

@@ -54,6 +54,13 @@ pub fn decode(form: Form, input: &[u8]) -> Value {
     value.unwrap_or_else(|| undecoded(input))
 }
 
+/// The printable text that `digits` spell as hex pairs, if they do.
+pub fn spelled(digits: &str) -> Option<String> {
+    let Value::Text(text) = text(whole(many0(byte()), digits.as_bytes())?) else { return None };
+    let is_printable = text.len() > 2 && text.bytes().all(|it| (b' '..=b'~').contains(&it));
+    is_printable.then(|| text.trim().to_owned())
+}
+
 /// The op code of a get or a set, or of their reply, where it follows the result.
 #[inline]
 pub fn op_code(direction: Direction, payload: &[u8]) -> Option<OpCode> {

@@ -49,5 +49,11 @@ pub fn of_display(
 pub fn known_values(display: &Display) -> impl Iterator<Item = (String, String)> {
     let others = display.values.iter().rev();
     let others = others.filter(|it| ![OpCode::INPUT, OpCode::POWER_MODE].contains(&it.code));
-    others.map(|known| (Subject::Parameter(known.code).noun().into(), known.text().into()))
+    let model = display.read_as;
+    others.map(move |it| {
+        (
+            Subject::Parameter(it.code).noun_on(model).into(),
+            model.describe(it.code, it.value).into(),
+        )
+    })
 }

@@ -45,7 +45,7 @@ impl Packer {
             origin_kind,
             channel: record.channel,
             body: match record.body {
-                Body::Frame { rebuilt, .. } => BodyKind::Frame { rebuilt },
+                Body::Frame { rebuilt, .. } => BodyKind::Frame { rebuilt, model: record.model() },
                 Body::Noise(_) => BodyKind::Noise,
                 Body::Notice { address, .. } => BodyKind::Notice(address),
             },

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::analysis::{Body, Cause, Code, Detail, DeviceId, DisplayId, Finding, Pairing, Record};
 use crate::event::{Channel, Origin, Position, Stream, StreamId};
+use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Frame, Secrets};
 use crate::time::{Clock, Time};
 
@@ -53,7 +54,7 @@ pub(super) enum OriginKind {
 
 #[derive(Clone, Copy)]
 pub(super) enum BodyKind {
-    Frame { rebuilt: bool },
+    Frame { rebuilt: bool, model: Model },
     Noise,
     Notice(Option<Address>),
 }
@@ -144,9 +145,10 @@ impl StoredRecord<'_> {
         let (bytes, earlier) = (page.bytes(packed.bytes), self.partner().filter(|&n| n < self.n));
         let latency = packed.latency.try_into().ok().map(Duration::from_nanos);
         let (body, reply_to) = match packed.body {
-            BodyKind::Frame { rebuilt } => {
-                (Body::frame(Frame::parse(bytes), rebuilt), earlier.map(|n| Pairing { n, latency }))
-            }
+            BodyKind::Frame { rebuilt, model } => (
+                Body::frame(Frame::parse(bytes), rebuilt).on(model),
+                earlier.map(|n| Pairing { n, latency }),
+            ),
             BodyKind::Noise => (Body::Noise(bytes), None),
             BodyKind::Notice(address) => (Body::Notice { about: earlier, address }, None),
         };

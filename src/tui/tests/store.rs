@@ -9,6 +9,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::analysis::{Body, Code, DisplayId, Finding, Pairing, Record};
 use crate::event::StreamId;
+use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Frame, Secrets};
 use crate::session::Progress;
 use crate::tui::store::{PAGE_RECORDS, Packer, RecordStore};
@@ -63,7 +64,7 @@ proptest! {
                 let latency = nanos.map(|it| Duration::from_nanos(it.unsigned_abs() / 2));
                 let frame = wire::assemble(*a, b'0', b'A', text.as_bytes());
                 let (body, reply_to) = match a % 3 {
-                    0 => (Body::frame(Frame::parse(&frame), b % 2 == 0), earlier.map(|n| Pairing { n, latency })),
+                    0 => (Body::frame(Frame::parse(&frame), b % 2 == 0).on(Model::all().nth((*d).into()).unwrap_or_default()), earlier.map(|n| Pairing { n, latency })),
                     1 => (Body::Noise(text.as_bytes()), None),
                     _ => (Body::Notice { about: earlier, address: nanos.and(Some(Address::ALL)) }, None),
                 };

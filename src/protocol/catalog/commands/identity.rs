@@ -45,14 +45,14 @@ pub static COMMANDS: &[Command] = &[
     read("model_name_read", "model name").id(ModelNameRead)
         .request(&[&[Code("C217")]])
         .reply(&[&[Code("C317"), TEXT]]),
-    read("firmware_version_read", "firmware version")
+    read("firmware_version_read", "firmware version").id(FirmwareVersionRead)
         .request(&[&[Code("CA02"), FIRMWARE]])
         .reply(&[&[Code("CB02"), RESULT, FIRMWARE, plain("version", Form::RawText)]])
         .echo(&["firmware"])
         .summary("{version} (firmware {firmware})"),
     read("firmware_revision_read", "firmware revision").id(FirmwareRevisionRead)
         .request(&[&[Code("C03F")]])
-        .reply(&[&[Code("C13F"), plain("revision", Form::RawText)]]),
+        .reply(&[&[Code("C13F"), field("revision", Form::RawText, MAYBE_HEX_TEXT)]]),
     read("shipment_flag_read", "shipment region")
         .request(&[&[Code("CA0D00")]])
         .reply(&[&[Code("CB0D00"), RESULT, byte("region", REGION)]]),

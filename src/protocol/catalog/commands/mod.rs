@@ -1,4 +1,4 @@
-//! The commands, a file for each family. To add one, add an entry to its family.
+//! The commands, a file for each group. To add one, add an entry to its group.
 
 mod chain;
 mod clock;
@@ -14,7 +14,7 @@ mod wall;
 
 use super::Command;
 
-static FAMILIES: &[&[Command]] = &[
+static GROUPS: &[&[Command]] = &[
     general::COMMANDS,
     identity::COMMANDS,
     clock::COMMANDS,
@@ -30,7 +30,7 @@ static FAMILIES: &[&[Command]] = &[
 
 /// The commands whose layout is known, and the null message.
 pub fn commands() -> impl Iterator<Item = &'static Command> {
-    FAMILIES.iter().copied().flatten()
+    GROUPS.iter().copied().flatten()
 }
 
 /// Commands that are known to exist, but whose layout is not.

@@ -46,7 +46,7 @@ const SCHEDULE: Element = Group(&[
 ]);
 
 #[rustfmt::skip]
-const ADVANCED: Element = Group(&[
+const EVENT: Element = Group(&[
     program(30), byte("event", choice(&[(1, "power on"), (2, "power off"), (3, "reserved")])),
     byte("hour", HOUR), byte("minute", MINUTE), SOURCE, DAYS,
     byte("type", flags(&[
@@ -57,9 +57,10 @@ const ADVANCED: Element = Group(&[
     byte("year", YEAR.except(&[(0, "none"), (100, "none")])).or(0),
     byte("month", NUMBER.within(1, 12).except(&[(0, "none"), (13, "none")])).or(0),
     byte("day", NUMBER.within(1, 31).except(&[(0, "none"), (32, "none")])).or(0),
-    byte("order", NUMBER.except(&[(0, "not due")])).or(0),
-    spare("ext1"), spare("ext2"), spare("ext3"),
 ]);
+const ORDER: Element = byte("order", NUMBER.except(&[(0, "not due")])).or(0);
+const EXTENSIONS: Element = Group(&[spare("ext1"), spare("ext2"), spare("ext3")]);
+const ADVANCED: Element = Group(&[EVENT, ORDER, EXTENSIONS]);
 const ADVANCED_SUMMARY: &str = "program {program}: {event} at {hour:02}:{minute:02}, {type}";
 
 #[rustfmt::skip]
@@ -124,9 +125,10 @@ pub static COMMANDS: &[Command] = &[
         .reply(&[&[Code("C33D"), ADVANCED]])
         .echo(&["program"])
         .summary(ADVANCED_SUMMARY),
+    // The G4 manual has the order only in the reply to a read.
     set("advanced_schedule_write", "advanced schedule").read_by("C23D")
-        .request(&[&[Code("C23E"), ADVANCED]])
-        .reply(&[&[Code("C33E"), RESULT, ADVANCED]])
+        .request(&[&[Code("C23E"), ADVANCED], &[Code("C23E"), EVENT, EXTENSIONS]])
+        .reply(&[&[Code("C33E"), RESULT, ADVANCED], &[Code("C33E"), RESULT, EVENT, EXTENSIONS]])
         .echo(&["program", "event", "hour", "minute", "days"])
         .summary(ADVANCED_SUMMARY),
     set("advanced_schedule_enable_write", "advanced schedule").id(AdvancedScheduleEnableWrite)
