@@ -92,19 +92,22 @@ impl Scan<'_> {
         let mut targets = self.found.heard.clone();
         targets.retain(|it| it.monitor().is_some());
         // Some displays answer nothing but ALL, and some answer as ALL.
-        if by_all.iter().chain(&self.found.heard).any(|it| !targets.contains(it)) {
-            targets = vec![Address::ALL];
+        let needs_all = by_all.iter().chain(&self.found.heard).any(|it| !targets.contains(it));
+        self.ask_details(targets)?;
+        if needs_all {
+            self.listen(SPACING);
+            self.ask_details(vec![Address::ALL])?;
         }
-        for words in DETAILS {
-            self.ask_each(words, &targets)?;
-        }
-        targets.retain(|it| !self.found.have_version.contains(it));
-        self.ask_each(REVISION, &targets)
+        Ok(())
     }
 
     /// Asks the displays in turn, so that each one's pause passes while the others answer.
-    fn ask_each(&mut self, words: &str, targets: &[Address]) -> io::Result<()> {
-        targets.iter().try_for_each(|&address| self.ask(words, address, self.timeout))
+    fn ask_details(&mut self, mut targets: Vec<Address>) -> io::Result<()> {
+        for words in DETAILS {
+            targets.iter().try_for_each(|&address| self.ask(words, address, self.timeout))?;
+        }
+        targets.retain(|it| !self.found.have_version.contains(it));
+        targets.iter().try_for_each(|&address| self.ask(REVISION, address, self.timeout))
     }
 
     fn ask(&mut self, words: &str, address: Address, timeout: Duration) -> io::Result<()> {

@@ -112,8 +112,14 @@ impl ReferenceItem {
                 }
                 _ => return None,
             };
-            let values =
-                if variant.is_absent { "left out".to_owned() } else { values(&variant.listed) };
+            let own = variant.listed.labels().filter(|it| variant.renames(it.0));
+            let own: Vec<_> = own.map(|(value, label)| format!("{value}={label}")).collect();
+            let values = match variant {
+                Variant { is_absent: true, .. } => "left out".to_owned(),
+                Variant { is_exhaustive: true, .. } => values(&variant.listed),
+                _ if own.is_empty() => "the same values".to_owned(),
+                _ => format!("the same, but {}", own.join("; ")),
+            };
             let is_second_hand = variant.family.source == Source::SecondHand;
             let mark = if is_second_hand { " (second-hand)" } else { "" };
             Some((variant.family.name, format!("{lead}{values}{mark}")))
@@ -124,6 +130,7 @@ impl ReferenceItem {
     /// Its layouts, values or explanation, as labelled paragraphs. The values of a known `model`
     /// take the place of the common ones.
     fn details(self, model: Model) -> Vec<(&'static str, String)> {
+        let has_own_values = |topic| model.variant(topic).is_some_and(|it| it.is_exhaustive);
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
                 let forms =
@@ -135,14 +142,14 @@ impl ReferenceItem {
                     command.layouts(Direction::Request).chain(command.layouts(Direction::Reply));
                 for field in layouts.flat_map(|layout| &layout.fields).map(|placed| placed.field) {
                     let line = (field.name, values(&field.meaning));
-                    let is_replaced = model.variant(Topic::Field(command, field.name)).is_some();
+                    let is_replaced = has_own_values(Topic::Field(command, field.name));
                     if !is_replaced && !line.1.is_empty() && !details.contains(&line) {
                         details.push(line);
                     }
                 }
                 details
             }
-            Self::Parameter(it) if model.variant(Topic::Parameter(it.code)).is_some() => Vec::new(),
+            Self::Parameter(it) if has_own_values(Topic::Parameter(it.code)) => Vec::new(),
             Self::Family(family) => {
                 let gap = format!("more than {} between requests", format_duration(GAP));
                 let models = ("models", family.models.replace(' ', ", "));

@@ -86,7 +86,7 @@ impl Change {
         let title = model.variant(topic).and_then(|it| it.title).map(Parameter::noun_of);
         let name = title.unwrap_or_else(|| self.name().replace('_', " ").into());
         let from = from.map_or(String::new(), |it| format!(" from {it}"));
-        let doubt = model.doubt_of_title(code).or_else(|| model.doubt(topic, value.into()));
+        let doubt = model.doubt_of_title(code).or_else(|| model.doubt(topic, &[value.into()]));
         format!("{name}{from} to {to}{}", doubt.map_or(String::new(), |it| format!(" ({it})")))
     }
 

@@ -101,6 +101,22 @@ fn every_command_gets_a_proper_reply_and_every_write_is_read_back() {
 }
 
 #[test]
+fn every_model_starts_with_values_that_its_manual_lists() {
+    for family in catalog::FAMILIES {
+        let model: Model = family.name.parse().unwrap();
+        let mut chain = Chain::new([1], &[], model);
+        for parameter in catalog::parameters().filter(|it| it.access == Access::Setting) {
+            let sent = chain.answer(&Frame::parse(&request(parameter.name())), NOW);
+            let reply = Message::decode(&Frame::parse(&sent[0].bytes));
+            let is_listed = model.values(parameter).knows(reply.value().unwrap());
+            let is_right =
+                if reply.is_refusal() { model.omits_parameter(parameter.code) } else { is_listed };
+            assert!(is_right, "{} on {}", parameter.name(), family.name);
+        }
+    }
+}
+
+#[test]
 fn the_clock_starts_at_utc_and_dates_the_log() {
     let mut chain = Chain::new([1], &[], Model::UNKNOWN);
     let mut ask = |words| {

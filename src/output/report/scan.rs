@@ -111,9 +111,14 @@ impl ScanReport<'_> {
         self.remarks.iter().any(|it| it.severity > Severity::Info)
     }
 
-    fn remark(&mut self, fault: Fault, severity: Severity, [title, reason, advice]: [&str; 3]) {
+    fn remark(
+        &mut self,
+        code: &'static str,
+        severity: Severity,
+        [title, reason, advice]: [&str; 3],
+    ) {
         let [title, reason, advice] = [title, reason, advice].map(str::to_owned);
-        self.remarks.push(Remark { code: fault.name(), severity, title, reason, advice });
+        self.remarks.push(Remark { code, severity, title, reason, advice });
     }
 
     /// Silent IDs are what a scan expects, so only diagnoses of the bytes themselves are taken over.
@@ -124,11 +129,15 @@ impl ScanReport<'_> {
             | Fault::DamagedReplies
             | Fault::Finding(WrongBaud | ForeignProtocol | Echo | Noise) = it.fault
             {
-                self.remark(it.fault, it.severity, [&it.title, &it.reason, &it.advice]);
+                self.remark(it.fault.name(), it.severity, [&it.title, &it.reason, &it.advice]);
             }
         }
         if self.displays.is_empty() && self.remarks.is_empty() && self.report.is_complete {
-            self.remark(Fault::DeadLine, Severity::Error, medium.dead_line(has_tried_every_id));
+            self.remark(
+                Fault::DeadLine.name(),
+                Severity::Error,
+                medium.dead_line(has_tried_every_id),
+            );
         }
     }
 
@@ -146,7 +155,7 @@ impl ScanReport<'_> {
             if !ids.is_empty() {
                 let title = format!("{}: {}", code.title(), named(&ids));
                 self.remark(
-                    Fault::Finding(code),
+                    code.name(),
                     Severity::Warning,
                     [&title, code.explanation(), code.advice()],
                 );
@@ -160,7 +169,7 @@ impl ScanReport<'_> {
             let reason =
                 "The reply names that ID, but a request to it gets none. Some models do that.";
             let advice = "If it is alone on the line, send everything to ALL.";
-            self.remark(Fault::SilentId, Severity::Warning, [&title, reason, advice]);
+            self.remark(Fault::SilentId.name(), Severity::Warning, [&title, reason, advice]);
         }
         let is_gap =
             |id: &u8| !found.contains(id) && found.first() < Some(id) && Some(id) < found.last();
@@ -169,7 +178,7 @@ impl ScanReport<'_> {
             let title = format!("There is a gap: nothing answers as {}", named(&gaps));
             let advice = "If a display is missing, check its power and the monitor ID in its menu.";
             self.remark(
-                Fault::IdScan,
+                "id-gap",
                 Severity::Info,
                 [&title, "The IDs need not be consecutive.", advice],
             );

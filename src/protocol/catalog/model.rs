@@ -112,13 +112,20 @@ impl Model {
         self.whole_manual().is_some_and(|it| !it.commands.contains(&command.code()))
     }
 
-    /// What `value` means on other families, if this model may be like them: "G3-UHD: On".
-    pub fn doubt(self, topic: Topic, value: u32) -> Option<String> {
+    /// What `values` mean on other families, if this model may be like them: "G3-UHD: On".
+    pub fn doubt(self, topic: Topic, values: &[u32]) -> Option<String> {
         self.others(topic, &|it| {
             // The common label of input 4 gives both meanings itself.
-            let is_hedged = value == 4 && it.meaning.is_input();
-            let is_other = !is_hedged && it.contradicts(value) && it.meaning.knows(value);
-            it.meaning.describe(value).filter(|_| is_other)
+            let is_hedged = |value| value == 4 && it.meaning.is_input();
+            let differs = |&value: &u32| {
+                !is_hedged(value) && it.contradicts(value) && it.meaning.knows(value)
+            };
+            let texts = values
+                .iter()
+                .copied()
+                .filter(differs)
+                .filter_map(|value| it.meaning.describe(value));
+            texts.reduce(|all, next| format!("{all}, {next}").into())
         })
     }
 

@@ -312,7 +312,7 @@ impl<'a> Message<'a> {
         self.hex_part().iter().any(|byte| (b'a'..=b'f').contains(byte))
     }
 
-    /// What the field called `name` holds, unless that is the same on every model.
+    /// What the field called `name` holds. A parameter has one topic, its value.
     pub fn topic(&self, name: &'static str) -> Option<Topic> {
         match self.subject {
             Subject::Command(command) => Some(Topic::Field(command, name)),

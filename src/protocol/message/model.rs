@@ -40,9 +40,7 @@ impl Message<'_> {
 
     /// What `field` may mean instead on other families, as long as the model leaves that open.
     pub fn doubt(&self, field: &FieldValue) -> Option<String> {
-        let topic = field.meaning.and(self.topic(field.name))?;
-        let doubts = field.numbers().iter().filter_map(|&it| self.model().doubt(topic, it));
-        doubts.reduce(|all, next| format!("{all}; {next}"))
+        self.model().doubt(field.meaning.and(self.topic(field.name))?, field.numbers())
     }
 
     /// The [`doubt`](Self::doubt) about `field`, or a word that its meaning is second-hand.

@@ -1,6 +1,7 @@
 //! Tests without a terminal, which press keys and then check the state and the screen.
 
 mod history;
+mod models;
 mod screens;
 mod store;
 

@@ -16,7 +16,10 @@ use crate::tui::store::{PAGE_RECORDS, Packer, RecordStore};
 
 /// The records that `write` produces, as text: as they were, and as the store returns them. The
 /// packer is emptied after every `part_size` records.
-fn round_trip(part_size: u64, write: impl FnOnce(&mut dyn FnMut(&Record<'_>))) -> [Vec<String>; 2] {
+pub fn round_trip(
+    part_size: u64,
+    write: impl FnOnce(&mut dyn FnMut(&Record<'_>)),
+) -> [Vec<String>; 2] {
     let (mut packer, mut store) = (Packer::default(), RecordStore::new(usize::MAX));
     let (mut original, mut parts) = (Vec::new(), Vec::new());
     write(&mut |record| {

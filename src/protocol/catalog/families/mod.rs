@@ -6,6 +6,8 @@ mod partial;
 mod prelude;
 mod second_hand;
 mod spx;
+#[cfg(test)]
+mod tests;
 mod uhd;
 
 use super::Family;
