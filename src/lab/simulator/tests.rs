@@ -106,7 +106,8 @@ fn every_model_starts_with_values_that_its_manual_lists() {
         let model: Model = family.name.parse().unwrap();
         let mut chain = Chain::new([1], &[], model);
         for parameter in catalog::parameters().filter(|it| it.access == Access::Setting) {
-            let sent = chain.answer(&Frame::parse(&request(parameter.name())), NOW);
+            let get = encode::frame(FIRST, MessageType::Get, parameter.code.to_string().as_bytes());
+            let sent = chain.answer(&Frame::parse(&get.unwrap()), NOW);
             let reply = Message::decode(&Frame::parse(&sent[0].bytes));
             let is_listed = model.values(parameter).knows(reply.value().unwrap());
             let is_right =

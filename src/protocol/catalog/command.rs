@@ -1,5 +1,6 @@
 //! A type A command and its type B reply.
 
+use std::hash::{Hash, Hasher};
 use std::time::Duration;
 
 use super::field::Element;
@@ -108,6 +109,12 @@ impl PartialEq for Command {
 }
 
 impl Eq for Command {}
+
+impl Hash for Command {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self, state);
+    }
+}
 
 pub const fn command(effect: Effect, name: &'static str, title: &'static str) -> Command {
     Command {

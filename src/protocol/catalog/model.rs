@@ -74,7 +74,8 @@ impl Model {
     }
 
     pub fn variant(self, topic: Topic) -> Option<&'static Variant> {
-        Variant::of_family(self.entry()?.1).iter().find(|it| it.topic == topic)
+        let family = self.family()?;
+        Variant::of(topic).iter().copied().find(|it| std::ptr::eq(it.family, family))
     }
 
     /// How to read the values of a parameter.
@@ -145,7 +146,7 @@ impl Model {
         // Hearsay about another family is no reason to doubt a display whose own is known.
         let counts = |it: &&Variant| !self.is_known() || it.family.source != Source::SecondHand;
         let mut readings: Vec<(String, Cow<'static, str>)> = Vec::new();
-        for variant in Variant::all().filter(|it| it.topic == topic).filter(counts) {
+        for variant in Variant::of(topic).iter().copied().filter(counts) {
             let Some(text) = reading(variant) else { continue };
             match readings.iter_mut().find(|it| it.1 == text) {
                 Some((families, _)) => *families += &format!(", {}", variant.family.name),

@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashMap;
+
 use super::families::FAMILIES;
 use super::family::{Difference, Family, Scope};
 use super::{Command, Meaning, OpCode, Parameter, all_commands, parameters};
@@ -9,7 +11,7 @@ use crate::protocol::Direction;
 use crate::sort::Sort;
 
 /// Something that has a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Topic {
     Parameter(OpCode),
     Field(&'static Command, &'static str),
@@ -36,12 +38,12 @@ pub struct Variant {
 impl Variant {
     /// Those of all families.
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        VARIANTS.iter().flatten()
+        VARIANTS.iter()
     }
 
-    /// Those of the family at `index`.
-    pub(super) fn of_family(index: usize) -> &'static [Self] {
-        &VARIANTS[index]
+    /// Those of `topic`. Most topics have none.
+    pub fn of(topic: Topic) -> &'static [&'static Self] {
+        BY_TOPIC.get(&topic).map_or(&[], |variants| variants)
     }
 
     /// Whether the common entry would give `value` a wrong meaning.
@@ -103,8 +105,14 @@ impl Variant {
     }
 }
 
-/// For each family, in the order of [`FAMILIES`].
-static VARIANTS: LazyLock<Vec<Vec<Variant>>> = LazyLock::new(|| {
+static BY_TOPIC: LazyLock<FxHashMap<Topic, Vec<&Variant>>> = LazyLock::new(|| {
+    let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    Variant::all().for_each(|it| index.entry(it.topic).or_default().push(it));
+    index
+});
+
+/// In the order of [`FAMILIES`].
+static VARIANTS: LazyLock<Vec<Variant>> = LazyLock::new(|| {
     let fields = fields();
     let of_family = |family: &'static Family| {
         let mut variants: Vec<Variant> = Vec::new();
@@ -119,7 +127,7 @@ static VARIANTS: LazyLock<Vec<Vec<Variant>>> = LazyLock::new(|| {
         }
         variants
     };
-    FAMILIES.iter().map(of_family).collect()
+    FAMILIES.iter().flat_map(of_family).collect()
 });
 
 /// A field of a command, with the command's code and the common meaning.

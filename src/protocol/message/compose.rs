@@ -355,7 +355,7 @@ mod tests {
                 }
             }
         }
-        // The manuals give two values for "none" in an advanced schedule's date.
-        assert_eq!(shared, [("year", 0, 100), ("month", 0, 13), ("day", 0, 32)]);
+        // The manuals give two values for "none" in an advanced schedule's date, in both its forms.
+        assert_eq!(shared, [("year", 0, 100), ("month", 0, 13), ("day", 0, 32)].repeat(2));
     }
 }

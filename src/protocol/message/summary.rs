@@ -2,7 +2,7 @@
 
 use super::{FieldValue, Mask, Message, Role, Secrets, Subject, Value};
 use crate::protocol::MessageType;
-use crate::protocol::catalog::{Access, Command, Effect};
+use crate::protocol::catalog::{Access, Command, Effect, Variant};
 
 impl Message<'_> {
     /// For example, "Backlight set to 80 of 100".
@@ -39,6 +39,12 @@ impl Message<'_> {
 
     /// What `sentence` would say on other families, in brackets.
     fn doubts(&self, sentence: &str) -> String {
+        let mut names = self.layout().into_iter().flat_map(|it| &it.fields).map(|it| it.field.name);
+        let varies = |name| self.topic(name).is_some_and(|it| !Variant::of(it).is_empty());
+        // A get has no value, but its title may be in doubt.
+        if !varies("value") && !names.any(varies) {
+            return String::new();
+        }
         let title = self.subject().parameter().and_then(|it| self.model().doubt_of_title(it.code));
         let values = self.fields().filter_map(|field| {
             self.doubt(&field).filter(|_| sentence.contains(&field.formatted()))
