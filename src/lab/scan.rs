@@ -12,8 +12,9 @@ use crate::protocol::catalog::{CommandId, GAP};
 use crate::protocol::{Address, Frame, Message, Role, compose};
 use crate::source::Source;
 
-/// How long a display that is known to be there may take, and how long ALL is listened to.
-const TIMEOUT: Duration = Duration::from_millis(1500);
+/// How long a display that is known to be there may take, and how long ALL is listened to. A real
+/// M551 has needed 1.3 s.
+const TIMEOUT: Duration = Duration::from_secs(2);
 /// The least time between two requests to one display. Its family is not known beforehand.
 const SPACING: Duration = GAP.saturating_add(Duration::from_millis(30));
 
@@ -85,7 +86,7 @@ impl Scan<'_> {
             self.ask(PROBE, address, if by_all.contains(&address) { self.timeout } else { wait })?;
         }
         // A reply that missed its short wait counts all the same, and the last ones need time too.
-        self.listen(self.timeout.min(Duration::from_secs(1)));
+        self.listen(self.timeout - wait);
         for &address in by_all.iter().filter(|it| !monitors.contains(it) && !it.is_broadcast()) {
             self.ask(PROBE, address, self.timeout)?;
         }

@@ -45,7 +45,7 @@ pub struct Args {
     id: Vec<RangeInclusive<u8>>,
 
     /// How long to wait for each ID before asking the next. A later reply still counts
-    #[arg(long, value_name = "TIME", default_value = "150ms", value_parser = span::parse)]
+    #[arg(long, value_name = "TIME", default_value = "120ms", value_parser = span::parse)]
     wait: Duration,
 
     #[command(flatten)]

@@ -47,7 +47,7 @@ pub fn meant_request(
     // Either the digits of the manual were taken as decimal, or a decimal code was sent as it is.
     let meant = [u16::from_str_radix(&code.0.to_string(), 16).ok(), hex_digits_as_decimal(code.0)];
     let parameter = meant.into_iter().find_map(|it| Parameter::with_code(OpCode(it?)))?;
-    let (meant, noun) = (parameter.code, Parameter::noun_of(parameter.title));
+    let (meant, noun) = (parameter.code, parameter.noun());
     let text = format!(
         "No manual lists op code {code}. It is probably {meant} ({noun}), with decimal and hex mixed up"
     );

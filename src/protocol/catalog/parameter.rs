@@ -91,6 +91,10 @@ impl Parameter {
         Self { volatile: true, ..self }
     }
 
+    pub fn noun(&self) -> Cow<'static, str> {
+        Self::noun_of(self.title)
+    }
+
     /// A title as it is written inside a sentence: "backlight", but "OSD language".
     pub fn noun_of(title: &'static str) -> Cow<'static, str> {
         let first_word = title.split(' ').next().unwrap_or_default();
