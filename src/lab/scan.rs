@@ -66,6 +66,10 @@ struct Replies {
 }
 
 impl Replies {
+    fn monitors(&self) -> Vec<Address> {
+        self.heard.iter().copied().filter(|it| it.monitor().is_some()).collect()
+    }
+
     fn add(&mut self, frame: &Frame<'_>) {
         let message = Message::decode(frame);
         let is_reply = frame.is_valid() && matches!(message.role(), Role::Reply | Role::Null);
@@ -85,16 +89,18 @@ impl Scan<'_> {
         for &address in monitors {
             self.ask(PROBE, address, if by_all.contains(&address) { self.timeout } else { wait })?;
         }
-        // A reply that missed its short wait counts all the same, and the last ones need time too.
-        self.listen(self.timeout - wait);
+        let swept = Instant::now();
         for &address in by_all.iter().filter(|it| !monitors.contains(it) && !it.is_broadcast()) {
             self.ask(PROBE, address, self.timeout)?;
         }
-        let mut targets = self.found.heard.clone();
-        targets.retain(|it| it.monitor().is_some());
+        let prompt = self.found.monitors();
+        self.ask_details(prompt.clone())?;
+        // A reply that missed its short wait counts all the same, and the last IDs need time too.
+        self.listen(self.timeout.saturating_sub(swept.elapsed()));
+        let all = self.found.monitors();
+        self.ask_details(all[prompt.len()..].to_vec())?;
         // Some displays answer nothing but ALL, and some answer as ALL.
-        let needs_all = by_all.iter().chain(&self.found.heard).any(|it| !targets.contains(it));
-        self.ask_details(targets)?;
+        let needs_all = by_all.iter().chain(&self.found.heard).any(|it| !all.contains(it));
         if needs_all {
             self.listen(SPACING);
             self.ask_details(vec![Address::ALL])?;

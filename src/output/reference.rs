@@ -105,7 +105,7 @@ impl ReferenceItem {
         let line = |variant: &Variant| {
             let lead = match (self, variant.topic) {
                 (Self::Parameter(it), Topic::Parameter(code)) if it.code == code => {
-                    variant.title.map_or(String::new(), |title| format!("{title}: "))
+                    variant.title.map_or(String::new(), |title| format!("{title}, with "))
                 }
                 (Self::Command(it), Topic::Field(command, name)) if it == command => {
                     format!("{name}: ")

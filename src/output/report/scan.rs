@@ -198,7 +198,11 @@ impl ScanReport<'_> {
         }
         for Remark { code, severity, title, reason, advice } in &self.remarks {
             let label = if *severity == Severity::Info { "note" } else { severity.name() };
-            _ = writeln!(text, "\n{} {title} ({code})", palette.severity(*severity, label));
+            _ = writeln!(
+                text,
+                "\n{} {title} ({code})",
+                palette.severity(*severity, &format!("{label}:"))
+            );
             text += &(labelled("  Why   ", reason, width) + &labelled("  Do    ", advice, width));
         }
         text
