@@ -217,10 +217,8 @@ fn on_state(
                 display.state_mut().on_serial(text.trim());
             }
         }
-        StateChange::Value(read) if read.code == OpCode::TEMPERATURE => {
-            if is_selected {
-                display.state_mut().heat.on_reading(read.value, record);
-            }
+        StateChange::Value(read) if read.code == OpCode::TEMPERATURE && is_selected => {
+            display.state_mut().heat.on_reading(read.value, record);
         }
         StateChange::Value(read) => {
             // A display that reads an unlisted value back has it, whatever the manuals say.
