@@ -1,4 +1,4 @@
-//! Sets `cfg(libpcap)` if libpcap can be linked. Without it, all but `--interface` still works.
+//! Sets `cfg(libpcap)` if libpcap can be linked. Without it, `--interface` runs dumpcap or tcpdump.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -17,6 +17,10 @@ fn main() {
         println!("cargo::rerun-if-env-changed={variable}");
     }
     if env::var_os(SWITCH).is_some_and(|value| !value.is_empty() && value != "0") {
+        return;
+    }
+    // A program that imports Npcap's DLL does not start at all where Npcap is missing.
+    if env::var_os("CARGO_CFG_UNIX").is_none() {
         return;
     }
     let folder = env::var_os(FOLDER).map(PathBuf::from).or_else(folder_by_pkg_config);
@@ -51,9 +55,8 @@ fn can_link(folder: Option<&Path>) -> Option<bool> {
     let out = PathBuf::from(env::var_os("OUT_DIR")?);
     let source = out.join("probe.rs");
     fs::write(&source, "fn main() {}").ok()?;
-    let library = if env::var_os("CARGO_CFG_WINDOWS").is_some() { "wpcap" } else { "pcap" };
     let mut rustc = Command::new(env::var_os("RUSTC")?);
-    rustc.arg(source).arg("--out-dir").arg(out).args(["-l", library]);
+    rustc.arg(source).arg("--out-dir").arg(out).args(["-l", "pcap"]);
     rustc.arg("--target").arg(env::var_os("TARGET")?);
     rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
     rustc.args(folder.map(|folder| format!("-Lnative={}", folder.display())));

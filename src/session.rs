@@ -14,7 +14,7 @@ use crate::source::{Poll, Source, SourceInfo, StopFlag};
 /// The longest that one step waits for the source.
 const POLL_TIMEOUT: Duration = Duration::from_millis(50);
 /// The longest wait, in all, for a stopped source to deliver what it has received.
-const DRAIN_TIMEOUT: Duration = Duration::from_millis(500);
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// When to stop before the source ends, besides [`Settings::max_frames`].
 #[derive(Default)]

@@ -3,9 +3,13 @@
 mod args;
 mod commands;
 mod console;
+mod menu;
 mod run;
 mod signals;
+#[cfg(windows)]
+mod windows;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
@@ -14,8 +18,11 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use commands::*;
 use console::{Console, Status};
 
+use crate::live::interface::supervisor;
+
 const EXAMPLES: &str = "\
 Examples:
+  necscope                              Choose a file, an interface or a serial port
   necscope site.pcapng                  Browse a capture or a log
   necscope check site.pcapng            Say what is wrong and how to fix it
   necscope timeline site.pcapng         List what changed, when, and at whose command
@@ -70,8 +77,27 @@ enum Subcommands {
 
 /// Runs the program with the arguments of this process.
 pub fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let arguments: Vec<_> = std::env::args_os().collect();
+    if let Some(status) = supervisor::run_if_asked(&arguments) {
+        return status;
+    }
+    #[cfg(windows)]
+    let status = windows::run(arguments, Cli::command(), run);
+    #[cfg(not(windows))]
+    let status = run(arguments);
+    ExitCode::from(status as u8)
+}
+
+fn run(arguments: Vec<OsString>) -> Status {
+    let parsed = Cli::command().try_get_matches_from(arguments);
+    let (cli, matches) = match parsed.and_then(|it| Ok((Cli::from_arg_matches(&it)?, it))) {
+        Ok(parsed) => parsed,
+        // The help and the version come this way too.
+        Err(error) => {
+            drop(error.print());
+            return if error.use_stderr() { Status::Incomplete } else { Status::Done };
+        }
+    };
     let verbose = matches.subcommand().and_then(|(_, it)| it.try_get_one("verbose").ok()?);
     let console = Console::new(cli.color, verbose == Some(&true));
     let outcome = match cli.command {
@@ -97,7 +123,7 @@ pub fn main() -> ExitCode {
         Some(Subcommands::Completions(args)) => completions::run(&args, Cli::command(), &console),
         Some(Subcommands::Man) => man::run(Cli::command(), &console),
     };
-    ExitCode::from(outcome.unwrap_or_else(|error| console.fail(&format!("{error:#}"))) as u8)
+    outcome.unwrap_or_else(|error| console.fail(&format!("{error:#}")))
 }
 
 /// Whether an argument stands before the subcommand, which would silently ignore it.

@@ -1,4 +1,4 @@
-//! Endpoints as the command line writes them, such as `parse_tcp:HOST:PORT`.
+//! Endpoints as the command line writes them, such as `tcp:HOST:PORT`.
 
 use std::fmt;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
@@ -9,7 +9,7 @@ use crate::protocol::wire::PORT;
 
 const EXPECTED: &str = "expected listen:[ADDRESS:]PORT, tcp:HOST[:PORT], serial:PORT or pty:PATH";
 
-/// A place where a controller or a display is reached. [`Port::open`](super::Port::open) opens it.
+/// A place where a controller or a display is reached. [`super::OpenEndpoint`] opens it.
 #[derive(Clone)]
 pub enum Endpoint {
     /// Waits for TCP connections. Port 0 is any free port.

@@ -4,11 +4,13 @@ pub mod bridge;
 mod endpoint;
 pub mod interface;
 mod link;
+mod poll;
 mod port;
 #[cfg(unix)]
 mod pty;
 pub mod queue;
 pub mod serial;
+mod serial_port;
 pub mod tap;
 
 use std::time::{Duration, UNIX_EPOCH};

@@ -5,7 +5,8 @@ use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::link::{Link, is_timeout};
+use super::link::Link;
+use super::poll::{is_readable, is_timeout};
 use super::queue::locked;
 use super::{Endpoint, serial};
 use crate::input::Error;
@@ -116,13 +117,10 @@ fn cannot_listen(name: &str, cause: &io::Error) -> Error {
 }
 
 fn accept(listener: &TcpListener, timeout: Duration) -> io::Result<Option<Link>> {
-    #[cfg(unix)]
-    super::link::is_readable(listener, timeout)?;
+    is_readable(listener, timeout)?;
     match listener.accept() {
         Ok((stream, _)) => Link::tcp(stream).map(Some),
         Err(error) if is_timeout(&error) || error.kind() == ErrorKind::ConnectionAborted => {
-            #[cfg(not(unix))]
-            std::thread::sleep(timeout.min(Duration::from_millis(5)));
             Ok(None)
         }
         Err(error) => Err(error),

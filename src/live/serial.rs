@@ -1,22 +1,19 @@
 //! Listing and opening serial ports, and reopening one whose adapter was unplugged.
 
 use std::sync::Mutex;
-use std::time::Duration;
 use std::{io, thread};
 
-use serialport::{ErrorKind, SerialPortInfo, SerialPortType};
+use serialport::{SerialPortInfo, SerialPortType};
 
-use super::link::WRITE_TIMEOUT;
 use super::queue::{EventQueue, locked};
+use super::serial_port::SerialPort;
 use super::{DeviceListing, Link, READ_SIZE, STOP_CHECK_PERIOD};
 use crate::input::Error;
 use crate::sort::Sort;
+use crate::text::counted;
 
 /// The speed of every display's RS-232 port. The rest is 8N1, with no flow control.
 pub const DEFAULT_BAUD: u32 = 9600;
-/// It is short on Windows, where a blocked read also blocks writes to the same port.
-const READ_TIMEOUT: Duration =
-    if cfg!(windows) { Duration::from_millis(2) } else { STOP_CHECK_PERIOD };
 
 pub struct SerialLine {
     pub name: String,
@@ -37,9 +34,15 @@ impl SerialLine {
     }
 
     /// Bytes written to an unplugged adapter are lost. The read loop reports the unplugging.
-    pub fn write(&self, bytes: &[u8]) {
-        if let Some(link) = &mut *locked(&self.link) {
-            drop(link.write_while(bytes, || true));
+    pub fn write(&self, bytes: &[u8], queue: &EventQueue) {
+        if let Some(link) = &mut *locked(&self.link)
+            && let Err(cause) = link.write_while(bytes, || true)
+        {
+            let (name, bytes) = (&self.name, counted(bytes.len() as u64, "byte"));
+            queue.warn(format!(
+                "{name}: a write of {bytes} has failed ({cause}), and is not repeated. Check the \
+                 adapter"
+            ));
         }
     }
 
@@ -65,7 +68,7 @@ impl SerialLine {
         let Some(mut link) = link.transpose()? else { return Ok(()) };
         let mut buffer = vec![0; READ_SIZE];
         while queue.is_running() {
-            if let Some(size) = link.read(&mut buffer, READ_TIMEOUT)? {
+            if let Some(size) = link.read(&mut buffer, STOP_CHECK_PERIOD)? {
                 on_event(LineEvent::Data(&buffer[..size]));
             }
         }
@@ -84,20 +87,7 @@ impl SerialLine {
 }
 
 pub(super) fn open(name: &str, baud: u32) -> Result<Link, Error> {
-    let opened = serialport::new(name, baud).timeout(WRITE_TIMEOUT).open();
-    opened.map(Link::Serial).map_err(|cause| {
-        let is_missing = cfg!(unix) && !std::path::Path::new(name).exists();
-        let advice = match cause.kind() {
-            ErrorKind::Io(io::ErrorKind::PermissionDenied) if cfg!(unix) => {
-                "Join the group that owns it (`sudo usermod -aG dialout $USER`), and log in again"
-            }
-            ErrorKind::NoDevice if !is_missing => {
-                "Close the program that is using it. `necscope devices` lists the ports"
-            }
-            _ => "`necscope devices` lists the serial ports",
-        };
-        Error::unreadable(name, format!("cannot open it as a serial port: {cause}"), advice)
-    })
+    SerialPort::open(name, baud).map(Link::Serial)
 }
 
 pub fn list() -> Result<Vec<DeviceListing>, Error> {

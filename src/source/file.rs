@@ -32,12 +32,13 @@ enum Place {
 
 impl InputFile {
     pub fn new(path: &Path, options: &ReadOptions, stop: &StopFlag) -> Self {
-        let (name, place, metadata) = if is_stdin(path) {
-            ("standard input".to_owned(), Place::Stdin, stdin().and_then(|file| file.metadata()))
+        let (name, place, size) = if is_stdin(path) {
+            ("standard input".to_owned(), Place::Stdin, stdin_size())
         } else {
-            (path.display().to_string(), Place::Disk(path.to_owned()), fs::metadata(path))
+            let size = if is_named_pipe(path) { Ok(None) } else { fs::metadata(path).map(size) };
+            (path.display().to_string(), Place::Disk(path.to_owned()), size)
         };
-        let size = metadata.map_or(Some(0), |it| it.is_file().then_some(it.len()));
+        let size = size.unwrap_or(Some(0));
         Self { name, file: 0, size, place, options: options.clone(), stop: stop.clone() }
     }
 
@@ -114,7 +115,12 @@ pub fn contents(path: &Path, size: u64) -> Contents {
 
 fn with_advice(cause: io::Error) -> io::Error {
     io::Error::other(match cause.kind() {
-        ErrorKind::NotFound => "no such file. Check the name and the directory",
+        ErrorKind::NotFound | ErrorKind::InvalidFilename => {
+            "no such file. Check the name and the directory"
+        }
+        ErrorKind::PermissionDenied if cfg!(windows) => {
+            "permission denied. Have its owner make it readable"
+        }
         ErrorKind::PermissionDenied => {
             "permission denied. Have its owner make it readable; a capture made with sudo belongs to root"
         }
@@ -124,6 +130,25 @@ fn with_advice(cause: io::Error) -> io::Error {
 
 pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Whether it is a pipe of Windows. Even asking for its metadata would use up its one connection.
+pub fn is_named_pipe(path: &Path) -> bool {
+    cfg!(windows) && path.to_string_lossy().to_lowercase().starts_with(r"\\.\pipe\")
+}
+
+fn size(metadata: fs::Metadata) -> Option<u64> {
+    metadata.is_file().then_some(metadata.len())
+}
+
+fn stdin_size() -> io::Result<Option<u64>> {
+    let file = stdin()?;
+    // To the standard library, whatever is no folder on Windows is a regular file.
+    #[cfg(windows)]
+    if !winapi_util::file::typ(&file)?.is_disk() {
+        return Ok(None);
+    }
+    file.metadata().map(size)
 }
 
 /// Standard input as a file, which tells a pipe from a redirection and has no buffer of its own.

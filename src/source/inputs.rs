@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::file::{InputFile, is_stdin};
+use super::file::{InputFile, is_named_pipe, is_stdin};
 use super::{StopFlag, folder};
 use crate::event::Note;
 use crate::input::merge::archive::{Listing, Survey};
@@ -26,7 +26,7 @@ impl Inputs {
     }
 
     pub fn add_path(&mut self, path: &Path, survey: &mut Survey) {
-        if path.is_dir() && !is_stdin(path) {
+        if !is_stdin(path) && !is_named_pipe(path) && path.is_dir() {
             return self.add_listing(folder::list(path, survey));
         }
         let file = InputFile::new(path, &self.options, &self.stop);

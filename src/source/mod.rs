@@ -18,7 +18,7 @@ use crate::event::{EventSink, PackedBatch};
 use crate::input::Error;
 
 pub use crate::input::merge::Poll;
-pub use open::{from_reader, open};
+pub use open::{from_reader, open, read_pipe};
 pub use stop::StopFlag;
 
 /// How many batches a source may run ahead of the analysis.

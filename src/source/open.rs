@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use super::file::{InputFile, is_stdin};
 use super::inputs::Inputs;
-use super::nonblocking::{Retrying, Timed};
+use super::nonblocking::{Retrying, Timed, TimeoutReader};
 use super::{Source, SourceInfo, StopFlag, merge};
+use crate::event::EventSink;
 use crate::input::merge::archive::Survey;
-use crate::input::{Error, ReadOptions, identify};
+use crate::input::{Error, InputFormat, ReadOptions, identify};
 
 /// The most files in one source.
 const MAX_FILES: usize = 10_000;
@@ -57,4 +58,18 @@ pub fn from_reader(reader: Box<dyn Read + Send>) -> Source {
         merge::read_one(input, members, sink)
     });
     source.stopped_by(stop)
+}
+
+/// Reads the capture that a program writes to `pipe`, until the program closes it.
+pub fn read_pipe(
+    name: &str,
+    pipe: Box<dyn Read + Send>,
+    options: &ReadOptions,
+    sink: &mut EventSink,
+) -> Result<(), Error> {
+    let options = ReadOptions { format: InputFormat::Capture, ..options.clone() };
+    let input = identify(name, 0, pipe, &options, &|it| {
+        Box::new(TimeoutReader::new(it, StopFlag::default(), StopFlag::default()))
+    })?;
+    input.read(sink)
 }

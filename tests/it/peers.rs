@@ -109,7 +109,7 @@ fn the_sdk_works_through_the_bridge_over_a_pty() {
 }
 
 #[test]
-#[ignore = "needs libpcap, the right to capture, nec-pd-sdk and tshark"]
+#[ignore = "needs libpcap or dumpcap, the right to capture, nec-pd-sdk and tshark"]
 fn the_sdk_is_sniffed_on_loopback() {
     for own_filter in [false, true] {
         let (server, folder) = (Server::new(), Folder::new());

@@ -1,1 +1,7 @@
-//! What Windows needs, and the Windows build under Wine.
+//! The program in the Windows archive, run under Wine.
+
+#![cfg(target_os = "linux")]
+
+mod files;
+mod live;
+mod wine;

@@ -25,8 +25,8 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
             Err(error) => status = console.fail(&error.to_string()),
         }
     }
-    if let Some((problem, remedy)) = interface::UNAVAILABLE {
-        console.warning(&format!("{problem}, so --interface does not work. {remedy}"));
+    if let Some(obstacle) = interface::obstacle() {
+        console.warning(&obstacle.to_string());
     }
     Ok(status)
 }

@@ -9,7 +9,8 @@ use super::decode;
 use crate::cli::args::{FilterArgs, SourceArgs};
 use crate::cli::console::is_dumb;
 use crate::cli::run::{format_no_frames, format_totals, print_note};
-use crate::cli::{Console, Status};
+use crate::cli::{Console, Status, menu};
+use crate::live::interface;
 use crate::tui::{self, Outcome};
 
 #[derive(clap::Args)]
@@ -29,6 +30,9 @@ pub struct Args {
 pub fn run(args: Args, mut command: clap::Command, console: &Console) -> anyhow::Result<Status> {
     let Args { source, selection, history } = args;
     if !source.is_given() && !selection.is_given() && io::stdin().is_terminal() {
+        if std::env::args_os().len() == 1 && io::stdout().is_terminal() && !is_dumb() {
+            return menu::run(console);
+        }
         console.stdout().ignore_closed(command.print_help())?;
         return Ok(Status::Done);
     }
@@ -47,10 +51,14 @@ pub fn run(args: Args, mut command: clap::Command, console: &Console) -> anyhow:
         colour: console.stdout_palette().colour,
         times: source.time_style(),
         history: (history as usize).saturating_mul(1_000_000),
-        counts_drops: source.interface.is_some(),
+        counts_drops: source.interface.is_some() && interface::uses_libpcap(),
         protected: source.inputs().into_iter().chain(source.recording.write.clone()).collect(),
     };
     if source.files.iter().any(|file| file.as_os_str() == "-") || !source.is_given() {
+        anyhow::ensure!(
+            !io::stdin().is_terminal(),
+            "no source. Name a capture or a log, or pipe one in"
+        );
         #[cfg(unix)]
         wait_for_stdin(console)?;
     }
@@ -61,9 +69,10 @@ pub fn run(args: Args, mut command: clap::Command, console: &Console) -> anyhow:
 
 /// The subcommand that `word` is a typo of, if there is no such file.
 fn mistyped_subcommand(word: &Path, command: &clap::Command) -> Option<String> {
-    let word = word.to_str().filter(|_| !word.exists())?;
-    let is_near = |name: &&str| strsim::damerau_levenshtein(word, name) <= name.len() / 4;
-    command.get_subcommands().map(clap::Command::get_name).find(is_near).map(str::to_owned)
+    let text = word.to_str()?;
+    let is_near = |name: &&str| strsim::damerau_levenshtein(text, name) <= name.len() / 4;
+    let meant = command.get_subcommands().map(clap::Command::get_name).find(is_near)?;
+    (!word.exists()).then(|| meant.to_owned())
 }
 
 /// Leaves the terminal alone until standard input has something to read, because the program
@@ -76,7 +85,6 @@ fn wait_for_stdin(console: &Console) -> anyhow::Result<()> {
 
     const MESSAGE_DELAY_MS: u16 = 100;
     let stdin = io::stdin();
-    anyhow::ensure!(!stdin.is_terminal(), "no source. Name a capture or a log, or pipe one in");
     let waiting = &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)];
     if poll(waiting, MESSAGE_DELAY_MS)? == 0 {
         console.info("waiting for standard input");

@@ -129,7 +129,7 @@ impl Gateway {
                 Ok(Some(size)) => {
                     locked(&self.peers).order_by_key(|other| Arc::ptr_eq(other, peer));
                     peer.tap.data(channel, &buffer[..size]);
-                    self.line.write(&buffer[..size]);
+                    self.line.write(&buffer[..size], &self.socket.queue);
                 }
                 Err(_) => {
                     peer.tap.close(Close::Reset(channel));

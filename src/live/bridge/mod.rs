@@ -82,7 +82,7 @@ fn join_lines(controller: SerialLine, display: SerialLine, queue: &EventQueue) {
             lines[from].read_loop(&queue, |event| match event {
                 LineEvent::Data(bytes) => {
                     tap.data(channel, bytes);
-                    lines[1 - from].write(bytes);
+                    lines[1 - from].write(bytes, &queue);
                 }
                 LineEvent::Unplugged => tap.gap(channel),
                 LineEvent::Reopened => {}

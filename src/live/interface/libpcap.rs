@@ -1,4 +1,4 @@
-//! Capturing on an interface.
+//! Capturing on an interface with libpcap.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use pcap::{Active, Capture};
 
 use super::filter::CaptureFilter;
+use super::{KERNEL_BUFFER, SNAP_LENGTH, not_promiscuous, unknown_interface, wrong_filter};
 use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
 use crate::input::{Error, ReadOptions};
@@ -13,15 +14,9 @@ use crate::live::{DeviceListing, TICK_PERIOD, now};
 use crate::source::{Source, SourceInfo, StopFlag};
 use crate::time::{SECOND, Time};
 
-/// In immediate mode every packet takes a slot of this size in the kernel's buffer. It is just
-/// under 64 KiB, because a slot is rounded up to a power of two.
-const SNAP_LENGTH: i32 = 65_000;
-const KERNEL_BUFFER: i32 = 64 << 20;
 /// The pause when there is no packet. A blocking read is no use: in immediate mode on Linux it
 /// ignores its timeout.
 const IDLE_PAUSE: Duration = Duration::from_millis(2);
-
-pub const UNAVAILABLE: Option<(&str, &str)> = None;
 
 struct Sniffer {
     name: String,
@@ -32,26 +27,19 @@ struct Sniffer {
     dropped: u32,
 }
 
-/// Starts to capture the packets that match `filter`, by default those of the display port.
 pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<Source, Error> {
     let mut notes = Vec::new();
     // The pcap crate turns libpcap's warning about promiscuous mode into an error.
     let mut capture = activate(name, name != "any").or_else(|_| {
         let capture = activate(name, false).map_err(|cause| cannot_open(name, &cause))?;
-        let text = format!("{name} has no promiscuous mode: only this computer's traffic is seen");
-        notes.push(Note::Warning(text));
+        notes.push(not_promiscuous(name));
         Ok::<_, Error>(capture)
     })?;
     let link = LinkType(capture.get_datalink().0 as u16);
     let filter = CaptureFilter::new(filter, options.port, link);
-    capture.filter(&filter.program, true).map_err(|cause| {
-        let advice = "See `man pcap-filter`; an example is -f 'host 192.0.2.20 and port 7142'";
-        Error::unreadable(
-            name,
-            format!("the capture filter is wrong: {}", error_text(&cause)),
-            advice,
-        )
-    })?;
+    capture
+        .filter(&filter.program, true)
+        .map_err(|cause| wrong_filter(name, &error_text(&cause)))?;
     notes.push(Note::Info(format!("capturing on {name}, {}", filter.description)));
 
     let info = SourceInfo { names: vec![name.to_owned()], size: None, live: true };
@@ -68,13 +56,14 @@ pub fn open(name: &str, filter: Option<&str>, options: &ReadOptions) -> Result<S
 
 pub fn list() -> Result<Vec<DeviceListing>, Error> {
     let found = pcap::Device::list().map_err(|cause| cannot_open("interfaces", &cause))?;
-    let describe = |device: pcap::Device| {
-        let addresses = device.addresses.iter().map(|address| address.addr.to_string());
-        let down = (!device.flags.is_up() && device.desc.is_none()).then(|| "down".to_owned());
-        let facts: Vec<_> = device.desc.into_iter().chain(addresses).chain(down).collect();
-        DeviceListing { name: device.name, description: facts.join(", ") }
-    };
     Ok(found.into_iter().map(describe).collect())
+}
+
+fn describe(device: pcap::Device) -> DeviceListing {
+    let addresses = device.addresses.iter().map(|address| address.addr.to_string());
+    let down = (!device.flags.is_up() && device.desc.is_none()).then(|| "down".to_owned());
+    let facts: Vec<_> = device.desc.into_iter().chain(addresses).chain(down).collect();
+    DeviceListing { name: device.name, description: facts.join(", ") }
 }
 
 fn activate(name: &str, promiscuous: bool) -> Result<Capture<Active>, pcap::Error> {
@@ -94,10 +83,8 @@ fn error_text(error: &pcap::Error) -> String {
 fn cannot_open(name: &str, cause: &pcap::Error) -> Error {
     let cause = error_text(cause);
     let known = pcap::Device::list().unwrap_or_default();
-    let known: Vec<_> = known.iter().map(|device| device.name.as_str()).collect();
-    if !known.is_empty() && !known.contains(&name) {
-        let advice = format!("`necscope devices` describes those there are: {}", known.join(", "));
-        return Error::unreadable(name, "no such interface", advice);
+    if let Some(error) = unknown_interface(name, &Vec::from_iter(known.into_iter().map(describe))) {
+        return error;
     }
     let advice = if !cause.to_lowercase().contains("permi") {
         "Check that it is up; `necscope devices` lists the interfaces".to_owned()
@@ -105,7 +92,7 @@ fn cannot_open(name: &str, cause: &pcap::Error) -> Error {
         let program = std::env::current_exe().unwrap_or_else(|_| "necscope".into());
         format!("Run it with sudo, or once: sudo setcap cap_net_raw+ep {}", program.display())
     } else {
-        "Run it with sudo, or as an administrator".to_owned()
+        "Run it with sudo".to_owned()
     };
     Error::unreadable(name, format!("cannot capture: {cause}"), advice)
 }

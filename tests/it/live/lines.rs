@@ -139,5 +139,4 @@ fn devices_lists_loopback_with_libpcap_or_without() {
         run.out
     );
     assert!(run.out.contains("Serial ports"));
-    assert_eq!(run.err.contains("without libpcap"), !cfg!(libpcap));
 }

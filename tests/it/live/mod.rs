@@ -4,3 +4,5 @@
 mod bridge;
 mod ending;
 mod lines;
+mod menu;
+mod programs;

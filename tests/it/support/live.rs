@@ -37,15 +37,24 @@ pub struct Running {
 
 impl Running {
     pub fn start(args: &[&str]) -> Self {
+        Self::decode(Command::new(env!("CARGO_BIN_EXE_necscope")), args)
+    }
+
+    /// Like [`start`](Self::start), for a `necscope` that is run in another way.
+    pub fn decode(mut necscope: Command, args: &[&str]) -> Self {
+        Self::spawn(necscope.args(["decode", "--format", "jsonl"]).args(args))
+    }
+
+    pub fn spawn(command: &mut Command) -> Self {
         let (reader, writer) = io::pipe().unwrap();
-        let mut child = Command::new(env!("CARGO_BIN_EXE_necscope"))
-            .args(["decode", "--format", "jsonl"])
-            .args(args)
+        let mut child = command
             .stdin(Stdio::piped())
             .stdout(writer.try_clone().unwrap())
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
+        // The command would keep the pipe open.
+        command.stdout(Stdio::null());
         let err = lines(child.stderr.take().unwrap());
         let pipe = Some((reader, writer));
         Self { child, pipe, out: None, err, records: Vec::new(), messages: String::new() }
@@ -85,12 +94,10 @@ impl Running {
 
     /// Waits until its standard output is full. Call it before anything reads the records.
     pub fn wait_until_blocked(&self) {
-        let (started, (_, writer)) = (Instant::now(), self.pipe.as_ref().unwrap());
-        // No event says that a pipe has filled up, so it has to be polled.
-        while poll(&mut [PollFd::new(writer.as_fd(), PollFlags::POLLOUT)], 0_u8).unwrap() > 0 {
-            assert!(started.elapsed() < DEADLINE, "the output never filled up");
-            thread::sleep(Duration::from_millis(1));
-        }
+        let (_, writer) = self.pipe.as_ref().unwrap();
+        let is_full =
+            || poll(&mut [PollFd::new(writer.as_fd(), PollFlags::POLLOUT)], 0_u8) == Ok(0);
+        wait_until("the output is full", is_full);
     }
 
     fn read(&mut self) -> bool {
@@ -255,4 +262,20 @@ pub fn open_port(path: &str) -> File {
 
 pub fn exists(path: &str) -> bool {
     Path::new(path).symlink_metadata().is_ok()
+}
+
+/// How many processes have `text` among their arguments.
+pub fn processes_with(text: &str) -> usize {
+    let entries = fs::read_dir("/proc").unwrap().flatten();
+    let arguments = entries.filter_map(|entry| fs::read(entry.path().join("cmdline")).ok());
+    arguments.filter(|arguments| String::from_utf8_lossy(arguments).contains(text)).count()
+}
+
+/// Polls for a state of which no event tells.
+pub fn wait_until(what: &str, is_done: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !is_done() {
+        assert!(started.elapsed() < DEADLINE, "still waiting until {what}");
+        thread::sleep(Duration::from_millis(10));
+    }
 }
