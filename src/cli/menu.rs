@@ -7,9 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Context;
-use signal_hook::consts::SIGINT;
 
-use super::{Console, Status};
+use super::{Console, Status, signals};
 use crate::live::{DeviceListing, interface, serial};
 use crate::text::printable;
 
@@ -26,7 +25,7 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
     let choices = offer(&mut out, console)?;
     // Ctrl-C ends the menu only at its prompt, so that the last words of a run can be read.
     let is_asking = Arc::new(AtomicBool::new(true));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_asking))?;
+    signals::on_ctrl_c(&Arc::default(), &is_asking)?;
     loop {
         is_asking.store(true, Ordering::Relaxed);
         writeln!(out, "\nDrag a capture, a log or a folder into this window, or type its path.")?;

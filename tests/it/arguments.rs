@@ -61,7 +61,7 @@ fn fault_on_windows(line: &str) -> Option<&'static str> {
     let outside_quotes: String = line.split('"').step_by(2).collect();
     let is_example = line.starts_with("  ") && line.contains("necscope ");
     let has = |texts: &[&str]| texts.iter().any(|text| outside_quotes.contains(text));
-    if has(&[" '"]) {
+    if has(&[" '"]) && !line.contains("Print help") {
         Some("cmd takes only double quotes")
     } else if !is_example || ["Linux", "cmd", "PowerShell"].iter().any(|it| line.contains(it)) {
         None

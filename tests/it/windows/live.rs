@@ -85,6 +85,8 @@ fn a_com_port_that_is_stuck_or_missing_is_reported() {
     let (mut run, address) = bridge("serial:COM74");
     let mut controller = connect(address);
     thread::spawn(move || controller.write_all(&vec![b'x'; 200_000]));
+    // Unread records would hold up the warning.
+    run.wait_for_records(1);
     run.wait_for_message("(the port does not take the bytes), and is not repeated");
 
     let missing = wine::necscope(&["decode", "--serial", "COM99"]);
