@@ -146,7 +146,10 @@ impl Program {
                 || ROUTINE.iter().any(|start| line.starts_with(start))
         };
         let cause = lines.find(|line| !line.is_empty() && !is_routine(line));
-        cause.map_or("it gave no reason", |line| line.trim_end_matches('.'))
+        let cause = cause.map_or("it gave no reason", |line| line.trim_end_matches('.'));
+        // dumpcap wraps the reason in the name of the step that failed.
+        let inner = cause.split_once("(pcap_activate() failed: ");
+        inner.and_then(|(_, reason)| reason.strip_suffix(')')).unwrap_or(cause)
     }
 }
 
@@ -209,11 +212,11 @@ fn is_executable(path: &Path) -> bool {
 fn parse_interface(line: &str) -> Option<DeviceListing> {
     let (_, rest) = line.split_once('.').filter(|(number, _)| number.parse::<u32>().is_ok())?;
     let (name, rest) = rest.trim().split_once(' ').unwrap_or((rest.trim(), ""));
-    let description = rest.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    let description = rest.strip_prefix('(').and_then(|it| Some(it.rsplit_once(')')?.0));
     let (name, description) = match description {
         // dumpcap also takes the name that Windows shows, which is far easier to type.
         Some(shown) if name.starts_with(r"\Device\") => (shown, name),
-        _ => (name, description.unwrap_or(rest)),
+        _ => (name, description.unwrap_or(rest.trim_matches(['[', ']']))),
     };
     Some(DeviceListing { name: name.to_owned(), description: description.to_owned() })
 }

@@ -5,6 +5,7 @@ use std::io::Write;
 
 use super::wine;
 use crate::support::live::{Folder, Running, Signal, outline};
+use crate::support::terminal::{self, Terminal};
 use crate::support::{necscope, script};
 
 const WALL: &str = "captures/video-wall.pcapng";
@@ -69,4 +70,18 @@ fn a_pipe_is_live_and_ctrl_c_ends_it_with_the_totals() {
     assert_eq!(outline(run.wait_for_records(2)), ["request", "notice no-reply"]);
     assert_eq!(run.stop(Signal::SIGINT), Some(0));
     assert!(run.messages.contains("1 frame in 1 stream"), "{}", run.messages);
+}
+
+#[test]
+#[ignore = "needs Wine, MinGW and the archive of .ci/dist"]
+fn a_window_of_its_own_stays_open_after_an_error() {
+    let wine = wine::command();
+    let variables = wine.get_envs().filter_map(|(name, value)| Some((name, value?)));
+    let command = terminal::command("wine").envs(variables).env_remove("PROMPT");
+    let mut window = Terminal::start(command.args(wine.get_args()).arg("missing.pcap"), 100, 24);
+    window.expect("missing.pcap: no such file");
+    window.expect("Press Enter to close this window");
+    assert_eq!(window.child.try_wait().unwrap(), None);
+    window.press("\r");
+    assert_eq!(window.child.wait().unwrap().code(), Some(2));
 }
