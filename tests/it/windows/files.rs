@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::io::Write;
+use std::time::Instant;
 
 use super::wine;
-use crate::support::live::{Folder, Running, Signal, outline};
+use crate::support::live::{DEADLINE, Folder, Running, Signal, outline};
 use crate::support::terminal::{self, Terminal};
 use crate::support::{necscope, script};
 
@@ -82,6 +83,12 @@ fn a_window_of_its_own_stays_open_after_an_error() {
     window.expect("missing.pcap: no such file");
     window.expect("Press Enter to close this window");
     assert_eq!(window.child.try_wait().unwrap(), None);
-    window.press("\r");
+    // Wine's console loses a key that comes before the program reads.
+    let started = Instant::now();
+    while window.child.try_wait().unwrap().is_none() {
+        assert!(started.elapsed() < DEADLINE, "Enter does not close it");
+        drop(window.pty.write_all(b"\r"));
+        window.listen(100);
+    }
     assert_eq!(window.child.wait().unwrap().code(), Some(2));
 }
