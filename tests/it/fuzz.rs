@@ -13,7 +13,7 @@ fn replay(check: fn(&[u8]), folders: &[&str]) {
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
     for folder in folders {
         let paths = fs::read_dir(data.join(folder)).unwrap().map(|entry| entry.unwrap().path());
-        for path in paths {
+        for path in paths.filter(|path| path.is_file()) {
             let input = fs::read(&path).unwrap();
             assert!(catch_unwind(|| check(&input)).is_ok(), "{} fails", path.display());
         }
@@ -42,7 +42,7 @@ fn capture() {
 
 #[test]
 fn log() {
-    replay(fuzzing::log, &["fuzz/log", "logs"]);
+    replay(fuzzing::log, &["fuzz/log", "logs", "logs/site"]);
 }
 
 #[test]

@@ -208,10 +208,11 @@ fn with_no_frame_anywhere_the_user_is_told_or_shown_the_garbage() {
 }
 
 #[test]
-fn a_readme_that_quotes_a_request_is_no_unanswered_request() {
+fn a_readme_or_a_driver_that_quotes_a_request_is_no_unanswered_request() {
     let readme = format!("We send this:\r\n{}\r\nAny idea?\r\n", conversation()[0]);
-    let archive = zip(&[("Read me.txt", readme.as_bytes()), ("a", &sample("udp.pcap"))]);
-    assert_reads(&archive, None);
+    for name in ["Read me.txt", "driver.PY"] {
+        assert_reads(&zip(&[(name, readme.as_bytes()), ("a", &sample("udp.pcap"))]), None);
+    }
 }
 
 #[test]

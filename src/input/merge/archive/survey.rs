@@ -130,8 +130,8 @@ impl Survey {
         let found = traffic::find(&name, decompress(member.contents.open()?)?.1, &self.options);
         let is_log = matches!(found, Ok(Traffic::OtherLines | Traffic::Frames { .. }));
         let reason = match found {
-            Ok(Traffic::Frames { has_time: false }) if is_note(&name) => {
-                format!("{name}: by its name, it is a note that only quotes frames")
+            Ok(Traffic::Frames { has_time: false }) if is_written(&name) => {
+                format!("{name}: by its name, it is a note or source code, which `lint` checks")
             }
             Ok(Traffic::Frames { .. }) => {
                 self.listing.members.push(member);
@@ -232,9 +232,15 @@ impl Survey {
     }
 }
 
-/// Whether `path` names a covering note. A request that it quotes would count as never answered.
-fn is_note(path: &str) -> bool {
+/// Whether `path` names a covering note or a driver. A request that it quotes would count as never
+/// answered.
+fn is_written(path: &str) -> bool {
+    const EXTENSIONS: &str =
+        "md svg c h cpp ino cs py js ts lua qplug sh ps1 axs axi usp vb vbs java go rs";
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
     let starts_with = |word| simplify(name).starts_with(word);
-    starts_with("readme") || starts_with("notes") || name.ends_with(".md")
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    starts_with("readme")
+        || starts_with("notes")
+        || EXTENSIONS.split(' ').any(|it| it.eq_ignore_ascii_case(extension))
 }
