@@ -1,14 +1,14 @@
 //! The formats for records, and the writer for each.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 
 use super::csv::Csv;
 use super::jsonl::JsonLines;
 use super::pcapng::Exporter;
-use super::table::{RecordTable, Table, record_columns};
+use super::table::{RecordTable, record_columns};
 use super::text::TextListing;
-use super::writer::{LineFormat, LineWriter};
+use super::writer::LineWriter;
 use super::xlsx::Workbook;
 use super::{RecordWriter, TextOptions};
 
@@ -47,7 +47,11 @@ impl RecordFormat {
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
-    pub fn writer<'a>(self, out: impl Write + 'a, options: TextOptions) -> Box<dyn Export + 'a> {
+    pub fn writer<'a>(
+        self,
+        out: impl Write + 'a,
+        options: TextOptions,
+    ) -> Box<dyn RecordWriter + 'a> {
         // Boxing the destination means that each writer is compiled once.
         let out: Box<dyn Write + 'a> = Box::new(out);
         match self {
@@ -57,23 +61,5 @@ impl RecordFormat {
             Self::Xlsx => Box::new(RecordTable(Workbook::new(record_columns(), out))),
             Self::Pcapng => Box::new(Exporter::new(out)),
         }
-    }
-}
-
-/// A writer of a whole file, which may need an ending.
-pub trait Export: RecordWriter {
-    /// Ends the file. No record may follow.
-    fn finish(&mut self) -> io::Result<()> {
-        self.flush()
-    }
-}
-
-impl<F: LineFormat, W: Write> Export for LineWriter<F, W> {}
-
-impl<W: Write> Export for Exporter<W> {}
-
-impl<T: Table> Export for RecordTable<T> {
-    fn finish(&mut self) -> io::Result<()> {
-        self.0.finish()
     }
 }

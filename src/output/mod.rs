@@ -23,7 +23,7 @@ pub mod wireshark;
 mod writer;
 mod xlsx;
 
-pub use format::{Export, RecordFormat};
+pub use format::RecordFormat;
 pub use jsonl::json_line;
 pub use style::{Palette, TextOptions};
 pub use writer::RecordWriter;

@@ -100,4 +100,8 @@ impl<T: Table> RecordWriter for RecordTable<T> {
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
     }
+
+    fn finish(&mut self) -> io::Result<()> {
+        self.0.finish()
+    }
 }

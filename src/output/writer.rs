@@ -15,6 +15,11 @@ pub trait RecordWriter {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+
+    /// Ends the file. No record may follow.
+    fn finish(&mut self) -> io::Result<()> {
+        self.flush()
+    }
 }
 
 /// A format in which each record takes one or more whole lines.

@@ -10,7 +10,7 @@ use crate::input::{ColumnNames, DateOrder, InputFormat, ReadOptions};
 use crate::protocol::Secrets;
 
 /// How to read and analyse it.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct ReadingArgs {
     /// Treat this TCP or UDP port like 7142, whatever it carries
@@ -27,12 +27,12 @@ pub struct ReadingArgs {
 
     /// Name the columns of a table, such as "time=Date+Time,display=2,direction=Way,bytes=Data"
     #[arg(long, value_name = "PARTS", value_parser = columns)]
-    pub columns: Option<&'static ColumnNames>,
+    pub columns: Option<ColumnNames>,
 
     /// Read each line of a log by a regular expression with the groups bytes, and perhaps time,
     /// display and direction, such as "^(?<time>\S+) (?<display>.+): (?<bytes>.+)"
     #[arg(long, value_name = "REGEX", value_parser = pattern, conflicts_with = "columns")]
-    pub pattern: Option<&'static Regex>,
+    pub pattern: Option<Regex>,
 
     /// How long a request may wait for its reply
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = span::parse)]
@@ -65,8 +65,8 @@ impl ReadingArgs {
             port: self.port,
             format: self.input_format,
             date_order: self.date_order,
-            columns: self.columns.cloned().unwrap_or_default(),
-            pattern: self.pattern.cloned(),
+            columns: self.columns.clone().unwrap_or_default(),
+            pattern: self.pattern.clone(),
             ..ReadOptions::default()
         }
     }
@@ -81,8 +81,7 @@ fn unknown_part(name: &str) -> String {
     format!("{name:?} is not a part of an entry. The parts are {}", ColumnNames::PARTS.join(", "))
 }
 
-/// The result lasts for the whole run, which keeps every argument `Copy`.
-fn columns(text: &str) -> Result<&'static ColumnNames, String> {
+fn columns(text: &str) -> Result<ColumnNames, String> {
     let mut columns = ColumnNames::default();
     for item in text.split(',') {
         let (name, list) =
@@ -91,10 +90,10 @@ fn columns(text: &str) -> Result<&'static ColumnNames, String> {
         *columns.part(name.trim()).ok_or_else(|| unknown_part(name))? =
             Some(list.map(str::to_owned).collect());
     }
-    Ok(Box::leak(Box::new(columns)))
+    Ok(columns)
 }
 
-fn pattern(text: &str) -> Result<&'static Regex, String> {
+fn pattern(text: &str) -> Result<Regex, String> {
     let pattern = Regex::new(text).map_err(|error| error.to_string())?;
     let groups: Vec<&str> = pattern.capture_names().flatten().collect();
     if let Some(name) = groups.iter().find(|name| !ColumnNames::PARTS.contains(name)) {
@@ -103,5 +102,5 @@ fn pattern(text: &str) -> Result<&'static Regex, String> {
     if !groups.contains(&"bytes") {
         return Err("it needs a group named bytes, such as (?<bytes>.+)".into());
     }
-    Ok(Box::leak(Box::new(pattern)))
+    Ok(pattern)
 }

@@ -8,10 +8,10 @@ use anyhow::{Context, bail};
 
 use crate::analysis::Record;
 use crate::cli::args::{FilterArgs, SourceArgs};
-use crate::cli::run::{format_totals, run_session};
+use crate::cli::run::{ForEach, format_totals, run_session};
 use crate::cli::{Console, Status};
 use crate::filter::Filter;
-use crate::output::{Export, RecordFormat, RecordWriter, TextOptions};
+use crate::output::{RecordFormat, RecordWriter, TextOptions};
 use crate::text::counted;
 
 /// A file up to this size is read to its end even after the output has closed, so that its damage
@@ -76,7 +76,7 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         // Without a filter, the export can be a recording, which keeps more than the records do.
         RecordFormat::Pcapng if filter.is_blank() => {
             session.record(name.clone(), out);
-            Box::new(Discard)
+            Box::new(ForEach(|_: &Record<'_>| {}))
         }
         _ => format.writer(out, options),
     };
@@ -100,21 +100,10 @@ pub fn refuse_terminal(on_screen: bool, format: &str, name: &str) -> anyhow::Res
     Ok(())
 }
 
-/// Stands in for the writer while the session makes a recording.
-struct Discard;
-
-impl RecordWriter for Discard {
-    fn record(&mut self, _: &Record<'_>) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Export for Discard {}
-
 /// Passes on the records that match, and counts them.
 struct Filtered<'a> {
     filter: &'a Filter,
-    writer: Box<dyn Export>,
+    writer: Box<dyn RecordWriter>,
     passed: u64,
 }
 

@@ -70,7 +70,7 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     // A short `--timeout` is for the display, and must not hide slow replies in the capture.
     let timeout = args.reading.timeout.max(Settings::default().timeout);
-    let reading = ReadingArgs { timeout, ..args.reading };
+    let reading = ReadingArgs { timeout, ..args.reading.clone() };
     let Some((mut captured, read_status)) =
         read_transcript(&args.file, &reading, args.model, console)?
     else {

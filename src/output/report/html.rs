@@ -112,7 +112,7 @@ fn article(number: usize, diagnosis: &Diagnosis, report: &Report<'_>) -> Markup 
             dl {
                 dt { "When" } dd { (period) }
                 dt { "Affected" } dd { (shown(&affected(diagnosis, MAX_AFFECTED))) }
-                @if let Some(names) = controllers(diagnosis) { dt { "Requests from" } dd { (names) } }
+                @if let Some(names) = controllers(diagnosis) { dt { "Requests by" } dd { (names) } }
                 dt { "Evidence" } dd { (shown(&diagnosis.evidence)) }
                 dt { "First frames" } dd { (quoted_frames(diagnosis)) }
                 dt { "Likely reason" } dd { (shown(&diagnosis.reason)) }

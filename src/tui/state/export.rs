@@ -7,14 +7,14 @@ use super::list::Criteria;
 use super::slice::TimeSlice;
 use super::source::SourceStatus;
 use crate::event::Note;
-use crate::output::{Export, RecordFormat};
+use crate::output::{RecordFormat, RecordWriter};
 use crate::tui::store::RecordStore;
 use crate::tui::text::amount;
 
 pub struct ExportJob {
     pub path: PathBuf,
     pub written: u64,
-    out: Box<dyn Export>,
+    out: Box<dyn RecordWriter>,
     criteria: Criteria,
     next: u64,
     /// For a live source, where the list ended when the export began. A file is exported whole.
@@ -29,7 +29,12 @@ pub fn extensions() -> Vec<String> {
 }
 
 impl ExportJob {
-    pub fn new(path: PathBuf, out: Box<dyn Export>, criteria: Criteria, end: Option<u64>) -> Self {
+    pub fn new(
+        path: PathBuf,
+        out: Box<dyn RecordWriter>,
+        criteria: Criteria,
+        end: Option<u64>,
+    ) -> Self {
         Self { path, written: 0, out, criteria, next: 1, end, missed: 0 }
     }
 
