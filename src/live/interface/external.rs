@@ -7,8 +7,8 @@ use std::thread;
 use std::time::Duration;
 
 use super::filter::CaptureFilter;
-use super::not_promiscuous;
 use super::program::{Program, Text};
+use super::shared::not_promiscuous;
 use crate::event::{EventSink, Note};
 use crate::input::{Error, ReadOptions};
 use crate::live::TICK_PERIOD;

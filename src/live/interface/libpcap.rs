@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use pcap::{Active, Capture};
 
 use super::filter::CaptureFilter;
-use super::{KERNEL_BUFFER, SNAP_LENGTH, not_promiscuous, unknown_interface, wrong_filter};
+use super::shared::{KERNEL_BUFFER, SNAP_LENGTH, not_promiscuous, unknown_interface, wrong_filter};
 use crate::event::{EventSink, Note, Origin, Position};
 use crate::input::capture::{Demux, LinkType, Packet};
 use crate::input::{Error, ReadOptions};

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::Child;
 use std::thread::{self, JoinHandle};
 
-use super::{KERNEL_BUFFER, SNAP_LENGTH, supervisor, unknown_interface, wrong_filter};
+use super::shared::{KERNEL_BUFFER, SNAP_LENGTH, unknown_interface, wrong_filter};
+use super::supervisor;
 use crate::input::Error;
 use crate::input::capture::LinkType;
 use crate::live::DeviceListing;
