@@ -7,7 +7,7 @@ use etherparse::PacketBuilder;
 use super::file;
 use crate::analysis::Code;
 use crate::event::Channel;
-use crate::input::merge::archive::{Contents, Survey};
+use crate::input::archive::{Contents, Survey};
 use crate::input::{InputFormat, ReadOptions};
 use crate::protocol::wire::{self, PORT};
 

@@ -1,5 +1,6 @@
 //! The readers, which turn every kind of input into the same [`Event`](crate::event::Event)s.
 
+pub mod archive;
 pub mod capture;
 mod decompress;
 mod detect;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::StopFlag;
 use super::nonblocking::{Growing, Retrying, TimeoutReader};
 use crate::event::EventSink;
-use crate::input::merge::archive::{Contents, Member};
+use crate::input::archive::{Contents, Member};
 use crate::input::{self, Blocking, Error, Identified, ReadOptions, identify};
 
 /// A file that the user named, or one found in a folder or archive. Nothing is held open until [`InputFile::open`].

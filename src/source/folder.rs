@@ -7,7 +7,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::file::contents;
 use crate::input::Error;
-use crate::input::merge::archive::{Listing, MAX_ENTRIES, Survey};
+use crate::input::archive::{Listing, MAX_ENTRIES, Survey};
 
 /// Everything below `folder`, up to just past the limit. Links to folders are not followed, so
 /// none can lead in a circle or out over the whole disk.

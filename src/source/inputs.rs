@@ -5,7 +5,7 @@ use std::path::Path;
 use super::file::{InputFile, is_named_pipe, is_stdin};
 use super::{StopFlag, folder};
 use crate::event::Note;
-use crate::input::merge::archive::{Listing, Survey};
+use crate::input::archive::{Listing, Survey};
 use crate::input::{Error, Opened, ReadOptions};
 
 pub struct Inputs {

@@ -8,7 +8,7 @@ use super::inputs::Inputs;
 use super::nonblocking::{Retrying, Timed, TimeoutReader};
 use super::{Source, SourceInfo, StopFlag, merge};
 use crate::event::EventSink;
-use crate::input::merge::archive::Survey;
+use crate::input::archive::Survey;
 use crate::input::{Error, InputFormat, ReadOptions, identify};
 
 /// The most files in one source.

@@ -1,7 +1,5 @@
 //! Merges several inputs by time: captures by their [`packets`], and anything else by [`events`].
-//! An [`archive`] is several inputs too.
 
-pub mod archive;
 mod cursor;
 pub mod events;
 pub mod packets;
