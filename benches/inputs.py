@@ -1,6 +1,7 @@
 """The inputs of the benchmark. Each writer takes a path and a size."""
 import random
 import struct
+import time
 from pathlib import Path
 from typing import BinaryIO, Iterator
 
@@ -9,6 +10,8 @@ from make_capture import Connection, frame
 
 START_US = 1_750_000_000 * 1_000_000
 SYN, FIN, ACK, DATA = 0x02, 0x01, 0x10, 0x18
+# Backlight, contrast, the three gains, volume, sharpness, hue, black level and balance.
+LEVELS = [0x0010, 0x0012, 0x0016, 0x0018, 0x001A, 0x0062, 0x008C, 0x0090, 0x0092, 0x0093]
 
 
 def open_pcap(path: Path) -> BinaryIO:
@@ -44,7 +47,8 @@ def short_connections(path: Path, connections: int) -> None:
 
 
 def other_traffic(path: Path, packets: int) -> None:
-    """One packet in a hundred is for a display; the rest are on 20,000 other connections."""
+    """A mirror port: one packet in a hundred is for a display, and the rest are on 20,000 other
+    connections. Of those, two in three are of full size, and the third is a bare acknowledgement."""
     rng = random.Random(1)
     pool, display = make_capture.exchanges(rng), Connection(0, rng)
     others = [Connection(index, rng) for index in range(1, 20001)]
@@ -56,9 +60,9 @@ def other_traffic(path: Path, packets: int) -> None:
             now = START_US + turn * 50_000
             for side, data in enumerate(rng.choice(pool)):
                 out.write(display.segment(now + side * 1000, side, DATA, data))
-            for _ in range(198):
-                data = rng.randbytes(rng.randrange(20, 200))
-                out.write(rng.choice(others).segment(now + 2000, rng.randrange(2), DATA, data))
+            for other in rng.choices(others, k=66):
+                for step in ((1, ACK, rng.randbytes(1460)), (1, DATA, rng.randbytes(1460)), (0, ACK, b"")):
+                    out.write(other.segment(now + 2000, *step))
 
 
 def unanswered(path: Path, requests: int) -> None:
@@ -75,16 +79,34 @@ def unanswered(path: Path, requests: int) -> None:
 
 
 def varied(path: Path, frames: int) -> None:
-    """The worst case for the caches: 100 monitor IDs, and values that hardly ever repeat."""
+    """3,000 displays with monitor IDs from 1 to 100. Their settings are set to new values and read
+    back, their temperatures and clocks move, and no two replies take the same time."""
     rng = random.Random(1)
-    connection = Connection(0, rng)
+    fleet = [(Connection(index, rng), {code: rng.randrange(101) for code in LEVELS}) for index in range(3000)]
     with open_pcap(path) as out:
-        out.write(handshake(connection, START_US))
+        out.writelines(handshake(connection, START_US) for connection, _ in fleet)
         for turn in range(frames // 2):
-            monitor, now = bytes([0x41 + turn % 100]), START_US + turn * 5000
-            reply = b"0000FF00FFFF%04X" % rng.randrange(65536)
-            out.write(connection.segment(now, 0, DATA, frame(monitor, b"0", b"C", b"00FF")))
-            out.write(connection.segment(now + 3000, 1, DATA, frame(b"0", monitor, b"D", reply)))
+            (connection, values), now = fleet[turn % len(fleet)], START_US + turn * 5000
+            monitor = bytes([0x41 + turn % len(fleet) % 100])
+            request_type, request, reply_type, reply = varied_exchange(rng, values, now)
+            out.write(connection.segment(now, 0, DATA, frame(monitor, b"0", request_type, request)))
+            answered = now + rng.randrange(1000, 5000)
+            out.write(connection.segment(answered, 1, DATA, frame(b"0", monitor, reply_type, reply)))
+
+
+def varied_exchange(rng: random.Random, values: dict[int, int], micros: int) -> tuple[bytes, bytes, bytes, bytes]:
+    """The type and the payload of a request, and those of its reply."""
+    kind, code = rng.randrange(10), rng.choice(LEVELS)
+    if kind < 4:
+        values[code] = rng.randrange(101)
+        return b"E", b"%04X%04X" % (code, values[code]), b"F", b"00%04X000064%04X" % (code, values[code])
+    if kind < 8:
+        return b"C", b"%04X" % code, b"D", b"00%04X000064%04X" % (code, values[code])
+    if kind < 9:
+        return b"C", b"0279", b"D", b"00027900FFFF%04X" % rng.randrange(60, 90)
+    clock = time.gmtime(micros // 1_000_000)
+    parts = (clock.tm_year - 2000, clock.tm_mon, clock.tm_mday, (clock.tm_wday + 1) % 7, clock.tm_hour, clock.tm_min, 0)
+    return b"A", b"C211", b"B", b"C311" + bytes(parts).hex().upper().encode()
 
 
 def write_blocks(path: Path, blocks: Iterator[bytes]) -> None:

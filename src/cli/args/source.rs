@@ -86,8 +86,12 @@ pub struct SourceArgs {
 
 impl SourceArgs {
     pub fn is_given(&self) -> bool {
-        let has_port = !self.serial.is_empty() || !self.bridge.is_empty();
-        !self.files.is_empty() || self.interface.is_some() || has_port
+        !self.files.is_empty() || self.is_on_line()
+    }
+
+    /// Whether it is an interface, a tap or a bridge.
+    fn is_on_line(&self) -> bool {
+        self.interface.is_some() || !self.serial.is_empty() || !self.bridge.is_empty()
     }
 
     pub fn time_style(&self) -> TimeStyle {
@@ -119,8 +123,15 @@ impl SourceArgs {
         if self.recording.write.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             bail!("-w needs a file. To record to standard output, use decode --format pcapng");
         }
-        let source = self.start()?;
         let limits = Limits { duration: self.duration, ..Limits::default() };
+        // A bridge forwards as soon as it starts, and a signal must not lose what it has seen.
+        if self.is_on_line() {
+            signals::catch(&limits.interrupt)?;
+        }
+        let source = self.start()?;
+        if source.info.live && !self.is_on_line() {
+            signals::catch(&limits.interrupt)?;
+        }
         let settings = Settings {
             max_frames: self.count.unwrap_or(u64::MAX),
             model: self.model.model(),
@@ -128,7 +139,6 @@ impl SourceArgs {
         };
         let mut session = Session::new(source, settings, limits);
         if session.source_info().live {
-            signals::catch(&session.limits.interrupt)?;
             session.stop_on(&console.pipe_closed);
         }
         if let Some((name, file)) = self.recording.create(&self.inputs(), console)? {
@@ -160,7 +170,7 @@ impl SourceArgs {
 
 #[derive(clap::Args)]
 pub struct FilterArgs {
-    /// Keep only the records that match, such as 'monitor == 3 && latency_ms > 500'
+    /// Keep only the records that match, such as "monitor == 3 && latency_ms > 500"
     #[arg(short = 'Y', long, value_name = "EXPR", help_heading = "Output")]
     filter: Option<String>,
 }

@@ -25,7 +25,7 @@ Examples:
   necscope decode site.pcapng -Y \"monitor == 3 && finding\"
   necscope decode site.pcapng -o frames.xlsx
   necscope decode --bridge listen:7142 tcp:192.0.2.20 -w site.pcapng
-  tcpdump -U -w - tcp port 7142 | necscope decode - --format jsonl";
+  tcpdump -U -w - tcp port 7142 | necscope decode - --format jsonl    On Linux";
 
 /// List or export the frames, decoded and paired
 #[derive(clap::Args)]

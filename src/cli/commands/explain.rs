@@ -20,15 +20,15 @@ use crate::text::counted;
 /// Larger input is a log, which is for `decode`.
 const MAX_INPUT: u64 = 256 * 1024;
 
-const EXAMPLES: &str = r"Examples:
+const EXAMPLES: &str = r#"Examples:
   necscope explain 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D
-  necscope explain '\x010A0E0A\x0200600011\x03\x74\r'
+  necscope explain "\x010A0E0A\x0200600011\x03\x74\r"
   necscope explain SOH-0-A-0-A-0-C-STX-C-2-0-3-D-6-0-0-0-1-ETX-BCC-CR
   necscope explain C203D60001                  Part of a frame
   necscope explain C203D60001 --id 3 --notation amx
-  necscope explain < snippet.txt               Lines of code, or a table
+  necscope explain < snippet.txt               Lines of code. Not in PowerShell
 
-Put anything with \, $ or & in single quotes, or the shell will change it.";
+Quote anything with \ or &. Except in cmd, a $ needs single quotes."#;
 
 /// Explain a pasted frame, or part of one, field by field, and correct or convert it
 #[derive(clap::Args)]

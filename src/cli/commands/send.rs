@@ -21,7 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   necscope send tcp:192.0.2.20 power on
   necscope send tcp:192.0.2.20 backlight 80 --id 3
-  necscope send serial:/dev/ttyUSB0 model_name_read --id all
+  necscope send serial:COM3 model_name_read --id all
   necscope send tcp:192.0.2.20 --raw 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D
 
 Names and values are those of `necscope build`.

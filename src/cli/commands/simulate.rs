@@ -24,7 +24,7 @@ const MAX_DELAY: Duration = Duration::from_secs(3600);
 const EXAMPLES: &str = "\
 Examples:
   necscope simulate listen:7142
-  necscope simulate pty:/tmp/display --id 1-9 --group a
+  necscope simulate pty:/tmp/display --id 1-9 --group a      On Linux
   necscope simulate listen:7142 --model M551
   necscope simulate listen:7142 --from site.pcapng
   necscope simulate listen:7142 --delay 20ms..2s --drop 5% --split 50% --seed 7

@@ -26,7 +26,6 @@ mod usb;
 
 pub use demux::Demux;
 pub(super) use detect::first_header;
-#[cfg(libpcap)]
 pub use dissect::UDP_TUNNEL_PORTS;
 pub use file::SECTION_HEADER;
 pub(super) use file::{CaptureFile, CaptureRecord};

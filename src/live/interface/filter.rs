@@ -1,12 +1,7 @@
 //! The capture filter, widened to the wrappings that mirror ports put around packets.
 
-use crate::input::capture::LinkType;
-#[cfg(libpcap)]
-use crate::input::capture::UDP_TUNNEL_PORTS;
+use crate::input::capture::{LinkType, UDP_TUNNEL_PORTS};
 use crate::protocol::wire::PORT;
-
-#[cfg(not(libpcap))]
-const UDP_TUNNEL_PORTS: [u16; 4] = [4789, 8472, 6081, 37008];
 
 pub struct CaptureFilter {
     /// What libpcap is given.

@@ -138,7 +138,7 @@ fn an_unusable_source_or_filter_never_opens_the_screen() {
         (&["missing.pcap"][..], 2, "missing.pcap"),
         (&[empty.path().to_str().unwrap()], 2, "empty"),
         (&[WALL, "-Y", "monitr == 1"], 2, "Did you mean monitor?"),
-        (&[], 0, "Usage:"),
+        (&["--color", "never"], 0, "Usage:"),
     ] {
         let (status, output) = finish(start(necscope(arguments)));
         assert_eq!(status.code(), Some(code), "{output}");

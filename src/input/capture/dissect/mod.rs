@@ -15,7 +15,6 @@ use crate::event::Unreachable;
 
 pub use ip::{reassembled, tcp_over_ipv4};
 pub use link::packet;
-#[cfg(libpcap)]
 pub use tunnel::UDP_TUNNEL_PORTS;
 
 /// The most tunnels inside one another.

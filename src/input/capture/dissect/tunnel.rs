@@ -12,7 +12,6 @@ const LINUX_VXLAN: u16 = 8472;
 const GENEVE: u16 = 6081;
 const TZSP: u16 = 37008;
 
-#[cfg(libpcap)]
 pub const UDP_TUNNEL_PORTS: [u16; 4] = [VXLAN, LINUX_VXLAN, GENEVE, TZSP];
 
 impl Dissector {
