@@ -12,7 +12,7 @@ mod part;
 mod paste;
 mod source;
 
-pub use file::{SAMPLE, Skipped, decode_text, pages};
+pub use file::{Skipped, decode_text, each_page, pages};
 pub use item::{Excerpt, Item, Options, Place};
 pub use kind::is_written_by_hand;
 pub use language::Language;

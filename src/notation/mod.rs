@@ -22,6 +22,6 @@ pub use format::ByteFormat;
 pub use list::List;
 pub use mistake::undo;
 pub use paste::{Pasted, ReadError, read, read_as_text};
-pub use source::{Literal, scan};
+pub use source::{Literal, MAX_LITERAL, scan};
 pub use style::Style;
 pub use write::Notation;

@@ -18,9 +18,6 @@ use crate::output::lint::{Linter, json};
 use crate::protocol::Address;
 use crate::text::counted;
 
-/// A file is read whole, and no source file is larger than this.
-const MAX_SIZE: u64 = 64 << 20;
-
 /// The folders in which version control keeps its own copies.
 const HISTORIES: [&str; 3] = [".git", ".hg", ".svn"];
 
@@ -69,29 +66,31 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         let frames = linter.frames;
         let mut is_read = false;
         for path in files_under(root) {
-            let (path, bytes) = match path.and_then(|path| read(&path).map(|it| (path, it))) {
+            let (path, mut input) = match path.and_then(|path| open(&path).map(|it| (path, it))) {
                 Ok(file) => file,
                 Err(error) => {
                     status = console.fail(&error.to_string());
                     continue;
                 }
             };
-            let (pages, skipped) = lint::pages(&bytes, is_workbook(&path));
             let file = Arc::new(Stream::serial(path.display().to_string()));
-            for item in pages.iter().flat_map(|page| page.lint(Language::of(&path), options)) {
-                let record = linter.count(&item, &file);
-                match args.format {
-                    _ if args.quiet && item.severity() < Some(Severity::Warning) => {}
-                    WrittenFormat::Text => write!(out, "{}", linter.text(&item, &record))?,
-                    WrittenFormat::Jsonl => writeln!(out, "{}", json(&item, &record))?,
-                }
-            }
-            out.flush()?;
+            let mut written = Ok(());
+            let skipped = lint::each_page(&mut input, is_workbook(&path), &mut |page| {
+                written = page.lint(Language::of(&path), options).iter().try_for_each(|item| {
+                    let record = linter.count(item, &file);
+                    match args.format {
+                        _ if args.quiet && item.severity() < Some(Severity::Warning) => Ok(()),
+                        WrittenFormat::Text => write!(out, "{}", linter.text(item, &record)),
+                        WrittenFormat::Jsonl => writeln!(out, "{}", json(item, &record)),
+                    }
+                });
+                written.is_ok()
+            });
+            written.and_then(|()| out.flush())?;
             match skipped {
                 Some(Skipped::Binary) => binary += 1,
                 Some(Skipped::Unreadable(cause)) => {
-                    status = console
-                        .fail(&format!("{}: {cause}. Save it again as xlsx or CSV", file.name));
+                    status = console.fail(&format!("{}: {cause}", file.name));
                 }
                 None => (files, is_read) = (files + 1, true),
             }
@@ -131,27 +130,12 @@ pub fn is_workbook(path: &Path) -> bool {
         .is_some_and(|it| it.eq_ignore_ascii_case("xlsx") || it.eq_ignore_ascii_case("xlsm"))
 }
 
-/// The contents of `path`. Of a binary file, only enough is read to show that it is one.
-fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut fill = |input: &mut dyn Read| {
-        input.take(lint::SAMPLE as u64).read_to_end(&mut bytes)?;
-        let is_wanted = is_workbook(path) || lint::decode_text(&bytes).is_some();
-        input.take(if is_wanted { MAX_SIZE } else { 0 }).read_to_end(&mut bytes)
-    };
-    let outcome = match path.as_os_str() == "-" {
-        true => fill(&mut io::stdin()),
-        false => File::open(path).and_then(|mut file| fill(&mut file)),
-    };
-    match outcome {
+fn open(path: &Path) -> anyhow::Result<Box<dyn Read>> {
+    if path.as_os_str() == "-" {
+        return Ok(Box::new(io::stdin()));
+    }
+    match File::open(path) {
+        Ok(file) => Ok(Box::new(file)),
         Err(error) => bail!("{}: cannot read it: {error}", path.display()),
-        Ok(_) if bytes.len() as u64 > MAX_SIZE => {
-            bail!(
-                "{}: it is larger than {} MiB. For a log, use `necscope check`",
-                path.display(),
-                MAX_SIZE >> 20
-            )
-        }
-        Ok(_) => Ok(bytes),
     }
 }

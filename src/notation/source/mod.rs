@@ -17,7 +17,7 @@ use super::item::Bare;
 use crate::protocol::wire::{SOH, STX};
 
 /// Enough text for the longest frame, with a comment on each of its bytes.
-const WINDOW: usize = 32 * 1024;
+pub const MAX_LITERAL: usize = 32 * 1024;
 /// Enough text for the bytes of a header that come before its first escape.
 const MAX_LEAD: usize = 24;
 
@@ -30,7 +30,7 @@ pub fn scan(text: &[u8], is_lua: bool) -> Vec<Literal> {
         find_readings(text, at, word, is_lua, &mut readings);
         let mut best = None;
         for reading in readings.drain(..) {
-            run.restart(&text[..text.len().min(at + WINDOW)], at, reading);
+            run.restart(&text[..text.len().min(at + MAX_LITERAL)], at, reading);
             if reading.is_bare_text {
                 text::read(&mut run, None);
             } else {
