@@ -9,6 +9,10 @@ use zip::ZipArchive;
 pub const MAX_SIZE: usize = 32 << 20;
 /// The most that its parts may unpack to, and the most text in all its cells.
 const MAX_UNPACKED: u64 = 256 << 20;
+/// The most that its table of strings, or of styles, may unpack to. Those are held in memory.
+const MAX_TABLE: u64 = 64 << 20;
+/// The most text in one cell. Excel itself allows far less.
+const MAX_CELL: usize = 1 << 20;
 
 /// A cell that is not empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +54,9 @@ pub fn cells(bytes: &[u8], each: &mut dyn FnMut(Cell<'_>)) -> Result<(), String>
             if total > MAX_UNPACKED {
                 return Err(too_large());
             }
+            if text.len() > MAX_CELL {
+                return Err(format!("a cell holds more than {} MiB", MAX_CELL >> 20));
+            }
             let (row, column) = cell.get_position();
             if !text.is_empty() {
                 each(Cell {
@@ -73,11 +80,19 @@ fn check_size(bytes: &[u8]) -> Result<(), String> {
     let mut left = MAX_UNPACKED;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
+        let name = part.name_raw().to_ascii_lowercase();
+        let is_table = name.ends_with(b"strings.xml") || name.ends_with(b"styles.xml");
         let size = match part.size() {
             size if size > left => size,
             _ => io::copy(&mut part.take(left + 1), &mut Claims::default()).map_err(damaged)?,
         };
         left = left.checked_sub(size).ok_or_else(too_large)?;
+        if is_table && size > MAX_TABLE {
+            return Err(format!(
+                "its strings or styles unpack to more than {} MiB",
+                MAX_TABLE >> 20
+            ));
+        }
     }
     Ok(())
 }

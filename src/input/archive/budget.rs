@@ -80,6 +80,9 @@ impl Budget {
         let mut bytes = Vec::new();
         let outcome = reader.take(MAX_HELD - self.held + 1).read_to_end(&mut bytes).map(drop);
         self.held += bytes.len() as u64;
+        within(!outcome.as_ref().is_err_and(|it| it.kind() == io::ErrorKind::OutOfMemory), || {
+            "what is piped or nested is held in memory, and there is not enough of that".into()
+        })?;
         within(self.held <= MAX_HELD, || {
             let limit = MAX_HELD >> 20;
             format!(

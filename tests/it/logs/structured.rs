@@ -66,6 +66,15 @@ fn damaged_syntax_costs_only_its_own_row() {
 }
 
 #[test]
+fn nesting_past_the_limit_costs_only_what_is_nested() {
+    let nested = |inner: &str| format!("{}{inner}{}", r#"{"a":"#.repeat(200), "}".repeat(200));
+    let record = |hex| format!(r#"{{"deep":{},"hex":"{hex}"}}"#, nested("1"));
+    let log = decode(format!("[{},{}]", record(REQUEST), record(REPLY)));
+    assert_eq!((log.frames("hex"), log.findings()), (vec![REQUEST, REPLY], vec![]));
+    assert!(log.messages.contains("line 1 is malformed or too large"), "{}", log.messages);
+}
+
+#[test]
 fn rows_go_on_past_the_sample_and_may_begin_after_it() {
     let forms = [
         ("time,name,way,hex\n", "09:41:07,NAME,WAY,DATA\n", ""),

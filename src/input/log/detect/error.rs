@@ -98,6 +98,15 @@ pub fn columns(name: &str, problem: String) -> Error {
     Error::unreadable(name, problem, advice)
 }
 
+/// The error for a file of the `kind` named, whose frames may be in a part that cannot be read.
+pub fn broken(name: &str, kind: &str, line: u64) -> Error {
+    let problem = format!(
+        "read as {kind}, line {line} is malformed, too large or nested too deeply, and the rest has \
+         no frame of an NEC display in it"
+    );
+    Error::unreadable(name, problem, "Export it again with one entry to a row")
+}
+
 /// The error for a file of the `kind` named, in whose rows no bytes were found.
 pub fn no_rows(name: &str, kind: &str, has_pattern: bool, problem: Option<String>) -> Error {
     if has_pattern {

@@ -160,7 +160,11 @@ fn by_structure(
                 return Ok(ReadPlan::Text(reading.into_plan()));
             }
             _ if input.state() == InputState::Ended => {
+                let broken_line = start.split(&*structure.splitter).2.broken_line();
                 input.take_error()?;
+                if let Some(line) = broken_line {
+                    return Err(error::broken(&name, structure.name, line));
+                }
                 return Err(error::no_rows(
                     &name,
                     structure.name,

@@ -3,13 +3,12 @@
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use memchr::{memchr, memchr2};
 
-use super::grid::Grid;
+use super::grid::{Grid, MAX_COLUMNS};
 use super::structure::{MAX_ROW, Structure};
 use crate::input::log::buffer::InputState;
 use crate::input::log::lines::{BOM, Each, LineStore, Splitter};
 use crate::protocol::wire::{CR, LF};
 
-const MAX_CELLS: usize = 1024;
 /// How many lines show whether a delimiter is on most of them.
 const LINES_COUNTED: usize = 256;
 
@@ -74,7 +73,7 @@ impl Splitter for Delimited {
         let mut record = Record {
             reader: ReaderBuilder::new().delimiter(self.delimiter).build(),
             text: vec![0; text.len().min(MAX_ROW) + 1],
-            ends: vec![0; MAX_CELLS],
+            ends: vec![0; MAX_COLUMNS],
             count: 0,
         };
         let mut rest = text.strip_prefix(BOM).unwrap_or(text);

@@ -5,6 +5,7 @@ use crate::input::log::lines::{Each, plain};
 use crate::input::log::row::Cell;
 use crate::notation;
 
+pub const MAX_COLUMNS: usize = 1024;
 /// How many rows of titles and remarks may stand above the headings.
 const MAX_PREAMBLE: usize = 24;
 const MAX_HEADING: usize = 64;

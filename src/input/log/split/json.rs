@@ -47,6 +47,8 @@ enum Container {
 #[derive(Clone, Default)]
 struct Json {
     open: Vec<Container>,
+    /// How many brackets are open beyond [`MAX_DEPTH`]. What they hold is left out.
+    too_deep: usize,
     tree: Tree,
     lines: u64,
     is_mid_line: bool,
@@ -90,6 +92,7 @@ impl Json {
 
     fn scalar(&mut self, text: &[u8], each: Each) {
         match self.open.last_mut() {
+            _ if self.too_deep > 0 => {}
             Some(Container::Object(key @ None)) => *key = Some(text.to_vec()),
             Some(Container::Array(_, list)) if text.len() <= MAX_LIST_ITEM => {
                 if list.len() > MAX_ROW {
@@ -112,6 +115,7 @@ impl Json {
     }
 
     fn close_all(&mut self, each: Each) {
+        self.too_deep = 0;
         while !self.open.is_empty() {
             self.close(each);
         }
@@ -131,12 +135,15 @@ impl Json {
                 self.open(b'{');
             }
             (b'{' | b'[', _) if self.open.len() == MAX_DEPTH => {
+                self.too_deep += 1;
+                self.take_key();
                 self.tree.broken_line.get_or_insert(self.lines + 1);
             }
             (b'[', None) if !starts_array(&text[1..], is_all)? => {
                 return self.plain_line(text, is_all, each);
             }
             (bracket @ (b'{' | b'['), _) => self.open(bracket),
+            (b'}' | b']', _) if self.too_deep > 0 => self.too_deep -= 1,
             (b'}' | b']', _) => self.close(each),
             (_, None) => return self.plain_line(text, is_all, each),
             (b'"', _) => {

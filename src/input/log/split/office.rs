@@ -4,7 +4,7 @@ use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::grid::Grid;
+use super::grid::{Grid, MAX_COLUMNS};
 use super::markup::Dialect;
 use super::structure::{Structure, row_at};
 use crate::event::EventSink;
@@ -16,7 +16,6 @@ use crate::input::{Error, workbook};
 pub const MAGIC: &[u8] = b"PK\x03\x04";
 /// The most bytes of a document's text, or of a workbook's rows.
 const MAX_CONTENT: usize = 128 << 20;
-const MAX_COLUMNS: usize = 1024;
 
 /// Replaces the zip file in `input` with its content, and returns the structure of that.
 pub fn unpack(input: &mut InputBuffer, sink: &mut EventSink) -> Result<Structure, Error> {
@@ -42,8 +41,9 @@ fn content(file: &[u8]) -> Result<(Vec<u8>, Structure), String> {
     let mut archive = ZipArchive::new(Cursor::new(file)).map_err(|cause| damaged(&cause))?;
     let has = |part| archive.index_for_name(part).is_some();
     let (content, structure) = if has("xl/workbook.xml") {
-        let splitter = Box::<Rows>::default();
-        (rows(file)?, Structure { name: "Excel workbook", splitter, is_certain: true })
+        let (rows, broken_line) = rows(file)?;
+        let splitter = Box::new(Rows { count: 0, broken_line });
+        (rows, Structure { name: "Excel workbook", splitter, is_certain: true })
     } else if has("word/document.xml") {
         let mut text = Vec::new();
         let part = archive.by_name("word/document.xml").map_err(|cause| damaged(&cause))?;
@@ -64,9 +64,9 @@ fn content(file: &[u8]) -> Result<(Vec<u8>, Structure), String> {
     Ok((content, structure))
 }
 
-/// The rows of all sheets, each after its number and size.
-fn rows(file: &[u8]) -> Result<Vec<u8>, String> {
-    let (mut grid, mut rows) = (Grid::default(), Vec::new());
+/// The rows of all sheets, each after its number and size, and the first that has too many columns.
+fn rows(file: &[u8]) -> Result<(Vec<u8>, Option<u64>), String> {
+    let (mut grid, mut rows, mut too_wide) = (Grid::default(), Vec::new(), None);
     let (mut sheet, mut number, mut texts) = (String::new(), 0, Vec::<String>::new());
     let mut take = |cell: workbook::Cell| {
         if (cell.sheet, cell.row) != (&sheet, number) {
@@ -88,16 +88,21 @@ fn rows(file: &[u8]) -> Result<Vec<u8>, String> {
         if let column @ 1..=MAX_COLUMNS = cell.column as usize {
             texts.resize(texts.len().max(column), String::new());
             cell.text.clone_into(&mut texts[column - 1]);
+        } else if cell.column > 0 {
+            too_wide.get_or_insert(cell.row.into());
         }
     };
     workbook::cells(file, &mut take)?;
     // A cell of no sheet ends the last row.
     take(workbook::Cell { sheet: "", row: 0, column: 0, text: "" });
-    Ok(rows)
+    Ok((rows, too_wide))
 }
 
-#[derive(Clone, Default)]
-struct Rows(u64);
+#[derive(Clone)]
+struct Rows {
+    count: u64,
+    broken_line: Option<u64>,
+}
 
 impl Splitter for Rows {
     fn split(&mut self, text: &[u8], _: InputState, each: Each) -> usize {
@@ -107,12 +112,16 @@ impl Splitter for Rows {
             && let Some((row, after)) = rest[8..].split_at_checked(size as usize)
         {
             each(row_at(number.into(), row));
-            (self.0, rest) = (self.0 + 1, after);
+            (self.count, rest) = (self.count + 1, after);
         }
         text.len() - rest.len()
     }
 
     fn lines(&self) -> u64 {
-        self.0
+        self.count
+    }
+
+    fn broken_line(&self) -> Option<u64> {
+        self.broken_line
     }
 }

@@ -118,11 +118,17 @@ struct Survey {
     /// The name of each open element, and those of its children so far. The first is the document.
     open: Vec<(String, FxHashSet<String>)>,
     repeated: FxHashSet<String>,
+    /// How many elements are open beyond [`MAX_DEPTH`].
+    too_deep: usize,
     around_frames: FxHashSet<Vec<String>>,
 }
 
 impl Handler for Survey {
     fn start(&mut self, tag: &BytesStart, line: u64, each: Each) {
+        if self.open.len() > MAX_DEPTH {
+            self.too_deep += 1;
+            return;
+        }
         let (name, attributes) = parts(tag);
         if self.open.last_mut().is_some_and(|it| !it.1.insert(name.clone())) && !is_cell(&name) {
             self.repeated.insert(name.clone());
@@ -132,12 +138,15 @@ impl Handler for Survey {
     }
 
     fn end(&mut self, _: &str, _: u64, _: Each) {
-        self.open.truncate(self.open.len().max(2) - 1);
+        match self.too_deep {
+            0 => self.open.truncate(self.open.len().max(2) - 1),
+            _ => self.too_deep -= 1,
+        }
     }
 
     fn text(&mut self, text: &str, _: u64, _: Each) {
         if notation::find(text.as_bytes()).is_some() {
-            let path = self.open[1..].iter().take(MAX_DEPTH);
+            let path = self.open[1..].iter();
             self.around_frames.insert(path.map(|it| it.0.chars().take(64).collect()).collect());
         }
     }
