@@ -14,3 +14,14 @@ pub use history::{ControllerSummary, Diagnoser};
 pub use outcome::{Diagnosis, lost_displays};
 pub use rules::id_ranges;
 pub use symptoms::Place;
+
+#[cfg(feature = "fuzzing")]
+impl Diagnoser {
+    /// For each display, how many runs of silence, tallies with a subject and contests are kept.
+    pub fn sizes(&self) -> impl Iterator<Item = [usize; 3]> {
+        self.site.displays.iter().map(|log| {
+            let tallies = log.tallies.iter().filter(|it| it.subject.is_some()).count();
+            [log.silences.len(), tallies, log.state.as_ref().map_or(0, |it| it.contests.len())]
+        })
+    }
+}

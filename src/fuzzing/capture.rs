@@ -1,14 +1,12 @@
-//! The capture reader with its TCP reassembly, and the readers of archives.
-
-use std::io::Read;
+//! The capture reader with its TCP reassembly.
 
 use etherparse::PacketBuilder;
 
-use super::file;
+use super::plan::Plan;
+use super::{archive, file};
 use crate::analysis::Code;
 use crate::event::Channel;
 use crate::input::archive::{Contents, Survey};
-use crate::input::{InputFormat, ReadOptions};
 use crate::protocol::wire::{self, PORT};
 
 /// A little-endian pcap of raw IP packets.
@@ -16,40 +14,22 @@ const FILE_HEADER: [u32; 6] = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, 101];
 const ENDS: [([u8; 4], u16); 2] = [([192, 0, 2, 10], 50_123), ([192, 0, 2, 20], PORT)];
 const MAX_SEGMENTS: usize = 256;
 
-/// Checks a capture file or an archive. If `data` starts with `TCP`, it is a plan for one instead: the two
-/// initial sequence numbers, then a side, an offset and a size for each segment of a known
-/// conversation. However those overlap, repeat or overtake each other, it must come out whole.
+/// Checks a capture file or an archive. If `data` starts with `TCP` or `ARC`, it is a plan for one.
 pub fn check(data: &[u8]) {
-    match data.strip_prefix(b"TCP").and_then(<[u8]>::split_first_chunk::<8>) {
-        Some((&starts, plan)) => {
-            let starts = u64::from_le_bytes(starts);
-            reassemble([starts as u32, (starts >> 32) as u32], plan);
-        }
-        None => match Contents::in_memory(data.to_vec()) {
-            contents if Survey::is_archive(&contents) => archive(contents),
-            _ => drop(file::check(data, InputFormat::Capture)),
+    match data.split_first_chunk() {
+        Some((b"ARC", plan)) => archive::check_planned(Plan(plan)),
+        Some((b"TCP", plan)) => reassemble(Plan(plan)),
+        _ => match Contents::in_memory(data.to_vec()) {
+            contents if Survey::is_archive(&contents) => archive::check(contents),
+            _ => drop(file::check_capture(data)),
         },
     }
 }
 
-/// Checks that an archive gives files or an error, and then checks the start of each file.
-fn archive(contents: Contents) {
-    const START: u64 = 1 << 20;
-    let mut survey = Survey::new(&ReadOptions::default());
-    survey.add("input", contents, None);
-    let listing = survey.finish("input");
-    assert!(!listing.members.is_empty() || !listing.errors.is_empty(), "nothing is said");
-    assert!(listing.errors.iter().all(|error| error.to_string().starts_with("input")));
-    for member in listing.members {
-        assert!(!member.name.contains(crate::text::is_active), "{:?}", member.name);
-        let mut bytes = Vec::new();
-        drop(member.contents.open().and_then(|file| file.take(START).read_to_end(&mut bytes)));
-        assert!(bytes.len() as u64 <= member.contents.size, "{} is too long", member.name);
-        file::check(&bytes, InputFormat::Auto);
-    }
-}
-
-fn reassemble(starts: [u32; 2], plan: &[u8]) {
+/// `plan` has the two initial sequence numbers, then a side, an offset and a size for each segment of
+/// a known conversation. However those overlap, repeat or overtake each other, it must come out whole.
+fn reassemble(mut plan: Plan) {
+    let starts = [(); 2].map(|()| u32::from_le_bytes([(); 4].map(|()| plan.byte())));
     let sets = |to, from, message_type, start: &str| -> Vec<u8> {
         let frame = |value| {
             wire::assemble(to, from, message_type, format!("{start}{value:04X}").as_bytes())
@@ -60,7 +40,7 @@ fn reassemble(starts: [u32; 2], plan: &[u8]) {
 
     let mut pcap: Vec<u8> = FILE_HEADER.into_iter().flat_map(u32::to_le_bytes).collect();
     (0..2).for_each(|side| segment(&mut pcap, starts, side, None));
-    let planned = plan.chunks_exact(3).take(MAX_SEGMENTS);
+    let planned = plan.0.chunks_exact(3).take(MAX_SEGMENTS);
     let planned = planned.map(|step| (usize::from(step[0] & 1), step[1].into(), step[2].into()));
     for (side, offset, size) in planned.chain([(0, 0, usize::MAX), (1, 0, usize::MAX)]) {
         let rest = &sent[side][offset % sent[side].len()..];
@@ -68,7 +48,7 @@ fn reassemble(starts: [u32; 2], plan: &[u8]) {
         segment(&mut pcap, starts, side, Some(data));
     }
 
-    let records = file::check(&pcap, InputFormat::Capture);
+    let records = file::check_capture(&pcap);
     assert!(records.iter().all(|it| !it.codes.contains(&Code::CaptureGap)), "nothing was lost");
     for (channel, sent) in [Channel::Controller, Channel::Display].into_iter().zip(sent) {
         let received =

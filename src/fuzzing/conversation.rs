@@ -5,9 +5,11 @@
 //! and bits 5 to 7 what follows its bytes. `fuzz/seed` writes this form.
 
 use super::audit::{assert_same, audit, check_outputs, record_events};
+use super::history;
 use crate::event::{
     Batch, Channel, Close, Ending, EventSink, Fact, Loss, Origin, Position, Stream, StreamId,
 };
+use crate::filter::Filter;
 use crate::time::Time;
 
 const CHANNELS: [Channel; 4] =
@@ -15,12 +17,14 @@ const CHANNELS: [Channel; 4] =
 /// One on each side of every threshold of the analysis, and a clock that steps back.
 const PAUSES_MS: [i64; 8] = [0, 20, 100, 700, 2500, 11_000, 1_000_000, -3000];
 
-/// Checks the records and outputs of the conversation, and that smaller reads give the same ones.
+/// Checks the records, outputs and diagnoses of the conversation, and that smaller reads give the
+/// same records.
 pub fn check(data: &[u8]) {
     let Some((&settings, steps)) = data.split_first() else { return };
     let whole = events(settings, steps, usize::MAX);
     let cut = events(settings, steps, 1 + usize::from(settings >> 4));
     check_outputs(&whole);
+    history::check(&whole, &Filter::default());
     assert_same(&audit(&[whole]), &audit(&[cut]));
 }
 

@@ -55,6 +55,41 @@ fn filter() {
     replay(fuzzing::filter, &["fuzz/filter"]);
 }
 
+#[test]
+fn site() {
+    replay(fuzzing::site, &["fuzz/site"]);
+}
+
+/// Runs `check` on random plans after `prefix`. `PLANS=5000` tries more of them.
+fn random_plans(check: fn(&[u8]), prefix: &str, most: usize) {
+    let count = std::env::var("PLANS").map_or(40, |count| count.parse().unwrap());
+    let fails = |seed: &u64| {
+        let mut random = fastrand::Rng::with_seed(*seed);
+        // Small numbers are the usual choices, so they make the longer stories.
+        let mask = [0xFF, 0x3F, 0x1B][random.usize(..3)];
+        let plan = (0..random.usize(..most)).map(|_| random.u8(..) & mask);
+        let input: Vec<u8> = prefix.bytes().chain(plan).collect();
+        catch_unwind(|| check(&input)).inspect_err(|_| eprintln!("input: {input:02X?}")).is_err()
+    };
+    assert_eq!((0..count).filter(fails).count(), 0);
+}
+
+#[test]
+fn planned_sites() {
+    random_plans(fuzzing::site, "", 120);
+}
+
+#[test]
+fn planned_archives() {
+    random_plans(fuzzing::capture, "ARC", 40);
+}
+
+#[test]
+fn planned_tables() {
+    random_plans(fuzzing::log, "ROWS", 60);
+    random_plans(fuzzing::lint, "ROWS", 60);
+}
+
 /// A condition on each key, whether it depends on the bytes of a frame or on its context.
 const CONDITION: &str = "(monitor == 3|name ~ model|finding|severity > info|latency > 1|time > 09:41:15\
     |stream|device|direction == reply|type == A|summary ~ 80|n > 3|kind == frame|code == C217|address\
