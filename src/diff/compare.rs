@@ -59,9 +59,13 @@ impl<'a> Comparison<'a> {
     }
 }
 
-pub fn compare<'a>(old: &'a Transcript, new: &'a Transcript, rules: DiffOptions) -> Comparison<'a> {
+pub fn compare<'a>(
+    old: &'a Transcript,
+    new: &'a Transcript,
+    options: DiffOptions,
+) -> Comparison<'a> {
     let mut fingerprinter = Fingerprinter::default();
-    let tracks = [old, new].map(|it| matching::tracks(it, &fingerprinter.of(it, rules.volatile)));
+    let tracks = [old, new].map(|it| matching::tracks(it, &fingerprinter.of(it, options.volatile)));
     let mut comparer = Comparer {
         found: Comparison {
             old,
@@ -73,9 +77,9 @@ pub fn compare<'a>(old: &'a Transcript, new: &'a Transcript, rules: DiffOptions)
             same: 0,
             is_minimal: true,
         },
-        appeared: UniqueFindings::new(new, old, rules.timing),
-        vanished: UniqueFindings::new(old, new, rules.timing),
-        rules,
+        appeared: UniqueFindings::new(new, old, options.timing),
+        vanished: UniqueFindings::new(old, new, options.timing),
+        options,
         work_left: FALLBACK_WORK,
     };
     for pair in matching::pair_up(&tracks[0], &tracks[1]) {
@@ -89,7 +93,7 @@ struct Comparer<'a> {
     found: Comparison<'a>,
     appeared: UniqueFindings,
     vanished: UniqueFindings,
-    rules: DiffOptions,
+    options: DiffOptions,
     work_left: usize,
 }
 
@@ -124,7 +128,7 @@ impl<'a> Comparer<'a> {
         }
 
         let resolution = self.found.old.resolution.max(self.found.new.resolution).unwrap_or(0);
-        if let Some(track) = tracks[1].filter(|_| self.rules.timing) {
+        if let Some(track) = tracks[1].filter(|_| self.options.timing) {
             let resolution = Duration::from_nanos(resolution.unsigned_abs());
             self.found.shifts.extend(LatencyShift::find(track.target, latencies, resolution));
         }

@@ -11,7 +11,7 @@ pub struct TimeLiteral {
     nanos: i64,
     /// The unit of its last digit, in nanoseconds: `09:41` stands for a whole minute.
     precision: i64,
-    format: LiteralKind,
+    kind: LiteralKind,
     /// The zone of its wall clock. `None` if it counts seconds, or names its own offset.
     times: Option<TimeStyle>,
 }
@@ -36,7 +36,7 @@ impl TimeLiteral {
                 Some(2) => 60 * SECOND,
                 _ => finest,
             };
-        let (nanos, precision, format) = if text.get(4..5) == Some("-") {
+        let (nanos, precision, kind) = if text.get(4..5) == Some("-") {
             let unzoned = || tz::Offset::UTC.to_timestamp(text.parse::<civil::DateTime>()?);
             let instant = text.parse::<Timestamp>().or_else(|_| unzoned()).ok()?;
             (
@@ -59,9 +59,9 @@ impl TimeLiteral {
                 format!("{}s", text.trim_end_matches('s')).parse().ok()?;
             (span.as_nanos(), finest, LiteralKind::Seconds)
         };
-        let is_absolute = format == LiteralKind::Seconds || text.parse::<Timestamp>().is_ok();
+        let is_absolute = kind == LiteralKind::Seconds || text.parse::<Timestamp>().is_ok();
         let times = (!is_absolute).then(TimeStyle::default);
-        Some(Self { nanos: nanos.try_into().ok()?, precision, format, times })
+        Some(Self { nanos: nanos.try_into().ok()?, precision, kind, times })
     }
 
     pub fn set_zone(&mut self, times: &TimeStyle) {
@@ -71,7 +71,7 @@ impl TimeLiteral {
     /// The nanoseconds from this to `time`, if the two can be compared.
     fn distance(&self, time: Time) -> Option<i64> {
         let time = self.times.as_ref().map_or(time, |times| times.local(time));
-        let nanos = match (self.format, time.clock) {
+        let nanos = match (self.kind, time.clock) {
             (LiteralKind::TimeOfDay, _) => time.nanos.rem_euclid(DAY),
             (LiteralKind::Dated, Clock::TimeOfDay | Clock::Elapsed) => return None,
             _ => time.nanos,
@@ -90,10 +90,10 @@ impl TimeLiteral {
     }
 
     pub fn is_after(&self, other: &Self) -> bool {
-        self.format == other.format && self.nanos > other.nanos
+        self.kind == other.kind && self.nanos > other.nanos
     }
 
     pub fn is_time_of_day(&self) -> bool {
-        self.format == LiteralKind::TimeOfDay
+        self.kind == LiteralKind::TimeOfDay
     }
 }

@@ -12,14 +12,19 @@ const MIN_CODE: usize = 4;
 
 /// What the rest of a file says about the frames in it.
 #[derive(Clone, Copy, Default)]
-pub struct Setting {
+pub struct Conventions {
     /// Whether the program seems to compute an XOR, so that a BCC of 00 is only a reserved place.
     pub computes_bcc: bool,
     /// Whether most frames lack their CR, which the program must then add.
     pub adds_cr: bool,
 }
 
-pub fn judge(literal: &Literal, text: &str, setting: Setting, options: Options) -> Option<Item> {
+pub fn judge(
+    literal: &Literal,
+    text: &str,
+    conventions: Conventions,
+    options: Options,
+) -> Option<Item> {
     let Pasted { bytes, placeholders, style } = &literal.pasted;
     let mut cells = literal.pasted.cells();
     if let Some(typo) = literal.mistyped.clone() {
@@ -29,10 +34,12 @@ pub fn judge(literal: &Literal, text: &str, setting: Setting, options: Options) 
     let is_closed = matches!(bytes[..], [.., ETX, _] | [.., ETX, _, _] | [.., CR]);
     if is_constant && is_closed {
         let frame = Frame::parse(bytes);
-        if setting.computes_bcc && !frame.is_valid() && matches!(bytes[..], [.., ETX, 0 | 0xFF, CR])
+        if conventions.computes_bcc
+            && !frame.is_valid()
+            && matches!(bytes[..], [.., ETX, 0 | 0xFF, CR])
         {
             cells.iter_mut().filter(|it| matches!(it, Some(0 | 0xFF))).for_each(|it| *it = None);
-        } else if !(lacks_only_cr(bytes) && (setting.adds_cr || is_reply(&frame))) {
+        } else if !(lacks_only_cr(bytes) && (conventions.adds_cr || is_reply(&frame))) {
             return whole(&literal.pasted, options);
         }
     }

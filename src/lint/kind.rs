@@ -14,7 +14,7 @@ const MAX_AFTER: usize = 60;
 
 /// Whether `text` is a driver or a table of commands, and not a record of traffic.
 ///
-/// In doubt it is traffic. Outside a program, it takes frames with names, few repeats and no times.
+/// In doubt it is traffic. A text that is no program must have named frames, few repeats and no times.
 pub fn is_written_by_hand(text: &str, language: Language, options: Options) -> bool {
     if language != Language::Other || text.starts_with("#!") {
         // Wireshark exports a stream, or its packets, as C arrays.

@@ -86,7 +86,7 @@ pub fn is_about_a_command(name: &str) -> bool {
 /// The finding for `frame` if the first of `names` that claims anything contradicts it.
 pub fn contradiction(frame: &Frame<'_>, model: Model, names: &[&str]) -> Option<Finding> {
     let message = Message::decode(frame).on(model);
-    let done = deed(&message)?;
+    let done = claim_of_frame(&message)?;
     let mut claims = names.iter().enumerate();
     let (rank, name, said) =
         claims.find_map(|(rank, name)| Some((rank, name, claim(name, done)?)))?;
@@ -109,7 +109,7 @@ pub fn contradiction(frame: &Frame<'_>, model: Model, names: &[&str]) -> Option<
     is_contrary.then(|| Finding::new(Code::MisleadingName, text))
 }
 
-fn deed(message: &Message<'_>) -> Option<Claim> {
+fn claim_of_frame(message: &Message<'_>) -> Option<Claim> {
     if let Some(CommandId::PowerControl | CommandId::PowerStatusRead) =
         message.subject().command_id()
     {

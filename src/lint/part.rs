@@ -14,7 +14,7 @@ pub fn item(whole: Completion, style: &Style, options: Options) -> Item {
         whole.given.get(frame.range(FramePart::Bcc).start) == Some(&Given::Written);
 
     let mut findings = written_findings(&frame, options.secrets, options.model);
-    // What was made up is nobody's fault.
+    // A fault in the bytes that were filled in here is not the author's.
     findings.retain(|it| match it.code {
         Code::BadBcc => is_bcc_written,
         Code::PossibleTypo | Code::UnlistedValue | Code::ValueOutOfRange => unknown.is_none(),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::judge::{Setting, judge, lacks_only_cr};
+use super::judge::{Conventions, judge, lacks_only_cr};
 use super::{Excerpt, Item, Language, Options, Place, name, part};
 use crate::analysis::{Code, Finding};
 use crate::notation::{self, Style};
@@ -27,7 +27,7 @@ pub fn find(text: &str, language: Language, options: Options) -> Vec<Spanned> {
         |test: fn(&[u8]) -> bool| literals.iter().filter(|it| test(&it.pasted.bytes)).count();
     let without_cr = count(lacks_only_cr);
     let operators = ["^=", " ^ ", "xor", "Xor", "XOR", " ~ "];
-    let setting = Setting {
+    let conventions = Conventions {
         computes_bcc: !literals.is_empty()
             && language != Language::Other
             && operators.iter().any(|it| text.contains(it)),
@@ -35,7 +35,7 @@ pub fn find(text: &str, language: Language, options: Options) -> Vec<Spanned> {
     };
     let mut found = Vec::new();
     for literal in &literals {
-        let Some(mut item) = judge(literal, text, setting, options) else { continue };
+        let Some(mut item) = judge(literal, text, conventions, options) else { continue };
         if language == Language::C {
             greedy_escape(&text.as_bytes()[literal.span.clone()], &mut item);
         }
@@ -123,7 +123,7 @@ pub fn place(text: &str, mut found: Vec<Spanned>, options: Options) -> Vec<Item>
 }
 
 /// The texts that may name frame number `index`: before it, after it, and on the line above.
-pub fn names<'a>(text: &'a str, spans: &[Range<usize>], index: usize) -> [&'a str; 3] {
+fn names<'a>(text: &'a str, spans: &[Range<usize>], index: usize) -> [&'a str; 3] {
     let span = &spans[index];
     let floor = index.checked_sub(1).map_or(0, |it| spans[it].end);
     let ceiling = spans.get(index + 1).map_or(usize::MAX, |it| it.start);

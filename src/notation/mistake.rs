@@ -10,7 +10,7 @@ use crate::protocol::wire::{CR, HEADER_SIZE, SOH, TRAILER_SIZE};
 /// The fewest characters that can represent a frame: `^A0A0A04^B0C^C^D^M`.
 const MIN_TEXT: usize = 16;
 /// The reserved byte, 30 in hex, when it is typed as a decimal number.
-const RESERVED_AS_DECIMAL: u8 = 30;
+pub const RESERVED_AS_DECIMAL: u8 = 30;
 
 /// The frame that the sender meant, and the mistake that garbled it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! A diagnosis in the making.
+//! A diagnosis while the rules work on it.
 
 use std::cmp::Reverse;
 

@@ -14,14 +14,14 @@ use crate::time::format_duration;
 
 /// What sets the tallies of one case apart from the others of their fault.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Variant {
+pub enum Scope {
     All,
     /// A request, by its action, that keeps failing.
     Request(String),
     Probe,
 }
 
-pub fn describe(inquiry: &Inquiry<'_>, tallies: &[Tally], variant: &Variant, case: &mut Case) {
+pub fn describe(inquiry: &Inquiry<'_>, tallies: &[Tally], scope: &Scope, case: &mut Case) {
     let first = &tallies[0];
     let state = first.place.display().and_then(|id| inquiry.log(id).state.as_deref());
     let count = case.symptoms.count;
@@ -31,8 +31,8 @@ pub fn describe(inquiry: &Inquiry<'_>, tallies: &[Tally], variant: &Variant, cas
     }) {
         case.symptoms.example.clone_from(&own.symptoms.example);
     }
-    match (case.fault, variant) {
-        (_, Variant::Probe) => {
+    match (case.fault, scope) {
+        (_, Scope::Probe) => {
             case.severity = Severity::Info;
             case.ended = Some(case.symptoms.last);
             case.title = "The controller asks once for things that the display lacks".into();
@@ -40,7 +40,7 @@ pub fn describe(inquiry: &Inquiry<'_>, tallies: &[Tally], variant: &Variant, cas
                 "It does not ask again, as a driver does that probes for features.".into();
             case.advice = "Nothing.".into();
         }
-        (Fault::Finding(code), Variant::Request(action)) => {
+        (Fault::Finding(code), Scope::Request(action)) => {
             case.title = match code {
                 Code::Refused => format!("The display refuses to {action}"),
                 Code::NullReply => {

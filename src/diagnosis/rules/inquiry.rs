@@ -155,7 +155,8 @@ impl<'a> Inquiry<'a> {
 }
 
 /// Groups the items that may have happened at one moment. `window` gives the last mark before an
-/// item, if there is one, and the first after it. So the polling sets how close they must be.
+/// item, if there is one, and the first after it. How close they must be thus depends on how often
+/// the displays are polled.
 pub fn by_moment<T>(mut items: Vec<T>, window: fn(&T) -> (Option<Mark>, Mark)) -> Vec<Vec<T>> {
     let place = |mark: Mark| mark.time.map_or(mark.n as i64, |time| time.nanos);
     items.order_by_key(|it| place(window(it).1));

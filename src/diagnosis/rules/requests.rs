@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::case::Case;
-use super::details::{Variant, describe};
+use super::details::{Scope, describe};
 use super::inquiry::Inquiry;
 use super::{causes, manual};
 use crate::analysis::{Code, Severity};
@@ -26,14 +26,14 @@ const PROBE_RECORDS: u64 = 20;
 
 pub fn apply(inquiry: &mut Inquiry<'_>) {
     inquiry.devices().for_each(|(device, _)| causes::find(inquiry, device));
-    let mut groups: FxHashMap<(Fault, Medium, Variant), Vec<Tally>> = FxHashMap::default();
+    let mut groups: FxHashMap<(Fault, Medium, Scope), Vec<Tally>> = FxHashMap::default();
     for tally in
         inquiry.chains.iter_mut().flat_map(|it| std::mem::take(&mut it.tallies)).collect::<Vec<_>>()
     {
-        let key = (tally.fault, inquiry.medium(tally.place), variant(inquiry, &tally));
+        let key = (tally.fault, inquiry.medium(tally.place), scope(inquiry, &tally));
         groups.entry(key).or_default().push(tally);
     }
-    for ((fault, medium, variant), tallies) in groups {
+    for ((fault, medium, scope), tallies) in groups {
         let (consequences, mut tallies): (Vec<_>, Vec<_>) =
             tallies.into_iter().partition(|it| it.is_consequence);
         tallies.order_by_key(|it| (!it.is_harm, it.symptoms.first));
@@ -41,7 +41,7 @@ pub fn apply(inquiry: &mut Inquiry<'_>) {
             && (fault != Fault::SplitOnCr || inquiry.site.repeats.are_suspicious())
         {
             let mut case = case_of(inquiry, fault, medium, &tallies);
-            describe(inquiry, &tallies, &variant, &mut case);
+            describe(inquiry, &tallies, &scope, &mut case);
             manual::consult(inquiry.displays, &tallies, &mut case);
             case.add_consequences(consequences);
             inquiry.cases.push(case);
@@ -59,15 +59,15 @@ fn keeps_failing(tally: &Tally) -> bool {
         }
 }
 
-fn variant(inquiry: &Inquiry<'_>, tally: &Tally) -> Variant {
+fn scope(inquiry: &Inquiry<'_>, tally: &Tally) -> Scope {
     let Fault::Finding(code @ (Code::Refused | Code::NullReply | Code::NoReply)) = tally.fault
     else {
-        return Variant::All;
+        return Scope::All;
     };
     let Some((example, request)) =
         tally.symptoms.example.as_ref().and_then(|it| Some((it, it.request?)))
     else {
-        return Variant::All;
+        return Scope::All;
     };
     let last_heard =
         tally.place.display().and_then(|id| inquiry.log(id).last_heard).unwrap_or_default();
@@ -79,7 +79,7 @@ fn variant(inquiry: &Inquiry<'_>, tally: &Tally) -> Variant {
             if keeps_failing(tally)
                 || meant_request(request.0, request.1, request.2).is_some() && !is_dropped =>
         {
-            Variant::Request(action)
+            Scope::Request(action)
         }
         Some(_)
             if code != Code::NoReply
@@ -87,9 +87,9 @@ fn variant(inquiry: &Inquiry<'_>, tally: &Tally) -> Variant {
                 && is_dropped
                 && tally.failures() < MIN_FAILURES =>
         {
-            Variant::Probe
+            Scope::Probe
         }
-        _ => Variant::All,
+        _ => Scope::All,
     }
 }
 

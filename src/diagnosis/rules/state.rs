@@ -224,7 +224,7 @@ fn identity(inquiry: &mut Inquiry<'_>, id: DisplayId, log: &DisplayLog) {
     inquiry.cases.push(case);
 }
 
-/// Whether `tally` is what happens when display `id` has two masters, or is two displays.
+/// Whether `tally` is what happens when display `id` has two controllers, or is two displays.
 fn is_rivalry_symptom(tally: &Tally, id: DisplayId) -> bool {
     use Code::{BusyPeriod, ConnectionReset, ValueNotApplied};
     tally.place.display().is_none_or(|it| it == id)

@@ -223,7 +223,7 @@ impl Survey {
                 }
             }
         }
-        // What nothing refers to has been freed.
+        // The memory of a file that is not kept has been freed.
         let is_kept = self.listing.passed[passed..].iter().any(|it| it.fallback.is_some());
         if !is_kept && self.listing.members.len() == members {
             self.budget.held = held;

@@ -3,13 +3,11 @@
 use std::ops::Range;
 
 use crate::notation::item::Bare;
+use crate::notation::mistake::RESERVED_AS_DECIMAL;
 use crate::notation::style::{Number, Printable};
 use crate::notation::{Escape, Pasted, Style, undo};
 use crate::protocol::parser;
 use crate::protocol::wire::{self, CR, ETX, HEADER_SIZE, MAX_FRAME, RESERVED, SOH, STX};
-
-/// The reserved byte, 30 in hex, when it is typed as a decimal number.
-const RESERVED_AS_DECIMAL: u8 = 30;
 
 /// A frame, or part of one, as it is written.
 #[derive(Clone, Debug)]

@@ -21,6 +21,7 @@ use super::read::text::TextPlan;
 use super::read::{hexdump, raw};
 use super::split::{self, Structure, office};
 use crate::event::EventSink;
+use crate::input::detect::ZIP_ENTRY;
 use crate::input::{ColumnNames, Error, InputFormat};
 use crate::notation;
 use crate::protocol::wire::{CR, LF};
@@ -53,7 +54,7 @@ pub fn plan(input: &mut InputBuffer, sink: &mut EventSink) -> Result<ReadPlan, E
         if options.format == InputFormat::Raw {
             return Ok(ReadPlan::Raw { banner: 0 });
         }
-        if is_first && input.bytes().starts_with(office::MAGIC) {
+        if is_first && input.bytes().starts_with(ZIP_ENTRY) {
             let structure = office::unpack(input, sink)?;
             fill_sample(input, sink)?;
             return by_structure(input, structure, sink);

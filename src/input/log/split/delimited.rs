@@ -38,16 +38,16 @@ struct Delimited {
     broken_line: Option<u64>,
 }
 
-/// The cells of one record.
-struct Record {
+/// The cells of one row.
+struct RowReader {
     reader: Reader,
     text: Vec<u8>,
     ends: Vec<usize>,
     count: usize,
 }
 
-impl Record {
-    /// Reads the record at the start of `text`, and returns its length if it ends there.
+impl RowReader {
+    /// Reads the row at the start of `text`, and returns its length if it ends there.
     fn read(&mut self, text: &[u8], is_all: bool) -> Option<usize> {
         self.reader.reset();
         let (mut result, size, written, mut count) =
@@ -70,7 +70,7 @@ impl Record {
 
 impl Splitter for Delimited {
     fn split(&mut self, text: &[u8], state: InputState, each: Each) -> usize {
-        let mut record = Record {
+        let mut row = RowReader {
             reader: ReaderBuilder::new().delimiter(self.delimiter).build(),
             text: vec![0; text.len().min(MAX_ROW) + 1],
             ends: vec![0; MAX_COLUMNS],
@@ -81,16 +81,16 @@ impl Splitter for Delimited {
             let window = &rest[..rest.len().min(MAX_ROW)];
             let size = if matches!(first, CR | LF) {
                 1
-            } else if let Some(size) = record.read(window, false) {
-                self.grid.row(self.lines + 1, &record.cells(), None, each);
+            } else if let Some(size) = row.read(window, false) {
+                self.grid.row(self.lines + 1, &row.cells(), None, each);
                 size
             } else if state == InputState::Ended || rest.len() > MAX_ROW {
                 // A quote that is never closed must not swallow the rows below it.
                 let size = memchr2(CR, LF, window).unwrap_or(window.len());
-                if record.read(&window[..size], true).is_none() || size == MAX_ROW {
+                if row.read(&window[..size], true).is_none() || size == MAX_ROW {
                     self.broken_line.get_or_insert(self.lines + 1);
                 }
-                self.grid.row(self.lines + 1, &record.cells(), None, each);
+                self.grid.row(self.lines + 1, &row.cells(), None, each);
                 self.lines += u64::from(size == rest.len());
                 size
             } else {

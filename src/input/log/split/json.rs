@@ -5,11 +5,10 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr3};
 
-use super::structure::{MAX_ROW, Structure, row_at};
+use super::structure::{MAX_ROW, Structure, loose_line};
 use super::tree::Tree;
 use crate::input::log::buffer::InputState;
 use crate::input::log::lines::{BOM, Each, LineStore, Splitter};
-use crate::input::log::row::Cell;
 use crate::protocol::wire::LF;
 
 /// A longer value in an array is not one byte of a list: `0x01` is.
@@ -164,9 +163,7 @@ impl Json {
     /// Passes on a line that stands between the records.
     fn plain_line(&mut self, text: &[u8], is_all: bool, each: Each) -> Option<usize> {
         let size = memchr(LF, text).or(is_all.then_some(text.len()))?;
-        let mut row = Vec::new();
-        Cell::named(b"(line)", &text[..size]).push_to(&mut row);
-        each(row_at(self.lines + 1, &row));
+        loose_line(self.lines + 1, &text[..size], each);
         Some(size)
     }
 }

@@ -13,7 +13,6 @@ use crate::input::log::lines::{Each, Splitter};
 use crate::input::log::row::Cell;
 use crate::input::{Error, workbook};
 
-pub const MAGIC: &[u8] = b"PK\x03\x04";
 /// The most bytes of a document's text, or of a workbook's rows.
 const MAX_CONTENT: usize = 128 << 20;
 

@@ -2,7 +2,7 @@
 
 use regex_lite::Regex;
 
-use super::structure::{Structure, row_at};
+use super::structure::{LOOSE_TEXT, Structure, row_at};
 use crate::input::log::buffer::InputState;
 use crate::input::log::context::decoded;
 use crate::input::log::lines::{Each, LineSplitter, LineStore, Splitter};
@@ -88,5 +88,5 @@ fn push_pairs(mut text: &[u8], row: &mut Vec<u8>) {
         Cell::named(key, value).push_to(row);
         text = rest.get(end..).unwrap_or_default().trim_ascii_start();
     }
-    Cell::named(b"(line)", text).push_to(row);
+    Cell::named(LOOSE_TEXT, text).push_to(row);
 }

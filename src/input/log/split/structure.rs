@@ -1,10 +1,12 @@
 //! What the splitters of structured files share.
 
-use crate::input::log::lines::{LogLine, Splitter};
-use crate::protocol::wire::LF;
+use crate::input::log::lines::{Each, LogLine, Splitter};
+use crate::input::log::row::Cell;
 
 /// The most text of one row, or of one value in it.
 pub const MAX_ROW: usize = 1 << 20;
+/// The name of a cell whose text has none in the file.
+pub const LOOSE_TEXT: &[u8] = b"(line)";
 
 /// A syntax whose entries are rows.
 pub struct Structure {
@@ -18,6 +20,9 @@ pub fn row_at(number: u64, text: &[u8]) -> LogLine<'_> {
     LogLine { number, text, continued: false, ends_with_cr: false }
 }
 
-pub fn line_ends(text: &[u8]) -> u64 {
-    memchr::memchr_iter(LF, text).count() as u64
+/// Passes on a line of text that stands among the rows, as a row of one cell.
+pub fn loose_line(number: u64, text: &[u8], each: Each) {
+    let mut row = Vec::new();
+    Cell::named(LOOSE_TEXT, text).push_to(&mut row);
+    each(row_at(number, &row));
 }

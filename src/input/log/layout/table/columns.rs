@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::data::{self, DataColumn};
 use super::sides::{self, Framed, Parties, Words};
-use super::source::{self, Source};
 use super::times::TimeColumns;
 use crate::input::ColumnNames;
 use crate::input::log::context::{Heading, LogDirection, decoded};
@@ -19,8 +19,8 @@ const OWN_LISTING: [&str; 5] = ["kind", "stream", "summary", "hex", "n"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
-    pub sources: Vec<Source>,
-    /// Columns that repeat the bytes of a source in another form.
+    pub data_columns: Vec<DataColumn>,
+    /// Columns that repeat the bytes of a data column in another form.
     pub twins: Vec<Vec<u8>>,
     /// Columns whose words are read as they would be in a line.
     pub worded: Vec<Vec<u8>>,
@@ -77,22 +77,23 @@ impl Columns {
             (part(&given.direction, "direction")?, part(&given.display, "stream")?);
 
         let is_given = bytes.is_some();
-        let (surveys, twins) = source::choose(&all, &bytes.unwrap_or_default(), rows);
+        let (candidates, twins) = data::choose(&all, &bytes.unwrap_or_default(), rows);
         let framed = rows.iter().enumerate().filter_map(|(index, &row)| {
-            Some((row, surveys.iter().find_map(|survey| survey.replies[index])?))
+            Some((row, candidates.iter().find_map(|sampled| sampled.replies[index])?))
         });
         let framed: Vec<Framed> = framed.take(MAX_FRAMED).collect();
-        let sources: Vec<Source> = surveys.into_iter().map(|survey| survey.source).collect();
-        let mut it = Self { sources, twins, is_given, ..Self::default() };
-        it.taken.extend(it.sources.iter().map(|source| source.column.clone()));
-        if let Some(spread) = it.sources.first().filter(|source| source.is_spread) {
+        let data_columns: Vec<DataColumn> =
+            candidates.into_iter().map(|sampled| sampled.data).collect();
+        let mut it = Self { data_columns, twins, is_given, ..Self::default() };
+        it.taken.extend(it.data_columns.iter().map(|data| data.column.clone()));
+        if let Some(spread) = it.data_columns.first().filter(|data| data.is_spread) {
             let after = all.iter().skip_while(|&&column| column != spread.column);
             let is_bytes = |column: &&&[u8]| {
                 rows.iter().filter_map(|row| row::text_of(row, column)).all(|text| text.len() <= 4)
             };
             it.taken.extend(after.take_while(is_bytes).map(|column| column.to_vec()));
         }
-        if it.sources.is_empty() {
+        if it.data_columns.is_empty() {
             return Ok(it);
         }
         let mut timed: Vec<&[u8]> = framed.iter().map(|it| it.0).collect();
@@ -131,15 +132,14 @@ impl Columns {
     fn learn_times(&mut self, columns: &[&[u8]], rows: &[&[u8]], are_named: bool) {
         let times = TimeColumns::find(columns, rows, are_named);
         // A row with a request and its reply may have a time for each.
-        let is_one_each = times.len() == self.sources.len();
+        let is_one_each = times.len() == self.data_columns.len();
         let is_reply = |time: &&TimeColumns| {
             time.columns().any(|column| Heading::direction(column) == Some(LogDirection::In))
         };
         let is_reversed = times.first().is_some_and(|first| is_reply(&first));
-        for (index, source) in self.sources.iter_mut().enumerate() {
+        for (index, data) in self.data_columns.iter_mut().enumerate() {
             let index = if is_reversed { times.len().wrapping_sub(index + 1) } else { index };
-            source.time =
-                times.get(if is_one_each { index } else { 0 }).cloned().unwrap_or_default();
+            data.time = times.get(if is_one_each { index } else { 0 }).cloned().unwrap_or_default();
         }
         self.taken.extend(times.iter().flat_map(TimeColumns::columns).map(<[u8]>::to_vec));
         let mut likely = columns.iter().filter(|it| are_named || Heading::of(it) == Heading::Time);
@@ -149,7 +149,7 @@ impl Columns {
     }
 
     fn learn_direction(&mut self, columns: &[&[u8]], rows: &[Framed], are_named: bool) {
-        let is_known = self.sources.iter().all(|source| source.direction.is_some())
+        let is_known = self.data_columns.iter().all(|data| data.direction.is_some())
             || matches!(self.parties, Parties::Both(..));
         if is_known && !are_named {
             return;
@@ -172,9 +172,9 @@ impl Columns {
     pub fn part(&self, column: &[u8]) -> Option<&'static str> {
         let mut parties = self.parties.all().iter().flat_map(|it| it.port.iter().chain([&it.host]));
         let mut directions = self.worded.iter().chain(self.direction.as_ref().map(|it| &it.0));
-        if self.sources.iter().any(|source| source.column == column) {
+        if self.data_columns.iter().any(|data| data.column == column) {
             Some("bytes")
-        } else if self.sources.iter().any(|it| it.time.columns().any(|time| time == column)) {
+        } else if self.data_columns.iter().any(|it| it.time.columns().any(|time| time == column)) {
             Some("time")
         } else if parties.any(|party| party == column) {
             Some("display")

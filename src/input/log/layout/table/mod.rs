@@ -1,16 +1,16 @@
 //! The layout of rows of named cells, whichever syntax they came in.
 
 mod columns;
+mod data;
 mod sides;
-mod source;
 mod spelling;
 mod times;
 
 use std::sync::Arc;
 
 use self::columns::Columns;
+use self::data::DataColumn;
 use self::sides::Parties;
-use self::source::Source;
 use super::general::GeneralLayout;
 use super::{LogLayout, leading_number};
 use crate::input::ColumnNames;
@@ -28,7 +28,7 @@ const REMOTE: &[u8] = b"(remote)";
 /// A longer cell is not a label.
 const MAX_LABEL: usize = 256;
 /// With more columns of bytes than this, the file is probably not one entry to a row.
-const MAX_SOURCES: usize = 4;
+const MAX_DATA_COLUMNS: usize = 4;
 
 #[derive(Clone)]
 pub struct TableLayout {
@@ -60,8 +60,8 @@ impl TableLayout {
         let columns = Columns::learn(&rows, given)?;
         let mut messages = LineStore::default();
         for line in sample.iter() {
-            let sources = columns.sources.iter().filter(|source| source.spellings.is_empty());
-            for text in sources.filter_map(|source| source.text(line.text)) {
+            let data_columns = columns.data_columns.iter().filter(|data| data.spellings.is_empty());
+            for text in data_columns.filter_map(|data| data.text(line.text)) {
                 each_line(line, &text, &mut |line| messages.push(line));
             }
         }
@@ -82,11 +82,11 @@ impl TableLayout {
     /// Whether the bytes are only inside messages in columns without headings. A log of plain lines
     /// can look like that.
     pub fn is_loose(&self) -> bool {
-        let is_loose = |it: &Source| it.spellings.is_empty() && it.column[0].is_ascii_digit();
-        self.columns.sources.iter().all(is_loose)
+        let is_loose = |it: &DataColumn| it.spellings.is_empty() && it.column[0].is_ascii_digit();
+        self.columns.data_columns.iter().all(is_loose)
     }
 
-    fn set_context(&mut self, line: LogLine, source: &Source) {
+    fn set_context(&mut self, line: LogLine, data: &DataColumn) {
         let (columns, context, lexer) = (&*self.columns, &mut self.context, &mut self.lexer);
         let cell = |column: &[u8]| row::text_of(line.text, column);
         context.clear();
@@ -95,7 +95,7 @@ impl TableLayout {
             .direction
             .as_ref()
             .and_then(|(column, words)| words.get(cell(column)?.trim_ascii()));
-        if let Some(direction) = source.direction.or(learnt.copied()) {
+        if let Some(direction) = data.direction.or(learnt.copied()) {
             context.append(sides::word(direction), lexer);
         }
         if !said.is_empty() {
@@ -105,7 +105,7 @@ impl TableLayout {
             context.append(sides::lead(text), lexer);
         }
         context.classify(line.number);
-        context.stamp = source.time.stamp(line.text, &mut self.scratch, lexer);
+        context.stamp = data.time.stamp(line.text, &mut self.scratch, lexer);
         context.row += 1;
         Cell::named(REMOTE, remote.unwrap_or_default().as_bytes()).push_to(&mut context.cells);
         let is_label = |name: &[u8]| columns.label.iter().flatten().any(|label| label == name);
@@ -119,14 +119,14 @@ impl TableLayout {
         }
     }
 
-    /// Reads the cell of `source`, and returns whether it was display traffic.
-    fn read(&mut self, line: LogLine, source: &Source, sink: &mut dyn LogSink) -> bool {
-        let Some(text) = source.text(line.text) else { return false };
-        self.set_context(line, source);
-        if source.spellings.is_empty() {
+    /// Reads the cell of `data`, and returns whether it was display traffic.
+    fn read(&mut self, line: LogLine, data: &DataColumn, sink: &mut dyn LogSink) -> bool {
+        let Some(text) = data.text(line.text) else { return false };
+        self.set_context(line, data);
+        if data.spellings.is_empty() {
             return self.read_message(line, &text, sink);
         }
-        let (spelling, rest) = source.decode(&text, &mut self.bytes);
+        let (spelling, rest) = data.decode(&text, &mut self.bytes);
         let has_frame = has_header(&self.bytes);
         if !has_frame && text.len() > 8 && notation::find(&text).is_some() {
             return self.read_message(line, &text, sink);
@@ -159,7 +159,7 @@ impl TableLayout {
 
 impl LogLayout for TableLayout {
     fn describe(&self) -> String {
-        let spellings = self.columns.sources.iter().flat_map(|source| &source.spellings);
+        let spellings = self.columns.data_columns.iter().flat_map(|data| &data.spellings);
         let mut names: Vec<&str> =
             spellings.map(|it| it.name()).chain(self.messages.notations()).collect();
         names.order_by(Ord::cmp);
@@ -170,22 +170,22 @@ impl LogLayout for TableLayout {
     fn line(&mut self, line: LogLine, sink: &mut dyn LogSink) -> u64 {
         let columns = Arc::clone(&self.columns);
         let mut is_used = false;
-        for source in &columns.sources {
-            is_used |= self.read(line, source, sink);
+        for data in &columns.data_columns {
+            is_used |= self.read(line, data, sink);
         }
         // A frame may turn up in a column that had none in the sample.
-        let is_source = |cell: &Cell| columns.sources.iter().any(|it| it.column == cell.name);
+        let is_data = |cell: &Cell| columns.data_columns.iter().any(|it| it.column == cell.name);
         if !is_used
             && !columns.is_given
             && !row::cells(line.text)
-                .any(|cell| is_source(&cell) && notation::find(cell.text).is_some())
+                .any(|cell| is_data(&cell) && notation::find(cell.text).is_some())
             && let Some(cell) =
                 row::cells(line.text).find(|cell| notation::find(cell.text).is_some())
         {
-            let time = columns.sources.first().map(|it| it.time.clone()).unwrap_or_default();
-            let mut source = Source::message(cell.name);
-            source.time = time;
-            is_used = self.read(line, &source, sink);
+            let time = columns.data_columns.first().map(|it| it.time.clone()).unwrap_or_default();
+            let mut data = DataColumn::message(cell.name);
+            data.time = time;
+            is_used = self.read(line, &data, sink);
         }
         is_used.into()
     }
@@ -211,8 +211,8 @@ impl LogLayout for TableLayout {
         let partly = self.partly_read.map(|line| {
             format!("on line {line}, text that was not understood follows the bytes, so a frame may be cut short")
         });
-        let count = self.columns.sources.len();
-        let scattered = (count > MAX_SOURCES).then(|| {
+        let count = self.columns.data_columns.len();
+        let scattered = (count > MAX_DATA_COLUMNS).then(|| {
             format!(
                 "its rows have bytes in {count} columns, so their order and displays may be wrong"
             )

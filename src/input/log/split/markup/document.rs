@@ -5,9 +5,8 @@ use quick_xml::events::BytesStart;
 use super::parse::Handler;
 use crate::input::log::buffer::InputState;
 use crate::input::log::lines::{Each, plain};
-use crate::input::log::row::Cell;
 use crate::input::log::split::grid::Grid;
-use crate::input::log::split::structure::{MAX_ROW, row_at};
+use crate::input::log::split::structure::{MAX_ROW, loose_line};
 
 #[derive(Clone, Default)]
 pub struct Document {
@@ -48,12 +47,12 @@ impl Document {
             return self.push("\n", self.line);
         }
         if !self.text.trim().is_empty() {
-            let mut row = Vec::new();
-            Cell::named(b"(line)", &plain(self.text.as_bytes())).push_to(&mut row);
-            each(row_at(self.line, &row));
+            loose_line(self.line, &plain(self.text.as_bytes()), each);
         }
         self.text.clear();
-        self.size *= usize::from(!self.cells.is_empty());
+        if self.cells.is_empty() {
+            self.size = 0;
+        }
     }
 
     fn end_cell(&mut self, each: Each) {

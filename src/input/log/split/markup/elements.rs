@@ -42,16 +42,16 @@ pub struct Elements {
 impl Elements {
     /// Finds the records of `sample`: around each frame, the innermost element that is repeated.
     pub fn learn(sample: &[u8]) -> Self {
-        let mut survey = Survey { open: vec![Default::default()], ..Survey::default() };
-        parse(sample, false, &mut 0, &mut survey, &mut |_| {});
+        let mut outline = Outline { open: vec![Default::default()], ..Outline::default() };
+        parse(sample, false, &mut 0, &mut outline, &mut |_| {});
         let record = |path: &Vec<String>| {
-            let repeated = path.iter().rfind(|name| survey.repeated.contains(*name));
+            let repeated = path.iter().rfind(|name| outline.repeated.contains(*name));
             repeated.or(path.get(1)).or(path.first()).cloned()
         };
         let mut records: FxHashSet<String> =
-            survey.around_frames.iter().filter_map(record).collect();
+            outline.around_frames.iter().filter_map(record).collect();
         if records.is_empty() {
-            records = survey.repeated;
+            records = outline.repeated;
         }
         Self { records, ..Self::default() }
     }
@@ -113,8 +113,9 @@ fn is_cell(name: &str) -> bool {
     ["cell", "col", "td"].iter().any(|cell| cell.eq_ignore_ascii_case(name))
 }
 
+/// Which elements of a sample are repeated, and which have frames in them.
 #[derive(Default)]
-struct Survey {
+struct Outline {
     /// The name of each open element, and those of its children so far. The first is the document.
     open: Vec<(String, FxHashSet<String>)>,
     repeated: FxHashSet<String>,
@@ -123,7 +124,7 @@ struct Survey {
     around_frames: FxHashSet<Vec<String>>,
 }
 
-impl Handler for Survey {
+impl Handler for Outline {
     fn start(&mut self, tag: &BytesStart, line: u64, each: Each) {
         if self.open.len() > MAX_DEPTH {
             self.too_deep += 1;

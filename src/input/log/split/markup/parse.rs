@@ -10,7 +10,6 @@ use quick_xml::events::{BytesStart, Event};
 use crate::input::log::buffer::InputState;
 use crate::input::log::context::decoded;
 use crate::input::log::lines::{BOM, Each};
-use crate::input::log::split::structure::line_ends;
 use crate::protocol::wire::LF;
 
 /// What takes the tags and text of a document.
@@ -55,7 +54,7 @@ pub fn parse(
             Some(Ok(_)) => {}
             Some(Err(_)) => broken_line = broken_line.or(Some(line)),
         }
-        *lines += line_ends(piece);
+        *lines += memchr::memchr_iter(LF, piece).count() as u64;
         at += piece.len();
     }
     (at, broken_line)

@@ -15,7 +15,7 @@ const MAX_PIECE: usize = 40;
 const MAX_SPELLINGS: usize = 4;
 
 #[derive(Clone, Debug, Default)]
-pub struct Source {
+pub struct DataColumn {
     pub column: Vec<u8>,
     /// How its cells are spelt. With none they are messages, which are read like lines.
     pub spellings: Vec<Spelling>,
@@ -31,15 +31,15 @@ pub struct Source {
     pub time: super::times::TimeColumns,
 }
 
-/// What the sample showed of a source.
-pub struct Survey {
-    pub source: Source,
+/// What the sample showed of a data column.
+pub struct Sampled {
+    pub data: DataColumn,
     /// For each row, whether a reply started in it, or else a request.
     pub replies: Vec<Option<bool>>,
     traffic: Traffic,
 }
 
-impl Source {
+impl DataColumn {
     pub fn message(column: &[u8]) -> Self {
         Self { column: column.to_vec(), ..Self::default() }
     }
@@ -86,44 +86,44 @@ impl Source {
 
     /// Finds how `column` holds bytes, if it does.
     fn learn(column: &[u8], rows: &[&[u8]]) -> Option<Self> {
-        let mut source = Self::message(column);
+        let mut data = Self::message(column);
         let cells: Vec<&[u8]> = rows.iter().filter_map(|row| row::text_of(row, column)).collect();
         let framed = cells.iter().filter(|cell| notation::find(cell).is_some());
         let (mut count, mut whole) = (0, 0);
         for cell in framed {
             count += 1;
-            source.is_padded |= cell.starts_with(b" ");
+            data.is_padded |= cell.starts_with(b" ");
             if let Some(spelling) = Spelling::of(cell) {
                 whole += 1;
-                if !source.spellings.contains(&spelling) && source.spellings.len() < MAX_SPELLINGS {
-                    source.spellings.push(spelling);
+                if !data.spellings.contains(&spelling) && data.spellings.len() < MAX_SPELLINGS {
+                    data.spellings.push(spelling);
                 }
             }
         }
         let is_short =
             cells.iter().filter(|cell| cell.len() <= MAX_PIECE).count() * 10 >= cells.len() * 9;
         if whole == 0 && is_short {
-            source.spellings.extend(Spelling::of_pieces(&cells));
+            data.spellings.extend(Spelling::of_pieces(&cells));
         } else if whole * 10 < count * 8 {
-            source.spellings.clear();
+            data.spellings.clear();
         }
-        (count > 0 || !source.spellings.is_empty()).then_some(source)
+        (count > 0 || !data.spellings.is_empty()).then_some(data)
     }
 
-    /// The source that starts in `row`, if each byte of a frame has a cell there.
+    /// The data column that starts in `row`, if each byte of a frame has a cell there.
     fn spread(row: &[u8]) -> Option<Self> {
         let is_soh = |cell: &Cell| spelling::number(cell.text.trim_ascii(), 16) == Some(SOH);
         let mut starts = row::cells(row).filter(|cell| cell.place > 0 && is_soh(cell)).take(4);
         starts.find_map(|cell| {
-            let source = Self { is_spread: true, ..Self::message(cell.name) };
+            let data = Self { is_spread: true, ..Self::message(cell.name) };
             let mut bytes = Vec::new();
-            let text = source.text(row)?;
+            let text = data.text(row)?;
             let spelling = [16, 10].map(Spelling::Numbers).into_iter().find(|spelling| {
                 bytes.clear();
                 spelling.decode(&text, &mut bytes);
                 bytes.get(1) == Some(&b'0') && has_header(&bytes)
             })?;
-            Some(Self { spellings: vec![spelling], ..source })
+            Some(Self { spellings: vec![spelling], ..data })
         })
     }
 
@@ -139,7 +139,7 @@ impl Source {
         Self { spread_end: rows.iter().filter_map(after_gap).min(), ..self }
     }
 
-    fn survey(self, rows: &[&[u8]]) -> Survey {
+    fn sampled(self, rows: &[&[u8]]) -> Sampled {
         let (mut tracker, mut traffic) = (FrameTracker::default(), Traffic::default());
         let mut bytes = Vec::new();
         let mut kind = |row: &[u8]| {
@@ -156,39 +156,40 @@ impl Source {
             (traffic.frames() > before).then_some(tracker.is_reply)
         };
         let replies = rows.iter().map(|row| kind(row)).collect();
-        Survey { source: self, replies, traffic }
+        Sampled { data: self, replies, traffic }
     }
 }
 
-impl Survey {
+impl Sampled {
     /// Whether the two columns give the same frames in two forms, such as text and hex.
     fn is_twin_of(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|it| Heading::direction(&it.source.column));
+        let [own, others] = [self, other].map(|it| Heading::direction(&it.data.column));
         let pairs = self.replies.iter().zip(&other.replies).filter_map(|(a, b)| a.zip(*b));
         own.zip(others).is_none_or(|(own, others)| own == others)
             && pairs.clone().filter(|(a, b)| a == b).count() * 2 > pairs.count()
     }
 }
 
-/// The sources among `columns`, requests first, and the columns that only repeat their bytes.
+/// The data columns among `columns`, requests first, and the columns that only repeat their bytes.
 /// `named` are the columns that the user has named.
-pub fn choose(columns: &[&[u8]], named: &[&[u8]], rows: &[&[u8]]) -> (Vec<Survey>, Vec<Vec<u8>>) {
-    let spread = rows.iter().take(256).find_map(|row| Source::spread(row));
+pub fn choose(columns: &[&[u8]], named: &[&[u8]], rows: &[&[u8]]) -> (Vec<Sampled>, Vec<Vec<u8>>) {
+    let spread = rows.iter().take(256).find_map(|row| DataColumn::spread(row));
     let spread = spread.filter(|it| named.is_empty() || named.contains(&&it.column[..]));
     let learnt = if named.is_empty() { columns } else { named }.iter();
-    let mut sources: Vec<Source> = match spread {
+    let mut data_columns: Vec<DataColumn> = match spread {
         Some(spread) => vec![spread.with_end(rows)],
-        None => learnt.filter_map(|column| Source::learn(column, rows)).collect(),
+        None => learnt.filter_map(|column| DataColumn::learn(column, rows)).collect(),
     };
     // What a display sends at the wrong baud rate has no frame in it, but is evidence.
-    let spellings = sources.first().map_or(vec![Spelling::Numbers(16)], |it| it.spellings.clone());
+    let spellings =
+        data_columns.first().map_or(vec![Spelling::Numbers(16)], |it| it.spellings.clone());
     let is_directed = |column: &[u8]| Heading::direction(column).is_some();
-    let has_directed = sources.first().is_some_and(|first| is_directed(&first.column));
+    let has_directed = data_columns.first().is_some_and(|first| is_directed(&first.column));
     for &column in columns {
-        let source = Source { spellings: spellings.clone(), ..Source::message(column) };
+        let data = DataColumn { spellings: spellings.clone(), ..DataColumn::message(column) };
         let is_bytes = |text: Cow<[u8]>| {
             let mut bytes = Vec::new();
-            source.decode(&text, &mut bytes).1.is_empty()
+            data.decode(&text, &mut bytes).1.is_empty()
                 && bytes.len() > 2
                 && !bytes.iter().all(|byte| matches!(byte, b' '..=b'~'))
         };
@@ -196,31 +197,32 @@ pub fn choose(columns: &[&[u8]], named: &[&[u8]], rows: &[&[u8]]) -> (Vec<Survey
             has_directed && is_directed(column) && Heading::of(column) != Heading::Time;
         if (named.contains(&column) || named.is_empty() && is_expected)
             && !spellings.is_empty()
-            && sources.iter().all(|known| known.column != column)
-            && rows.iter().filter_map(|row| source.text(row)).any(is_bytes)
+            && data_columns.iter().all(|known| known.column != column)
+            && rows.iter().filter_map(|row| data.text(row)).any(is_bytes)
         {
-            sources.push(source);
+            data_columns.push(data);
         }
     }
-    let mut surveys: Vec<Survey> = sources.into_iter().map(|it| it.survey(rows)).collect();
-    surveys.order_by_key(|Survey { source, traffic, .. }| {
-        let form = source.spellings.first().map(|spelling| spelling.escape().is_none());
-        std::cmp::Reverse((traffic.frames(), form, mentions(&source.column, "hex data bytes raw")))
+    let mut candidates: Vec<Sampled> =
+        data_columns.into_iter().map(|it| it.sampled(rows)).collect();
+    candidates.order_by_key(|Sampled { data, traffic, .. }| {
+        let form = data.spellings.first().map(|spelling| spelling.escape().is_none());
+        std::cmp::Reverse((traffic.frames(), form, mentions(&data.column, "hex data bytes raw")))
     });
-    let (mut chosen, mut twins) = (Vec::<Survey>::new(), Vec::new());
-    for survey in surveys {
-        if chosen.iter().any(|better| survey.is_twin_of(better)) {
-            twins.push(survey.source.column);
+    let (mut chosen, mut twins) = (Vec::<Sampled>::new(), Vec::new());
+    for sampled in candidates {
+        if chosen.iter().any(|better| sampled.is_twin_of(better)) {
+            twins.push(sampled.data.column);
         } else {
-            chosen.push(survey);
+            chosen.push(sampled);
         }
     }
     if chosen.len() > 1 {
-        for Survey { source, traffic, .. } in &mut chosen {
+        for Sampled { data, traffic, .. } in &mut chosen {
             let by_frames = traffic.is_requests().map(|it| LogDirection::In.reversed_if(it));
-            source.direction = Heading::direction(&source.column).or(by_frames);
+            data.direction = Heading::direction(&data.column).or(by_frames);
         }
-        chosen.order_by_key(|survey| survey.traffic.is_requests() != Some(true));
+        chosen.order_by_key(|sampled| sampled.traffic.is_requests() != Some(true));
     }
     (chosen, twins)
 }
