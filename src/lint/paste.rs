@@ -7,6 +7,7 @@ use crate::event::Origin;
 use crate::notation::{self, Pasted, ReadError, Style};
 use crate::protocol::wire::{self, SOH};
 use crate::protocol::{Given, complete};
+use crate::text::printable;
 
 /// The frames and other bytes in `text`.
 ///
@@ -166,7 +167,7 @@ fn respell(finding: &mut Finding, bytes: &[u8], style: &Style) {
         && finding.code == Code::Noise
         && meant.starts_with(&[SOH, wire::RESERVED])
     {
-        finding.message += &format!(". As bytes, it begins {}", style.write(&meant));
+        finding.message += &format!(". As bytes, it begins {}", printable(&style.write(&meant)));
     }
 }
 
