@@ -43,8 +43,7 @@ pub fn check(batch: &Batch, filter: &Filter) -> Vec<Diagnosis> {
 
     let times = TimeStyle::default();
     let report = check.finish("input".into(), Totals::default(), &analyzer, true, &times);
-    let runs_forwards = batch.events.iter().filter_map(|it| it.position()?.nanos()).is_sorted();
-    report.diagnoses.iter().for_each(|it| check_diagnosis(it, &analyzer, runs_forwards));
+    report.diagnoses.iter().for_each(|it| check_diagnosis(it, &analyzer));
     assert!(report.diagnoses.is_sorted_by(|a, b| a.severity >= b.severity), "the worst is first");
     check_report(&report);
     report.diagnoses
@@ -69,8 +68,8 @@ fn check_changes(changes: &[Change]) {
     }
 }
 
-fn check_diagnosis(it: &Diagnosis, analyzer: &Analyzer, runs_forwards: bool) {
-    if let Some((began, ended)) = it.began.zip(it.ended).filter(|_| runs_forwards) {
+fn check_diagnosis(it: &Diagnosis, analyzer: &Analyzer) {
+    if let Some((began, ended)) = it.began.zip(it.ended) {
         assert!(began.nanos <= ended.nanos, "it ends before it begins: {it:#?}");
     }
     assert!(!it.is_ongoing || it.ended.is_none(), "it has ended and goes on: {it:#?}");

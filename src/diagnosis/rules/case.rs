@@ -92,12 +92,15 @@ impl Case {
         let names = names(&self.places, displays);
         self.places.order_by(Ord::cmp);
         self.places.dedup();
+        // A later record has an earlier time if its frame stalled, or if the clock stepped back.
+        let ended =
+            self.ended.and_then(|it| it.time).map(|it| it.max(self.began.time.unwrap_or(it)));
         Some(Diagnosis {
             fault: self.fault,
             severity: self.severity,
             title: self.title,
             began: self.began.time,
-            ended: self.ended.and_then(|it| it.time),
+            ended,
             is_ongoing: self.ended.is_none(),
             displays: names,
             chains: chains(&self.places, displays),
