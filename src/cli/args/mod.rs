@@ -3,6 +3,7 @@
 mod choices;
 mod link;
 mod model;
+mod output;
 mod reading;
 mod source;
 pub mod span;
@@ -10,5 +11,6 @@ mod zone;
 
 pub use link::{LinkArgs, ListingArgs};
 pub use model::ModelArgs;
+pub use output::Output;
 pub use reading::{PinArgs, ReadingArgs};
 pub use source::{FilterArgs, SourceArgs};

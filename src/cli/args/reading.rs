@@ -9,7 +9,7 @@ use crate::analysis::Settings;
 use crate::input::{ColumnNames, DateOrder, InputFormat, ReadOptions};
 use crate::protocol::Secrets;
 
-/// How to read and analyse it.
+/// How to read and analyse the traffic.
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct ReadingArgs {

@@ -1,14 +1,14 @@
 //! `necscope check`.
 
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Context;
 
 use crate::analysis::{Record, Severity};
 use crate::check::Check;
-use crate::cli::args::{FilterArgs, SourceArgs};
+use crate::cli::args::{FilterArgs, Output, SourceArgs};
 use crate::cli::run::{ForEach, run_session};
 use crate::cli::{Console, Status};
 use crate::event::Stream;
@@ -24,6 +24,9 @@ const FOR_ANY_FILE: [&str; 8] =
     ["files", "format", "output", "force", "verbose", "fail_on", "show_secrets", "model"];
 /// A larger file is not looked at for source code.
 const MAX_WRITTEN: u64 = 2 << 20;
+
+/// A headline names up to this many files.
+const MAX_NAMED: usize = 3;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -90,34 +93,28 @@ impl FailOn {
 
 /// `typed` has the IDs of the arguments that the user gave.
 pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Status> {
-    let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
-    let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
+    let output = Output::of(&args.output);
+    let format = output.format(args.format);
+    let open = || output.open(&|path| args.source.create(path), console).map(|it| it.0);
     let secrets = if typed.contains(&"show_secrets") { Secrets::Show } else { Secrets::Hide };
     let options = Options { display: Address::FIRST, secrets, model: args.source.model.model() };
     if typed.iter().all(|id| FOR_ANY_FILE.contains(id))
         && let Some(files) = written_frames(&args.source.files, options)
     {
-        let palette = if path.is_some() || format != ReportFormat::Text {
+        let palette = if output.path.is_some() || format != ReportFormat::Text {
             Palette::default()
         } else {
             console.stdout_palette()
         };
         let report = lint_report(&files, format, Linter::new(palette, console.width(), secrets));
-        match path {
-            Some(path) => console.guard(args.source.create(path)?),
-            None => console.stdout(),
-        }
-        .write_all(report.as_bytes())
-        .context("cannot write the report")?;
+        open()?.write_all(report.as_bytes()).context("cannot write the report")?;
         let severity = files.iter().flat_map(|it| &it.1).filter_map(Item::severity).max();
         return Ok(Status::faulty_if(args.fail_on.fails(severity)));
     }
 
     let filter = args.selection.filter(&args.source)?;
     let mut session = args.source.open(console)?;
-    let file = path.map(|path| args.source.create(path)).transpose()?;
-    let mut out = BufWriter::new(file.map_or_else(|| console.stdout(), |file| console.guard(file)));
+    let mut out = BufWriter::new(open()?);
 
     let mut check = Check::new(filter, format == ReportFormat::Html);
     let on_record = |record: &Record<'_>| check.record(record);
@@ -126,11 +123,15 @@ pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Stat
         return Ok(status);
     }
 
-    let name = session.source_info().names.join(", ");
+    let name = source_name(&session.source_info().names, format);
     let (is_complete, times) = (status != Status::Incomplete, args.source.time_style());
     let report = check.finish(name, session.totals, &session.analyzer, is_complete, &times);
     let options = TextOptions {
-        palette: if path.is_some() { console.palette(false) } else { console.stdout_palette() },
+        palette: if output.path.is_some() {
+            console.palette(false)
+        } else {
+            console.stdout_palette()
+        },
         verbose: args.verbose,
         times,
     };
@@ -144,6 +145,14 @@ pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Stat
     written.and_then(|()| out.flush()).context("cannot write the report")?;
 
     Ok(status.max(Status::faulty_if(args.fail_on.fails(report.severity()))))
+}
+
+/// The files of a report. JSON names them all, and a headline counts them if there are many.
+fn source_name(names: &[String], format: ReportFormat) -> String {
+    if names.len() <= MAX_NAMED || format == ReportFormat::Json {
+        return names.join(", ");
+    }
+    format!("{} and {} more files", names[0], names.len() - 1)
 }
 
 /// The frames of each of `paths`, if all of them are source code or tables of commands.
@@ -168,7 +177,7 @@ fn lint_report(
     format: ReportFormat,
     mut linter: Linter,
 ) -> String {
-    let names = files.iter().map(|it| it.0.name.as_str()).collect::<Vec<_>>().join(", ");
+    let names = source_name(&Vec::from_iter(files.iter().map(|it| it.0.name.clone())), format);
     let mut text = format!(
         "{}: source code or a table of commands, not traffic. These are the results of `necscope lint`;\n\
          --input-format log reads it as a log.\n\n",

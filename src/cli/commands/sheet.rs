@@ -1,13 +1,12 @@
 //! `necscope sheet`.
 
-use std::fs::File;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
 use super::decode::refuse_terminal;
-use crate::cli::args::ModelArgs;
+use crate::cli::args::{ModelArgs, Output};
 use crate::cli::{Console, Status};
 use crate::notation::Notation;
 use crate::output::sheet::{self, SheetFormat};
@@ -68,16 +67,14 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     }
     warnings.dedup();
     warnings.iter().for_each(|warning| console.warning(warning));
-    let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
-    let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
-    let name = path.map_or("standard output".into(), |path| path.display().to_string());
-    let file = path.map(|path| destination::create(path, &[], args.force)).transpose()?;
+    let output = Output::of(&args.output);
+    let (format, name) = (output.format(args.format), output.name());
+    let create = |path: &Path| Ok(destination::create(path, &[], args.force)?);
+    let (out, on_screen) = output.open(&create, console)?;
     if format == SheetFormat::Xlsx {
-        let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
         refuse_terminal(on_screen, "xlsx", &name)?;
     }
-    let mut out = BufWriter::new(file.map_or_else(|| console.stdout(), |file| console.guard(file)));
+    let mut out = BufWriter::new(out);
     sheet::write(&rows, &style, format, &mut out)
         .and_then(|()| out.flush())
         .with_context(|| format!("cannot write to {name}"))?;

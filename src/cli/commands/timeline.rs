@@ -1,14 +1,13 @@
 //! `necscope timeline`.
 
-use std::fs::File;
-use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
 use anyhow::Context;
 
 use super::decode::refuse_terminal;
 use crate::analysis::Record;
-use crate::cli::args::{FilterArgs, SourceArgs};
+use crate::cli::args::{FilterArgs, Output, SourceArgs};
 use crate::cli::console::PipeGuard;
 use crate::cli::run::run_session;
 use crate::cli::{Console, Status};
@@ -46,17 +45,13 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let filter = args.selection.filter(&args.source)?;
-    let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let implied = |path: &Path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok();
-    let format = args.format.or_else(|| path.and_then(implied)).unwrap_or_default();
-    let name = path.map_or("standard output".into(), |path| path.display().to_string());
+    let output = Output::of(&args.output);
+    let (format, name) = (output.format(args.format), output.name());
     let mut session = args.source.open(console)?;
-    let file = path.map(|path| args.source.create(path)).transpose()?;
-    let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
+    let (out, on_screen) = output.open(&|path| args.source.create(path), console)?;
     if format == TimelineFormat::Xlsx {
         refuse_terminal(on_screen, "xlsx", &name)?;
     }
-    let out = file.map_or_else(|| console.stdout(), |file| console.guard(file));
     let writer =
         TimelineWriter::new(format, out, console.palette(on_screen), args.source.time_style());
     let mut changes = Changes { timeline: Timeline::default(), filter, writer, all: 0, kept: 0 };

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 
+use crate::cli::args::Output;
 use crate::cli::{Console, Status};
 use crate::output::wireshark::{SIGNATURE, dissector};
 use crate::source::destination;
@@ -48,12 +49,11 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         ));
         return Ok(Status::Done);
     }
-    let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let name = path.map_or("standard output".into(), |path| path.display().to_string());
-    let file = path.map(|path| destination::create(path, &[], args.force)).transpose()?;
-    let mut out = file.map_or_else(|| console.stdout(), |file| console.guard(file));
+    let output = Output::of(&args.output);
+    let create = |path: &Path| Ok(destination::create(path, &[], args.force)?);
+    let (mut out, _) = output.open(&create, console)?;
     let written = out.write_all(dissector().as_bytes()).and_then(|()| out.flush());
-    written.with_context(|| format!("cannot write to {name}"))?;
+    written.with_context(|| format!("cannot write to {}", output.name()))?;
     Ok(Status::Done)
 }
 

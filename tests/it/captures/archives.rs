@@ -133,6 +133,21 @@ fn the_library_and_every_subcommand_take_an_archive() {
 }
 
 #[test]
+fn the_headline_of_check_counts_many_files_and_json_names_them() {
+    let log = b"09:41:07.250 TX 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D\n";
+    let files = ["a.log", "b.log", "c.log", "d.log"].map(|name| (name, &log[..]));
+    let check = |files: &Files, format| {
+        necscope(&["check", folder(files).path().to_str().unwrap(), "--format", format], b"")
+    };
+    let headline = |files| check(files, "text").out.split(": ").next().unwrap().to_owned();
+    assert!(headline(&files).ends_with("a.log and 3 more files"), "{}", headline(&files));
+    assert!(headline(&files[..3]).ends_with("c.log"), "{}", headline(&files[..3]));
+    assert!(check(&files, "html").out.contains("a.log and 3 more files"));
+    let report = check(&files, "json").json();
+    assert_eq!(report["source"].as_str().unwrap().split(", ").count(), 4);
+}
+
+#[test]
 fn logs_without_times_follow_their_numbers_and_a_copy_counts_once() {
     let [first, second] = [0..4, 4..10].map(|range| conversation()[range].join("\n"));
     let archive = zip(&[("day 10", second.as_bytes()), ("day 9", first.as_bytes())]);
