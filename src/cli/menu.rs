@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Context;
 
+use super::commands::devices::lines;
 use super::{Console, Status, signals};
-use crate::live::{DeviceListing, interface, serial};
-use crate::text::printable;
+use crate::live::{interface, serial};
 
 /// An interface or a serial port on offer, with the option that opens it.
 struct Choice {
@@ -23,7 +23,7 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
     let mut out = console.stdout();
     writeln!(out, "necscope {}: a protocol analyzer for NEC displays", env!("CARGO_PKG_VERSION"))?;
     let choices = offer(&mut out, console)?;
-    // Ctrl-C ends the menu only at its prompt, so that the last words of a run can be read.
+    // Ctrl-C ends the menu only at its prompt, so that the last messages of a run can be read.
     let is_asking = Arc::new(AtomicBool::new(true));
     signals::on_ctrl_c(&Arc::default(), &is_asking)?;
     loop {
@@ -62,11 +62,9 @@ fn offer(out: &mut dyn Write, console: &Console) -> io::Result<Vec<Choice>> {
         match devices {
             Ok(devices) if devices.is_empty() => writeln!(out, "  none found")?,
             Ok(devices) => {
-                let width = devices.iter().map(|it| it.name.chars().count()).max().unwrap_or(0);
-                for DeviceListing { name, description } in devices {
-                    let line = format!("{:4}  {name:width$}  {description}", choices.len() + 1);
-                    writeln!(out, "{}", printable(line.trim_end()))?;
-                    choices.push(Choice { option, name });
+                for (device, line) in devices.iter().zip(lines(&devices)) {
+                    choices.push(Choice { option, name: device.name.clone() });
+                    writeln!(out, "{:4}  {line}", choices.len())?;
                 }
             }
             Err(error) => console.warning(&error.to_string()),

@@ -22,15 +22,16 @@ use crate::live::interface::supervisor;
 
 const EXAMPLES: &str = "\
 Examples:
-  necscope                              Choose a file, an interface or a serial port
-  necscope site.pcapng                  Browse a capture or a log
-  necscope check site.pcapng            Say what is wrong and how to fix it
-  necscope timeline site.pcapng         List what changed, when, and at whose command
-  necscope decode serial.log -o out.csv Export it for a spreadsheet
+  necscope                               Choose a file, an interface or a serial port
+  necscope site.pcapng                   Browse a capture or a log
+  necscope check site.pcapng             Say what is wrong and how to fix it
+  necscope timeline site.pcapng          List what changed, when, and at whose command
+  necscope decode serial.log -o out.csv  Export it for a spreadsheet
+  necscope scan tcp:192.0.2.20           Find out which displays answer
+  necscope --interface eth0              Watch live traffic
+  necscope lint driver.lua               Check the frames in source code or a table
+  necscope build input hdmi1 --id 3      Write a frame
   necscope explain 01 30 41 30 43 30 36 02 30 30 36 30 03 03 0D
-  necscope lint driver.lua              Check the frames in source code or a table
-  necscope build input hdmi1 --id 3     Write a frame
-  necscope --interface eth0             Watch live traffic
 
 Exit status: 0 done, 1 something wrong was found, 2 could not run or read to the end.";
 

@@ -93,12 +93,12 @@ impl Scan<'_> {
         for &address in by_all.iter().filter(|it| !monitors.contains(it) && !it.is_broadcast()) {
             self.ask(PROBE, address, self.timeout)?;
         }
-        let prompt = self.found.monitors();
-        self.ask_details(prompt.clone())?;
+        let in_time = self.found.monitors();
+        self.ask_details(in_time.clone())?;
         // A reply that missed its short wait counts all the same, and the last IDs need time too.
         self.listen(self.timeout.saturating_sub(swept.elapsed()));
         let all = self.found.monitors();
-        self.ask_details(all[prompt.len()..].to_vec())?;
+        self.ask_details(all[in_time.len()..].to_vec())?;
         // Some displays answer nothing but ALL, and some answer as ALL.
         let needs_all = by_all.iter().chain(&self.found.heard).any(|it| !all.contains(it));
         if needs_all {

@@ -98,6 +98,11 @@ impl OpenEndpoint {
             Handle::Pty(pty) => Ok(Some(Link::Pty(pty.master.clone()))),
         }
     }
+
+    /// The link of a serial port or a pseudo-terminal, for which nobody has to connect.
+    pub fn line(&self) -> io::Result<Link> {
+        self.link(Duration::ZERO)?.ok_or(ErrorKind::NotConnected.into())
+    }
 }
 
 fn bind(address: &mut SocketAddr) -> io::Result<TcpListener> {

@@ -10,9 +10,9 @@ use crate::input::Error;
 
 /// How long a write may take.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(2);
-/// How much of the line's time one write fills, well within [`WRITE_TIMEOUT`].
+/// A write on Windows is cut to last a quarter of a second, well within [`WRITE_TIMEOUT`].
 const WRITES_A_SECOND: u32 = 4;
-/// With the start bit and the stop bit.
+/// The bits of one byte on the line, with its start bit and stop bit.
 const BITS_A_BYTE: u32 = 10;
 /// How often Windows is asked whether bytes have come.
 const POLL_PERIOD: Duration = Duration::from_millis(1);

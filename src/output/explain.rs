@@ -112,7 +112,7 @@ impl Explanation<'_> {
         text
     }
 
-    /// The arithmetic for `frame`, which must be the one that is shown just before it.
+    /// The calculation of the BCC of `frame`, which must be the one that is shown just before it.
     fn bcc_calculation(&self, frame: &Frame<'_>) -> String {
         let is_shown = frame.has_etx() && Mask::find(frame.bytes(), self.record.secrets).is_empty();
         let Some(computed) = frame.computed_bcc().filter(|_| is_shown) else {
@@ -152,7 +152,7 @@ impl Explanation<'_> {
             self.record.findings.iter().partition(|it| it.code == Code::PossibleTypo);
         let (mut text, fix) = (String::new(), self.item.fix().map(Frame::parse));
         let own = self.record.frame();
-        // The arithmetic stands beside the frame that it is for.
+        // If the fix changes what the BCC covers, the calculation is shown for the fix.
         let covered =
             |frame: &Frame<'_>| frame.bytes()[..frame.range(FramePart::Bcc).start].to_vec();
         let is_for_fix = fix.as_ref().is_some_and(|fix| {

@@ -73,7 +73,7 @@ impl Linter {
             item.findings.iter().partition(|it| it.code == Code::PossibleTypo);
         for finding in findings.iter().chain(typos.first().filter(|_| findings.is_empty())) {
             let severity = finding.code.severity();
-            // Editors and CI services know a remark as a note.
+            // Editors and CI services expect the word "note" for this severity.
             let name = if severity == Severity::Info { "note" } else { severity.name() };
             let (label, message) = (palette.severity(severity, name), printable(&finding.message));
             _ = writeln!(text, "{place}: {label}: {message} [{}]", finding.code.name());

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::cli::{Console, Status};
-use crate::live::{interface, serial};
+use crate::live::{DeviceListing, interface, serial};
 use crate::text::printable;
 
 pub fn run(console: &Console) -> anyhow::Result<Status> {
@@ -15,13 +15,7 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
         writeln!(out, "{heading}")?;
         match devices {
             Ok(devices) if devices.is_empty() => writeln!(out, "  none found")?,
-            Ok(devices) => {
-                let width = devices.iter().map(|it| it.name.chars().count()).max().unwrap_or(0);
-                for device in devices {
-                    let line = format!("  {:width$}  {}", device.name, device.description);
-                    writeln!(out, "{}", printable(line.trim_end()))?;
-                }
-            }
+            Ok(devices) => lines(&devices).try_for_each(|line| writeln!(out, "  {line}"))?,
             Err(error) => status = console.fail(&error.to_string()),
         }
     }
@@ -29,4 +23,12 @@ pub fn run(console: &Console) -> anyhow::Result<Status> {
         console.warning(&obstacle.to_string());
     }
     Ok(status)
+}
+
+/// A printable line for each interface or port, with the descriptions aligned.
+pub fn lines(listed: &[DeviceListing]) -> impl Iterator<Item = String> {
+    let width = listed.iter().map(|it| it.name.chars().count()).max().unwrap_or(0);
+    listed.iter().map(move |DeviceListing { name, description }| {
+        printable(format!("{name:width$}  {description}").trim_end()).into_owned()
+    })
 }

@@ -126,7 +126,7 @@ fn convert(item: &Item, args: &Args) -> Option<Vec<u8>> {
 }
 
 pub fn unreadable(error: ReadError) -> anyhow::Error {
-    let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, in single quotes";
+    let advice = "Give the bytes of a frame, such as 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D, and quote any other notation";
     anyhow!("cannot read the bytes at {error}. {advice}")
 }
 

@@ -19,7 +19,7 @@ use crate::protocol::Address;
 use crate::text::counted;
 
 /// The folders in which version control keeps its own copies.
-const HISTORIES: [&str; 3] = [".git", ".hg", ".svn"];
+const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -116,7 +116,7 @@ fn files_under(root: &Path) -> Box<dyn Iterator<Item = anyhow::Result<PathBuf>>>
     // Excel keeps a lock file, which is no workbook, beside one that is open.
     let is_wanted = |entry: &DirEntry| {
         let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0 || !HISTORIES.contains(&&*name) && !name.starts_with("~$")
+        entry.depth() == 0 || !VERSION_CONTROL.contains(&&*name) && !name.starts_with("~$")
     };
     let entries = WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(is_wanted);
     Box::new(entries.filter_map(|entry| match entry {

@@ -18,7 +18,7 @@ use crate::diagnosis::{Medium, id_ranges};
 use crate::filter::Filter;
 use crate::lab::scan;
 use crate::live::Endpoint;
-use crate::output::report::scan::Survey;
+use crate::output::report::scan::ScanState;
 use crate::protocol::{Address, Role};
 use crate::session::Limits;
 use crate::time::TimeStyle;
@@ -77,13 +77,13 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
     let mut session = args.link.session(&[], settings, Limits::default(), console, start)?;
     console.info(&format!("asking ALL, then {}, on {}", id_ranges(&ids), args.endpoint));
 
-    let (mut check, mut survey) = (Check::new(Filter::default(), false), Survey::default());
+    let (mut check, mut state) = (Check::new(Filter::default(), false), ScanState::default());
     let style = ProgressStyle::with_template("{bar:30} {msg}");
     let bar = ProgressBar::new(ids.len() as u64).with_style(style?);
     let on_record = |record: &Record<'_>| {
         check.record(record);
         let address = record.address().unwrap_or(Address::ALL);
-        if survey.add(record) {
+        if state.add(record) {
             bar.suspend(|| console.info(&format!("{address} answers")));
         }
         if let Some(request) = record.message().filter(|it| it.role() == Role::Request) {
@@ -107,7 +107,7 @@ pub fn run(args: &Args, console: &Console) -> anyhow::Result<Status> {
         Endpoint::Tcp { .. } | Endpoint::Listen(_) => Medium::Network,
         Endpoint::Serial(_) | Endpoint::Pty(_) => Medium::Serial,
     };
-    let (found, mut out) = (survey.finish(&report, medium), console.stdout());
+    let (found, mut out) = (state.finish(&report, medium), console.stdout());
     let written = match args.format {
         ScanFormat::Text => {
             out.write_all(found.text(console.stdout_palette(), console.width()).as_bytes())

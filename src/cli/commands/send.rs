@@ -14,7 +14,7 @@ use crate::live::Endpoint;
 use crate::protocol::{Address, Frame, Message, compose};
 use crate::session::Limits;
 
-/// Many frames' worth.
+/// The most bytes that `--raw` sends.
 const MAX_RAW: usize = 4096;
 
 const EXAMPLES: &str = "\

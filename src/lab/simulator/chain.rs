@@ -33,7 +33,7 @@ impl Chain {
             return self.decline(frame);
         }
         let request = Message::decode(frame);
-        let mut sent = self.each(frame, |monitor| monitor.answer(&request.on(monitor.model), now));
+        let mut sent = self.each(frame, |display| display.answer(&request.on(display.model), now));
         let notice = sent.first().and_then(|first| completion(&Frame::parse(&first.bytes)));
         sent.extend(notice);
         sent
@@ -56,10 +56,10 @@ impl Chain {
             return Vec::new();
         };
         let mut sent = Vec::new();
-        for monitor in self.0.iter_mut().filter(|monitor| monitor.is_addressed_by(destination)) {
+        for display in self.0.iter_mut().filter(|display| display.is_addressed_by(destination)) {
             // Read these first, because the request may change both.
-            let (source, replies) = (monitor.address(), monitor.replies_to(destination));
-            let answers = answer(monitor).into_iter().filter(|_| replies);
+            let (source, replies) = (display.address(), display.replies_to(destination));
+            let answers = answer(display).into_iter().filter(|_| replies);
             let frames = answers.filter_map(|it| encode::frame(source, it.kind, &it.payload).ok());
             sent.extend(frames.map(|bytes| TimedReply { after: Duration::ZERO, bytes }));
         }

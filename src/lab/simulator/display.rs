@@ -100,7 +100,7 @@ impl SimulatedDisplay {
         self.model.family().is_none_or(|it| !it.has_strict_standby)
     }
 
-    /// Whether it refuses `request`, which is about `parameter`, for want of it or of the choice.
+    /// Whether its model lacks `parameter`, or the choice that `request` sets.
     fn lacks(&self, parameter: &'static Parameter, request: &Message<'_>) -> bool {
         let code = parameter.code;
         let is_choice = self.model.values(parameter).is_choice() && request.value() != Some(0);

@@ -1,7 +1,7 @@
 //! Serves a simulator at an endpoint.
 
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
@@ -46,8 +46,7 @@ pub fn serve(simulator: Simulator, endpoint: &Endpoint, baud: u32) -> Result<Sou
         crate::live::spawn(move || socket.serve(move |link| drop(server.serve_client(link))));
         return Ok(source);
     }
-    let link = port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
-    let link = link.map_err(|cause| Error::io(&name, cause))?;
+    let link = port.line().map_err(|cause| Error::io(&name, cause))?;
     crate::live::spawn(move || {
         queue.finish(server.serve_client(link).map_err(|it| Error::io(&name, it)))
     });

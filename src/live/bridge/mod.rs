@@ -7,7 +7,6 @@ mod gateway;
 mod proxy;
 mod socket;
 
-use std::io::ErrorKind;
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
@@ -54,9 +53,7 @@ pub fn open(controller: &Endpoint, display: &Endpoint, baud: u32) -> Result<Sour
         if matches!(port.endpoint, Endpoint::Listen(_) | Endpoint::Tcp { .. }) {
             return Ok(End::Socket(Socket { port, channel, queue: queue.clone() }));
         }
-        let link =
-            port.link(Duration::ZERO).and_then(|it| it.ok_or(ErrorKind::NotConnected.into()));
-        let link = link.map_err(|cause| Error::io(&name, cause))?;
+        let link = port.line().map_err(|cause| Error::io(&name, cause))?;
         let line = SerialLine::new(port.endpoint.location(), baud, link);
         ptys.extend(matches!(port.endpoint, Endpoint::Pty(_)).then_some(port));
         Ok(End::Line(line))

@@ -105,7 +105,7 @@ fn end_on(stop: StopFlag, running: Running) {
     });
 }
 
-/// Takes the count from the last words of tcpdump. dumpcap writes its own into the capture.
+/// Takes the count from tcpdump's last messages. dumpcap writes its own into the capture.
 fn count_drops(name: &str, messages: &str, sink: &mut EventSink) {
     let line = messages.lines().find(|line| line.ends_with(" dropped by kernel"));
     if let Some(drops @ 1..) = line.and_then(|line| line.split(' ').next()?.parse::<u64>().ok()) {

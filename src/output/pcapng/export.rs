@@ -81,13 +81,6 @@ impl<W: Write> Exporter<W> {
     }
 }
 
-/// If no record came, the file still needs an interface for Wireshark's tools to take it.
-impl<W: Write> Drop for Exporter<W> {
-    fn drop(&mut self) {
-        drop(self.writer.finish());
-    }
-}
-
 impl<W: Write> RecordWriter for Exporter<W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         let id = self.stream(record);
@@ -101,5 +94,10 @@ impl<W: Write> RecordWriter for Exporter<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
+    }
+
+    /// If no record came, the file still needs an interface for Wireshark's tools to take it.
+    fn finish(&mut self) -> io::Result<()> {
+        self.writer.finish()
     }
 }

@@ -19,7 +19,8 @@ const SLICES: usize = 192;
 /// The spans that all bands share, and the least and the most that one may keep.
 const SHARED_SPANS: usize = 60_000;
 const SPANS_PER_BAND: (usize, usize) = (8, 300);
-/// The most changes kept with a command, and the most without, so that routine crowds nothing out.
+/// The most changes kept with a command, and the most without. They are counted apart, so that
+/// many routine commands cannot push out the changes that no command explains.
 const MAX_CHANGES: usize = 200;
 /// The most records kept of each symptom, in all and on one display.
 const MAX_EXCERPTS: u32 = 48;

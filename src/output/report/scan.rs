@@ -25,7 +25,7 @@ const COLUMNS: [&str; 8] =
 
 /// What the analysis does not keep of each display.
 #[derive(Default)]
-pub struct Survey {
+pub struct ScanState {
     displays: FxHashMap<DisplayId, Extras>,
     /// The monitor IDs that were asked singly.
     asked: Vec<u8>,
@@ -42,7 +42,7 @@ struct Extras {
 
 /// Something that the user should know about the line.
 #[derive(Serialize)]
-struct Remark {
+struct ScanDiagnosis {
     code: &'static str,
     #[serde(serialize_with = "name")]
     severity: Severity,
@@ -55,10 +55,10 @@ pub struct ScanReport<'a> {
     report: &'a Report<'a>,
     /// Those that answered, by ID.
     displays: Vec<(DisplayId, &'a Display, Extras)>,
-    remarks: Vec<Remark>,
+    diagnoses: Vec<ScanDiagnosis>,
 }
 
-impl Survey {
+impl ScanState {
     /// Takes the next record, and says whether it is the first reply of a display.
     pub fn add(&mut self, record: &Record<'_>) -> bool {
         let (Some(message), Some(id)) = (record.message(), record.display) else { return false };
@@ -98,63 +98,54 @@ impl Survey {
         let mut displays: Vec<(_, &Display, _)> =
             report.displays.iter().filter_map(found).collect();
         displays.order_by_key(|it| it.1.address);
-        let mut scan = ScanReport { report, displays, remarks: Vec::new() };
-        scan.remark_on_line(medium, self.asked.len() == MONITOR_IDS);
-        scan.remark_on_ids(&self.asked);
-        scan.remarks.order_by(|a, b| b.severity.cmp(&a.severity));
+        let mut scan = ScanReport { report, displays, diagnoses: Vec::new() };
+        scan.diagnose_line(medium, self.asked.len() == MONITOR_IDS);
+        scan.diagnose_ids(&self.asked);
+        scan.diagnoses.order_by(|a, b| b.severity.cmp(&a.severity));
         scan
     }
 }
 
 impl ScanReport<'_> {
     pub fn is_faulty(&self) -> bool {
-        self.remarks.iter().any(|it| it.severity > Severity::Info)
+        self.diagnoses.iter().any(|it| it.severity > Severity::Info)
     }
 
-    fn remark(
-        &mut self,
-        code: &'static str,
-        severity: Severity,
-        [title, reason, advice]: [&str; 3],
-    ) {
+    fn add(&mut self, code: &'static str, severity: Severity, [title, reason, advice]: [&str; 3]) {
         let [title, reason, advice] = [title, reason, advice].map(str::to_owned);
-        self.remarks.push(Remark { code, severity, title, reason, advice });
+        self.diagnoses.push(ScanDiagnosis { code, severity, title, reason, advice });
     }
 
     /// Silent IDs are what a scan expects, so only diagnoses of the bytes themselves are taken over.
-    fn remark_on_line(&mut self, medium: Medium, has_tried_every_id: bool) {
+    fn diagnose_line(&mut self, medium: Medium, has_tried_every_id: bool) {
         use Code::{Echo, ForeignProtocol, Noise, WrongBaud};
         for it in &self.report.diagnoses {
             if let Fault::WrongParity
             | Fault::DamagedReplies
             | Fault::Finding(WrongBaud | ForeignProtocol | Echo | Noise) = it.fault
             {
-                self.remark(it.fault.name(), it.severity, [&it.title, &it.reason, &it.advice]);
+                self.add(it.fault.name(), it.severity, [&it.title, &it.reason, &it.advice]);
             }
         }
-        if self.displays.is_empty() && self.remarks.is_empty() && self.report.is_complete {
-            self.remark(
-                Fault::DeadLine.name(),
-                Severity::Error,
-                medium.dead_line(has_tried_every_id),
-            );
+        if self.displays.is_empty() && self.diagnoses.is_empty() && self.report.is_complete {
+            self.add(Fault::DeadLine.name(), Severity::Error, medium.dead_line(has_tried_every_id));
         }
     }
 
-    fn remark_on_ids(&mut self, asked: &[u8]) {
+    fn diagnose_ids(&mut self, asked: &[u8]) {
         let ids = |wanted: &dyn Fn(&Extras) -> bool| -> Vec<u8> {
             let displays = self.displays.iter().filter(|it| wanted(&it.2));
             displays.filter_map(|it| it.1.address.monitor()).collect()
         };
         let (found, shared, faulty) =
             (ids(&|_| true), ids(&|it| it.is_duplicate), ids(&|it| it.has_fault));
-        let mut deaf = ids(&|it| !it.answers_own_id);
-        deaf.retain(|it| asked.contains(it));
+        let mut only_all = ids(&|it| !it.answers_own_id);
+        only_all.retain(|it| asked.contains(it));
         let named = |ids: &[u8]| format!("{} {}", plural(ids.len() as u64, "ID"), id_ranges(ids));
         for (code, ids) in [(Code::DuplicateId, shared), (Code::DisplayFault, faulty)] {
             if !ids.is_empty() {
                 let title = format!("{}: {}", code.title(), named(&ids));
-                self.remark(
+                self.add(
                     code.name(),
                     Severity::Warning,
                     [&title, code.explanation(), code.advice()],
@@ -164,12 +155,12 @@ impl ScanReport<'_> {
         if !self.report.is_complete {
             return;
         }
-        if !deaf.is_empty() {
-            let title = format!("Only requests to ALL are answered by {}", named(&deaf));
+        if !only_all.is_empty() {
+            let title = format!("Only requests to ALL are answered by {}", named(&only_all));
             let reason =
                 "The reply names that ID, but a request to it gets none. Some models do that.";
             let advice = "If it is alone on the line, send everything to ALL.";
-            self.remark(Fault::SilentId.name(), Severity::Warning, [&title, reason, advice]);
+            self.add(Fault::SilentId.name(), Severity::Warning, [&title, reason, advice]);
         }
         let is_gap =
             |id: &u8| !found.contains(id) && found.first() < Some(id) && Some(id) < found.last();
@@ -177,7 +168,7 @@ impl ScanReport<'_> {
         if !gaps.is_empty() {
             let title = format!("There is a gap: nothing answers as {}", named(&gaps));
             let advice = "If a display is missing, check its power and the monitor ID in its menu.";
-            self.remark(
+            self.add(
                 "id-gap",
                 Severity::Info,
                 [&title, "The IDs need not be consecutive.", advice],
@@ -196,7 +187,7 @@ impl ScanReport<'_> {
         if !self.displays.is_empty() {
             text += &self.table(palette);
         }
-        for Remark { code, severity, title, reason, advice } in &self.remarks {
+        for ScanDiagnosis { code, severity, title, reason, advice } in &self.diagnoses {
             let label = if *severity == Severity::Info { "note" } else { severity.name() };
             _ = writeln!(
                 text,
@@ -250,7 +241,7 @@ impl ScanReport<'_> {
             }
         });
         let (source, complete) = (&self.report.source, self.report.is_complete);
-        let (displays, diagnoses) = (displays.collect(), &self.remarks);
+        let (displays, diagnoses) = (displays.collect(), &self.diagnoses);
         write_document(&ScanJson { source, complete, displays, diagnoses }, out)
     }
 }
@@ -260,7 +251,7 @@ struct ScanJson<'a> {
     source: &'a str,
     complete: bool,
     displays: Vec<FoundJson<'a>>,
-    diagnoses: &'a [Remark],
+    diagnoses: &'a [ScanDiagnosis],
 }
 
 #[derive(Serialize)]

@@ -24,12 +24,12 @@ local pairing = {}
 ---@field is_late_cr boolean? Whether it is such a CR.
 
 ---@class Stream
----@field pending Party[]
----@field answered table<integer, Party> The request that each address answered last.
+---@field pending FrameInfo[]
+---@field answered table<integer, FrameInfo> The request that each address answered last.
 ---@field omits_cr table<string|integer, boolean> For each channel, whether its last frame had no CR.
----@field notice Party? The last completion notice.
+---@field notice FrameInfo? The last completion notice.
 
----@class Party A frame, with what a request and its reply must agree on.
+---@class FrameInfo A frame, with what a request and its reply must agree on.
 ---@field piece Piece
 ---@field address integer?
 ---@field key string
@@ -45,8 +45,8 @@ function pairing.new_stream()
     return { pending = {}, answered = {}, omits_cr = {} }
 end
 
----@type fun(piece: Piece, frame: Frame, it: Message, is_corrupt: boolean): Party
-local function party_of(piece, frame, it, is_corrupt)
+---@type fun(piece: Piece, frame: Frame, it: Message, is_corrupt: boolean): FrameInfo
+local function info_of(piece, frame, it, is_corrupt)
     local command, echo = it.command or {}, nil
     for _, item in ipairs(it.values) do
         if item.field.is_echoed and frame.type ~= "D" and (frame.is_request or not it.is_refusal) then
@@ -65,7 +65,7 @@ local function party_of(piece, frame, it, is_corrupt)
     }
 end
 
----@type fun(request: Party, reply: Party): integer
+---@type fun(request: FrameInfo, reply: FrameInfo): integer
 local function key_fit(request, reply)
     if request.key ~= reply.key then
         return NO_FIT
@@ -76,7 +76,7 @@ local function key_fit(request, reply)
     return EXACT_FIT
 end
 
----@type fun(request: Party, reply: Party): integer
+---@type fun(request: FrameInfo, reply: FrameInfo): integer
 local function fit(request, reply)
     local to_many = is_broadcast(request.address)
     local is_addressed = request.address == reply.address or reply.address == ALL
@@ -94,12 +94,12 @@ local function fit(request, reply)
     return math.max(key_fit(request, reply), (request.is_corrupt or reply.is_corrupt) and LOOSE_FIT or NO_FIT)
 end
 
----@type fun(request: Party, reply: Party)
+---@type fun(request: FrameInfo, reply: FrameInfo)
 local function link(request, reply)
     reply.piece.request, request.piece.reply = request.piece, request.piece.reply or reply.piece
 end
 
----@type fun(stream: Stream, request: Party)
+---@type fun(stream: Stream, request: FrameInfo)
 local function on_request(stream, request)
     for index, earlier in ipairs(stream.pending) do
         if earlier.piece.bytes == request.piece.bytes then
@@ -120,7 +120,7 @@ local function on_request(stream, request)
 end
 
 ---The oldest of the requests that `reply` fits best.
----@type fun(pending: Party[], reply: Party): Party?
+---@type fun(pending: FrameInfo[], reply: FrameInfo): FrameInfo?
 local function best_request(pending, reply)
     local best, best_fit = nil, NO_FIT
     for _, request in ipairs(pending) do
@@ -134,7 +134,7 @@ local function best_request(pending, reply)
     return best
 end
 
----@type fun(stream: Stream, reply: Party)
+---@type fun(stream: Stream, reply: FrameInfo)
 local function on_reply(stream, reply)
     local best, from = best_request(stream.pending, reply), reply.address or 0
     if not best then
@@ -173,13 +173,13 @@ function pairing.add(stream, piece, frame, it, is_corrupt, timeout)
             table.remove(stream.pending, index)
         end
     end
-    local party = party_of(piece, frame, it, is_corrupt)
+    local info = info_of(piece, frame, it, is_corrupt)
     if not it.command or it.command.effect ~= "Notice" then
-        return (frame.is_request and not party.is_null and on_request or on_reply)(stream, party)
+        return (frame.is_request and not info.is_null and on_request or on_reply)(stream, info)
     elseif it.layout.is_request then
-        stream.notice = party
-    elseif stream.notice and stream.notice.key == party.key then
-        link(stream.notice, party)
+        stream.notice = info
+    elseif stream.notice and stream.notice.key == info.key then
+        link(stream.notice, info)
         stream.notice = nil
     end
 end

@@ -168,7 +168,7 @@ impl App {
         }
     }
 
-    /// Filters the records and the changes. It shows the records, unless the changes are shown.
+    /// Filters the records and the changes, and goes to the Frames tab unless Timeline is open.
     pub(super) fn set_filter(&mut self, filter: Filter) {
         let is_on_timeline = self.tab == Tab::Timeline;
         self.timeline.filter = filter.clone();
