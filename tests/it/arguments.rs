@@ -1,4 +1,4 @@
-//! How the command line reads endpoints and durations, and that its examples suit every shell.
+//! How the command line reads endpoints and durations.
 
 use crate::support::script::capture;
 use crate::support::{Run, necscope};
@@ -54,38 +54,4 @@ fn a_duration_has_units_or_is_in_seconds() {
     for run in ["-1", "nan", "soon", "-2s", ""].map(decode) {
         assert!(run.code == 2 && run.err.contains("expected a time"), "{}", run.err);
     }
-}
-
-/// Why an example would fail in cmd or in PowerShell.
-fn fault_on_windows(line: &str) -> Option<&'static str> {
-    let outside_quotes: String = line.split('"').step_by(2).collect();
-    let is_example = line.starts_with("  ") && line.contains("necscope ");
-    let has = |texts: &[&str]| texts.iter().any(|text| outside_quotes.contains(text));
-    if has(&[" '"]) && !line.contains("Print help") {
-        Some("cmd takes only double quotes")
-    } else if !is_example || ["Linux", "cmd", "PowerShell"].iter().any(|it| line.contains(it)) {
-        None
-    } else if has(&[" < ", "&&"]) || line.contains('$') {
-        Some("PowerShell reads <, && and $ in its own way")
-    } else if has(&["/dev/", "pty:", "~/", "sudo ", "tcpdump "]) {
-        Some("it is not for Windows, and does not say \"Linux\"")
-    } else {
-        None
-    }
-}
-
-#[test]
-fn the_examples_in_the_help_work_in_cmd_and_powershell() {
-    let main = necscope(&["--help"], b"").out;
-    let listed = main.lines().skip_while(|it| *it != "Commands:").skip(1);
-    let listed = listed.take_while(|it| !it.is_empty()).filter(|it| !it.starts_with("   "));
-    // The examples of the last two name their shell or system.
-    let names = listed.filter_map(|it| it.split_whitespace().next());
-    let names = names.filter(|name| !["help", "completions", "man"].contains(name));
-    let pages: Vec<_> = names.map(|name| necscope(&[name, "--help"], b"").out).collect();
-    assert!(pages.len() > 10, "{main}");
-    let lines = pages.iter().chain([&main]).flat_map(|page| page.lines());
-    let faults = lines.filter_map(|line| Some(format!("{line}: {}\n", fault_on_windows(line)?)));
-    let faults: String = faults.collect();
-    assert!(faults.is_empty(), "{faults}");
 }

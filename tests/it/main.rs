@@ -8,6 +8,7 @@ mod clients;
 mod corpus;
 mod diagnoses;
 mod diff;
+mod docs;
 mod explain;
 mod filter;
 mod fuzz;

@@ -20,8 +20,12 @@ pub struct Run {
 
 /// Runs necscope in the repository with `input` on standard input.
 pub fn necscope(args: &[&str], input: &[u8]) -> Run {
+    necscope_in(env!("CARGO_MANIFEST_DIR"), args, input)
+}
+
+pub fn necscope_in(folder: &str, args: &[&str], input: &[u8]) -> Run {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_necscope"));
-    let command = command.current_dir(env!("CARGO_MANIFEST_DIR")).env_remove("NO_COLOR");
+    let command = command.current_dir(folder).env_remove("NO_COLOR");
     let output = command.args(args).write_stdin(input).output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Run {
