@@ -308,13 +308,13 @@ fn every_link_has_its_file_and_anchor() {
 }
 
 #[test]
-#[ignore = "needs Python, Node, Lua, gcc, Java and bash"]
+#[ignore = "needs Python, Node, lua5.4, gcc, Java and bash"]
 fn the_code_in_the_docs_writes_the_right_frame() {
     let page = include_str!("../../docs/bcc.md");
     let table = [
         ("python", "a.py", "python3 a.py"),
         ("javascript", "a.js", "node a.js"),
-        ("lua", "a.lua", "lua a.lua"),
+        ("lua", "a.lua", "lua5.4 a.lua"),
         ("c", "a.c", "gcc -Wall -Werror a.c -o a && ./a"),
         ("java", "Nec.java", "java Nec.java"),
         ("bash", "a.sh", "bash a.sh"),
