@@ -1,6 +1,6 @@
 //! Sends each packet to the reader of its link type and protocol.
 
-use super::dissect::{self, Dissected};
+use super::dissect::{self, Dissected, Segment};
 use super::flow::Flows;
 use super::fragments::Fragments;
 use super::serial::SerialLines;
@@ -45,7 +45,8 @@ impl Demux {
         sink.totals.packets += 1;
         if !self.flows.is_due(packet.at)
             && let Some(segment) = dissect::tcp_over_ipv4(packet)
-            && self.flows.take_in_order(&segment, packet.at, sink)
+            && (self.pass_over(&segment, packet.at, sink)
+                || self.flows.take_in_order(&segment, packet.at, sink))
         {
             self.stats.transport(false, self.flows.service(&segment.key));
         } else {
@@ -54,12 +55,26 @@ impl Demux {
         self.latest = Some(packet.at);
     }
 
+    /// The fast path of a mirror port. Says whether `segment` is other traffic.
+    #[inline(always)]
+    fn pass_over(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) -> bool {
+        let is_foreign = self.flows.is_foreign(segment);
+        if is_foreign {
+            self.tick_if_due(at, sink);
+        }
+        is_foreign
+    }
+
     /// The general path, for any packet.
     #[inline(never)]
     fn take_any(&mut self, packet: Packet, sink: &mut EventSink) {
-        let at = packet.at;
-        self.flows.expire(at, sink);
+        self.flows.expire(packet.at, sink);
         self.content(dissect::packet(&packet), &packet, sink);
+        self.tick_if_due(packet.at, sink);
+    }
+
+    #[inline]
+    fn tick_if_due(&mut self, at: Position, sink: &mut EventSink) {
         if let Some(time) = at.time
             && time.nanos.abs_diff(self.last_tick) >= TICK_PERIOD
         {

@@ -67,6 +67,12 @@ impl Detector {
         }
     }
 
+    /// Whether the latest bytes of either side may be the start of the first header.
+    pub fn may_be_in_header(&self) -> bool {
+        let Self::Probing(probe) = self else { return false };
+        FlowSide::BOTH.into_iter().any(|side| probe.unfinished(side) > 0)
+    }
+
     /// Joins the stream `id`, and delivers what was held.
     pub fn open(&mut self, id: StreamId, channels: [Channel; 2], sink: &mut EventSink) {
         if let Self::Probing(probe) = std::mem::replace(self, Self::Open { id, channels }) {

@@ -117,6 +117,14 @@ fn other_traffic_makes_ticks() {
     assert_eq!(traffic.run().ticks, [Origin::Packet(5), Origin::Packet(6)]);
 }
 
+#[test]
+fn other_traffic_that_is_passed_over_still_makes_ticks() {
+    let mut traffic = TestTraffic { port: 443, ..TestTraffic::default() };
+    (0..12_000).for_each(|index| _ = traffic.tcp(1, ACK, 3 * index, 0, b"web"));
+    // A packet comes each millisecond, and a tick each half second and at the end.
+    assert_eq!(traffic.run().ticks.len(), 12_000 / 500 + 1);
+}
+
 fn data_directory() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")
 }

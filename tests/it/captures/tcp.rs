@@ -209,6 +209,55 @@ fn another_port_is_found_by_content_with_all_that_came_before() {
     assert_eq!(run.count("FromStart"), 1);
 }
 
+/// A connection to port 4999, after more other traffic than is probed packet by packet.
+fn on_a_mirror_port() -> TestTraffic {
+    let mut traffic = TestTraffic::to_port(443);
+    (0..12_000).for_each(|index| _ = traffic.data(DISPLAY, 1 + 3 * index, 1, b"web"));
+    traffic.ports[DISPLAY] = 4999;
+    traffic.handshake();
+    traffic
+}
+
+#[test]
+fn on_a_mirror_port_a_display_is_shown_from_its_first_frame_however_that_is_split() {
+    for cut in 0..REQUEST.len() {
+        let mut traffic = on_a_mirror_port();
+        let first = [b"abc", &REQUEST[..cut]].concat();
+        traffic.data(CONTROLLER, 1, 1, &first).ack(DISPLAY, 1, 4 + cut as u32);
+        for (byte, number) in REQUEST[cut..].chunks(1).zip(4 + cut as u32..) {
+            // A mirror port may give each packet twice.
+            traffic.data(CONTROLLER, number, 1, byte).data(CONTROLLER, number, 1, byte);
+        }
+        let run = traffic.data(DISPLAY, 1, 19, REPLY).run();
+        assert!(run.bytes[CONTROLLER].ends_with(REQUEST), "cut at {cut}");
+        assert_eq!(run.bytes[DISPLAY], REPLY);
+        assert_eq!(run.names, ["192.0.2.10:50123 > 192.0.2.20:4999"]);
+    }
+}
+
+#[test]
+fn on_a_mirror_port_a_first_frame_may_come_out_of_order() {
+    let mut traffic = on_a_mirror_port();
+    traffic.data(CONTROLLER, 1, 1, &REQUEST[..1]).data(CONTROLLER, 9, 1, &REQUEST[8..]);
+    traffic.data(CONTROLLER, 16, 1, REQUEST).ack(DISPLAY, 1, 2).data(
+        CONTROLLER,
+        2,
+        1,
+        &REQUEST[1..8],
+    );
+    assert_eq!(traffic.run().bytes[CONTROLLER], REQUEST.repeat(2));
+}
+
+#[test]
+fn once_a_port_has_shown_a_display_its_connections_are_shown_from_their_start() {
+    let mut traffic = on_a_mirror_port();
+    traffic.data(CONTROLLER, 1, 1, REQUEST).ports[CONTROLLER] += 1;
+    traffic.handshake().data(CONTROLLER, 1, 1, b"no frame").data(DISPLAY, 1, 9, REPLY);
+    let run = traffic.run();
+    assert_eq!(run.bytes, [&[REQUEST, b"no frame"].concat(), REPLY]);
+    assert_eq!(run.count("FromStart"), 1);
+}
+
 #[test]
 fn the_frames_say_who_the_controller_is_when_a_gateway_calls_out() {
     let run = TestTraffic::connected(4999).data(CONTROLLER, 1, 1, REPLY).run();

@@ -4,6 +4,7 @@
 //! traffic cannot push a display out.
 
 mod delivery;
+mod gate;
 mod reassembly;
 mod tcp;
 mod time_wait;
@@ -20,6 +21,7 @@ use crate::event::{Endpoints, EventSink, Limit, Loss, MAX_STREAMS, Obstacle, Pos
 use crate::input::lru_map::LruMap;
 use crate::protocol::wire::PORT;
 use delivery::Delivery;
+use gate::Gate;
 use reassembly::Reassembler;
 use tcp::{EndReason, Tcp};
 use time_wait::TimeWait;
@@ -80,6 +82,7 @@ pub struct Flows {
     port: Option<u16>,
     streams: FlowTable,
     probes: FlowTable,
+    gate: Gate,
     time_wait: LruMap<FlowKey, TimeWait>,
     timers: BTreeSet<(i64, FlowKey)>,
 }
@@ -112,19 +115,46 @@ impl Flows {
         }
     }
 
+    /// Whether `segment` is of no flow that is tracked, and gives no reason to track one.
+    #[inline(always)]
+    pub fn is_foreign(&self, segment: &Segment) -> bool {
+        !self.is_of_interest(segment) && !self.probes.flows.contains(&segment.key)
+    }
+
+    /// Every stream is on a display's port, or on one that the gate knows.
+    #[inline(always)]
+    fn is_of_interest(&self, segment: &Segment) -> bool {
+        let [lower, higher] = segment.key.ports();
+        self.is_display_port(lower)
+            || self.is_display_port(higher)
+            || self.gate.admits([lower, higher], segment.payload)
+    }
+
     /// Takes any segment.
     pub fn segment(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) {
-        if !self.take_in_order(segment, at, sink) {
+        if !self.is_foreign(segment) && !self.take_in_order(segment, at, sink) {
             self.take_any(segment, at, sink);
         }
     }
 
     /// The general path, which does not try the fast one.
     pub fn take_any(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) {
+        self.follow(segment, at, sink);
+        let Some(probe) = self.probes.flows.peek(&segment.key) else { return };
+        self.gate.count();
+        // While a timer runs, a header may be waiting behind a hole.
+        let is_undecided = probe.due.is_some() || probe.delivery.detector.may_be_in_header();
+        if !is_undecided && !self.is_of_interest(segment) {
+            self.end(&segment.key, at, EndReason::Evicted, sink);
+        }
+    }
+
+    /// Gives `segment` to its flow, which it may start or end.
+    fn follow(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) {
         let key = &segment.key;
         let Some(flow) = self.find(key) else {
             if self.start(segment, at, sink) {
-                self.take_any(segment, at, sink);
+                self.follow(segment, at, sink);
             }
             return;
         };
@@ -139,7 +169,7 @@ impl Flows {
                 Some(reason) => {
                     self.end(key, at, reason, sink);
                     self.time_wait.pop(key);
-                    return self.take_any(segment, at, sink);
+                    return self.follow(segment, at, sink);
                 }
             },
         };
@@ -278,6 +308,7 @@ impl Flows {
         {
             self.probes.memory -= std::mem::take(&mut flow.memory);
             self.make_room_for_stream(at, sink);
+            self.gate.add_port(key.ports()[controller.other()]);
             let id = sink.open(stream(key, controller));
             flow.delivery.detector.open(id, controller.as_controller(), sink);
             self.streams.flows.put(*key, flow);
