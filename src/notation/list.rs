@@ -85,19 +85,11 @@ impl List {
     /// Decodes the list at the start of `text`, and returns the length of the text used.
     pub fn decode(&self, text: &[u8], bytes: &mut Vec<u8>) -> usize {
         let first = bytes.len();
-        let (mut end, mut start) = (0, 0);
-        if *self == Self::SPACED {
-            // A fast path for the most common format. The last byte needs the general path.
-            while let Some(&[high, low, b' ', next, last]) = text.get(start..start + 5)
-                && let Some(byte) = hex_byte(high, low)
-                && next != b' '
-                && hex_digit(last).is_some()
-            {
-                bytes.push(byte);
-                (end, start) = (start + 2, start + 3);
-            }
-        }
-        self.decode_from(text, start, first, bytes).unwrap_or(end)
+        // A fast path for the most common format.
+        let count = if *self == Self::SPACED { spaced_run(text, bytes) } else { 0 };
+        let start = 3 * count;
+        let rest = (start <= text.len()).then(|| self.decode_from(text, start, first, bytes));
+        rest.flatten().unwrap_or(start.saturating_sub(1))
     }
 
     /// Decodes from `start` on, and returns the end of the last number. The list's first byte is
@@ -224,6 +216,24 @@ pub fn byte_in_radix(text: &[u8], radix: u8) -> Option<(u8, usize)> {
     (size > 0).then_some((u8::try_from(value).ok()?, size))
 }
 
+/// Decodes the pairs of digits that are plainly in a spaced list, and counts them. The last pair
+/// before any other text is left, because it may be the start of that text.
+#[inline]
+fn spaced_run(text: &[u8], bytes: &mut Vec<u8>) -> usize {
+    let (mut run, mut count) = ([0; 64], 0);
+    for (slot, &[high, low, gap]) in run.iter_mut().zip(text.as_chunks().0) {
+        let (Some(byte), b' ') = (hex_byte(high, low), gap) else { break };
+        (*slot, count) = (byte, count + 1);
+    }
+    let rest = &text[3 * count..];
+    let next = rest.first_chunk().and_then(|&[high, low]| hex_byte(high, low));
+    let count = if next.is_some() { count } else { count.saturating_sub(1) };
+    let last = next.filter(|_| rest.len() == 2);
+    bytes.extend_from_slice(&run[..count]);
+    bytes.extend(last);
+    count + usize::from(last.is_some())
+}
+
 /// Decodes up to `most` pairs of hex digits, and returns the number of digits.
 #[inline]
 fn pairs(text: &[u8], most: usize, bytes: &mut Vec<u8>) -> usize {
@@ -258,7 +268,7 @@ mod tests {
 
     proptest::proptest! {
         #[test]
-        fn the_fast_path_equals_the_general_one(text in "([0-9A-Fa-g]{2} ){0,9}(by|ms|[0-9A -]){0,8}") {
+        fn the_fast_path_equals_the_general_one(text in "([0-9A-F]{2} ){0,70}([0-9A-Fa-g]{2} ){0,9}(by|ms|[0-9A -]){0,8}") {
             let (text, mut fast, mut general) = (text.as_bytes(), Vec::new(), Vec::new());
             let end = List::SPACED.decode_from(text, 0, 0, &mut general).unwrap_or(0);
             assert_eq!((List::SPACED.decode(text, &mut fast), fast), (end, general));

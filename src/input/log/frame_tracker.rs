@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use crate::protocol::wire::{CR, ETX, HEADER_SIZE, MAX_FRAME, SOH};
+use crate::protocol::wire::{CR, ETX, HEADER_SIZE, MAX_FRAME, SOH, TRAILER_SIZE};
 use crate::protocol::{Direction, MessageType, Slot, parser};
 
 /// The offset of the message type in a frame.
@@ -101,18 +101,24 @@ impl FrameTracker {
 
     pub fn advance(&mut self, bytes: &[u8], traffic: &mut Traffic) {
         traffic.bytes += bytes.len() as u64;
-        let mut rest = bytes;
-        while let Some(&byte) = rest.split_off_first() {
-            self.step(byte, traffic);
-            // Most bytes are characters within a payload, which only add to the size and the BCC.
-            if self.expects == Expects::Body && usize::from(self.size) > TYPE_OFFSET {
-                let room = MAX_FRAME.saturating_sub(self.size.into());
-                let run = rest.iter().take(room).take_while(|&&byte| byte > CR);
-                let (size, bcc) =
-                    run.fold((0, self.bcc), |(size, bcc), byte| (size + 1, bcc ^ byte));
-                (self.size, self.bcc, rest) = (self.size + size as u16, bcc, &rest[size..]);
-            }
+        if self.is_open() || !self.take_whole_frame(bytes, traffic) {
+            bytes.iter().for_each(|&byte| self.step(byte, traffic));
         }
+    }
+
+    /// The fast path, for a line that is one valid frame. Says whether `bytes` are.
+    #[inline]
+    fn take_whole_frame(&mut self, bytes: &[u8], traffic: &mut Traffic) -> bool {
+        let Ok(([], frame)) = parser::frame(bytes) else { return false };
+        let has_controls = frame.payload().iter().fold(false, |any, &byte| any | (byte <= CR));
+        let (&[.., bcc, _], false) = (bytes, has_controls) else { return false };
+        let (size, is_reply) = (bytes.len() as u16, frame.direction() == Some(Direction::Reply));
+        let signature = (size - TRAILER_SIZE as u16, bcc ^ ETX);
+        *self = Self { expects: Expects::Start, bcc: CR, is_reply, size, signature };
+        let counts = traffic.counts(is_reply);
+        (counts.started, counts.with_cr) = (counts.started + 1, counts.with_cr + 1);
+        traffic.valid_bccs += 1;
+        true
     }
 
     /// Ends the open frame.
@@ -175,14 +181,21 @@ impl FrameTracker {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::protocol::wire::assemble;
 
     proptest::proptest! {
         #[test]
-        fn advance_equals_stepping(text in "(\x010A0[ABx]?|[\x01\x03\r0A]|A{255}){0,12}") {
+        fn advance_equals_stepping(
+            before in "(\x010A0[ABx]?|[\x01\x03\r0A]){0,3}",
+            message_type in b'A'..=b'F',
+            payload in "[0-9A-F]{0,252}[\x00-\x0E]?",
+        ) {
             let [mut fast, mut general] = [(FrameTracker::default(), Traffic::default()); 2];
-            fast.0.advance(text.as_bytes(), &mut fast.1);
-            text.bytes().for_each(|byte| general.0.step(byte, &mut general.1));
-            general.1.bytes = text.len() as u64;
+            for bytes in [before.into_bytes(), assemble(b'A', b'0', message_type, payload.as_bytes())] {
+                fast.0.advance(&bytes, &mut fast.1);
+                bytes.iter().for_each(|&byte| general.0.step(byte, &mut general.1));
+                general.1.bytes += bytes.len() as u64;
+            }
             assert_eq!(fast, general);
         }
     }

@@ -28,27 +28,28 @@ pub fn bcc(covered: &[u8]) -> u8 {
     covered.iter().fold(0, |sum, byte| sum ^ byte)
 }
 
+/// The value of each hex digit. Any other byte has a bit set above the low byte.
+const HEX_VALUES: [u16; 256] = {
+    let mut values = [0x100; 256];
+    let mut value = 0;
+    while value < 16 {
+        values[b"0123456789ABCDEF"[value] as usize] = value as u16;
+        values[b"0123456789abcdef"[value] as usize] = value as u16;
+        value += 1;
+    }
+    values
+};
+
 /// The value of one hex digit, in either case.
 #[inline]
 pub fn hex_digit(digit: u8) -> Option<u8> {
-    const NONE: u8 = 0xFF;
-    const VALUES: [u8; 256] = {
-        let mut values = [NONE; 256];
-        let mut value = 0;
-        while value < 16 {
-            values[b"0123456789ABCDEF"[value] as usize] = value as u8;
-            values[b"0123456789abcdef"[value] as usize] = value as u8;
-            value += 1;
-        }
-        values
-    };
-    Some(VALUES[usize::from(digit)]).filter(|&value| value != NONE)
+    HEX_VALUES[usize::from(digit)].try_into().ok()
 }
 
 /// The value of two hex digits.
 #[inline]
 pub fn hex_byte(high: u8, low: u8) -> Option<u8> {
-    Some(hex_digit(high)? << 4 | hex_digit(low)?)
+    (HEX_VALUES[usize::from(high)] << 4 | HEX_VALUES[usize::from(low)]).try_into().ok()
 }
 
 /// The value of up to eight hex digits, most significant first.

@@ -93,7 +93,16 @@ fn digits<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> IResult<'a, &'a [u
 
 fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> IResult<'a, i64> {
     #[inline(always)]
-    move |input| digits(min, max)(input).map(|(rest, digits)| (rest, decimal(digits)))
+    move |input: &'a [u8]| {
+        // One digit more than `max` is enough to show that the run is too long.
+        let run = input.iter().take(max + 1).take_while(|it| it.is_ascii_digit());
+        match run
+            .fold((0, 0), |(size, value), digit| (size + 1, value * 10 + i64::from(digit - b'0')))
+        {
+            (size, value) if (min..=max).contains(&size) => Ok((&input[size..], value)),
+            _ => Err(nom::Err::Error(())),
+        }
+    }
 }
 
 fn decimal(digits: &[u8]) -> i64 {

@@ -17,7 +17,9 @@ const ROLE_CACHE_SIZE: usize = 512;
 const MAX_ADDRESS: usize = 54;
 const MAC_SIZE: usize = 17;
 
+/// It has a tag of its own, which is quicker to test than one hidden in a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum TokenKind {
     Date(Date),
     Clock(TimeOfDay),
@@ -120,6 +122,7 @@ impl Lexer {
     }
 
     /// Appends all the tokens at or after `at`.
+    #[inline(never)]
     pub fn push_all(&mut self, text: &[u8], mut at: usize, tokens: &mut Vec<LogToken>) {
         while self.push_next(text, at, tokens) {
             at = tokens.last().map_or(at, LogToken::end);
@@ -127,7 +130,7 @@ impl Lexer {
     }
 
     /// Builds the token inside `keep`, because copying it costs as much as finding it.
-    #[inline]
+    #[inline(always)]
     fn lex<T>(
         &mut self,
         text: &[u8],

@@ -120,7 +120,8 @@ pub fn read_log(
     log.finish(&name, sink);
     if let Some(line) = lines.broken_line() {
         sink.note(Note::Warning(format!(
-            "{name}: line {line} is malformed or too large, so a part of it was left out"
+            "{name}: line {line} is malformed or too large, so a part of it was left out. \
+             Export it again with one entry to a row"
         )));
     }
     if input.state() == InputState::Ended {

@@ -80,16 +80,17 @@ pub fn from_unframed(text: &[u8], undirected: bool, lexer: &mut Lexer) -> Option
         bytes.clear();
         let quote = quote_before(text, start)
             .or(text[..start].last().filter(|&&open| open == b'[').map(|_| b']'));
+        // Any words would pass for escaped text, to the end of the line.
+        if let (ByteFormat::Text(escape), None) = (format, quote) {
+            escape.parse(&text[start..])?;
+        }
         let size = format.decode(&text[start..], quote, &mut bytes);
         let is_clear = match format {
             ByteFormat::Text(escape) => {
-                let begins = quote.is_some() || escape.parse(&text[start..]).is_some();
                 let escaped =
                     (start..start + size).filter(|&at| escape.parse(&text[at..]).is_some());
-                direction.is_some()
-                    && begins
-                    && escaped.count() >= if quote.is_some() { 1 } else { 2 }
-                    || begins && text[start..start + size].ends_with(b"0D")
+                direction.is_some() && escaped.count() >= if quote.is_some() { 1 } else { 2 }
+                    || text[start..start + size].ends_with(b"0D")
             }
             // Not a hash or a serial number, and not a row of small decimal numbers.
             ByteFormat::List(List::PACKED) => {
@@ -115,9 +116,17 @@ pub fn from_first_bytes(
     let mut candidates =
         tokens.iter().rev().flat_map(|token| formats.iter().map(|&format| (token.start(), format)));
     let (mut start, mut format) = candidates.find(|&(start, format)| {
-        bytes.clear();
-        format.decode(&text[start..], quote_before(text, start), &mut bytes);
-        matches!(bytes[..], [SOH] | [SOH, RESERVED, ..])
+        // Decoding goes on to the end of the line, so it is tried only where SOH may be written.
+        let rest = &text[start..];
+        let may_be_soh = match format {
+            ByteFormat::Text(escape) => escape.parse(rest).map_or(rest[0], |it| it.0) == SOH,
+            _ => rest.iter().take("0x01".len()).any(|&digit| digit == b'1'),
+        };
+        may_be_soh && {
+            bytes.clear();
+            format.decode(rest, quote_before(text, start), &mut bytes);
+            matches!(bytes[..], [SOH] | [SOH, RESERVED, ..])
+        }
     })?;
     // Only the digits of `$01` or `[01]` were matched, so step back to the marker.
     if let Some(&marker) = text[..start].last()
