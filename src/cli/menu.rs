@@ -8,9 +8,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Context;
 
-use super::commands::devices::lines;
 use super::{Console, Status, signals};
-use crate::live::{interface, serial};
+use crate::live::{DeviceListing, interface, serial};
 
 /// An interface or a serial port on offer, with the option that opens it.
 struct Choice {
@@ -62,7 +61,7 @@ fn offer(out: &mut dyn Write, console: &Console) -> io::Result<Vec<Choice>> {
         match devices {
             Ok(devices) if devices.is_empty() => writeln!(out, "  none found")?,
             Ok(devices) => {
-                for (device, line) in devices.iter().zip(lines(&devices)) {
+                for (device, line) in devices.iter().zip(DeviceListing::lines(&devices)) {
                     choices.push(Choice { option, name: device.name.clone() });
                     writeln!(out, "{:4}  {line}", choices.len())?;
                 }

@@ -52,7 +52,9 @@ pub fn run_session(
         }
         if let Some(size) = size.filter(|_| bar.is_hidden() && started.elapsed() >= PROGRESS_DELAY)
         {
-            bar = progress_bar(size);
+            bar = progress_bar(size).with_position(session.totals.bytes);
+            // What was read before the bar appeared would count as read in no time.
+            bar.reset_eta();
         }
         bar.set_position(session.totals.bytes);
     };
@@ -87,7 +89,15 @@ pub fn format_no_frames(session: &Session, contents: &[String]) -> String {
         }
         _ => format!(". It holds {}", contents.join("; ")),
     };
-    format!("no NEC display frames in {}{held}", session.source_info().names.join(", "))
+    format!("no NEC display frames in {}{held}", files_in_brief(&session.source_info().names))
+}
+
+/// The names of files, or if they are many, the first and a count.
+pub fn files_in_brief(names: &[String]) -> String {
+    match names {
+        [first, more @ ..] if more.len() > 2 => format!("{first} and {} more files", more.len()),
+        _ => names.join(", "),
+    }
 }
 
 /// "119 frames in 6 streams: 5 errors, 80 warnings".

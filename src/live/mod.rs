@@ -21,6 +21,7 @@ pub use link::Link;
 pub use port::OpenEndpoint;
 pub use serial::DEFAULT_BAUD;
 
+use crate::text::printable;
 use crate::time::{Time, nanos};
 
 /// How often a live source flushes its events and emits a tick.
@@ -35,6 +36,16 @@ pub struct DeviceListing {
     /// The name to give on the command line.
     pub name: String,
     pub description: String,
+}
+
+impl DeviceListing {
+    /// A printable line for each interface or port, with the descriptions aligned.
+    pub fn lines(listed: &[Self]) -> impl Iterator<Item = String> {
+        let width = listed.iter().map(|it| it.name.chars().count()).max().unwrap_or(0);
+        listed.iter().map(move |Self { name, description }| {
+            printable(format!("{name:width$}  {description}").trim_end()).into_owned()
+        })
+    }
 }
 
 /// The current time, to the microsecond.

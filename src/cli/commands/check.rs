@@ -9,7 +9,7 @@ use anyhow::Context;
 use crate::analysis::{Record, Severity};
 use crate::check::Check;
 use crate::cli::args::{FilterArgs, Output, SourceArgs};
-use crate::cli::run::{ForEach, run_session};
+use crate::cli::run::{ForEach, files_in_brief, run_session};
 use crate::cli::{Console, Status};
 use crate::event::Stream;
 use crate::lint::{self, Item, Language, Options};
@@ -24,9 +24,6 @@ const FOR_ANY_FILE: [&str; 8] =
     ["files", "format", "output", "force", "verbose", "fail_on", "show_secrets", "model"];
 /// A larger file is not looked at for source code.
 const MAX_WRITTEN: u64 = 2 << 20;
-
-/// A headline names up to this many files.
-const MAX_NAMED: usize = 3;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -149,10 +146,7 @@ pub fn run(args: Args, typed: &[&str], console: &Console) -> anyhow::Result<Stat
 
 /// The files of a report. JSON names them all, and a headline counts them if there are many.
 fn source_name(names: &[String], format: ReportFormat) -> String {
-    if names.len() <= MAX_NAMED || format == ReportFormat::Json {
-        return names.join(", ");
-    }
-    format!("{} and {} more files", names[0], names.len() - 1)
+    if format == ReportFormat::Json { names.join(", ") } else { files_in_brief(names) }
 }
 
 /// The frames of each of `paths`, if all of them are source code or tables of commands.

@@ -1,13 +1,12 @@
 //! `necscope decode`.
 
-use std::fs::File;
-use std::io::{self, IsTerminal};
+use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 
 use crate::analysis::Record;
-use crate::cli::args::{FilterArgs, SourceArgs};
+use crate::cli::args::{FilterArgs, Output, SourceArgs};
 use crate::cli::run::{ForEach, format_totals, run_session};
 use crate::cli::{Console, Status};
 use crate::filter::Filter;
@@ -52,13 +51,10 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
     let filter = args.selection.filter(&args.source)?;
-    let path = args.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let format = args.format.or_else(|| path.and_then(RecordFormat::of_path)).unwrap_or_default();
-    let name = path.map_or("standard output".into(), |path| path.display().to_string());
-    let mut session = args.source.open(console)?;
-    let file = path.map(|path| args.source.create(path)).transpose()?;
-    let on_screen = file.as_ref().map_or(io::stdout().is_terminal(), File::is_terminal);
-    let out = file.map_or_else(|| console.stdout(), |file| console.guard(file));
+    let output = Output::of(&args.output);
+    let format = args.format.or_else(|| RecordFormat::of_path(output.path?)).unwrap_or_default();
+    let (name, mut session) = (output.name(), args.source.open(console)?);
+    let (out, on_screen) = output.open(&|path| args.source.create(path), console)?;
     if session.source_info().size.is_none_or(|size| size > SMALL_FILE_SIZE) {
         session.stop_on(&console.pipe_closed);
     }
