@@ -2,6 +2,7 @@
 import random
 import struct
 import time
+import zipfile
 from pathlib import Path
 from typing import BinaryIO, Iterator
 
@@ -78,20 +79,25 @@ def unanswered(path: Path, requests: int) -> None:
             out.write(connection.segment(now + 50, 1, ACK))
 
 
-def varied(path: Path, frames: int) -> None:
-    """3,000 displays with monitor IDs from 1 to 100. Their settings are set to new values and read
-    back, their temperatures and clocks move, and no two replies take the same time."""
+def varied(path: Path, frames: int, chain: int = 1) -> None:
+    """3,000 displays, `chain` of them behind each address. Their settings are set to new values and
+    read back, their temperatures and clocks move, and their replies take different times."""
     rng = random.Random(1)
-    fleet = [(Connection(index, rng), {code: rng.randrange(101) for code in LEVELS}) for index in range(3000)]
+    devices = [Connection(index, rng) for index in range(3000 // chain)]
+    fleet = [(device, bytes([0x41 + (index + place) % 100]), {code: rng.randrange(101) for code in LEVELS})
+             for place in range(chain) for index, device in enumerate(devices)]
     with open_pcap(path) as out:
-        out.writelines(handshake(connection, START_US) for connection, _ in fleet)
+        out.writelines(handshake(device, START_US) for device in devices)
         for turn in range(frames // 2):
-            (connection, values), now = fleet[turn % len(fleet)], START_US + turn * 5000
-            monitor = bytes([0x41 + turn % len(fleet) % 100])
+            (connection, monitor, values), now = fleet[turn % len(fleet)], START_US + turn * 5000
             request_type, request, reply_type, reply = varied_exchange(rng, values, now)
             out.write(connection.segment(now, 0, DATA, frame(monitor, b"0", request_type, request)))
             answered = now + rng.randrange(1000, 5000)
             out.write(connection.segment(answered, 1, DATA, frame(b"0", monitor, reply_type, reply)))
+
+
+def varied_chains(path: Path, frames: int) -> None:
+    varied(path, frames, 30)
 
 
 def varied_exchange(rng: random.Random, values: dict[int, int], micros: int) -> tuple[bytes, bytes, bytes, bytes]:
@@ -123,16 +129,42 @@ def soh_bytes(path: Path, megabytes: int) -> None:
     write_blocks(path, (b"\x01" * 1_000_000 for _ in range(megabytes)))
 
 
-def text_log(path: Path, megabytes: int) -> None:
-    """Lines of date, time, label, direction and spaced hex, for six displays."""
+def write_log(path: Path, megabytes: int, layout: str, start: str = "", end: str = "") -> None:
+    """Entries of time, label, direction and spaced hex, for six displays."""
     rng = random.Random(1)
     pool = [[data.hex(" ").upper() for data in pair] for pair in make_capture.exchanges(rng)]
     with path.open("w") as out:
-        size = turn = 0
+        size, turn = out.write(start), 0
         while size < megabytes * 1_000_000:
             for step, (word, text) in enumerate(zip(("TX", "RX"), rng.choice(pool))):
                 second, milli = divmod(turn * 100 + step * 48, 1000)
                 day, clock = 1 + second // 86400, (second // 3600 % 24, second // 60 % 60, second % 60)
                 stamp = "2026-03-%02d %02d:%02d:%02d.%03d" % (day, *clock, milli)
-                size += out.write(f"[{stamp}][wall{turn % 6}] {word}: {text}\n")
+                size += out.write(layout % (stamp, f"wall{turn % 6}", word, text))
             turn += 1
+        out.write(end)
+
+
+def text_log(path: Path, megabytes: int) -> None:
+    write_log(path, megabytes, "[%s][%s] %s: %s\n")
+
+
+def csv_log(path: Path, megabytes: int) -> None:
+    write_log(path, megabytes, "%s,%s,%s,%s\n", "time,display,direction,data\n")
+
+
+def json_log(path: Path, megabytes: int) -> None:
+    """One array, all on one line."""
+    write_log(path, megabytes, '{"time":"%s","display":"%s","direction":"%s","data":"%s"},', "[", "{}]")
+
+
+def xml_log(path: Path, megabytes: int) -> None:
+    write_log(path, megabytes, '<entry time="%s" display="%s" direction="%s">%s</entry>\n', "<log>\n", "</log>\n")
+
+
+def zipped_log(path: Path, megabytes: int) -> None:
+    log = path.with_suffix(".log")
+    text_log(log, megabytes)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(log, "site.log")
+    log.unlink()

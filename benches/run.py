@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Measures necscope beside tcpdump, tshark and cat, and prints Markdown tables.
+"""Measures necscope beside tcpdump, xxd and tshark, and prints Markdown tables.
 
 usage: benches/run.py [speed] [bounds]
 
-`speed` is the default. It needs tcpdump and GNU time, and uses tshark if there is one.
-Inputs are made once and kept in target/bench; those of `bounds` take 6 GB.
+`speed` is the default. It needs tcpdump, xxd and GNU time, and uses tshark if there is one.
+Inputs are made once and kept in target/bench; they take 2 GB, and those of `bounds` 11 GB more.
 Set NECSCOPE to measure a binary other than this tree's release build.
 """
 import os
@@ -21,7 +21,7 @@ import inputs
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "bench"
-ROUNDS = 9
+ROUNDS = 5
 Writer = Callable[[Path, int], None]
 
 
@@ -69,25 +69,29 @@ def heading(*cells: str) -> None:
     print("|" + "---|" * len(cells))
 
 
-def speed(necscope: str) -> None:
-    for title, writer in (("A million frames", inputs.polling), ("A million, rarely alike", inputs.varied)):
-        capture = made(writer, 1_000_000)
-        commands = [["tcpdump", "-n", "-tt", "-r"], ["cat"], [necscope, "check"], [necscope, "decode"],
-                    [necscope, "decode", "--format", "jsonl"], [necscope, "decode", "--format", "csv"]]
-        costs = side_by_side([[*command, capture] for command in commands], ROUNDS)
-        heading(title, "Time", "Speed against tcpdump", "Peak memory")
-        for command, cost in zip(commands, costs):
-            name = " ".join([Path(command[0]).name, *command[1:]])
-            row(f"`{name}`", f"{cost.seconds * 1000:.0f} ms", f"{costs[0].seconds / cost.seconds:.1f}",
-                f"{cost.megabytes:.0f} MB")
-        if writer is inputs.polling and shutil.which("tshark"):
-            tshark(made(writer, 100_000))
+def tcpdump(capture: str) -> list[str]:
+    return ["tcpdump", "-n", "-tt", "-q", "-r", capture, "port 7142"]
 
-    log = made(inputs.text_log, 100)
-    cat, decode = side_by_side([["cat", log], [necscope, "decode", log]], ROUNDS)
-    heading("A text log of 100 MB", "Time", "Rate", "Peak memory")
-    for name, cost in (("cat", cat), ("necscope decode", decode)):
-        row(f"`{name}`", f"{cost.seconds * 1000:.0f} ms", f"{100 / cost.seconds:.0f} MB/s", f"{cost.megabytes:.0f} MB")
+
+def speed(necscope: str) -> None:
+    cases: list[tuple[str, Writer, int]] = [
+        ("Polling", inputs.polling, 1_000_000),
+        ("Rarely alike", inputs.varied, 1_000_000),
+        ("Rarely alike, in chains", inputs.varied_chains, 1_000_000),
+        ("99% other traffic", inputs.other_traffic, 1_000_000),
+        ("Requests never answered", inputs.unanswered, 500_000),
+        ("A text log", inputs.text_log, 100),
+    ]
+    verbs = [["check"], ["timeline"], *(["decode", "--format", name] for name in ("text", "jsonl", "csv"))]
+    heading("Traffic", "Peer", "`check`", "`timeline`", "Text", "JSON Lines", "CSV", "Peak memory")
+    for title, writer, size in cases:
+        path = made(writer, size)
+        rival = ["xxd", "-r", "-p", path] if writer is inputs.text_log else tcpdump(path)
+        peer, *costs = side_by_side([rival, *([necscope, *verb, path] for verb in verbs)], ROUNDS)
+        row(title, f"{peer.seconds:.2f} s", *(f"{peer.seconds / cost.seconds:.1f}" for cost in costs),
+            f"{max(cost.megabytes for cost in costs):.0f} MB")
+    if shutil.which("tshark"):
+        tshark(made(inputs.polling, 100_000))
 
 
 def tshark(capture: str) -> None:
@@ -95,34 +99,39 @@ def tshark(capture: str) -> None:
     fields = [word for name in ("type", "body", "bcc_ok") for word in ("-e", f"necbase.{name}")]
     script = f"lua_script:{ROOT / 'benches' / 'baseline.lua'}"
     command = ["tshark", "-n", "-X", script, "-Y", "necbase", "-T", "fields", *fields, "-r", capture]
-    peer, cost = side_by_side([["tcpdump", "-n", "-tt", "-r", capture], command], 1)
-    row("`tshark` with Lua, on a tenth of the file", f"{cost.seconds * 1000:.0f} ms",
-        f"{peer.seconds / cost.seconds:.2f}", f"{cost.megabytes:.0f} MB")
+    peer, cost = side_by_side([tcpdump(capture), command], 1)
+    print(f"\ntshark with Lua, on 100,000 frames of polling: {peer.seconds / cost.seconds:.3f}, {cost.megabytes:.0f} MB")
 
 
 def bounds(necscope: str) -> None:
     cases: list[tuple[str, Writer, int]] = [
         ("Ten million frames", inputs.polling, 10_000_000),
         ("10,000 displays, four million frames", inputs.many_displays, 4_000_000),
+        ("Rarely alike, four million frames", inputs.varied, 4_000_000),
         ("A million short connections", inputs.short_connections, 1_000_000),
         ("Four million packets, 99% other traffic", inputs.other_traffic, 4_000_000),
         ("Two million requests to 1,000 silent displays", inputs.unanswered, 2_000_000),
+        ("A text log of 200 MB", inputs.text_log, 200),
+        ("The same in a zip", inputs.zipped_log, 200),
+        ("CSV, 200 MB", inputs.csv_log, 200),
+        ("JSON on one line, 200 MB", inputs.json_log, 200),
+        ("XML, 200 MB", inputs.xml_log, 200),
         ("1 GB of random bytes", inputs.noise, 1000),
         ("1 GB of SOH bytes", inputs.soh_bytes, 1000),
     ]
-    heading("Input", "`cat`", "`check`", "Against a tenth", "Peak", "`decode`", "Against a tenth", "Peak")
+    verbs = ("check", "timeline", "decode")
+    heading("Input", *(cell for verb in verbs for cell in (f"`{verb}`", "Growth", "Peak")))
     for title, writer, size in cases:
-        tenth, whole = made(writer, size // 10), made(writer, size)
-        commands = [[necscope, verb, path] for verb in ("check", "decode") for path in (tenth, whole)]
-        cat, *costs = side_by_side([["cat", whole], *commands], 1)
-        cells = [cell for small, large in (costs[:2], costs[2:]) for cell in (
-            f"{large.seconds:.2f} s", f"{large.seconds / small.seconds:.1f}", f"{max(small.megabytes, large.megabytes):.0f} MB")]
-        row(title, f"{cat.seconds:.2f} s", *cells)
+        paths = made(writer, size // 10), made(writer, size)
+        costs = side_by_side([[necscope, verb, path] for verb in verbs for path in paths], 1)
+        row(title, *(cell for small, large in zip(costs[::2], costs[1::2]) for cell in (
+            f"{large.seconds:.1f} s", f"{large.seconds / small.seconds:.0f}",
+            f"{max(small.megabytes, large.megabytes):.0f} MB")))
 
 
 def main(parts: list[str]) -> None:
     benchmarks = {"speed": speed, "bounds": bounds}
-    missing = [tool for tool in ("tcpdump", "time") if not shutil.which(tool)]
+    missing = [tool for tool in ("tcpdump", "xxd", "time") if not shutil.which(tool)]
     if missing or not set(parts) <= set(benchmarks):
         sys.exit(f"Install {' and '.join(missing)} first." if missing else __doc__)
     WORK.mkdir(parents=True, exist_ok=True)
