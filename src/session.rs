@@ -82,9 +82,13 @@ impl Session {
         Progress::Done(match self.poll() {
             Poll::Waiting => return Progress::Running,
             Poll::Ready(Ok(mut batch)) => {
-                self.totals = batch.totals;
-                self.notes.append(&mut batch.notes);
-                match self.analyse(&batch, emit) {
+                self.totals = batch.totals();
+                self.notes.extend(batch.take_notes());
+                if self.recorders.is_empty() {
+                    self.analyzer.packed_batch(&batch, emit);
+                    return Progress::Running;
+                }
+                match self.analyse(&batch.unpack(), emit) {
                     Ok(()) => return Progress::Running,
                     failure => self.finish_early(emit).and(failure),
                 }

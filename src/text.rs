@@ -1,9 +1,45 @@
 //! Words and names: plurals, loose matching, suggestions, and text that is safe to print.
 
-use crate::sort::Sort;
 use std::borrow::Cow;
 
+use crate::sort::Sort;
+
 const MAX_SUGGESTIONS: usize = 5;
+
+/// What `push` appends to an empty text. The `push_` functions write each record straight into the
+/// output's buffer; this is for their other callers.
+#[inline]
+pub fn pushed(push: impl FnOnce(&mut String)) -> String {
+    let mut text = String::new();
+    push(&mut text);
+    text
+}
+
+/// Appends `number`, several times faster than `write!`.
+#[inline]
+pub fn push_number(number: impl Into<u64>, out: &mut String) {
+    match number.into() {
+        digit @ ..10 => out.push(char::from(b'0' + digit as u8)),
+        number => out.push_str(itoa::Buffer::new().format(number)),
+    }
+}
+
+/// Whether any byte of `text` `is_wanted`. It tests sixteen at a time.
+#[inline(always)]
+pub fn has_byte(text: &str, is_wanted: impl Fn(u8) -> bool) -> bool {
+    let bytes = text.as_bytes();
+    let is_in = |chunk: &[u8; 16]| chunk.iter().fold(false, |any, &byte| any | is_wanted(byte));
+    match bytes.last_chunk() {
+        Some(last) => bytes.as_chunks().0.iter().any(is_in) || is_in(last),
+        None => bytes.iter().any(|&byte| is_wanted(byte)),
+    }
+}
+
+/// Whether `byte` is anything but printable ASCII.
+#[inline(always)]
+pub fn is_unusual(byte: u8) -> bool {
+    !(b' '..=b'~').contains(&byte)
+}
 
 /// `noun` in the form that follows the number `count`.
 pub fn plural(count: u64, noun: &str) -> Cow<'_, str> {
@@ -54,7 +90,7 @@ pub fn is_active(c: char) -> bool {
 
 /// `text` with everything that a terminal would act on escaped.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_active) {
+    if !has_byte(text, is_unusual) || !text.contains(is_active) {
         return text.into();
     }
     let escape =
@@ -78,6 +114,17 @@ mod tests {
         let names = ["backlight", "black_level", "power_control", "volume"];
         assert_eq!(nearest("backligth", names)[0], "backlight");
         assert_eq!(nearest("power", names), ["power_control"]);
+    }
+
+    #[test]
+    fn a_byte_is_found_at_any_place_in_any_length() {
+        for size in 0..50 {
+            assert!(!has_byte(&"a".repeat(size), is_unusual));
+            for place in 0..size {
+                let text = ["a".repeat(place), "a".repeat(size - place - 1)].join("\n");
+                assert!(has_byte(&text, is_unusual), "{text:?}");
+            }
+        }
     }
 
     #[test]

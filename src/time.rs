@@ -6,6 +6,8 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use crate::text::push_number;
+
 /// Nanoseconds in a second.
 pub const SECOND: i64 = 1_000_000_000;
 /// Nanoseconds in a day.
@@ -171,7 +173,13 @@ pub fn format_duration(duration: Duration) -> String {
         ..7200.0 => (seconds / 60.0, "min"),
         _ => (seconds / 3600.0, "h"),
     };
-    format!("{} {unit}", (amount * 10.0).round() / 10.0)
+    let (tenths, mut text) = ((amount * 10.0).round() as u64, String::with_capacity(16));
+    push_number(tenths / 10, &mut text);
+    if !tenths.is_multiple_of(10) {
+        text.push('.');
+        push_number(tenths % 10, &mut text);
+    }
+    text + " " + unit
 }
 
 #[cfg(test)]

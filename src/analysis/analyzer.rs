@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::dispatch::{on_frame, on_piece};
+use super::dispatch::{info_of, on_frame, on_piece};
 use super::frame_info::FrameInfo;
 use super::framing::{Boundary, Framers};
 use super::shared::Shared;
 use super::stream::{StreamContext, StreamState};
 use super::{Counts, Displays, Emit, Settings, connection, pairing};
-use crate::event::{Batch, Channel, Ending, Event, Loss, Position, StreamId};
-use crate::protocol::FrameCache;
+use crate::event::{Batch, Channel, Ending, Event, Loss, PackedBatch, Position, StreamId};
+use crate::protocol::{FrameCache, Piece};
 use crate::time::Time;
 
 type Cache = FrameCache<FrameInfo>;
@@ -65,36 +65,40 @@ impl Analyzer {
     }
 
     pub fn batch(&mut self, batch: &Batch, emit: Emit<'_>) {
-        self.events(&batch.events, batch, emit);
+        batch.events.iter().for_each(|event| self.event(event, batch, emit));
+    }
+
+    pub fn packed_batch(&mut self, batch: &PackedBatch, emit: Emit<'_>) {
+        batch.for_each(
+            #[inline(always)]
+            |event, batch| self.take(event, batch, emit),
+        );
     }
 
     /// Takes one event of `batch`.
     pub fn event(&mut self, event: &Event, batch: &Batch, emit: Emit<'_>) {
-        self.events(std::slice::from_ref(event), batch, emit);
+        self.take(event, batch, emit);
     }
 
-    fn events(&mut self, events: &[Event], batch: &Batch, emit: Emit<'_>) {
-        let mut latest = None;
-        for event in events {
-            if self.is_full() {
-                break;
+    #[inline(always)]
+    fn take(&mut self, event: &Event, batch: &Batch, emit: Emit<'_>) {
+        match event {
+            _ if self.is_full() => {}
+            Event::Data { id, channel, at, bytes, ending } => {
+                self.advance_clock(at, emit);
+                self.on_data(*id, *channel, at, batch.bytes(bytes), *ending, emit);
+                self.reach(at);
             }
-            match event {
-                Event::Data { id, channel, at, bytes, ending } => {
-                    latest = Some(at);
-                    self.advance_clock(at, emit);
-                    self.on_data(*id, *channel, at, batch.bytes(bytes), *ending, emit);
-                }
-                Event::Gap { at, .. } | Event::End { at, .. } | Event::Tick { at, .. } => {
-                    latest = Some(at);
-                    self.advance_clock(at, emit);
-                    self.on_other(event, emit);
-                }
-                Event::Open { .. } | Event::Learn { .. } => self.on_other(event, emit),
-            }
+            _ => self.on_other(event, emit),
         }
-        self.first = self.first.or_else(|| events.iter().find_map(|it| it.position()?.time));
-        self.latest = latest.copied().or(self.latest);
+    }
+
+    #[inline(always)]
+    fn reach(&mut self, at: &Position) {
+        if self.first.is_none() {
+            self.first = at.time;
+        }
+        self.latest = Some(*at);
     }
 
     #[inline(always)]
@@ -116,29 +120,42 @@ impl Analyzer {
         ending: Ending,
         emit: Emit<'_>,
     ) {
-        self.with_stream(id, emit, |framers, cx, cache| {
-            cx.state.idle.on_data(channel, at.time);
-            // Most reads are one whole frame that has been seen before, and need no framing.
-            match cache.get(bytes) {
-                Some(info) if ending != Ending::Rebuilt && framers.bypass(channel) => {
-                    on_frame(cx, bytes, info, channel, at, None);
+        self.with_stream(
+            id,
+            emit,
+            #[inline(always)]
+            |framers, cx, cache| {
+                cx.state.idle.on_data(channel, at.time);
+                // Most reads are one whole frame, and need no framing.
+                let info = match cache.get(bytes) {
+                    None => Piece::whole_frame(bytes).map(|frame| info_of(&frame, cache)),
+                    known => known,
+                };
+                match info {
+                    Some(info) if ending != Ending::Rebuilt && framers.bypass(channel) => {
+                        on_frame(cx, bytes, info, channel, at, None);
+                    }
+                    _ => framers.push(
+                        (channel, *at),
+                        bytes,
+                        ending,
+                        !cx.state.pending.is_empty(),
+                        &mut |it| {
+                            on_piece(cx, it, cache);
+                            !cx.state.pending.is_empty()
+                        },
+                    ),
                 }
-                _ => framers.push(
-                    (channel, *at),
-                    bytes,
-                    ending,
-                    !cx.state.pending.is_empty(),
-                    &mut |it| {
-                        on_piece(cx, it, cache);
-                        !cx.state.pending.is_empty()
-                    },
-                ),
-            }
-        });
+            },
+        );
     }
 
     #[inline(never)]
     fn on_other(&mut self, event: &Event, emit: Emit<'_>) {
+        if let Some(at) = event.position() {
+            self.advance_clock(&at, emit);
+            self.reach(&at);
+        }
         match *event {
             Event::Open { id, ref stream } => {
                 self.slots.resize_with(self.slots.len().max(id.index() + 1), StreamSlot::default);

@@ -19,13 +19,16 @@ pub fn on_piece(
 ) {
     match &framed.piece {
         Piece::Frame(frame) if frame.is_valid() || !is_fragment(cx, frame, framed) => {
-            // The display is not known yet, and nothing in the info depends on its model.
-            let info =
-                cache.get_or_insert_with(Some((frame, Model::UNKNOWN)), || FrameInfo::of(frame));
+            let info = info_of(frame, cache);
             on_frame(cx, frame.bytes(), info, framed.channel, &framed.at, Some(framed));
         }
         _ => on_noise(cx, framed),
     }
+}
+
+/// The display is not known yet, and nothing in the info depends on its model.
+pub fn info_of<'a>(frame: &Frame<'_>, cache: &'a mut FrameCache<FrameInfo>) -> &'a FrameInfo {
+    cache.get_or_insert_with(Some((frame, Model::UNKNOWN)), |_| FrameInfo::of(frame))
 }
 
 /// `framed` is `None` for a frame that has bypassed the framer.
@@ -41,15 +44,11 @@ pub fn on_frame(
     if cx.shared.is_full() {
         return;
     }
-    let boundary = framed.map_or(Boundary::Wire, |it| it.boundary);
     let mut frame = FrameRef { bytes, info, channel, at, display: None, is_corrupt: false };
-    let (rebuilt, mut findings) = (boundary == Boundary::Rebuilt, Vec::new());
+    let rebuilt = framed.is_some_and(|it| matches!(it.boundary, Boundary::Rebuilt));
+    let mut findings = Vec::new();
     if !info.is_clean || rebuilt {
-        let secrets = cx.shared.settings.secrets;
-        let displays = &cx.shared.displays;
-        let display = cx.state.device.zip(info.address).and_then(|it| displays.find(it.0, it.1));
-        let message = frame.message().on(displays.model(display));
-        findings = frame_findings(&frame.frame(), &message, boundary, secrets);
+        findings = inspect(cx, &frame, framed);
         frame.is_corrupt = frame.frame().is_cut_short() || findings.iter().any(is_corruption);
     }
     frame.display = info.address.and_then(|address| match cx.state.last_display {
@@ -99,6 +98,20 @@ pub fn on_frame(
     }
 }
 
+/// The findings that `frame` shows by itself, on the model of its display.
+#[inline(never)]
+fn inspect(
+    cx: &StreamContext<'_>,
+    frame: &FrameRef<'_>,
+    framed: Option<&Framed<'_>>,
+) -> Vec<Finding> {
+    let displays = &cx.shared.displays;
+    let display = cx.state.device.zip(frame.info.address).and_then(|it| displays.find(it.0, it.1));
+    let message = frame.message().on(displays.model(display));
+    let boundary = framed.map_or(Boundary::Wire, |it| it.boundary);
+    frame_findings(&frame.frame(), &message, boundary, cx.shared.settings.secrets)
+}
+
 /// A completion notice needs no request, and the controller need not answer it.
 #[cold]
 fn on_completion(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>) -> Option<Pairing> {
@@ -138,6 +151,7 @@ fn is_corruption(finding: &Finding) -> bool {
     (finding.code.is_framing() && !lacks_only_its_end) || finding.code == Code::BadPayload
 }
 
+#[inline(never)]
 fn find_display(cx: &mut StreamContext<'_>, address: Address, at: &Position) -> Option<DisplayId> {
     let (displays, state) = (&mut cx.shared.displays, &cx.state);
     let display =

@@ -146,6 +146,7 @@ pub fn find(pending: &[PendingRequest], reply: &FrameRef<'_>) -> Option<BestMatc
     search(pending, reply)
 }
 
+#[inline(never)]
 fn search(pending: &[PendingRequest], reply: &FrameRef<'_>) -> Option<BestMatch> {
     let (mut best, mut best_fit) = (BestMatch { index: 0, candidates: 0 }, Fit::No);
     for (index, request) in pending.iter().enumerate() {

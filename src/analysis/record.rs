@@ -8,7 +8,7 @@ use crate::event::{Channel, Close, Controller, Position, Stream, StreamId};
 use crate::notation;
 use crate::protocol::catalog::Model;
 use crate::protocol::{Address, Direction, FieldValue, Frame, Mask, Message, Secrets, Value};
-use crate::text::counted;
+use crate::text::{counted, pushed};
 use crate::time::Time;
 
 /// A record borrows everything; its text is built only when asked for.
@@ -67,7 +67,7 @@ pub struct Pairing {
 }
 
 /// A frame's check code, as far as it is known and may be shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bcc {
     pub received: Option<u8>,
     pub computed: Option<u8>,
@@ -204,22 +204,15 @@ impl<'a> Record<'a> {
 
     /// One printable line on what it means.
     pub fn summary(&self) -> String {
-        match self.body {
-            Body::Frame { message, .. } => message.summary(),
-            Body::Noise(bytes) => {
-                const SHOWN: usize = 24;
-                let (mask, shown) = (self.mask(), bytes.len().min(SHOWN));
-                let is_text = bytes.iter().all(|it| it.is_ascii_graphic() || b" \r\n".contains(it));
-                let (start, shown) = match is_text {
-                    true => (mask.text(bytes, 0..shown), shown),
-                    false => (mask.hex(&bytes[..shown.min(SHOWN / 2)]), SHOWN / 2),
-                };
-                let more = if bytes.len() > shown { " ..." } else { "" };
-                format!("Not a frame, {}: {start}{more}", counted(bytes.len(), "byte"))
-            }
-            Body::Notice { .. } => {
-                self.findings.first().map(|finding| finding.message.clone()).unwrap_or_default()
-            }
+        pushed(|out| self.push_summary(out))
+    }
+
+    #[inline]
+    pub fn push_summary(&self, out: &mut String) {
+        match &self.body {
+            Body::Frame { message, .. } => message.push_summary(out),
+            Body::Noise(bytes) => out.push_str(&noise_summary(bytes, &self.mask())),
+            Body::Notice { .. } => out.extend(self.findings.first().map(|it| &*it.message)),
         }
     }
 
@@ -244,18 +237,25 @@ impl<'a> Record<'a> {
 
     /// The fields of its payload, with secrets masked and ranges counted from the frame's start.
     pub fn fields(&self) -> Vec<FieldValue> {
-        let Body::Frame { frame, message, .. } = self.body else { return Vec::new() };
+        let mut fields = Vec::new();
+        self.for_each_field(|field| fields.push(field));
+        fields
+    }
+
+    #[inline]
+    pub fn for_each_field(&self, mut take: impl FnMut(FieldValue)) {
+        let Body::Frame { frame, message, .. } = &self.body else { return };
         let (mask, start) = (self.mask(), frame.payload_range().start);
-        let place = |field: FieldValue| {
-            let range = start + field.range.start..start + field.range.end;
-            let value = match field.name {
-                _ if !mask.hides_any(range.clone()) => field.value,
-                "pin" => Value::Text("****".into()),
-                _ => Value::Text(mask.text(frame.bytes(), range.clone())),
-            };
-            FieldValue { range, value, ..field }
-        };
-        message.fields().map(place).collect()
+        message.fields().for_each(|mut field| {
+            field.range = start + field.range.start..start + field.range.end;
+            if mask.hides_any(field.range.clone()) {
+                field.value = Value::Text(match field.name {
+                    "pin" => "****".into(),
+                    _ => mask.text(frame.bytes(), field.range.clone()),
+                });
+            }
+            take(field);
+        });
     }
 
     pub fn bcc(&self) -> Option<Bcc> {
@@ -270,4 +270,13 @@ impl<'a> Record<'a> {
         let shown = |byte: Option<u8>| byte.filter(|_| is_unmasked);
         Some(Bcc { received: shown(received), computed: shown(computed), valid })
     }
+}
+
+fn noise_summary(bytes: &[u8], mask: &Mask) -> String {
+    const SHOWN: usize = 24;
+    let is_text = bytes.iter().all(|it| it.is_ascii_graphic() || b" \r\n".contains(it));
+    let shown = bytes.len().min(if is_text { SHOWN } else { SHOWN / 2 });
+    let start = if is_text { mask.text(bytes, 0..shown) } else { mask.hex(&bytes[..shown]) };
+    let more = if bytes.len() > shown { " ..." } else { "" };
+    format!("Not a frame, {}: {start}{more}", counted(bytes.len(), "byte"))
 }

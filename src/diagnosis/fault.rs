@@ -86,6 +86,12 @@ impl From<Cause> for Fault {
 }
 
 impl Fault {
+    /// Whether it is a trait of good replies, which other good replies therefore do not end.
+    #[inline]
+    pub(super) fn is_habit(self) -> bool {
+        matches!(self, Self::SplitReplies | Self::JoinedReplies | Self::SplitOnCr)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Finding(code) | Self::MalformedReply(code) => code.name(),

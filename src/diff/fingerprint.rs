@@ -1,6 +1,5 @@
 //! An exchange reduced to two numbers, which are equal if and only if the meanings are.
 
-use std::borrow::Cow;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
@@ -21,7 +20,7 @@ pub struct Fingerprint {
 struct NormalizedFrame {
     address: Option<Address>,
     message_type: Option<MessageType>,
-    code: Option<Cow<'static, str>>,
+    code: Option<String>,
     fields: Vec<(&'static str, Value)>,
 }
 

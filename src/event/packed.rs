@@ -1,7 +1,7 @@
 //! A batch in a compact form, for passing to another thread.
 //!
-//! Moving memory between cores can cost more than decoding it, and nearly every event of a capture
-//! is a little data from one packet. Such an event takes 24 bytes here, a third of an [`Event`].
+//! Moving memory between cores can cost more than decoding it, and nearly every event is a little
+//! data from one packet or line. Such an event takes 24 bytes here, a third of an [`Event`].
 
 use super::{Batch, Channel, Ending, Event, Note, Origin, Position, StreamId, Totals};
 use crate::time::{Clock, Time};
@@ -9,18 +9,20 @@ use crate::time::{Clock, Time};
 #[derive(Default)]
 pub struct PackedBatch {
     /// `None` stands for the next event of `rest`.
-    order: Vec<Option<PacketData>>,
+    order: Vec<Option<PackedData>>,
     /// The events that have no compact form, and the bytes of all events.
     rest: Batch,
 }
 
-/// An [`Event::Data`] from a packet. Its bytes follow those of the previous data event.
+/// An [`Event::Data`] from a packet or a line. Its bytes follow those of the previous data event.
 #[derive(Clone, Copy)]
-struct PacketData {
+struct PackedData {
     nanos: i64,
-    packet: u32,
+    /// The number of the packet, or of the line.
+    number: u32,
+    is_line: bool,
     id: StreamId,
-    size: u16,
+    size: u8,
     file: u16,
     channel: Channel,
     clock: Clock,
@@ -48,11 +50,13 @@ impl PackedBatch {
     ) {
         let start = self.rest.bytes.len() as u32;
         self.rest.bytes.extend_from_slice(bytes);
-        if let Position { time: Some(time), origin: Origin::Packet(packet), file } = at
-            && let (Ok(packet), Ok(size)) = (packet.try_into(), bytes.len().try_into())
+        if let Position { time: Some(time), origin, file } = at
+            && let Origin::Packet(number) | Origin::Line(number) = origin
+            && let (Ok(number), Ok(size)) = (number.try_into(), bytes.len().try_into())
         {
-            let Time { nanos, clock } = time;
-            let data = PacketData { nanos, packet, id, size, file, channel, clock, ending };
+            let (Time { nanos, clock }, is_line) = (time, matches!(origin, Origin::Line(_)));
+            let data =
+                PackedData { nanos, number, is_line, id, size, file, channel, clock, ending };
             self.order.push(Some(data));
         } else {
             let bytes = start..self.rest.bytes.len() as u32;
@@ -74,31 +78,61 @@ impl PackedBatch {
         Self { order: moved(&mut self.order), rest }
     }
 
+    pub fn totals(&self) -> Totals {
+        self.rest.totals
+    }
+
+    /// Whether it has any event but live ticks.
+    pub fn has_traffic(&self) -> bool {
+        self.rest.events.iter().filter(|it| it.is_live_tick()).count() < self.order.len()
+    }
+
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.rest.notes)
+    }
+
+    /// Gives each event to `take`, with the batch that holds its bytes.
+    #[inline(always)]
+    pub fn for_each(&self, mut take: impl FnMut(&Event, &Batch)) {
+        let (mut others, mut end) = (self.rest.events.iter(), 0);
+        for packed in &self.order {
+            if let Some(PackedData {
+                nanos,
+                number,
+                is_line,
+                id,
+                size,
+                file,
+                channel,
+                clock,
+                ending,
+            }) = *packed
+            {
+                let origin = if is_line {
+                    Origin::Line(number.into())
+                } else {
+                    Origin::Packet(number.into())
+                };
+                let time = Some(Time { nanos, clock });
+                let bytes = end..end + u32::from(size);
+                end = bytes.end;
+                let at = Position { time, origin, file };
+                take(&Event::Data { id, channel, at, bytes, ending }, &self.rest);
+            } else if let Some(event) = others.next() {
+                if let Event::Data { bytes, .. } = event {
+                    end = bytes.end;
+                }
+                take(event, &self.rest);
+            }
+        }
+    }
+
     pub fn unpack(self) -> Batch {
         if self.rest.events.len() == self.order.len() {
             return self.rest;
         }
-        let (mut others, mut end) = (self.rest.events.into_iter(), 0);
         let mut events = Vec::with_capacity(self.order.len());
-        for packed in &self.order {
-            if let Some(PacketData { nanos, packet, id, size, file, channel, clock, ending }) =
-                *packed
-            {
-                let at = Position {
-                    time: Some(Time { nanos, clock }),
-                    origin: Origin::Packet(packet.into()),
-                    file,
-                };
-                let bytes = end..end + u32::from(size);
-                end = bytes.end;
-                events.push(Event::Data { id, channel, at, bytes, ending });
-            } else if let Some(event) = others.next() {
-                if let Event::Data { bytes, .. } = &event {
-                    end = bytes.end;
-                }
-                events.push(event);
-            }
-        }
+        self.for_each(|event, _| events.push(event.clone()));
         Batch { events, ..self.rest }
     }
 }
@@ -119,9 +153,9 @@ mod tests {
                 let (id, channel) = (StreamId(number), Channel::Unknown(case));
                 // Each of the first five cases has no compact form.
                 let origin = Origin::Packet(if case == 0 { u64::MAX } else { number.into() });
-                let origin = if case == 1 { Origin::Line(4) } else { origin };
+                let origin = match case { 1 => Origin::Offset(4), 5 => Origin::Line(4), _ => origin };
                 let at = Position { time: (case != 2).then_some(Time::utc(nanos)), origin, file };
-                let data = vec![case; if case == 3 { 70_000 } else { size }];
+                let data = vec![case; if case == 3 { 256 } else { size }];
                 if case == 4 {
                     packed.push(Event::Tick { at, live: true });
                     plain.events.push(Event::Tick { at, live: true });

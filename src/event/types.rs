@@ -26,13 +26,27 @@ pub enum Origin {
     Offset(u64),
 }
 
+impl Origin {
+    /// `packet`, `line` or `offset`.
+    #[inline]
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Packet(_) => "packet",
+            Self::Line(_) => "line",
+            Self::Offset(_) => "offset",
+        }
+    }
+
+    #[inline]
+    pub fn number(self) -> u64 {
+        let (Self::Packet(number) | Self::Line(number) | Self::Offset(number)) = self;
+        number
+    }
+}
+
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Packet(packet) => write!(f, "packet {packet}"),
-            Self::Line(line) => write!(f, "line {line}"),
-            Self::Offset(offset) => write!(f, "offset {offset}"),
-        }
+        write!(f, "{} {}", self.unit(), self.number())
     }
 }
 

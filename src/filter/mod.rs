@@ -76,7 +76,7 @@ impl Filter {
     pub fn matches(&self, record: &Record<'_>) -> bool {
         let Some(root) = &self.root else { return true };
         let mut cache = self.cache.borrow_mut();
-        let results = cache.get_or_insert_with(record.cache_key(), Default::default);
+        let results = cache.get_or_insert_with(record.cache_key(), |_| Default::default());
         root.matches(record, &mut results[usize::from(record.secrets == Secrets::Show)])
     }
 }

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use super::numbers::three_digits;
 use crate::analysis::Record;
 use crate::event::Stream;
+use crate::protocol::FrameCache;
 use crate::time::{SECOND, Time};
+
+/// Room for the text of a frame in any format.
+const USUAL_SIZE: usize = 512;
 
 /// A value for each stream.
 pub struct PerStream<T>(Vec<Option<(Arc<Stream>, T)>>);
@@ -30,34 +34,60 @@ impl<T> PerStream<T> {
     }
 }
 
+/// The text that depends only on a record's bytes and its model, and a number that goes with it.
+#[derive(Default)]
+pub struct PerFrame(FrameCache<(String, usize)>);
+
+impl PerFrame {
+    #[inline]
+    pub fn get(
+        &mut self,
+        record: &Record<'_>,
+        push: impl FnOnce(&mut String) -> usize,
+    ) -> (&str, usize) {
+        let (text, number) = self.0.get_or_insert_with(record.cache_key(), |spare| {
+            let mut text = spare.map_or_else(|| String::with_capacity(USUAL_SIZE), |it| it.0);
+            text.clear();
+            let number = push(&mut text);
+            (text, number)
+        });
+        (text, *number)
+    }
+}
+
 /// The text of a time, of which only the fraction changes within a second.
 #[derive(Default)]
 pub struct PerSecond {
     second: Option<Time>,
-    text: String,
-    /// Where the digits of the fraction are.
-    fraction: std::ops::Range<usize>,
+    /// The text up to the decimal point, and what follows the digits of the fraction.
+    start: String,
+    end: String,
+    has_micros: bool,
 }
 
 impl PerSecond {
     /// Appends `time` as `format` would write it, with three or six decimals.
     #[inline]
-    pub fn append(&mut self, time: Time, format: impl FnOnce(Time) -> String, line: &mut Vec<u8>) {
+    pub fn push(&mut self, time: Time, format: fn(Time) -> String, line: &mut String) {
         let second = Some(Time::new(time.clock, time.nanos.div_euclid(SECOND)));
         if second != self.second {
             self.second = second;
-            self.text = format(time);
-            let start = self.text.find('.').map_or(0, |point| point + 1);
-            self.fraction =
-                start..start + self.text[start..].bytes().take_while(u8::is_ascii_digit).count();
+            self.split(format(time));
         }
-        let start = line.len() + self.fraction.start;
-        line.extend_from_slice(self.text.as_bytes());
         let micros = time.subsec_micros();
-        line[start..start + 3].copy_from_slice(&three_digits(micros / 1000));
-        if self.fraction.len() == 6 {
-            line[start + 3..start + 6].copy_from_slice(&three_digits(micros % 1000));
+        line.push_str(&self.start);
+        line.push_str(three_digits(micros / 1000));
+        if self.has_micros {
+            line.push_str(three_digits(micros));
+            line.push_str(&self.end);
         }
+    }
+
+    #[cold]
+    fn split(&mut self, mut text: String) {
+        let fraction = text.split_off(text.find('.').map_or(0, |point| point + 1));
+        self.has_micros = fraction.len() >= 6;
+        (self.start, self.end) = (text, fraction.get(6..).unwrap_or_default().to_owned());
     }
 }
 
@@ -75,9 +105,9 @@ mod tests {
                 let mut cache = PerSecond::default();
                 for &(clock, nanos) in &times {
                     let clock = [Clock::Utc, Clock::Local, Clock::TimeOfDay, Clock::Elapsed][clock as usize];
-                    let (time, mut line) = (Time::new(clock, nanos), b"[".to_vec());
-                    cache.append(time, format, &mut line);
-                    prop_assert_eq!(&line[1..], format(time).into_bytes());
+                    let (time, mut line) = (Time::new(clock, nanos), "[".to_owned());
+                    cache.push(time, format, &mut line);
+                    prop_assert_eq!(&line[1..], format(time));
                 }
             }
         }

@@ -1,68 +1,157 @@
 //! CSV in which no cell can be taken for a formula by a spreadsheet.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
+use super::cache::{PerFrame, PerSecond};
+use super::columns::{self, RecordColumn};
 use super::table::{Column, Table};
-use super::writer::BUFFER_SIZE;
-use crate::text::printable;
+use super::writer::LineFormat;
+use crate::analysis::Record;
+use crate::text::{has_byte, is_unusual, printable};
 
+/// Any table.
 pub struct Csv<'a> {
-    writer: csv::Writer<Box<dyn Write + 'a>>,
-    /// `None` once it is written.
-    header: Option<Vec<Column>>,
-}
-
-impl Table for Csv<'_> {
-    fn row(&mut self, cells: &mut dyn Iterator<Item = Option<String>>) -> io::Result<()> {
-        self.write_header()?;
-        self.write(cells.map(|cell| escape_formula(&cell.unwrap_or_default())))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.write_header()?;
-        self.writer.flush()
-    }
+    out: BufWriter<Box<dyn Write + 'a>>,
+    /// What has yet to be written, which at first is the header.
+    line: String,
 }
 
 impl<'a> Csv<'a> {
     pub fn new(columns: Vec<Column>, out: Box<dyn Write + 'a>) -> Self {
-        let writer = csv::WriterBuilder::new().buffer_capacity(BUFFER_SIZE).from_writer(out);
-        Self { writer, header: Some(columns) }
+        Self { out: BufWriter::new(out), line: header(&columns) }
     }
 
-    fn write_header(&mut self) -> io::Result<()> {
-        self.header.take().map_or(Ok(()), |header| self.write(header.iter().map(|it| it.name)))
-    }
-
-    fn write(&mut self, cells: impl Iterator<Item: AsRef<[u8]>>) -> io::Result<()> {
-        // The crate's own conversion would hide a closed pipe behind another kind of error.
-        self.writer.write_record(cells).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+    fn write(&mut self) -> io::Result<()> {
+        self.out.write_all(self.line.drain(..).as_str().as_bytes())
     }
 }
 
-/// Puts an apostrophe before anything that would be taken for a formula: at the start of the cell,
-/// and after a semicolon, where spreadsheets in many countries start a new one.
-fn escape_formula(cell: &str) -> String {
-    let guard =
-        |part: &str| match part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
-            true => format!("'{part}"),
-            false => part.to_owned(),
-        };
-    printable(cell).split_inclusive(';').map(guard).collect()
+impl Table for Csv<'_> {
+    fn row(&mut self, cells: &mut dyn Iterator<Item = Option<String>>) -> io::Result<()> {
+        cells.for_each(|cell| push_cell(&mut self.line, |out| out.extend(cell)));
+        end_line(&mut self.line);
+        self.write()
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.write().and_then(|()| self.out.flush())
+    }
+}
+
+/// The table of records.
+#[derive(Default)]
+pub struct CsvRecords {
+    times: PerSecond,
+    /// The cells of the meaning, then the hex, and where that starts.
+    frames: PerFrame,
+}
+
+impl LineFormat for CsvRecords {
+    fn header(&self) -> String {
+        header(&columns::record_columns())
+    }
+
+    #[inline]
+    fn push(&mut self, record: &Record<'_>, line: &mut String) {
+        push_cells(&columns::KIND, record, line);
+        push_cell(line, |out| {
+            record.at.time.into_iter().for_each(|it| self.times.push(it, |it| it.to_string(), out));
+        });
+        push_cells(&columns::PLACE, record, line);
+        let (text, hex_start) = self.frames.get(record, |text| {
+            push_cells(&columns::MEANING, record, text);
+            let hex_start = text.len();
+            push_cells(&columns::HEX, record, text);
+            end_line(text);
+            hex_start
+        });
+        let (meaning, hex) = text.split_at(hex_start);
+        line.push_str(meaning);
+        push_cells(&columns::FINDINGS, record, line);
+        line.push_str(hex);
+    }
+}
+
+fn header(columns: &[Column]) -> String {
+    columns.iter().map(|it| it.name).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// Turns the comma after the last cell into the end of the line.
+fn end_line(line: &mut String) {
+    line.pop();
+    line.push('\n');
+}
+
+#[inline(always)]
+fn push_cells(columns: &[RecordColumn], record: &Record<'_>, out: &mut String) {
+    for (column, push) in columns {
+        if column.is_free_text {
+            push_cell(out, |out| push(record, out));
+        } else {
+            push(record, out);
+            out.push(',');
+        }
+    }
+}
+
+/// Appends a cell, whose text `push` appends, and a comma.
+#[inline(always)]
+fn push_cell(out: &mut String, push: impl FnOnce(&mut String)) {
+    let start = out.len();
+    push(out);
+    if out.len() > start && !is_plain(&out[start..]) {
+        escape_from(start, out);
+    }
+    out.push(',');
+}
+
+#[inline]
+fn is_plain(cell: &str) -> bool {
+    cell.as_bytes()[0].is_ascii_alphanumeric()
+        && !has_byte(cell, |it| is_unusual(it) | (it == b',') | (it == b';') | (it == b'"'))
+}
+
+/// Makes the cell at `start` printable and no formula, and quotes it as RFC 4180 asks.
+#[inline(never)]
+fn escape_from(start: usize, out: &mut String) {
+    let cell = out.split_off(start);
+    let needs_quotes = cell.contains([',', '"']);
+    out.extend(needs_quotes.then_some('"'));
+    // Spreadsheets in many countries start a new cell after a semicolon.
+    for part in printable(&cell).split_inclusive(';') {
+        let is_formula = part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
+        out.extend(is_formula.then_some('\''));
+        for piece in part.split_inclusive('"') {
+            out.push_str(piece);
+            out.extend(piece.ends_with('"').then_some('"'));
+        }
+    }
+    out.extend(needs_quotes.then_some('"'));
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::text::pushed;
+
+    fn cell(text: &str) -> String {
+        pushed(|out| push_cell(out, |out| out.push_str(text)))
+    }
 
     #[test]
     fn nothing_reads_as_a_formula() {
-        assert_eq!(escape_formula("=HYPERLINK(1)"), "'=HYPERLINK(1)");
-        assert_eq!(escape_formula(" @SUM(1);+1;x"), "' @SUM(1);'+1;x");
-        assert_eq!(escape_formula("\t=1"), r"\t=1");
-        assert_eq!(escape_formula("Temperature is -25.0 °C"), "Temperature is -25.0 °C");
+        assert_eq!(cell("=HYPERLINK(1)"), "'=HYPERLINK(1),");
+        assert_eq!(cell(" @SUM(1);+1;x"), "' @SUM(1);'+1;x,");
+        assert_eq!(cell("\t=1"), r"\t=1,");
+        assert_eq!(cell("Temperature is -25.0 °C"), "Temperature is -25.0 °C,");
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn cells_are_quoted_as_the_csv_crate_does(text in "[a-z]{0,20}[a-z,\"; é']{0,20}") {
+            let mut writer = csv::Writer::from_writer(Vec::new());
+            writer.write_record([&text, ""]).unwrap();
+            assert_eq!((cell(&text) + "\n").into_bytes(), writer.into_inner().unwrap());
+        }
     }
 }

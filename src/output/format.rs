@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::csv::Csv;
+use super::columns::{RecordTable, record_columns};
+use super::csv::CsvRecords;
 use super::jsonl::JsonLines;
 use super::pcapng::Exporter;
-use super::table::{RecordTable, record_columns};
 use super::text::TextListing;
 use super::writer::LineWriter;
 use super::xlsx::Workbook;
@@ -57,7 +57,7 @@ impl RecordFormat {
         match self {
             Self::Text => Box::new(LineWriter::new(TextListing::new(options), out)),
             Self::Jsonl => Box::new(LineWriter::new(JsonLines::default(), out)),
-            Self::Csv => Box::new(RecordTable(Csv::new(record_columns(), out))),
+            Self::Csv => Box::new(LineWriter::new(CsvRecords::default(), out)),
             Self::Xlsx => Box::new(RecordTable(Workbook::new(record_columns(), out))),
             Self::Pcapng => Box::new(Exporter::new(out)),
         }

@@ -5,12 +5,32 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use crate::text::is_active;
+use crate::text::{has_byte, is_active, is_unusual};
 
 pub fn to_string(value: &impl Serialize) -> String {
     let mut text = Vec::with_capacity(256);
     write(value, usize::MAX, &mut text).expect("plain data is written to memory");
     String::from_utf8(text).expect("JSON is UTF-8")
+}
+
+/// Appends a string, whose text `push` appends.
+#[inline]
+pub fn push_string(out: &mut String, push: impl FnOnce(&mut String)) {
+    out.push('"');
+    let start = out.len();
+    push(out);
+    if has_byte(&out[start..], |it| is_unusual(it) | (it == b'"') | (it == b'\\')) {
+        escape_from(start, out);
+    }
+    out.push('"');
+}
+
+#[inline(never)]
+fn escape_from(start: usize, out: &mut String) {
+    if out[start..].contains(|it| it == '"' || it == '\\' || is_active(it)) {
+        let quoted = to_string(&&out[start..]);
+        out.replace_range(start.., &quoted[1..quoted.len() - 1]);
+    }
 }
 
 /// Writes `value`. In its outermost lists after the first `inline_lists`, each item starts a line.
@@ -60,4 +80,12 @@ pub fn write_escaped(text: &str, out: &mut (impl Write + ?Sized)) -> io::Result<
         true => write!(out, "\\u{:04x}", u32::from(c)),
         false => write!(out, "{c}"),
     })
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #[test]
+    fn a_pushed_string_is_a_serialised_one(text in "[a-z]{0,40}(?s:.|\"|\\\\)?[a-z]{0,20}") {
+        assert_eq!(crate::text::pushed(|out| push_string(out, |out| out.push_str(&text))), to_string(&text));
+    }
 }

@@ -1,162 +1,185 @@
 //! A JSON object on each line. Every record has the same keys; a notice also has `about`.
+//!
+//! The keys are written out here, because a serialiser takes five times as long. Names from the
+//! catalogue need no escaping; all other text goes through [`push_string`].
 
-use std::borrow::Cow;
-use std::io::Write;
-
-use serde::{Serialize, Serializer};
-
-use super::cache::{PerSecond, PerStream};
+use super::cache::{PerFrame, PerSecond, PerStream};
+use super::json::{self, push_string};
+use super::numbers::push_millis;
 use super::writer::LineFormat;
-use super::{json, numbers};
-use crate::analysis::{Bcc, Body, Record};
+use crate::analysis::{Bcc, Body, Finding, Record};
 use crate::event::{Origin, StreamId};
-use crate::protocol::{FrameCache, Value};
+use crate::protocol::{Address, FieldValue, Frame, Message, Value};
+use crate::text::{push_number, pushed};
 
 #[derive(Default)]
 pub struct JsonLines {
     times: PerSecond,
     streams: PerStream<String>,
-    /// The keys from `direction` to `bcc`, and the end of the line from `hex` on.
-    frames: FrameCache<(String, String)>,
+    /// The keys from `direction` to `bcc`, then `hex`, and where that starts.
+    frames: PerFrame,
 }
 
 impl LineFormat for JsonLines {
     #[inline]
-    fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
-        line.extend_from_slice(b"{\"n\":");
-        numbers::integer(record.n, line);
+    fn push(&mut self, record: &Record<'_>, line: &mut String) {
+        line.push_str(r#"{"n":"#);
+        push_number(record.n, line);
         match record.body {
-            Body::Frame { .. } => line.extend_from_slice(b",\"kind\":\"frame\",\"time\":"),
-            _ => _ = write!(line, ",\"kind\":\"{}\",\"time\":", record.kind()),
+            Body::Frame { .. } => line.push_str(r#","kind":"frame","time":"#),
+            _ => line.extend([r#","kind":""#, record.kind(), r#"","time":"#]),
         }
         match record.at.time {
-            Some(time) => self.times.append(time, |time| format!("\"{time}\""), line),
-            None => line.extend_from_slice(b"null"),
+            Some(time) => self.times.push(time, |time| format!("\"{time}\""), line),
+            None => line.push_str("null"),
         }
-        let (key, place): (&[u8], _) = match record.at.origin {
-            Origin::Packet(packet) => (b",\"origin\":{\"packet\":", packet),
-            Origin::Line(number) => (b",\"origin\":{\"line\":", number),
-            Origin::Offset(offset) => (b",\"origin\":{\"offset\":", offset),
-        };
-        line.extend_from_slice(key);
-        numbers::integer(place, line);
-        if record.at.file > 0 {
-            line.extend_from_slice(b",\"file\":");
-            numbers::integer(u64::from(record.at.file) + 1, line);
-        }
-        let stream = || format!("}},\"stream\":{},", json::to_string(&record.stream.name));
-        line.extend_from_slice(self.streams.get(record, stream).as_bytes());
+        push_origin(record, line);
+        let stream = || format!(r#","stream":{}"#, json::to_string(&record.stream.name));
+        line.push_str(self.streams.get(record, stream));
 
-        let (meaning, hex) =
-            &*self.frames.get_or_insert_with(record.cache_key(), || (meaning(record), hex(record)));
-        line.extend_from_slice(meaning.as_bytes());
-        pairing(record, line);
-        match record.findings {
-            [] => line.extend_from_slice(b",\"findings\":[]"),
-            _ => _ = write!(line, ",\"findings\":{}", findings(record)),
-        }
-        line.extend_from_slice(hex.as_bytes());
+        let (text, hex_start) = self.frames.get(record, |text| {
+            push_meaning(record, text);
+            let hex_start = text.len();
+            push_hex(record, text);
+            hex_start
+        });
+        let (meaning, hex) = text.split_at(hex_start);
+        line.push_str(meaning);
+        key(line, r#","reply_to":"#, record.reply_to.map(|it| it.n), push_number);
+        let latency = record.reply_to.and_then(|it| it.latency_micros());
+        key(line, r#","latency_ms":"#, latency, push_millis);
+        line.push_str(r#","findings":["#);
+        record.findings.iter().for_each(|finding| push_finding(finding, record, line));
+        close(line, ']');
+        line.push_str(hex);
     }
 }
 
 /// The JSON object of one record, without the line end.
 pub fn json_line(record: &Record<'_>) -> String {
-    let mut line = Vec::new();
-    JsonLines::default().append(&Record { stream_id: StreamId(0), ..*record }, &mut line);
-    String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
+    let record = Record { stream_id: StreamId(0), ..*record };
+    let mut line = pushed(|line| JsonLines::default().push(&record, line));
+    line.pop();
+    line
 }
 
-/// The keys that depend only on a record's bytes and its model.
-#[derive(Serialize)]
-struct FrameJson<'a> {
-    direction: Option<&'static str>,
-    destination: Option<String>,
-    source: Option<String>,
-    monitor: Option<u8>,
-    r#type: Option<char>,
-    length: Option<u8>,
-    code: Option<Cow<'static, str>>,
-    name: Option<&'static str>,
-    summary: String,
-    #[serde(serialize_with = "by_name")]
-    fields: &'a Record<'a>,
-    bcc: Option<Bcc>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    about: Option<Option<u64>>,
+/// Appends `name`, which has its own punctuation, and then `value` or null.
+#[inline(always)]
+fn key<T>(out: &mut String, name: &str, value: Option<T>, push: impl FnOnce(T, &mut String)) {
+    out.push_str(name);
+    match value {
+        Some(value) => push(value, out),
+        None => out.push_str("null"),
+    }
 }
 
-#[derive(Serialize)]
-struct FieldJson<'a> {
-    value: &'a Value,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    text: Option<Cow<'static, str>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    caveat: Option<String>,
+/// Turns a function that appends text that needs no escaping into one that appends it as a string.
+#[inline(always)]
+fn quoted<T>(push: impl FnOnce(T, &mut String)) -> impl FnOnce(T, &mut String) {
+    |value, out| {
+        out.push('"');
+        push(value, out);
+        out.push('"');
+    }
 }
 
-#[derive(Serialize)]
-struct FindingJson<'a> {
-    code: &'static str,
-    severity: &'static str,
-    message: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    fix: Option<String>,
+#[inline(always)]
+fn push_name(name: &str, out: &mut String) {
+    quoted(|name, out| out.push_str(name))(name, out);
 }
 
-fn by_name<S: Serializer>(record: &Record<'_>, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(record.fields().iter().map(|it| {
-        let caveat = record.message().and_then(|message| message.caveat(it));
-        (it.name, FieldJson { value: &it.value, text: it.text(), caveat })
-    }))
-}
-
-/// The keys of [`FrameJson`], without the braces around them.
-fn meaning(record: &Record<'_>) -> String {
-    let frame = record.frame();
-    let text = json::to_string(&FrameJson {
-        direction: record.direction().map(|direction| direction.name()),
-        destination: frame.and_then(|it| it.destination()).map(|it| it.to_string()),
-        source: frame.and_then(|it| it.source()).map(|it| it.to_string()),
-        monitor: record.monitor(),
-        r#type: frame.and_then(|it| it.message_type()).map(|it| it.letter()),
-        length: frame.and_then(|it| it.length()),
-        code: record.message().and_then(|message| message.code()),
-        name: record.name(),
-        summary: record.summary(),
-        fields: record,
-        bcc: record.bcc(),
-        about: matches!(record.body, Body::Notice { .. }).then(|| record.about()),
-    });
-    text.get(1..text.len().saturating_sub(1)).unwrap_or_default().to_owned()
+/// Ends a list or an object, each of whose items has been followed by a comma.
+#[inline]
+fn close(out: &mut String, bracket: char) {
+    out.truncate(out.len() - usize::from(out.ends_with(',')));
+    out.push(bracket);
 }
 
 #[inline]
-fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
-    let Some(request) = record.reply_to else {
-        return line.extend_from_slice(b",\"reply_to\":null,\"latency_ms\":null");
-    };
-    line.extend_from_slice(b",\"reply_to\":");
-    numbers::integer(request.n, line);
-    line.extend_from_slice(b",\"latency_ms\":");
-    match request.latency_micros() {
-        Some(micros) => numbers::millis(micros, line),
-        None => line.extend_from_slice(b"null"),
+fn push_origin(record: &Record<'_>, out: &mut String) {
+    match record.at.origin {
+        Origin::Packet(packet) => key(out, r#","origin":{"packet":"#, Some(packet), push_number),
+        Origin::Line(line) => key(out, r#","origin":{"line":"#, Some(line), push_number),
+        Origin::Offset(offset) => key(out, r#","origin":{"offset":"#, Some(offset), push_number),
     }
+    if record.at.file > 0 {
+        key(out, r#","file":"#, Some(u64::from(record.at.file) + 1), push_number);
+    }
+    out.push('}');
 }
 
-fn findings(record: &Record<'_>) -> String {
-    let objects = record.findings.iter().map(|finding| FindingJson {
-        code: finding.code.name(),
-        severity: finding.code.severity().name(),
-        message: &finding.message,
-        fix: finding.fix.as_ref().map(|fix| record.hex_of(fix)),
+/// The keys that depend only on a record's bytes and its model.
+fn push_meaning(record: &Record<'_>, out: &mut String) {
+    let (frame, address) = (record.frame(), || quoted(Address::push_name));
+    key(out, r#","direction":"#, record.direction().map(|it| it.name()), push_name);
+    key(out, r#","destination":"#, frame.and_then(Frame::destination), address());
+    key(out, r#","source":"#, frame.and_then(Frame::source), address());
+    key(out, r#","monitor":"#, record.monitor(), push_number);
+    let letter = frame.and_then(Frame::message_type).map(|it| it.letter());
+    key(out, r#","type":"#, letter, quoted(|letter, out| out.push(letter)));
+    key(out, r#","length":"#, frame.and_then(Frame::length), push_number);
+    key(out, r#","code":"#, record.message(), |message, out| {
+        quoted(Message::push_code)(message, out);
+        if out.ends_with(r#""""#) {
+            out.replace_range(out.len() - 2.., "null");
+        }
     });
-    json::to_string(&objects.collect::<Vec<_>>())
+    key(out, r#","name":"#, record.name(), push_name);
+    out.push_str(r#","summary":"#);
+    push_string(out, |out| record.push_summary(out));
+    out.push_str(r#","fields":{"#);
+    record.for_each_field(|field| push_field(&field, record, out));
+    close(out, '}');
+    key(out, r#","bcc":"#, record.bcc(), push_bcc);
+    if let Body::Notice { about, .. } = record.body {
+        key(out, r#","about":"#, about, push_number);
+    }
 }
 
-fn hex(record: &Record<'_>) -> String {
-    match record.body {
-        Body::Notice { .. } => ",\"hex\":null}\n".to_owned(),
-        _ => format!(",\"hex\":\"{}\"}}\n", record.hex()),
+fn push_field(field: &FieldValue, record: &Record<'_>, out: &mut String) {
+    push_name(field.name, out);
+    out.push_str(r#":{"value":"#);
+    match &field.value {
+        Value::Number(number) => push_number(*number, out),
+        other => out.push_str(&json::to_string(other)),
     }
+    let (start, mut has_text) = (out.len(), false);
+    out.push_str(r#","text":"#);
+    push_string(out, |out| has_text = field.push_text(out));
+    if !has_text {
+        out.truncate(start);
+    }
+    if let Some(caveat) = record.message().and_then(|message| message.caveat(field)) {
+        out.push_str(r#","caveat":"#);
+        push_string(out, |out| out.push_str(&caveat));
+    }
+    out.push_str("},");
+}
+
+fn push_bcc(bcc: Bcc, out: &mut String) {
+    key(out, r#"{"received":"#, bcc.received, push_number);
+    key(out, r#","computed":"#, bcc.computed, push_number);
+    key(out, r#","valid":"#, bcc.valid, |is_valid, out| match is_valid {
+        true => out.push_str("true"),
+        false => out.push_str("false"),
+    });
+    out.push('}');
+}
+
+fn push_finding(finding: &Finding, record: &Record<'_>, out: &mut String) {
+    key(out, r#"{"code":"#, Some(finding.code.name()), push_name);
+    key(out, r#","severity":"#, Some(finding.code.severity().name()), push_name);
+    out.push_str(r#","message":"#);
+    push_string(out, |out| out.push_str(&finding.message));
+    if let Some(fix) = &finding.fix {
+        key(out, r#","fix":"#, Some(&*record.hex_of(fix)), push_name);
+    }
+    out.push_str("},");
+}
+
+/// The last key, and the end of the line.
+fn push_hex(record: &Record<'_>, out: &mut String) {
+    let bytes = Some(record.bytes()).filter(|_| !matches!(record.body, Body::Notice { .. }));
+    key(out, r#","hex":"#, bytes, quoted(|bytes, out| record.mask().push_hex(bytes, out)));
+    out.push_str("}\n");
 }

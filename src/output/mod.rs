@@ -1,6 +1,7 @@
 //! The outputs, with a file for each format.
 
 mod cache;
+mod columns;
 mod csv;
 pub mod diff;
 pub mod explain;

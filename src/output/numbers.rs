@@ -1,39 +1,52 @@
 //! Numbers appended to a line. `write!` would take most of the time of a listing.
 
-#[inline]
-pub fn integer(number: u64, line: &mut Vec<u8>) {
-    line.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-}
+use crate::text::push_number;
 
 /// Appends `number`, aligned to the right in `width` columns.
 #[inline]
-pub fn aligned(number: u64, width: usize, line: &mut Vec<u8>) {
+pub fn push_aligned(number: u64, width: usize, line: &mut String) {
     let mut buffer = itoa::Buffer::new();
-    let digits = buffer.format(number).as_bytes();
-    spaces(width.saturating_sub(digits.len()), line);
-    line.extend_from_slice(digits);
+    let digits = buffer.format(number);
+    push_spaces(width.saturating_sub(digits.len()), line);
+    line.push_str(digits);
 }
 
 #[inline]
-pub fn spaces(count: usize, line: &mut Vec<u8>) {
+pub fn push_spaces(count: usize, line: &mut String) {
     // A copy of fixed size is two instructions, where a fill is a call.
+    const SPACES: &str = "                                ";
     let size = line.len() + count;
-    line.extend_from_slice(&[b' '; 32]);
-    line.resize(size, b' ');
+    while line.len() < size {
+        line.push_str(SPACES);
+    }
+    line.truncate(size);
 }
 
 /// The last three digits of `number`.
 #[inline]
-pub fn three_digits(number: u32) -> [u8; 3] {
-    [number / 100 % 10, number / 10 % 10, number % 10].map(|digit| b'0' + digit as u8)
+pub fn three_digits(number: u32) -> &'static str {
+    const DIGITS: [u8; 3000] = {
+        let (mut digits, mut index) = ([0; 3000], 0);
+        while index < digits.len() {
+            digits[index] = b'0' + (index / 3 / [100, 10, 1][index % 3] % 10) as u8;
+            index += 1;
+        }
+        digits
+    };
+    const TEXT: &str = match str::from_utf8(&DIGITS) {
+        Ok(text) => text,
+        Err(_) => unreachable!(),
+    };
+    let start = (number % 1000) as usize * 3;
+    &TEXT[start..start + 3]
 }
 
 /// Appends microseconds as milliseconds, with one to three decimals.
 #[inline]
-pub fn millis(micros: u64, line: &mut Vec<u8>) {
-    integer(micros / 1000, line);
-    let [tenths, hundredths, thousandths] = three_digits((micros % 1000) as u32);
-    line.extend_from_slice(&[b'.', tenths, hundredths, thousandths]);
+pub fn push_millis(micros: u64, line: &mut String) {
+    push_number(micros / 1000, line);
+    line.push('.');
+    line.push_str(three_digits((micros % 1000) as u32));
     let zeros = usize::from(micros.is_multiple_of(10)) + usize::from(micros.is_multiple_of(100));
     line.truncate(line.len() - zeros);
 }
@@ -42,13 +55,13 @@ pub fn millis(micros: u64, line: &mut Vec<u8>) {
 mod tests {
     proptest::proptest! {
         #[test]
-        fn each_writer_agrees_with_format(bits: u64, shift in 16..64, width in 0..50_usize) {
-            let (number, mut line) = (bits >> shift, Vec::new());
-            super::aligned(number, width, &mut line);
-            line.extend(super::three_digits((number % 10_000) as u32));
-            super::millis(number, &mut line);
+        fn each_writer_agrees_with_format(bits: u64, shift in 16..64, width in 0..80_usize) {
+            let (number, mut line) = (bits >> shift, String::new());
+            super::push_aligned(number, width, &mut line);
+            line.push_str(super::three_digits((number % 10_000) as u32));
+            super::push_millis(number, &mut line);
             let expected = format!("{number:width$}{:03}{:?}", number % 1000, number as f64 / 1e3);
-            assert_eq!(line, expected.as_bytes());
+            assert_eq!(line, expected);
         }
     }
 }

@@ -1,8 +1,11 @@
 //! Colours for the text outputs. A colour never says more than the words do.
 
+use std::fmt::Write;
+
 use anstyle::{AnsiColor, Style};
 
 use crate::analysis::Severity;
+use crate::text::pushed;
 use crate::time::TimeStyle;
 
 /// The styles of the text outputs. By default they are all plain.
@@ -11,26 +14,45 @@ pub struct Palette {
     pub colour: bool,
 }
 
+const REQUEST: Style = AnsiColor::Cyan.on_default();
+
 impl Palette {
     fn with(self, style: Style, text: &str) -> String {
-        if self.colour && !text.is_empty() {
-            format!("{style}{text}{style:#}")
-        } else {
-            text.to_owned()
+        pushed(|out| self.push(style, out, |out| out.push_str(text)))
+    }
+
+    /// Appends what `push` appends, in `style`.
+    #[inline]
+    fn push(self, style: Style, out: &mut String, push: impl FnOnce(&mut String)) {
+        let start = out.len();
+        push(out);
+        if self.colour && out.len() > start {
+            out.insert_str(start, &style.to_string());
+            _ = write!(out, "{style:#}");
         }
     }
 
     pub fn severity(self, severity: Severity, text: &str) -> String {
-        let style = match severity {
-            Severity::Error => AnsiColor::Red.on_default().bold(),
-            Severity::Warning => AnsiColor::Yellow.on_default(),
-            Severity::Info => Style::new().dimmed(),
-        };
-        self.with(style, text)
+        self.with(style_of(severity), text)
+    }
+
+    #[inline]
+    pub fn push_severity(
+        self,
+        severity: Severity,
+        out: &mut String,
+        push: impl FnOnce(&mut String),
+    ) {
+        self.push(style_of(severity), out, push);
     }
 
     pub fn request(self, text: &str) -> String {
-        self.with(AnsiColor::Cyan.on_default(), text)
+        self.with(REQUEST, text)
+    }
+
+    #[inline]
+    pub fn push_request(self, out: &mut String, push: impl FnOnce(&mut String)) {
+        self.push(REQUEST, out, push);
     }
 
     pub fn good(self, text: &str) -> String {
@@ -43,6 +65,14 @@ impl Palette {
 
     pub fn faint(self, text: &str) -> String {
         self.with(Style::new().dimmed(), text)
+    }
+}
+
+fn style_of(severity: Severity) -> Style {
+    match severity {
+        Severity::Error => AnsiColor::Red.on_default().bold(),
+        Severity::Warning => AnsiColor::Yellow.on_default(),
+        Severity::Info => Style::new().dimmed(),
     }
 }
 

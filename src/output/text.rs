@@ -1,20 +1,22 @@
 //! The listing: a line for each record.
 
-use std::io::Write;
+use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::cache::{PerSecond, PerStream};
+use super::cache::{PerFrame, PerSecond, PerStream};
+use super::numbers::{push_aligned, push_spaces};
 use super::writer::LineFormat;
-use super::{Palette, TextOptions, numbers, tree};
+use super::{Palette, TextOptions, tree};
 use crate::analysis::{Body, Finding, Record, Severity};
 use crate::event::Transport;
-use crate::protocol::{Direction, FrameCache};
-use crate::text::printable;
+use crate::protocol::Direction;
+use crate::text::{printable, push_number, pushed};
 use crate::time::{DAY, Time};
 
 const NUMBER_WIDTH: usize = 6;
 const TIME_WIDTH: usize = 12;
+const ADDRESS_WIDTH: usize = 5;
 const SUMMARY_WIDTH: usize = 34;
 /// The indent of the lines that `-v` adds.
 const INDENT: &str = "         ";
@@ -26,7 +28,7 @@ pub struct TextListing {
     /// The name of each stream's device, with its width.
     devices: PerStream<(String, usize)>,
     /// The direction, address and summary, with the padding that the summary needs.
-    frames: FrameCache<(String, usize)>,
+    frames: PerFrame,
     /// Columns only ever grow, so that the listing needs no look ahead.
     device_width: usize,
     /// The latest time, in the zone that is shown.
@@ -40,7 +42,7 @@ impl TextListing {
 
     /// The listing streams, so it cannot know beforehand whether its times need dates.
     #[cold]
-    fn change_of_day(&self, earlier: Time, time: Time, line: &mut Vec<u8>) {
+    fn change_of_day(&self, earlier: Time, time: Time, line: &mut String) {
         let times = &self.options.times;
         if let Some((above, below)) = times.day(earlier).zip(times.day(time)) {
             let text = format!("------  {above} above, {below} below");
@@ -51,7 +53,7 @@ impl TextListing {
 
 impl LineFormat for TextListing {
     #[inline]
-    fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>) {
+    fn push(&mut self, record: &Record<'_>, line: &mut String) {
         let palette = self.options.palette;
         let time = record.at.time.map(|time| self.options.times.local(time));
         if let Some((time, earlier)) =
@@ -60,13 +62,13 @@ impl LineFormat for TextListing {
         {
             self.change_of_day(earlier, time, line);
         }
-        numbers::aligned(record.n, NUMBER_WIDTH, line);
+        push_aligned(record.n, NUMBER_WIDTH, line);
         match time {
             Some(time) => {
                 let format = |time: Time| format!("  {:>TIME_WIDTH$}", time.brief().to_string());
-                self.times.append(time, format, line);
+                self.times.push(time, format, line);
             }
-            None if self.latest.is_some() => numbers::spaces(2 + TIME_WIDTH, line),
+            None if self.latest.is_some() => push_spaces(2 + TIME_WIDTH, line),
             None => {}
         }
         let (device, width) = self.devices.get(record, || {
@@ -83,66 +85,94 @@ impl LineFormat for TextListing {
             self.device_width = self.device_width.max(name.width());
             (format!("  {}", palette.faint(&name)), name.width())
         });
-        line.extend_from_slice(device.as_bytes());
-        numbers::spaces(self.device_width - width, line);
+        line.push_str(device);
+        push_spaces(self.device_width - width, line);
 
-        let (meaning, padding) =
-            &*self.frames.get_or_insert_with(record.cache_key(), || meaning(record, palette));
-        line.extend_from_slice(meaning.as_bytes());
+        let (meaning, padding) = self.frames.get(record, |out| push_meaning(record, palette, out));
+        line.push_str(meaning);
         let is_notice = matches!(record.body, Body::Notice { .. });
         if record.reply_to.is_some() || !(record.findings.is_empty() || is_notice) {
-            numbers::spaces(*padding, line);
+            push_spaces(padding, line);
         }
-        pairing(record, line);
+        push_pairing(record, line);
         for finding in record.findings.iter().skip(is_notice.into()) {
             let is_brief =
                 self.options.verbose || is_notice || finding.code.severity() == Severity::Info;
-            _ = write!(line, "  {}", format_finding(finding, !is_brief, palette));
+            line.push_str("  ");
+            push_finding(finding, !is_brief, palette, line);
         }
-        line.push(b'\n');
+        line.push('\n');
         if self.options.verbose && !is_notice {
-            details(record, palette, line);
+            push_details(record, palette, line);
         }
     }
 }
 
-fn meaning(record: &Record<'_>, palette: Palette) -> (String, usize) {
-    let address = record.address().map(|address| address.brief()).unwrap_or_default();
-    let summary = record.summary();
-    let text = match (record.direction(), record.findings) {
-        (Some(Direction::Request), _) => palette.request(&format!("-> {address:<5} {summary}")),
-        (Some(Direction::Reply), _) => format!("<- {address:<5} {summary}"),
-        (None, [first, ..]) if record.bytes().is_empty() => {
-            format!("!! {address:<5} {}", format_finding(first, true, palette))
-        }
-        (None, _) => format!("?? {address:<5} {summary}"),
+/// Appends the direction, the address and the summary, and gives the padding that may follow.
+fn push_meaning(record: &Record<'_>, palette: Palette, out: &mut String) -> usize {
+    let start = |arrow: &str, out: &mut String| {
+        out.push_str(arrow);
+        let end = out.len() + ADDRESS_WIDTH + 1;
+        record.address().into_iter().for_each(|address| address.push_brief(out));
+        push_spaces(end - out.len(), out);
     };
-    (format!(" {text}"), SUMMARY_WIDTH.saturating_sub(summary.width()))
+    let mut width = 0;
+    let mut line = |arrow, out: &mut String| {
+        start(arrow, out);
+        let summary = out.len();
+        record.push_summary(out);
+        width = width_of(&out[summary..]);
+    };
+    out.push(' ');
+    match (record.direction(), record.findings) {
+        (Some(Direction::Request), _) => palette.push_request(out, |out| line("-> ", out)),
+        (Some(Direction::Reply), _) => line("<- ", out),
+        (None, [first, ..]) if record.bytes().is_empty() => {
+            start("!! ", out);
+            push_finding(first, true, palette, out);
+        }
+        (None, _) => line("?? ", out),
+    }
+    SUMMARY_WIDTH.saturating_sub(width)
+}
+
+fn width_of(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.width() }
 }
 
 /// `48.0 ms after #5`.
 #[inline]
-fn pairing(record: &Record<'_>, line: &mut Vec<u8>) {
+fn push_pairing(record: &Record<'_>, line: &mut String) {
     let Some(request) = record.reply_to else { return };
     match request.latency_micros().map(|micros| (micros + 50) / 100) {
         Some(tenths) => {
-            numbers::aligned(tenths / 10, 5, line);
-            line.extend_from_slice(&[b'.', b'0' + (tenths % 10) as u8]);
-            line.extend_from_slice(b" ms after #");
+            push_aligned(tenths / 10, 5, line);
+            line.push('.');
+            push_number(tenths % 10, line);
+            line.push_str(" ms after #");
         }
-        None => line.extend_from_slice(b"  answers #"),
+        None => line.push_str("  answers #"),
     }
-    numbers::integer(request.n, line);
+    push_number(request.n, line);
 }
 
 /// `[error bad-bcc] The BCC is 37; computed 69`.
 pub fn format_finding(finding: &Finding, with_message: bool, palette: Palette) -> String {
-    let severity = finding.code.severity();
-    let tag = palette.severity(severity, &format!("[{} {}]", severity.name(), finding.code.name()));
-    if with_message { format!("{tag} {}", printable(&finding.message)) } else { tag }
+    pushed(|out| push_finding(finding, with_message, palette, out))
 }
 
-fn details(record: &Record<'_>, palette: Palette, line: &mut Vec<u8>) {
+fn push_finding(finding: &Finding, with_message: bool, palette: Palette, out: &mut String) {
+    let severity = finding.code.severity();
+    palette.push_severity(severity, out, |out| {
+        out.extend(["[", severity.name(), " ", finding.code.name(), "]"]);
+    });
+    if with_message {
+        out.push(' ');
+        out.push_str(&printable(&finding.message));
+    }
+}
+
+fn push_details(record: &Record<'_>, palette: Palette, line: &mut String) {
     use crate::protocol::FramePart::{Delimiter, Etx, Reserved, Soh, Stx};
     let mut add = |label: &str, text: &str| {
         _ = writeln!(line, "{INDENT}{} {text}", palette.faint(&format!("{label:<13}")))

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::analysis::Record;
 
 /// Output is written in pieces of about this size.
-pub const BUFFER_SIZE: usize = 64 * 1024;
+const BUFFER_SIZE: usize = 64 * 1024;
 
 /// Writes records in one format.
 pub trait RecordWriter {
@@ -24,29 +24,34 @@ pub trait RecordWriter {
 
 /// A format in which each record takes one or more whole lines.
 pub trait LineFormat {
-    fn append(&mut self, record: &Record<'_>, line: &mut Vec<u8>);
+    fn push(&mut self, record: &Record<'_>, line: &mut String);
+
+    /// What comes before the first record.
+    fn header(&self) -> String {
+        String::new()
+    }
 }
 
 pub struct LineWriter<F, W> {
     format: F,
-    buffer: Vec<u8>,
+    buffer: String,
     out: W,
 }
 
-impl<F, W> LineWriter<F, W> {
+impl<F: LineFormat, W> LineWriter<F, W> {
     pub fn new(format: F, out: W) -> Self {
-        Self { format, buffer: Vec::with_capacity(2 * BUFFER_SIZE), out }
+        Self { buffer: format.header(), format, out }
     }
 }
 
 impl<F: LineFormat, W: Write> RecordWriter for LineWriter<F, W> {
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
-        self.format.append(record, &mut self.buffer);
+        self.format.push(record, &mut self.buffer);
         if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let written = self.out.write_all(&self.buffer);
+        let written = self.out.write_all(self.buffer.as_bytes());
         self.buffer.clear();
         written.and_then(|()| self.out.flush())
     }

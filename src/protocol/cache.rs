@@ -2,6 +2,7 @@
 //!
 //! Control traffic is mostly the same few polls and replies, so most frames can be looked up.
 
+use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
@@ -11,19 +12,23 @@ use super::catalog::Model;
 
 /// A cache that holds this many frames is emptied.
 const MAX_FRAMES: usize = 4096;
+/// Only one in this many missing frames is stored. A frame that repeats soon gets its turn, and
+/// frames that never repeat cost next to nothing.
+const MISSES_PER_STORE: u32 = 16;
 
 /// A value for each valid frame seen lately. The value must depend only on the frame's bytes, and
 /// on the model that it is stored under.
 #[derive(Clone, Debug)]
 pub struct FrameCache<T> {
     values: FxHashMap<FrameKey, T>,
-    /// The value for the latest frame that was damaged or too long to cache.
+    /// The value for the latest frame that was not stored.
     uncached: Option<T>,
+    misses: u32,
 }
 
 impl<T> Default for FrameCache<T> {
     fn default() -> Self {
-        Self { values: FxHashMap::default(), uncached: None }
+        Self { values: FxHashMap::default(), uncached: None, misses: 0 }
     }
 }
 
@@ -34,21 +39,30 @@ impl<T> FrameCache<T> {
         self.values.get(&FrameKey::of(bytes, Model::UNKNOWN)?)
     }
 
-    /// The value for `frame`. It is made anew each time for `None` and for a damaged frame.
+    /// The value for `frame`. It is made anew each time for `None` and for a damaged frame. `make`
+    /// may be given a value that is no longer needed, to reuse its memory.
     #[inline]
     pub fn get_or_insert_with(
         &mut self,
         frame: Option<(&Frame<'_>, Model)>,
-        make: impl FnOnce() -> T,
+        make: impl FnOnce(Option<T>) -> T,
     ) -> &mut T {
-        let valid = frame.filter(|(frame, _)| frame.is_valid());
-        let Some(key) = valid.and_then(|(frame, model)| FrameKey::of(frame.bytes(), model)) else {
-            return self.uncached.insert(make());
-        };
         if self.values.len() == MAX_FRAMES {
             self.values.clear();
         }
-        self.values.entry(key).or_insert_with(make)
+        let valid = frame.filter(|(frame, _)| frame.is_valid());
+        let key = valid.and_then(|(frame, model)| FrameKey::of(frame.bytes(), model));
+        let vacant = match key.map(|key| self.values.entry(key)) {
+            Some(Entry::Occupied(entry)) => return entry.into_mut(),
+            Some(Entry::Vacant(entry)) => Some(entry),
+            None => None,
+        };
+        self.misses = self.misses.wrapping_add(1);
+        let value = make(self.uncached.take());
+        match vacant.filter(|_| self.misses.is_multiple_of(MISSES_PER_STORE)) {
+            Some(entry) => entry.insert(value),
+            None => self.uncached.insert(value),
+        }
     }
 }
 
@@ -106,16 +120,16 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig::with_cases(32))]
+        #![proptest_config(ProptestConfig::with_cases(4))]
 
         #[test]
-        fn equals_computing_anew(filled in MAX_FRAMES - 300..MAX_FRAMES, frames in vec(frame(), 600)) {
+        fn equals_computing_anew(filled in MAX_FRAMES - 100..MAX_FRAMES, frames in vec(frame(), 4000)) {
             let mut cache = FrameCache::default();
-            let filler = (0..filled).map(|it| assemble(b'B', b'0', b'C', &it.to_le_bytes()));
+            let filler = (0..filled * MISSES_PER_STORE as usize).map(|it| assemble(b'B', b'0', b'C', &it.to_le_bytes()));
             for bytes in filler.chain(frames) {
                 let frame = Frame::parse(&bytes);
                 prop_assert!(cache.get(&bytes).is_none_or(|it| *it == bytes && frame.is_valid()));
-                prop_assert_eq!(&*cache.get_or_insert_with(Some((&frame, Model::UNKNOWN)), || bytes.clone()), &bytes);
+                prop_assert_eq!(&*cache.get_or_insert_with(Some((&frame, Model::UNKNOWN)), |_| bytes.clone()), &bytes);
                 prop_assert!(cache.values.len() <= MAX_FRAMES);
             }
         }

@@ -8,7 +8,7 @@ use super::file::InputFile;
 use super::inputs::Inputs;
 use super::nonblocking::READ_TIMEOUT;
 use super::{Poll, Source, SourceInfo};
-use crate::event::{Event, EventSink};
+use crate::event::EventSink;
 use crate::input::merge::packets::{self, QueuedCapture};
 use crate::input::merge::{BatchSource, Cursor, events};
 use crate::input::{DeferredError, Error, Identified};
@@ -128,7 +128,7 @@ struct ReaderThread {
 impl BatchSource for ReaderThread {
     fn poll(&mut self, may_wait: bool) -> Poll {
         let poll = self.source.poll(if may_wait { READ_TIMEOUT } else { Duration::ZERO });
-        if matches!(&poll, Poll::Ready(Ok(it)) if !it.events.iter().all(Event::is_live_tick)) {
+        if matches!(&poll, Poll::Ready(Ok(it)) if it.has_traffic()) {
             self.last_event = Instant::now();
         }
         poll

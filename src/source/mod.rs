@@ -99,13 +99,17 @@ impl Source {
         let asked = Instant::now();
         while !self.info.live && asked.elapsed() < SPIN_TIME.min(timeout) {
             match self.batches.try_recv() {
-                Ok(batch) => return Poll::Ready(batch.map(PackedBatch::unpack)),
-                Err(TryRecvError::Empty) => thread::yield_now(),
+                Ok(batch) => return Poll::Ready(batch),
+                Err(TryRecvError::Empty) => {
+                    // A run of system calls would slow a reader on the same core's other thread.
+                    (0..100).for_each(|_| std::hint::spin_loop());
+                    thread::yield_now();
+                }
                 Err(TryRecvError::Disconnected) => break,
             }
         }
         match self.batches.recv_timeout(timeout) {
-            Ok(batch) => Poll::Ready(batch.map(PackedBatch::unpack)),
+            Ok(batch) => Poll::Ready(batch),
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
             Err(RecvTimeoutError::Disconnected) => Poll::Finished,
         }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use smallvec::SmallVec;
+
 use super::{Mark, Trigger, What};
 use crate::analysis::{ON, is_expected_read_back};
 use crate::event::Controller;
@@ -15,8 +17,12 @@ const SETTLING_TIME: Duration = Duration::from_secs(15);
 const UNREST_STEP: u8 = 4;
 const MAX_UNREST: u8 = 3 * UNREST_STEP;
 
+/// The op codes are kept apart and inline, so that a search reads no setting but the one it finds.
 #[derive(Clone, Debug, Default)]
-pub struct SettingTable(Vec<Setting>);
+pub struct SettingTable {
+    codes: SmallVec<[OpCode; 12]>,
+    settings: Vec<Setting>,
+}
 
 #[derive(Clone, Copy, Debug)]
 struct Setting {
@@ -41,7 +47,7 @@ pub struct SentCommand {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct SentCommands(Vec<SentCommand>);
+pub struct SentCommands(SmallVec<[SentCommand; 1]>);
 
 /// A change of one setting.
 pub struct Update {
@@ -55,12 +61,17 @@ impl SentCommands {
     #[inline]
     pub fn add(&mut self, command: SentCommand) {
         self.remove(command.code);
-        push_bounded(&mut self.0, command);
+        if self.0.len() == MAX_KEPT {
+            self.0.remove(0);
+        }
+        self.0.push(command);
     }
 
     #[inline]
     pub fn remove(&mut self, code: Option<OpCode>) {
-        self.0.retain(|it| it.code != code);
+        if let Some(index) = self.0.iter().position(|it| it.code == code) {
+            self.0.remove(index);
+        }
     }
 
     /// The latest command after `since` that can have given `code` this `value`.
@@ -82,7 +93,8 @@ impl SentCommands {
 impl SettingTable {
     /// The value and the acknowledgement of a set that no read has confirmed yet.
     pub fn unconfirmed(&self, code: OpCode) -> Option<(u16, Mark)> {
-        self.0.iter().find(|it| it.code == code && !it.is_confirmed).map(|it| (it.value, it.seen))
+        let setting = &self.settings[self.index_of(code)?];
+        (!setting.is_confirmed).then_some((setting.value, setting.seen))
     }
 
     #[inline]
@@ -110,8 +122,8 @@ impl SettingTable {
         at: Mark,
         explain: impl FnOnce(Mark) -> (Trigger, Option<Mark>),
     ) -> Option<Update> {
-        let Some(setting) = self.0.iter_mut().find(|it| it.code == code) else {
-            push_bounded(&mut self.0, Setting::new(code, to, at));
+        let Some(setting) = self.index_of(code).map(|index| &mut self.settings[index]) else {
+            self.add(Setting::new(code, to, at));
             return None;
         };
         if setting.value == to {
@@ -125,11 +137,27 @@ impl SettingTable {
 
     #[inline]
     fn replace(&mut self, new: Setting) -> Option<Setting> {
-        match self.0.iter_mut().find(|it| it.code == new.code) {
-            Some(old) => return Some(std::mem::replace(old, new)),
-            None => push_bounded(&mut self.0, new),
+        match self.index_of(new.code) {
+            Some(index) => return Some(std::mem::replace(&mut self.settings[index], new)),
+            None => self.add(new),
         }
         None
+    }
+
+    #[inline]
+    fn index_of(&self, code: OpCode) -> Option<usize> {
+        self.codes.iter().position(|&it| it == code)
+    }
+
+    fn add(&mut self, setting: Setting) {
+        if self.codes.len() == MAX_KEPT {
+            self.codes.remove(0);
+            self.settings.remove(0);
+        }
+        self.codes.push(setting.code);
+        // Doubling would waste too much in thousands of displays.
+        self.settings.reserve_exact(1);
+        self.settings.push(setting);
     }
 }
 
@@ -181,14 +209,4 @@ impl Setting {
 fn is_expected(model: Model, code: OpCode, set: u16, read: u16) -> bool {
     is_expected_read_back(model, code, set, read)
         || code == OpCode::POWER_MODE && set != ON && read != ON
-}
-
-#[inline]
-fn push_bounded<T>(list: &mut Vec<T>, item: T) {
-    if list.len() == MAX_KEPT {
-        list.remove(0);
-    }
-    // Doubling would waste too much in thousands of displays.
-    list.reserve_exact(1);
-    list.push(item);
 }

@@ -1,5 +1,7 @@
 //! Follows each display through the records, and reports its changes.
 
+use smallvec::SmallVec;
+
 use super::settings::{SentCommand, SentCommands, SettingTable, Update};
 use super::{Change, LossRate, Mark, Missed, Trigger, What, excuse};
 use crate::analysis::{Body, Code, DeviceId, DisplayId, FrameInfo, Record, StateChange};
@@ -155,7 +157,7 @@ impl Timeline {
             self.devices[device].last_gap = record.n;
         }
         let device = &self.devices[device];
-        let missed: Vec<_> = match record.detail.close {
+        let missed: SmallVec<[_; 1]> = match record.detail.close {
             _ if !matches!(record.body, Body::Notice { .. }) => return,
             Some(Close::Refused | Close::Unanswered)
                 if device.controller == record.detail.controller =>

@@ -6,13 +6,15 @@ use std::time::Duration;
 const MAX_BUCKETS: usize = 64;
 const RECENT: usize = 16;
 
-/// A histogram. It is exact to the microsecond for up to [`MAX_BUCKETS`] distinct values, then to the number of
-/// significant bits that keeps it within that.
+/// A histogram. It is exact to the microsecond for up to [`MAX_BUCKETS`] distinct values, then to
+/// the number of significant bits that keeps it within that.
 #[derive(Clone, Debug)]
 pub struct Latencies {
     /// Rounded microseconds in ascending order, each with its count.
     buckets: Vec<(u32, u32)>,
     significant_bits: u32,
+    /// The latest few. They go into the buckets together, each time that this ring is full: with
+    /// thousands of displays, the buckets are not in the processor's cache.
     recent: [u32; RECENT],
     count: u64,
 }
@@ -29,6 +31,18 @@ impl Latencies {
         let micros = u32::try_from(latency.as_micros()).unwrap_or(u32::MAX);
         self.recent[self.count as usize % RECENT] = micros;
         self.count += 1;
+        if self.count.is_multiple_of(RECENT as u64) {
+            self.count_recent(RECENT);
+        }
+    }
+
+    /// Puts the first `count` of the ring into the buckets.
+    fn count_recent(&mut self, count: usize) {
+        self.recent.into_iter().take(count).for_each(|micros| self.count_one(micros));
+    }
+
+    #[inline]
+    fn count_one(&mut self, micros: u32) {
         loop {
             let rounded = round(micros, self.significant_bits);
             match self.buckets.binary_search_by_key(&rounded, |bucket| bucket.0) {
@@ -58,7 +72,9 @@ impl Latencies {
     /// The least latency that `percent` of the replies do not exceed.
     pub fn percentile(&self, percent: u8) -> Option<Duration> {
         let (rank, mut seen) = ((self.count * u64::from(percent)).div_ceil(100), 0);
-        let bucket = self.buckets.iter().find(|bucket| {
+        let mut all = self.clone();
+        all.count_recent(self.count as usize % RECENT);
+        let bucket = all.buckets.iter().find(|bucket| {
             seen += u64::from(bucket.1);
             seen >= rank
         });

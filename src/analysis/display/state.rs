@@ -5,6 +5,8 @@ use std::fmt;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::history::{BusyPeriod, History};
 use super::latency::Latencies;
 use crate::analysis::id::DeviceId;
@@ -13,6 +15,10 @@ use crate::event::{Device, Stream};
 use crate::protocol::Address;
 use crate::protocol::catalog::{Model, OpCode};
 use crate::time::Time;
+
+/// This many values are kept inside a [`Display`]. With thousands of displays, following a pointer
+/// takes longer than all the rest of a frame.
+const USUAL_VALUES: usize = 12;
 
 /// One monitor ID, or one group or ALL address, on one device.
 #[derive(Clone, Debug)]
@@ -29,9 +35,9 @@ pub struct Display {
     pub serial: Option<Box<str>>,
     pub(super) power: Option<u16>,
     /// The last known values of parameters, oldest first.
-    pub values: Vec<ParameterValue>,
+    pub values: SmallVec<[ParameterValue; USUAL_VALUES]>,
     /// For each of `values`, the reply that acknowledged it as set, until a read has confirmed it.
-    pub(super) acknowledgements: Vec<Option<NonZeroU64>>,
+    pub(super) acknowledgements: SmallVec<[Option<NonZeroU64>; USUAL_VALUES]>,
     pub requests: u64,
     /// Requests that got a reply, even if it was the null message.
     pub answered: u64,
@@ -84,8 +90,8 @@ impl Display {
             assumed_model,
             serial: None,
             power: None,
-            values: Vec::new(),
-            acknowledgements: Vec::new(),
+            values: SmallVec::new(),
+            acknowledgements: SmallVec::new(),
             requests: 0,
             answered: 0,
             unanswered: 0,

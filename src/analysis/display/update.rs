@@ -58,6 +58,7 @@ impl Display {
         }
     }
 
+    #[inline(never)]
     fn on_invalidating_request(
         &mut self,
         device: &mut DeviceState,

@@ -25,7 +25,10 @@ pub fn on_reply(
         report_earlier_losses(cx, *frame.at);
     }
     let best = pending::find(&cx.state.pending, frame);
-    let index = best.map(|best| pass_over_older(cx, best, frame, findings));
+    let index = best.map(|best| match best {
+        BestMatch { index: 0, candidates: 1 } => 0,
+        _ => pass_over_older(cx, best, frame, findings),
+    });
     cx.state.missed_request &= index.is_none();
     let second = if index.is_none() { unrequested(cx, frame, findings) } else { None };
     let request = index.map(|index| &cx.state.pending[index]);
@@ -67,6 +70,7 @@ fn update_display(
 }
 
 /// The first reply shows that replies are recorded, so the silence before it was real.
+#[cold]
 fn report_earlier_losses(cx: &mut StreamContext<'_>, at: Position) {
     let count =
         counted(std::mem::take(&mut cx.state.coverage.unreported_losses), "earlier request");
@@ -82,7 +86,7 @@ fn report_earlier_losses(cx: &mut StreamContext<'_>, at: Position) {
 }
 
 /// Closes the requests that the display has passed over, and gives the new index of the `best`.
-#[inline]
+#[inline(never)]
 fn pass_over_older(
     cx: &mut StreamContext<'_>,
     best: BestMatch,

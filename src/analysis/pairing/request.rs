@@ -67,6 +67,7 @@ pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &m
 
 /// Finds echoes, retries and overlaps. Says whether `request` is a retry and whether it overlaps,
 /// unless it is an echo, which is no new request.
+#[inline(never)]
 fn compare_with_pending(
     cx: &mut StreamContext<'_>,
     request: &PendingRequest,
@@ -114,13 +115,14 @@ fn compare_with_pending(
     };
     let earlier = cx.state.pending.iter().rfind(is_pending);
     if let Some(earlier) = earlier.filter(|_| cx.state.coverage.has_replies()) {
-        let text = format!("Sent before the reply to #{}", earlier.n);
+        let text = ["Sent before the reply to #", itoa::Buffer::new().format(earlier.n)].concat();
         findings.push(Finding::new(Code::OverlappingRequest, text));
     }
     Some((is_retry, earlier.is_some()))
 }
 
 /// Drops the oldest request if there are too many.
+#[inline(never)]
 fn make_room(cx: &mut StreamContext<'_>, at: Position) {
     let is_full =
         cx.state.pending.len() >= MAX_PENDING || cx.shared.pending_requests >= MAX_PENDING_IN_ALL;

@@ -10,6 +10,7 @@ use crate::analysis::stream::StreamContext;
 use crate::event::{Close, Position};
 use crate::protocol::MessageType;
 use crate::protocol::catalog::GAP;
+use crate::text::push_number;
 use crate::time::{Time, format_duration};
 
 /// The most lost requests, in all streams, that are kept until it is known that replies are recorded.
@@ -19,7 +20,7 @@ const MIN_WAIT: Duration = Duration::from_millis(400);
 
 /// Times out the requests whose deadline is past at `now`.
 pub fn expire(cx: &mut StreamContext<'_>, at: Position, now: Time) {
-    let when = format!("within {}", format_duration(cx.shared.settings.timeout));
+    let when = ["within ", &format_duration(cx.shared.settings.timeout)].concat();
     while let Some(index) = cx.state.first_expired(now) {
         let time = Some(Time::new(now.clock, cx.state.pending[index].deadline));
         give_up(cx, index, Position { time, ..at }, &when);
@@ -45,20 +46,16 @@ pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &st
     }
     let cause = cause_of_silence(cx, &request);
     let needs_gap = request.model.family().is_some_and(|it| it.needs_gap);
-    let rule = match cause.is_none() && request.follows_closely && needs_gap {
-        true => format!(
-            ". {} asks for {} between requests, and this one came sooner",
-            request.model.manual(),
-            format_duration(GAP)
-        ),
-        false => String::new(),
-    };
-    let text = format!(
-        "No reply to #{} ({}) {when}{}{rule}",
-        request.n,
-        request.action(),
-        cause_clause(cause)
-    );
+    let mut text = String::with_capacity(96);
+    text.push_str("No reply to #");
+    push_number(request.n, &mut text);
+    text.push_str(" (");
+    request.key.subject.push_action(request.key.reply_type, request.model, &mut text);
+    text.extend([") ", when, cause_clause(cause)]);
+    if cause.is_none() && request.follows_closely && needs_gap {
+        let (manual, gap) = (request.model.manual(), format_duration(GAP));
+        text += &format!(". {manual} asks for {gap} between requests, and this one came sooner");
+    }
     report_lost(cx, &request, at, &[Finding::new(Code::NoReply, text).because(cause)], None);
 }
 

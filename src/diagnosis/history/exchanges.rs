@@ -191,7 +191,7 @@ fn passes(tally: &Tally, request: &PendingRequest, reply: &FrameInfo) -> bool {
             matches!(change, StateChange::SelfDiagnosis)
                 || matches!(change, StateChange::Value(it) if it.code == OpCode::FAN_STATUS)
         }
-        _ if tally.is_habit() => false,
+        _ if tally.fault.is_habit() => false,
         _ => tally.subject.is_none_or(|subject| subject == request.key.subject),
     }
 }
@@ -218,7 +218,7 @@ fn on_state(
             }
         }
         StateChange::Value(read) if read.code == OpCode::TEMPERATURE && is_selected => {
-            display.state_mut().heat.on_reading(read.value, record);
+            display.heat.get_or_insert_default().on_reading(read.value, record);
         }
         StateChange::Value(read) => {
             // A display that reads an unlisted value back has it, whatever the manuals say.

@@ -4,6 +4,7 @@ mod controllers;
 mod diagnoser;
 mod exchanges;
 mod faults;
+mod heat;
 mod line;
 mod misread;
 mod polling;
@@ -15,8 +16,9 @@ mod tally;
 
 pub use controllers::ControllerSummary;
 pub use diagnoser::Diagnoser;
+pub use heat::Heat;
 pub use misread::meant_request;
 pub use silence::Silence;
 pub use site::{DeviceLog, DisplayLog, Site};
-pub use state::{Heat, PowerOff};
+pub use state::PowerOff;
 pub use tally::Tally;

@@ -7,7 +7,7 @@ use super::line::{LastRequest, LineLog};
 use super::polling::Polling;
 use super::repeats::Repeats;
 use super::state::StateLog;
-use super::{Silence, Tally};
+use super::{Heat, Silence, Tally};
 use crate::analysis::{Code, DeviceId, DisplayId, Record};
 use crate::diagnosis::symptoms::Example;
 use crate::diagnosis::{Fault, Place};
@@ -19,6 +19,8 @@ use crate::timeline::{LossRate, Mark};
 const MAX_TALLIES_AT_PLACE: usize = 24;
 /// With this many in all, further ones do not tell places apart.
 const MAX_TALLIES: usize = 20_000;
+/// The same for habits, which on a large site every display may have.
+const MAX_HABITS: usize = 1000;
 /// The most runs of silence that are kept apart for one display, and beyond the first, in all.
 const MAX_SILENCES: usize = 8;
 const MAX_SILENCES_IN_ALL: usize = 10_000;
@@ -60,6 +62,7 @@ pub struct DisplayLog {
     pub silences: Vec<Silence>,
     pub tallies: Vec<Tally>,
     pub state: Option<Box<StateLog>>,
+    pub heat: Option<Box<Heat>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -187,7 +190,8 @@ impl Site {
     }
 
     fn tally(&mut self, (fault, place, subject, is_harm): TallyKey) -> &mut Tally {
-        let (has_room, tallies) = (self.tallies < MAX_TALLIES, self.tallies_at(place));
+        let has_room = self.tallies < if fault.is_habit() { MAX_HABITS } else { MAX_TALLIES };
+        let tallies = self.tallies_at(place);
         let found = tallies
             .iter()
             .position(|it| (it.fault, it.subject, it.is_harm) == (fault, subject, is_harm));
@@ -200,10 +204,9 @@ impl Site {
                 return self.tally((fault, Place::Untracked, None, is_harm));
             }
             None => {
-                let tally = Tally::new(fault, place, subject, is_harm);
-                let is_fault = !tally.is_habit();
+                let is_fault = !fault.is_habit();
                 tallies.reserve_exact(1);
-                tallies.push(tally);
+                tallies.push(Tally::new(fault, place, subject, is_harm));
                 place.display().into_iter().for_each(|id| self.display(id).has_faults |= is_fault);
                 self.tallies += 1;
                 self.tallies_at(place).len() - 1

@@ -1,4 +1,4 @@
-//! The changes in a display's state that may be faults: power, heat, identity and contested settings.
+//! The changes in a display's state that may be faults: power, identity and contested settings.
 
 use std::time::Duration;
 
@@ -10,10 +10,6 @@ use crate::timeline::{Change, Mark, Trigger, What};
 
 /// A command that restores its controller's value within this time undoes the other's.
 const UNDO_TIME: Duration = Duration::from_secs(60 * 60);
-/// A display overheats when it reaches this temperature and has risen by this much, in °C. A
-/// display that warms up from cold rises as far, but not as high.
-const HOT: f64 = 60.0;
-const RISE: f64 = 20.0;
 
 /// Few displays have any of this, so it is boxed as a whole.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +17,6 @@ pub struct StateLog {
     pub power_off: Option<PowerOff>,
     /// When it last went off, for whatever reason, unless it has been on since.
     pub off_since: Option<Mark>,
-    pub heat: Heat,
     pub contests: Vec<Contest>,
     /// The serial numbers that it has given, and whether one of them has come back.
     pub serials: Vec<Box<str>>,
@@ -44,17 +39,6 @@ pub struct PowerOff {
     pub symptoms: Symptoms,
     /// When it was on again after the last time.
     pub back_on: Option<Mark>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Heat {
-    /// The lowest temperature with its record, and the highest since, in °C.
-    pub lowest: Option<(f64, Mark)>,
-    pub highest: f64,
-    /// The readings that were too hot.
-    pub symptoms: Symptoms,
-    /// The first reading after the last of those.
-    pub cooled: Option<Mark>,
 }
 
 /// A setting that has been changed by command.
@@ -143,32 +127,6 @@ impl StateLog {
             self.serials[index..].rotate_left(1);
         } else if self.serials.len() < 4 {
             self.serials.push(serial.chars().take(32).collect());
-        }
-    }
-}
-
-impl Heat {
-    /// The lowest temperature and the highest since, if they are far apart.
-    pub fn rise(&self) -> Option<(f64, f64)> {
-        self.lowest.map(|it| (it.0, self.highest)).filter(|(from, to)| to - from >= RISE)
-    }
-
-    /// `value` is in half degrees, and may be negative.
-    pub fn on_reading(&mut self, value: u16, record: &Record<'_>) {
-        let (degrees, at) = (f64::from(value as i16) / 2.0, Mark::of(record));
-        // A sensor that the model lacks reads as 0, or as nonsense.
-        if !(1.0..=150.0).contains(&degrees) {
-            return;
-        }
-        if self.symptoms.count == 0 && self.lowest.is_none_or(|lowest| degrees <= lowest.0) {
-            (self.lowest, self.highest) = (Some((degrees, at)), degrees);
-        }
-        self.highest = self.highest.max(degrees);
-        if degrees >= HOT && self.lowest.is_some_and(|lowest| degrees >= lowest.0 + RISE) {
-            self.symptoms.add(record, at, None);
-            self.cooled = None;
-        } else {
-            self.cooled = self.cooled.or(Some(at));
         }
     }
 }

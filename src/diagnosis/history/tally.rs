@@ -55,12 +55,6 @@ impl Tally {
         }
     }
 
-    /// Whether it is a trait of good replies, which other good replies therefore do not end.
-    #[inline]
-    pub fn is_habit(&self) -> bool {
-        matches!(self.fault, Fault::SplitReplies | Fault::JoinedReplies | Fault::SplitOnCr)
-    }
-
     /// Counts `count` failures from `first` to `last`. The caller adds their symptoms.
     pub fn fail(&mut self, first: Mark, last: Mark, count: u64) {
         let gap = std::mem::take(&mut self.since);

@@ -112,7 +112,7 @@ fn case_of(inquiry: &Inquiry<'_>, fault: Fault, medium: Medium, tallies: &[Tally
         |tallies: &mut dyn Iterator<Item = &Tally>| tallies.map(Tally::failures).sum::<u64>();
     let lasts = going_on().any(|it| it.share() > 0.9 && it.failures() > 1)
         || 2 * weight(&mut going_on()) > weight(&mut timed());
-    let is_brief = tallies[0].is_habit() && fault != Fault::SplitOnCr
+    let is_brief = fault.is_habit() && fault != Fault::SplitOnCr
         || matches!(fault, Fault::CutEnd(_) | Fault::Finding(Code::BusyPeriod));
     case.ended = timed().map(|it| it.span().1).max().filter(|_| !lasts || is_brief);
     let effect =

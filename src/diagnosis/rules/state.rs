@@ -35,7 +35,7 @@ pub fn apply(inquiry: &mut Inquiry<'_>) {
             })
         };
         let mut off = state.and_then(|it| it.power_off.as_ref()).filter(|it| !follows_outage(it));
-        hardware(inquiry, id, state.map(|it| &it.heat), &mut off);
+        hardware(inquiry, id, log.heat.as_deref(), &mut off);
         power_offs.extend(off.map(|off| (id, off)));
         identity(inquiry, id, log);
     }
@@ -182,7 +182,7 @@ fn unprompted(inquiry: &mut Inquiry<'_>, group: &[(DisplayId, &PowerOff)]) {
     case.facts.extend(
         (off.symptoms.count > 1).then(|| format!("That happened {} times", off.symptoms.count)),
     );
-    let heat = inquiry.log(first).state.as_ref().and_then(|it| it.heat.rise());
+    let heat = inquiry.log(first).heat.as_ref().and_then(|it| it.rise());
     case.facts.extend(heat.map(|(from, to)| {
         format!("Its temperature had risen from {from} °C to {to} °C, so heat may be the cause")
     }));

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::event::{Batch, Event, EventSink, Fact, Position, Transport};
+use crate::event::{Batch, Event, EventSink, Fact, PackedBatch, Position, Transport};
 use crate::input::{DeferredError, Error};
 use crate::time::Time;
 
@@ -22,7 +22,7 @@ pub trait BatchSource {
 
 /// The result of asking a source for its next batch.
 pub enum Poll {
-    Ready(Result<Batch, Error>),
+    Ready(Result<PackedBatch, Error>),
     Waiting,
     Finished,
 }
@@ -109,7 +109,7 @@ impl Cursor {
             match source.poll(may_wait) {
                 Poll::Ready(batch) => {
                     if let Some(batch) = errors.check(batch, sink)? {
-                        self.take(batch, sink);
+                        self.take(batch.unpack(), sink);
                     }
                 }
                 Poll::Waiting => {}

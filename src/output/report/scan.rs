@@ -77,7 +77,7 @@ impl ScanState {
             let field = message.field(name).filter(|_| !message.is_refusal())?;
             let text = match (field.text(), &field.value) {
                 (None, Value::Text(text)) => text.trim().to_owned(),
-                (text, _) => text?.into_owned(),
+                (text, _) => text?,
             };
             Some(text + &message.caveat(&field).map_or(String::new(), |it| format!(" ({it})")))
         };

@@ -60,7 +60,7 @@ impl Tables {
             r#"["{}"] = {{ name = {}, title = {}, meaning = {}{} }}"#,
             parameter.code,
             quoted(parameter.name()),
-            quoted(&parameter.noun()),
+            quoted(parameter.noun()),
             self.meaning(&parameter.meaning),
             flag("is_momentary", parameter.access == Access::Momentary),
         )

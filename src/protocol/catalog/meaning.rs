@@ -1,9 +1,10 @@
 //! Converts between a number on the wire and its meaning.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use crate::text::simplify;
+use crate::text::{push_number, simplify};
 
 pub type Labels = &'static [(u32, &'static str)];
 
@@ -156,23 +157,36 @@ impl Meaning {
 
     /// The meaning of `value`, if it says more than the number.
     pub fn describe(&self, value: u32) -> Option<Cow<'static, str>> {
-        if let Some(label) = self.label(value) {
-            return Some(label.into());
-        }
-        Some(match self.rule {
-            Rule::Number | Rule::Choice | Rule::Input | Rule::MaybeHexText => return None,
-            Rule::Flags if value == 0 => "none".into(),
-            Rule::Flags => self.flag_names(value).join(", ").into(),
+        self.label(value).map(Cow::from).or_else(|| {
+            let mut text = String::new();
+            self.push_by_rule(value, &mut text).then(|| text.into())
+        })
+    }
+
+    /// Appends what [`describe`](Self::describe) gives, and says whether there is any.
+    #[inline]
+    pub fn push_description(&self, value: u32, out: &mut String) -> bool {
+        let label = self.label(value).inspect(|label| out.push_str(label));
+        label.is_some() || !self.is_plain() && self.push_by_rule(value, out)
+    }
+
+    fn push_by_rule(&self, value: u32, out: &mut String) -> bool {
+        match self.rule {
+            Rule::Number | Rule::Choice | Rule::Input | Rule::MaybeHexText => return false,
+            Rule::Flags if value == 0 => out.push_str("none"),
+            Rule::Flags => out.push_str(&self.flag_names(value).join(", ")),
             Rule::Scale { offset, step, decimals, unit, signed } => {
                 let steps = if signed { f64::from(value as i16) } else { f64::from(value) };
-                format!("{:.decimals$} {unit}", offset + step * steps).trim_end().to_owned().into()
+                push_decimal(offset + step * steps, decimals, out);
+                out.extend([" ", unit].into_iter().filter(|_| !unit.is_empty()));
             }
-            Rule::MaybeDecimal => {
-                let decimal = self.as_decimal(value).filter(|&it| it != value)?;
-                format!("{decimal} if decimal, {value} if hex").into()
-            }
-            Rule::Custom(describe) => describe(value).into(),
-        })
+            Rule::MaybeDecimal => match self.as_decimal(value).filter(|&it| it != value) {
+                Some(decimal) => _ = write!(out, "{decimal} if decimal, {value} if hex"),
+                None => return false,
+            },
+            Rule::Custom(describe) => out.push_str(&describe(value)),
+        }
+        true
     }
 
     /// The names of the bits that are set.
@@ -261,6 +275,18 @@ impl Meaning {
     }
 }
 
+/// Appends `amount` with this many `decimals`. Formatting a float would take ten times as long.
+fn push_decimal(amount: f64, decimals: usize, out: &mut String) {
+    let one = 10u64.pow(decimals as u32);
+    let units = (amount * one as f64).round() as i64;
+    out.extend((units < 0).then_some('-'));
+    push_number(units.unsigned_abs() / one, out);
+    if decimals > 0 {
+        out.push('.');
+        out.push_str(&itoa::Buffer::new().format(one + units.unsigned_abs() % one)[1..]);
+    }
+}
+
 /// The words that the manuals use for one another.
 const OFF: [&str; 3] = ["off", "disable", "no"];
 const ON: [&str; 3] = ["on", "enable", "yes"];
@@ -286,6 +312,15 @@ mod tests {
         for (value, text) in [(0x0032, "25.0 °C"), (0xFFFF, "-0.5 °C"), (0xFFCE, "-25.0 °C")] {
             assert_eq!(temperature.describe(value).unwrap(), text);
             assert_eq!(temperature.parse(text), Some(value));
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn decimals_are_those_of_a_formatted_float(steps in -70_000..70_000, decimals in 0..4usize) {
+            let amount = f64::from(steps) * 0.1f64.powi(decimals as i32);
+            let text = crate::text::pushed(|out| push_decimal(amount, decimals, out));
+            assert_eq!(text, format!("{amount:.decimals$}"));
         }
     }
 

@@ -54,6 +54,7 @@ impl Model {
         self.entry().map_or("", |entry| entry.0)
     }
 
+    #[inline]
     pub fn family(self) -> Option<&'static Family> {
         Some(&FAMILIES[self.entry()?.1])
     }
@@ -73,6 +74,7 @@ impl Model {
         }
     }
 
+    #[inline]
     pub fn variant(self, topic: Topic) -> Option<&'static Variant> {
         let family = self.family()?;
         Variant::of(topic).iter().copied().find(|it| std::ptr::eq(it.family, family))
@@ -96,6 +98,13 @@ impl Model {
     pub fn title(self, parameter: &Parameter) -> &'static str {
         let own = self.variant(Topic::Parameter(parameter.code)).and_then(|it| it.title);
         own.unwrap_or(parameter.title)
+    }
+
+    /// Its title as it is written inside a sentence.
+    #[inline]
+    pub fn noun(self, parameter: &Parameter) -> Cow<'static, str> {
+        let own = self.variant(Topic::Parameter(parameter.code)).and_then(|it| it.title);
+        own.map_or_else(|| parameter.noun().into(), Parameter::noun_of)
     }
 
     /// The meaning of a parameter's value, or else its number.
@@ -161,6 +170,7 @@ impl Model {
         self.family().filter(|it| it.source == Source::WholeManual)
     }
 
+    #[inline]
     fn entry(self) -> Option<(&'static str, usize)> {
         let index = self.0.checked_sub(1)?;
         Some(MODELS[usize::from(index)])

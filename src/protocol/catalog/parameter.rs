@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Layout;
 use super::field::{Element, byte, word};
 use super::meaning::{Meaning, NUMBER, choice};
-use crate::protocol::MessageType;
+use crate::protocol::{MessageType, wire};
 
 /// The page in the high byte and the code in the low one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +20,14 @@ impl OpCode {
     pub const TEMPERATURE: Self = Self(0x0279);
     pub const FAN_STATUS: Self = Self(0x027B);
     pub const EXTENDED_INPUT: Self = Self(0x1106);
+
+    /// Appends its four hex digits.
+    #[inline]
+    pub fn push_hex(self, out: &mut String) {
+        for digit in self.0.to_be_bytes().map(wire::hex_pair).as_flattened() {
+            out.push(char::from(*digit));
+        }
+    }
 }
 
 impl fmt::Display for OpCode {
@@ -89,10 +97,6 @@ impl Parameter {
 
     pub(super) const fn volatile(self) -> Self {
         Self { volatile: true, ..self }
-    }
-
-    pub fn noun(&self) -> Cow<'static, str> {
-        Self::noun_of(self.title)
     }
 
     /// A title as it is written inside a sentence: "backlight", but "OSD language".

@@ -1,7 +1,9 @@
 //! The source and destination addresses of a frame.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::str::FromStr;
+
+use crate::text::{push_number, pushed};
 
 /// An address byte. Beware that the letter `A` is monitor 1, and the digit `1` is group A.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,11 +40,29 @@ impl Address {
 
     /// The form for a narrow column: `3`, `grp A`, `ALL`.
     pub fn brief(self) -> String {
+        pushed(|out| self.push_brief(out))
+    }
+
+    pub fn push_brief(self, out: &mut String) {
         match (self.monitor(), self.group()) {
-            (Some(id), _) => id.to_string(),
-            (_, Some(group)) => format!("grp {}", group_letter(group)),
-            _ if self == Self::ALL => "ALL".into(),
-            _ => "?".into(),
+            (Some(id), _) => push_number(id, out),
+            (_, Some(group)) => _ = write!(out, "grp {}", group_letter(group)),
+            _ if self == Self::ALL => out.push_str("ALL"),
+            _ => out.push('?'),
+        }
+    }
+
+    /// Appends what `Display` gives: `monitor 3`, `group A`, `all`.
+    pub fn push_name(self, out: &mut String) {
+        match (self.monitor(), self.group()) {
+            (Some(id), _) => {
+                out.push_str("monitor ");
+                push_number(id, out);
+            }
+            (_, Some(group)) => _ = write!(out, "group {}", group_letter(group)),
+            _ if self == Self::ALL => out.push_str("all"),
+            _ if self == Self::CONTROLLER => out.push_str("controller"),
+            _ => _ = write!(out, "undefined {:02X}", self.0),
         }
     }
 }
@@ -53,13 +73,7 @@ fn group_letter(group: u8) -> char {
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.monitor(), self.group()) {
-            (Some(id), _) => write!(f, "monitor {id}"),
-            (_, Some(group)) => write!(f, "group {}", group_letter(group)),
-            _ if *self == Self::ALL => f.write_str("all"),
-            _ if *self == Self::CONTROLLER => f.write_str("controller"),
-            _ => write!(f, "undefined {:02X}", self.0),
-        }
+        f.write_str(&pushed(|out| self.push_name(out)))
     }
 }
 

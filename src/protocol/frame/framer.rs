@@ -26,6 +26,13 @@ impl<'a> Piece<'a> {
         }
     }
 
+    /// The frame that `bytes` are, if a framer would cut them as exactly one that is valid.
+    #[inline]
+    pub fn whole_frame(bytes: &'a [u8]) -> Option<Frame<'a>> {
+        let (rest, frame) = parser::frame(bytes).ok()?;
+        (rest.is_empty() && !has_inner_soh(&frame)).then_some(frame)
+    }
+
     /// The pieces of `bytes`, when nothing follows them.
     pub fn all(mut bytes: &[u8]) -> impl Iterator<Item = Piece<'_>> {
         std::iter::from_fn(move || {
@@ -131,10 +138,7 @@ impl<M: Copy> Framer<M> {
 #[inline]
 pub(super) fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
     match parser::frame(window.bytes) {
-        // Without an SOH inside, this cannot be a damaged frame that contains a valid one.
-        Ok((_, frame)) if !frame.bytes[1..frame.bytes.len() - 2].contains(&SOH) => {
-            Ok(Piece::Frame(frame))
-        }
+        Ok((_, frame)) if !has_inner_soh(&frame) => Ok(Piece::Frame(frame)),
         Err(nom::Err::Incomplete(_))
             if !window.closed && !window.bytes.iter().skip(1).any(|&it| it == SOH) =>
         {
@@ -142,6 +146,12 @@ pub(super) fn cut(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {
         }
         _ => recover(window),
     }
+}
+
+/// Without an SOH inside, a frame that looks valid cannot be a damaged one that contains another.
+#[inline]
+fn has_inner_soh(frame: &Frame<'_>) -> bool {
+    frame.bytes[1..frame.bytes.len() - 2].iter().fold(false, |any, &byte| any | (byte == SOH))
 }
 
 pub(super) fn recover(window: Window<'_>) -> Result<Piece<'_>, NeedMore> {

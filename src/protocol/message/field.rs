@@ -1,12 +1,13 @@
 //! The fields of a message, with their values and meanings.
 
-use std::borrow::Cow;
+use std::fmt::Write;
 use std::ops::Range;
 
 use super::value::{self, Value};
 use super::{Message, Subject};
 use crate::protocol::MessageType;
 use crate::protocol::catalog::{Meaning, PlacedField};
+use crate::text::pushed;
 
 /// One field of one message.
 #[derive(Clone, Debug)]
@@ -23,25 +24,36 @@ pub struct FieldValue {
 
 impl FieldValue {
     /// The meaning, with its unit, if that says more than the value.
-    pub fn text(&self) -> Option<Cow<'static, str>> {
-        let meaning = self.meaning?;
-        match &self.value {
-            Value::Number(number) => meaning.describe(*number),
-            Value::List(numbers) if meaning.is_choice() && !numbers.is_empty() => {
-                let name =
-                    |&n| meaning.describe(n).unwrap_or_else(|| format!("code {n:02X}").into());
-                Some(numbers.iter().map(name).collect::<Vec<_>>().join("; ").into())
+    pub fn text(&self) -> Option<String> {
+        let mut text = String::new();
+        self.push_text(&mut text).then_some(text)
+    }
+
+    /// Appends its [`text`](Self::text), and says whether there is any.
+    #[inline]
+    pub fn push_text(&self, out: &mut String) -> bool {
+        match (&self.value, self.meaning) {
+            (Value::Number(number), Some(meaning)) => meaning.push_description(*number, out),
+            (Value::List(numbers), Some(meaning)) if meaning.is_choice() => {
+                push_choices(numbers, meaning, out);
+                !numbers.is_empty()
             }
-            Value::Text(digits) if meaning.may_be_hex_text() => {
-                value::spelled(digits).map(Cow::from)
+            (Value::Text(digits), Some(meaning)) if meaning.may_be_hex_text() => {
+                value::spelled(digits).inspect(|text| out.push_str(text)).is_some()
             }
-            _ => None,
+            _ => false,
         }
     }
 
     /// The meaning if there is one, else the value, in a form that is safe to print.
     pub fn formatted(&self) -> String {
-        self.text().map_or_else(|| self.value.to_string(), Cow::into_owned)
+        pushed(|out| self.push_formatted(out))
+    }
+
+    pub fn push_formatted(&self, out: &mut String) {
+        if !self.push_text(out) {
+            self.value.push(out);
+        }
     }
 
     /// Its one number, or those of its list.
@@ -62,6 +74,15 @@ impl FieldValue {
     }
 }
 
+fn push_choices(numbers: &[u32], meaning: &Meaning, out: &mut String) {
+    for (index, &number) in numbers.iter().enumerate() {
+        out.push_str(if index > 0 { "; " } else { "" });
+        if !meaning.push_description(number, out) {
+            _ = write!(out, "code {number:02X}");
+        }
+    }
+}
+
 impl Message<'_> {
     /// The fields that the payload reaches, in order. An unknown command has one, `payload`.
     pub fn fields(&self) -> impl Iterator<Item = FieldValue> {
@@ -77,7 +98,8 @@ impl Message<'_> {
     }
 
     pub fn field(&self, name: &str) -> Option<FieldValue> {
-        self.fields().find(|field| field.name == name)
+        let Some(layout) = self.layout() else { return self.fields().find(|it| it.name == name) };
+        layout.fields.iter().filter(|it| it.field.name == name).find_map(|it| self.read(it))
     }
 
     /// Whether the catalogue knows the code and every value, and the payload has no flaw.
@@ -88,6 +110,7 @@ impl Message<'_> {
             && self.fields().all(|field| field.is_known())
     }
 
+    #[inline]
     fn read(&self, placed: &'static PlacedField) -> Option<FieldValue> {
         let (field, payload) = (placed.field, self.payload());
         let short_value = || self.value().filter(|_| self.message_type() == Some(MessageType::Set));

@@ -13,7 +13,6 @@ mod subject;
 mod summary;
 mod value;
 
-use std::borrow::Cow;
 use std::hash::Hasher;
 use std::ops::Range;
 use std::time::Duration;
@@ -29,6 +28,7 @@ use super::catalog::{
     self, Access, Effect, Field, Form, Layout, Meaning, Model, PlacedField, Topic,
 };
 use super::{Direction, Frame, MessageType, wire};
+use crate::text::pushed;
 
 /// The part that a message plays in an exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,14 +168,20 @@ impl<'a> Message<'a> {
     }
 
     /// The op code or command code, in upper case. For an unknown command, its first four digits.
-    pub fn code(&self) -> Option<Cow<'static, str>> {
+    pub fn code(&self) -> Option<String> {
+        Some(pushed(|out| self.push_code(out))).filter(|code| !code.is_empty())
+    }
+
+    pub fn push_code(&self, out: &mut String) {
         match (self.subject, self.layout) {
-            (Subject::Parameter(code), _) => Some(code.to_string().into()),
-            (Subject::Command(_), Some(layout)) => Some(layout.code.as_str().into()),
-            _ => {
+            (Subject::Parameter(code), _) => code.push_hex(out),
+            (Subject::Command(_), Some(layout)) => out.push_str(&layout.code),
+            (_, Some(_)) => {}
+            (_, None) => {
                 let digits = self.payload.iter().take(4).take_while(|it| it.is_ascii_hexdigit());
-                let code: String = digits.map(|it| char::from(it.to_ascii_uppercase())).collect();
-                (code.len() >= 2 && self.layout.is_none()).then(|| code.into())
+                if digits.clone().count() >= 2 {
+                    out.extend(digits.map(|it| char::from(it.to_ascii_uppercase())));
+                }
             }
         }
     }

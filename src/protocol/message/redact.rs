@@ -1,12 +1,13 @@
 //! Redacts PINs.
 //!
-//! A PIN is found by their command code and not by a layout, so that a damaged frame or a
+//! A PIN is found by its command code and not by a layout, so that a damaged frame or a
 //! fragment does not reveal it either.
 
 use std::fmt::Write;
 use std::ops::Range;
 
 use crate::protocol::wire::{self, CR, ETX};
+use crate::text::pushed;
 
 /// Whether PINs may be shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,13 +69,24 @@ impl Mask {
 
     /// `01 30 41`, with `**` for each hidden byte.
     pub fn hex(&self, bytes: &[u8]) -> String {
-        let mut text = vec![b' '; bytes.len() * 3];
-        for ((index, &byte), cell) in bytes.iter().enumerate().zip(text.chunks_exact_mut(3)) {
-            let digits = if self.hides(index) { *b"**" } else { wire::hex_pair(byte) };
-            cell[..2].copy_from_slice(&digits);
+        pushed(|out| self.push_hex(bytes, out))
+    }
+
+    pub fn push_hex(&self, bytes: &[u8], out: &mut String) {
+        const ROW: usize = 32;
+        let start = out.len();
+        for row in bytes.chunks(ROW) {
+            let mut cells = [[b' '; 3]; ROW];
+            for (cell, &byte) in cells.iter_mut().zip(row) {
+                cell[..2].copy_from_slice(&wire::hex_pair(byte));
+            }
+            // Whole words are checked the fastest, so the unused cells are checked too.
+            out.push_str(&str::from_utf8(cells.as_flattened()).expect("ASCII")[..3 * row.len()]);
         }
-        text.pop();
-        String::from_utf8(text).unwrap_or_default()
+        for index in self.hidden.clone().filter(|&it| it < bytes.len() && self.hides(it)) {
+            out.replace_range(start + 3 * index..start + 3 * index + 2, "**");
+        }
+        out.truncate(out.len() - usize::from(!bytes.is_empty()));
     }
 
     /// `range` of `bytes` as text: printable ASCII as it is, `<0D>` for the rest, `*` if hidden.

@@ -1,9 +1,8 @@
 //! The command or parameter that a message is about.
 
-use std::borrow::Cow;
-
 use crate::protocol::MessageType;
 use crate::protocol::catalog::{Command, CommandId, Effect, Model, OpCode, Parameter};
+use crate::text::pushed;
 
 /// What a message is about. A request and its reply have the same subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,30 +42,48 @@ impl Subject {
     }
 
     pub fn action_on(self, kind: Option<MessageType>, model: Model) -> String {
-        let verb = match (self, kind.map(MessageType::reply)) {
+        pushed(|out| self.push_action(kind, model, out))
+    }
+
+    pub fn push_action(self, kind: Option<MessageType>, model: Model, out: &mut String) {
+        out.push_str(self.verb(kind));
+        self.push_noun(model, out);
+    }
+
+    /// The start of its action, with the space that follows.
+    pub(super) fn verb(self, kind: Option<MessageType>) -> &'static str {
+        match (self, kind.map(MessageType::reply)) {
             (Self::Command(Command { effect: Effect::Read, .. }), _)
             | (Self::Parameter(_), Some(MessageType::GetReply)) => "get ",
             (Self::Command(Command { effect: Effect::Set, .. }) | Self::Parameter(_), _) => "set ",
             _ => "",
-        };
-        format!("{verb}{}", self.noun_on(model))
+        }
     }
 
     /// What is read or set: "backlight".
-    pub fn noun_on(self, model: Model) -> Cow<'static, str> {
+    pub fn noun_on(self, model: Model) -> String {
+        pushed(|out| self.push_noun(model, out))
+    }
+
+    pub(super) fn push_noun(self, model: Model, out: &mut String) {
         match (self, self.parameter()) {
-            (Self::Command(command), _) => command.title.into(),
-            (_, Some(parameter)) => Parameter::noun_of(model.title(parameter)),
-            (Self::Parameter(code), None) => format!("parameter {code}").into(),
-            (Self::Unknown, None) => "unknown command".into(),
+            (Self::Command(command), _) => out.push_str(command.title),
+            (_, Some(parameter)) => out.push_str(&model.noun(parameter)),
+            (Self::Parameter(code), None) => {
+                out.push_str("parameter ");
+                code.push_hex(out);
+            }
+            (Self::Unknown, None) => out.push_str("unknown command"),
         }
     }
 
     /// Its name in the catalogue.
+    #[inline]
     pub fn name(self) -> Option<&'static str> {
         match self {
             Self::Command(command) => Some(command.name),
-            _ => self.parameter().map(Parameter::name),
+            Self::Parameter(code) => Parameter::name_of(code),
+            Self::Unknown => None,
         }
     }
 }

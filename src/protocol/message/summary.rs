@@ -1,35 +1,31 @@
 //! Summarises a message in one short sentence, which never holds a PIN or a control character.
 
+use smallvec::SmallVec;
+
 use super::{FieldValue, Mask, Message, Role, Secrets, Subject, Value};
 use crate::protocol::MessageType;
 use crate::protocol::catalog::{Access, Command, Effect, Variant};
+use crate::text::{push_number, pushed};
 
 impl Message<'_> {
     /// For example, "Backlight set to 80 of 100".
     pub fn summary(&self) -> String {
-        let sentence = match self.subject() {
-            _ if self.is_refusal() && self.role() == Role::Reply => {
-                let why = self.field("result").and_then(|result| result.text());
-                let why = why
-                    .unwrap_or_else(|| format!("result {:02X}", self.result().unwrap_or(0)).into());
-                format!("{} refused: {why}", self.action())
-            }
-            Subject::Command(command) => self.command_sentence(command),
-            Subject::Parameter(_) => self.parameter_sentence(),
-            Subject::Unknown => {
-                let payload = self.payload();
-                let text = Mask::find(payload, Secrets::Hide).text(payload, 0..payload.len());
-                let kind = self.message_type().map_or("frame", MessageType::title);
-                let known = if self.layout().is_none() && payload.len() >= 2 {
-                    "unknown"
-                } else {
-                    "unreadable"
-                };
-                format!("{known} {kind} {text}").trim_end().to_owned()
-            }
-        };
-        let doubts = self.doubts(&sentence);
-        capitalised(sentence) + &doubts
+        pushed(|out| self.push_summary(out))
+    }
+
+    pub fn push_summary(&self, out: &mut String) {
+        let start = out.len();
+        match self.subject() {
+            _ if self.role() == Role::Reply && self.is_refusal() => self.push_refusal(out),
+            Subject::Command(command) => self.push_command_sentence(command, out),
+            Subject::Parameter(_) => self.push_parameter_sentence(out),
+            Subject::Unknown => out.push_str(self.unknown_sentence().trim_end()),
+        }
+        if self.varies_by_family() {
+            let doubts = self.doubts(&out[start..]);
+            out.push_str(&doubts);
+        }
+        out.get_mut(start..=start).into_iter().for_each(str::make_ascii_uppercase);
     }
 
     /// What it asks for or answers, without its values: "get backlight".
@@ -37,14 +33,17 @@ impl Message<'_> {
         self.subject().action_on(self.message_type(), self.model())
     }
 
+    fn varies_by_family(&self) -> bool {
+        let varies = |name| self.topic(name).is_some_and(|it| !Variant::of(it).is_empty());
+        match self.subject() {
+            // A get has no value, but its title may be in doubt.
+            Subject::Parameter(_) => varies("value"),
+            _ => self.layout().is_some_and(|it| it.fields.iter().any(|it| varies(it.field.name))),
+        }
+    }
+
     /// What `sentence` would say on other families, in brackets.
     fn doubts(&self, sentence: &str) -> String {
-        let mut names = self.layout().into_iter().flat_map(|it| &it.fields).map(|it| it.field.name);
-        let varies = |name| self.topic(name).is_some_and(|it| !Variant::of(it).is_empty());
-        // A get has no value, but its title may be in doubt.
-        if !varies("value") && !names.any(varies) {
-            return String::new();
-        }
         let title = self.subject().parameter().and_then(|it| self.model().doubt_of_title(it.code));
         let values = self.fields().filter_map(|field| {
             self.doubt(&field).filter(|_| sentence.contains(&field.formatted()))
@@ -52,103 +51,145 @@ impl Message<'_> {
         title.into_iter().chain(values).map(|doubt| format!(" ({doubt})")).collect()
     }
 
-    fn parameter_sentence(&self) -> String {
-        let (noun, parameter) = (self.subject().noun_on(self.model()), self.subject().parameter());
+    fn push_refusal(&self, out: &mut String) {
+        self.subject().push_action(self.message_type(), self.model(), out);
+        out.push_str(" refused: ");
+        if !self.field("result").is_some_and(|result| result.push_text(out)) {
+            out.push_str(&format!("result {:02X}", self.result().unwrap_or(0)));
+        }
+    }
+
+    fn unknown_sentence(&self) -> String {
+        let payload = self.payload();
+        let text = Mask::find(payload, Secrets::Hide).text(payload, 0..payload.len());
+        let kind = self.message_type().map_or("frame", MessageType::title);
+        let is_readable = self.layout().is_none() && payload.len() >= 2;
+        format!("{} {kind} {text}", if is_readable { "unknown" } else { "unreadable" })
+    }
+
+    fn push_parameter_sentence(&self, out: &mut String) {
+        let subject = self.subject();
         let Some(field) = self.field("value") else {
-            let action = self.action();
-            return if self.role() == Role::Reply { format!("reply to {action}") } else { action };
-        };
-        let is_level = parameter.is_none_or(|it| it.access == Access::Setting)
-            && field.meaning.is_none_or(|it| it.is_plain());
-        let value = match self.maximum() {
-            Some(maximum) if is_level && field.text().is_none() => {
-                format!("{} of {maximum}", field.value)
+            if self.role() == Role::Reply {
+                out.push_str("reply to ");
             }
-            _ => field.formatted(),
+            return subject.push_action(self.message_type(), self.model(), out);
         };
-        match self.message_type() {
-            Some(MessageType::Set) if self.is_trigger() => format!("{noun}: {value}"),
-            Some(MessageType::SetReply) if self.is_trigger() => {
-                format!("{noun}: {value}, accepted")
+        let (verb, link, end) = match self.message_type() {
+            Some(MessageType::Set) if self.is_trigger() => (None, ": ", None),
+            Some(MessageType::SetReply) if self.is_trigger() => (None, ": ", Some(", accepted")),
+            Some(MessageType::Set) => (Some("set "), " to ", None),
+            Some(MessageType::SetReply) => (None, " set to ", None),
+            _ => (None, " is ", None),
+        };
+        out.extend(verb);
+        subject.push_noun(self.model(), out);
+        out.push_str(link);
+        if !field.push_text(out) {
+            field.value.push(out);
+            let is_level = subject.parameter().is_none_or(|it| it.access == Access::Setting)
+                && field.meaning.is_none_or(|it| it.is_plain());
+            if let Some(maximum) = self.maximum().filter(|_| is_level) {
+                out.push_str(" of ");
+                push_number(maximum, out);
             }
-            Some(MessageType::Set) => format!("set {noun} to {value}"),
-            Some(MessageType::SetReply) => format!("{noun} set to {value}"),
-            _ => format!("{noun} is {value}"),
         }
+        out.extend(end);
     }
 
-    fn command_sentence(&self, command: &Command) -> String {
-        let (title, action) = (command.title, self.subject().action(None));
+    fn push_command_sentence(&self, command: &Command, out: &mut String) {
+        let (start, verb) = (out.len(), self.subject().verb(None));
         let has_no_fields = self.layout().is_some_and(|layout| layout.fields.is_empty());
-        match (self.role(), command.effect, self.values(command)) {
-            (Role::Null, ..) => title.to_owned(),
-            (Role::Reply, ..) if has_no_fields => format!("{title} not available: no tuner"),
-            (Role::Request, Effect::Set, Some(values)) => format!("set {title} to {values}"),
-            (Role::Request, _, Some(values)) => format!("{action}: {values}"),
-            (Role::Request, _, None) => action,
-            (Role::Reply, _, None) if self.flaw().is_some() => format!("reply to {action}"),
-            (Role::Reply, Effect::Read, Some(values)) => format!("{title} is {values}"),
-            (Role::Reply, Effect::Set, Some(values)) => format!("{title} set to {values}"),
-            (Role::Reply, Effect::Set, None) => format!("{title} set"),
-            (Role::Reply, _, Some(values)) => format!("{title}: {values}, accepted"),
-            (Role::Reply, _, None) => format!("{title}: accepted"),
-            _ if self.is_refusal() => format!("{title}, with an error"),
-            (_, _, Some(values)) => format!("{title}: {values}"),
-            (_, _, None) => title.to_owned(),
-        }
+        let has_values = self.role() != Role::Null && self.push_values(command, out);
+        // The words before the title, between the title and the values, and after the values.
+        let (before, link, end) = match (self.role(), command.effect, has_values) {
+            (Role::Null, ..) => ("", "", ""),
+            (Role::Reply, ..) if has_no_fields => ("", " not available: no tuner", ""),
+            (Role::Request, Effect::Set, true) => (verb, " to ", ""),
+            (Role::Request, _, true) => (verb, ": ", ""),
+            (Role::Request, _, false) => (verb, "", ""),
+            (Role::Reply, _, false) if self.flaw().is_some() => {
+                return out.extend(["reply to ", verb, command.title]);
+            }
+            (Role::Reply, Effect::Read, true) => ("", " is ", ""),
+            (Role::Reply, Effect::Set, true) => ("", " set to ", ""),
+            (Role::Reply, Effect::Set, false) => ("", " set", ""),
+            (Role::Reply, _, true) => ("", ": ", ", accepted"),
+            (Role::Reply, _, false) => ("", ": accepted", ""),
+            _ if self.is_refusal() => {
+                out.truncate(start);
+                ("", ", with an error", "")
+            }
+            (_, _, true) => ("", ": ", ""),
+            (_, _, false) => ("", "", ""),
+        };
+        [link, command.title, before].into_iter().for_each(|words| out.insert_str(start, words));
+        out.push_str(end);
     }
 
-    /// The main values, in the command's template if the message has every field that it names.
-    fn values(&self, command: &Command) -> Option<String> {
-        let mut fields: Vec<_> = self.fields().collect();
+    /// Appends the main values, and says whether there are any. They go in the command's template
+    /// if the message has every field that it names.
+    fn push_values(&self, command: &Command, out: &mut String) -> bool {
+        let (start, mut fields) = (out.len(), SmallVec::<[_; 8]>::from_iter(self.fields()));
+        if fields.is_empty() {
+            return false;
+        }
         let other_reading = settle_digits(&mut fields);
-        if let Some(text) = command.template.and_then(|template| self.fill(template, &fields)) {
-            return Some(text + &other_reading);
+        if command.template.and_then(|it| self.fill(it, &fields, out)).is_some() {
+            out.push_str(&other_reading);
+            return true;
         }
-        let named =
-            |field: &FieldValue| format!("{} {}", field.name.replace('_', " "), field.formatted());
-        match &fields.iter().filter(|field| !field.minor).collect::<Vec<_>>()[..] {
-            [] => None,
+        out.truncate(start);
+        fields.retain(|field| !field.minor);
+        for (index, field) in fields.iter().enumerate() {
+            out.push_str(if index > 0 { ", " } else { "" });
+            let place = out.len();
+            field.push_formatted(out);
             // A lone number needs its name to make sense; a lone label or text does not.
-            [only] if only.formatted().parse::<u32>().is_err() => Some(only.formatted()),
-            several => {
-                Some(several.iter().map(|field| named(field)).collect::<Vec<_>>().join(", "))
+            if fields.len() > 1 || out[place..].parse::<u32>().is_ok() {
+                out.insert_str(place, &(field.name.replace('_', " ") + " "));
             }
         }
+        !fields.is_empty()
     }
 
-    fn fill(&self, template: &str, fields: &[FieldValue]) -> Option<String> {
-        let mut pieces = template.split(['{', '}']);
-        let mut text = pieces.next()?.to_owned();
+    /// Appends `template` with its placeholders filled in. It stops at one that has no field.
+    fn fill(&self, template: &str, fields: &[FieldValue], out: &mut String) -> Option<()> {
+        let (start, mut pieces) = (out.len(), template.split(['{', '}']));
+        out.push_str(pieces.next()?);
         while let Some(placeholder) = pieces.next() {
-            let name = placeholder.trim_end_matches(":02");
-            // Show "not set" once, and not as "not set:not set" for the hour and the minute.
-            let is_repeat = |field: &FieldValue| text.ends_with(&format!("{}:", field.formatted()));
-            if fields.iter().any(|it| it.name == name && it.text().is_some() && is_repeat(it)) {
-                text.pop();
-                text += pieces.next()?;
-                continue;
-            }
-            text += &match fields.iter().find(|field| field.name == name) {
-                Some(field) if name != placeholder && field.text().is_none() => {
-                    format!("{:0>2}", field.formatted())
+            let (name, place) = (placeholder.strip_suffix(":02").unwrap_or(placeholder), out.len());
+            match fields.iter().find(|field| field.name == name) {
+                Some(field) if field.push_text(out) => {
+                    // Show "not set" once, and not as "not set:not set" for the hour and minute.
+                    let earlier = out[start..place].strip_suffix(':');
+                    if earlier.is_some_and(|it| it.ends_with(&out[place..])) {
+                        out.truncate(place - 1);
+                    }
                 }
-                Some(field) => field.formatted(),
-                None if name == "flags" => set_flags(fields)?,
-                None if name == "raw" => Mask::default()
-                    .text(self.payload(), fields.first()?.range.start..self.payload().len()),
+                Some(field) => {
+                    let is_padded =
+                        name != placeholder && matches!(field.value, Value::Number(..10));
+                    out.extend(is_padded.then_some('0'));
+                    field.value.push(out);
+                }
+                None if name == "flags" => out.push_str(&set_flags(fields)?),
+                None if name == "raw" => {
+                    let range = fields.first()?.range.start..self.payload().len();
+                    out.push_str(&Mask::default().text(self.payload(), range));
+                }
                 None => return None,
-            };
-            text += pieces.next()?;
+            }
+            out.push_str(pieces.next()?);
         }
-        Some(text)
+        Some(())
     }
 }
 
 /// Makes plain numbers of the fields whose digits may be decimal. They are, unless one of them can
 /// only be hex. If nothing proves either, gives the hex reading as a remark in brackets.
 fn settle_digits(fields: &mut [FieldValue]) -> String {
-    let mut readings = Vec::new();
+    let mut readings = SmallVec::<[_; 4]>::new();
     for field in fields {
         if let (&Value::Number(hex), Some(meaning)) =
             (&field.value, field.meaning.take_if(|it| it.may_be_decimal()))
@@ -178,11 +219,4 @@ fn set_flags(fields: &[FieldValue]) -> Option<String> {
     });
     let names = masks.reduce(|all, more| [all, more].concat())?;
     Some(if names.is_empty() { "none".to_owned() } else { names.join(", ") })
-}
-
-fn capitalised(mut sentence: String) -> String {
-    if let Some(first) = sentence.get_mut(..1) {
-        first.make_ascii_uppercase();
-    }
-    sentence
 }

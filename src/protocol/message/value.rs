@@ -1,6 +1,6 @@
 //! The values in a payload, and the nom parsers that read them.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::net::IpAddr;
 
 use nom::Parser;
@@ -12,6 +12,7 @@ use nom::sequence::{preceded, terminated};
 use super::Mask;
 use crate::protocol::catalog::{Form, OpCode};
 use crate::protocol::{Direction, wire};
+use crate::text::push_number;
 
 /// What a field holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -37,21 +38,42 @@ impl fmt::Display for Value {
     }
 }
 
+impl Value {
+    /// Appends what `Display` gives.
+    #[inline]
+    pub fn push(&self, out: &mut String) {
+        match self {
+            Self::Number(number) => push_number(*number, out),
+            _ => _ = write!(out, "{self}"),
+        }
+    }
+}
+
 /// Decodes all of `input` as a value of `form`. Characters that do not parse are kept as text.
+#[inline]
 pub fn decode(form: Form, input: &[u8]) -> Value {
+    let value = match form {
+        Form::Number(digits) => whole(number(digits.into()), input).map(Value::Number),
+        _ => sequence(form, input),
+    };
+    value.unwrap_or_else(|| undecoded(input))
+}
+
+/// The value of any form that is more than one number.
+fn sequence(form: Form, input: &[u8]) -> Option<Value> {
     let bytes = || many0(byte());
     let nul_padding = opt((tag(&[0][..]), rest));
     let pin_digit = map_opt((byte(), byte()), |(high, low)| wire::hex_byte(high, low));
-    let value = match form {
-        Form::Number(digits) => whole(number(digits.into()), input).map(Value::Number),
-        Form::List(digits) => whole(many0(number(digits.into())), input).map(Value::List),
+    match form {
+        Form::Number(digits) | Form::List(digits) => {
+            whole(many0(number(digits.into())), input).map(Value::List)
+        }
         Form::RawText => Some(text(input.to_vec())),
         Form::HexText => whole(terminated(bytes(), nul_padding), input).map(text),
         Form::Pin => whole(many0(pin_digit), input).map(text),
         Form::Mac => whole(bytes(), input).map(mac_address),
         Form::Ip => whole(bytes(), input).map(ip_address),
-    };
-    value.unwrap_or_else(|| undecoded(input))
+    }
 }
 
 /// The printable text that `digits` spell as hex pairs, if they do.
@@ -77,12 +99,17 @@ pub fn set_value(payload: &[u8]) -> Option<u32> {
 
 #[inline]
 pub fn number_at(payload: &[u8], offset: usize, digits: usize) -> Option<u32> {
-    preceded(take(offset), number(digits)).parse(payload).ok().map(|(_, number)| number)
+    number(digits).parse(payload.get(offset..)?).ok().map(|(_, number)| number)
 }
 
 /// Parses a number of exactly this many hex digits.
+#[inline]
 fn number<'a>(digits: usize) -> impl Parser<&'a [u8], Output = u32, Error = ()> {
-    map_opt(take(digits), wire::hex_number)
+    // nom's own `take` makes two calls into its crate, which cost more than the digits do.
+    move |input: &'a [u8]| {
+        let (digits, rest) = input.split_at_checked(digits).ok_or(nom::Err::Error(()))?;
+        Ok((rest, wire::hex_number(digits).ok_or(nom::Err::Error(()))?))
+    }
 }
 
 fn byte<'a>() -> impl Parser<&'a [u8], Output = u8, Error = ()> {

@@ -51,9 +51,6 @@ pub fn known_values(display: &Display) -> impl Iterator<Item = (String, String)>
     let others = others.filter(|it| ![OpCode::INPUT, OpCode::POWER_MODE].contains(&it.code));
     let model = display.read_as;
     others.map(move |it| {
-        (
-            Subject::Parameter(it.code).noun_on(model).into(),
-            model.describe(it.code, it.value).into(),
-        )
+        (Subject::Parameter(it.code).noun_on(model), model.describe(it.code, it.value).into())
     })
 }

@@ -6,6 +6,7 @@ mod page_10;
 mod page_11;
 mod page_13;
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use super::{OpCode, Parameter};
@@ -26,37 +27,59 @@ pub fn parameters() -> impl Iterator<Item = &'static Parameter> {
 impl Parameter {
     #[inline]
     pub fn with_code(code: OpCode) -> Option<&'static Self> {
-        Some(INDEX.entry(code)?.0)
+        Some(INDEX.entry(code)?.parameter)
     }
 
     pub fn named(name: &str) -> Option<&'static Self> {
-        INDEX.entries.iter().find(|entry| entry.1 == name).map(|entry| entry.0)
+        INDEX.entries.iter().find(|entry| entry.name == name).map(|entry| entry.parameter)
     }
 
     /// The title in snake case.
+    #[inline]
     pub fn name(&self) -> &'static str {
-        INDEX.entry(self.code).map_or("", |entry| &entry.1)
+        Self::name_of(self.code).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn name_of(code: OpCode) -> Option<&'static str> {
+        Some(&INDEX.entry(code)?.name)
+    }
+
+    /// The title as it is written inside a sentence.
+    #[inline]
+    pub fn noun(&self) -> &'static str {
+        INDEX.entry(self.code).map_or("", |entry| &entry.noun)
     }
 }
 
 struct ParameterIndex {
-    entries: Vec<(&'static Parameter, String)>,
+    entries: Vec<IndexEntry>,
     /// For each op code, its index in `entries`, which is out of range for an unknown one.
     places: Vec<u16>,
 }
 
+struct IndexEntry {
+    parameter: &'static Parameter,
+    name: String,
+    noun: Cow<'static, str>,
+}
+
 impl ParameterIndex {
     #[inline]
-    fn entry(&self, code: OpCode) -> Option<&(&'static Parameter, String)> {
+    fn entry(&self, code: OpCode) -> Option<&IndexEntry> {
         self.entries.get(usize::from(*self.places.get(usize::from(code.0))?))
     }
 }
 
 static INDEX: LazyLock<ParameterIndex> = LazyLock::new(|| {
-    let entries: Vec<_> = parameters().map(|it| (it, snake_case(it.title))).collect();
-    let mut places = Vec::new();
-    for (place, (parameter, _)) in entries.iter().enumerate() {
-        let code = usize::from(parameter.code.0);
+    let entry = |parameter: &'static Parameter| IndexEntry {
+        parameter,
+        name: snake_case(parameter.title),
+        noun: Parameter::noun_of(parameter.title),
+    };
+    let (entries, mut places): (Vec<_>, _) = (parameters().map(entry).collect(), Vec::new());
+    for (place, entry) in entries.iter().enumerate() {
+        let code = usize::from(entry.parameter.code.0);
         places.resize(places.len().max(code + 1), entries.len() as u16);
         places[code] = place as u16;
     }
