@@ -19,9 +19,9 @@ type Cache = FrameCache<FrameInfo>;
 #[derive(Clone, Debug, Default)]
 struct StreamSlot {
     stream: Option<(Framers, StreamState)>,
-    /// Whether it has an entry in `timers`. Each stream has at most one, which is never moved: a
-    /// timer that fires too early is set again.
-    has_timer: bool,
+    /// When its entry in `timers` is due. It is not moved when a request is answered: a timer that
+    /// fires too early is set again.
+    timer: Option<i64>,
 }
 
 /// Turns events into records.
@@ -29,6 +29,7 @@ pub struct Analyzer {
     shared: Shared,
     cache: Cache,
     slots: Vec<StreamSlot>,
+    /// An entry that is not the `timer` of its slot has been replaced, and is ignored.
     timers: BinaryHeap<Reverse<(i64, StreamId)>>,
     first: Option<Time>,
     latest: Option<Position>,
@@ -120,6 +121,10 @@ impl Analyzer {
         ending: Ending,
         emit: Emit<'_>,
     ) {
+        let deadline = at.nanos_after(self.shared.timeout).unwrap_or(i64::MAX);
+        if self.slots.get(id.index()).is_some_and(|slot| slot.timer > Some(deadline)) {
+            self.cancel_timer(id);
+        }
         self.with_stream(
             id,
             emit,
@@ -209,12 +214,24 @@ impl Analyzer {
         self.timers.clear();
     }
 
+    /// After the clock has stepped back, the stream's timer would fire too late.
+    #[cold]
+    fn cancel_timer(&mut self, id: StreamId) {
+        self.slots[id.index()].timer = None;
+        if self.timers.len() > 2 * self.slots.len() {
+            self.timers.retain(|&Reverse((due, id))| self.slots[id.index()].timer == Some(due));
+        }
+    }
+
     #[inline(never)]
     fn fire_timers(&mut self, at: Position, now: Time, emit: Emit<'_>) {
-        while let Some(&Reverse((_, id))) = self.timers.peek().filter(|timer| timer.0.0 < now.nanos)
+        while let Some(&Reverse((due, id))) =
+            self.timers.peek().filter(|timer| timer.0.0 < now.nanos)
         {
             self.timers.pop();
-            self.slots[id.index()].has_timer = false;
+            if self.slots[id.index()].timer.take_if(|timer| *timer == due).is_none() {
+                continue;
+            }
             // Streams are handled in order of deadline, so that notices come out in order of time.
             let next = self.timers.peek().map_or(now.nanos, |timer| timer.0.0.saturating_add(1));
             let until = Time::new(now.clock, next.min(now.nanos));
@@ -253,7 +270,7 @@ impl Analyzer {
         emit: Emit<'_>,
         work: impl FnOnce(&mut Framers, &mut StreamContext<'_>, &mut Cache),
     ) {
-        let Some(StreamSlot { stream: Some((framers, state)), has_timer }) =
+        let Some(StreamSlot { stream: Some((framers, state)), timer }) =
             self.slots.get_mut(id.index())
         else {
             return;
@@ -263,14 +280,14 @@ impl Analyzer {
             &mut StreamContext { state, shared: &mut self.shared, emit },
             &mut self.cache,
         );
-        if !*has_timer {
+        if timer.is_none() {
             let stalled =
                 framers.waiting_since().map(|since| since.plus(self.shared.settings.timeout).nanos);
             let deadline =
                 state.pending.iter().map(|request| request.deadline).chain(stalled).min();
             if let Some(deadline) = deadline.filter(|&deadline| deadline < i64::MAX) {
                 self.timers.push(Reverse((deadline, id)));
-                *has_timer = true;
+                *timer = Some(deadline);
             }
         }
     }

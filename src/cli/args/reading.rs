@@ -31,6 +31,7 @@ pub struct ReadingArgs {
 
     /// Read each line of a log by a regular expression with the groups bytes, and perhaps time,
     /// display and direction, such as "^(?<time>\S+) (?<display>.+): (?<bytes>.+)"
+    #[allow(rustdoc::invalid_html_tags, reason = "this is the text of the help")]
     #[arg(long, value_name = "REGEX", value_parser = pattern, conflicts_with = "columns")]
     pub pattern: Option<Regex>,
 

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memmem, memrchr};
+use memchr::{memchr2, memmem, memrchr};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
@@ -60,7 +60,8 @@ pub fn parse(
     (at, broken_line)
 }
 
-/// The length of the tag, comment or run of text that `text` starts with.
+/// The length of the tag, comment or run of text that `text` starts with. Text is cut at every line
+/// end, so that the pieces do not depend on the reads.
 fn piece_size(text: &[u8]) -> Option<usize> {
     let through = |end: &[u8]| memmem::find(text, end).map(|at| at + end.len());
     match text {
@@ -80,7 +81,8 @@ fn piece_size(text: &[u8]) -> Option<usize> {
             };
             text.iter().position(is_end).map(|at| at + 1)
         }
-        _ => Some(memchr(b'<', &text[1..]).map_or(text.len(), |at| at + 1)),
+        [LF, ..] => Some(1),
+        _ => memchr2(b'<', LF, &text[1..]).map(|at| at + 1 + usize::from(text[at + 1] == LF)),
     }
 }
 
@@ -104,12 +106,15 @@ pub fn unescaped(text: &str) -> Cow<'_, str> {
     };
     let part = |part| quick_xml::escape::unescape_with(part, entity);
     part(text).unwrap_or_else(|_| {
-        let or_written = |text| match part(text) {
-            _ if text.ends_with("&#0;") || text.ends_with("&#x0;") => {
-                format!("{}\0", text.rsplit_once('&').unwrap_or_default().0).into()
-            }
-            outcome => outcome.unwrap_or(text.into()),
+        // Only the last ampersand before a semicolon can start an entity.
+        let or_written = |text| {
+            let (before, entity) = str::split_at(text, str::rfind(text, '&').unwrap_or(0));
+            let value = match entity {
+                "&#0;" | "&#x0;" => "\0".into(),
+                _ => part(entity).unwrap_or(entity.into()),
+            };
+            [before.into(), value]
         };
-        text.split_inclusive(';').map(or_written).collect::<String>().into()
+        text.split_inclusive(';').flat_map(or_written).collect::<String>().into()
     })
 }
