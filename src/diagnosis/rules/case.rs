@@ -142,6 +142,10 @@ impl Case {
                 .for_each(|it| *it += &format!(" ({first}#{n}{action})"));
             sentences.extend(remark.clone());
         }
+        // A failed connection counts once, with the first display of its chain.
+        if sentences.is_empty() {
+            sentences.push(format!("It first shows in #{}", self.symptoms.first.n));
+        }
         sentences.iter().map(|it| format!("{it}.")).collect::<Vec<_>>().join(" ")
     }
 }
