@@ -15,12 +15,15 @@ use crate::time::Time;
 
 type Cache = FrameCache<FrameInfo>;
 
+/// The deadline of a stream that waits for nothing.
+const NEVER: i64 = i64::MAX;
+
 /// The place of one [`StreamId`].
 #[derive(Clone, Debug, Default)]
 struct StreamSlot {
     stream: Option<(Framers, StreamState)>,
-    /// When its entry in `timers` is due. It is not moved when a request is answered: a timer that
-    /// fires too early is set again.
+    /// When its entry in `timers` is due, which is never after the stream's first deadline. It is
+    /// not moved when a request is answered: a timer that fires too early is set again.
     timer: Option<i64>,
 }
 
@@ -121,10 +124,6 @@ impl Analyzer {
         ending: Ending,
         emit: Emit<'_>,
     ) {
-        let deadline = at.nanos_after(self.shared.timeout).unwrap_or(i64::MAX);
-        if self.slots.get(id.index()).is_some_and(|slot| slot.timer > Some(deadline)) {
-            self.cancel_timer(id);
-        }
         self.with_stream(
             id,
             emit,
@@ -214,17 +213,15 @@ impl Analyzer {
         self.timers.clear();
     }
 
-    /// After the clock has stepped back, the stream's timer would fire too late.
-    #[cold]
-    fn cancel_timer(&mut self, id: StreamId) {
-        self.slots[id.index()].timer = None;
-        if self.timers.len() > 2 * self.slots.len() {
-            self.timers.retain(|&Reverse((due, id))| self.slots[id.index()].timer == Some(due));
-        }
-    }
-
+    /// Handles the deadlines before `now`, earliest first, so that notices come out in order of time.
+    ///
+    /// When a timer was set depends on how the bytes were cut into reads, and no record may. So a
+    /// timer acts only if it is its stream's deadline, and never between two events of one instant.
     #[inline(never)]
     fn fire_timers(&mut self, at: Position, now: Time, emit: Emit<'_>) {
+        if self.latest.is_some_and(|latest| latest.time == at.time) {
+            return;
+        }
         while let Some(&Reverse((due, id))) =
             self.timers.peek().filter(|timer| timer.0.0 < now.nanos)
         {
@@ -232,22 +229,16 @@ impl Analyzer {
             if self.slots[id.index()].timer.take_if(|timer| *timer == due).is_none() {
                 continue;
             }
-            // Streams are handled in order of deadline, so that notices come out in order of time.
-            let next = self.timers.peek().map_or(now.nanos, |timer| timer.0.0.saturating_add(1));
-            let until = Time::new(now.clock, next.min(now.nanos));
             self.with_stream(id, emit, |framers, cx, cache| {
-                let timeout = cx.shared.settings.timeout;
-                if framers
-                    .waiting_since()
-                    .is_some_and(|since| since.plus(timeout).nanos < until.nanos)
-                {
+                if first_deadline(framers, cx) != due {
+                    return;
+                }
+                if stall_deadline(framers, cx) < now.nanos {
                     framers.flush(Boundary::Wire, &mut |it| on_piece(cx, it, cache));
                 }
-                if cx.state.first_expired(until).is_some() {
-                    // A reply that lacks its CR is still a reply.
-                    framers.settle(until, &mut |it| on_piece(cx, it, cache));
-                    pairing::expire(cx, at, until);
-                }
+                // A reply that lacks its CR is still a reply.
+                framers.settle(now, &mut |it| on_piece(cx, it, cache));
+                pairing::expire(cx, at, Time::new(now.clock, due + 1));
             });
         }
     }
@@ -275,20 +266,35 @@ impl Analyzer {
         else {
             return;
         };
-        work(
-            framers,
-            &mut StreamContext { state, shared: &mut self.shared, emit },
-            &mut self.cache,
-        );
-        if timer.is_none() {
-            let stalled =
-                framers.waiting_since().map(|since| since.plus(self.shared.settings.timeout).nanos);
-            let deadline =
-                state.pending.iter().map(|request| request.deadline).chain(stalled).min();
-            if let Some(deadline) = deadline.filter(|&deadline| deadline < i64::MAX) {
-                self.timers.push(Reverse((deadline, id)));
-                *timer = Some(deadline);
-            }
+        let cx = &mut StreamContext { state, shared: &mut self.shared, emit };
+        work(framers, cx, &mut self.cache);
+        let deadline = first_deadline(framers, cx);
+        if deadline < timer.unwrap_or(NEVER) {
+            self.set_timer(id, deadline);
         }
     }
+
+    #[inline(never)]
+    fn set_timer(&mut self, id: StreamId, due: i64) {
+        self.slots[id.index()].timer = Some(due);
+        self.timers.push(Reverse((due, id)));
+        // A clock that keeps stepping back would pile up the timers that it replaces.
+        if self.timers.len() > 4 * self.slots.len() {
+            let timers = (0..).map(StreamId).zip(&self.slots);
+            self.timers =
+                timers.filter_map(|(id, slot)| Some(Reverse((slot.timer?, id)))).collect();
+        }
+    }
+}
+
+/// When the first request or unfinished frame of a stream runs out of time.
+#[inline(always)]
+fn first_deadline(framers: &Framers, cx: &StreamContext<'_>) -> i64 {
+    let requests = cx.state.pending.iter().map(|request| request.deadline);
+    requests.fold(stall_deadline(framers, cx), i64::min)
+}
+
+#[inline(always)]
+fn stall_deadline(framers: &Framers, cx: &StreamContext<'_>) -> i64 {
+    framers.waiting_since().map_or(NEVER, |since| since.nanos.saturating_add(cx.shared.timeout))
 }

@@ -207,6 +207,9 @@ impl Framers {
     /// The arrival time of the latest byte that is still in a framer.
     #[inline]
     pub fn waiting_since(&self) -> Option<Time> {
+        if self.bypassed != 0 {
+            return None;
+        }
         self.channels.iter().filter_map(|entry| entry.framer.latest()?.time).max()
     }
 

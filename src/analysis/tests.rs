@@ -58,7 +58,7 @@ proptest! {
     #[test]
     fn bypassing_the_framer_changes_no_record(
         reads in prop::collection::vec(
-            (0..FRAMES.len(), prop_oneof![5 => Just(0), 1 => 1..6usize], 0..3000i64),
+            (0..FRAMES.len(), prop_oneof![5 => Just(0), 1 => 1..6usize], -1000..6000i64),
             0..40,
         ),
     ) {
