@@ -29,7 +29,7 @@ pub type FieldId = u64;
 pub struct Field<'a> {
     pub id: FieldId,
     pub kind: FieldKind,
-    /// The heading of a cell, or the key of a value.
+    /// The key of a value, or else the heading of the cell that it is, or is in.
     pub name: &'a [u8],
     pub text: &'a [u8],
 }
@@ -39,14 +39,30 @@ pub fn cell_id(name: &[u8]) -> FieldId {
 }
 
 impl Context {
+    /// The text of the field `id`.
+    pub fn field(&self, id: FieldId, lexer: &mut Lexer) -> Option<&[u8]> {
+        let mut text = self.cell_fields().find(|cell| cell.id == id).map(|cell| cell.text);
+        if text.is_none() {
+            self.fields(lexer, &mut |field| text = text.or((field.id == id).then_some(field.text)));
+        }
+        text
+    }
+
+    fn cell_fields(&self) -> impl Iterator<Item = Field<'_>> {
+        row::cells(&self.cells).map(|row::Cell { name, text, .. }| Field {
+            id: cell_id(name),
+            kind: FieldKind::Cell,
+            name,
+            text: text.trim_ascii(),
+        })
+    }
+
     /// Calls `each` with every field. One piece of text may come as several fields.
     pub fn fields<'a>(&'a self, lexer: &mut Lexer, each: &mut dyn FnMut(Field<'a>)) {
-        for row::Cell { name, text, .. } in row::cells(&self.cells) {
-            each(Field { id: cell_id(name), kind: FieldKind::Cell, name, text: text.trim_ascii() });
-        }
-        Cutter { text: &self.text, tokens: &self.tokens, side: 0, each }.cut();
+        self.cell_fields().for_each(&mut *each);
+        Cutter { text: &self.text, tokens: &self.tokens, part: 0, heading: &[], each }.cut();
+        let mut tokens = Vec::new();
         if !self.tail.is_empty() {
-            let mut tokens = Vec::new();
             let mut start = 0;
             while let Some(found) = notation::find(&self.tail[start..]) {
                 let (before, frame) = self.tail.split_at(start + found.start);
@@ -54,7 +70,14 @@ impl Context {
                 start = before.len() + found.format.decode(frame, quote, &mut Vec::new()).max(1);
             }
             lexer.push_all(&self.tail, start, &mut tokens);
-            Cutter { text: &self.tail, tokens: &tokens, side: 1, each }.cut();
+            Cutter { text: &self.tail, tokens: &tokens, part: 1, heading: &[], each }.cut();
+        }
+        // A cell may hold a label beside a level or a counter, as a line does.
+        for Field { id, name, text, .. } in self.cell_fields().filter(|it| it.text.contains(&b' '))
+        {
+            tokens.clear();
+            lexer.push_all(text, 0, &mut tokens);
+            Cutter { text, tokens: &tokens, part: id, heading: name, each }.cut();
         }
     }
 }
@@ -62,8 +85,9 @@ impl Context {
 struct Cutter<'a, 'b> {
     text: &'a [u8],
     tokens: &'b [LogToken],
-    /// 0 before the bytes, and 1 after them.
-    side: u64,
+    /// 0 before the bytes, 1 after them, or the ID of a cell.
+    part: u64,
+    heading: &'a [u8],
     each: &'b mut dyn FnMut(Field<'a>),
 }
 
@@ -109,9 +133,9 @@ impl<'a> Cutter<'a, '_> {
     fn number(&mut self, kind: FieldKind, fields: &[Range<usize>]) {
         for (index, tokens) in fields.iter().enumerate() {
             for place in [index * 2, (fields.len() - index) * 2 - 1] {
-                let id = mix(mix(kind as u64, self.side), place as u64);
+                let id = mix(mix(kind as u64, self.part), place as u64);
                 let text = self.span(tokens);
-                (self.each)(Field { id, kind, name: &[], text });
+                (self.each)(Field { id, kind, name: self.heading, text });
             }
         }
     }

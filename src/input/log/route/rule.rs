@@ -19,37 +19,23 @@ impl Default for LabelRule {
 }
 
 impl LabelRule {
-    fn each_text<'a>(
-        &self,
-        context: &'a Context,
-        lexer: &mut Lexer,
-        each: &mut dyn FnMut(&'a [u8]),
-    ) {
-        for &id in &self.fields {
-            let mut text = None;
-            context
-                .fields(lexer, &mut |field| text = text.or((field.id == id).then_some(field.text)));
-            text.into_iter().for_each(&mut *each);
-        }
+    fn texts<'a>(&self, context: &'a Context, lexer: &mut Lexer) -> impl Iterator<Item = &'a [u8]> {
+        self.fields.iter().filter_map(|&id| context.field(id, lexer))
     }
 
     /// A hash that is equal for contexts of the same sender.
     #[inline]
     pub fn key(&self, context: &Context, lexer: &mut Lexer) -> u64 {
-        let mut key = context.key;
-        if !self.fields.is_empty() {
-            self.each_text(context, lexer, &mut |text| key = mix(key, hash(text)));
-        }
-        key
+        self.texts(context, lexer).fold(context.key, |key, text| mix(key, hash(text)))
     }
 
     pub fn sender(&self, context: &Context, lexer: &mut Lexer) -> Sender {
         let mut sender = Sender::of(context);
         let mut parts: Vec<String> = Vec::new();
-        self.each_text(context, lexer, &mut |text| {
+        for text in self.texts(context, lexer) {
             sender.is_non_utf8 |= str::from_utf8(text).is_err();
             parts.push(decoded(text).chars().take(MAX_LABEL).collect());
-        });
+        }
         sender.label = Some(parts.join(" ")).filter(|label| !label.is_empty());
         sender
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::data::{self, DataColumn};
 use super::sides::{self, Framed, Parties, Words};
-use super::times::TimeColumns;
+use super::times::{self, TimeColumns};
 use crate::input::ColumnNames;
 use crate::input::log::context::{Heading, LogDirection, decoded};
 use crate::input::log::row;
@@ -118,6 +118,10 @@ impl Columns {
             it.free(&all).into_iter().filter(|it| !label.iter().flatten().any(|label| label == it));
         let is_named = direction.is_some();
         it.learn_direction(&direction.unwrap_or(free.collect()), &framed, is_named);
+        let times = it.data_columns.iter().flat_map(|data| data.time.columns());
+        let worded: FxHashSet<_> =
+            times.filter(|column| times::says_more(column, &timed)).collect();
+        it.worded.extend(all.iter().filter(|it| worded.contains(*it)).map(|it| it.to_vec()));
         it.taken.extend(it.worded.iter().chain(&it.twins).cloned());
         if is_own {
             it.taken.extend(all.iter().filter(|&&it| it != b"stream").map(|it| it.to_vec()));

@@ -76,8 +76,7 @@ impl TimeColumns {
                 _ => alone(column),
             };
             if most(&time, &|stamp| stamp.clock.is_some()) {
-                let is_millis =
-                    |text: &[u8]| text.len() == 3 && text.iter().all(u8::is_ascii_digit);
+                let is_millis = |text: &[u8]| matches!(text, [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', rest @ ..] if matches!(rest, [] | [b' ' | b']' | b')' | b'\t' | b':' | b';', ..]));
                 let is_half =
                     |text: &[u8]| matches!(text, [b'A' | b'P' | b'a' | b'p', b'M' | b'm']);
                 let is_whole = |it: &Timestamp| it.clock.is_some_and(|it| it.nanos % SECOND == 0);
@@ -138,4 +137,11 @@ impl TimeColumns {
         let least = if heading == Heading::Time { 0 } else { seconds.len() / 2 + 1 };
         (steps(1) >= least.max(steps(-1) * 4) && !is_days).then_some(self)
     }
+}
+
+/// Whether a column of times also has a name or a direction in it.
+pub fn says_more(column: &[u8], rows: &[&[u8]]) -> bool {
+    let mut lexer = Lexer::default();
+    let texts = rows.iter().filter_map(|row| row::text_of(row, column));
+    texts.map(|text| Context::of(text, 0, &mut lexer)).any(|it| it.has_name || it.has_direction)
 }
