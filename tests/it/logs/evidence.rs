@@ -23,6 +23,61 @@ fn a_name_is_a_thread_if_that_pairs_better() {
     assert_eq!((log.frames("stream"), log.findings()), (vec!["serial"; 12], vec![]));
 }
 
+/// "Get backlight", and the answer "80 of 100".
+const BACKLIGHT: [&str; 2] = [
+    "01 30 41 30 43 30 36 02 30 30 31 30 03 04 0D",
+    "01 30 30 41 44 31 32 02 30 30 30 30 31 30 30 30 30 30 36 34 30 30 35 30 03 01 0D",
+];
+
+/// Six rounds of polling `left` and `right`, with a line in `layout` for each frame.
+fn polls(layout: &str) -> String {
+    let mut log = String::new();
+    for exchange in 0..12 {
+        let (function, frames) =
+            [("read_power", [REQUEST, REPLY]), ("read_lamp", BACKLIGHT)][exchange / 2 % 2];
+        for (side, frame) in frames.iter().enumerate() {
+            log += &(layout.to_owned() + "\n")
+                .replace("TIME", &format!("2026-03-17 09:41:{exchange:02}"))
+                .replace("MILLIS", ["250", "290"][side])
+                .replace("LABEL", ["left", "right"][exchange % 2])
+                .replace("FUNCTION", function)
+                .replace("LEVEL", ["DEBUG", "INFO"][side])
+                .replace("REMARK", ["Poll", "Reply OK"][side])
+                .replace("COUNT", &(exchange * 2 + side).to_string())
+                .replace("SIDE", ["TX", "RX"][side])
+                .replace("FRAME", frame);
+        }
+    }
+    log
+}
+
+#[test]
+fn a_label_is_found_beside_other_text_in_its_cell_or_line() {
+    for layout in [
+        "TIME.MILLIS [LABEL] SIDE\tFRAME",
+        "TIME.MILLIS LABEL,SIDE,FRAME",
+        "TIME,MILLIS LABEL,SIDE,FRAME",
+        "FRAME ; SIDE LABEL at TIME.MILLIS",
+        r#"{"prefix":"TIME.MILLIS LABEL SIDE","data":"FRAME"}"#,
+        "TIME.MILLIS | LABEL LEVEL | FRAME",
+        "TIME.MILLIS;SIDE;(COUNT) LABEL;FRAME",
+        "TIME.MILLIS [LABEL] [FUNCTION] SIDE FRAME",
+        "TIME.MILLIS;[FUNCTION] (LABEL);FRAME",
+        "TIME.MILLIS REMARK (FRAME) [LABEL] SIDE",
+    ] {
+        let log = decode(polls(layout));
+        assert_eq!(log.frames("stream"), ["left", "left", "right", "right"].repeat(6), "{layout}");
+        assert_eq!(log.frames("time")[1], "2026-03-17T09:41:00.290000", "{layout}");
+        assert!(log.findings().is_empty() && !log.messages.contains("warning:"), "{layout}");
+    }
+}
+
+#[test]
+fn labels_that_follow_the_requests_are_doubted() {
+    let messages = decode(polls("TIME [FUNCTION] SIDE FRAME")).messages;
+    assert!(messages.contains("may name commands"), "{messages}");
+}
+
 #[test]
 fn doubts_are_named() {
     let cases = [

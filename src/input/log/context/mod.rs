@@ -39,7 +39,7 @@ pub struct Context {
     pub line: u64,
     /// Counts the rows of a structured file, which may all be on one line.
     pub row: u64,
-    /// The text after the bytes, where that is not part of `text`. It is only searched for a label.
+    /// The text after the bytes, which may be in `text` too. It is only searched for a label.
     pub tail: Vec<u8>,
     /// The cells of a row that may be its label.
     pub cells: Vec<u8>,

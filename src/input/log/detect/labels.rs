@@ -63,6 +63,12 @@ pub fn choose(entries: &[Entry], devices: &DeviceMap) -> (LabelRule, Option<Stri
         )
     });
     let best = candidates.iter().find(|candidate| trial.prefers(candidate));
+    // A name such as that of a function divides each display further, but only by its requests.
+    let finer = best.map_or(trial.pairing, |it| it.pairing);
+    let coarser = candidates.iter().find(|Candidate { look, pairing, .. }| {
+        *look >= Look::Name && pairing.shares_subjects && pairing.is_divided_by_request(finer)
+    });
+    let best = coarser.or(best);
     // Cutting every line into fields is slow, and needless if the words give the same labels.
     let best = best.filter(|best| !trial.has_labels(&best.texts));
     let mut rule = LabelRule {
@@ -104,13 +110,29 @@ pub fn choose(entries: &[Entry], devices: &DeviceMap) -> (LabelRule, Option<Stri
     let is_merged = second.is_none()
         && pairing.repeated.min(pairing.unrequested) >= (pairing.frames / 6).max(3);
     let merged = "most requests come several times and are answered as often, so several displays may have been read as one";
-    (rule, ambiguous.or(is_merged.then(|| merged.into())))
+    let is_by_request = second.is_none()
+        && best.is_none_or(|it| it.look < Look::Device)
+        && (pairing.frames >= FEW_FRAMES
+            && pairing.groups > 1
+            && pairing.subjects == pairing.groups)
+        && !(pairing.shares_subjects || pairing.follows_ids);
+    let by_request =
+        "each label has a request of its own, so the labels may name commands and not displays";
+    let doubt = is_merged.then_some(merged).or(is_by_request.then_some(by_request));
+    (rule, ambiguous.or(doubt.map(Into::into)))
 }
 
 impl Pairing {
     /// Whether the groups have several exchanges each, unlike those of a counter.
     fn recurs(&self) -> bool {
         self.frames >= self.groups * 3
+    }
+
+    /// Whether `finer` has several groups for each of these, and gains nothing by them.
+    fn is_divided_by_request(&self, finer: Self) -> bool {
+        finer.groups >= self.groups * 2
+            && finer.subjects == self.subjects
+            && finer.faults >= self.faults
     }
 
     fn is_better_than(&self, other: Self) -> bool {
@@ -236,13 +258,16 @@ impl<'a> Trial<'a> {
         let is_between = self.devices.iter().any(|device| matches!(device, DeviceKey::Between(_)));
         let text = decoded(field.text);
         let is_digits = text.bytes().all(|byte| byte.is_ascii_digit());
+        // The same request gets other answers from other displays.
+        let differs = new.rereads >= new.groups && new.changes * 3 + 2 < old.changes;
+        if *look >= Look::Name && new.shares_subjects && !is_between && differs {
+            return true;
+        }
         if new.groups > old.groups {
-            // The same request gets other answers from other displays.
-            let differs = new.rereads >= new.groups && new.changes * 3 + 2 < old.changes;
             return (completes || old.groups == 1 && !is_between)
                 && match look {
                     Look::Device => !(is_digits && new.follows_ids),
-                    Look::Name => new.shares_subjects && (field.kind < FieldKind::Word || differs),
+                    Look::Name => new.shares_subjects && field.kind < FieldKind::Word,
                     Look::Number => differs && !new.follows_ids,
                     Look::Other => differs && field.name.is_empty() && new.shares_subjects,
                 };

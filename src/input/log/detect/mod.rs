@@ -231,14 +231,15 @@ impl Trial<'_> {
         let has_raw_frames = notation::has_header(bytes);
         let is_given = *given != ColumnNames::default();
         let mut problem = "it does not seem to have columns".to_owned();
-        let mut table: Option<Reading> = None;
+        // A loose table must be better than the lines, and any other only as good.
+        let rank = |(rows, is_loose): &(Reading, bool)| (rows.merit(), !is_loose);
+        let mut table = None;
         for structure in structures {
             match Reading::rows(start, structure, given, is_complete) {
                 Ok((rows, _)) if structure.is_certain && rows.merit() > 0 => return found(rows),
-                Ok((rows, is_loose))
-                    if (is_given && rows.stats.total.bytes > 0
-                        || !is_loose && rows.stats.has_frames())
-                        && table.as_ref().is_none_or(|best| rows.merit() > best.merit()) =>
+                Ok(rows)
+                    if (is_given && rows.0.stats.total.bytes > 0 || rows.0.stats.has_frames())
+                        && table.as_ref().is_none_or(|best| rank(&rows) > rank(best)) =>
                 {
                     table = Some(rows);
                 }
@@ -247,7 +248,7 @@ impl Trial<'_> {
             }
         }
         if is_given {
-            return table.map_or(Err(problem), found);
+            return table.map_or(Err(problem), |(rows, _)| found(rows));
         }
         let is_noise = !has_raw_frames && is_binary(bytes) && (is_complete || bytes.len() >= 16);
         if may_be_raw && is_noise && table.is_none() {
@@ -261,12 +262,12 @@ impl Trial<'_> {
         }
         let (reading, has_raw_bytes) = Reading::lines(start, lines, sample, is_complete);
         let raw_frames = Traffic::of(bytes).frames();
-        let is_no_worse = |table: &Reading| {
-            table.merit() >= reading.merit()
+        let is_no_worse = |(table, is_loose): &(Reading, bool)| {
+            table.merit() >= reading.merit() + u64::from(*is_loose)
                 && table.stats.total.frames() * 2 > raw_frames
                 && (table.stats.has_clock() || !reading.stats.has_clock())
         };
-        if let Some(table) = table.filter(is_no_worse) {
+        if let Some((table, _)) = table.filter(is_no_worse) {
             return found(table);
         }
         // Unescaped frames count as a log only if most of them have a time or a direction.

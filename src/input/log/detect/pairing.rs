@@ -29,6 +29,8 @@ pub struct Pairing {
     /// How often a value was read again, and how often it had then changed.
     pub rereads: usize,
     pub changes: usize,
+    /// How many kinds of request each group gets, added up.
+    pub subjects: usize,
     /// Some request goes to several groups. If none does, the groups are kinds of request.
     pub shares_subjects: bool,
     /// Each group has a monitor ID of its own, so the frames tell the displays apart anyway.
@@ -135,6 +137,7 @@ impl Pairing {
         pairing.follows_ids = true;
         for group in groups.values() {
             pairing.faults += group.pending.len();
+            pairing.subjects += group.subjects.len();
             group.ids.iter().for_each(|&id| pairing.follows_ids &= ids.insert(id));
             group.subjects.iter().for_each(|&it| pairing.shares_subjects |= !subjects.insert(it));
         }

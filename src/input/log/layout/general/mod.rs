@@ -151,12 +151,10 @@ impl GeneralLayout {
         std::mem::swap(&mut own.tokens, &mut self.scanner.tokens);
         own.tokens.truncate(field.tokens);
         line.text[..own.tokens.last().map_or(0, LogToken::end)].clone_into(&mut own.text);
-        own.tail.clear();
         let after = &line.text[field.span.end..];
+        clipped(after).clone_into(&mut own.tail);
         if field.spec.context_follows {
             learn::each_piece(after, &self.scanner.bytes, &mut |piece| own.append(piece, lexer));
-        } else {
-            own.tail.extend_from_slice(clipped(after));
         }
         own.classify(line.number);
         if !own.stamp.is_none() {

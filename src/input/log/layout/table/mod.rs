@@ -79,11 +79,13 @@ impl TableLayout {
         })
     }
 
-    /// Whether the bytes are only inside messages in columns without headings. A log of plain lines
-    /// can look like that.
+    /// Whether a log of plain lines can look like this: in columns without headings, the bytes are
+    /// only inside messages, or the time stands among words.
     pub fn is_loose(&self) -> bool {
-        let is_loose = |it: &DataColumn| it.spellings.is_empty() && it.column[0].is_ascii_digit();
-        self.columns.data_columns.iter().all(is_loose)
+        let Columns { data_columns, worded, .. } = &*self.columns;
+        let is_unheaded = |column: &[u8]| column[0].is_ascii_digit();
+        data_columns.iter().all(|it| it.spellings.is_empty() && is_unheaded(&it.column))
+            || worded.iter().any(|it| is_unheaded(it) && self.columns.part(it) == Some("time"))
     }
 
     fn set_context(&mut self, line: LogLine, data: &DataColumn) {
