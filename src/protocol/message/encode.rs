@@ -86,8 +86,10 @@ fn digits(form: Form, value: &Value) -> Option<Vec<u8>> {
         }
         (Form::Ip | Form::Mac, Value::Text(text)) => match text.parse() {
             Ok(IpAddr::V4(address)) if form == Form::Ip => Some(hex(&address.octets())),
-            // Eight bytes with colons between them, 23 characters, also parse as IPv6.
-            Ok(IpAddr::V6(address)) if form == Form::Ip && text.len() != 23 => {
+            // Eight bytes with colons between them also parse as IPv6.
+            Ok(IpAddr::V6(address))
+                if form == Form::Ip && text.split(':').any(|it| it.len() != 2) =>
+            {
                 Some(hex(&address.octets()))
             }
             _ => {
