@@ -152,6 +152,10 @@ fn marked_context(context: &Context, label: &str, has_times: bool, bytes: &str) 
     parts.order_by_key(|part| part.0.start);
     let (mut marked, mut at) = (String::new(), 0);
     for (range, part) in parts {
+        // The text of the label may also turn up between the tokens of a time.
+        if range.start < at {
+            continue;
+        }
         marked += &format!(
             "{}{{{part}: {}}}",
             decoded(&text[at..range.start]),
