@@ -126,6 +126,8 @@ impl Json {
         match (text[0], self.open.last()) {
             (LF, _) => self.lines += 1,
             (b' ' | b'\t' | b'\r' | b',' | b':', _) => {}
+            _ if text.starts_with(BOM) => return Some(BOM.len()),
+            (b'{', _) if text.len() == 1 && !is_all => return None,
             // The line above was cut short.
             (b'{', Some(Container::Object(_)))
                 if !self.is_mid_line && text.get(1) == Some(&b'"') =>
@@ -197,7 +199,7 @@ fn unescaped(quoted: &[u8]) -> Cow<'_, [u8]> {
 
 impl Splitter for Json {
     fn split(&mut self, text: &[u8], state: InputState, each: Each) -> usize {
-        let mut rest = text.strip_prefix(BOM).unwrap_or(text);
+        let mut rest = text;
         while !rest.is_empty() {
             let is_all = state == InputState::Ended || rest.len() > MAX_ROW;
             let Some(size) = self.token(&rest[..rest.len().min(MAX_ROW)], is_all, each) else {
