@@ -4,6 +4,7 @@
 //! `dispatch` makes a record of each, with the help of `finding`, `pairing` and `display`.
 
 mod analyzer;
+mod batch;
 mod connection;
 mod dispatch;
 mod display;
@@ -24,6 +25,7 @@ mod stream;
 mod tests;
 
 pub use analyzer::Analyzer;
+pub use batch::RecordBatch;
 pub use display::{Display, Displays};
 pub use finding::noise::{as_text, parity};
 pub use finding::{Cause, Code, Finding, Severity, trimmed_bcc};

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod console;
 mod menu;
+mod parallel;
 mod run;
 mod signals;
 #[cfg(windows)]

@@ -14,6 +14,8 @@ use crate::text::counted;
 
 /// Work that ends sooner than this shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
+/// How long the records of a file may wait in the writer's buffer.
+const FLUSH_PERIOD: Duration = Duration::from_millis(100);
 
 /// A writer that only calls a function with each record.
 pub struct ForEach<F>(pub F);
@@ -36,6 +38,7 @@ pub fn run_session(
     let info = session.source_info();
     let size = info.size.filter(|_| !on_screen && !info.live && io::stderr().is_terminal());
     let (started, mut bar, mut contents) = (Instant::now(), ProgressBar::hidden(), Vec::new());
+    let (is_live, mut flushed) = (info.live, started);
     let outcome = loop {
         let mut written = Ok(());
         let progress = session.step(&mut |record| {
@@ -43,10 +46,16 @@ pub fn run_session(
                 written = writer.record(record);
             }
         });
+        written?;
+        let (is_done, has_notes) =
+            (matches!(progress, Progress::Done(_)), !session.notes.is_empty());
         for note in session.notes.drain(..) {
             contents.extend(bar.suspend(|| print_note(note, console)));
         }
-        written.and_then(|()| writer.flush())?;
+        if is_live || is_done || has_notes || flushed.elapsed() >= FLUSH_PERIOD {
+            writer.flush()?;
+            flushed = Instant::now();
+        }
         if let Progress::Done(outcome) = progress {
             break outcome;
         }

@@ -74,7 +74,10 @@ impl Filter {
 
     #[inline]
     pub fn matches(&self, record: &Record<'_>) -> bool {
-        let Some(root) = &self.root else { return true };
+        self.root.as_ref().is_none_or(|root| self.evaluate(root, record))
+    }
+
+    fn evaluate(&self, root: &Expression, record: &Record<'_>) -> bool {
         let mut cache = self.cache.borrow_mut();
         let results = cache.get_or_insert_with(record.cache_key(), |_| Default::default());
         root.matches(record, &mut results[usize::from(record.secrets == Secrets::Show)])

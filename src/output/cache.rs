@@ -39,6 +39,10 @@ impl<T> PerStream<T> {
 pub struct PerFrame(FrameCache<(String, usize)>);
 
 impl PerFrame {
+    pub fn misses(&self) -> u64 {
+        self.0.misses()
+    }
+
     #[inline]
     pub fn get(
         &mut self,
@@ -53,11 +57,29 @@ impl PerFrame {
         });
         (text, *number)
     }
+
+    /// The same for text in two parts, between which a line has something else.
+    #[inline]
+    pub fn get_parts(
+        &mut self,
+        record: &Record<'_>,
+        push_first: impl FnOnce(&Record<'_>, &mut String),
+        push_second: impl FnOnce(&Record<'_>, &mut String),
+    ) -> (&str, &str) {
+        let (text, first_size) = self.get(record, |text| {
+            push_first(record, text);
+            let first_size = text.len();
+            push_second(record, text);
+            first_size
+        });
+        text.split_at(first_size)
+    }
 }
 
 /// The text of a time, of which only the fraction changes within a second.
 #[derive(Default)]
 pub struct PerSecond {
+    /// The start of the second.
     second: Option<Time>,
     /// The text up to the decimal point, and what follows the digits of the fraction.
     start: String,
@@ -66,15 +88,22 @@ pub struct PerSecond {
 }
 
 impl PerSecond {
+    /// Whether `time` is in the same second as the one that was pushed last.
+    #[inline(always)]
+    pub fn has(&self, time: Time) -> bool {
+        self.second.is_some_and(|second| {
+            let since = time.nanos.checked_sub(second.nanos);
+            second.clock == time.clock && since.is_some_and(|it| (0..SECOND).contains(&it))
+        })
+    }
+
     /// Appends `time` as `format` would write it, with three or six decimals.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, time: Time, format: fn(Time) -> String, line: &mut String) {
-        let second = Some(Time::new(time.clock, time.nanos.div_euclid(SECOND)));
-        if second != self.second {
-            self.second = second;
-            self.split(format(time));
+        if !self.has(time) {
+            self.start_second(time, format(time));
         }
-        let micros = time.subsec_micros();
+        let micros = time.nanos.wrapping_sub(self.second.map_or(0, |it| it.nanos)) as u32 / 1000;
         line.push_str(&self.start);
         line.push_str(three_digits(micros / 1000));
         if self.has_micros {
@@ -84,7 +113,9 @@ impl PerSecond {
     }
 
     #[cold]
-    fn split(&mut self, mut text: String) {
+    fn start_second(&mut self, time: Time, mut text: String) {
+        let start = time.nanos.wrapping_sub(time.nanos.rem_euclid(SECOND));
+        self.second = Some(Time::new(time.clock, start));
         let fraction = text.split_off(text.find('.').map_or(0, |point| point + 1));
         self.has_micros = fraction.len() >= 6;
         (self.start, self.end) = (text, fraction.get(6..).unwrap_or_default().to_owned());

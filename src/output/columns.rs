@@ -19,10 +19,9 @@ pub const KIND: [RecordColumn; 2] = [
 ];
 const TIME: [RecordColumn; 1] =
     [(Column::text("time", 28), |it, out| out.extend(it.at.time.map(|it| it.to_string())))];
-pub const PLACE: [RecordColumn; 2] = [
-    (Column::words("origin", 13), push_origin),
-    (Column::text("stream", 36), |it, out| out.push_str(&it.stream.name)),
-];
+pub const ORIGIN: [RecordColumn; 1] = [(Column::words("origin", 13), push_origin)];
+pub const STREAM: [RecordColumn; 1] =
+    [(Column::text("stream", 36), |it, out| out.push_str(&it.stream.name))];
 /// These, and [`HEX`], depend only on a record's bytes and its model.
 pub const MEANING: [RecordColumn; 10] = [
     (Column::words("direction", 10), |it, out| out.extend(it.direction().map(|it| it.name()))),
@@ -64,7 +63,7 @@ pub fn record_columns() -> Vec<Column> {
 }
 
 fn all() -> impl Iterator<Item = &'static RecordColumn> {
-    [&KIND[..], &TIME, &PLACE, &MEANING, &FINDINGS, &HEX].into_iter().flatten()
+    [&KIND[..], &TIME, &ORIGIN, &STREAM, &MEANING, &FINDINGS, &HEX].into_iter().flatten()
 }
 
 #[inline(always)]

@@ -2,12 +2,13 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::cache::{PerFrame, PerSecond};
+use super::cache::{PerFrame, PerSecond, PerStream};
 use super::columns::{self, RecordColumn};
 use super::table::{Column, Table};
 use super::writer::LineFormat;
 use crate::analysis::Record;
-use crate::text::{has_byte, is_unusual, printable};
+use crate::text::{has_byte, is_unusual, printable, pushed};
+use crate::time::Time;
 
 /// Any table.
 pub struct Csv<'a> {
@@ -42,7 +43,8 @@ impl Table for Csv<'_> {
 #[derive(Default)]
 pub struct CsvRecords {
     times: PerSecond,
-    /// The cells of the meaning, then the hex, and where that starts.
+    streams: PerStream<String>,
+    /// The cells of the meaning, and then the hex.
     frames: PerFrame,
 }
 
@@ -51,24 +53,29 @@ impl LineFormat for CsvRecords {
         header(&columns::record_columns())
     }
 
-    #[inline]
+    fn misses(&self) -> u64 {
+        self.frames.misses()
+    }
+
     fn push(&mut self, record: &Record<'_>, line: &mut String) {
         push_cells(&columns::KIND, record, line);
-        push_cell(line, |out| {
-            record.at.time.into_iter().for_each(|it| self.times.push(it, |it| it.to_string(), out));
-        });
-        push_cells(&columns::PLACE, record, line);
-        let (text, hex_start) = self.frames.get(record, |text| {
-            push_cells(&columns::MEANING, record, text);
-            let hex_start = text.len();
-            push_cells(&columns::HEX, record, text);
-            end_line(text);
-            hex_start
-        });
-        let (meaning, hex) = text.split_at(hex_start);
+        let cell = |time: Time| pushed(|out| push_cell(out, |out| out.push_str(&time.to_string())));
+        match record.at.time {
+            Some(time) => self.times.push(time, cell, line),
+            None => line.push(','),
+        }
+        push_cells(&columns::ORIGIN, record, line);
+        let stream = || pushed(|out| push_cells(&columns::STREAM, record, out));
+        line.push_str(self.streams.get(record, stream));
+        let (meaning, hex) = self.frames.get_parts(
+            record,
+            |record, text| push_cells(&columns::MEANING, record, text),
+            |record, text| push_cells(&columns::HEX, record, text),
+        );
         line.push_str(meaning);
         push_cells(&columns::FINDINGS, record, line);
         line.push_str(hex);
+        end_line(line);
     }
 }
 
@@ -132,7 +139,6 @@ fn escape_from(start: usize, out: &mut String) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::text::pushed;
 
     fn cell(text: &str) -> String {
         pushed(|out| push_cell(out, |out| out.push_str(text)))

@@ -8,7 +8,7 @@ use super::csv::CsvRecords;
 use super::jsonl::JsonLines;
 use super::pcapng::Exporter;
 use super::text::TextListing;
-use super::writer::LineWriter;
+use super::writer::{LineFormat, LineWriter};
 use super::xlsx::Workbook;
 use super::{RecordWriter, TextOptions};
 
@@ -47,6 +47,18 @@ impl RecordFormat {
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
+    /// Its formatters, if each record takes whole lines: one for each thread that is worth having.
+    /// The listing has one, as its columns depend on the lines above. The others take twice as long
+    /// as the analysis.
+    pub fn line_formats(self, options: &TextOptions) -> Vec<Box<dyn LineFormat>> {
+        match self {
+            Self::Text => vec![Box::new(TextListing::new(options.clone()))],
+            Self::Jsonl => vec![Box::<JsonLines>::default(), Box::<JsonLines>::default()],
+            Self::Csv => vec![Box::<CsvRecords>::default(), Box::<CsvRecords>::default()],
+            Self::Pcapng | Self::Xlsx => Vec::new(),
+        }
+    }
+
     pub fn writer<'a>(
         self,
         out: impl Write + 'a,
@@ -54,12 +66,10 @@ impl RecordFormat {
     ) -> Box<dyn RecordWriter + 'a> {
         // Boxing the destination means that each writer is compiled once.
         let out: Box<dyn Write + 'a> = Box::new(out);
-        match self {
-            Self::Text => Box::new(LineWriter::new(TextListing::new(options), out)),
-            Self::Jsonl => Box::new(LineWriter::new(JsonLines::default(), out)),
-            Self::Csv => Box::new(LineWriter::new(CsvRecords::default(), out)),
-            Self::Xlsx => Box::new(RecordTable(Workbook::new(record_columns(), out))),
-            Self::Pcapng => Box::new(Exporter::new(out)),
+        match self.line_formats(&options).pop() {
+            Some(format) => Box::new(LineWriter::new(format, out)),
+            None if self == Self::Pcapng => Box::new(Exporter::new(out)),
+            None => Box::new(RecordTable(Workbook::new(record_columns(), out))),
         }
     }
 }

@@ -16,12 +16,15 @@ use crate::text::{push_number, pushed};
 pub struct JsonLines {
     times: PerSecond,
     streams: PerStream<String>,
-    /// The keys from `direction` to `bcc`, then `hex`, and where that starts.
+    /// The keys from `direction` to `bcc`, and then `hex`.
     frames: PerFrame,
 }
 
 impl LineFormat for JsonLines {
-    #[inline]
+    fn misses(&self) -> u64 {
+        self.frames.misses()
+    }
+
     fn push(&mut self, record: &Record<'_>, line: &mut String) {
         line.push_str(r#"{"n":"#);
         push_number(record.n, line);
@@ -37,20 +40,18 @@ impl LineFormat for JsonLines {
         let stream = || format!(r#","stream":{}"#, json::to_string(&record.stream.name));
         line.push_str(self.streams.get(record, stream));
 
-        let (text, hex_start) = self.frames.get(record, |text| {
-            push_meaning(record, text);
-            let hex_start = text.len();
-            push_hex(record, text);
-            hex_start
-        });
-        let (meaning, hex) = text.split_at(hex_start);
+        let (meaning, hex) = self.frames.get_parts(record, push_meaning, push_hex);
         line.push_str(meaning);
         key(line, r#","reply_to":"#, record.reply_to.map(|it| it.n), push_number);
         let latency = record.reply_to.and_then(|it| it.latency_micros());
         key(line, r#","latency_ms":"#, latency, push_millis);
-        line.push_str(r#","findings":["#);
-        record.findings.iter().for_each(|finding| push_finding(finding, record, line));
-        close(line, ']');
+        if record.findings.is_empty() {
+            line.push_str(r#","findings":[]"#);
+        } else {
+            line.push_str(r#","findings":["#);
+            record.findings.iter().for_each(|finding| push_finding(finding, record, line));
+            close(line, ']');
+        }
         line.push_str(hex);
     }
 }
@@ -97,11 +98,13 @@ fn close(out: &mut String, bracket: char) {
 
 #[inline]
 fn push_origin(record: &Record<'_>, out: &mut String) {
+    // The key and its punctuation are one constant, which is copied without a call.
     match record.at.origin {
-        Origin::Packet(packet) => key(out, r#","origin":{"packet":"#, Some(packet), push_number),
-        Origin::Line(line) => key(out, r#","origin":{"line":"#, Some(line), push_number),
-        Origin::Offset(offset) => key(out, r#","origin":{"offset":"#, Some(offset), push_number),
+        Origin::Packet(_) => out.push_str(r#","origin":{"packet":"#),
+        Origin::Line(_) => out.push_str(r#","origin":{"line":"#),
+        Origin::Offset(_) => out.push_str(r#","origin":{"offset":"#),
     }
+    push_number(record.at.origin.number(), out);
     if record.at.file > 0 {
         key(out, r#","file":"#, Some(u64::from(record.at.file) + 1), push_number);
     }

@@ -27,4 +27,4 @@ mod xlsx;
 pub use format::RecordFormat;
 pub use jsonl::json_line;
 pub use style::{Palette, TextOptions};
-pub use writer::RecordWriter;
+pub use writer::{LineFormat, LineWriter, RecordWriter};

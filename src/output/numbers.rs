@@ -15,6 +15,9 @@ pub fn push_aligned(number: u64, width: usize, line: &mut String) {
 pub fn push_spaces(count: usize, line: &mut String) {
     // A copy of fixed size is two instructions, where a fill is a call.
     const SPACES: &str = "                                ";
+    if count == 0 {
+        return;
+    }
     let size = line.len() + count;
     while line.len() < size {
         line.push_str(SPACES);

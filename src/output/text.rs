@@ -52,12 +52,16 @@ impl TextListing {
 }
 
 impl LineFormat for TextListing {
-    #[inline]
+    fn misses(&self) -> u64 {
+        self.frames.misses()
+    }
+
     fn push(&mut self, record: &Record<'_>, line: &mut String) {
         let palette = self.options.palette;
         let time = record.at.time.map(|time| self.options.times.local(time));
         if let Some((time, earlier)) =
             time.and_then(|time| Some((time, self.latest.replace(time)?)))
+            && !self.times.has(time)
             && time.nanos.div_euclid(DAY) != earlier.nanos.div_euclid(DAY)
         {
             self.change_of_day(earlier, time, line);

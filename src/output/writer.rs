@@ -23,8 +23,11 @@ pub trait RecordWriter {
 }
 
 /// A format in which each record takes one or more whole lines.
-pub trait LineFormat {
+pub trait LineFormat: Send {
     fn push(&mut self, record: &Record<'_>, line: &mut String);
+
+    /// How many records it has formatted in full, since it had not seen their frames lately.
+    fn misses(&self) -> u64;
 
     /// What comes before the first record.
     fn header(&self) -> String {
@@ -32,19 +35,29 @@ pub trait LineFormat {
     }
 }
 
-pub struct LineWriter<F, W> {
-    format: F,
+pub struct LineWriter<W> {
+    format: Box<dyn LineFormat>,
     buffer: String,
     out: W,
 }
 
-impl<F: LineFormat, W> LineWriter<F, W> {
-    pub fn new(format: F, out: W) -> Self {
+impl<W> LineWriter<W> {
+    pub fn new(format: Box<dyn LineFormat>, out: W) -> Self {
         Self { buffer: format.header(), format, out }
+    }
+
+    pub fn format(&self) -> &dyn LineFormat {
+        &*self.format
+    }
+
+    /// Its format and its output. Flush it first.
+    pub fn into_parts(self) -> (Box<dyn LineFormat>, W) {
+        (self.format, self.out)
     }
 }
 
-impl<F: LineFormat, W: Write> RecordWriter for LineWriter<F, W> {
+impl<W: Write> RecordWriter for LineWriter<W> {
+    #[inline]
     fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.format.push(record, &mut self.buffer);
         if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }

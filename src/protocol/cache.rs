@@ -2,7 +2,6 @@
 //!
 //! Control traffic is mostly the same few polls and replies, so most frames can be looked up.
 
-use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
@@ -14,21 +13,22 @@ use super::catalog::Model;
 const MAX_FRAMES: usize = 4096;
 /// Only one in this many missing frames is stored. A frame that repeats soon gets its turn, and
 /// frames that never repeat cost next to nothing.
-const MISSES_PER_STORE: u32 = 16;
+const MISSES_PER_STORE: u64 = 16;
 
 /// A value for each valid frame seen lately. The value must depend only on the frame's bytes, and
 /// on the model that it is stored under.
 #[derive(Clone, Debug)]
 pub struct FrameCache<T> {
-    values: FxHashMap<FrameKey, T>,
+    indices: FxHashMap<FrameKey, usize>,
+    values: Vec<T>,
     /// The value for the latest frame that was not stored.
     uncached: Option<T>,
-    misses: u32,
+    misses: u64,
 }
 
 impl<T> Default for FrameCache<T> {
     fn default() -> Self {
-        Self { values: FxHashMap::default(), uncached: None, misses: 0 }
+        Self { indices: FxHashMap::default(), values: Vec::new(), uncached: None, misses: 0 }
     }
 }
 
@@ -36,7 +36,7 @@ impl<T> FrameCache<T> {
     /// The value for `bytes`, if they are exactly one valid frame that is cached under no model.
     #[inline]
     pub fn get(&self, bytes: &[u8]) -> Option<&T> {
-        self.values.get(&FrameKey::of(bytes, Model::UNKNOWN)?)
+        self.values.get(*self.indices.get(&FrameKey::of(bytes, Model::UNKNOWN)?)?)
     }
 
     /// The value for `frame`. It is made anew each time for `None` and for a damaged frame. `make`
@@ -47,22 +47,34 @@ impl<T> FrameCache<T> {
         frame: Option<(&Frame<'_>, Model)>,
         make: impl FnOnce(Option<T>) -> T,
     ) -> &mut T {
-        if self.values.len() == MAX_FRAMES {
-            self.values.clear();
-        }
         let valid = frame.filter(|(frame, _)| frame.is_valid());
         let key = valid.and_then(|(frame, model)| FrameKey::of(frame.bytes(), model));
-        let vacant = match key.map(|key| self.values.entry(key)) {
-            Some(Entry::Occupied(entry)) => return entry.into_mut(),
-            Some(Entry::Vacant(entry)) => Some(entry),
-            None => None,
-        };
-        self.misses = self.misses.wrapping_add(1);
+        if let Some(&index) = key.as_ref().and_then(|key| self.indices.get(key)) {
+            return &mut self.values[index];
+        }
+        self.misses += 1;
         let value = make(self.uncached.take());
-        match vacant.filter(|_| self.misses.is_multiple_of(MISSES_PER_STORE)) {
-            Some(entry) => entry.insert(value),
+        match key.filter(|_| self.misses.is_multiple_of(MISSES_PER_STORE)) {
+            Some(key) => self.store(key, value),
             None => self.uncached.insert(value),
         }
+    }
+
+    /// How many values have been made.
+    pub fn misses(&self) -> u64 {
+        self.misses
+    }
+
+    #[inline(never)]
+    fn store(&mut self, key: FrameKey, value: T) -> &mut T {
+        if self.values.len() == MAX_FRAMES {
+            self.indices.clear();
+            self.values.clear();
+        }
+        let index = self.values.len();
+        self.indices.insert(key, index);
+        self.values.push(value);
+        &mut self.values[index]
     }
 }
 

@@ -35,9 +35,9 @@ struct DisplayTrack {
 #[derive(Clone, Debug, Default)]
 struct DeviceTrack {
     /// The displays that have answered.
-    chain: Vec<(DisplayId, Address)>,
-    /// Commands to ALL or a group.
-    commands: SentCommands,
+    chain: SmallVec<[(DisplayId, Address); 2]>,
+    /// Commands to ALL or a group, which few devices get.
+    commands: Option<Box<SentCommands>>,
     /// The latest record that may stand for a command that was not recorded intact.
     last_gap: u64,
     /// The controller that got the latest reply.
@@ -83,7 +83,7 @@ impl Timeline {
             None => return,
         };
         let commands = match info.address.is_some_and(Address::is_broadcast) {
-            true => &mut self.devices[device].commands,
+            true => self.devices[device].commands.get_or_insert_default(),
             false => &mut self.displays[id.0 as usize].commands,
         };
         commands.add(SentCommand {
@@ -136,9 +136,10 @@ impl Timeline {
             display.settings.acknowledge(code, value, at, by)
         } else {
             display.settings.read(record.model(), code, value, at, |since| {
-                let commands = [&display.commands, &device.commands];
+                let commands = [Some(&display.commands), device.commands.as_deref()];
                 let commands = commands
                     .into_iter()
+                    .flatten()
                     .filter_map(|it| it.explaining(record.model(), code, value, since));
                 match commands.max_by_key(|it| it.at) {
                     Some(command) => (Trigger::Command(command.by), Some(command.at)),

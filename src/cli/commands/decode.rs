@@ -7,6 +7,7 @@ use anyhow::{Context, bail};
 
 use crate::analysis::Record;
 use crate::cli::args::{FilterArgs, Output, SourceArgs};
+use crate::cli::parallel::ParallelWriter;
 use crate::cli::run::{ForEach, format_totals, run_session};
 use crate::cli::{Console, Status};
 use crate::filter::Filter;
@@ -74,7 +75,8 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
             session.record(name.clone(), out);
             Box::new(ForEach(|_: &Record<'_>| {}))
         }
-        _ => format.writer(out, options),
+        RecordFormat::Pcapng | RecordFormat::Xlsx => format.writer(out, options),
+        _ => Box::new(ParallelWriter::new(format.line_formats(&options), out)),
     };
     let mut filtered = Filtered { filter: &filter, writer, passed: 0 };
     let status = run_session(&mut session, &mut filtered, on_screen, console)

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::controllers::Controllers;
 use super::line::{LastRequest, LineLog};
 use super::polling::Polling;
@@ -68,7 +70,7 @@ pub struct DisplayLog {
 #[derive(Clone, Debug, Default)]
 pub struct DeviceLog {
     /// The displays that have answered.
-    pub chain: Vec<DisplayId>,
+    pub chain: SmallVec<[DisplayId; 4]>,
     pub is_network: bool,
     pub last_request: Option<LastRequest>,
     /// The controller that got the latest intact reply.

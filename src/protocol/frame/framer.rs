@@ -3,6 +3,8 @@
 //! The length field is trusted first. If the trailer is not where it says, the frame runs to the
 //! first bytes that look like a trailer, and never into the next header.
 
+use smallvec::SmallVec;
+
 use super::header::{HeaderShape, NeedMore, Window};
 use super::wire::{self, CR, ETX, HEADER_SIZE, LF, MAX_FRAME, SOH, STX};
 use super::{Frame, parser};
@@ -47,9 +49,16 @@ impl<'a> Piece<'a> {
 /// handed out with the mark of the read that held its first byte, and its offset in that read.
 #[derive(Clone, Debug)]
 pub struct Framer<M> {
-    pending: Vec<u8>,
-    /// The reads that `pending` came from, oldest first.
-    reads: Vec<PendingRead<M>>,
+    /// Most streams are idle most of the time, and there may be thousands.
+    pending: Option<Box<Pending<M>>>,
+}
+
+/// The bytes that are in no piece yet. A frame of the usual size fits without a further allocation.
+#[derive(Clone, Debug)]
+struct Pending<M> {
+    bytes: SmallVec<[u8; 64]>,
+    /// The reads that they came from, oldest first.
+    reads: SmallVec<[PendingRead<M>; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +71,7 @@ struct PendingRead<M> {
 
 impl<M> Default for Framer<M> {
     fn default() -> Self {
-        Self { pending: Vec::new(), reads: Vec::new() }
+        Self { pending: None }
     }
 }
 
@@ -71,7 +80,7 @@ impl<M: Copy> Framer<M> {
     pub fn push(&mut self, bytes: &[u8], mark: M, mut emit: impl FnMut(Piece<'_>, M, usize)) {
         let mut start = 0;
         while start < bytes.len() {
-            if self.pending.is_empty()
+            if self.pending.is_none()
                 && let Ok(piece) = cut(Window { bytes: &bytes[start..], closed: false })
             {
                 emit(piece, mark, start);
@@ -80,9 +89,15 @@ impl<M: Copy> Framer<M> {
             }
             // Copy a little at a time, so that a huge read never becomes a huge buffer.
             let end = bytes.len().min(start + 2 * MAX_NOISE);
-            self.pending.extend_from_slice(&bytes[start..end]);
-            self.reads.push(PendingRead { mark, start, end });
-            self.drain(false, &mut emit);
+            let is_new = self.pending.is_none();
+            let pending = self.pending.get_or_insert_with(|| {
+                Box::new(Pending { bytes: SmallVec::new(), reads: SmallVec::new() })
+            });
+            pending.bytes.extend_from_slice(&bytes[start..end]);
+            pending.reads.push(PendingRead { mark, start, end });
+            if !is_new {
+                self.drain(false, &mut emit);
+            }
             start = end;
         }
     }
@@ -95,41 +110,42 @@ impl<M: Copy> Framer<M> {
     /// The bytes that are in no piece yet.
     #[inline]
     pub fn pending(&self) -> &[u8] {
-        &self.pending
+        self.pending.as_ref().map_or(&[], |pending| &pending.bytes)
     }
 
     /// The mark of the latest read that is still pending.
     pub fn latest(&self) -> Option<M> {
-        self.reads.last().map(|read| read.mark)
+        self.pending.as_ref()?.reads.last().map(|read| read.mark)
     }
 
     /// The last piece that [`flush`](Self::flush) would give.
     pub fn unfinished(&self) -> Option<Piece<'_>> {
-        Piece::all(&self.pending).last()
+        Piece::all(self.pending()).last()
     }
 
     fn drain(&mut self, closed: bool, emit: &mut impl FnMut(Piece<'_>, M, usize)) {
+        let Some(Pending { bytes, reads }) = self.pending.as_deref_mut() else { return };
         let (mut done, mut reads_done) = (0, 0);
-        while done < self.pending.len()
-            && let Ok(piece) = cut(Window { bytes: &self.pending[done..], closed })
+        while done < bytes.len()
+            && let Ok(piece) = cut(Window { bytes: &bytes[done..], closed })
         {
-            let first = self.reads[reads_done];
+            let first = reads[reads_done];
             emit(piece, first.mark, first.start);
             let mut size = piece.bytes().len();
             done += size;
             while size > 0 {
-                let read = &mut self.reads[reads_done];
+                let read = &mut reads[reads_done];
                 let taken = size.min(read.end - read.start);
                 read.start += taken;
                 size -= taken;
                 reads_done += usize::from(read.start == read.end);
             }
         }
-        self.pending.drain(..done);
-        self.reads.drain(..reads_done);
-        // Thousands of idle streams should hold no buffers.
-        if self.reads.is_empty() {
-            *self = Self::default();
+        if done == bytes.len() {
+            self.pending = None;
+        } else if done > 0 {
+            bytes.drain(..done);
+            reads.drain(..reads_done);
         }
     }
 }

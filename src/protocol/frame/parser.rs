@@ -2,12 +2,10 @@
 //!
 //! All are streaming: input that stops too soon gives [`nom::Err::Incomplete`].
 
-use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::streaming::{tag, take, take_while_m_n};
+use nom::bytes::streaming::take_while_m_n;
 use nom::combinator::{map_opt, peek, verify};
-use nom::number::streaming::u8 as byte;
-use nom::sequence::{preceded, terminated};
+use nom::{Needed, Parser};
 
 use super::wire::{self, CR, ETX, HEADER_SIZE, RESERVED, SOH, STX, TRAILER_SIZE};
 use super::{Address, Frame, MessageType};
@@ -31,21 +29,35 @@ impl Header {
     }
 }
 
+/// Like nom's streaming `u8`, which is not inlined across crates and is too slow for every frame.
+#[inline(always)]
+fn byte(input: &[u8]) -> IResult<'_, u8> {
+    let (&first, rest) = input.split_first().ok_or(nom::Err::Incomplete(Needed::new(1)))?;
+    Ok((rest, first))
+}
+
+#[inline(always)]
+fn literal<'a>(wanted: u8) -> impl Parser<&'a [u8], Output = u8, Error = ()> {
+    verify(byte, move |&it| it == wanted)
+}
+
 /// Parses the first five bytes of a valid header into the destination, source and message type.
-#[inline]
+#[inline(always)]
 fn header_start(input: &[u8]) -> IResult<'_, (Address, Address, MessageType)> {
     let address = || verify(byte, |&it| wire::is_address(it)).map(Address);
-    let message_type = map_opt(byte, MessageType::from_byte);
-    preceded(tag(&[SOH, RESERVED][..]), (address(), address(), message_type)).parse(input)
+    let (rest, _) = (literal(SOH), literal(RESERVED)).parse(input)?;
+    let (rest, (destination, source)) = (address(), address()).parse(rest)?;
+    let (rest, message_type) = map_opt(byte, MessageType::from_byte).parse(rest)?;
+    Ok((rest, (destination, source, message_type)))
 }
 
 /// Parses a valid header, from SOH to STX.
 #[inline]
 pub fn header(input: &[u8]) -> IResult<'_, Header> {
-    let length =
-        map_opt((byte, byte), |(high, low)| wire::hex_byte(high, low).filter(|&it| it >= 2));
-    let (rest, ((destination, source, message_type), length)) =
-        terminated((header_start, length), tag(&[STX][..])).parse(input)?;
+    let (rest, (destination, source, message_type)) = header_start(input)?;
+    let length = |(high, low)| wire::hex_byte(high, low).filter(|&it| it >= 2);
+    let (rest, length) = map_opt((byte, byte), length).parse(rest)?;
+    let (rest, _) = literal(STX).parse(rest)?;
     Ok((rest, Header { destination, source, message_type, length }))
 }
 
@@ -58,7 +70,7 @@ pub fn lax_header(input: &[u8]) -> IResult<'_, ()> {
         verify(header_start, |&(to, from, _)| [to, from].contains(&Address::CONTROLLER));
     let fields = take_while_m_n(3, HEADER_SIZE - 1, |it| it != STX);
     let digit = verify(byte, u8::is_ascii_hexdigit);
-    let delimited = (tag(&[SOH, RESERVED][..]), fields, tag(&[STX][..]), digit);
+    let delimited = (literal(SOH), literal(RESERVED), fields, literal(STX), digit);
     peek(alt((addressed.map(drop), delimited.map(drop)))).parse(input)
 }
 
@@ -69,8 +81,12 @@ pub fn lax_header(input: &[u8]) -> IResult<'_, ()> {
 pub fn frame(input: &[u8]) -> IResult<'_, Frame<'_>> {
     let (_, header) = header(input)?;
     let size = HEADER_SIZE + header.payload_size() + TRAILER_SIZE;
-    let has_trailer = |it: &[u8]| it[size - 3..] == [ETX, wire::bcc(&it[1..size - 2]), CR];
-    verify(take(size), has_trailer).map(Frame::valid).parse(input)
+    let missing = || nom::Err::Incomplete(Needed::new(size - input.len()));
+    let (bytes, rest) = input.split_at_checked(size).ok_or_else(missing)?;
+    match bytes[size - TRAILER_SIZE..] == [ETX, wire::bcc(&bytes[1..size - 2]), CR] {
+        true => Ok((rest, Frame::valid(bytes))),
+        false => Err(nom::Err::Error(())),
+    }
 }
 
 /// The valid frames in `bytes`, whatever lies between them.

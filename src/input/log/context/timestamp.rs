@@ -105,6 +105,7 @@ fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> IResult<'a, i64> {
     }
 }
 
+#[inline(always)]
 fn decimal(digits: &[u8]) -> i64 {
     digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))
 }
@@ -112,11 +113,11 @@ fn decimal(digits: &[u8]) -> i64 {
 /// The digits after a decimal mark, as nanoseconds, and their number.
 #[inline]
 fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
-    let nanos = |digits: &[u8]| {
-        let digits = &digits[..digits.len().min(9)];
-        decimal(digits) * 10_i64.pow(9 - digits.len() as u32)
-    };
-    digits(1, 20)(input).map(|(rest, digits)| (rest, (nanos(digits), digits.len())))
+    const UNITS: [i64; 10] =
+        [0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
+    let (rest, digits) = digits(1, 20)(input)?;
+    let significant = &digits[..digits.len().min(9)];
+    Ok((rest, (decimal(significant) * UNITS[significant.len()], digits.len())))
 }
 
 /// The name of a month, or at least its first three letters, with any dot after them.
@@ -192,8 +193,26 @@ fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> O
 }
 
 /// `2026-03-17`, `17.03.2026`, `3/17/26`, `17 Mar 2026` or `20260317`, with any `T` after it.
+#[inline]
 pub fn date(input: &[u8]) -> IResult<'_, Date> {
-    terminated(separated_date.or(compact_date), opt((one_of("Tt"), peek(digit1)))).parse(input)
+    let (rest, date) = iso_date.or(separated_date).or(compact_date).parse(input)?;
+    Ok((if let [b'T' | b't', b'0'..=b'9', ..] = rest { &rest[1..] } else { rest }, date))
+}
+
+/// `2026-03-17`, as most logs have it. This is a fast path in front of [`separated_date`].
+#[inline(always)]
+fn iso_date(input: &[u8]) -> IResult<'_, Date> {
+    let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, ref rest @ ..] = *input else {
+        return Err(nom::Err::Error(()));
+    };
+    let is_whole = [y1, y2, y3, y4, m1, m2, d1, d2].iter().all(u8::is_ascii_digit)
+        && !rest.first().is_some_and(u8::is_ascii_digit);
+    let date = || {
+        let (year, month, day) =
+            (decimal(&[y1, y2, y3, y4]), decimal(&[m1, m2]), decimal(&[d1, d2]));
+        valid_date(Some(year), month, day, Certain)
+    };
+    Ok((rest, is_whole.then(date).flatten().ok_or(nom::Err::Error(()))?))
 }
 
 /// `20260317`, which is a date only before a time.
@@ -238,6 +257,7 @@ pub fn named_date(input: &[u8]) -> IResult<'_, Date> {
 }
 
 /// `9:41:07`, with `mark` for the colons, and with any fraction, AM or PM, and zone.
+#[inline]
 pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_, TimeOfDay> {
     let (rest, hour) = number(1, 2)(input)?;
     let (rest, minute) = number(2, 2)(char(mark)(rest)?.0)?;
@@ -254,8 +274,14 @@ fn end_of_time(
     if hour >= 24 || minute >= 60 || second > 60 {
         return Err(nom::Err::Error(()));
     }
-    let (rest, (fraction, suffix, offset)) =
-        (opt(subseconds), cond(is_pm.is_none(), opt(am_pm)), opt(zone)).parse(rest)?;
+    let (rest, fraction) = opt(subseconds).parse(rest)?;
+    // Most times end here, before a bracket, a separator or a number.
+    let (rest, (suffix, offset)) = match rest {
+        [] | [b']' | b',' | b';' | b'"' | b'\t', ..] | [b' ', b'[' | b'0'..=b'9', ..] => {
+            (rest, (None, None))
+        }
+        _ => (cond(is_pm.is_none(), opt(am_pm)), opt(zone)).parse(rest)?,
+    };
     if let (Some(is_pm), 0..=12) = (is_pm.or(suffix.flatten()), hour) {
         hour = hour % 12 + if is_pm { 12 } else { 0 };
     }
@@ -264,6 +290,7 @@ fn end_of_time(
     Ok((rest, TimeOfDay { nanos, offset, has_nine_decimals: decimals == 9 }))
 }
 
+#[inline(always)]
 fn subseconds(input: &[u8]) -> IResult<'_, (i64, usize)> {
     let (rest, mark) = one_of(".,:")(input)?;
     let (rest, (nanos, size)) = fraction(rest)?;
@@ -303,11 +330,6 @@ pub fn half_of_day(input: &[u8]) -> IResult<'_, bool> {
 
 /// Returns true for PM.
 fn am_pm(input: &[u8]) -> IResult<'_, bool> {
-    // Most times are followed by a bracket or a number, and this rules those out at once.
-    let ([b' ', first, ..] | [first, ..]) = *input else { return Err(nom::Err::Error(())) };
-    if first.is_ascii() && !first.is_ascii_alphabetic() {
-        return Err(nom::Err::Error(()));
-    }
     if let Ok((rest, is_pm)) = half_of_day(input.strip_prefix(b" ").unwrap_or(input))
         && rest.first().is_none_or(|next| next.is_ascii() && !next.is_ascii_alphabetic())
     {
@@ -322,7 +344,6 @@ fn am_pm(input: &[u8]) -> IResult<'_, bool> {
 
 /// `Z`, `UTC`, `GMT+01:00` or `-0500`, as minutes ahead of UTC.
 fn zone(input: &[u8]) -> IResult<'_, i16> {
-    // Most times have no zone, and this rules one out at once.
     one_of("Zz UG+-")(input)?;
     let zulu = preceded(one_of("Zz"), alpha0).map(<[u8]>::is_empty);
     let utc = opt(verify(alpha1, |word: &[u8]| matches!(word, b"UTC" | b"GMT")));

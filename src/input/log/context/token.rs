@@ -11,6 +11,7 @@ use super::WordRole::{Device, Direction, Name};
 use super::timestamp::{self, Date, TimeOfDay};
 use super::vocabulary::{LogDirection, WordRole, role};
 use crate::protocol::parser::IResult;
+use crate::protocol::wire::hex_digit;
 
 const ROLE_CACHE_SIZE: usize = 512;
 /// The longest IPv6 address, with brackets and port.
@@ -82,7 +83,7 @@ impl LogToken {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn hash(bytes: &[u8]) -> u64 {
     let mut hasher = FxHasher::default();
     hasher.write(bytes);
@@ -144,6 +145,10 @@ impl Lexer {
         let token =
             |kind, size, hash| LogToken { kind, start: at as u32, end: (at + size) as u32, hash };
         let (kind, size) = match *rest {
+            // More than half of all tokens are such marks, which start nothing longer.
+            [mark @ (b' '..=b',' | b'.' | b'/' | b':' | b';' | b']'), ..] => {
+                return Some(keep(token(Mark(mark), 1, 0)));
+            }
             [_, _, b':', _, _, _, _, _, _, _, _, b':', ..] if is_mac(rest) => (Triple, MAC_SIZE),
             [b'2' | b'f', _, _, _, b':', b':' | b'0'..=b'f', ..] if bare_ipv6(rest) > 0 => {
                 (Address, bare_ipv6(rest))
@@ -173,7 +178,7 @@ impl Lexer {
         Some(keep(token(kind, size, if is_hashed { hash(&rest[..size]) } else { 0 })))
     }
 
-    #[inline]
+    #[inline(always)]
     fn numeric(&mut self, line: &[u8], at: usize) -> Lexeme {
         let follows_date = self.date_end.is_some_and(|end| (end..end + 3).contains(&at));
         let (kind, size) = numeric(&line[at..]);
@@ -196,7 +201,7 @@ fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
     text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
 }
 
-#[inline]
+#[inline(always)]
 fn numeric(text: &[u8]) -> Lexeme {
     let width = count_while(text, u8::is_ascii_digit);
     let date = || parsed(text, timestamp::date(text), TokenKind::Date);
@@ -222,7 +227,7 @@ fn numeric(text: &[u8]) -> Lexeme {
     };
     special.unwrap_or_else(|| {
         let prefix = if matches!(text, [b'0', b'x' | b'X', ..]) { 2 } else { 0 };
-        let size = prefix + count_while(&text[prefix..], u8::is_ascii_hexdigit);
+        let size = prefix + count_while(&text[prefix..], |&byte| hex_digit(byte).is_some());
         // Not the `b` of `15bytes`.
         let is_word = text.get(size).is_some_and(u8::is_ascii_alphabetic);
         (Number, if is_word { width } else { size })
@@ -250,7 +255,7 @@ fn time_after_half(text: &[u8]) -> Option<Lexeme> {
     parsed(text, time, Clock)
 }
 
-#[inline]
+#[inline(always)]
 fn alphabetic(line: &[u8], at: usize) -> Lexeme {
     let text = &line[at..];
     // RSLogger writes A or P before the time, and the channel right after it.
@@ -267,7 +272,7 @@ fn alphabetic(line: &[u8], at: usize) -> Lexeme {
     if let Some(time) = may_be_half.then(|| time_after_half(text)).flatten() {
         return time;
     }
-    let digits = count_while(text, u8::is_ascii_hexdigit);
+    let digits = count_while(text, |&byte| hex_digit(byte).is_some());
     let is_alone = |byte: Option<&u8>| !byte.is_some_and(u8::is_ascii_alphanumeric);
     // An offset or a hash, but not `CAFE` or room `A101`.
     let is_number = || {

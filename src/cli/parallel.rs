@@ -1,0 +1,158 @@
+//! Formats and writes records on other threads, once that is worth it.
+//!
+//! A frame that repeats is written from a cache, which is quicker than passing it to another core.
+//! So the threads start only when many frames have been new. They then take batches of records in
+//! turn, and hand the output from each to the next, which keeps the lines in order.
+
+use std::io::{self, Write};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::{mem, thread};
+
+use crate::analysis::{Record, RecordBatch};
+use crate::output::{LineFormat, LineWriter, RecordWriter};
+
+/// The threads start when more than a quarter of a run of this many records have been new.
+const RUN: u64 = 32_768;
+/// How many batches the analysis may run ahead of the output.
+const BATCHES_AHEAD: usize = 8;
+
+type Output = Box<dyn Write + Send>;
+
+pub struct ParallelWriter {
+    /// It writes until the pool starts.
+    writer: Option<LineWriter<Output>>,
+    more_formats: Vec<Box<dyn LineFormat>>,
+    pool: Pool,
+    /// The number of records, and that of the format's misses before the present run.
+    records: u64,
+    misses: u64,
+}
+
+#[derive(Default)]
+struct Pool {
+    batch: RecordBatch,
+    workers: Vec<Worker>,
+    /// Batches that have been written, to be filled again.
+    spare: Vec<RecordBatch>,
+    /// How many batches have gone to the workers, and how many of those have come back.
+    sent: usize,
+    written: usize,
+}
+
+struct Worker {
+    batches: Sender<RecordBatch>,
+    written: Receiver<io::Result<RecordBatch>>,
+}
+
+impl ParallelWriter {
+    /// Each of `formats` is for one thread. There must be at least one.
+    pub fn new(mut formats: Vec<Box<dyn LineFormat>>, out: impl Write + Send + 'static) -> Self {
+        let writer = Some(LineWriter::new(formats.remove(0), Box::new(out) as Output));
+        Self { writer, more_formats: formats, pool: Pool::default(), records: 0, misses: 0 }
+    }
+
+    #[cold]
+    fn end_run(&mut self) -> io::Result<()> {
+        let is_busy = |writer: &mut LineWriter<Output>| {
+            let misses = writer.format().misses();
+            misses - mem::replace(&mut self.misses, misses) > RUN / 4
+        };
+        let Some(mut writer) = self.writer.take_if(is_busy) else { return Ok(()) };
+        let flushed = writer.flush();
+        let (format, out) = writer.into_parts();
+        self.more_formats.push(format);
+        self.pool.start(mem::take(&mut self.more_formats), out);
+        flushed
+    }
+}
+
+impl RecordWriter for ParallelWriter {
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
+        let Some(writer) = &mut self.writer else { return self.pool.record(record) };
+        writer.record(record)?;
+        self.records += 1;
+        if self.records.is_multiple_of(RUN) { self.end_run() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.as_mut().map_or_else(|| self.pool.flush(), RecordWriter::flush)
+    }
+}
+
+impl Pool {
+    fn start(&mut self, formats: Vec<Box<dyn LineFormat>>, out: Output) {
+        let (mut nexts, turns): (Vec<_>, Vec<_>) = formats.iter().map(|_| channel()).unzip();
+        _ = nexts[0].send(out);
+        nexts.rotate_left(1);
+        let ring = formats.into_iter().zip(turns).zip(nexts);
+        self.workers =
+            ring.map(|((format, turn), next)| Worker::spawn(format, turn, next)).collect();
+    }
+
+    fn send_batch(&mut self) -> io::Result<()> {
+        self.wait_until(BATCHES_AHEAD - 1)?;
+        let batch = mem::replace(&mut self.batch, self.spare.pop().unwrap_or_default());
+        // If the worker has ended, waiting for the batch gives the reason.
+        _ = self.worker(self.sent).batches.send(batch);
+        self.sent += 1;
+        Ok(())
+    }
+
+    /// Waits until at most `unwritten` batches are with the workers.
+    fn wait_until(&mut self, unwritten: usize) -> io::Result<()> {
+        while self.sent - self.written > unwritten {
+            let mut batch =
+                self.worker(self.written).written.recv().map_err(|_| worker_failed())??;
+            batch.clear();
+            self.spare.push(batch);
+            self.written += 1;
+        }
+        Ok(())
+    }
+
+    fn worker(&self, batch_number: usize) -> &Worker {
+        &self.workers[batch_number % self.workers.len()]
+    }
+}
+
+impl RecordWriter for Pool {
+    #[inline(never)]
+    fn record(&mut self, record: &Record<'_>) -> io::Result<()> {
+        self.batch.push(record);
+        if self.batch.is_full() { self.send_batch() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.send_batch()?;
+        self.wait_until(0)
+    }
+}
+
+impl Worker {
+    /// The output comes by `turn`, and goes to `next`.
+    fn spawn(
+        mut format: Box<dyn LineFormat>,
+        turn: Receiver<Output>,
+        next: Sender<Output>,
+    ) -> Self {
+        let ((batches, waiting), (done, written)) = (channel::<RecordBatch>(), channel());
+        thread::spawn(move || {
+            let mut text = String::new();
+            for batch in waiting {
+                batch.for_each(|record| format.push(record, &mut text));
+                let Ok(mut out) = turn.recv() else { return };
+                // After a failure the output is dropped, so that no later lines follow a gap.
+                if let Err(error) = out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+                    return drop(done.send(Err(error)));
+                }
+                text.clear();
+                _ = (next.send(out), done.send(Ok(batch)));
+            }
+        });
+        Self { batches, written }
+    }
+}
+
+fn worker_failed() -> io::Error {
+    io::Error::other("necscope failed while formatting. Please report this, with the input")
+}
