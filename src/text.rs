@@ -18,10 +18,40 @@ pub fn pushed(push: impl FnOnce(&mut String)) -> String {
 /// Appends `number`, several times faster than `write!`.
 #[inline]
 pub fn push_number(number: impl Into<u64>, out: &mut String) {
-    match number.into() {
-        digit @ ..10 => out.push(char::from(b'0' + digit as u8)),
-        number => out.push_str(itoa::Buffer::new().format(number)),
+    push_digits(number.into(), out);
+}
+
+/// Every copy has a fixed size, and so needs no call.
+fn push_digits(number: u64, out: &mut String) {
+    let last = three_digits((number % 1000) as u32);
+    match number {
+        ..10 => out.push_str(&last[2..]),
+        10..100 => out.push_str(&last[1..]),
+        100..1000 => out.push_str(last),
+        _ => {
+            push_digits(number / 1000, out);
+            out.push_str(last);
+        }
     }
+}
+
+/// The last three digits of `number`.
+#[inline(always)]
+pub fn three_digits(number: u32) -> &'static str {
+    const DIGITS: [u8; 3000] = {
+        let (mut digits, mut index) = ([0; 3000], 0);
+        while index < digits.len() {
+            digits[index] = b'0' + (index / 3 / [100, 10, 1][index % 3] % 10) as u8;
+            index += 1;
+        }
+        digits
+    };
+    const TEXT: &str = match str::from_utf8(&DIGITS) {
+        Ok(text) => text,
+        Err(_) => unreachable!(),
+    };
+    let start = (number % 1000) as usize * 3;
+    &TEXT[start..start + 3]
 }
 
 /// Whether any byte of `text` `is_wanted`. It tests sixteen at a time.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::protocol::wire::PORT;
+use crate::text::push_number;
 
 /// The most streams that one source keeps open. Past it, one is ended as `Close::Evicted`.
 pub const MAX_STREAMS: usize = 16_384;
@@ -94,10 +95,10 @@ impl Stream {
 fn push_address(text: &mut String, address: SocketAddr) {
     let SocketAddr::V4(address) = address else { return text.push_str(&address.to_string()) };
     for (octet, mark) in address.ip().octets().into_iter().zip(['.', '.', '.', ':']) {
-        text.push_str(itoa::Buffer::new().format(octet));
+        push_number(octet, text);
         text.push(mark);
     }
-    text.push_str(itoa::Buffer::new().format(address.port()));
+    push_number(address.port(), text);
 }
 
 impl Device {

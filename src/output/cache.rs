@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::numbers::three_digits;
 use crate::analysis::Record;
 use crate::event::Stream;
 use crate::protocol::FrameCache;
+use crate::text::three_digits;
 use crate::time::{SECOND, Time};
 
 /// Room for the text of a frame in any format.

@@ -1,14 +1,13 @@
 //! Numbers appended to a line. `write!` would take most of the time of a listing.
 
-use crate::text::push_number;
+use crate::text::{push_number, three_digits};
 
 /// Appends `number`, aligned to the right in `width` columns.
 #[inline]
 pub fn push_aligned(number: u64, width: usize, line: &mut String) {
-    let mut buffer = itoa::Buffer::new();
-    let digits = buffer.format(number);
-    push_spaces(width.saturating_sub(digits.len()), line);
-    line.push_str(digits);
+    let digits = number.checked_ilog10().unwrap_or(0) as usize + 1;
+    push_spaces(width.saturating_sub(digits), line);
+    push_number(number, line);
 }
 
 #[inline]
@@ -23,25 +22,6 @@ pub fn push_spaces(count: usize, line: &mut String) {
         line.push_str(SPACES);
     }
     line.truncate(size);
-}
-
-/// The last three digits of `number`.
-#[inline]
-pub fn three_digits(number: u32) -> &'static str {
-    const DIGITS: [u8; 3000] = {
-        let (mut digits, mut index) = ([0; 3000], 0);
-        while index < digits.len() {
-            digits[index] = b'0' + (index / 3 / [100, 10, 1][index % 3] % 10) as u8;
-            index += 1;
-        }
-        digits
-    };
-    const TEXT: &str = match str::from_utf8(&DIGITS) {
-        Ok(text) => text,
-        Err(_) => unreachable!(),
-    };
-    let start = (number % 1000) as usize * 3;
-    &TEXT[start..start + 3]
 }
 
 /// Appends microseconds as milliseconds, with one to three decimals.
@@ -61,7 +41,7 @@ mod tests {
         fn each_writer_agrees_with_format(bits: u64, shift in 16..64, width in 0..80_usize) {
             let (number, mut line) = (bits >> shift, String::new());
             super::push_aligned(number, width, &mut line);
-            line.push_str(super::three_digits((number % 10_000) as u32));
+            line.push_str(crate::text::three_digits((number % 10_000) as u32));
             super::push_millis(number, &mut line);
             let expected = format!("{number:width$}{:03}{:?}", number % 1000, number as f64 / 1e3);
             assert_eq!(line, expected);

@@ -2,15 +2,12 @@
 //!
 //! Control traffic is mostly the same few polls and replies, so most frames can be looked up.
 
-use std::hash::{Hash, Hasher};
-
-use rustc_hash::FxHashMap;
-
 use super::Frame;
 use super::catalog::Model;
 
-/// A cache that holds this many frames is emptied.
-const MAX_FRAMES: usize = 4096;
+/// The number of slots at first, and at most. They double to stay at most a quarter full.
+const MIN_SLOTS: usize = 64;
+const MAX_SLOTS: usize = 8192;
 /// Only one in this many missing frames is stored. A frame that repeats soon gets its turn, and
 /// frames that never repeat cost next to nothing.
 const MISSES_PER_STORE: u64 = 16;
@@ -19,8 +16,8 @@ const MISSES_PER_STORE: u64 = 16;
 /// on the model that it is stored under.
 #[derive(Clone, Debug)]
 pub struct FrameCache<T> {
-    indices: FxHashMap<FrameKey, usize>,
-    values: Vec<T>,
+    /// A frame can be in one of two neighbouring slots, and pushes out another if both are taken.
+    slots: Vec<Option<(FrameKey, T)>>,
     /// The value for the latest frame that was not stored.
     uncached: Option<T>,
     misses: u64,
@@ -28,15 +25,16 @@ pub struct FrameCache<T> {
 
 impl<T> Default for FrameCache<T> {
     fn default() -> Self {
-        Self { indices: FxHashMap::default(), values: Vec::new(), uncached: None, misses: 0 }
+        Self { slots: Vec::new(), uncached: None, misses: 0 }
     }
 }
 
 impl<T> FrameCache<T> {
     /// The value for `bytes`, if they are exactly one valid frame that is cached under no model.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, bytes: &[u8]) -> Option<&T> {
-        self.values.get(*self.indices.get(&FrameKey::of(bytes, Model::UNKNOWN)?)?)
+        let index = self.find(&FrameKey::of(bytes, Model::UNKNOWN)?)?;
+        self.slots[index].as_ref().map(|(_, value)| value)
     }
 
     /// The value for `frame`. It is made anew each time for `None` and for a damaged frame. `make`
@@ -49,8 +47,8 @@ impl<T> FrameCache<T> {
     ) -> &mut T {
         let valid = frame.filter(|(frame, _)| frame.is_valid());
         let key = valid.and_then(|(frame, model)| FrameKey::of(frame.bytes(), model));
-        if let Some(&index) = key.as_ref().and_then(|key| self.indices.get(key)) {
-            return &mut self.values[index];
+        if let Some(index) = key.as_ref().and_then(|key| self.find(key)) {
+            return &mut self.slots[index].as_mut().expect("it has just been found").1;
         }
         self.misses += 1;
         let value = make(self.uncached.take());
@@ -65,16 +63,35 @@ impl<T> FrameCache<T> {
         self.misses
     }
 
+    /// The two slots that `key` may be in.
+    #[inline(always)]
+    fn places(&self, key: &FrameKey) -> [usize; 2] {
+        let first = key.hash() & self.slots.len().wrapping_sub(1);
+        [first, first ^ 1]
+    }
+
+    #[inline(always)]
+    fn find(&self, key: &FrameKey) -> Option<usize> {
+        let holds = |index| matches!(self.slots.get(index), Some(Some((own, _))) if own == key);
+        self.places(key).into_iter().find(|&index| holds(index))
+    }
+
     #[inline(never)]
     fn store(&mut self, key: FrameKey, value: T) -> &mut T {
-        if self.values.len() == MAX_FRAMES {
-            self.indices.clear();
-            self.values.clear();
+        let stores = (self.misses / MISSES_PER_STORE) as usize;
+        if stores > self.slots.len() / 4 && self.slots.len() < MAX_SLOTS {
+            let slots = (0..MIN_SLOTS.max(2 * self.slots.len())).map(|_| None).collect();
+            let entries = std::mem::replace(&mut self.slots, slots).into_iter().flatten();
+            entries.for_each(|(key, value)| _ = self.place(key, value));
         }
-        let index = self.values.len();
-        self.indices.insert(key, index);
-        self.values.push(value);
-        &mut self.values[index]
+        self.place(key, value)
+    }
+
+    fn place(&mut self, key: FrameKey, value: T) -> &mut T {
+        let places = self.places(&key);
+        let free = places.into_iter().find(|&index| self.slots[index].is_none());
+        let index = free.unwrap_or(places[(self.misses / MISSES_PER_STORE % 2) as usize]);
+        &mut self.slots[index].insert((key, value)).1
     }
 }
 
@@ -93,6 +110,18 @@ impl FrameKey {
             bytes.len() | usize::from(model.number()) << 8,
         ))
     }
+
+    /// The two multiplications do not wait for each other, as those of a general hasher would.
+    #[inline(always)]
+    fn hash(&self) -> usize {
+        let fold = |a: u64, b: u64| {
+            let product =
+                u128::from(a ^ 0x9E37_79B9_7F4A_7C15) * u128::from(b ^ 0xC2B2_AE3D_27D4_EB4F);
+            product as u64 ^ (product >> 64) as u64
+        };
+        let [first, second, third, last] = self.0;
+        (fold(first, last).wrapping_add(fold(second ^ self.1 as u64, third)) >> 24) as usize
+    }
 }
 
 /// The derived comparison would reload the words from memory as vectors, which stalls.
@@ -100,14 +129,6 @@ impl PartialEq for FrameKey {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.1 == other.1 && (0..4).all(|index| self.0[index] == other.0[index])
-    }
-}
-
-impl Hash for FrameKey {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0[0] ^ self.1 as u64);
-        self.0[1..].iter().for_each(|&word| state.write_u64(word));
     }
 }
 
@@ -131,18 +152,49 @@ mod tests {
         )
     }
 
+    /// A frame that no other `number` gives.
+    fn numbered(number: usize) -> Vec<u8> {
+        assemble(
+            b'0',
+            b'A' + (number % 100) as u8,
+            b'D',
+            format!("000010000064{:04X}", number / 100).as_bytes(),
+        )
+    }
+
+    fn look_up(cache: &mut FrameCache<Vec<u8>>, bytes: &[u8]) -> Vec<u8> {
+        let frame = Frame::parse(bytes);
+        cache.get_or_insert_with(Some((&frame, Model::UNKNOWN)), |_| bytes.to_vec()).clone()
+    }
+
+    #[test]
+    fn the_polls_of_a_large_site_are_found_again() {
+        let (mut cache, mut random) = (FrameCache::default(), fastrand::Rng::with_seed(1));
+        let frames = Vec::from_iter((0..2000).map(numbered));
+        (0..200_000).for_each(|_| _ = look_up(&mut cache, &frames[random.usize(..2000)]));
+        let found = frames.iter().filter(|bytes| cache.get(bytes).is_some()).count();
+        assert!(found > 1900, "{found}");
+    }
+
+    #[test]
+    fn a_full_cache_neither_grows_nor_confuses_frames() {
+        let mut cache = FrameCache::default();
+        let frames = Vec::from_iter((0..MAX_SLOTS * MISSES_PER_STORE as usize).map(numbered));
+        frames.iter().for_each(|bytes| assert_eq!(&look_up(&mut cache, bytes), bytes));
+        assert!(frames.iter().all(|bytes| cache.get(bytes).is_none_or(|it| it == bytes)));
+        assert_eq!(cache.slots.len(), MAX_SLOTS);
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig::with_cases(4))]
+        #![proptest_config(ProptestConfig::with_cases(32))]
 
         #[test]
-        fn equals_computing_anew(filled in MAX_FRAMES - 100..MAX_FRAMES, frames in vec(frame(), 4000)) {
+        fn equals_computing_anew(frames in vec(frame(), 2000)) {
             let mut cache = FrameCache::default();
-            let filler = (0..filled * MISSES_PER_STORE as usize).map(|it| assemble(b'B', b'0', b'C', &it.to_le_bytes()));
-            for bytes in filler.chain(frames) {
-                let frame = Frame::parse(&bytes);
-                prop_assert!(cache.get(&bytes).is_none_or(|it| *it == bytes && frame.is_valid()));
-                prop_assert_eq!(&*cache.get_or_insert_with(Some((&frame, Model::UNKNOWN)), |_| bytes.clone()), &bytes);
-                prop_assert!(cache.values.len() <= MAX_FRAMES);
+            for bytes in frames {
+                let is_valid = Frame::parse(&bytes).is_valid();
+                prop_assert!(cache.get(&bytes).is_none_or(|it| *it == bytes && is_valid));
+                prop_assert_eq!(look_up(&mut cache, &bytes), bytes);
             }
         }
     }

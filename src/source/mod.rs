@@ -9,6 +9,7 @@ mod nonblocking;
 mod open;
 mod stop;
 
+use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, sync_channel};
 use std::thread;
@@ -21,8 +22,8 @@ pub use crate::input::merge::Poll;
 pub use open::{from_reader, open, read_pipe};
 pub use stop::StopFlag;
 
-/// How many batches a source may run ahead of the analysis.
-const BATCHES_AHEAD: usize = 6;
+/// How many batches wait in the channel. As many again may have been taken from it.
+const BATCHES_AHEAD: usize = 3;
 
 /// How long a poll spins for the next batch of a file before it sleeps. The batch usually comes
 /// sooner, and waking a thread for each would slow the reader down.
@@ -43,6 +44,8 @@ pub struct SourceInfo {
 pub struct Source {
     pub info: SourceInfo,
     batches: Receiver<Result<PackedBatch, Error>>,
+    /// The channel is emptied in one go, since each batch taken from a full one wakes the reader.
+    taken: VecDeque<Result<PackedBatch, Error>>,
     stop: StopFlag,
     held: Option<Box<dyn Send>>,
 }
@@ -67,7 +70,7 @@ impl Source {
                 Err(error) => drop(sender.send(Err(error))),
             }
         });
-        Self { info, batches, stop: StopFlag::default(), held: None }
+        Self { info, batches, taken: VecDeque::new(), stop: StopFlag::default(), held: None }
     }
 
     /// Sets the flag that stops the reader thread.
@@ -95,7 +98,14 @@ impl Source {
     }
 
     /// The next batch, if one comes within `timeout`.
-    pub fn poll(&self, timeout: Duration) -> Poll {
+    pub fn poll(&mut self, timeout: Duration) -> Poll {
+        if self.taken.is_empty() {
+            self.taken.extend(self.batches.try_iter().take(BATCHES_AHEAD));
+        }
+        self.taken.pop_front().map_or_else(|| self.wait(timeout), Poll::Ready)
+    }
+
+    fn wait(&self, timeout: Duration) -> Poll {
         let asked = Instant::now();
         while !self.info.live && asked.elapsed() < SPIN_TIME.min(timeout) {
             match self.batches.try_recv() {

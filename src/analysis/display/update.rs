@@ -176,7 +176,7 @@ impl Display {
 
     /// Stores `stated`. If it replaces a value that was set and not yet read back, gives that value
     /// and the reply that acknowledged it.
-    #[inline]
+    #[inline(always)]
     fn store(
         &mut self,
         stated: ParameterValue,
@@ -187,13 +187,18 @@ impl Display {
             return Some(old)
                 .zip(std::mem::replace(&mut self.acknowledgements[place], acknowledgement));
         }
+        self.store_new(stated, acknowledgement);
+        None
+    }
+
+    #[inline(never)]
+    fn store_new(&mut self, stated: ParameterValue, acknowledgement: Option<NonZeroU64>) {
         if self.values.len() == MAX_VALUES {
             self.values.remove(0);
             self.acknowledgements.remove(0);
         }
         self.values.push(stated);
         self.acknowledgements.push(acknowledgement);
-        None
     }
 
     fn on_power(&mut self, device: &mut DeviceState, mode: u16) {

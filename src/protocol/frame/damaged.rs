@@ -22,7 +22,8 @@ impl<'a> Frame<'a> {
         }
         let [payload_end, bcc_start, bcc_end] =
             find_trailer(bytes, header.size(), declared).map(|index| index as u16);
-        Self { bytes, header, payload_end, bcc_start, bcc_end, valid: false }
+        let payload_start = header.size() as u8;
+        Self { bytes, header, payload_start, payload_end, bcc_start, bcc_end, valid: false }
     }
 }
 

@@ -143,6 +143,7 @@ impl HeaderShape {
         wire::hex_byte(self.byte(Slot::LengthHigh, bytes)?, self.byte(Slot::LengthLow, bytes)?)
     }
 
+    #[inline]
     pub fn size(self) -> usize {
         match self {
             Self::Regular | Self::Wrong(_) => HEADER_SIZE,

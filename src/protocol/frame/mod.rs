@@ -17,13 +17,14 @@ pub use framer::{Framer, Piece};
 use header::HeaderShape;
 pub use header::Slot;
 pub use message_type::{Direction, MessageType};
-use wire::{CR, ETX, TRAILER_SIZE};
+use wire::{CR, ETX, HEADER_SIZE, TRAILER_SIZE};
 
 /// The bytes of a frame, and where its parts are.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
     bytes: &'a [u8],
     header: HeaderShape,
+    payload_start: u8,
     payload_end: u16,
     /// In a damaged frame, the BCC may be missing or take two bytes.
     bcc_start: u16,
@@ -53,7 +54,8 @@ impl<'a> Frame<'a> {
     fn valid(bytes: &'a [u8]) -> Self {
         let payload_end = (bytes.len() - TRAILER_SIZE) as u16;
         let (bcc_start, bcc_end) = (payload_end + 1, payload_end + 2);
-        Self { bytes, header: HeaderShape::Regular, payload_end, bcc_start, bcc_end, valid: true }
+        let (header, payload_start) = (HeaderShape::Regular, HEADER_SIZE as u8);
+        Self { bytes, header, payload_start, payload_end, bcc_start, bcc_end, valid: true }
     }
 
     #[inline]
@@ -64,8 +66,8 @@ impl<'a> Frame<'a> {
     /// The same frame over a copy of its bytes. With empty `bytes` it can be cached.
     #[inline]
     pub fn with_bytes<'b>(&self, bytes: &'b [u8]) -> Frame<'b> {
-        let Self { header, payload_end, bcc_start, bcc_end, valid, .. } = *self;
-        Frame { bytes, header, payload_end, bcc_start, bcc_end, valid }
+        let Self { header, payload_start, payload_end, bcc_start, bcc_end, valid, .. } = *self;
+        Frame { bytes, header, payload_start, payload_end, bcc_start, bcc_end, valid }
     }
 
     /// Whether nothing is wrong with the framing.
@@ -136,7 +138,7 @@ impl<'a> Frame<'a> {
 
     #[inline]
     pub fn payload_range(&self) -> Range<usize> {
-        self.header.size()..self.payload_end.into()
+        self.payload_start.into()..self.payload_end.into()
     }
 
     #[inline]

@@ -116,17 +116,30 @@ impl Lexer {
         self.lex(text, at, |token| token)
     }
 
-    /// Appends the next token, and returns whether there was one.
+    /// Appends the next token, and gives its shape and its end.
     #[inline(always)]
-    pub fn push_next(&mut self, text: &[u8], at: usize, tokens: &mut Vec<LogToken>) -> bool {
-        self.lex(text, at, |token| tokens.push(token)).is_some()
+    pub fn push_next(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        tokens: &mut Vec<LogToken>,
+    ) -> Option<(u64, usize)> {
+        self.lex(
+            text,
+            at,
+            #[inline(always)]
+            |token| {
+                tokens.push(token);
+                (token.shape(), token.end())
+            },
+        )
     }
 
     /// Appends all the tokens at or after `at`.
     #[inline(never)]
     pub fn push_all(&mut self, text: &[u8], mut at: usize, tokens: &mut Vec<LogToken>) {
-        while self.push_next(text, at, tokens) {
-            at = tokens.last().map_or(at, LogToken::end);
+        while let Some((_, end)) = self.push_next(text, at, tokens) {
+            at = end;
         }
     }
 

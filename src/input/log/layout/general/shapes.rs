@@ -118,12 +118,12 @@ impl Shapes {
                 found.push((tokens.len(), self.specs[specs.trailing_zeros() as usize]));
                 specs &= specs - 1;
             }
-            if first_child.is_none() || !lexer.push_next(text, at, tokens) {
+            if first_child.is_none() {
                 break;
             }
-            let token = &tokens[tokens.len() - 1];
-            let Some(child) = self.child(node, token.shape()) else { break };
-            (node, at) = (child, token.end());
+            let Some((shape, end)) = lexer.push_next(text, at, tokens) else { break };
+            let Some(child) = self.child(node, shape) else { break };
+            (node, at) = (child, end);
         }
     }
 }
