@@ -14,7 +14,7 @@ use crate::output::{LineFormat, LineWriter, RecordWriter};
 /// The threads start when more than a quarter of a run of this many records have been new.
 const RUN: u64 = 32_768;
 /// How many batches the analysis may run ahead of the output.
-const BATCHES_AHEAD: usize = 8;
+const BATCHES_AHEAD: usize = 6;
 
 type Output = Box<dyn Write + Send>;
 

@@ -78,6 +78,11 @@ impl PackedBatch {
         Self { order: moved(&mut self.order), rest }
     }
 
+    /// The number of its events, with any 256 bytes of theirs counted as one more.
+    pub fn weight(&self) -> usize {
+        self.order.len() + self.rest.bytes.len() / 256
+    }
+
     pub fn totals(&self) -> Totals {
         self.rest.totals
     }

@@ -7,6 +7,10 @@ use super::{
     StreamId, Totals,
 };
 
+/// A sink that holds back hands over a batch of this weight, or after this many reads.
+const FULL_BATCH: usize = 512;
+const MAX_READS_HELD: u32 = 32;
+
 /// The consumer wants no more events.
 #[derive(Debug)]
 pub struct Stopped;
@@ -19,6 +23,10 @@ pub struct EventSink<'a> {
     next_id: u32,
     free_ids: Vec<StreamId>,
     pub totals: Totals,
+    /// Whether small batches are held back. It is for files, whose reads never wait for a writer:
+    /// on a mirror port, most reads give next to nothing.
+    pub holds_back: bool,
+    reads_held: u32,
 }
 
 impl<'a> EventSink<'a> {
@@ -34,6 +42,8 @@ impl<'a> EventSink<'a> {
             next_id: 0,
             free_ids: Vec::new(),
             totals: Totals::default(),
+            holds_back: false,
+            reads_held: 0,
         }
     }
 
@@ -88,8 +98,13 @@ impl<'a> EventSink<'a> {
     }
 
     /// Hands the collected events to the consumer. A reader calls this before every read that may
-    /// block, which keeps live output prompt and limits a batch to the events of one read.
+    /// block, which keeps live output prompt and batches small.
     pub fn flush(&mut self) -> Result<(), Stopped> {
+        if self.holds_back && self.batch.weight() < FULL_BATCH && self.reads_held < MAX_READS_HELD {
+            self.reads_held += 1;
+            return Ok(());
+        }
+        self.reads_held = 0;
         if (self.consumer)(self.batch.take(self.totals)) { Ok(()) } else { Err(Stopped) }
     }
 }

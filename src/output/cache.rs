@@ -9,7 +9,7 @@ use crate::text::three_digits;
 use crate::time::{SECOND, Time};
 
 /// Room for the text of a frame in any format.
-const USUAL_SIZE: usize = 512;
+const USUAL_SIZE: usize = 600;
 
 /// A value for each stream.
 pub struct PerStream<T>(Vec<Option<(Arc<Stream>, T)>>);

@@ -7,7 +7,7 @@ use super::catalog::Model;
 
 /// The number of slots at first, and at most. They double to stay at most a quarter full.
 const MIN_SLOTS: usize = 64;
-const MAX_SLOTS: usize = 8192;
+const MAX_SLOTS: usize = 4096;
 /// Only one in this many missing frames is stored. A frame that repeats soon gets its turn, and
 /// frames that never repeat cost next to nothing.
 const MISSES_PER_STORE: u64 = 16;
@@ -170,10 +170,10 @@ mod tests {
     #[test]
     fn the_polls_of_a_large_site_are_found_again() {
         let (mut cache, mut random) = (FrameCache::default(), fastrand::Rng::with_seed(1));
-        let frames = Vec::from_iter((0..2000).map(numbered));
-        (0..200_000).for_each(|_| _ = look_up(&mut cache, &frames[random.usize(..2000)]));
+        let frames = Vec::from_iter((0..1000).map(numbered));
+        (0..100_000).for_each(|_| _ = look_up(&mut cache, &frames[random.usize(..1000)]));
         let found = frames.iter().filter(|bytes| cache.get(bytes).is_some()).count();
-        assert!(found > 1900, "{found}");
+        assert!(found > 950, "{found}");
     }
 
     #[test]

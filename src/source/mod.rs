@@ -57,14 +57,16 @@ impl Source {
         read: impl FnOnce(&mut EventSink<'_>) -> Result<(), Error> + Send + 'static,
     ) -> Self {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
-        let name = info.names.join(", ");
+        let (name, is_complete) = (info.names.join(", "), info.size.is_some() && !info.live);
         thread::spawn(move || {
             let mut sink = EventSink::packed(|batch| sender.send(Ok(batch)).is_ok());
+            sink.holds_back = is_complete;
             // A reader that panics must not look like one that has reached the end.
             let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut sink))).unwrap_or_else(|_| {
                 let advice = "Please report this, with the input";
                 Err(Error::unreadable(&name, "necscope failed while reading", advice))
             });
+            sink.holds_back = false;
             match sink.flush().map_err(Error::from).and(outcome) {
                 Ok(()) | Err(Error::Stopped) => {}
                 Err(error) => drop(sender.send(Err(error))),

@@ -193,7 +193,7 @@ fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> O
 }
 
 /// `2026-03-17`, `17.03.2026`, `3/17/26`, `17 Mar 2026` or `20260317`, with any `T` after it.
-#[inline]
+#[inline(always)]
 pub fn date(input: &[u8]) -> IResult<'_, Date> {
     let (rest, date) = iso_date.or(separated_date).or(compact_date).parse(input)?;
     Ok((if let [b'T' | b't', b'0'..=b'9', ..] = rest { &rest[1..] } else { rest }, date))
@@ -265,7 +265,7 @@ pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_,
     end_of_time(rest, [hour, minute, second], is_pm)
 }
 
-#[inline]
+#[inline(always)]
 fn end_of_time(
     rest: &[u8],
     [mut hour, minute, second]: [i64; 3],

@@ -166,7 +166,14 @@ impl Lexer {
             [b'2' | b'f', _, _, _, b':', b':' | b'0'..=b'f', ..] if bare_ipv6(rest) > 0 => {
                 (Address, bare_ipv6(rest))
             }
-            [b'0'..=b'9', ..] => self.numeric(text, at),
+            [b'0'..=b'9', ..] => match self.numeric(text, at) {
+                (Number, size) => return Some(keep(token(Number, size, 0))),
+                (Clock(time), size) => return Some(keep(token(Clock(time), size, 0))),
+                (TokenKind::Date(date), size) => {
+                    return Some(keep(token(TokenKind::Date(date), size, 0)));
+                }
+                other => other,
+            },
             [0xE2, 0x86, 0x92, ..] => (Arrow(Out), 3),
             [0xE2, 0x86, 0x90, ..] => (Arrow(In), 3),
             [0xE2, 0x80..=0x9E, 0x80..=0xBF, ..] => (Mark(0xE2), 3),
@@ -238,13 +245,14 @@ fn numeric(text: &[u8]) -> Lexeme {
         _ if width >= 10 => seconds(),
         _ => None,
     };
-    special.unwrap_or_else(|| {
-        let prefix = if matches!(text, [b'0', b'x' | b'X', ..]) { 2 } else { 0 };
-        let size = prefix + count_while(&text[prefix..], |&byte| hex_digit(byte).is_some());
-        // Not the `b` of `15bytes`.
-        let is_word = text.get(size).is_some_and(u8::is_ascii_alphabetic);
-        (Number, if is_word { width } else { size })
-    })
+    if let Some(special) = special {
+        return special;
+    }
+    let prefix = if matches!(text, [b'0', b'x' | b'X', ..]) { 2 } else { 0 };
+    let size = prefix + count_while(&text[prefix..], |&byte| hex_digit(byte).is_some());
+    // Not the `b` of `15bytes`.
+    let is_word = text.get(size).is_some_and(u8::is_ascii_alphabetic);
+    (Number, if is_word { width } else { size })
 }
 
 /// `17.03.2026`, or else `14.41.07`, which is a time if it cannot be a date or has a fraction.

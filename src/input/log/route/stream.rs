@@ -113,7 +113,7 @@ impl LogStream {
     }
 
     /// Delivers the bytes of a line. `sample` is the traffic in the sample of the whole log.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, data: LineData, sample: &Traffic, sink: &mut EventSink) {
         let LineData { channel: index, key, at, mut bytes, end } = data;
         let (channel, tracker) = (self.channels[index], &mut self.trackers[index]);

@@ -27,11 +27,11 @@ pub struct GeneralLayout {
     scanner: Scanner,
     /// The column at which the logger cut its lines.
     cut: Option<usize>,
-    /// The context on the line being read.
-    own: Context,
+    /// The context on the line being read. The three contexts are boxed, to be swapped quickly.
+    own: Box<Context>,
     /// The context of the last bytes, which the rows below them share.
-    current: Context,
-    scratch: Context,
+    current: Box<Context>,
+    scratch: Box<Context>,
     headings: Headings,
     /// The spec and closing character of the previous line, if it held bytes.
     last: Option<(FieldSpec, Option<u8>)>,

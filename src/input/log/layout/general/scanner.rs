@@ -39,13 +39,13 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    #[inline]
+    #[inline(always)]
     pub fn scan(&mut self, text: &[u8]) -> Option<DataField> {
         self.scan_known(text).or_else(|| self.scan_new(text))
     }
 
     /// Reads a line by the known shape that gets furthest in it.
-    #[inline]
+    #[inline(always)]
     fn scan_known(&mut self, text: &[u8]) -> Option<DataField> {
         let mut candidates = Candidates::new();
         self.shapes.find(text, &mut self.lexer, &mut self.tokens, &mut candidates);
@@ -140,8 +140,19 @@ impl Scanner {
     }
 
     /// Reads a line by the candidate that gets furthest in it.
-    #[inline]
+    #[inline(always)]
     fn best(&mut self, text: &[u8], candidates: &[(usize, FieldSpec)]) -> Option<DataField> {
+        let &(tokens, spec) =
+            if let [only] = candidates { only } else { self.choose(text, candidates)? };
+        self.read(text, tokens, spec)
+    }
+
+    #[inline(never)]
+    fn choose<'a>(
+        &mut self,
+        text: &[u8],
+        candidates: &'a [(usize, FieldSpec)],
+    ) -> Option<&'a (usize, FieldSpec)> {
         // Of two that end at the same place, prefer the longer list or the shorter text: a byte can
         // pass for a number in the shape, and any word can pass for text. But where a log quotes
         // text, hex in those quotes was sent as text.
@@ -153,14 +164,11 @@ impl Scanner {
                 if is_text { start } else { text.len() - start },
             )
         };
-        let mut rank_of = |&(tokens, spec): &_| self.read(text, tokens, spec).map(rank);
-        // Unlike `max_by_key`, this does not decode a lone candidate twice.
-        let &(tokens, spec) = candidates.iter().max_by(|a, b| rank_of(a).cmp(&rank_of(b)))?;
-        self.read(text, tokens, spec)
+        candidates.iter().max_by_key(|&&(tokens, spec)| self.read(text, tokens, spec).map(rank))
     }
 
     /// Decodes the bytes that follow the first `tokens` tokens of a line.
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, text: &[u8], tokens: usize, spec: FieldSpec) -> Option<DataField> {
         let mut start = self.tokens[..tokens].last().map_or(0, LogToken::end);
         let closer = quote_before(text, start).or(spec.closer);
