@@ -32,8 +32,8 @@ struct OwnedRecord {
     reply_to: Option<Pairing>,
     secrets: Secrets,
     /// How many of the batch's bytes and findings are its own.
-    size: u16,
-    findings: u16,
+    size: u32,
+    findings: u32,
 }
 
 impl RecordBatch {
@@ -52,8 +52,8 @@ impl RecordBatch {
             display: record.display,
             reply_to: record.reply_to,
             secrets: record.secrets,
-            size: record.bytes().len() as u16,
-            findings: record.findings.len() as u16,
+            size: record.bytes().len() as u32,
+            findings: record.findings.len() as u32,
         });
     }
 
@@ -67,8 +67,8 @@ impl RecordBatch {
         let (mut bytes, mut findings) = (&self.bytes[..], &self.findings[..]);
         for owned in &self.records {
             let (own_bytes, own_findings);
-            (own_bytes, bytes) = bytes.split_at(owned.size.into());
-            (own_findings, findings) = findings.split_at(owned.findings.into());
+            (own_bytes, bytes) = bytes.split_at(owned.size as usize);
+            (own_findings, findings) = findings.split_at(owned.findings as usize);
             take(&Record {
                 n: owned.n,
                 at: owned.at,

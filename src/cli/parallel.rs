@@ -18,6 +18,7 @@ const BATCHES_AHEAD: usize = 6;
 
 type Output = Box<dyn Write + Send>;
 
+/// After an error it must not be used again.
 pub struct ParallelWriter {
     /// It writes until the pool starts.
     writer: Option<LineWriter<Output>>,
@@ -58,11 +59,10 @@ impl ParallelWriter {
             misses - mem::replace(&mut self.misses, misses) > RUN / 4
         };
         let Some(mut writer) = self.writer.take_if(is_busy) else { return Ok(()) };
-        let flushed = writer.flush();
+        writer.flush()?;
         let (format, out) = writer.into_parts();
         self.more_formats.push(format);
-        self.pool.start(mem::take(&mut self.more_formats), out);
-        flushed
+        self.pool.start(mem::take(&mut self.more_formats), out)
     }
 }
 
@@ -77,16 +77,22 @@ impl RecordWriter for ParallelWriter {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.as_mut().map_or_else(|| self.pool.flush(), RecordWriter::flush)
     }
+
+    fn pause(&mut self) -> io::Result<()> {
+        self.pool.wait_until(0)
+    }
 }
 
 impl Pool {
-    fn start(&mut self, formats: Vec<Box<dyn LineFormat>>, out: Output) {
+    fn start(&mut self, formats: Vec<Box<dyn LineFormat>>, out: Output) -> io::Result<()> {
         let (mut nexts, turns): (Vec<_>, Vec<_>) = formats.iter().map(|_| channel()).unzip();
         _ = nexts[0].send(out);
         nexts.rotate_left(1);
         let ring = formats.into_iter().zip(turns).zip(nexts);
-        self.workers =
-            ring.map(|((format, turn), next)| Worker::spawn(format, turn, next)).collect();
+        for ((format, turn), next) in ring {
+            self.workers.push(Worker::spawn(format, turn, next)?);
+        }
+        Ok(())
     }
 
     fn send_batch(&mut self) -> io::Result<()> {
@@ -134,9 +140,9 @@ impl Worker {
         mut format: Box<dyn LineFormat>,
         turn: Receiver<Output>,
         next: Sender<Output>,
-    ) -> Self {
+    ) -> io::Result<Self> {
         let ((batches, waiting), (done, written)) = (channel::<RecordBatch>(), channel());
-        thread::spawn(move || {
+        thread::Builder::new().spawn(move || {
             let mut text = String::new();
             for batch in waiting {
                 batch.for_each(|record| format.push(record, &mut text));
@@ -148,11 +154,99 @@ impl Worker {
                 text.clear();
                 _ = (next.send(out), done.send(Ok(batch)));
             }
-        });
-        Self { batches, written }
+        })?;
+        Ok(Self { batches, written })
     }
 }
 
 fn worker_failed() -> io::Error {
     io::Error::other("necscope failed while formatting. Please report this, with the input")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs::{self, File};
+
+    use super::*;
+    use crate::analysis::{Analyzer, Settings};
+    use crate::event::{Batch, Channel, Ending, EventSink, Origin, Position, Stream};
+    use crate::output::{RecordFormat, TextOptions};
+    use crate::protocol::wire::assemble;
+    use crate::time::{SECOND, Time};
+
+    /// Sets that are all different, over days and on ports with ever longer names. Some are
+    /// answered, some are not, and some are followed by noise.
+    fn rarely_alike() -> Batch {
+        let mut events = Batch::default();
+        let mut sink = EventSink::new(|batch| {
+            events = batch;
+            true
+        });
+        let mut ids = Vec::new();
+        for turn in 0..RUN * 3 / 4 {
+            if turn % 2000 == 0 {
+                ids.push(sink.open(Stream::serial("port".repeat(ids.len() + 1))));
+            }
+            let (id, time) = (ids[turn as usize % ids.len()], Time::utc(turn as i64 * 20 * SECOND));
+            let at = Position { time: Some(time), origin: Origin::Line(turn + 1), file: 0 };
+            let set = assemble(b'A', b'0', b'E', format!("0010{turn:04X}").as_bytes());
+            let reply = assemble(b'0', b'A', b'F', format!("00001000FFFF{turn:04X}").as_bytes());
+            sink.data(id, Channel::Controller, at, &set, Ending::Open);
+            let answer = [&reply[..], &reply, &reply, b"noise\r"][turn as usize % 4];
+            sink.data(id, Channel::Display, at, answer, Ending::Sealed);
+        }
+        sink.flush().unwrap();
+        drop(sink);
+        events
+    }
+
+    fn write(events: &Batch, writer: &mut dyn RecordWriter) -> io::Result<()> {
+        let mut written = Ok(());
+        Analyzer::new(Settings::default()).batch(events, &mut |record| {
+            if written.is_ok() {
+                written = writer.record(record);
+            }
+        });
+        written.and_then(|()| writer.finish())
+    }
+
+    #[test]
+    fn threads_write_what_one_writer_does() {
+        let (events, options) = (rarely_alike(), TextOptions::default());
+        for format in [RecordFormat::Text, RecordFormat::Jsonl, RecordFormat::Csv] {
+            let (mut expected, file) = (Vec::new(), tempfile::NamedTempFile::new().unwrap());
+            write(&events, &mut *format.writer(&mut expected, options.clone())).unwrap();
+            let out = File::create(file.path()).unwrap();
+            let mut writer = ParallelWriter::new(format.line_formats(&options), out);
+            write(&events, &mut writer).unwrap();
+            assert!(writer.pool.written > 2 * BATCHES_AHEAD);
+            assert!(fs::read(file.path()).unwrap() == expected);
+        }
+    }
+
+    /// Takes this many lines.
+    struct SmallDisk(usize);
+
+    impl Write for SmallDisk {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            let lines = memchr::memchr_iter(b'\n', bytes).count();
+            self.0 = self.0.checked_sub(lines).ok_or(io::ErrorKind::StorageFull)?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn the_error_of_either_thread_is_reported() {
+        let events = rarely_alike();
+        for lines in [1100, 1600] {
+            let formats = RecordFormat::Csv.line_formats(&TextOptions::default());
+            let mut writer = ParallelWriter::new(formats, SmallDisk(RUN as usize + lines));
+            assert_eq!(write(&events, &mut writer).unwrap_err().kind(), io::ErrorKind::StorageFull);
+            assert!(writer.pool.written > 0);
+        }
+    }
 }

@@ -46,13 +46,14 @@ pub fn run_session(
                 written = writer.record(record);
             }
         });
-        written?;
-        let (is_done, has_notes) =
-            (matches!(progress, Progress::Done(_)), !session.notes.is_empty());
+        if !session.notes.is_empty() {
+            written = written.and_then(|()| writer.pause());
+        }
         for note in session.notes.drain(..) {
             contents.extend(bar.suspend(|| print_note(note, console)));
         }
-        if is_live || is_done || has_notes || flushed.elapsed() >= FLUSH_PERIOD {
+        written?;
+        if is_live || matches!(progress, Progress::Done(_)) || flushed.elapsed() >= FLUSH_PERIOD {
             writer.flush()?;
             flushed = Instant::now();
         }

@@ -108,3 +108,26 @@ impl<'a> EventSink<'a> {
         if (self.consumer)(self.batch.take(self.totals)) { Ok(()) } else { Err(Stopped) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::event::Origin;
+
+    #[test]
+    fn small_batches_are_held_back_for_a_limited_number_of_reads() {
+        let mut sizes = Vec::new();
+        let mut sink = EventSink::new(|batch| {
+            sizes.push(batch.events.len());
+            true
+        });
+        sink.holds_back = true;
+        let at = Position { time: None, origin: Origin::Packet(1), file: 0 };
+        for events in [1; MAX_READS_HELD as usize + 2].into_iter().chain([FULL_BATCH]) {
+            (0..events).for_each(|_| sink.tick(at, false));
+            sink.flush().unwrap();
+        }
+        drop(sink);
+        assert_eq!(sizes, [MAX_READS_HELD as usize + 1, FULL_BATCH + 1]);
+    }
+}

@@ -5,7 +5,8 @@ use std::collections::{HashMap, VecDeque};
 use serde_json::Value;
 
 use crate::analysis::{
-    Analyzer, Body, Code, Finding, Pairing, Record, Settings, Severity, analyze_standalone,
+    Analyzer, Body, Code, Finding, Pairing, Record, RecordBatch, Settings, Severity,
+    analyze_standalone,
 };
 use crate::event::{Batch, Channel, Event, EventSink, StreamId};
 use crate::output::{RecordFormat, RecordWriter, TextOptions};
@@ -150,7 +151,7 @@ pub fn for_each_record(batch: &Batch, mut visit: impl FnMut(&Record<'_>)) {
 }
 
 /// Checks that every line of every output is safe on a terminal, that JSON Lines are JSON, and
-/// that a writer with full caches gives the same as a new writer for each record.
+/// that a writer with full caches gives the same as a new writer for a copy of each record.
 pub fn check_outputs(batch: &Batch) {
     let options = TextOptions { verbose: true, ..TextOptions::default() };
     let write = |writer: &mut dyn RecordWriter, record: &Record<'_>| {
@@ -161,7 +162,9 @@ pub fn check_outputs(batch: &Batch) {
         let mut writer = format.writer(&mut cached, options.clone());
         for_each_record(batch, |record| {
             write(&mut *writer, record);
-            write(&mut *format.writer(&mut fresh, options.clone()), record);
+            let mut copy = RecordBatch::default();
+            copy.push(record);
+            copy.for_each(|record| write(&mut *format.writer(&mut fresh, options.clone()), record));
         });
         drop(writer);
         let [cached, fresh] = [cached, fresh].map(|it| String::from_utf8(it).expect("UTF-8"));

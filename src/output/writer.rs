@@ -16,6 +16,11 @@ pub trait RecordWriter {
         Ok(())
     }
 
+    /// Waits until no other thread is writing for it, so that a message cannot break into a line.
+    fn pause(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+
     /// Ends the file. No record may follow.
     fn finish(&mut self) -> io::Result<()> {
         self.flush()

@@ -117,4 +117,8 @@ impl RecordWriter for Filtered<'_> {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+
+    fn pause(&mut self) -> io::Result<()> {
+        self.writer.pause()
+    }
 }

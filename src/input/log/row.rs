@@ -31,6 +31,11 @@ impl<'a> Cell<'a> {
     }
 }
 
+/// Whether the name of a cell is a heading, and not the place of a column that has none.
+pub fn is_heading(name: &[u8]) -> bool {
+    !name.first().is_some_and(u8::is_ascii_digit)
+}
+
 pub fn cells(mut row: &[u8]) -> impl Iterator<Item = Cell<'_>> + Clone {
     std::iter::from_fn(move || {
         let (&[low, high, name_size, ref size @ ..], rest) = row.split_first_chunk::<HEAD>()?;

@@ -79,6 +79,21 @@ fn labels_that_follow_the_requests_are_doubted() {
 }
 
 #[test]
+fn the_name_of_a_task_is_a_label_only_with_evidence() {
+    let log = decode(polls("TIME.MILLIS [LABEL] task FUNCTION SIDE FRAME").replace("read_", ""));
+    assert_eq!(log.frames("stream"), ["left", "left", "right", "right"].repeat(6));
+
+    let log = decode(polls("TIME.MILLIS thread LABEL SIDE FRAME"));
+    assert_eq!(log.frames("stream"), ["serial"; 24]);
+    assert!(log.messages.contains("may name a display or a thread"), "{}", log.messages);
+
+    let crossed =
+        "worker ann TX REQUEST\nworker bob TX REQUEST\nworker bob RX REPLY\nworker ann RX REPLY\n";
+    let log = decode(filled(&crossed.repeat(3)));
+    assert_eq!((&log.frames("stream")[..2], log.findings()), (&["ann", "bob"][..], vec![]));
+}
+
+#[test]
 fn doubts_are_named() {
     let cases = [
         ("[1] TX REQUEST\n[1] RX REPLY\n[2] TX REQUEST\n[2] RX REPLY\n", "a display or a thread"),

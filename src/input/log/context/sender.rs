@@ -87,6 +87,18 @@ impl Context {
     pub fn direction_token(&self) -> Option<usize> {
         direction_word(self).map(|word| word.0).or_else(|| Some(arrow(self)?.0))
     }
+
+    /// Whether the word at `at` is the name in `task alpha` or `thread blue`.
+    pub fn names_task(&self, at: usize) -> bool {
+        let Some([kind, name]) = self.tokens[..=at].last_chunk() else { return false };
+        let is_kind = |word: &&str| kind.text(&self.text).eq_ignore_ascii_case(word.as_bytes());
+        ["task", "thread", "worker"].iter().any(is_kind)
+            && (at < 2
+                || !self.is_adjacent(at - 1)
+                || self.mark(at - 2).is_some_and(|it| !b"_-.".contains(&it)))
+            && name.kind == Word(Name)
+            && self.text[kind.end()..name.start()] == *b" "
+    }
 }
 
 /// Whether `name` looks like that of a display or port.
@@ -228,6 +240,7 @@ fn name(context: &Context, tokens: Range<usize>, direction: Option<usize>) -> Op
         && kind(last) == Word(Device);
     let has_direction = direction.is_some_and(|at| tokens.contains(&at));
     if is_bytes_prefix
+        || context.names_task(tokens.start)
         || is_key(context, tokens.end - 1) && !has_number && !has_direction
         || tokens.clone().any(|at| kind(at) == Word(Thread))
     {

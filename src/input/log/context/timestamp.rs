@@ -384,3 +384,16 @@ pub fn seconds(input: &[u8]) -> IResult<'_, i64> {
     };
     map_opt((second, decimals), nanos).parse(rest)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn an_iso_date_is_a_separated_date(text in "(19|20|22)[0-9]{2}-[01][0-9]-[0-3][0-9][ T1]?") {
+            let (fast, general) = (iso_date(text.as_bytes()), separated_date(text.as_bytes()));
+            assert_eq!(fast.ok(), general.ok());
+        }
+    }
+}

@@ -143,7 +143,10 @@ fn marked_context(context: &Context, label: &str, has_times: bool, bytes: &str) 
             _ => continue,
         };
         match parts.last_mut() {
-            Some((last, "time")) if part == "time" && last.end + 1 >= token.start() => {
+            // The label may be the one character between a date and a time.
+            Some((last, "time"))
+                if part == "time" && last.end + 1 >= token.start() && place != Some(last.end) =>
+            {
                 last.end = token.end()
             }
             _ => parts.push((token.start()..token.end(), part)),
@@ -152,10 +155,6 @@ fn marked_context(context: &Context, label: &str, has_times: bool, bytes: &str) 
     parts.order_by_key(|part| part.0.start);
     let (mut marked, mut at) = (String::new(), 0);
     for (range, part) in parts {
-        // The text of the label may also turn up between the tokens of a time.
-        if range.start < at {
-            continue;
-        }
         marked += &format!(
             "{}{{{part}: {}}}",
             decoded(&text[at..range.start]),

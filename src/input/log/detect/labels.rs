@@ -24,6 +24,8 @@ const FEW_FRAMES: usize = 12;
 enum Look {
     /// A log level, a thread or the like.
     Other,
+    /// The name of a task or thread, as in `task alpha`. Some drivers have one for each display.
+    Task,
     Number,
     Name,
     /// It has a heading or key such as `device`.
@@ -94,32 +96,37 @@ pub fn choose(entries: &[Entry], devices: &DeviceMap) -> (LabelRule, Option<Stri
                     && !second.pairing.follows_ids)
     });
     rule.fields.extend(second.map(|it| it.field.id));
-    let doubtful = candidates.iter().find(|it| {
-        let Pairing { faults, interleaves, follows_ids, shares_subjects, .. } = it.pairing;
-        it.look == Look::Number
-            && it.field.kind < FieldKind::Word
-            && (pairing.groups == 1 && second.is_none())
-            && (it.pairing.groups > 1 && it.pairing.recurs() && faults <= pairing.faults)
+    let doubt = match second {
+        None => doubt(&candidates, pairing, best.is_some_and(|it| it.look == Look::Device)),
+        Some(_) => None,
+    };
+    (rule, doubt)
+}
+
+/// What may be wrong with labels of one part that pair as `chosen`. `is_headed` says that their
+/// field has a heading such as `device`.
+fn doubt(candidates: &[Candidate], chosen: Pairing, is_headed: bool) -> Option<String> {
+    let may_be_label = |it: &&Candidate| {
+        let Pairing { groups, faults, interleaves, follows_ids, shares_subjects, .. } = it.pairing;
+        (it.look == Look::Number && it.field.kind < FieldKind::Word || it.look == Look::Task)
+            && (groups > 1 && it.pairing.recurs() && faults <= chosen.faults)
             && (interleaves && shares_subjects && !follows_ids)
-    });
-    let ambiguous = doubtful.map(|it| {
-        let text = decoded(it.field.text);
-        format!("the field {text:?} may name a display or a thread, and all lines were read as one device")
-    });
+    };
+    if let Some(ambiguous) = candidates.iter().find(may_be_label).filter(|_| chosen.groups == 1) {
+        let text = decoded(ambiguous.field.text);
+        return Some(format!(
+            "the field {text:?} may name a display or a thread, and all lines were read as one device"
+        ));
+    }
     // Displays that are polled together, and read as one, seem to be asked and to answer in bursts.
-    let is_merged = second.is_none()
-        && pairing.repeated.min(pairing.unrequested) >= (pairing.frames / 6).max(3);
+    let is_merged = chosen.repeated.min(chosen.unrequested) >= (chosen.frames / 6).max(3);
     let merged = "most requests come several times and are answered as often, so several displays may have been read as one";
-    let is_by_request = second.is_none()
-        && best.is_none_or(|it| it.look < Look::Device)
-        && (pairing.frames >= FEW_FRAMES
-            && pairing.groups > 1
-            && pairing.subjects == pairing.groups)
-        && !(pairing.shares_subjects || pairing.follows_ids);
+    let is_by_request = !is_headed
+        && (chosen.frames >= FEW_FRAMES && chosen.groups > 1 && chosen.subjects == chosen.groups)
+        && !(chosen.shares_subjects || chosen.follows_ids);
     let by_request =
         "each label has a request of its own, so the labels may name commands and not displays";
-    let doubt = is_merged.then_some(merged).or(is_by_request.then_some(by_request));
-    (rule, ambiguous.or(doubt.map(Into::into)))
+    is_merged.then_some(merged).or(is_by_request.then_some(by_request)).map(Into::into)
 }
 
 impl Pairing {
@@ -268,7 +275,7 @@ impl<'a> Trial<'a> {
                 && match look {
                     Look::Device => !(is_digits && new.follows_ids),
                     Look::Name => new.shares_subjects && field.kind < FieldKind::Word,
-                    Look::Number => differs && !new.follows_ids,
+                    Look::Number | Look::Task => differs && !new.follows_ids,
                     Look::Other => differs && field.name.is_empty() && new.shares_subjects,
                 };
         }
@@ -314,7 +321,11 @@ fn look(field: Field, values: &[&[u8]], lexer: &mut Lexer) -> Look {
         let context = Context::of(text, 0, lexer);
         let has =
             |is: &dyn Fn(TokenKind) -> bool| context.tokens.iter().any(|token| is(token.kind));
-        if has(&|kind| matches!(kind, TokenKind::Word(WordRole::Thread) | TokenKind::Clock(_))) {
+        if (0..context.tokens.len()).any(|at| context.names_task(at)) {
+            Look::Task
+        } else if has(&|kind| {
+            matches!(kind, TokenKind::Word(WordRole::Thread) | TokenKind::Clock(_))
+        }) {
             Look::Other
         } else if context.has_name {
             Look::Name

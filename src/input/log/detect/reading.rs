@@ -191,7 +191,7 @@ impl Reading {
     /// Whether the rows of `structure` have headings, which are lost if the start is skipped.
     pub fn has_headings(start: Start, structure: &Structure) -> bool {
         let sample = start.split(&*structure.splitter).0;
-        let is_named = |cell: row::Cell| !cell.name[0].is_ascii_digit();
+        let is_named = |cell: row::Cell| row::is_heading(cell.name);
         let is_headed = |row: &LogLine| row::cells(row.text).filter(|&it| is_named(it)).count() > 1;
         sample.iter().next().is_some_and(|row| row.number > 1 && is_headed(&row))
     }

@@ -83,9 +83,8 @@ impl TableLayout {
     /// only inside messages, or the time stands among words.
     pub fn is_loose(&self) -> bool {
         let Columns { data_columns, worded, .. } = &*self.columns;
-        let is_unheaded = |column: &[u8]| column[0].is_ascii_digit();
-        data_columns.iter().all(|it| it.spellings.is_empty() && is_unheaded(&it.column))
-            || worded.iter().any(|it| is_unheaded(it) && self.columns.part(it) == Some("time"))
+        data_columns.iter().all(|it| it.spellings.is_empty() && !row::is_heading(&it.column))
+            || worded.iter().any(|it| !row::is_heading(it) && self.columns.part(it) == Some("time"))
     }
 
     fn set_context(&mut self, line: LogLine, data: &DataColumn) {

@@ -76,7 +76,6 @@ impl TimeColumns {
                 _ => alone(column),
             };
             if most(&time, &|stamp| stamp.clock.is_some()) {
-                let is_millis = |text: &[u8]| matches!(text, [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', rest @ ..] if matches!(rest, [] | [b' ' | b']' | b')' | b'\t' | b':' | b';', ..]));
                 let is_half =
                     |text: &[u8]| matches!(text, [b'A' | b'P' | b'a' | b'p', b'M' | b'm']);
                 let is_whole = |it: &Timestamp| it.clock.is_some_and(|it| it.nanos % SECOND == 0);
@@ -84,7 +83,7 @@ impl TimeColumns {
                     Some(next) if all(next, &is_half) => time = time.with(b" ", next),
                     // A decimal comma without quotes has split the time in two.
                     Some(next)
-                        if (next[0].is_ascii_digit() || mentions(next, "ms millis msec"))
+                        if (!row::is_heading(next) || mentions(next, "ms millis msec"))
                             && all(next, &is_millis)
                             && most(&time, &is_whole) =>
                     {
@@ -144,4 +143,12 @@ pub fn says_more(column: &[u8], rows: &[&[u8]]) -> bool {
     let mut lexer = Lexer::default();
     let texts = rows.iter().filter_map(|row| row::text_of(row, column));
     texts.map(|text| Context::of(text, 0, &mut lexer)).any(|it| it.has_name || it.has_direction)
+}
+
+/// Whether `text` starts with three digits, which no more of a number or a word follows.
+fn is_millis(text: &[u8]) -> bool {
+    text.split_at_checked(3).is_some_and(|(digits, rest)| {
+        digits.iter().all(u8::is_ascii_digit)
+            && rest.first().is_none_or(|it| b" ])\t:;".contains(it))
+    })
 }
