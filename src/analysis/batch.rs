@@ -57,6 +57,10 @@ impl RecordBatch {
         });
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
     #[inline]
     pub fn is_full(&self) -> bool {
         self.records.len() >= MAX_RECORDS || self.bytes.len() >= MAX_BYTES

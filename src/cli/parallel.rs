@@ -6,7 +6,7 @@
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::{mem, thread};
+use std::{hint, mem, thread};
 
 use crate::analysis::{Record, RecordBatch};
 use crate::output::{LineFormat, LineWriter, RecordWriter};
@@ -56,7 +56,7 @@ impl ParallelWriter {
     fn end_run(&mut self) -> io::Result<()> {
         let is_busy = |writer: &mut LineWriter<Output>| {
             let misses = writer.format().misses();
-            misses - mem::replace(&mut self.misses, misses) > RUN / 4
+            misses - mem::replace(&mut self.misses, misses) > RUN / 4 && has_room_for_threads()
         };
         let Some(mut writer) = self.writer.take_if(is_busy) else { return Ok(()) };
         writer.flush()?;
@@ -78,7 +78,7 @@ impl RecordWriter for ParallelWriter {
         self.writer.as_mut().map_or_else(|| self.pool.flush(), RecordWriter::flush)
     }
 
-    fn pause(&mut self) -> io::Result<()> {
+    fn wait(&mut self) -> io::Result<()> {
         self.pool.wait_until(0)
     }
 }
@@ -129,8 +129,7 @@ impl RecordWriter for Pool {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.send_batch()?;
-        self.wait_until(0)
+        if self.batch.is_empty() { Ok(()) } else { self.send_batch() }
     }
 }
 
@@ -157,6 +156,12 @@ impl Worker {
         })?;
         Ok(Self { batches, written })
     }
+}
+
+/// The allocator reserves 64 MiB of addresses for each thread, which `ulimit -v` may not leave.
+fn has_room_for_threads() -> bool {
+    let mut untouched = Vec::<u8>::new();
+    hint::black_box(&mut untouched).try_reserve_exact(256 << 20).is_ok()
 }
 
 fn worker_failed() -> io::Error {

@@ -14,8 +14,6 @@ use crate::text::counted;
 
 /// Work that ends sooner than this shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
-/// How long the records of a file may wait in the writer's buffer.
-const FLUSH_PERIOD: Duration = Duration::from_millis(100);
 
 /// A writer that only calls a function with each record.
 pub struct ForEach<F>(pub F);
@@ -38,7 +36,6 @@ pub fn run_session(
     let info = session.source_info();
     let size = info.size.filter(|_| !on_screen && !info.live && io::stderr().is_terminal());
     let (started, mut bar, mut contents) = (Instant::now(), ProgressBar::hidden(), Vec::new());
-    let (is_live, mut flushed) = (info.live, started);
     let outcome = loop {
         let mut written = Ok(());
         let progress = session.step(&mut |record| {
@@ -46,18 +43,13 @@ pub fn run_session(
                 written = writer.record(record);
             }
         });
-        if !session.notes.is_empty() {
-            written = written.and_then(|()| writer.pause());
-        }
         for note in session.notes.drain(..) {
+            written = written.and_then(|()| writer.wait());
             contents.extend(bar.suspend(|| print_note(note, console)));
         }
-        written?;
-        if is_live || matches!(progress, Progress::Done(_)) || flushed.elapsed() >= FLUSH_PERIOD {
-            writer.flush()?;
-            flushed = Instant::now();
-        }
+        written.and_then(|()| writer.flush())?;
         if let Progress::Done(outcome) = progress {
+            writer.wait()?;
             break outcome;
         }
         if let Some(size) = size.filter(|_| bar.is_hidden() && started.elapsed() >= PROGRESS_DELAY)

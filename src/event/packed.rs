@@ -78,9 +78,11 @@ impl PackedBatch {
         Self { order: moved(&mut self.order), rest }
     }
 
-    /// The number of its events, with any 256 bytes of theirs counted as one more.
-    pub fn weight(&self) -> usize {
-        self.order.len() + self.rest.bytes.len() / 256
+    /// Whether it has fewer than `events`, few bytes, and no note, which should come in its place.
+    pub fn is_small(&self, events: usize) -> bool {
+        self.order.len() < events
+            && self.rest.bytes.len() < events * 256
+            && self.rest.notes.is_empty()
     }
 
     pub fn totals(&self) -> Totals {

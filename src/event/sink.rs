@@ -7,7 +7,7 @@ use super::{
     StreamId, Totals,
 };
 
-/// A sink that holds back hands over a batch of this weight, or after this many reads.
+/// A sink that holds back hands over a batch with this many events, or after this many reads.
 const FULL_BATCH: usize = 512;
 const MAX_READS_HELD: u32 = 32;
 
@@ -100,7 +100,7 @@ impl<'a> EventSink<'a> {
     /// Hands the collected events to the consumer. A reader calls this before every read that may
     /// block, which keeps live output prompt and batches small.
     pub fn flush(&mut self) -> Result<(), Stopped> {
-        if self.holds_back && self.batch.weight() < FULL_BATCH && self.reads_held < MAX_READS_HELD {
+        if self.holds_back && self.batch.is_small(FULL_BATCH) && self.reads_held < MAX_READS_HELD {
             self.reads_held += 1;
             return Ok(());
         }

@@ -16,14 +16,15 @@ pub trait RecordWriter {
         Ok(())
     }
 
-    /// Waits until no other thread is writing for it, so that a message cannot break into a line.
-    fn pause(&mut self) -> io::Result<()> {
+    /// Waits for any other thread that is still writing what was flushed. A message that is printed
+    /// after this comes in its place, and not in the middle of a line.
+    fn wait(&mut self) -> io::Result<()> {
         Ok(())
     }
 
     /// Ends the file. No record may follow.
     fn finish(&mut self) -> io::Result<()> {
-        self.flush()
+        self.flush().and_then(|()| self.wait())
     }
 }
 

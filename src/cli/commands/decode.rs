@@ -118,7 +118,7 @@ impl RecordWriter for Filtered<'_> {
         self.writer.flush()
     }
 
-    fn pause(&mut self) -> io::Result<()> {
-        self.writer.pause()
+    fn wait(&mut self) -> io::Result<()> {
+        self.writer.wait()
     }
 }
