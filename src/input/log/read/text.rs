@@ -109,6 +109,8 @@ pub fn read_log(
     let router = Router::new(devices, timeline(input, &stamps, sink), input.opened.file);
     let mut log = LogReader { layout, router, read: lines.lines(), used: 0 };
     drop(stamps);
+    // The notes on how it is read should come before the first of its records.
+    sink.flush()?;
     if is_reversed {
         log.read_backwards(input, lines, sink)?;
     } else {
