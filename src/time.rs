@@ -68,8 +68,7 @@ impl Time {
     }
 
     /// Microseconds past the whole second.
-    #[inline]
-    pub fn subsec_micros(self) -> u32 {
+    fn subsec_micros(self) -> u32 {
         (self.nanos.rem_euclid(SECOND) / 1000) as u32
     }
 

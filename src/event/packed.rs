@@ -78,7 +78,8 @@ impl PackedBatch {
         Self { order: moved(&mut self.order), rest }
     }
 
-    /// Whether it has fewer than `events`, few bytes, and no note, which should come in its place.
+    /// Whether it has fewer than `events` events, few bytes and no note. A note must not wait, or
+    /// it would be printed among later records.
     pub fn is_small(&self, events: usize) -> bool {
         self.order.len() < events
             && self.rest.bytes.len() < events * 256

@@ -95,6 +95,7 @@ impl<M: Copy> Framer<M> {
             });
             pending.bytes.extend_from_slice(&bytes[start..end]);
             pending.reads.push(PendingRead { mark, start, end });
+            // Bytes that nothing precedes have just been tried.
             if !is_new {
                 self.drain(false, &mut emit);
             }

@@ -344,6 +344,7 @@ fn am_pm(input: &[u8]) -> IResult<'_, bool> {
 
 /// `Z`, `UTC`, `GMT+01:00` or `-0500`, as minutes ahead of UTC.
 fn zone(input: &[u8]) -> IResult<'_, i16> {
+    // This rules out most other text at once.
     one_of("Zz UG+-")(input)?;
     let zulu = preceded(one_of("Zz"), alpha0).map(<[u8]>::is_empty);
     let utc = opt(verify(alpha1, |word: &[u8]| matches!(word, b"UTC" | b"GMT")));

@@ -166,6 +166,7 @@ impl Lexer {
             [b'2' | b'f', _, _, _, b':', b':' | b'0'..=b'f', ..] if bare_ipv6(rest) > 0 => {
                 (Address, bare_ipv6(rest))
             }
+            // The usual kinds are named, so that each is written in place and has a constant shape.
             [b'0'..=b'9', ..] => match self.numeric(text, at) {
                 (Number, size) => return Some(keep(token(Number, size, 0))),
                 (Clock(time), size) => return Some(keep(token(Clock(time), size, 0))),
