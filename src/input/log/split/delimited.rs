@@ -76,11 +76,13 @@ impl Splitter for Delimited {
             ends: vec![0; MAX_COLUMNS],
             count: 0,
         };
-        let mut rest = text.strip_prefix(BOM).unwrap_or(text);
+        let mut rest = text;
         while let [first, ..] = *rest {
             let window = &rest[..rest.len().min(MAX_ROW)];
             let size = if matches!(first, CR | LF) {
                 1
+            } else if rest.starts_with(BOM) {
+                BOM.len()
             } else if let Some(size) = row.read(window, false) {
                 self.grid.row(self.lines + 1, &row.cells(), None, each);
                 size

@@ -29,12 +29,16 @@ pub fn parse(
     handler: &mut dyn Handler,
     each: Each,
 ) -> (usize, Option<u64>) {
-    let mut at = if text.starts_with(BOM) { BOM.len() } else { 0 };
     // Text counts as complete only once a tag or a line end has followed it.
     let last = memrchr(b'>', text).max(memrchr(LF, text)).map_or(0, |last| last + 1);
-    let text = if is_all { text } else { &text[..last.max(at)] };
-    let mut broken_line = None;
+    let text = if is_all { text } else { &text[..last] };
+    let (mut at, mut broken_line) = (0, None);
     while at < text.len() {
+        // Files that were joined have a byte order mark each.
+        if text[at..].starts_with(BOM) {
+            at += BOM.len();
+            continue;
+        }
         // Each piece is converted alone, so that offsets in a legacy code page stay right.
         let size = piece_size(&text[at..]).or(is_all.then_some(text.len() - at));
         let Some(piece) = size.map(|size| &text[at..at + size]) else { break };
