@@ -3,7 +3,7 @@
 use super::finding::frame_findings;
 use super::framing::Boundary;
 use super::{Analyzer, Code, Emit, Finding, Record, Settings};
-use crate::event::{Channel, Ending, EventSink, Origin, Position, Stream};
+use crate::event::{Channel, Ending, EventSink, Fact, Origin, Position, Stream};
 use crate::protocol::catalog::Model;
 use crate::protocol::{Frame, FramePart, Mask, Message, Role, Secrets, encode};
 
@@ -28,26 +28,19 @@ pub fn analyze_standalone(
     model: Model,
     emit: Emit<'_>,
 ) {
-    let mut analyzer = Analyzer::new(Settings { secrets, model, ..Settings::default() });
-    let mut sink = EventSink::new(|batch| {
-        analyzer.batch(&batch, &mut |record| {
-            if !record.bytes().is_empty() {
-                emit(&Record { findings: &findings(record, placeholders), ..*record });
-            }
-        });
-        true
+    let events = EventSink::collect(|sink| {
+        let id = sink.open(Stream::serial("pasted"));
+        // Nothing was missed before the first byte, so a frame without its SOH is a faulty frame.
+        sink.learn(id, Fact::FromStart);
+        let at = Position { time: None, origin: Origin::Offset(0), file: 0 };
+        sink.data(id, Channel::Unknown(0), at, bytes, Ending::Sealed);
     });
-    let id = sink.open(Stream::serial("pasted"));
-    // Nothing was missed before the first byte, so a frame without its SOH is a faulty frame.
-    sink.learn(id, crate::event::Fact::FromStart);
-    sink.data(
-        id,
-        Channel::Unknown(0),
-        Position { time: None, origin: Origin::Offset(0), file: 0 },
-        bytes,
-        Ending::Sealed,
-    );
-    drop(sink.flush());
+    let mut analyzer = Analyzer::new(Settings { secrets, model, ..Settings::default() });
+    analyzer.batch(&events, &mut |record| {
+        if !record.bytes().is_empty() {
+            emit(&Record { findings: &findings(record, placeholders), ..*record });
+        }
+    });
 }
 
 fn findings(record: &Record<'_>, placeholders: &[usize]) -> Vec<Finding> {

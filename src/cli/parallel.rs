@@ -22,7 +22,6 @@ type Output = Box<dyn Write + Send>;
 pub struct ParallelWriter {
     /// It writes until the pool starts.
     writer: Option<LineWriter<Output>>,
-    more_formats: Vec<Box<dyn LineFormat>>,
     pool: Pool,
     /// The number of records, and that of the format's misses before the present run.
     records: u64,
@@ -46,10 +45,9 @@ struct Worker {
 }
 
 impl ParallelWriter {
-    /// Each of `formats` is for one thread. There must be at least one.
-    pub fn new(mut formats: Vec<Box<dyn LineFormat>>, out: impl Write + Send + 'static) -> Self {
-        let writer = Some(LineWriter::new(formats.remove(0), Box::new(out) as Output));
-        Self { writer, more_formats: formats, pool: Pool::default(), records: 0, misses: 0 }
+    pub fn new(format: Box<dyn LineFormat>, out: impl Write + Send + 'static) -> Self {
+        let writer = Some(LineWriter::new(format, Box::new(out) as Output));
+        Self { writer, pool: Pool::default(), records: 0, misses: 0 }
     }
 
     #[cold]
@@ -61,8 +59,8 @@ impl ParallelWriter {
         let Some(mut writer) = self.writer.take_if(is_busy) else { return Ok(()) };
         writer.flush()?;
         let (format, out) = writer.into_parts();
-        self.more_formats.push(format);
-        self.pool.start(mem::take(&mut self.more_formats), out)
+        // Formatting takes about twice as long as the analysis, so a third thread would only wait.
+        self.pool.start(format.twin().into_iter().chain([format]).collect(), out)
     }
 }
 
@@ -79,7 +77,7 @@ impl RecordWriter for ParallelWriter {
     }
 
     fn wait(&mut self) -> io::Result<()> {
-        self.pool.wait_until(0)
+        self.pool.wait()
     }
 }
 
@@ -131,6 +129,10 @@ impl RecordWriter for Pool {
     fn flush(&mut self) -> io::Result<()> {
         if self.batch.is_empty() { Ok(()) } else { self.send_batch() }
     }
+
+    fn wait(&mut self) -> io::Result<()> {
+        self.wait_until(0)
+    }
 }
 
 impl Worker {
@@ -181,12 +183,7 @@ mod tests {
 
     /// Sets that are all different, over days and on ports with ever longer names. Some are
     /// answered, some are not, and some are followed by noise.
-    fn rarely_alike() -> Batch {
-        let mut events = Batch::default();
-        let mut sink = EventSink::new(|batch| {
-            events = batch;
-            true
-        });
+    fn rarely_alike(sink: &mut EventSink<'_>) {
         let mut ids = Vec::new();
         for turn in 0..RUN * 3 / 4 {
             if turn % 2000 == 0 {
@@ -200,9 +197,6 @@ mod tests {
             let answer = [&reply[..], &reply, &reply, b"noise\r"][turn as usize % 4];
             sink.data(id, Channel::Display, at, answer, Ending::Sealed);
         }
-        sink.flush().unwrap();
-        drop(sink);
-        events
     }
 
     fn write(events: &Batch, writer: &mut dyn RecordWriter) -> io::Result<()> {
@@ -217,12 +211,12 @@ mod tests {
 
     #[test]
     fn threads_write_what_one_writer_does() {
-        let (events, options) = (rarely_alike(), TextOptions::default());
+        let (events, options) = (EventSink::collect(rarely_alike), TextOptions::default());
         for format in [RecordFormat::Text, RecordFormat::Jsonl, RecordFormat::Csv] {
             let (mut expected, file) = (Vec::new(), tempfile::NamedTempFile::new().unwrap());
             write(&events, &mut *format.writer(&mut expected, options.clone())).unwrap();
             let out = File::create(file.path()).unwrap();
-            let mut writer = ParallelWriter::new(format.line_formats(&options), out);
+            let mut writer = ParallelWriter::new(format.line_format(options.clone()).unwrap(), out);
             write(&events, &mut writer).unwrap();
             assert!(writer.pool.written > 2 * BATCHES_AHEAD);
             assert!(fs::read(file.path()).unwrap() == expected);
@@ -246,10 +240,10 @@ mod tests {
 
     #[test]
     fn the_error_of_either_thread_is_reported() {
-        let events = rarely_alike();
+        let events = EventSink::collect(rarely_alike);
         for lines in [1100, 1600] {
-            let formats = RecordFormat::Csv.line_formats(&TextOptions::default());
-            let mut writer = ParallelWriter::new(formats, SmallDisk(RUN as usize + lines));
+            let format = RecordFormat::Csv.line_format(TextOptions::default()).unwrap();
+            let mut writer = ParallelWriter::new(format, SmallDisk(RUN as usize + lines));
             assert_eq!(write(&events, &mut writer).unwrap_err().kind(), io::ErrorKind::StorageFull);
             assert!(writer.pool.written > 0);
         }

@@ -47,6 +47,13 @@ impl<'a> EventSink<'a> {
         }
     }
 
+    /// All the events that `write` sends. It must not flush.
+    pub fn collect(write: impl FnOnce(&mut Self)) -> Batch {
+        let mut sink = Self::packed(|_| unreachable!("the events are taken at the end"));
+        write(&mut sink);
+        sink.batch.take(sink.totals).unpack()
+    }
+
     pub fn open(&mut self, stream: impl Into<Arc<Stream>>) -> StreamId {
         let id = self.free_ids.pop().unwrap_or_else(|| {
             self.next_id += 1;

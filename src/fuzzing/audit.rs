@@ -8,7 +8,7 @@ use crate::analysis::{
     Analyzer, Body, Code, Finding, Pairing, Record, RecordBatch, Settings, Severity,
     analyze_standalone,
 };
-use crate::event::{Batch, Channel, Event, EventSink, StreamId};
+use crate::event::{Batch, Channel, Event, StreamId};
 use crate::output::{RecordFormat, RecordWriter, TextOptions};
 use crate::protocol::{Role, Secrets};
 use crate::text::printable;
@@ -182,17 +182,4 @@ pub fn check_outputs(batch: &Batch) {
             _ => {}
         }
     }
-}
-
-/// Collects the events that `write` sends to a sink.
-pub fn record_events(write: impl FnOnce(&mut EventSink<'_>)) -> Batch {
-    let mut recorded = Batch::default();
-    let mut sink = EventSink::new(|batch| {
-        recorded = batch;
-        true
-    });
-    write(&mut sink);
-    sink.flush().expect("the consumer accepts every batch");
-    drop(sink);
-    recorded
 }

@@ -4,7 +4,7 @@
 //! bytes. Of the control byte, bits 0 and 1 choose the channel, bits 2 to 4 the pause before the step,
 //! and bits 5 to 7 what follows its bytes. `fuzz/seed` writes this form.
 
-use super::audit::{assert_same, audit, check_outputs, record_events};
+use super::audit::{assert_same, audit, check_outputs};
 use super::history;
 use crate::event::{
     Batch, Channel, Close, Ending, EventSink, Fact, Loss, Origin, Position, Stream, StreamId,
@@ -29,7 +29,7 @@ pub fn check(data: &[u8]) {
 }
 
 fn events(settings: u8, mut steps: &[u8], read_size: usize) -> Batch {
-    record_events(|sink| {
+    EventSink::collect(|sink| {
         let (mut id, mut millis) = (open(sink, settings, 0), 0);
         while let [control, size, rest @ ..] = steps {
             let bytes;

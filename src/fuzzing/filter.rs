@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::audit::{for_each_record, record_events};
+use super::audit::for_each_record;
 use crate::analysis::Record;
 use crate::event::{Batch, Channel, Ending, Fact, Origin, Position, Stream};
 use crate::filter::{Filter, complete, quote};
@@ -30,7 +30,7 @@ static TRAFFIC: LazyLock<Batch> = LazyLock::new(|| {
         (Channel::Controller, b"\x010A0C06\x020060\x03?\r".to_vec()),
         (Channel::Display, b"OK\r\n".to_vec()),
     ];
-    record_events(|sink| {
+    EventSink::collect(|sink| {
         let id = sink.open(Stream::serial("COM3"));
         sink.learn(id, Fact::BothSides);
         for (step, (channel, bytes)) in (1..).zip(traffic) {

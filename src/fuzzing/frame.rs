@@ -1,7 +1,7 @@
 //! The frame parser, on the bytes of one direction.
 
-use super::audit::{check_fix, check_outputs, record_events};
-use crate::event::{Channel, Ending, Origin, Position, Stream};
+use super::audit::{check_fix, check_outputs};
+use crate::event::{Channel, Ending, EventSink, Origin, Position, Stream};
 use crate::protocol::{Frame, FramePart, Framer, Piece};
 use crate::sort::Sort;
 
@@ -25,7 +25,7 @@ pub fn check(data: &[u8]) {
     let survives = matches!(last, Some(Piece::Frame(frame)) if frame.bytes() == GOOD);
     assert!(survives, "the valid frame after the damage is lost: {last:?}");
 
-    check_outputs(&record_events(|sink| {
+    check_outputs(&EventSink::collect(|sink| {
         let id = sink.open(Stream::serial("serial"));
         let at = Position { time: None, origin: Origin::Offset(0), file: 0 };
         sink.data(id, Channel::Unknown(0), at, data, Ending::Open);

@@ -9,7 +9,6 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use super::audit::record_events;
 use super::history;
 use super::plan::{HOSTILE, Plan};
 use crate::diagnosis::{Diagnosis, Fault};
@@ -50,7 +49,7 @@ pub fn check(data: &[u8]) {
 fn play(is_timed: bool, steps: &[u8], read_size: usize) -> Batch {
     let steps: Vec<[u8; 4]> =
         steps.chunks_exact(4).take(MAX_STEPS).flat_map(TryInto::try_into).collect();
-    record_events(|sink| {
+    EventSink::collect(|sink| {
         let mut site = Site { sink, is_timed, read_size, state: State::default() };
         for (index, &[action, _, count, times]) in steps.iter().enumerate() {
             // The last action repeats the steps before it.

@@ -57,6 +57,10 @@ impl LineFormat for CsvRecords {
         self.frames.misses()
     }
 
+    fn twin(&self) -> Option<Box<dyn LineFormat>> {
+        Some(Box::<Self>::default())
+    }
+
     fn push(&mut self, record: &Record<'_>, line: &mut String) {
         push_cells(&columns::KIND, record, line);
         let cell = |time: Time| pushed(|out| push_cell(out, |out| out.push_str(&time.to_string())));

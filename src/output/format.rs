@@ -47,15 +47,13 @@ impl RecordFormat {
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
-    /// Its formatters, if each record takes whole lines: one for each thread that is worth having.
-    /// The listing has one, as its columns depend on the lines above. The others take twice as long
-    /// as the analysis.
-    pub fn line_formats(self, options: &TextOptions) -> Vec<Box<dyn LineFormat>> {
+    /// Its formatter, if each record takes whole lines. The other formats are binary.
+    pub fn line_format(self, options: TextOptions) -> Option<Box<dyn LineFormat>> {
         match self {
-            Self::Text => vec![Box::new(TextListing::new(options.clone()))],
-            Self::Jsonl => vec![Box::<JsonLines>::default(), Box::<JsonLines>::default()],
-            Self::Csv => vec![Box::<CsvRecords>::default(), Box::<CsvRecords>::default()],
-            Self::Pcapng | Self::Xlsx => Vec::new(),
+            Self::Text => Some(Box::new(TextListing::new(options))),
+            Self::Jsonl => Some(Box::<JsonLines>::default()),
+            Self::Csv => Some(Box::<CsvRecords>::default()),
+            Self::Pcapng | Self::Xlsx => None,
         }
     }
 
@@ -66,7 +64,7 @@ impl RecordFormat {
     ) -> Box<dyn RecordWriter + 'a> {
         // Boxing the destination means that each writer is compiled once.
         let out: Box<dyn Write + 'a> = Box::new(out);
-        match self.line_formats(&options).pop() {
+        match self.line_format(options) {
             Some(format) => Box::new(LineWriter::new(format, out)),
             None if self == Self::Pcapng => Box::new(Exporter::new(out)),
             None => Box::new(RecordTable(Workbook::new(record_columns(), out))),

@@ -25,6 +25,10 @@ impl LineFormat for JsonLines {
         self.frames.misses()
     }
 
+    fn twin(&self) -> Option<Box<dyn LineFormat>> {
+        Some(Box::<Self>::default())
+    }
+
     fn push(&mut self, record: &Record<'_>, line: &mut String) {
         line.push_str(r#"{"n":"#);
         push_number(record.n, line);

@@ -35,6 +35,11 @@ pub trait LineFormat: Send {
     /// How many records it has formatted in full, since it had not seen their frames lately.
     fn misses(&self) -> u64;
 
+    /// A second formatter that can take turns with this one, unless a line depends on those above.
+    fn twin(&self) -> Option<Box<dyn LineFormat>> {
+        None
+    }
+
     /// What comes before the first record.
     fn header(&self) -> String {
         String::new()

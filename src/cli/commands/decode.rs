@@ -64,19 +64,17 @@ pub fn run(args: Args, console: &Console) -> anyhow::Result<Status> {
         verbose: args.verbose,
         times: args.source.time_style(),
     };
-    match format {
-        RecordFormat::Pcapng => refuse_terminal(on_screen, "pcapng", &name)?,
-        RecordFormat::Xlsx => refuse_terminal(on_screen, "xlsx", &name)?,
-        _ => {}
-    }
-    let writer = match format {
-        // Without a filter, the export can be a recording, which keeps more than the records do.
-        RecordFormat::Pcapng if filter.is_blank() => {
+    let writer: Box<dyn RecordWriter> = if let Some(lines) = format.line_format(options.clone()) {
+        Box::new(ParallelWriter::new(lines, out))
+    } else {
+        refuse_terminal(on_screen, format.extensions()[0], &name)?;
+        if format == RecordFormat::Pcapng && filter.is_blank() {
+            // Without a filter, the export can be a recording, which keeps more than the records do.
             session.record(name.clone(), out);
             Box::new(ForEach(|_: &Record<'_>| {}))
+        } else {
+            format.writer(out, options)
         }
-        RecordFormat::Pcapng | RecordFormat::Xlsx => format.writer(out, options),
-        _ => Box::new(ParallelWriter::new(format.line_formats(&options), out)),
     };
     let mut filtered = Filtered { filter: &filter, writer, passed: 0 };
     let status = run_session(&mut session, &mut filtered, on_screen, console)

@@ -20,21 +20,19 @@ const UNKNOWN: &str = "Slot power is Off (G3-UHD: On)";
 
 /// Each step is a line, and a model that its display names, or else it gives its slot power.
 fn analyse(steps: &[(usize, Option<usize>)], emit: &mut dyn FnMut(&Record<'_>)) {
-    let mut analyzer = Analyzer::new(Settings::default());
-    let mut sink = EventSink::new(|batch| {
-        analyzer.batch(&batch, emit);
-        true
+    let events = EventSink::collect(|sink| {
+        let lines = ["COM1", "COM2", "COM3"].map(|name| sink.open(Stream::serial(name)));
+        for &(line, model) in steps {
+            let name = |it: usize| Mask::default().hex(MODELS[it].0.as_bytes()).replace(' ', "");
+            let (kind, payload) = model.map_or((b'D', "0010410000030001".into()), |it| {
+                (b'B', format!("C317{}", name(it)))
+            });
+            let at = Position { time: None, origin: Origin::Line(1), file: 0 };
+            let bytes = wire::assemble(b'0', b'A', kind, payload.as_bytes());
+            sink.data(lines[line], Channel::Display, at, &bytes, Ending::Open);
+        }
     });
-    let lines = ["COM1", "COM2", "COM3"].map(|name| sink.open(Stream::serial(name)));
-    for &(line, model) in steps {
-        let name = |it: usize| Mask::default().hex(MODELS[it].0.as_bytes()).replace(' ', "");
-        let (kind, payload) = model
-            .map_or((b'D', "0010410000030001".into()), |it| (b'B', format!("C317{}", name(it))));
-        let at = Position { time: None, origin: Origin::Line(1), file: 0 };
-        let bytes = wire::assemble(b'0', b'A', kind, payload.as_bytes());
-        sink.data(lines[line], Channel::Display, at, &bytes, Ending::Open);
-    }
-    sink.flush().unwrap();
+    Analyzer::new(Settings::default()).batch(&events, emit);
 }
 
 fn written(steps: &[(usize, Option<usize>)], format: RecordFormat) -> String {

@@ -1,5 +1,6 @@
 //! The context of a line's bytes: their time, their direction and their device.
 
+mod address;
 mod field;
 mod heading;
 mod national;
@@ -25,6 +26,11 @@ use crate::time::SECOND;
 pub const MAX_CONTEXT: usize = 1024;
 /// The lowest number after an address that is taken for a port. A smaller one may be a length.
 const FIRST_PORT: u32 = 1024;
+
+#[inline]
+fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
+    text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
+}
 
 pub fn clipped(text: &[u8]) -> &[u8] {
     &text[..text.len().min(MAX_CONTEXT)]

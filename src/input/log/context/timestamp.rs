@@ -396,5 +396,17 @@ mod tests {
             let (fast, general) = (iso_date(text.as_bytes()), separated_date(text.as_bytes()));
             assert_eq!(fast.ok(), general.ok());
         }
+
+        #[test]
+        fn a_time_keeps_any_half_of_day_and_zone(rest in r#"[\],;"\t 0-9\[+AMPZ-]{0,7}"#) {
+            let text = format!("9:41:07.250 {rest}");
+            for text in [text.clone(), text.replacen(' ', "", 1)] {
+                let after = subseconds(&text.as_bytes()[7..]).unwrap().0;
+                let (end, (is_pm, offset)) = (opt(am_pm), opt(zone)).parse(after).unwrap();
+                let (found_end, time) = time_of_day(text.as_bytes(), ':', None).unwrap();
+                assert_eq!((found_end, time.offset), (end, offset));
+                assert_eq!(time.nanos > 12 * 3600 * SECOND, is_pm == Some(true));
+            }
+        }
     }
 }

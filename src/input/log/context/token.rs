@@ -1,22 +1,20 @@
 //! Splits the text around a line's bytes into times, addresses, numbers, words and marks.
 
 use std::hash::Hasher;
-use std::net::{Ipv6Addr, SocketAddr};
 
 use rustc_hash::FxHasher;
 
 use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, Word};
 use super::LogDirection::{In, Out};
 use super::WordRole::{Device, Direction, Name};
+use super::address::{MAC_SIZE, bare_ipv6, groups, ipv4, ipv6, is_mac};
+use super::count_while;
 use super::timestamp::{self, Date, TimeOfDay};
 use super::vocabulary::{LogDirection, WordRole, role};
 use crate::protocol::parser::IResult;
 use crate::protocol::wire::hex_digit;
 
 const ROLE_CACHE_SIZE: usize = 512;
-/// The longest IPv6 address, with brackets and port.
-const MAX_ADDRESS: usize = 54;
-const MAC_SIZE: usize = 17;
 
 /// It has a tag of its own, which is quicker to test than one hidden in a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,8 +161,8 @@ impl Lexer {
                 return Some(keep(token(Mark(mark), 1, 0)));
             }
             [_, _, b':', _, _, _, _, _, _, _, _, b':', ..] if is_mac(rest) => (Triple, MAC_SIZE),
-            [b'2' | b'f', _, _, _, b':', b':' | b'0'..=b'f', ..] if bare_ipv6(rest) > 0 => {
-                (Address, bare_ipv6(rest))
+            [b'2' | b'f', _, _, _, b':', b':' | b'0'..=b'f', ..] if bare_ipv6(rest).is_some() => {
+                (Address, bare_ipv6(rest)?)
             }
             // The usual kinds are named, so that each is written in place and has a constant shape.
             [b'0'..=b'9', ..] => match self.numeric(text, at) {
@@ -191,7 +189,7 @@ impl Lexer {
             },
             [b'<' | b'>' | b'-' | b'=', ..] => arrow(rest).unwrap_or((Mark(rest[0]), 1)),
             [b'[', b':', b':', ..] | [b'[', _, _, _, _, b':', ..] => {
-                ipv6(rest).unwrap_or((Mark(b'['), 1))
+                ipv6(rest).map_or((Mark(b'['), 1), |size| (Address, size))
             }
             _ => return Some(keep(token(Mark(rest[0]), 1, 0))),
         };
@@ -217,11 +215,6 @@ impl Lexer {
     }
 }
 
-#[inline]
-fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
-    text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
-}
-
 #[inline(always)]
 fn numeric(text: &[u8]) -> Lexeme {
     let width = count_while(text, u8::is_ascii_digit);
@@ -231,7 +224,9 @@ fn numeric(text: &[u8]) -> Lexeme {
         [b':', b'0'..=b'9', ..] => time(text, b':', None)
             .or_else(|| groups(text, b':', 3).map(|size| (Triple, size)))
             .or_else(seconds),
-        [b'.', b'0'..=b'9', ..] => ipv4(text).or_else(|| dotted(text)).or_else(seconds),
+        [b'.', b'0'..=b'9', ..] => {
+            ipv4(text).map(|size| (Address, size)).or_else(|| dotted(text)).or_else(seconds)
+        }
         [b'-' | b'/', ..] | [b'.', b' ', ..] => date(),
         [b'h', b'0'..=b'9', ..] | [b' ', b'h', b' ', ..] => worded(text),
         [0x80..=0xFF, ..] => worded(text),
@@ -342,49 +337,6 @@ fn arrow(text: &[u8]) -> Option<Lexeme> {
     let shaft = count_while(&text[..text.len().min(8)], is_shaft);
     let heads = count_while(&text[shaft..], |&byte| byte == b'>');
     (heads > 0).then_some((Arrow(Out), shaft + heads))
-}
-
-/// The length of `count` runs of digits with `mark` between them.
-#[inline]
-fn groups(text: &[u8], mark: u8, count: usize) -> Option<usize> {
-    let mut size = count_while(text, u8::is_ascii_digit);
-    for _ in 1..count {
-        let rest = text[size..].strip_prefix(&[mark])?;
-        size += 1 + Some(count_while(rest, u8::is_ascii_digit))
-            .filter(|digits| (1..=5).contains(digits))?;
-    }
-    Some(size)
-}
-
-fn is_mac(text: &[u8]) -> bool {
-    let size = count_while(text, |byte| byte.is_ascii_hexdigit() || *byte == b':');
-    let address = text[..size].strip_suffix(b":").unwrap_or(&text[..size]);
-    address.len() == MAC_SIZE && address.split(|&byte| byte == b':').all(|part| part.len() == 2)
-}
-
-fn ipv4(text: &[u8]) -> Option<Lexeme> {
-    let size = groups(text, b'.', 4)?;
-    let port = match &text[size..] {
-        [b':' | b'.', rest @ ..] => {
-            Some(count_while(rest, u8::is_ascii_digit)).filter(|size| (2..=5).contains(size))
-        }
-        _ => None,
-    };
-    Some((Address, size + port.map_or(0, |digits| digits + 1)))
-}
-
-/// The length of the IPv6 address without brackets that `text` starts with, or else 0.
-fn bare_ipv6(text: &[u8]) -> usize {
-    let size = count_while(text, |byte| byte.is_ascii_hexdigit() || *byte == b':');
-    let address = str::from_utf8(&text[..size]).unwrap_or_default().trim_end_matches(':');
-    address.parse::<Ipv6Addr>().map_or(0, |_| address.len())
-}
-
-fn ipv6(text: &[u8]) -> Option<Lexeme> {
-    let close = memchr::memchr(b']', &text[..text.len().min(MAX_ADDRESS)])?;
-    let size = close + 2 + count_while(text.get(close + 2..)?, u8::is_ascii_digit);
-    str::from_utf8(&text[..size]).ok()?.parse::<SocketAddr>().ok()?;
-    Some((Address, size))
 }
 
 #[cfg(test)]
