@@ -82,6 +82,24 @@ fn an_ambiguous_date_is_settled_by_the_log_or_the_user() {
 }
 
 #[test]
+fn a_counter_before_a_syslog_date_is_neither_its_day_nor_its_year() {
+    for (first, date) in [(1, "May 14"), (25, "May  4"), (1960, "Dec 31"), (2190, "Jan 9")] {
+        let log: String = (0..20)
+            .map(|turn| {
+                let stamp = |line, millis| format!("{line} {date} 09:41:{turn:02}.{millis}");
+                exchange(&stamp(first + 2 * turn, 100), &stamp(first + 2 * turn + 1, 148))
+            })
+            .collect();
+        let log = decode(log);
+        assert_eq!(log.records.len(), 40, "{first} {date}");
+        assert_eq!(log.frames("time")[0], "09:41:00.100000");
+        assert!(log.records.iter().skip(1).step_by(2).all(|reply| reply["latency_ms"] == 48.0));
+    }
+    let daily = (14..18).map(|day| format!("{day} May 26 09:00:00")).map(|it| exchange(&it, &it));
+    assert_eq!(decode(daily.collect::<String>()).frames("time")[7], "2026-05-17T09:00:00.000000");
+}
+
+#[test]
 fn durations_and_the_start_of_the_log_are_not_times() {
     let durations = exchange("0.650", "0.048").repeat(3);
     let started = format!("Log started 2026-03-17 09:41:07\n{REQUEST}\n{REPLY}\n");

@@ -138,7 +138,7 @@ impl Context {
         let after_clock = at > 0 && matches!(self.tokens[at - 1].kind, Clock(_));
         if let (true, Some(date @ Date { year: None, .. })) = (after_clock, self.stamp.date) {
             let year = self.number(at).filter(|year| (1990..2200).contains(year));
-            self.stamp.date = Some(Date { year: year.map(|year| year as i16), ..date });
+            self.stamp.date = Some(date.in_year(year.map(|year| year as i16)));
         } else if self.tokens.get(at + 1).is_some_and(|next| next.text(&self.text) == b"ms") {
             let nanos = self.number(at).map(|millis| i64::from(millis) * (SECOND / 1000));
             self.stamp.seconds = self.stamp.seconds.or(nanos);

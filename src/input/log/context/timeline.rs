@@ -64,8 +64,10 @@ impl TimeSample {
             order.or_else(|| dates.windows(2).find_map(|pair| order_of_adjacent(pair[0], pair[1])));
         let ambiguous = dates.iter().find(|date| order.is_none() && date.first != date.second);
         let times = || self.stamps.iter().filter_map(|stamp| stamp.clock);
+        let has_counter = self.has_counter();
         Timeline {
-            clock: self.clock(ambiguous.is_none()),
+            clock: self.clock(ambiguous.is_none() && !has_counter),
+            has_counter,
             order,
             ambiguous: ambiguous.copied(),
             // Before 1.8, socat pads its microseconds to nine digits.
@@ -74,6 +76,20 @@ impl TimeSample {
                     .all(|time| time.has_nine_decimals && time.nanos % SECOND < SECOND / 1000),
             ..Timeline::default()
         }
+    }
+
+    /// Whether the first number of dates such as `5 May 14` counts the lines. It then changes on
+    /// most of them, while the time of day hardly moves.
+    fn has_counter(&self) -> bool {
+        let parts = |stamp: &Timestamp| {
+            Some((stamp.date?, stamp.date?.after_counter()?, stamp.clock?.nanos))
+        };
+        let stamps: Vec<(Date, Date, i64)> = self.stamps.iter().filter_map(parts).collect();
+        let counts = |pair: &&[(Date, Date, i64)]| {
+            let [(date, syslog, time), (next_date, next_syslog, next_time)] = [pair[0], pair[1]];
+            date != next_date && syslog == next_syslog && (next_time - time).abs() < HOUR
+        };
+        stamps.windows(2).filter(counts).count() * 2 > stamps.windows(2).len()
     }
 
     fn clock(&self, trust_dates: bool) -> Option<Clock> {
@@ -125,6 +141,8 @@ pub struct Timeline {
     /// A date whose order is unknown. If there is one, dates are not used.
     pub ambiguous: Option<Date>,
     pub order: Option<DateOrder>,
+    /// A counter comes before each date, and is no part of it.
+    has_counter: bool,
     /// The nine decimals of a second are really microseconds.
     has_padded_micros: bool,
     date: Option<Date>,
@@ -150,7 +168,8 @@ impl Timeline {
         let is_padded = self.has_padded_micros && fraction < SECOND / 1000;
         let time_of_day = time.nanos + if is_padded { fraction * 999 } else { 0 };
         let step = time_of_day - std::mem::replace(&mut self.time_of_day, time_of_day);
-        match stamp.date {
+        let after_counter = stamp.date.filter(|_| self.has_counter).and_then(Date::after_counter);
+        match after_counter.or(stamp.date) {
             Some(date) if self.date == Some(date) => {}
             Some(date) if clock != Clock::TimeOfDay => {
                 self.midnight = self.start_of(date);

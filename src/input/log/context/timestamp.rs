@@ -41,6 +41,19 @@ pub struct Date {
     pub first: i8,
     pub second: i8,
     pub style: DateStyle,
+    /// The day if a counter comes first, which is the 14th in `5 May 14`, or else 0.
+    day_after_counter: i8,
+}
+
+impl Date {
+    /// What it is if its first number only counts the lines, in front of a syslog date.
+    pub fn after_counter(self) -> Option<Self> {
+        valid_date(None, self.first.into(), self.day_after_counter.into(), Certain)
+    }
+
+    pub fn in_year(self, year: Option<i16>) -> Self {
+        Self { year, ..self }
+    }
 }
 
 /// What the form of a date says about its order.
@@ -188,7 +201,7 @@ fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> O
     let is_day = |day| (1..=31).contains(&day);
     let is_year = year.is_none_or(|year| (1970..2200).contains(&year));
     let (year, is_valid) = (year.map(|year| year as i16), is_day(first) && is_day(second));
-    let date = Date { year, first: first as i8, second: second as i8, style };
+    let date = Date { year, first: first as i8, second: second as i8, style, day_after_counter: 0 };
     (is_valid && month <= 12 && is_year).then_some(date)
 }
 
@@ -235,10 +248,15 @@ fn separated_date(input: &[u8]) -> IResult<'_, Date> {
     let (rest, _) = satisfy(|next| next == mark || is_named && next == ' ')(rest)?;
     let (rest, _) = gap(rest)?;
     let (first, style) = (decimal(leading), if mark == '.' { Dotted } else { Ambiguous });
+    let mut day = terminated(number(1, 2), char(' '));
+    let day_after_counter =
+        if mark == ' ' { day.parse(rest).map_or(0, |it| it.1 as i8) } else { 0 };
+    let certain =
+        |year, day| Some(Date { day_after_counter, ..valid_date(year, second, day, Certain)? });
     if leading.len() == 4 {
-        map_opt(number(1, 2), |day| valid_date(Some(first), second, day, Certain)).parse(rest)
+        map_opt(number(1, 2), |day| certain(Some(first), day)).parse(rest)
     } else if is_named {
-        map_opt(opt(year), |year| valid_date(year, second, first, Certain)).parse(rest)
+        map_opt(opt(year), |year| certain(year, first)).parse(rest)
     } else {
         let is_short = digits(2, 2)(rest).is_ok() && first >= 20 && mark != '.';
         let style = |year| if is_short && year < 2000 + first { ShortYear } else { style };
