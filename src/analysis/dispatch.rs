@@ -137,7 +137,7 @@ fn on_noise(cx: &mut StreamContext<'_>, framed: &Framed<'_>) {
 fn is_fragment(cx: &StreamContext<'_>, frame: &Frame<'_>, framed: &Framed<'_>) -> bool {
     let lost_start = match framed.preceding {
         Preceding::Start => !cx.state.coverage.from_start,
-        Preceding::Gap(_) => true,
+        Preceding::Gap | Preceding::Omission => true,
         Preceding::Frame | Preceding::Noise => false,
     };
     let lost_end = matches!(framed.boundary, Boundary::Lost(_)) && frame.is_cut_short();

@@ -39,7 +39,10 @@ pub enum Boundary {
 pub enum Preceding {
     /// Nothing: the recording may have begun in mid-frame.
     Start,
-    Gap(Loss),
+    /// Bytes that the capture lacks.
+    Gap,
+    /// Bytes that a logger left out.
+    Omission,
     Frame,
     Noise,
 }
@@ -177,7 +180,8 @@ impl Framers {
         self.bypassed = 0;
         let entry = &mut self.channels[index];
         entry.flush(Boundary::Lost(loss), emit);
-        entry.state.preceding = Preceding::Gap(loss);
+        entry.state.preceding =
+            if loss == Loss::Logger { Preceding::Omission } else { Preceding::Gap };
     }
 
     /// Flushes the bytes that have been stalled too long at `now` on a live line.

@@ -122,6 +122,11 @@ impl Device {
         &self.name
     }
 
+    /// The name, for a table that keeps it. It tells one device from another.
+    pub fn shared_name(&self) -> Arc<str> {
+        Arc::clone(&self.name)
+    }
+
     /// The name without its port.
     pub fn host(&self) -> &str {
         &self.name[self.host.start as usize..self.host.end as usize]

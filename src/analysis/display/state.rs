@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -36,8 +35,8 @@ pub struct Display {
     pub(super) power: Option<u16>,
     /// The last known values of parameters, oldest first.
     pub values: SmallVec<[ParameterValue; USUAL_VALUES]>,
-    /// For each of `values`, the reply that acknowledged it as set, until a read has confirmed it.
-    pub(super) acknowledgements: SmallVec<[Option<NonZeroU64>; USUAL_VALUES]>,
+    /// Those of `values` that were set and not read since, each with the reply that acknowledged it.
+    pub(super) acknowledgements: SmallVec<[(OpCode, u64); 1]>,
     pub requests: u64,
     /// Requests that got a reply, even if it was the null message.
     pub answered: u64,

@@ -19,7 +19,7 @@ pub struct Displays {
     displays: Vec<Display>,
     devices: Vec<DeviceState>,
     display_ids: FxHashMap<(DeviceId, Address), DisplayId>,
-    device_ids: FxHashMap<Device, DeviceId>,
+    device_ids: FxHashMap<Arc<str>, DeviceId>,
     assumed_model: Model,
 }
 
@@ -49,11 +49,11 @@ impl Displays {
 
     /// Finds or adds `device`, unless there are too many.
     pub(in crate::analysis) fn device_id(&mut self, device: &Device) -> Option<DeviceId> {
-        if let Some(&id) = self.device_ids.get(device) {
+        if let Some(&id) = self.device_ids.get(device.name()) {
             return Some(id);
         }
         let id = DeviceId(next_index(&self.devices)?);
-        self.device_ids.insert(device.clone(), id);
+        self.device_ids.insert(device.shared_name(), id);
         self.devices.push(DeviceState::new(device.clone()));
         Some(id)
     }

@@ -1,6 +1,5 @@
 //! Updates a display from its frames, and raises the findings that need its history.
 
-use std::num::NonZeroU64;
 use std::time::Duration;
 
 use super::history::BusyPeriod;
@@ -123,7 +122,8 @@ impl Display {
                             .then(|| clamped(self.read_as, asked, stated))
                             .flatten(),
                     );
-                    self.store(stated, NonZeroU64::new(n));
+                    self.store(stated);
+                    self.acknowledgements.push((stated.code, n));
                 }
             }
             StateChange::Power(mode) => {
@@ -167,9 +167,7 @@ impl Display {
         if (stated.code, stated.value) == (OpCode::FAN_STATUS, FAN_ERROR) {
             findings.push(Finding::new(Code::DisplayFault, "The display reports a fan error"));
         }
-        if let Some((set, n)) =
-            self.store(stated, None).filter(|(_, n)| n.get() > device.invalidated_at)
-        {
+        if let Some((set, n)) = self.store(stated).filter(|&(_, n)| n > device.invalidated_at) {
             findings.extend(contradiction(self.read_as, n, set, stated));
         }
     }
@@ -177,28 +175,27 @@ impl Display {
     /// Stores `stated`. If it replaces a value that was set and not yet read back, gives that value
     /// and the reply that acknowledged it.
     #[inline(always)]
-    fn store(
-        &mut self,
-        stated: ParameterValue,
-        acknowledgement: Option<NonZeroU64>,
-    ) -> Option<(ParameterValue, NonZeroU64)> {
-        if let Some(place) = self.values.iter().position(|old| old.code == stated.code) {
-            let old = std::mem::replace(&mut self.values[place], stated);
-            return Some(old)
-                .zip(std::mem::replace(&mut self.acknowledgements[place], acknowledgement));
-        }
-        self.store_new(stated, acknowledgement);
-        None
+    fn store(&mut self, stated: ParameterValue) -> Option<(ParameterValue, u64)> {
+        let Some(old) = self.values.iter_mut().find(|old| old.code == stated.code) else {
+            self.store_new(stated);
+            return None;
+        };
+        Some(std::mem::replace(old, stated)).zip(self.take_acknowledgement(stated.code))
     }
 
     #[inline(never)]
-    fn store_new(&mut self, stated: ParameterValue, acknowledgement: Option<NonZeroU64>) {
+    fn store_new(&mut self, stated: ParameterValue) {
         if self.values.len() == MAX_VALUES {
-            self.values.remove(0);
-            self.acknowledgements.remove(0);
+            let oldest = self.values.remove(0);
+            self.take_acknowledgement(oldest.code);
         }
         self.values.push(stated);
-        self.acknowledgements.push(acknowledgement);
+    }
+
+    #[inline]
+    fn take_acknowledgement(&mut self, code: OpCode) -> Option<u64> {
+        let place = self.acknowledgements.iter().position(|it| it.0 == code)?;
+        Some(self.acknowledgements.swap_remove(place).1)
     }
 
     fn on_power(&mut self, device: &mut DeviceState, mode: u16) {
@@ -280,7 +277,7 @@ fn clamped(model: Model, asked: u16, stated: ParameterValue) -> Option<Finding> 
 
 fn contradiction(
     model: Model,
-    n: NonZeroU64,
+    n: u64,
     set: ParameterValue,
     read: ParameterValue,
 ) -> Option<Finding> {

@@ -40,10 +40,10 @@ pub fn classify(framed: &Framed<'_>, from_start: bool, recent_noise: &mut Vec<u8
         _ if matches!(framed.boundary, Boundary::Lost(_)) => {
             (Code::CaptureGap, format!("{size} of a frame that the capture has truncated"))
         }
-        Preceding::Gap(Loss::Logger) => {
+        Preceding::Omission => {
             (Code::DroppedByLogger, format!("{size} of a frame whose start the logger dropped"))
         }
-        Preceding::Gap(_) => {
+        Preceding::Gap => {
             (Code::CaptureGap, format!("{size} of a frame whose start is not in the capture"))
         }
         Preceding::Start if is_tail && !from_start => {
