@@ -71,6 +71,12 @@ pub fn is_unusual(byte: u8) -> bool {
     !(b' '..=b'~').contains(&byte)
 }
 
+/// The length of the run of bytes at the start of `text` that pass `is_in`.
+#[inline]
+pub fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
+    text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
+}
+
 /// `noun` in the form that follows the number `count`.
 pub fn plural(count: u64, noun: &str) -> Cow<'_, str> {
     let stem = noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u']));

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::audit::for_each_record;
 use crate::analysis::Record;
-use crate::event::{Batch, Channel, Ending, Fact, Origin, Position, Stream};
+use crate::event::{Batch, Channel, Ending, EventSink, Fact, Origin, Position, Stream};
 use crate::filter::{Filter, complete, quote};
 use crate::protocol::{Secrets, wire};
 use crate::time::{SECOND, Time};

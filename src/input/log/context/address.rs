@@ -2,7 +2,7 @@
 
 use std::net::{Ipv6Addr, SocketAddr};
 
-use super::count_while;
+use crate::text::count_while;
 
 /// The longest IPv6 address, with brackets and port.
 const MAX_ADDRESS: usize = 54;

@@ -27,11 +27,6 @@ pub const MAX_CONTEXT: usize = 1024;
 /// The lowest number after an address that is taken for a port. A smaller one may be a length.
 const FIRST_PORT: u32 = 1024;
 
-#[inline]
-fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
-    text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
-}
-
 pub fn clipped(text: &[u8]) -> &[u8] {
     &text[..text.len().min(MAX_CONTEXT)]
 }

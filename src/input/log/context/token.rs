@@ -8,11 +8,11 @@ use self::TokenKind::{Address, Arrow, Clock, Id, Mark, Number, Seconds, Triple, 
 use super::LogDirection::{In, Out};
 use super::WordRole::{Device, Direction, Name};
 use super::address::{MAC_SIZE, bare_ipv6, groups, ipv4, ipv6, is_mac};
-use super::count_while;
 use super::timestamp::{self, Date, TimeOfDay};
 use super::vocabulary::{LogDirection, WordRole, role};
 use crate::protocol::parser::IResult;
 use crate::protocol::wire::hex_digit;
+use crate::text::count_while;
 
 const ROLE_CACHE_SIZE: usize = 512;
 
