@@ -83,16 +83,23 @@ fn an_ambiguous_date_is_settled_by_the_log_or_the_user() {
 
 #[test]
 fn a_counter_before_a_syslog_date_is_neither_its_day_nor_its_year() {
-    for (first, date) in [(1, "May 14"), (25, "May  4"), (1960, "Dec 31"), (2190, "Jan 9")] {
-        let log: String = (0..20)
-            .map(|turn| {
-                let stamp = |line, millis| format!("{line} {date} 09:41:{turn:02}.{millis}");
-                exchange(&stamp(first + 2 * turn, 100), &stamp(first + 2 * turn + 1, 148))
-            })
-            .collect();
-        let log = decode(log);
+    // The first number, what a reply adds to that of its request, the date, and how it is shown.
+    for (first, step, date, shown) in [
+        (1, 1, "May 14", ""),
+        (1, 0, "May 14", ""),
+        (25, 1, "May  4", ""),
+        (1960, 1, "Dec 31", ""),
+        (2190, 1, "Jan 9", ""),
+        (1, 1, "May 14 2026", "2026-05-14T"),
+        (1, 1, "May 14, 2026", "2026-05-14T"),
+    ] {
+        let lines = (0..20).map(|turn| {
+            let stamp = |count, millis| format!("{count} {date} 09:41:{turn:02}.{millis}");
+            exchange(&stamp(first + 2 * turn, 100), &stamp(first + 2 * turn + step, 148))
+        });
+        let log = decode(lines.collect::<String>());
         assert_eq!(log.records.len(), 40, "{first} {date}");
-        assert_eq!(log.frames("time")[0], "09:41:00.100000");
+        assert_eq!(log.frames("time")[0], format!("{shown}09:41:00.100000"));
         assert!(log.records.iter().skip(1).step_by(2).all(|reply| reply["latency_ms"] == 48.0));
     }
     let daily = (14..18).map(|day| format!("{day} May 26 09:00:00")).map(|it| exchange(&it, &it));

@@ -78,18 +78,21 @@ impl TimeSample {
         }
     }
 
-    /// Whether the first number of dates such as `5 May 14` counts the lines. It then changes on
-    /// most of them, while the time of day hardly moves.
+    /// Whether the first number of dates such as `5 May 14` is a counter. It then changes on most
+    /// lines while the time of day hardly moves, or again and again as that runs on.
     fn has_counter(&self) -> bool {
         let parts = |stamp: &Timestamp| {
             Some((stamp.date?, stamp.date?.after_counter()?, stamp.clock?.nanos))
         };
         let stamps: Vec<(Date, Date, i64)> = self.stamps.iter().filter_map(parts).collect();
-        let counts = |pair: &&[(Date, Date, i64)]| {
+        let step_at_change = |pair: &[(Date, Date, i64)]| {
             let [(date, syslog, time), (next_date, next_syslog, next_time)] = [pair[0], pair[1]];
-            date != next_date && syslog == next_syslog && (next_time - time).abs() < HOUR
+            (date != next_date && syslog == next_syslog).then_some(next_time - time)
         };
-        stamps.windows(2).filter(counts).count() * 2 > stamps.windows(2).len()
+        let steps: Vec<i64> = stamps.windows(2).filter_map(step_at_change).collect();
+        let small = steps.iter().filter(|step| step.abs() < HOUR).count();
+        let onward = steps.iter().filter(|step| (1..HOUR).contains(*step)).count();
+        small * 2 > stamps.windows(2).len() || onward >= 3 && onward * 10 >= steps.len() * 9
     }
 
     fn clock(&self, trust_dates: bool) -> Option<Clock> {

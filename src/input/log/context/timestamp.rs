@@ -13,6 +13,7 @@ use crate::time::SECOND;
 
 /// Unix times that a log can have: from 2001 to 2096.
 const UNIX_SECONDS: std::ops::Range<i64> = 1_000_000_000..4_000_000_000;
+const YEARS: std::ops::Range<i64> = 1970..2200;
 
 /// The parts of a time stamp that one line has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -199,7 +200,7 @@ fn year(input: &[u8]) -> IResult<'_, i64> {
 fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> Option<Date> {
     let month = if style == Certain { first } else { first.min(second) };
     let is_day = |day| (1..=31).contains(&day);
-    let is_year = year.is_none_or(|year| (1970..2200).contains(&year));
+    let is_year = year.is_none_or(|year| YEARS.contains(&year));
     let (year, is_valid) = (year.map(|year| year as i16), is_day(first) && is_day(second));
     let date = Date { year, first: first as i8, second: second as i8, style, day_after_counter: 0 };
     (is_valid && month <= 12 && is_year).then_some(date)
@@ -248,6 +249,9 @@ fn separated_date(input: &[u8]) -> IResult<'_, Date> {
     let (rest, _) = satisfy(|next| next == mark || is_named && next == ' ')(rest)?;
     let (rest, _) = gap(rest)?;
     let (first, style) = (decimal(leading), if mark == '.' { Dotted } else { Ambiguous });
+    // In `5 May 14 2026`, the first number can only be a counter.
+    let full_year = verify(number(4, 4), |year| YEARS.contains(year));
+    cond(mark == ' ', not((number(1, 2), opt(char(',')), char(' '), full_year))).parse(rest)?;
     let mut day = terminated(number(1, 2), char(' '));
     let day_after_counter =
         if mark == ' ' { day.parse(rest).map_or(0, |it| it.1 as i8) } else { 0 };
