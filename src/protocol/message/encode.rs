@@ -86,12 +86,7 @@ fn digits(form: Form, value: &Value) -> Option<Vec<u8>> {
         }
         (Form::Ip | Form::Mac, Value::Text(text)) => match text.parse() {
             Ok(IpAddr::V4(address)) if form == Form::Ip => Some(hex(&address.octets())),
-            // Eight bytes with colons between them also parse as IPv6.
-            Ok(IpAddr::V6(address))
-                if form == Form::Ip && text.split(':').any(|it| it.len() != 2) =>
-            {
-                Some(hex(&address.octets()))
-            }
+            Ok(IpAddr::V6(address)) if form == Form::Ip => Some(hex(&address.octets())),
             _ => {
                 let digits = text.replace([':', '-'], "").to_ascii_uppercase().into_bytes();
                 (digits.len() % 2 == 0 && digits.iter().all(u8::is_ascii_hexdigit))
@@ -181,6 +176,20 @@ mod tests {
                     });
                 }
             }
+        }
+    }
+
+    #[test]
+    fn eight_bytes_and_an_ipv6_address_are_never_taken_for_each_other() {
+        for (wire, shown) in [
+            ("1020304050607080", "10-20-30-40-50-60-70-80"),
+            ("00100020003000400050006000700080", "10:20:30:40:50:60:70:80"),
+        ] {
+            let shown = Value::Text(shown.into());
+            decoded(MessageType::CommandReply, format!("C32A004506{wire}").as_bytes(), |message| {
+                assert_eq!(message.field("address").unwrap().value, shown);
+            });
+            assert_eq!(digits(Form::Ip, &shown).unwrap(), wire.as_bytes());
         }
     }
 

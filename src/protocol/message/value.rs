@@ -71,7 +71,7 @@ fn sequence(form: Form, input: &[u8]) -> Option<Value> {
         Form::RawText => Some(text(input.to_vec())),
         Form::HexText => whole(terminated(bytes(), nul_padding), input).map(text),
         Form::Pin => whole(many0(pin_digit), input).map(text),
-        Form::Mac => whole(bytes(), input).map(mac_address),
+        Form::Mac => whole(bytes(), input).map(|bytes| hex_pairs(&bytes, ":")),
         Form::Ip => whole(bytes(), input).map(ip_address),
     }
 }
@@ -126,15 +126,16 @@ fn text(bytes: Vec<u8>) -> Value {
     Value::Text(bytes.into_iter().take_while(|&byte| byte != 0).map(char::from).collect())
 }
 
-fn mac_address(bytes: Vec<u8>) -> Value {
-    Value::Text(Mask::default().hex(&bytes).replace(' ', ":"))
+fn hex_pairs(bytes: &[u8], separator: &str) -> Value {
+    Value::Text(Mask::default().hex(bytes).replace(' ', separator))
 }
 
-/// An address of any size but 4 or 16 bytes is shown like a MAC address.
+/// An address of any size but 4 or 16 bytes is shown as hex with hyphens. With colons, eight bytes
+/// would read as an IPv6 address.
 fn ip_address(bytes: Vec<u8>) -> Value {
     let v4 = <[u8; 4]>::try_from(&bytes[..]).map(IpAddr::from);
     let address = v4.or(<[u8; 16]>::try_from(&bytes[..]).map(IpAddr::from));
-    address.map_or_else(|_| mac_address(bytes), |address| Value::Text(address.to_string()))
+    address.map_or_else(|_| hex_pairs(&bytes, "-"), |it| Value::Text(it.to_string()))
 }
 
 pub fn undecoded(bytes: &[u8]) -> Value {
