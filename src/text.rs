@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::sort::Sort;
 
 const MAX_SUGGESTIONS: usize = 5;
@@ -75,6 +77,12 @@ pub fn is_unusual(byte: u8) -> bool {
 #[inline]
 pub fn count_while(text: &[u8], is_in: impl Fn(&u8) -> bool) -> usize {
     text.iter().position(|byte| !is_in(byte)).unwrap_or(text.len())
+}
+
+/// The columns that printable `text` takes on a terminal.
+#[inline]
+pub fn width_of(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.width() }
 }
 
 /// `noun` in the form that follows the number `count`.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::text::push_number;
+use crate::text::{push_number, pushed, three_digits};
 
 /// Nanoseconds in a second.
 pub const SECOND: i64 = 1_000_000_000;
@@ -72,13 +72,14 @@ impl Time {
         (self.nanos.rem_euclid(SECOND) / 1000) as u32
     }
 
-    fn write_seconds(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write_seconds(self, f: &mut impl fmt::Write) -> fmt::Result {
         if self.clock == Clock::Elapsed {
             return write!(f, "{}", self.nanos.div_euclid(SECOND));
         }
-        let second = self.nanos.rem_euclid(DAY) / SECOND;
-        let (hour, minute) = (second / 3600, second / 60 % 60);
-        write!(f, "{hour:02}:{minute:02}:{:02}", second % 60)
+        let second = (self.nanos.rem_euclid(DAY) / SECOND) as u32;
+        let [hour, minute, second] =
+            [second / 3600, second / 60 % 60, second % 60].map(|part| &three_digits(part)[1..]);
+        [hour, ":", minute, ":", second].into_iter().try_for_each(|part| f.write_str(part))
     }
 }
 
@@ -139,20 +140,24 @@ impl TimeStyle {
 
     /// To the second: `09:41:08`, `2026-03-17 09:41:08` with dates, or `12 s` for elapsed time.
     pub fn moment(&self, time: Time) -> String {
-        let brief = self.local(time).brief().to_string();
-        let seconds = brief.split('.').next().unwrap_or_default();
-        match self.day(time).filter(|_| self.has_dates) {
-            Some(day) => format!("{day} {seconds}"),
-            None if time.clock == Clock::Elapsed => format!("{seconds} s"),
-            None => seconds.to_owned(),
+        pushed(|out| self.push_moment(time, out))
+    }
+
+    pub fn push_moment(&self, time: Time, out: &mut String) {
+        if let Some(day) = self.has_dates.then(|| self.day(time)).flatten() {
+            out.extend([&day, " "]);
+        }
+        _ = self.local(time).write_seconds(out);
+        if time.clock == Clock::Elapsed {
+            out.push_str(" s");
         }
     }
 
     /// The zone in which `time` is shown, such as `UTC` or `CET`, if its source had one.
     pub fn zone_name(&self, time: Time) -> Option<String> {
         let instant = Timestamp::from_second(time.nanos.div_euclid(SECOND)).ok()?;
-        let zone = self.zone.clone().unwrap_or(TimeZone::UTC);
-        (time.clock == Clock::Utc).then(|| zone.to_offset_info(instant).abbreviation().to_owned())
+        let name = |zone: &TimeZone| zone.to_offset_info(instant).abbreviation().to_owned();
+        (time.clock == Clock::Utc).then(|| self.zone.as_ref().map_or("UTC".into(), name))
     }
 }
 

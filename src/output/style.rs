@@ -15,6 +15,8 @@ pub struct Palette {
 }
 
 const REQUEST: Style = AnsiColor::Cyan.on_default();
+const GOOD: Style = AnsiColor::Green.on_default();
+const FAINT: Style = Style::new().dimmed();
 
 impl Palette {
     fn with(self, style: Style, text: &str) -> String {
@@ -56,7 +58,11 @@ impl Palette {
     }
 
     pub fn good(self, text: &str) -> String {
-        self.with(AnsiColor::Green.on_default(), text)
+        self.with(GOOD, text)
+    }
+
+    pub fn push_good(self, out: &mut String, push: impl FnOnce(&mut String)) {
+        self.push(GOOD, out, push);
     }
 
     pub fn strong(self, text: &str) -> String {
@@ -64,7 +70,11 @@ impl Palette {
     }
 
     pub fn faint(self, text: &str) -> String {
-        self.with(Style::new().dimmed(), text)
+        self.with(FAINT, text)
+    }
+
+    pub fn push_faint(self, out: &mut String, push: impl FnOnce(&mut String)) {
+        self.push(FAINT, out, push);
     }
 }
 
@@ -72,7 +82,7 @@ fn style_of(severity: Severity) -> Style {
     match severity {
         Severity::Error => AnsiColor::Red.on_default().bold(),
         Severity::Warning => AnsiColor::Yellow.on_default(),
-        Severity::Info => Style::new().dimmed(),
+        Severity::Info => FAINT,
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::fmt::Write;
 
-use unicode_width::UnicodeWidthStr;
-
 use super::cache::{PerFrame, PerSecond, PerStream};
 use super::numbers::{push_aligned, push_spaces};
 use super::writer::LineFormat;
@@ -11,7 +9,7 @@ use super::{Palette, TextOptions, tree};
 use crate::analysis::{Body, Finding, Record, Severity};
 use crate::event::Transport;
 use crate::protocol::Direction;
-use crate::text::{printable, push_number, pushed};
+use crate::text::{printable, push_number, pushed, width_of};
 use crate::time::{DAY, Time};
 
 const NUMBER_WIDTH: usize = 6;
@@ -77,17 +75,18 @@ impl LineFormat for TextListing {
         }
         let (device, width) = self.devices.get(record, || {
             let name = printable(record.stream.device.name());
+            let width = width_of(&name);
             // Leave room for the longer names that usually follow.
             let room = match record.stream.transport {
                 Transport::Serial if name == "serial" => 0,
                 Transport::Serial => 14,
-                _ => name.width() + 1,
+                _ => width + 1,
             };
             if self.device_width == 0 {
                 self.device_width = room;
             }
-            self.device_width = self.device_width.max(name.width());
-            (format!("  {}", palette.faint(&name)), name.width())
+            self.device_width = self.device_width.max(width);
+            (format!("  {}", palette.faint(&name)), width)
         });
         line.push_str(device);
         push_spaces(self.device_width - width, line);
@@ -138,10 +137,6 @@ fn push_meaning(record: &Record<'_>, palette: Palette, out: &mut String) -> usiz
         (None, _) => line("?? ", out),
     }
     SUMMARY_WIDTH.saturating_sub(width)
-}
-
-fn width_of(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.width() }
 }
 
 /// `48.0 ms after #5`.

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
-use unicode_width::UnicodeWidthStr;
 
 use super::csv::Csv;
+use super::numbers::push_spaces;
 use super::table::{Column, Table};
 use super::xlsx::Workbook;
 use super::{Palette, json};
 use crate::analysis::Severity;
-use crate::text::printable;
+use crate::text::{printable, push_number, width_of};
 use crate::time::{Clock, DAY, TimeStyle};
 use crate::timeline::{Change, What};
 
@@ -28,6 +28,8 @@ const COLUMNS: [Column; 10] = [
     Column::text("last_seen", 28),
     Column::text("note", 40),
 ];
+const TIME_WIDTH: usize = 8;
+const NUMBER_WIDTH: usize = 7;
 /// The room for the words of a change, before its trigger.
 const CHANGE_WIDTH: usize = 32;
 
@@ -63,15 +65,20 @@ pub enum TimelineWriter<W: Write> {
 pub struct TextLines {
     palette: Palette,
     times: TimeStyle,
+    /// The same with dates.
+    dated: TimeStyle,
     /// The column only ever grows, so that the lines need no look ahead.
     display_width: usize,
+    line: String,
 }
 
 impl<W: Write + 'static> TimelineWriter<W> {
     pub fn new(format: TimelineFormat, out: W, palette: Palette, times: TimeStyle) -> Self {
         match format {
             TimelineFormat::Text => {
-                Self::Text(TextLines { palette, times, display_width: 0 }, BufWriter::new(out))
+                let (dated, line) = (TimeStyle { has_dates: true, ..times.clone() }, String::new());
+                let lines = TextLines { palette, times, dated, display_width: 0, line };
+                Self::Text(lines, BufWriter::new(out))
             }
             TimelineFormat::Jsonl => Self::Jsonl(BufWriter::new(out)),
             TimelineFormat::Csv => Self::Table(Box::new(Csv::new(COLUMNS.into(), Box::new(out)))),
@@ -83,7 +90,7 @@ impl<W: Write + 'static> TimelineWriter<W> {
 
     pub fn change(&mut self, change: &Change) -> io::Result<()> {
         match self {
-            Self::Text(lines, out) => writeln!(out, "{}", lines.line(change)),
+            Self::Text(lines, out) => out.write_all(lines.line(change).as_bytes()),
             Self::Jsonl(out) => writeln!(out, "{}", json::to_string(&Row::of(change))),
             Self::Table(table) => table.row(&mut Row::of(change).cells().into_iter()),
         }
@@ -139,28 +146,55 @@ impl<'a> Row<'a> {
 }
 
 impl TextLines {
-    fn line(&mut self, change: &Change) -> String {
-        // The end is not known yet, so a date is given wherever there is one.
-        let time = change.at.time.map_or(String::new(), |time| {
-            let is_later_day = time.clock == Clock::TimeOfDay && time.nanos >= DAY;
-            let has_dates = time.date().is_some() || is_later_day;
-            let moment = TimeStyle { has_dates, ..self.times.clone() }.moment(time);
-            let zone = self.times.zone_name(time).map_or(String::new(), |it| format!(" {it}"));
-            format!("{moment:>8}{zone}  ")
-        });
-        let display = format!("{} {}", printable(change.device.name()), change.address);
-        self.display_width = self.display_width.max(display.width());
-        let gap = " ".repeat(self.display_width - display.width());
-        let words = format!("{:CHANGE_WIDTH$}", change.summary());
-        let words = match change.what {
-            What::ContactLost => self.palette.severity(Severity::Error, &words),
-            What::ContactRegained => self.palette.good(&words),
-            What::Setting { .. } if change.by().is_none() => {
-                self.palette.severity(Severity::Warning, &words)
+    fn line(&mut self, change: &Change) -> &str {
+        let Self { palette, times, dated, display_width, line } = self;
+        line.clear();
+        if let Some(time) = change.at.time {
+            // The end is not known yet, so a date is given wherever there is one.
+            let is_first_day = time.clock == Clock::TimeOfDay && time.nanos < DAY;
+            (if is_first_day { &*times } else { &*dated }).push_moment(time, line);
+            align_right(0, TIME_WIDTH, line);
+            if let Some(zone) = times.zone_name(time) {
+                line.extend([" ", &zone]);
             }
-            What::Setting { .. } => words,
+            line.push_str("  ");
+        }
+        palette.push_faint(line, |line| {
+            let start = line.len();
+            line.push('#');
+            push_number(change.at.n, line);
+            align_right(start, NUMBER_WIDTH, line);
+        });
+        line.push_str("  ");
+
+        let start = line.len();
+        line.extend([&*printable(change.device.name()), " "]);
+        change.address.push_name(line);
+        let width = width_of(&line[start..]);
+        *display_width = width.max(*display_width);
+        push_spaces(*display_width - width + 2, line);
+
+        let words = |line: &mut String| {
+            let start = line.len();
+            change.push_summary(line);
+            push_spaces(CHANGE_WIDTH.saturating_sub(line[start..].chars().count()), line);
         };
-        let number = self.palette.faint(&format!("{:>7}", format!("#{}", change.at.n)));
-        format!("{time}{number}  {display}{gap}  {words}  {}", change.explanation(&self.times))
+        match (change.what, change.by()) {
+            (What::ContactLost, _) => palette.push_severity(Severity::Error, line, words),
+            (What::ContactRegained, _) => palette.push_good(line, words),
+            (What::Setting { .. }, None) => palette.push_severity(Severity::Warning, line, words),
+            (What::Setting { .. }, Some(_)) => words(line),
+        }
+        line.push_str("  ");
+        change.push_explanation(times, line);
+        line.push('\n');
+        line
+    }
+}
+
+/// Pads the ASCII text from `start` on with spaces in front, until it fills `width` columns.
+fn align_right(start: usize, width: usize, line: &mut String) {
+    while line.len() - start < width {
+        line.insert(start, ' ');
     }
 }

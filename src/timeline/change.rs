@@ -7,6 +7,7 @@ use crate::analysis::DisplayId;
 use crate::event::{Controller, Device};
 use crate::protocol::Address;
 use crate::protocol::catalog::{Model, OpCode, Parameter, Topic};
+use crate::text::pushed;
 use crate::time::TimeStyle;
 
 #[derive(Clone, Debug)]
@@ -79,29 +80,48 @@ impl Change {
 
     /// "power from on to off", "volume to 40" or "contact lost".
     pub fn summary(&self) -> String {
-        let (What::Setting { code, to: value, .. }, (from, to)) = (self.what, self.states()) else {
-            return format!("{} {}", self.name(), self.states().1);
+        pushed(|out| self.push_summary(out))
+    }
+
+    pub fn push_summary(&self, out: &mut String) {
+        let (from, to) = self.states();
+        let What::Setting { code, to: value, .. } = self.what else {
+            return out.extend([&*self.name(), " ", &to]);
         };
         let (topic, model) = (Topic::Parameter(code), self.model);
-        let title = model.variant(topic).and_then(|it| it.title).map(Parameter::noun_of);
-        let name = title.unwrap_or_else(|| self.name().replace('_', " ").into());
-        let from = from.map_or(String::new(), |it| format!(" from {it}"));
+        match model.variant(topic).and_then(|it| it.title) {
+            Some(title) => out.push_str(&Parameter::noun_of(title)),
+            None => out.extend(self.name().chars().map(|c| if c == '_' { ' ' } else { c })),
+        }
+        if let Some(from) = from {
+            out.extend([" from ", &from]);
+        }
+        out.extend([" to ", &to]);
         let doubt = model.doubt_of_title(code).or_else(|| model.doubt(topic, &[value.into()]));
-        format!("{name}{from} to {to}{}", doubt.map_or(String::new(), |it| format!(" ({it})")))
+        if let Some(doubt) = doubt {
+            out.extend([" (", &doubt, ")"]);
+        }
     }
 
     /// "by 192.0.2.99", or "no command in sight; unchanged at 02:58:01".
     pub fn explanation(&self, times: &TimeStyle) -> String {
-        let earlier =
-            self.last_seen.map(|it| it.time.map_or(format!("#{}", it.n), |it| times.moment(it)));
-        let earlier = earlier.unwrap_or_default();
-        match (self.what, self.by(), self.note()) {
-            (What::ContactLost, ..) => format!("last heard at {earlier}"),
-            (What::ContactRegained, ..) => format!("still silent at {earlier}"),
-            (_, Some(by), _) if by.has_address() => format!("by {by}"),
-            (_, Some(_), _) => "by the controller".to_owned(),
-            (_, None, Some(note)) => note.to_owned(),
-            (_, None, None) => format!("no command in sight; unchanged at {earlier}"),
+        pushed(|out| self.push_explanation(times, out))
+    }
+
+    pub fn push_explanation(&self, times: &TimeStyle, out: &mut String) {
+        let start = match (self.what, self.by(), self.note()) {
+            (What::ContactLost, ..) => "last heard at ",
+            (What::ContactRegained, ..) => "still silent at ",
+            (_, Some(by), _) if by.has_address() => return out.extend(["by ", &by.to_string()]),
+            (_, Some(_), _) => return out.push_str("by the controller"),
+            (_, None, Some(note)) => return out.push_str(note),
+            (_, None, None) => "no command in sight; unchanged at ",
+        };
+        out.push_str(start);
+        match self.last_seen {
+            Some(Mark { time: Some(time), .. }) => times.push_moment(time, out),
+            Some(Mark { n, .. }) => out.push_str(&format!("#{n}")),
+            None => {}
         }
     }
 
