@@ -49,7 +49,7 @@ pub fn find(text: &[u8]) -> Option<FrameStart> {
         let is_frame = match format {
             // The frame may start within the group. Words in the wrong order can come close to a
             // header, so only a valid one counts.
-            ByteFormat::List(List { digits: Digits::Group(..=4) | Digits::Word, .. }) => {
+            ByteFormat::List(List { digits: Digits::Group(_) | Digits::Word, .. }) => {
                 (0..bytes.len().min(4)).any(|skip| header(&bytes[skip..]).is_ok())
             }
             _ => lax_header(&bytes).is_ok(),

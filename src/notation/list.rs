@@ -35,7 +35,9 @@ pub enum Digits {
     Unpadded,
     Decimal,
     /// Up to this many bytes in hex.
-    Group(usize),
+    Group(u8),
+    /// Any number of bytes in hex.
+    Packed,
     /// Two bytes in hex, the second first, as plain `hexdump` and `od -x` write.
     Word,
 }
@@ -56,7 +58,7 @@ impl List {
     pub const SPACED: Self =
         Self { digits: Digits::Pair, prefix: "", suffix: "", separator: None, spaces: 1 };
     /// `013041`
-    pub const PACKED: Self = Self { digits: Digits::Group(usize::MAX), spaces: 0, ..Self::SPACED };
+    pub const PACKED: Self = Self { digits: Digits::Packed, spaces: 0, ..Self::SPACED };
     /// `0130 4130`
     pub const GROUPED: Self = Self { digits: Digits::Group(2), ..Self::SPACED };
 
@@ -64,7 +66,7 @@ impl List {
         match (self.digits, self.prefix) {
             (Digits::Decimal, _) => "decimal",
             (Digits::Word, _) => "hex in 16-bit words",
-            (Digits::Group(usize::MAX), _) => "packed hex",
+            (Digits::Packed, _) => "packed hex",
             (_, "0x") => "0x hex",
             (_, "$") => "dollar hex",
             (_, "[" | "{" | "<") => "hex in brackets",
@@ -163,7 +165,8 @@ impl List {
                 }
                 size => size,
             },
-            Digits::Group(most) => pairs(digits, most, bytes),
+            Digits::Group(most) => pairs(digits, most.into(), bytes),
+            Digits::Packed => pairs(digits, usize::MAX, bytes),
             Digits::Word => {
                 let size = Some(pairs(digits, 2, bytes)).filter(|&size| size == 4)?;
                 let last = bytes.len() - 1;

@@ -3,7 +3,7 @@
 use nom::Parser;
 use nom::bytes::complete::{tag, take};
 use nom::character::complete::{alpha0, alpha1, digit1};
-use nom::combinator::{cond, map_opt, not, opt, peek, success, value, verify};
+use nom::combinator::{cond, map_opt, not, opt, peek, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
 use self::DateStyle::{Ambiguous, Certain, Dotted, ShortYear};
@@ -120,12 +120,23 @@ fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> IResult<'a, i64> {
 }
 
 #[inline(always)]
+fn two_digits(input: &[u8]) -> IResult<'_, i64> {
+    match *input {
+        [_, _, b'0'..=b'9', ..] => Err(nom::Err::Error(())),
+        [tens @ b'0'..=b'9', ones @ b'0'..=b'9', ref rest @ ..] => {
+            Ok((rest, decimal(&[tens, ones])))
+        }
+        _ => Err(nom::Err::Error(())),
+    }
+}
+
+#[inline(always)]
 fn decimal(digits: &[u8]) -> i64 {
     digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))
 }
 
 /// The digits after a decimal mark, as nanoseconds, and their number.
-#[inline]
+#[inline(always)]
 fn fraction(input: &[u8]) -> IResult<'_, (i64, usize)> {
     const UNITS: [i64; 10] =
         [0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
@@ -193,10 +204,11 @@ pub fn compact_time(input: &[u8]) -> IResult<'_, TimeOfDay> {
 
 /// A year after a day or month. Two digits before a colon are the hour instead.
 fn year(input: &[u8]) -> IResult<'_, i64> {
-    let short = terminated(number(2, 2), not(char(':'))).map(|year| 2000 + year);
+    let short = terminated(two_digits, not(char(':'))).map(|year| 2000 + year);
     number(4, 4).or(short).parse(input)
 }
 
+#[inline]
 fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> Option<Date> {
     let month = if style == Certain { first } else { first.min(second) };
     let is_day = |day| (1..=31).contains(&day);
@@ -207,26 +219,30 @@ fn valid_date(year: Option<i64>, first: i64, second: i64, style: DateStyle) -> O
 }
 
 /// `2026-03-17`, `17.03.2026`, `3/17/26`, `17 Mar 2026` or `20260317`, with any `T` after it.
-#[inline(always)]
 pub fn date(input: &[u8]) -> IResult<'_, Date> {
-    let (rest, date) = iso_date.or(separated_date).or(compact_date).parse(input)?;
-    Ok((if let [b'T' | b't', b'0'..=b'9', ..] = rest { &rest[1..] } else { rest }, date))
+    let (rest, date) = separated_date.or(compact_date).parse(input)?;
+    Ok((after_time_designator(rest), date))
 }
 
-/// `2026-03-17`, as most logs have it. This is a fast path in front of [`separated_date`].
 #[inline(always)]
-fn iso_date(input: &[u8]) -> IResult<'_, Date> {
+fn after_time_designator(input: &[u8]) -> &[u8] {
+    if let [b'T' | b't', b'0'..=b'9', ..] = input { &input[1..] } else { input }
+}
+
+/// `2026-03-17`, as most logs have it. This is a fast path in front of [`date`].
+#[inline(always)]
+pub fn iso_date(input: &[u8]) -> IResult<'_, Date> {
     let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, ref rest @ ..] = *input else {
         return Err(nom::Err::Error(()));
     };
     let is_whole = [y1, y2, y3, y4, m1, m2, d1, d2].iter().all(u8::is_ascii_digit)
         && !rest.first().is_some_and(u8::is_ascii_digit);
-    let date = || {
-        let (year, month, day) =
-            (decimal(&[y1, y2, y3, y4]), decimal(&[m1, m2]), decimal(&[d1, d2]));
-        valid_date(Some(year), month, day, Certain)
-    };
-    Ok((rest, is_whole.then(date).flatten().ok_or(nom::Err::Error(()))?))
+    if !is_whole {
+        return Err(nom::Err::Error(()));
+    }
+    let (year, month, day) = (decimal(&[y1, y2, y3, y4]), decimal(&[m1, m2]), decimal(&[d1, d2]));
+    let date = valid_date(Some(year), month, day, Certain).ok_or(nom::Err::Error(()))?;
+    Ok((after_time_designator(rest), date))
 }
 
 /// `20260317`, which is a date only before a time.
@@ -279,11 +295,11 @@ pub fn named_date(input: &[u8]) -> IResult<'_, Date> {
 }
 
 /// `9:41:07`, with `mark` for the colons, and with any fraction, AM or PM, and zone.
-#[inline]
+#[inline(always)]
 pub fn time_of_day(input: &[u8], mark: char, is_pm: Option<bool>) -> IResult<'_, TimeOfDay> {
     let (rest, hour) = number(1, 2)(input)?;
-    let (rest, minute) = number(2, 2)(char(mark)(rest)?.0)?;
-    let (rest, second) = number(2, 2)(char(mark)(rest)?.0)?;
+    let (rest, minute) = two_digits(char(mark)(rest)?.0)?;
+    let (rest, second) = two_digits(char(mark)(rest)?.0)?;
     end_of_time(rest, [hour, minute, second], is_pm)
 }
 
@@ -296,7 +312,7 @@ fn end_of_time(
     if hour >= 24 || minute >= 60 || second > 60 {
         return Err(nom::Err::Error(()));
     }
-    let (rest, fraction) = opt(subseconds).parse(rest)?;
+    let (rest, (fraction, decimals)) = subseconds(rest).unwrap_or((rest, (0, 0)));
     // Most times end here, before a bracket, a separator or a number.
     let (rest, (suffix, offset)) = match rest {
         [] | [b']' | b',' | b';' | b'"' | b'\t', ..] | [b' ', b'[' | b'0'..=b'9', ..] => {
@@ -307,7 +323,6 @@ fn end_of_time(
     if let (Some(is_pm), 0..=12) = (is_pm.or(suffix.flatten()), hour) {
         hour = hour % 12 + if is_pm { 12 } else { 0 };
     }
-    let (fraction, decimals) = fraction.unwrap_or_default();
     let nanos = ((hour * 60 + minute) * 60 + second) * SECOND + fraction;
     Ok((rest, TimeOfDay { nanos, offset, has_nine_decimals: decimals == 9 }))
 }
@@ -321,8 +336,8 @@ fn subseconds(input: &[u8]) -> IResult<'_, (i64, usize)> {
         rest,
         [] | [b';' | b'\t' | b']', ..] | [b' ', b'G'..=b'Z' | b'[' | b'<' | b'>', ..]
     );
-    verify(success((nanos, size)), |_| mark == '.' || matches!(size, 3 | 6 | 7 | 9) || is_last)
-        .parse(rest)
+    let is_fraction = mark == '.' || matches!(size, 3 | 6 | 7 | 9) || is_last;
+    if is_fraction { Ok((rest, (nanos, size))) } else { Err(nom::Err::Error(())) }
 }
 
 /// A word for AM or PM in another language. Returns true for PM.
@@ -376,7 +391,7 @@ fn zone(input: &[u8]) -> IResult<'_, i16> {
 }
 
 fn utc_offset(input: &[u8]) -> IResult<'_, i16> {
-    let with_colon = (number(2, 2), char(':'), number(2, 2)).map(|(hh, _, mm)| hh * 100 + mm);
+    let with_colon = (two_digits, char(':'), two_digits).map(|(hh, _, mm)| hh * 100 + mm);
     let hhmm = verify(with_colon.or(number(4, 4)), |hhmm| *hhmm <= 1400 && hhmm % 100 % 15 == 0);
     let (rest, (sign, hhmm, ())) =
         (one_of("+-"), hhmm, not((one_of(".:"), digit1))).parse(input)?;
@@ -387,7 +402,7 @@ fn utc_offset(input: &[u8]) -> IResult<'_, i16> {
 /// `12.042`, `41:07.250`, or a Unix time in seconds, milli-, micro- or nanoseconds.
 pub fn seconds(input: &[u8]) -> IResult<'_, i64> {
     let (rest, leading) = digit1(input)?;
-    let second = cond(leading.len() <= 2, opt(preceded(char(':'), number(2, 2))));
+    let second = cond(leading.len() <= 2, opt(preceded(char(':'), two_digits)));
     // A comma is a decimal mark only where something else separates the fields.
     let with_comma = delimited(char(','), fraction, peek(one_of(";\t")));
     let decimals = opt(preceded(char('.'), fraction).or(with_comma));
@@ -414,8 +429,8 @@ mod tests {
 
     proptest::proptest! {
         #[test]
-        fn an_iso_date_is_a_separated_date(text in "(19|20|22)[0-9]{2}-[01][0-9]-[0-3][0-9][ T1]?") {
-            let (fast, general) = (iso_date(text.as_bytes()), separated_date(text.as_bytes()));
+        fn an_iso_date_is_read_as_any_date(text in "(19|20|22)[0-9]{2}-[01][0-9]-[0-3][0-9][ T1]{0,2}") {
+            let (fast, general) = (iso_date(text.as_bytes()), date(text.as_bytes()));
             assert_eq!(fast.ok(), general.ok());
         }
 

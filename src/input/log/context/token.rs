@@ -165,14 +165,21 @@ impl Lexer {
                 (Address, bare_ipv6(rest)?)
             }
             // The usual kinds are named, so that each is written in place and has a constant shape.
-            [b'0'..=b'9', ..] => match self.numeric(text, at) {
-                (Number, size) => return Some(keep(token(Number, size, 0))),
-                (Clock(time), size) => return Some(keep(token(Clock(time), size, 0))),
-                (TokenKind::Date(date), size) => {
+            [b'0'..=b'9', ..] => {
+                if let Ok((after, date)) = timestamp::iso_date(rest) {
+                    let size = rest.len() - after.len();
+                    self.date_end = Some(at + size);
                     return Some(keep(token(TokenKind::Date(date), size, 0)));
                 }
-                other => other,
-            },
+                if let Ok((after, time)) = timestamp::time_of_day(rest, ':', None) {
+                    self.date_end = None;
+                    return Some(keep(token(Clock(time), rest.len() - after.len(), 0)));
+                }
+                match self.numeric(text, at) {
+                    (Number, size) => return Some(keep(token(Number, size, 0))),
+                    other => other,
+                }
+            }
             [0xE2, 0x86, 0x92, ..] => (Arrow(Out), 3),
             [0xE2, 0x86, 0x90, ..] => (Arrow(In), 3),
             [0xE2, 0x80..=0x9E, 0x80..=0xBF, ..] => (Mark(0xE2), 3),
@@ -215,15 +222,16 @@ impl Lexer {
     }
 }
 
+/// Any token that starts with a digit, but for a time with colons.
 #[inline(always)]
 fn numeric(text: &[u8]) -> Lexeme {
     let width = count_while(text, u8::is_ascii_digit);
     let date = || parsed(text, timestamp::date(text), TokenKind::Date);
     let seconds = || parsed(text, timestamp::seconds(text), Seconds);
     let special = match text[width..] {
-        [b':', b'0'..=b'9', ..] => time(text, b':', None)
-            .or_else(|| groups(text, b':', 3).map(|size| (Triple, size)))
-            .or_else(seconds),
+        [b':', b'0'..=b'9', ..] => {
+            groups(text, b':', 3).map(|size| (Triple, size)).or_else(seconds)
+        }
         [b'.', b'0'..=b'9', ..] => {
             ipv4(text).map(|size| (Address, size)).or_else(|| dotted(text)).or_else(seconds)
         }

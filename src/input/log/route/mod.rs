@@ -5,6 +5,8 @@ mod labels;
 mod rule;
 mod stream;
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 pub use self::devices::{DeviceKey, DeviceMap, UNLABELLED, is_display_traffic};
@@ -15,7 +17,6 @@ use super::context::{Context, Lexer, Timeline, mix};
 use super::frame_tracker::{FrameTracker, Traffic};
 use super::sink::{DataEnd, LogSink};
 use crate::event::{Close, EventSink, MAX_STREAMS, Origin, Position};
-use crate::input::lru_map::LruMap;
 use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH};
 
 /// The most contexts that have a route. At this size, the table is cleared and learnt again.
@@ -31,16 +32,42 @@ enum Route {
     Dropped(Option<Box<(Position, Vec<u8>)>>),
 }
 
+/// The streams, numbered in the order in which they were opened. The oldest is evicted first.
+#[derive(Default)]
+struct OpenStreams {
+    open: VecDeque<LogStream>,
+    evicted: usize,
+}
+
+impl OpenStreams {
+    /// How many have been opened, which is the number of the next.
+    fn count(&self) -> usize {
+        self.evicted + self.open.len()
+    }
+
+    #[inline]
+    fn get(&mut self, number: usize) -> Option<&mut LogStream> {
+        self.open.get_mut(number.checked_sub(self.evicted)?)
+    }
+
+    /// Removes the oldest, if there is no room for another.
+    fn make_room(&mut self) -> Option<LogStream> {
+        if self.open.len() < MAX_STREAMS {
+            return None;
+        }
+        self.evicted += 1;
+        self.open.pop_front()
+    }
+}
+
 pub struct Router {
     devices: DeviceMap,
     timeline: Timeline,
     lexer: Lexer,
     /// By the key of the context.
     routes: FxHashMap<u64, Route>,
-    /// By number. Lookups only peek, so the first stream to be opened is the first evicted.
-    streams: LruMap<usize, LogStream>,
+    streams: OpenStreams,
     numbers: FxHashMap<DeviceKey, usize>,
-    opened: usize,
     last_stream: Option<usize>,
     pub at: Position,
     /// The first label that had to be read as Windows-1252.
@@ -57,9 +84,8 @@ impl Router {
             timeline,
             lexer: Lexer::default(),
             routes: FxHashMap::default(),
-            streams: LruMap::default(),
+            streams: OpenStreams::default(),
             numbers: FxHashMap::default(),
-            opened: 0,
             last_stream: None,
             at: Position { time: None, origin: Origin::Line(1), file },
             non_utf8_label: None,
@@ -69,7 +95,7 @@ impl Router {
     #[inline]
     fn route(&self, key: u64) -> Option<StreamChannel> {
         match *self.routes.get(&key)? {
-            Route::To(target) if target.0 + self.streams.len() > self.opened => Some(target),
+            Route::To(target) if target.0 >= self.streams.evicted => Some(target),
             _ => None,
         }
     }
@@ -105,7 +131,7 @@ impl Router {
         self.routes.insert(key, Route::To((number, channel)));
         if let Some(&(at, ref bytes)) = held.as_deref() {
             let data = LineData { channel, key, at, bytes, end: DataEnd::Open };
-            self.streams.peek_mut(&number)?.push(data, &self.devices.total, sink);
+            self.streams.get(number)?.push(data, &self.devices.total, sink);
         }
         Some((number, channel))
     }
@@ -130,7 +156,7 @@ impl Router {
             // A line of a kind that the sample lacked goes with the other frames of its side.
             let is_new = !devices.keys.contains(&key);
             let side = frame.filter(|_| is_new).and_then(|frame| Traffic::of(frame).is_requests());
-            return Some((number, self.streams.peek(&number)?.channel_for(channel, side)));
+            return Some((number, self.streams.get(number)?.channel_for(channel, side)));
         }
         let mut seen = devices.traffic.get(&device).copied();
         let first = frame.map(Traffic::of).unwrap_or_default();
@@ -139,7 +165,7 @@ impl Router {
         let is_first_reply =
             devices.total.replies.started == 0 && first.replies.started > 0 && seen.is_none();
         if (device == DeviceKey::Unlabelled || is_first_reply)
-            && self.opened == 1
+            && self.streams.count() == 1
             && devices.traffic.len() <= 2
         {
             return self.last_stream.map(|number| (number, channel));
@@ -151,16 +177,14 @@ impl Router {
         if let (true, DeviceKey::Labelled(label)) = (sender.is_non_utf8, &device) {
             self.non_utf8_label.get_or_insert_with(|| label.clone());
         }
-        if self.streams.len() == MAX_STREAMS
-            && let Some((_, oldest)) = self.streams.pop_lru()
-        {
+        if let Some(oldest) = self.streams.make_room() {
             self.numbers.remove(&oldest.device);
             sink.end(oldest.id, self.at, Close::Evicted);
         }
-        self.opened += 1;
-        self.numbers.insert(device.clone(), self.opened);
-        self.streams.put(self.opened, LogStream::open(device, sender.is_udp, seen, sink));
-        Some((self.opened, channel))
+        let number = self.streams.count();
+        self.numbers.insert(device.clone(), number);
+        self.streams.open.push_back(LogStream::open(device, sender.is_udp, seen, sink));
+        Some((number, channel))
     }
 }
 
@@ -172,9 +196,8 @@ impl LogSink for RouterSink<'_, '_> {
             let is_new = !router.routes.contains_key(&key);
             is_new.then(|| router.add_route(key, context, &[], sink))?
         });
-        let tracker = |(number, channel): StreamChannel| {
-            Some(router.streams.peek(&number)?.trackers[channel])
-        };
+        let tracker =
+            |(number, channel): StreamChannel| Some(router.streams.get(number)?.trackers[channel]);
         route.and_then(tracker).unwrap_or_default()
     }
 
@@ -189,7 +212,7 @@ impl LogSink for RouterSink<'_, '_> {
         router.last_stream = Some(number);
         let data = LineData { channel, key: mix(key, context.variant), at: router.at, bytes, end };
         let may_repeat = || router.devices.repeats_requests && !context.is_retry();
-        let stream = router.streams.peek_mut(&number).filter(|it| !it.is_repeat(data, &may_repeat));
+        let stream = router.streams.get(number).filter(|it| !it.is_repeat(data, &may_repeat));
         stream.map(|stream| stream.push(data, &router.devices.total, sink)).is_some()
     }
 }

@@ -96,7 +96,10 @@ impl GeneralLayout {
     /// Reads a line that does not continue a split or wrapped one.
     #[inline]
     fn read_line(&mut self, line: LogLine, sink: &mut dyn LogSink) -> Option<u64> {
-        let mut field = self.scanner.scan(line.text).or_else(|| self.rest_of_frame(line, sink))?;
+        let mut field = match self.scanner.scan(line.text) {
+            Some(field) => field,
+            None => self.rest_of_frame(line, sink)?,
+        };
         let mut headings = self.resolve_context(line, &field);
         let text = &line.text[field.span.start..];
         if field.escape().is_some_and(|escape| escape.parse(text).is_none()) {

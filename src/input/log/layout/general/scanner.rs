@@ -41,7 +41,10 @@ pub struct Scanner {
 impl Scanner {
     #[inline(always)]
     pub fn scan(&mut self, text: &[u8]) -> Option<DataField> {
-        self.scan_known(text).or_else(|| self.scan_new(text))
+        match self.scan_known(text) {
+            None => self.scan_new(text),
+            known => known,
+        }
     }
 
     /// Reads a line by the known shape that gets furthest in it.
@@ -49,7 +52,8 @@ impl Scanner {
     fn scan_known(&mut self, text: &[u8]) -> Option<DataField> {
         let mut candidates = Candidates::new();
         self.shapes.find(text, &mut self.lexer, &mut self.tokens, &mut candidates);
-        self.best(text, &candidates).filter(|field| !self.is_misread(text, field))
+        let field = self.best(text, &candidates)?;
+        (!self.is_misread(text, &field)).then_some(field)
     }
 
     /// Reads a line in which a frame starts, and learns its shape.
@@ -190,7 +194,7 @@ impl Scanner {
     }
 
     /// Whether the bytes just read are empty, or are other text that happens to decode.
-    #[inline]
+    #[inline(always)]
     fn is_false_match(&mut self, text: &[u8], field: &DataField) -> bool {
         let rest = &text[field.span.end..];
         match self.bytes[..] {
@@ -225,7 +229,7 @@ impl Scanner {
     }
 
     /// Whether the line really has a new shape that only starts like a known one.
-    #[inline]
+    #[inline(always)]
     fn is_misread(&self, text: &[u8], field: &DataField) -> bool {
         if self.bytes.len() < MIN_UNFRAMED && text.len() - field.span.end >= MIN_FRAME_TEXT {
             return notation::find(text).is_some_and(|found| found.start <= field.span.end);
