@@ -1,6 +1,5 @@
 //! What must hold however a log is cut, damaged or delivered.
 
-use std::collections::HashSet;
 use std::io::{self, Read};
 
 use necscope::Records;
@@ -75,8 +74,11 @@ fn damage_never_makes_more_bytes_than_the_text_could_hold() {
 fn the_oldest_stream_is_evicted_for_a_new_label() {
     const MAX_STREAMS: usize = 16_384;
     let line = |label| format!("wall{label} TX 01304130413036023031443603740D\n");
-    let log = decode((0..MAX_STREAMS + 2).map(line).collect::<String>());
-    assert_eq!(HashSet::<&str>::from_iter(log.frames("stream")).len(), MAX_STREAMS + 2);
+    // At the end, an evicted stream comes back, and then the oldest that is still open.
+    let labels = (0..MAX_STREAMS + 2).chain([1, 3]);
+    let log = decode(labels.clone().map(line).collect::<String>());
+    assert!(log.frames("stream") == Vec::from_iter(labels.map(|label| format!("wall{label}"))));
     let evicted = log.records.iter().filter(|record| codes(record).contains(&"limit-reached"));
-    assert_eq!(Vec::from_iter(evicted.map(|record| &record["stream"])), ["wall0", "wall1"]);
+    let evicted = Vec::from_iter(evicted.map(|record| &record["stream"]));
+    assert_eq!(evicted, ["wall0", "wall1", "wall2"]);
 }

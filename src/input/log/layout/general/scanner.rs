@@ -41,6 +41,7 @@ pub struct Scanner {
 impl Scanner {
     #[inline(always)]
     pub fn scan(&mut self, text: &[u8]) -> Option<DataField> {
+        // With `or_else`, the field would be copied through memory, which stalls on every line.
         match self.scan_known(text) {
             None => self.scan_new(text),
             known => known,
