@@ -2,17 +2,12 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
-
 use super::LinkType;
 use crate::event::{EventSink, Note};
 use crate::input::Error;
-use crate::protocol::wire::PORT;
 use crate::sort::Sort;
 use crate::text::{counted, plural};
 
-/// The most ports that are counted separately.
-const MAX_PORTS: usize = 4096;
 /// How many ports, or link types, a message names.
 const MAX_NAMED: usize = 4;
 
@@ -57,11 +52,8 @@ fn increment<K: Ord>(counts: &mut Counts<K>, key: K) {
 
 #[derive(Default)]
 pub struct CaptureStats {
-    /// TCP packets of port 7142, which skip the hash map and are added to it at the end.
-    display: u64,
-    /// The packets of TCP, and of UDP.
-    transports: [u64; 2],
-    ports: FxHashMap<(bool, u16), u64>,
+    /// The packets of TCP and of UDP, indexed by their port.
+    ports: [Vec<u64>; 2],
     others: Counts<&'static str>,
     unread: Counts<LinkType>,
     skipped: Counts<SkipReason>,
@@ -71,16 +63,11 @@ pub struct CaptureStats {
 impl CaptureStats {
     #[inline(always)]
     pub fn transport(&mut self, udp: bool, port: u16) {
-        if (udp, port) == (false, PORT) { self.display += 1 } else { self.count(udp, port, 1) }
-    }
-
-    fn count(&mut self, udp: bool, port: u16, packets: u64) {
-        self.transports[usize::from(udp)] += packets;
-        if let Some(count) = self.ports.get_mut(&(udp, port)) {
-            *count += packets;
-        } else if packets > 0 && (self.ports.len() < MAX_PORTS || port == PORT) {
-            self.ports.insert((udp, port), packets);
+        let (counts, port) = (&mut self.ports[usize::from(udp)], usize::from(port));
+        if port >= counts.len() {
+            counts.resize(port + 1, 0);
         }
+        counts[port] += 1;
     }
 
     pub fn other(&mut self, protocol: &'static str) {
@@ -100,8 +87,7 @@ impl CaptureStats {
     /// # Errors
     ///
     /// When every packet was of a link type that is not read.
-    pub fn report(mut self, name: &str, sink: &mut EventSink) -> Result<(), Error> {
-        self.count(false, PORT, self.display);
+    pub fn report(self, name: &str, sink: &mut EventSink) -> Result<(), Error> {
         let mut kinds = vec![self.transport_kind(false), self.transport_kind(true)];
         kinds.extend(self.others.iter().map(|&(protocol, count)| (count, protocol.to_string())));
         let read: u64 = kinds.iter().map(|(count, _)| count).sum();
@@ -150,11 +136,12 @@ impl CaptureStats {
     }
 
     fn transport_kind(&self, udp: bool) -> (u64, String) {
-        let ports = self.ports.iter().filter(|((is_udp, _), _)| *is_udp == udp);
-        let noun = plural(ports.clone().count() as u64, "port");
-        let ports = busiest(ports.map(|(&(_, port), &count)| (port, count)));
-        let protocol = if udp { "UDP" } else { "TCP" };
-        (self.transports[usize::from(udp)], format!("{protocol} ({noun} {ports})"))
+        let counts = self.ports[usize::from(udp)].iter().copied().enumerate();
+        let ports = Vec::from_iter(counts.filter(|&(_, count)| count > 0));
+        let packets = ports.iter().map(|(_, count)| count).sum();
+        let (protocol, noun) =
+            (if udp { "UDP" } else { "TCP" }, plural(ports.len() as u64, "port"));
+        (packets, format!("{protocol} ({noun} {})", busiest(ports.into_iter())))
     }
 }
 
@@ -163,22 +150,4 @@ fn busiest<T: Ord + Copy + ToString>(counts: impl Iterator<Item = (T, u64)>) -> 
     counts.order_by_key(|&(item, count)| (Reverse(count), item));
     let names: Vec<_> = counts.iter().take(MAX_NAMED).map(|(item, _)| item.to_string()).collect();
     names.join(", ") + if counts.len() > MAX_NAMED { " and others" } else { "" }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    proptest::proptest! {
-        #[test]
-        fn port_7142_is_counted_like_any_other(packets: Vec<(bool, bool)>) {
-            let [mut fast, mut general] = [(); 2].map(|()| CaptureStats::default());
-            for (udp, is_other) in packets {
-                fast.transport(udp, PORT + u16::from(is_other));
-                general.count(udp, PORT + u16::from(is_other), 1);
-            }
-            fast.count(false, PORT, fast.display);
-            assert_eq!((fast.transports, fast.ports), (general.transports, general.ports));
-        }
-    }
 }
