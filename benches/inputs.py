@@ -47,9 +47,9 @@ def short_connections(path: Path, connections: int) -> None:
                 out.write(connection.segment(now + 3000, *step))
 
 
-def other_traffic(path: Path, packets: int) -> None:
+def other_traffic(path: Path, packets: int, size: int = 1460) -> None:
     """A mirror port: one packet in a hundred is for a display, and the rest are on 20,000 other
-    connections. Of those, two in three are of full size, and the third is a bare acknowledgement."""
+    connections. Of those, two in three have `size` bytes of data, and the third is a bare acknowledgement."""
     rng = random.Random(1)
     pool, display = make_capture.exchanges(rng), Connection(0, rng)
     others = [Connection(index, rng) for index in range(1, 20001)]
@@ -62,8 +62,12 @@ def other_traffic(path: Path, packets: int) -> None:
             for side, data in enumerate(rng.choice(pool)):
                 out.write(display.segment(now + side * 1000, side, DATA, data))
             for other in rng.choices(others, k=66):
-                for step in ((1, ACK, rng.randbytes(1460)), (1, DATA, rng.randbytes(1460)), (0, ACK, b"")):
+                for step in ((1, ACK, rng.randbytes(size)), (1, DATA, rng.randbytes(size)), (0, ACK, b"")):
                     out.write(other.segment(now + 2000, *step))
+
+
+def other_traffic_small(path: Path, packets: int) -> None:
+    other_traffic(path, packets, 160)
 
 
 def unanswered(path: Path, requests: int) -> None:

@@ -79,6 +79,7 @@ def speed(necscope: str) -> None:
         ("Rarely alike", inputs.varied, 1_000_000),
         ("Rarely alike, in chains", inputs.varied_chains, 1_000_000),
         ("99% other traffic", inputs.other_traffic, 1_000_000),
+        ("The same in small packets", inputs.other_traffic_small, 1_000_000),
         ("Requests never answered", inputs.unanswered, 500_000),
         ("A text log", inputs.text_log, 100),
     ]
