@@ -58,7 +58,7 @@ impl Demux {
     /// The fast path of a mirror port. Says whether `segment` is other traffic.
     #[inline(always)]
     fn pass_over(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) -> bool {
-        let is_foreign = self.flows.is_foreign(segment);
+        let is_foreign = self.flows.take_foreign(segment, at);
         if is_foreign {
             self.tick_if_due(at, sink);
         }

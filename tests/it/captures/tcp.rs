@@ -249,13 +249,53 @@ fn on_a_mirror_port_a_first_frame_may_come_out_of_order() {
 }
 
 #[test]
+fn on_a_mirror_port_what_came_before_the_first_valid_header_is_shown() {
+    let short_length = [&REQUEST[..5], &REQUEST[6..]].concat();
+    // What the controller sends, and where it is cut into two segments that overtake each other.
+    for (sent, cut) in [
+        (&REQUEST[1..], 0),
+        (&short_length, 0),
+        (b"01 30 41 30 41 30 36 02\r", 0),
+        (REQUEST, 1),
+        (REQUEST, 5),
+        (REQUEST, 9),
+    ] {
+        let mut traffic = on_a_mirror_port();
+        traffic.data(DISPLAY, 1, 1, b"Welcome\r\n");
+        traffic.data(CONTROLLER, 1 + cut as u32, 10, &sent[cut..]);
+        traffic.data(CONTROLLER, 1, 10, &sent[..cut]).ports[DISPLAY] = 443;
+        (12_000..13_000).for_each(|index| _ = traffic.data(DISPLAY, 1 + 3 * index, 1, b"web"));
+        traffic.ports[DISPLAY] = 4999;
+        let run = traffic.data(DISPLAY, 10, 1 + sent.len() as u32, REPLY).run();
+        assert_eq!(run.bytes, [sent, &[b"Welcome\r\n", REPLY].concat()]);
+        assert_eq!((run.count("FromStart"), run.count("lost")), (1, 0), "{}", run.summary());
+    }
+}
+
+#[test]
+fn on_a_mirror_port_only_so_much_is_kept_of_other_traffic() {
+    // More segments than are kept, and then more bytes.
+    for (count, size) in [(4096, 3), (513, 1024)] {
+        let mut traffic = on_a_mirror_port();
+        traffic.data(CONTROLLER, 1, 1, b"old").ports[DISPLAY] = 443;
+        let data = vec![b'x'; size as usize];
+        (0..count).for_each(|index| _ = traffic.data(DISPLAY, 36_001 + size * index, 1, &data));
+        traffic.ports[DISPLAY] = 4999;
+        let run = traffic.data(CONTROLLER, 4, 1, b"new").data(CONTROLLER, 7, 1, REQUEST).run();
+        assert_eq!(run.bytes[CONTROLLER], [b"new", REQUEST].concat());
+        assert_eq!(run.count("FromStart"), 0);
+    }
+}
+
+#[test]
 fn once_a_port_has_shown_a_display_its_connections_are_shown_from_their_start() {
     let mut traffic = on_a_mirror_port();
     traffic.data(CONTROLLER, 1, 1, REQUEST).ports[CONTROLLER] += 1;
-    traffic.handshake().data(CONTROLLER, 1, 1, b"no frame").data(DISPLAY, 1, 9, REPLY);
-    let run = traffic.run();
-    assert_eq!(run.bytes, [&[REQUEST, b"no frame"].concat(), REPLY]);
-    assert_eq!(run.count("FromStart"), 1);
+    // Of a flow that is not watched, a segment of this size would not be kept.
+    let bulk = [b'x'; 1400];
+    let run = traffic.handshake().data(CONTROLLER, 1, 1, &bulk).data(DISPLAY, 1, 1401, REPLY).run();
+    assert_eq!(run.bytes, [&[REQUEST, &bulk].concat(), REPLY]);
+    assert_eq!(run.count("FromStart"), 2);
 }
 
 #[test]

@@ -91,6 +91,11 @@ impl Segment<'_> {
         self.flags & (Self::SYN | Self::ACK) == Self::SYN
     }
 
+    /// The same segment over a copy of its payload, or over none while it is stored.
+    pub fn with_payload<'a>(&self, payload: &'a [u8]) -> Segment<'a> {
+        Segment { payload, ..*self }
+    }
+
     /// The size of the payload on the wire.
     #[inline]
     pub fn size(&self) -> u32 {

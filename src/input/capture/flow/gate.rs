@@ -43,6 +43,11 @@ impl Gate {
         self.ports.insert(port);
     }
 
+    /// Whether `payload` may have been admitted only for an SOH at its end, as one in 256 is.
+    pub fn may_be_chance(payload: &[u8]) -> bool {
+        matches!(payload, [_, .., SOH])
+    }
+
     /// Whether `payload` holds a header, or ends with the start of one.
     fn may_hold_header(&self, payload: &[u8]) -> bool {
         let is_header = |at| !matches!(parser::header(&payload[at..]), Err(nom::Err::Error(())));

@@ -3,6 +3,7 @@
 //! Flows that are streams and flows that are only being probed have a table each, so that other
 //! traffic cannot push a display out.
 
+mod backlog;
 mod delivery;
 mod gate;
 mod reassembly;
@@ -20,6 +21,7 @@ use super::{serial, usb};
 use crate::event::{Endpoints, EventSink, Limit, Loss, MAX_STREAMS, Obstacle, Position, Stream};
 use crate::input::lru_map::LruMap;
 use crate::protocol::wire::PORT;
+use backlog::Backlog;
 use delivery::Delivery;
 use gate::Gate;
 use reassembly::Reassembler;
@@ -83,6 +85,7 @@ pub struct Flows {
     streams: FlowTable,
     probes: FlowTable,
     gate: Gate,
+    backlog: Backlog,
     time_wait: LruMap<FlowKey, TimeWait>,
     timers: BTreeSet<(i64, FlowKey)>,
 }
@@ -115,10 +118,14 @@ impl Flows {
         }
     }
 
-    /// Whether `segment` is of no flow that is tracked, and gives no reason to track one.
+    /// Takes `segment` if it is of no flow that is tracked, and gives no reason to track one.
     #[inline(always)]
-    pub fn is_foreign(&self, segment: &Segment) -> bool {
-        !self.is_of_interest(segment) && !self.probes.flows.contains(&segment.key)
+    pub fn take_foreign(&mut self, segment: &Segment, at: Position) -> bool {
+        let is_foreign = !self.is_of_interest(segment) && !self.probes.flows.contains(&segment.key);
+        if is_foreign {
+            self.backlog.offer(segment, at);
+        }
+        is_foreign
     }
 
     /// Every stream is on a display's port, or on one that the gate knows.
@@ -132,13 +139,14 @@ impl Flows {
 
     /// Takes any segment.
     pub fn segment(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) {
-        if !self.is_foreign(segment) && !self.take_in_order(segment, at, sink) {
+        if !self.take_foreign(segment, at) && !self.take_in_order(segment, at, sink) {
             self.take_any(segment, at, sink);
         }
     }
 
     /// The general path, which does not try the fast one.
     pub fn take_any(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) {
+        self.catch_up(segment, sink);
         self.follow(segment, at, sink);
         let Some(probe) = self.probes.flows.peek(&segment.key) else { return };
         self.gate.count();
@@ -146,6 +154,20 @@ impl Flows {
         let is_undecided = probe.due.is_some() || probe.delivery.detector.may_be_in_header();
         if !is_undecided && !self.is_of_interest(segment) {
             self.end(&segment.key, at, EndReason::Evicted, sink);
+        }
+    }
+
+    /// Follows what the backlog has of the flow, if `segment` is the first that the gate lets in.
+    fn catch_up(&mut self, segment: &Segment, sink: &mut EventSink) {
+        let key = &segment.key;
+        if key.ports().into_iter().any(|port| self.is_display_port(port))
+            || Gate::may_be_chance(segment.payload)
+            || self.find(key).is_some()
+        {
+            return;
+        }
+        for ((past, at), payload) in self.backlog.take(key) {
+            self.follow(&past.with_payload(&payload), at, sink);
         }
     }
 
