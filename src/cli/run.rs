@@ -1,9 +1,9 @@
 //! Running a session to its end for a subcommand, with its notes, progress and totals.
 
 use std::io::{self, IsTerminal};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::{Console, Status};
 use crate::analysis::{Record, Severity};
@@ -35,7 +35,8 @@ pub fn run_session(
 ) -> io::Result<Status> {
     let info = session.source_info();
     let size = info.size.filter(|_| !on_screen && !info.live && io::stderr().is_terminal());
-    let (started, mut bar, mut contents) = (Instant::now(), ProgressBar::hidden(), Vec::new());
+    // The bar runs hidden at first, so that it has an estimate of the time left when it appears.
+    let (bar, mut contents) = (ProgressBar::hidden(), Vec::new());
     let outcome = loop {
         let mut written = Ok(());
         let progress = session.step(&mut |record| {
@@ -52,11 +53,8 @@ pub fn run_session(
             writer.wait()?;
             break outcome;
         }
-        if let Some(size) = size.filter(|_| bar.is_hidden() && started.elapsed() >= PROGRESS_DELAY)
-        {
-            bar = progress_bar(size).with_position(session.totals.bytes);
-            // What was read before the bar appeared would count as read in no time.
-            bar.reset_eta();
+        if let Some(size) = size.filter(|_| bar.is_hidden() && bar.elapsed() >= PROGRESS_DELAY) {
+            show(&bar, size);
         }
         bar.set_position(session.totals.bytes);
     };
@@ -118,9 +116,11 @@ pub fn format_totals(session: &Session) -> String {
     format!("{frames} in {streams}: {}, {}{drops}", of(Severity::Error), of(Severity::Warning))
 }
 
-fn progress_bar(size: u64) -> ProgressBar {
+fn show(bar: &ProgressBar, size: u64) {
     let style = ProgressStyle::with_template(
         "{wide_bar} {decimal_bytes} of {decimal_total_bytes}, {eta} left",
     );
-    ProgressBar::new(size).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.set_length(size);
+    bar.set_draw_target(ProgressDrawTarget::stderr());
 }
