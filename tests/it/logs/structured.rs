@@ -25,6 +25,28 @@ fn every_container_gives_the_same_three_displays() {
 }
 
 #[test]
+fn a_document_may_follow_a_few_words() {
+    let text = |name: &str| String::from_utf8(sample(&format!("site/{name}"))).unwrap();
+    let json: serde_json::Value = text("json-array-one-line.json").parse().unwrap();
+    let markup = ["xml-attributes.xml", "html-table.html"].map(|it| text(it).replace('\n', ""));
+    let in_object = format!("{{\"entries\":{json}}}");
+    for document in [json.to_string(), format!("{json:#}"), in_object].iter().chain(&markup) {
+        let alone = decode(document.clone());
+        for (before, after) in [
+            ("// exported\n", ""),
+            ("Here it is:\n\n```\n", "\n```\nThanks\n"),
+            ("$ curl -i http://192.0.2.10/log\nHTTP/1.1 200 OK\nServer: x\n\n", "\n$ \n"),
+        ] {
+            let log = decode([before, document, after].concat());
+            assert_eq!((log.records.len(), log.findings()), (42, vec![]), "{}", log.messages);
+            for key in ["stream", "time", "hex"] {
+                assert_eq!(log.frames(key), alone.frames(key), "{before}{document}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_cell_may_have_line_breaks() {
     let broken = REPLY.replacen(" 02 ", "\r\n02 ", 1);
     let log = decode(format!("way,hex,note\nTX,{REQUEST},\"one\n12 34\"\nRX,\"{broken}\",\n"));
