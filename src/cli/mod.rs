@@ -1,5 +1,7 @@
 //! The command line: parses the arguments and runs a subcommand.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod arena;
 mod args;
 mod commands;
 mod console;
@@ -83,6 +85,8 @@ pub fn main() -> ExitCode {
     if let Some(status) = supervisor::run_if_asked(&arguments) {
         return status;
     }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    arena::share_if_limited(&arguments);
     #[cfg(windows)]
     let status = windows::run(arguments, Cli::command(), run);
     #[cfg(not(windows))]

@@ -6,7 +6,7 @@
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::{hint, mem, thread};
+use std::{mem, thread};
 
 use crate::analysis::{Record, RecordBatch};
 use crate::output::{LineFormat, LineWriter, RecordWriter};
@@ -54,7 +54,7 @@ impl ParallelWriter {
     fn end_run(&mut self) -> io::Result<()> {
         let is_busy = |writer: &mut LineWriter<Output>| {
             let misses = writer.format().misses();
-            misses - mem::replace(&mut self.misses, misses) > RUN / 4 && has_room_for_threads()
+            misses - mem::replace(&mut self.misses, misses) > RUN / 4
         };
         let Some(mut writer) = self.writer.take_if(is_busy) else { return Ok(()) };
         writer.flush()?;
@@ -158,12 +158,6 @@ impl Worker {
         })?;
         Ok(Self { batches, written })
     }
-}
-
-/// The allocator reserves 64 MiB of addresses for each thread, which `ulimit -v` may not leave.
-fn has_room_for_threads() -> bool {
-    let mut untouched = Vec::<u8>::new();
-    hint::black_box(&mut untouched).try_reserve_exact(256 << 20).is_ok()
 }
 
 fn worker_failed() -> io::Error {
