@@ -10,7 +10,7 @@ mod rules;
 mod symptoms;
 
 pub use fault::{Fault, Medium};
-pub use history::{ControllerSummary, Diagnoser};
+pub use history::{ControllerSummary, Diagnoser, MAX_CONTROLLERS};
 pub use outcome::{Diagnosis, lost_displays};
 pub use rules::id_ranges;
 pub use symptoms::Place;

@@ -6,7 +6,7 @@ use crate::event::Controller;
 use crate::time::Time;
 
 /// Further controllers are not listed.
-const MAX_CONTROLLERS: usize = 1000;
+pub const MAX_CONTROLLERS: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub struct ControllerSummary {

@@ -14,7 +14,7 @@ mod site;
 mod state;
 mod tally;
 
-pub use controllers::ControllerSummary;
+pub use controllers::{ControllerSummary, MAX_CONTROLLERS};
 pub use diagnoser::Diagnoser;
 pub use heat::Heat;
 pub use misread::meant_request;

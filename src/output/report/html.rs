@@ -19,7 +19,7 @@ const MAX_IN_FULL: usize = 12;
 const MAX_FAULTS: usize = 60;
 const MAX_NOTES: usize = 20;
 const MAX_DISPLAYS: usize = 250;
-const MAX_CONTROLLERS: usize = 50;
+const MAX_CONTROLLER_ROWS: usize = 50;
 const MAX_AFFECTED: usize = 12;
 const MAX_EXCERPTS: usize = 12;
 /// A table with more rows starts folded.
@@ -217,7 +217,7 @@ fn displays(report: &Report<'_>, listed: &[(DisplayId, &Display)]) -> Markup {
 fn controller_table(report: &Report<'_>) -> Markup {
     let mut all: Vec<_> = report.controllers.iter().collect();
     all.order_by_key(|it| std::cmp::Reverse((it.commands, it.requests)));
-    let listed = &all[..all.len().min(MAX_CONTROLLERS)];
+    let listed = &all[..all.len().min(MAX_CONTROLLER_ROWS)];
     let rows = html! {
         tr { th { "Controller" } th { "First request" } th { "Last request" } th.number { "Reads" } th.number { "Commands" } }
         @for it in listed {
@@ -231,7 +231,7 @@ fn controller_table(report: &Report<'_>) -> Markup {
         @if all.iter().any(|it| it.controller.has_address()) {
             h2 { "Controllers" }
             @if all.len() > listed.len() {
-                p.faint { "Of " (all.len()) " controllers, these sent the most commands." }
+                p.faint { "Of " (all.len()) " controllers, these sent the most commands." (report.controllers_caveat()) }
             }
             (table(listed.len(), "controller", &rows))
         }

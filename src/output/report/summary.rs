@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::activity::Activity;
 use crate::analysis::{Counts, Display, DisplayId, FindingCounts, Severity};
-use crate::diagnosis::{ControllerSummary, Diagnosis};
+use crate::diagnosis::{ControllerSummary, Diagnosis, MAX_CONTROLLERS};
 use crate::event::Totals;
 use crate::sort::Sort;
 use crate::text::{counted, plural};
@@ -99,7 +99,16 @@ impl<'a> Report<'a> {
             )
         });
         let heading = plural(controllers.len() as u64, "Controller");
-        Some(format!("{heading}: {}.", some_of(&names.collect::<Vec<_>>(), most)))
+        let names = some_of(&names.collect::<Vec<_>>(), most);
+        Some(format!("{heading}: {names}.{}", self.controllers_caveat()))
+    }
+
+    /// A further sentence, with a space before it, if the list of controllers may not be whole.
+    pub fn controllers_caveat(&self) -> String {
+        match self.controllers.len() {
+            ..MAX_CONTROLLERS => String::new(),
+            _ => format!(" Only the first {MAX_CONTROLLERS} that were seen are counted."),
+        }
     }
 
     /// The verdict in a sentence.

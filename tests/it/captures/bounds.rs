@@ -3,6 +3,7 @@
 use etherparse::PacketBuilder;
 
 use super::traffic::*;
+use crate::support::necscope;
 
 /// The most streams, less those kept for USB ports and serial lines.
 const MAX_FLOWS: usize = 16_384 - 128 - 1024;
@@ -82,4 +83,38 @@ fn tunnels_have_a_depth_limit() {
         assert_eq!(run.bytes[CONTROLLER] == REQUEST, read);
         assert_eq!(run.says("too many tunnels"), !read);
     }
+}
+
+#[test]
+fn a_report_says_when_it_has_stopped_counting_controllers() {
+    for (count, is_cut) in [(999_u32, false), (1200, true)] {
+        let mut traffic = TestTraffic::to_port(7142);
+        for controller in 0..count {
+            let mut packet = traffic.data(CONTROLLER, 1, 1, REQUEST).pop();
+            // This is the source address of the IP header.
+            packet[12..16].copy_from_slice(&(10 << 24 | controller).to_be_bytes());
+            traffic.raw(packet);
+        }
+        for format in ["text", "html"] {
+            let report = necscope(&["check", "-", "--format", format], &traffic.pcap()).out;
+            let words = report.split_whitespace().collect::<Vec<_>>().join(" ");
+            assert_eq!(words.contains("Only the first 1000 that were seen"), is_cut, "{report}");
+        }
+    }
+}
+
+/// The limit leaves room for the program and its data, but not for an arena of the reader's own.
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn many_streams_are_read_under_a_limit_on_addresses() {
+    let mut traffic = TestTraffic::to_port(7142);
+    for port in 10_000..20_000 {
+        traffic.ports[CONTROLLER] = port;
+        traffic.data(CONTROLLER, 1, 1, REQUEST).data(DISPLAY, 1, 16, REPLY);
+    }
+    let program = env!("CARGO_BIN_EXE_necscope");
+    let mut shell = assert_cmd::Command::new("sh");
+    shell.args(["-c", "ulimit -v 131072 && exec \"$0\" decode -", program]);
+    let run = shell.env_remove("MALLOC_ARENA_MAX").write_stdin(traffic.pcap()).assert().success();
+    assert_eq!(run.get_output().stdout.split_inclusive(|&byte| byte == b'\n').count(), 20_000);
 }

@@ -207,6 +207,14 @@ impl TestTraffic {
     }
 
     pub fn run_as(&self, link: u32) -> EventLog {
+        EventLog::of(&self.pcap_as(link))
+    }
+
+    pub fn pcap(&self) -> Vec<u8> {
+        self.pcap_as(LINKTYPE_RAW)
+    }
+
+    fn pcap_as(&self, link: u32) -> Vec<u8> {
         let mut file =
             [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, link].map(u32::to_le_bytes).concat();
         for (millis, bytes, length) in &self.packets {
@@ -214,7 +222,7 @@ impl TestTraffic {
             file.extend(header.map(|field| (field as u32).to_le_bytes()).concat());
             file.extend(bytes);
         }
-        EventLog::of(&file)
+        file
     }
 
     /// What follows the three events of a handshake.
