@@ -21,7 +21,7 @@ import inputs
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "bench"
-ROUNDS = 5
+ROUNDS = 11
 Writer = Callable[[Path, int], None]
 
 
