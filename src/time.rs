@@ -27,7 +27,10 @@ pub enum Clock {
 }
 
 /// When something happened, by the clock of its source.
+///
+/// It is packed, since padding would nearly double it, and each display's state has a dozen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed)]
 pub struct Time {
     pub nanos: i64,
     pub clock: Clock,

@@ -19,12 +19,12 @@ type Cache = FrameCache<FrameInfo>;
 const NEVER: i64 = i64::MAX;
 
 /// The place of one [`StreamId`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct StreamSlot {
     stream: Option<(Framers, StreamState)>,
     /// When its entry in `timers` is due, which is never after the stream's first deadline. It is
     /// not moved when a request is answered: a timer that fires too early is set again.
-    timer: Option<i64>,
+    timer: i64,
 }
 
 /// Turns events into records.
@@ -162,7 +162,8 @@ impl Analyzer {
         }
         match *event {
             Event::Open { id, ref stream } => {
-                self.slots.resize_with(self.slots.len().max(id.index() + 1), StreamSlot::default);
+                let vacant = StreamSlot { stream: None, timer: NEVER };
+                self.slots.resize(self.slots.len().max(id.index() + 1), vacant);
                 let state = StreamState::new(id, stream.clone(), &mut self.shared);
                 self.slots[id.index()].stream = Some((Framers::default(), state));
             }
@@ -226,9 +227,11 @@ impl Analyzer {
             self.timers.peek().filter(|timer| timer.0.0 < now.nanos)
         {
             self.timers.pop();
-            if self.slots[id.index()].timer.take_if(|timer| *timer == due).is_none() {
+            let timer = &mut self.slots[id.index()].timer;
+            if *timer != due {
                 continue;
             }
+            *timer = NEVER;
             self.with_stream(id, emit, |framers, cx, cache| {
                 if first_deadline(framers, cx) != due {
                     return;
@@ -269,20 +272,19 @@ impl Analyzer {
         let cx = &mut StreamContext { state, shared: &mut self.shared, emit };
         work(framers, cx, &mut self.cache);
         let deadline = first_deadline(framers, cx);
-        if deadline < timer.unwrap_or(NEVER) {
+        if deadline < *timer {
             self.set_timer(id, deadline);
         }
     }
 
     #[inline(never)]
     fn set_timer(&mut self, id: StreamId, due: i64) {
-        self.slots[id.index()].timer = Some(due);
+        self.slots[id.index()].timer = due;
         self.timers.push(Reverse((due, id)));
         // A clock that keeps stepping back would pile up the timers that it replaces.
         if self.timers.len() > 4 * self.slots.len() {
-            let timers = (0..).map(StreamId).zip(&self.slots);
-            self.timers =
-                timers.filter_map(|(id, slot)| Some(Reverse((slot.timer?, id)))).collect();
+            let timers = self.slots.iter().map(|slot| slot.timer).zip((0..).map(StreamId));
+            self.timers = timers.filter(|&(due, _)| due != NEVER).map(Reverse).collect();
         }
     }
 }

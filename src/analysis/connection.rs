@@ -1,6 +1,6 @@
 //! Notices about a stream as a whole: its gaps, its end, and a side that is missing.
 
-use super::pairing::{cause_clause, cause_of_silence, give_up, is_overdue, report_lost};
+use super::pairing::{WaitEnd, cause_clause, cause_of_silence, give_up, is_overdue, report_lost};
 use super::stream::StreamContext;
 use super::{Cause, Code, Detail, Finding};
 use crate::event::{Channel, Close, Loss, Position};
@@ -69,7 +69,7 @@ pub fn on_end(cx: &mut StreamContext<'_>, at: Position, close: Close) {
                 Some(Cause::Finding(Code::ClosedBeforeReply)),
             ),
             Close::Evicted => drop(cx.remove_pending(0)),
-            _ => give_up(cx, 0, at, "before the connection ended"),
+            _ => give_up(cx, 0, at, WaitEnd::Close),
         }
     }
     let failed = |code, text: &str| {

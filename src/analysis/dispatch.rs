@@ -1,7 +1,7 @@
 //! Makes the record of each piece that a framer cuts.
 
 use super::display::{MAX_DISPLAYS, PastRequest};
-use super::finding::{frame_findings, noise};
+use super::finding::{Findings, frame_findings, noise};
 use super::frame_info::{FrameInfo, FrameRef};
 use super::framing::{Boundary, Framed, Preceding};
 use super::pairing::{mark_answered, on_reply, on_request};
@@ -46,9 +46,9 @@ pub fn on_frame(
     }
     let mut frame = FrameRef { bytes, info, channel, at, display: None, is_corrupt: false };
     let rebuilt = framed.is_some_and(|it| matches!(it.boundary, Boundary::Rebuilt));
-    let mut findings = Vec::new();
+    let mut findings = Findings::new();
     if !info.is_clean || rebuilt {
-        findings = inspect(cx, &frame, framed);
+        findings = inspect(cx, &frame, framed).into();
         frame.is_corrupt = frame.frame().is_cut_short() || findings.iter().any(is_corruption);
     }
     frame.display = info.address.and_then(|address| match cx.state.last_display {
@@ -125,8 +125,9 @@ fn on_completion(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>) -> Option<Pai
 }
 
 fn on_noise(cx: &mut StreamContext<'_>, framed: &Framed<'_>) {
-    let finding = noise::classify(framed, cx.state.coverage.from_start, &mut cx.state.recent_noise);
-    cx.state.last_noise = Some((cx.shared.next_n(), finding.code));
+    let recent = cx.state.noise.get_or_insert_default();
+    let finding = noise::classify(framed, cx.state.coverage.from_start, &mut recent.bytes);
+    recent.last = Some((cx.shared.next_n(), finding.code));
     let body = Body::Noise(framed.piece.bytes());
     let findings = [finding];
     let record = cx.state.record(cx.shared, framed.at, body, &findings);

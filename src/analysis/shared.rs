@@ -1,7 +1,7 @@
 //! What all streams share: the numbering, the displays and the totals.
 
 use super::{Body, Code, Displays, Emit, Record, Settings};
-use crate::time::nanos;
+use crate::time::{format_duration, nanos};
 
 /// Totals over all records so far.
 #[derive(Clone, Debug, Default)]
@@ -46,8 +46,9 @@ pub struct Shared {
     pub settings: Settings,
     pub displays: Displays,
     pub counts: Counts,
-    /// [`Settings::timeout`] in nanoseconds.
+    /// [`Settings::timeout`] in nanoseconds, and as "within 10 s".
     pub timeout: i64,
+    pub within_timeout: String,
     /// The number of pending requests in all streams.
     pub pending_requests: usize,
     /// The number of lost requests that streams keep, to report them later.
@@ -63,6 +64,7 @@ impl Shared {
             displays: Displays::new(settings.model),
             counts: Counts::default(),
             timeout: nanos(settings.timeout),
+            within_timeout: format!("within {}", format_duration(settings.timeout)),
             pending_requests: 0,
             unreported_requests: 0,
             overflow_reported: false,

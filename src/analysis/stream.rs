@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use thin_vec::ThinVec;
+
 use super::display::PastRequest;
 use super::pending::PendingRequest;
 use super::shared::Shared;
@@ -25,18 +27,23 @@ pub struct StreamState {
     pub last_display: Option<(Address, Option<DisplayId>)>,
     pub pending: Vec<PendingRequest>,
     /// Requests that got no reply while it was unknown whether replies are recorded.
-    pub unreported: Vec<PendingRequest>,
+    pub unreported: ThinVec<PendingRequest>,
     pub coverage: Coverage,
     /// The latest completion notice, which the controller may answer.
     pub completion: Option<Box<PastRequest>>,
-    /// The number and the code of the latest noise.
-    pub last_noise: Option<(u64, Code)>,
-    /// The latest bytes of noise, while there has been no frame.
-    pub recent_noise: Vec<u8>,
+    pub noise: Option<Box<RecentNoise>>,
     /// Whether a request may have been lost in a gap since the last exchange.
     pub missed_request: bool,
     pub limit_reported: bool,
     pub idle: IdleTimer,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RecentNoise {
+    /// The number and the code of its latest record.
+    pub last: Option<(u64, Code)>,
+    /// Its latest bytes, while there has been no frame.
+    pub bytes: Vec<u8>,
 }
 
 /// How much of the conversation is in the recording.
@@ -79,11 +86,10 @@ impl StreamState {
             stream,
             last_display: None,
             pending: Vec::new(),
-            unreported: Vec::new(),
+            unreported: ThinVec::new(),
             coverage: Coverage::default(),
             completion: None,
-            last_noise: None,
-            recent_noise: Vec::new(),
+            noise: None,
             missed_request: false,
             limit_reported: false,
             idle: IdleTimer::default(),
@@ -122,7 +128,8 @@ impl StreamState {
 
     /// The noise since record `n`, as a possible cause.
     pub fn noise_since(&self, n: u64) -> Option<Cause> {
-        self.last_noise.filter(|noise| noise.0 > n).map(|noise| Cause::Finding(noise.1))
+        let (latest, code) = self.noise.as_ref()?.last?;
+        (latest > n).then_some(Cause::Finding(code))
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::{Array, SmallVec};
+
 use crate::analysis::{Cause, Code, DeviceId, DisplayId, Displays, Finding, Record};
 use crate::event::Controller;
 use crate::protocol::{Address, Frame, Message, MessageType, Role, Subject};
@@ -30,10 +32,10 @@ pub struct Symptoms {
     pub first: Mark,
     pub last: Mark,
     /// Findings with their counts.
-    pub findings: Vec<(Code, u64)>,
+    pub findings: SmallVec<[(Code, u64); 1]>,
     /// The numbers of the first records.
-    pub frames: Vec<u64>,
-    pub controllers: Vec<Controller>,
+    pub frames: SmallVec<[u64; 2]>,
+    pub controllers: SmallVec<[Controller; 1]>,
     pub example: Option<Arc<Example>>,
 }
 
@@ -109,7 +111,7 @@ impl Symptoms {
         self.close_losses += other.close_losses;
         other.findings.iter().for_each(|&(code, count)| self.add_finding(code, count));
         other.controllers.iter().for_each(|&it| add_new(&mut self.controllers, it));
-        self.frames.extend(&other.frames);
+        self.frames.extend_from_slice(&other.frames);
         self.frames.order_by(Ord::cmp);
         self.frames.dedup();
         self.frames.truncate(MAX_KEPT);
@@ -142,7 +144,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
     bytes.iter().all(|it| matches!(it, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'))
 }
 
-fn add_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
+fn add_new<A: Array<Item: PartialEq>>(list: &mut SmallVec<A>, item: A::Item) {
     if list.len() < MAX_KEPT && !list.contains(&item) {
         list.reserve_exact(1);
         list.push(item);

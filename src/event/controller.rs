@@ -9,6 +9,7 @@ use super::{Stream, Transport};
 ///
 /// It holds the bits of an IPv6 address, or 0, since every record copies and compares it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed)]
 pub struct Controller([u64; 2]);
 
 impl Controller {

@@ -120,7 +120,7 @@ impl Change {
         out.push_str(start);
         match self.last_seen {
             Some(Mark { time: Some(time), .. }) => times.push_moment(time, out),
-            Some(Mark { n, .. }) => out.push_str(&format!("#{n}")),
+            Some(mark) => out.push_str(&mark.to_string()),
             None => {}
         }
     }

@@ -1,13 +1,16 @@
 //! A place in the history.
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::time::Duration;
 
 use crate::analysis::{PendingRequest, Record};
 use crate::time::Time;
 
-/// The number of a record, and its time. Marks compare by their numbers.
+/// The number of a record, and its time. Marks compare by their numbers. It is packed as a
+/// [`Time`] is.
 #[derive(Clone, Copy, Debug, Default, Eq)]
+#[repr(Rust, packed)]
 pub struct Mark {
     pub n: u64,
     pub time: Option<Time>,
@@ -43,10 +46,17 @@ impl Mark {
     }
 }
 
+/// `#12`.
+impl fmt::Display for Mark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{}", { self.n })
+    }
+}
+
 impl Ord for Mark {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        self.n.cmp(&other.n)
+        { self.n }.cmp(&{ other.n })
     }
 }
 

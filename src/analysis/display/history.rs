@@ -19,7 +19,7 @@ pub struct History {
     /// The latest request that was given up.
     pub last_lost: Option<Box<PastRequest>>,
     /// The reply that acknowledged a power command, with its mode, until a read has confirmed it.
-    pub acknowledged_power: Option<(u64, u16)>,
+    pub acknowledged_power: Option<Box<(u64, u16)>>,
     /// A hash of the reply that the model name is from.
     pub model_digest: Option<u32>,
     /// Whether it has replied while off, after the busy period of the power command.

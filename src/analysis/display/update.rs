@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::history::BusyPeriod;
 use super::state::{DeviceState, Display};
-use crate::analysis::finding::{Code, Finding};
+use crate::analysis::finding::{Code, Finding, Findings};
 use crate::analysis::frame_info::FrameRef;
 use crate::analysis::pending::PendingRequest;
 use crate::analysis::state_change::{OFF, ON, ParameterValue, StateChange, is_expected_read_back};
@@ -27,7 +27,7 @@ impl Display {
         request: &mut PendingRequest,
         frame: &FrameRef<'_>,
         min_gap: Option<Duration>,
-        findings: &mut Vec<Finding>,
+        findings: &mut Findings,
     ) {
         self.requests += 1;
         request.model = self.read_as;
@@ -89,7 +89,7 @@ impl Display {
         n: u64,
         frame: &FrameRef<'_>,
         request: Option<&PendingRequest>,
-        findings: &mut Vec<Finding>,
+        findings: &mut Findings,
     ) {
         let (info, time) = (frame.info, frame.at.time);
         self.replies = self.replies.wrapping_add(1).max(1);
@@ -134,7 +134,7 @@ impl Display {
             }
             StateChange::PowerSet(mode) => {
                 self.on_power(device, mode);
-                self.history.acknowledged_power = Some((n, mode));
+                self.history.acknowledged_power = Some(Box::new((n, mode)));
                 self.history.answers_asleep = false;
             }
             // The same reply again need not be decoded again.
@@ -158,12 +158,7 @@ impl Display {
     }
 
     #[inline]
-    fn on_value(
-        &mut self,
-        device: &DeviceState,
-        stated: ParameterValue,
-        findings: &mut Vec<Finding>,
-    ) {
+    fn on_value(&mut self, device: &DeviceState, stated: ParameterValue, findings: &mut Findings) {
         if (stated.code, stated.value) == (OpCode::FAN_STATUS, FAN_ERROR) {
             findings.push(Finding::new(Code::DisplayFault, "The display reports a fan error"));
         }
@@ -211,11 +206,8 @@ impl Display {
         mode: u16,
         time: Option<Time>,
     ) -> Option<Finding> {
-        let (n, acknowledged) = self.history.acknowledged_power.take_if(|_| time.is_some())?;
-        if self.is_busy(time) {
-            self.history.acknowledged_power = Some((n, acknowledged));
-            return None;
-        }
+        let is_due = time.is_some() && !self.is_busy(time);
+        let (n, acknowledged) = *self.history.acknowledged_power.take_if(|_| is_due)?;
         // A display without a signal goes from on to standby by itself.
         let state = match (acknowledged, mode) {
             (ON, OFF) => "off",
@@ -226,7 +218,7 @@ impl Display {
         (n > device.invalidated_at).then(|| Finding::new(Code::ValueNotApplied, text))
     }
 
-    fn on_serial(&mut self, serial: Option<Box<str>>, findings: &mut Vec<Finding>) {
+    fn on_serial(&mut self, serial: Option<Box<str>>, findings: &mut Findings) {
         if let Some((old, new)) =
             self.serial.as_ref().zip(serial.as_ref()).filter(|(old, new)| old != new)
             && findings.iter().all(|finding| finding.code != Code::DuplicateId)

@@ -1,6 +1,11 @@
 //! A finding on one record, and its probable cause.
 
+use smallvec::SmallVec;
+
 use super::Code;
+
+/// The findings of a record that is being made. It seldom has more than one.
+pub type Findings = SmallVec<[Finding; 1]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Finding {

@@ -5,6 +5,6 @@ mod code;
 mod frame;
 pub mod noise;
 
-pub use cause::{Cause, Finding};
+pub use cause::{Cause, Finding, Findings};
 pub use code::{Code, Severity};
 pub use frame::{frame_findings, trimmed_bcc};

@@ -6,4 +6,6 @@ mod timeout;
 
 pub use reply::{mark_answered, on_reply};
 pub use request::on_request;
-pub use timeout::{cause_clause, cause_of_silence, expire, give_up, is_overdue, report_lost};
+pub use timeout::{
+    WaitEnd, cause_clause, cause_of_silence, expire, give_up, is_overdue, report_lost,
+};

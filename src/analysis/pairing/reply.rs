@@ -1,8 +1,8 @@
 //! Finds the request that a reply answers, or says why there is none.
 
-use super::timeout::{cause_clause, give_up};
+use super::timeout::{WaitEnd, cause_clause, give_up};
 use crate::analysis::display::PastRequest;
-use crate::analysis::finding::{Cause, Code, Finding};
+use crate::analysis::finding::{Cause, Code, Finding, Findings};
 use crate::analysis::frame_info::FrameRef;
 use crate::analysis::pending::{self, BestMatch, PendingRequest, REPLY_WINDOW};
 use crate::analysis::record::{Detail, Pairing};
@@ -18,7 +18,7 @@ use crate::time::format_duration;
 pub fn on_reply(
     cx: &mut StreamContext<'_>,
     frame: &mut FrameRef<'_>,
-    findings: &mut Vec<Finding>,
+    findings: &mut Findings,
 ) -> (Option<Pairing>, Option<usize>) {
     cx.state.coverage.replies += 1;
     if cx.state.coverage.unreported_losses > 0 {
@@ -48,7 +48,7 @@ fn update_display(
     shared: &mut Shared,
     frame: &FrameRef<'_>,
     request: Option<&PendingRequest>,
-    findings: &mut Vec<Finding>,
+    findings: &mut Findings,
 ) -> Option<Pairing> {
     let pairing = request.map(|request| Pairing::between(request.n, request.time, frame.at.time));
     let Some(id) = frame.display else { return pairing };
@@ -91,7 +91,7 @@ fn pass_over_older(
     cx: &mut StreamContext<'_>,
     best: BestMatch,
     frame: &FrameRef<'_>,
-    findings: &mut Vec<Finding>,
+    findings: &mut Findings,
 ) -> usize {
     let BestMatch { mut index, candidates } = best;
     let (info, at) = (frame.info, *frame.at);
@@ -110,7 +110,7 @@ fn pass_over_older(
         if pending.is_broadcast() {
             pending.answered.add(info.address);
         } else if pending.address == address {
-            give_up(cx, older, at, "before a later request was answered");
+            give_up(cx, older, at, WaitEnd::LaterReply);
             index -= 1;
             continue;
         }
@@ -145,7 +145,7 @@ pub fn mark_answered(cx: &mut StreamContext<'_>, index: usize, reply: &FrameRef<
 fn unrequested(
     cx: &mut StreamContext<'_>,
     frame: &FrameRef<'_>,
-    findings: &mut Vec<Finding>,
+    findings: &mut Findings,
 ) -> Option<Pairing> {
     let coverage = cx.state.coverage;
     let began_earlier = coverage.requests == 0 && !(coverage.from_start && coverage.both_sides);

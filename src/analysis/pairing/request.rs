@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::timeout::{cause_of_silence, give_up};
-use crate::analysis::finding::{Cause, Code, Finding, Severity};
+use super::timeout::{WaitEnd, cause_of_silence, give_up};
+use crate::analysis::finding::{Cause, Code, Finding, Findings, Severity};
 use crate::analysis::frame_info::FrameRef;
 use crate::analysis::pending::{MonitorSet, PendingRequest, REPLY_WINDOW};
 use crate::analysis::stream::StreamContext;
@@ -17,7 +17,7 @@ const MAX_PENDING_IN_ALL: usize = 40_000;
 const RETRY_AFTER: Duration = Duration::from_secs(1);
 
 #[inline]
-pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &mut Vec<Finding>) {
+pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &mut Findings) {
     let (info, time) = (frame.info, frame.at.time);
     let is_in_gap = findings.iter().any(|finding| finding.code == Code::CaptureGap);
     let request = |cx: &StreamContext<'_>, (is_retry, is_overlapping)| PendingRequest {
@@ -72,7 +72,7 @@ fn compare_with_pending(
     cx: &mut StreamContext<'_>,
     request: &PendingRequest,
     at: Position,
-    findings: &mut Vec<Finding>,
+    findings: &mut Findings,
 ) -> Option<(bool, bool)> {
     let mut is_retry = false;
     // After the clock has stepped back, as where logs were joined, the age is unknown.
@@ -105,7 +105,7 @@ fn compare_with_pending(
                 findings.push(finding.because(cause_of_silence(cx, &first)));
             }
             is_retry = first.needs_reply();
-            give_up(cx, index, at, "before it was sent again");
+            give_up(cx, index, at, WaitEnd::Retry);
         }
     }
     let is_pending = |pending: &&PendingRequest| {

@@ -18,17 +18,25 @@ const MAX_UNREPORTED: usize = 4096;
 /// A controller that waits less than this has not given any display a fair chance.
 const MIN_WAIT: Duration = Duration::from_millis(400);
 
+/// What ends the wait for a reply.
+#[derive(Clone, Copy)]
+pub enum WaitEnd {
+    Timeout,
+    Retry,
+    LaterReply,
+    Close,
+}
+
 /// Times out the requests whose deadline is past at `now`.
 pub fn expire(cx: &mut StreamContext<'_>, at: Position, now: Time) {
-    let when = ["within ", &format_duration(cx.shared.settings.timeout)].concat();
     while let Some(index) = cx.state.first_expired(now) {
         let time = Some(Time::new(now.clock, cx.state.pending[index].deadline));
-        give_up(cx, index, Position { time, ..at }, &when);
+        give_up(cx, index, Position { time, ..at }, WaitEnd::Timeout);
     }
 }
 
-/// Closes the pending request at `index` as unanswered. `when` ends the sentence that says so.
-pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &str) {
+/// Closes the pending request at `index` as unanswered.
+pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, end: WaitEnd) {
     let request = cx.remove_pending(index);
     if request.key.reply_type == Some(MessageType::SetReply) && request.answered.is_empty() {
         cx.invalidate_values();
@@ -46,6 +54,12 @@ pub fn give_up(cx: &mut StreamContext<'_>, index: usize, at: Position, when: &st
     }
     let cause = cause_of_silence(cx, &request);
     let needs_gap = request.model.family().is_some_and(|it| it.needs_gap);
+    let when = match end {
+        WaitEnd::Timeout => &cx.shared.within_timeout,
+        WaitEnd::Retry => "before it was sent again",
+        WaitEnd::LaterReply => "before a later request was answered",
+        WaitEnd::Close => "before the connection ended",
+    };
     let mut text = String::with_capacity(96);
     text.push_str("No reply to #");
     push_number(request.n, &mut text);
@@ -72,7 +86,8 @@ pub fn report_lost(
         display.unanswered += 1;
         // A display that has never replied is absent rather than busy.
         display.history.busy.take_if(|_| display.replies == 0);
-        display.history.last_lost = Some(Box::new(PastRequest::from(request)));
+        let lost = PastRequest::from(request);
+        **display.history.last_lost.get_or_insert_with(|| Box::new(lost)) = lost;
     }
     let detail = Detail { requests: std::slice::from_ref(request), close, ..Detail::default() };
     cx.notice_with(at, Some(request), findings, detail);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+use thin_vec::ThinVec;
 
 use super::controllers::Controllers;
 use super::line::{LastRequest, LineLog};
@@ -32,7 +33,7 @@ pub struct Site {
     pub displays: Vec<DisplayLog>,
     pub devices: Vec<DeviceLog>,
     /// The tallies of [`Place::Untracked`].
-    pub untracked: Vec<Tally>,
+    pub untracked: ThinVec<Tally>,
     pub losses: LossRate,
     pub controllers: Controllers,
     pub repeats: Repeats,
@@ -42,6 +43,7 @@ pub struct Site {
     silences: usize,
 }
 
+/// What few displays have is boxed or thin, to keep thousands of them small.
 #[derive(Clone, Debug, Default)]
 pub struct DisplayLog {
     /// Its latest intact reply, once it has answered a request to its own ID.
@@ -61,8 +63,8 @@ pub struct DisplayLog {
     pub has_faults: bool,
     pub silence: Option<Box<Silence>>,
     /// The runs of silence that have ended, oldest first.
-    pub silences: Vec<Silence>,
-    pub tallies: Vec<Tally>,
+    pub silences: ThinVec<Silence>,
+    pub tallies: ThinVec<Tally>,
     pub state: Option<Box<StateLog>>,
     pub heat: Option<Box<Heat>>,
 }
@@ -79,7 +81,7 @@ pub struct DeviceLog {
     pub last_loss: u64,
     /// The number of the latest record of noise, or of a damaged frame.
     pub last_garbage: u64,
-    pub tallies: Vec<Tally>,
+    pub tallies: ThinVec<Tally>,
     pub line: Option<Box<LineLog>>,
 }
 
@@ -183,7 +185,7 @@ impl Site {
         }
     }
 
-    pub fn tallies_at(&mut self, place: Place) -> &mut Vec<Tally> {
+    pub fn tallies_at(&mut self, place: Place) -> &mut ThinVec<Tally> {
         match place {
             Place::Display(id) => &mut self.display(id).tallies,
             Place::Device(id) => &mut self.device(id).tallies,

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::analysis::{Code, DisplayId, Displays, Severity};
 use crate::diagnosis::fault::Medium;
@@ -59,7 +60,7 @@ impl Case {
     /// Counts `tallies` as its consequences. Its own first records and example stay in front.
     pub fn add_consequences(&mut self, tallies: Vec<Tally>) {
         for Tally { place, symptoms, .. } in tallies {
-            self.add(place, &Symptoms { frames: Vec::new(), example: None, ..symptoms });
+            self.add(place, &Symptoms { frames: SmallVec::new(), example: None, ..symptoms });
         }
     }
 
@@ -104,10 +105,10 @@ impl Case {
             is_ongoing: self.ended.is_none(),
             displays: names,
             chains: chains(&self.places, displays),
-            controllers: self.symptoms.controllers,
-            findings: self.symptoms.findings,
+            controllers: self.symptoms.controllers.into_vec(),
+            findings: self.symptoms.findings.into_vec(),
             evidence,
-            frames: self.symptoms.frames,
+            frames: self.symptoms.frames.into_vec(),
             reason: self.reason,
             advice: self.advice,
             fix,
@@ -144,7 +145,7 @@ impl Case {
         }
         // A failed connection counts once, with the first display of its chain.
         if sentences.is_empty() {
-            sentences.push(format!("It first shows in #{}", self.symptoms.first.n));
+            sentences.push(format!("It first shows in {}", self.symptoms.first));
         }
         sentences.iter().map(|it| format!("{it}.")).collect::<Vec<_>>().join(" ")
     }

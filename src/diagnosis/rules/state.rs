@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use smallvec::smallvec;
+
 use super::case::{Case, join};
 use super::inquiry::{Inquiry, by_moment};
 use crate::analysis::{Code, DisplayId, OFF, Severity};
@@ -95,7 +97,7 @@ fn hardware(
         was_hot(off) || began > off.last_on && off.back_on.is_none_or(|on| began < on)
     };
     if let Some(off) = off.take_if(follows) {
-        case.facts.push(format!("It switched itself off (#{})", off.symptoms.first.n));
+        case.facts.push(format!("It switched itself off ({})", off.symptoms.first));
         case.title = if fault == Fault::Overheating {
             "A display overheated and shut down"
         } else {
@@ -117,7 +119,7 @@ fn hardware(
             && it.missed.count >= 2
     };
     for (_, silence) in inquiry.claim_silences(inquiry.displays[id].device, &is_after) {
-        case.facts.push(format!("It has not answered since #{}", silence.symptoms.first.n));
+        case.facts.push(format!("It has not answered since {}", silence.symptoms.first));
         case.add(Place::Display(id), &Symptoms { example: None, ..silence.symptoms });
         (case.severity, case.lost) = (Severity::Error, vec![id]);
     }
@@ -176,8 +178,8 @@ fn unprompted(inquiry: &mut Inquiry<'_>, group: &[(DisplayId, &PowerOff)]) {
     let mode =
         inquiry.displays[first].read_as.describe(OpCode::POWER_MODE, off.mode).to_lowercase();
     case.facts.push(format!(
-        "It was on at #{} and {mode}{earlier}, at #{}, with no power command in between",
-        off.last_on.n, off.symptoms.first.n
+        "It was on at {} and {mode}{earlier}, at {}, with no power command in between",
+        off.last_on, off.symptoms.first
     ));
     case.facts.extend(
         (off.symptoms.count > 1).then(|| format!("That happened {} times", off.symptoms.count)),
@@ -271,7 +273,7 @@ fn conflicts(inquiry: &mut Inquiry<'_>) {
                     case.severity = Severity::Warning;
                     case.reason = format!("Each puts back its own value, though never within {wait}, so they may be meant to take turns.");
                 }
-                cases.push((undos.controllers.clone(), case));
+                cases.push((undos.controllers.to_vec(), case));
                 cases.len() - 1
             });
             let (case, ended) = (&mut cases[index].1, last_of(undos, inquiry.end));
@@ -379,8 +381,8 @@ fn stopped_polling(inquiry: &mut Inquiry<'_>) {
                 count: 1,
                 first: last,
                 last,
-                frames: vec![last.n],
-                controllers: vec![log.poller],
+                frames: smallvec![last.n],
+                controllers: smallvec![log.poller],
                 ..Symptoms::default()
             };
             case.add(Place::Display(id), &symptoms);
@@ -388,9 +390,9 @@ fn stopped_polling(inquiry: &mut Inquiry<'_>) {
         }
         let rest = inquiry.end.since(case.began).map(format_duration).unwrap_or_default();
         case.facts.push(format!(
-            "It was polled about every {} until #{}, and not in the {rest} after that",
+            "It was polled about every {} until {}, and not in the {rest} after that",
             format_duration(interval),
-            case.began.n
+            case.began
         ));
         inquiry.cases.push(case);
     }

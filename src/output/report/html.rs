@@ -181,7 +181,7 @@ fn changes(report: &Report<'_>) -> Markup {
             };
             tr {
                 (time_cell(change.at.time, report))
-                td.number { "#" (change.at.n) }
+                td.number { (change.at) }
                 td { (shown(change.device.name())) " " (change.address) }
                 td class=[tone] { (change.summary()) }
                 td { (change.explanation(&report.times)) }

@@ -39,7 +39,7 @@ pub struct Canvas<'a> {
     pub theme: Theme,
 }
 
-pub fn width_of(styled: &[(Tone, impl AsRef<str>)]) -> usize {
+pub fn styled_width(styled: &[(Tone, impl AsRef<str>)]) -> usize {
     styled.iter().map(|(_, text)| printable(text.as_ref()).width()).sum()
 }
 
@@ -62,7 +62,7 @@ impl Canvas<'_> {
 
     /// Writes aligned to the right edge of `area`, and returns the unused part.
     pub fn write_right(&mut self, area: Rect, styled: &[(Tone, impl AsRef<str>)]) -> Rect {
-        let free = usize::from(area.width).saturating_sub(width_of(styled));
+        let free = usize::from(area.width).saturating_sub(styled_width(styled));
         self.write(after(area, free), styled);
         first(area, free)
     }

@@ -1,7 +1,7 @@
 //! The list of the Findings tab.
 
 use self::DiagnosisColumn::*;
-use super::canvas::{Canvas, width_of};
+use super::canvas::{Canvas, styled_width};
 use super::header::list_status;
 use super::table::{Column, GUTTER, TableLayout};
 use crate::analysis::Severity;
@@ -60,7 +60,7 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
 fn table(shown: &[FindingRow<'_>], app: &App, areas: &Areas) -> TableLayout<DiagnosisColumn> {
     let column = |(key, title)| {
         let widths = shown.iter().map(|row| match row {
-            FindingRow::Diagnosis(it) => width_of(&cell_text(it, key, app)),
+            FindingRow::Diagnosis(it) => styled_width(&cell_text(it, key, app)),
             _ => 0,
         });
         widths.max().filter(|&width| width > 0).map(|width| Column::text(key, title, width))

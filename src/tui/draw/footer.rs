@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 use unicode_width::UnicodeWidthStr;
 
-use super::canvas::{Canvas, width_of};
+use super::canvas::{Canvas, styled_width};
 use crate::tui::state::layout::{Areas, after, first};
 use crate::tui::state::{App, Pane, Prompt, PromptKind, Tab};
 use crate::tui::text::{StyledText, Tone, alert, amount, clip_start, wrap_paragraphs};
@@ -104,7 +104,7 @@ fn hints(app: &App, row: Rect, canvas: &mut Canvas<'_>) {
         |(key, effect)| [(Tone::Accent, format!(" {key}")), (Tone::Plain, format!(" {effect} "))];
     let mut rest = canvas.write_right(row, &[("?", "help"), ("q", "quit")].map(hint).concat());
     for styled in hints.into_iter().map(hint) {
-        if width_of(&styled) > rest.width.into() {
+        if styled_width(&styled) > rest.width.into() {
             break;
         }
         rest = canvas.write(rest, &styled);

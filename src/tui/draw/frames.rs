@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use self::FrameColumn::*;
-use super::canvas::{Canvas, width_of};
+use super::canvas::{Canvas, styled_width};
 use super::header::list_status;
 use super::table::{Column, TableLayout};
 use crate::analysis::{Body, Record, Severity};
@@ -221,7 +221,7 @@ fn tags(record: &Record<'_>, room: usize) -> StyledText {
     for (index, code) in codes.iter().enumerate() {
         let (symbol, gap) = (symbol(code.severity()), if index == 0 { "" } else { " " });
         let named = format!("{gap}{symbol} {}", code.name());
-        let left = room.saturating_sub(width_of(&tags) + 2 * (codes.len() - index - 1));
+        let left = room.saturating_sub(styled_width(&tags) + 2 * (codes.len() - index - 1));
         let is_worth_clipping = index == 0 && left >= 8 && code.severity() > Severity::Info;
         shows_names &= named.width() <= left || is_worth_clipping;
         let tag = if shows_names { text::clip(&named, left) } else { format!("{gap}{symbol}") };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::canvas::{Canvas, width_of};
+use super::canvas::{Canvas, styled_width};
 use crate::analysis::Severity;
 use crate::event::Note;
 use crate::tui::loader::SourceState;
@@ -14,7 +14,7 @@ pub fn draw(app: &App, areas: &Areas, canvas: &mut Canvas<'_>) {
     let labels: StyledText = Tab::ALL.into_iter().flat_map(|tab| tab_label(app, tab)).collect();
     let rest = canvas.write(areas.tabs, &labels);
     let state = state(app);
-    let room = usize::from(rest.width).saturating_sub(width_of(&state) + 2);
+    let room = usize::from(rest.width).saturating_sub(styled_width(&state) + 2);
     let name = (Tone::Strong, clip(&name(&app.source), room) + " ");
     canvas.write_right(rest, &[vec![name], state].concat());
 

@@ -99,7 +99,7 @@ fn table(shown: &[&Change], app: &App, areas: &Areas) -> TableLayout<ChangeColum
 
 fn cell_text(change: &Change, key: ChangeColumn, width: usize, app: &App) -> (Tone, String) {
     match key {
-        Number => (Tone::Plain, change.at.n.to_string()),
+        Number => (Tone::Plain, { change.at.n }.to_string()),
         Timestamp => (Tone::Plain, change.at.time.map(|it| app.moment(it)).unwrap_or_default()),
         Device => (Tone::Faint, clip_start(change.device.short_name(), width)),
         Monitor => (Tone::Plain, change.address.brief()),

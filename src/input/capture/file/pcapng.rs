@@ -271,7 +271,8 @@ impl Pcapng {
         interface.drops = by_interface.saturating_add(by_system);
         let mut time = interface.time(block.ts_high, block.ts_low);
         // dumpcap writes this one time in microseconds, even if the interface counts nanoseconds.
-        if interface.units_per_second == 1_000_000_000 && DATES_IN_MICROS.contains(&time.nanos) {
+        if interface.units_per_second == 1_000_000_000 && DATES_IN_MICROS.contains(&{ time.nanos })
+        {
             time.nanos *= 1000;
         }
         Some(CaptureRecord { time: Some(time), packet: None })

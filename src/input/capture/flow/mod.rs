@@ -107,6 +107,12 @@ impl Flows {
         port == PORT || Some(port) == self.port
     }
 
+    #[inline(always)]
+    fn has_display_port(&self, key: &FlowKey) -> bool {
+        let [lower, higher] = key.ports();
+        self.is_display_port(lower) || self.is_display_port(higher)
+    }
+
     /// The fast path. Takes `segment` if it just continues a stream, as nearly all do.
     #[inline(always)]
     pub fn take_in_order(&mut self, segment: &Segment, at: Position, sink: &mut EventSink) -> bool {
@@ -131,10 +137,8 @@ impl Flows {
     /// Every stream is on a display's port, or on one that the gate knows.
     #[inline(always)]
     fn is_of_interest(&self, segment: &Segment) -> bool {
-        let [lower, higher] = segment.key.ports();
-        self.is_display_port(lower)
-            || self.is_display_port(higher)
-            || self.gate.admits([lower, higher], segment.payload)
+        self.has_display_port(&segment.key)
+            || self.gate.admits(segment.key.ports(), segment.payload)
     }
 
     /// Takes any segment.
@@ -160,7 +164,7 @@ impl Flows {
     /// Follows what the backlog has of the flow, if `segment` is the first that the gate lets in.
     fn catch_up(&mut self, segment: &Segment, sink: &mut EventSink) {
         let key = &segment.key;
-        if key.ports().into_iter().any(|port| self.is_display_port(port))
+        if self.has_display_port(key)
             || Gate::may_be_chance(segment.payload)
             || self.find(key).is_some()
         {
@@ -212,7 +216,7 @@ impl Flows {
         if report.obstacle == Obstacle::Port && report.reporter == key.end(sender.other()).ip() {
             self.end(key, at, EndReason::Refused, sink);
         } else {
-            tcp.unreachable = Some(report);
+            tcp.set_unreachable(report);
         }
     }
 

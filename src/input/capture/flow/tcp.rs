@@ -45,22 +45,36 @@ impl EndReason {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+/// Thousands of connections may be established, so what only the other states need is boxed.
+#[derive(Default)]
 enum TcpState {
     #[default]
     Unseen,
-    /// There has been nothing but a SYN from this side, at this time.
+    /// There has been nothing but a SYN from this side.
     Attempt {
         by: FlowSide,
-        at: Position,
-        repeated: bool,
+        attempt: Box<Attempt>,
     },
     Established,
     /// This side sent the first FIN, and the latest FIN or data came at this time.
     Closing {
         by: FlowSide,
-        at: Position,
+        at: Box<Position>,
     },
+}
+
+struct Attempt {
+    /// When the first SYN came.
+    at: Position,
+    repeated: bool,
+    /// The latest ICMP error about the SYN.
+    unreachable: Option<Unreachable>,
+}
+
+impl Attempt {
+    fn unanswered(&self) -> EndReason {
+        EndReason::Unanswered(self.unreachable)
+    }
 }
 
 #[derive(Default)]
@@ -70,8 +84,6 @@ pub struct Tcp {
     /// Whether a SYN has shown that the windows are not scaled.
     is_unscaled: bool,
     state: TcpState,
-    /// The latest ICMP error about its SYN.
-    pub unreachable: Option<Unreachable>,
     /// When the latest SYN came, or else the first segment, in nanoseconds.
     syn_time: i64,
     /// Whether data has come for the side that had closed, and that side has not acknowledged it.
@@ -81,7 +93,7 @@ pub struct Tcp {
 impl Tcp {
     /// Resumes a connection that `by` had closed, because more data has come.
     pub fn half_closed(by: FlowSide, at: Position) -> Self {
-        Self { state: TcpState::Closing { by, at }, ..Self::default() }
+        Self { state: TcpState::Closing { by, at: Box::new(at) }, ..Self::default() }
     }
 
     /// The fast path of [`take`](Self::take), for a segment that only advances the sequence number.
@@ -153,7 +165,7 @@ impl Tcp {
             _ => true,
         };
         (!belongs).then_some(match self.state {
-            TcpState::Attempt { .. } => EndReason::Unanswered(self.unreachable),
+            TcpState::Attempt { ref attempt, .. } => attempt.unanswered(),
             TcpState::Closing { by, .. } => EndReason::Closed(by),
             TcpState::Unseen | TcpState::Established => EndReason::Superseded,
         })
@@ -212,26 +224,24 @@ impl Tcp {
         if let TcpState::Closing { by, .. } = self.state {
             self.data_after_fin = by != from && (self.data_after_fin || segment.size() > 0);
         }
-        self.state = match self.state {
+        match &mut self.state {
             TcpState::Unseen if segment.is_opening() => {
-                TcpState::Attempt { by: from, at, repeated: false }
+                let attempt = Box::new(Attempt { at, repeated: false, unreachable: None });
+                self.state = TcpState::Attempt { by: from, attempt };
             }
-            TcpState::Attempt { by, at: first, .. } if by == from && segment.is_opening() => {
-                let repeated = at.nanos() >= first.nanos_after(MIN_SYN_RETRY);
-                TcpState::Attempt { by, at: first, repeated }
+            TcpState::Attempt { by, attempt } if *by == from && segment.is_opening() => {
+                attempt.repeated = at.nanos() >= attempt.at.nanos_after(MIN_SYN_RETRY);
             }
-            TcpState::Closing { by, .. } if segment.size() > 0 => TcpState::Closing { by, at },
-            closing @ TcpState::Closing { .. } => closing,
-            _ if ends => TcpState::Closing { by: from, at },
-            _ => TcpState::Established,
-        };
+            TcpState::Closing { at: latest, .. } if segment.size() > 0 => **latest = at,
+            TcpState::Closing { .. } => {}
+            _ if ends => self.state = TcpState::Closing { by: from, at: Box::new(at) },
+            _ => self.state = TcpState::Established,
+        }
     }
 
     fn reset(&self, segment: &Segment) -> EndReason {
         match self.state {
-            TcpState::Attempt { by, .. } if by == segment.from => {
-                EndReason::Unanswered(self.unreachable)
-            }
+            TcpState::Attempt { by, ref attempt } if by == segment.from => attempt.unanswered(),
             TcpState::Attempt { .. } => EndReason::Refused,
             // The SYN was not captured, but only a refusal has a sequence number of zero.
             TcpState::Unseen if segment.sequence == 0 && segment.has(Segment::ACK) => {
@@ -249,10 +259,17 @@ impl Tcp {
         matches!(self.state, TcpState::Attempt { by, .. } if by == side)
     }
 
+    /// Notes an ICMP error about its SYN.
+    pub fn set_unreachable(&mut self, report: Unreachable) {
+        if let TcpState::Attempt { attempt, .. } = &mut self.state {
+            attempt.unreachable = Some(report);
+        }
+    }
+
     /// How it ends with the capture, if its SYN had to be sent again or met an ICMP error.
     pub fn failed_attempt(&self) -> Option<EndReason> {
-        let TcpState::Attempt { repeated, .. } = self.state else { return None };
-        (repeated || self.unreachable.is_some()).then_some(EndReason::Unanswered(self.unreachable))
+        let TcpState::Attempt { attempt, .. } = &self.state else { return None };
+        (attempt.repeated || attempt.unreachable.is_some()).then(|| attempt.unanswered())
     }
 
     /// When [`expire`](Self::expire) has something to do.
@@ -276,11 +293,11 @@ impl Tcp {
 
     /// When and how it ends if nothing more is seen.
     fn timeout(&self) -> Option<(Position, EndReason)> {
-        let (at, wait, reason) = match self.state {
-            TcpState::Attempt { at, .. } => {
-                (at, CONNECT_TIMEOUT, EndReason::Unanswered(self.unreachable))
+        let (at, wait, reason) = match &self.state {
+            TcpState::Attempt { attempt, .. } => {
+                (attempt.at, CONNECT_TIMEOUT, attempt.unanswered())
             }
-            TcpState::Closing { by, at } => (at, HALF_CLOSE_TIMEOUT, EndReason::Closed(by)),
+            TcpState::Closing { by, at } => (**at, HALF_CLOSE_TIMEOUT, EndReason::Closed(*by)),
             TcpState::Unseen | TcpState::Established => return None,
         };
         let time = Time::new(at.time?.clock, at.nanos_after(wait)?);
