@@ -138,7 +138,7 @@ fn owned(record: &analysis::Record<'_>) -> Record {
             Body::Noise(_) => Kind::Noise,
             Body::Notice { .. } => Kind::Notice,
         },
-        stream: record.stream.name.clone(),
+        stream: record.stream.name.to_string(),
         monitor: record.monitor(),
         name: record.name(),
         summary: record.summary(),

@@ -210,8 +210,8 @@ impl Analyzer {
             framers.flush(Boundary::EndOfInput, &mut |it| on_piece(cx, it, cache));
             connection::check_coverage(cx, at);
         });
-        self.slots.clear();
-        self.timers.clear();
+        // A report may need their memory.
+        (self.slots, self.timers) = Default::default();
     }
 
     /// Handles the deadlines before `now`, earliest first, so that notices come out in order of time.

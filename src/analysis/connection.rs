@@ -137,9 +137,10 @@ fn close_unanswered(cx: &mut StreamContext<'_>, at: Position, by: Channel, cause
 /// At the end of a stream, reports it if only one side was recorded.
 pub fn check_coverage(cx: &mut StreamContext<'_>, at: Position) {
     let coverage = cx.state.coverage;
-    let only_requests = coverage.replies == 0 && coverage.unicast_requests >= 2;
-    let only_replies = coverage.requests == 0 && coverage.replies >= 2;
-    let certainly = coverage.one_side && (coverage.requests == 0) != (coverage.replies == 0);
+    let (requests, replies) = (coverage.requests.0, coverage.replies.0);
+    let only_requests = replies == 0 && coverage.unicast_requests.0 >= 2;
+    let only_replies = requests == 0 && replies >= 2;
+    let certainly = coverage.one_side && (requests == 0) != (replies == 0);
     if !coverage.both_sides && (only_requests || only_replies || certainly) {
         cx.report_one_side(at);
     }

@@ -1,8 +1,10 @@
 //! The state of one stream, and the making of its records.
 
+use std::num::Saturating;
 use std::sync::Arc;
 use std::time::Duration;
 
+use smallvec::SmallVec;
 use thin_vec::ThinVec;
 
 use super::display::PastRequest;
@@ -25,7 +27,7 @@ pub struct StreamState {
     pub device: Option<DeviceId>,
     /// The display of the latest frame, which is nearly always that of the next.
     pub last_display: Option<(Address, Option<DisplayId>)>,
-    pub pending: Vec<PendingRequest>,
+    pub pending: SmallVec<[PendingRequest; 1]>,
     /// Requests that got no reply while it was unknown whether replies are recorded.
     pub unreported: ThinVec<PendingRequest>,
     pub coverage: Coverage,
@@ -52,14 +54,17 @@ pub struct Coverage {
     pub from_start: bool,
     pub both_sides: bool,
     pub one_side: bool,
-    pub requests: u64,
+    pub requests: Few,
     /// Requests to a single display, which must be answered.
-    pub unicast_requests: u64,
-    pub replies: u64,
+    pub unicast_requests: Few,
+    pub replies: Few,
     /// How many requests got no reply before the first reply of all.
     pub unreported_losses: u64,
     pub one_side_reported: bool,
 }
+
+/// A count of which only the start matters.
+pub type Few = Saturating<u8>;
 
 /// Tracks whether the display has had reason to close an idle connection.
 #[derive(Clone, Copy, Debug, Default)]
@@ -81,11 +86,11 @@ impl StreamState {
         shared.counts.streams += 1;
         Self {
             id,
-            device: shared.displays.device_id(&stream.device),
+            device: shared.displays.device_id(&stream),
             controller: Controller::of(&stream),
             stream,
             last_display: None,
-            pending: Vec::new(),
+            pending: SmallVec::new(),
             unreported: ThinVec::new(),
             coverage: Coverage::default(),
             completion: None,
@@ -145,7 +150,7 @@ impl Coverage {
     /// Whether replies are recorded, so that a missing reply was really not sent.
     #[inline]
     pub fn has_replies(&self) -> bool {
-        self.both_sides || self.replies > 0
+        self.both_sides || self.replies.0 > 0
     }
 }
 
@@ -207,7 +212,9 @@ impl StreamContext<'_> {
             return;
         }
         let text = match self.state.coverage {
-            Coverage { requests: 0, .. } => "Only replies were recorded, so nothing is paired",
+            Coverage { requests: Saturating(0), .. } => {
+                "Only replies were recorded, so nothing is paired"
+            }
             Coverage { one_side: true, .. } => {
                 "Only the controller's side was captured, so replies cannot be checked"
             }

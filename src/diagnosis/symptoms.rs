@@ -81,7 +81,7 @@ impl Place {
     pub fn name(self, displays: &Displays) -> String {
         match self {
             Self::Display(id) => displays[id].to_string(),
-            Self::Device(id) => displays.device(id).device.name().to_owned(),
+            Self::Device(id) => displays.device(id).name().to_owned(),
             Self::Untracked => "displays beyond the limit".to_owned(),
         }
     }

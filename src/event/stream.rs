@@ -3,7 +3,8 @@
 use std::fmt;
 use std::net::SocketAddr;
 use std::ops::Range;
-use std::sync::Arc;
+
+use compact_str::CompactString;
 
 use crate::protocol::wire::PORT;
 use crate::text::push_number;
@@ -26,7 +27,7 @@ impl StreamId {
 pub struct Stream {
     /// `192.0.2.10:50123 > 192.0.2.20:7142`, a port name or a label. It may come from the
     /// capture, so outputs escape it.
-    pub name: String,
+    pub name: Box<str>,
     pub transport: Transport,
     pub device: Device,
 }
@@ -35,7 +36,7 @@ pub struct Stream {
 /// same when a controller reconnects.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Device {
-    name: Arc<str>,
+    name: CompactString,
     /// Where the host is in `name`.
     host: Range<u32>,
     port: Option<u16>,
@@ -58,7 +59,7 @@ pub struct Endpoints {
 
 impl Stream {
     pub fn serial(name: impl Into<String>) -> Self {
-        let name = name.into();
+        let name = name.into().into_boxed_str();
         Self { device: Device::named(&name), name, transport: Transport::Serial }
     }
 
@@ -76,18 +77,20 @@ impl Stream {
         name.push_str(" > ");
         let device = name.len();
         push_address(&mut name, ends.display);
-        Self { device: Device::named(&name[device..]), name, transport }
+        // A copy takes no more than its size, where shrinking would leave a useless hole.
+        Self { device: Device::named(&name[device..]), name: name.as_str().into(), transport }
     }
 
     /// A stream that is named after its two ends.
     pub fn between(controller: impl fmt::Display, device: Device, transport: Transport) -> Self {
-        Self { name: format!("{controller} > {}", device.name), transport, device }
+        Self { name: format!("{controller} > {}", device.name).into(), transport, device }
     }
 
     /// A stream from a recording, which stores only the name and the transport.
     pub fn restore(name: String, transport: Transport) -> Self {
         let ends = name.rsplit_once(" > ").filter(|_| transport != Transport::Serial);
-        Self { device: Device::named(ends.map_or(&name, |(_, device)| device)), name, transport }
+        let device = Device::named(ends.map_or(&name, |(_, device)| device));
+        Self { name: name.into(), transport, device }
     }
 }
 
@@ -120,11 +123,6 @@ impl Device {
     /// `192.0.2.20:7142`, `COM3` or a label. It may come from the capture, so outputs escape it.
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    /// The name, for a table that keeps it. It tells one device from another.
-    pub fn shared_name(&self) -> Arc<str> {
-        Arc::clone(&self.name)
     }
 
     /// The name without its port.
@@ -160,7 +158,7 @@ mod tests {
         #[test]
         fn a_name_has_the_usual_form_of_addresses(controller: SocketAddr, display: SocketAddr) {
             let name = Stream::tcp(Endpoints { controller, display }).name;
-            assert_eq!(name, format!("{controller} > {display}"));
+            assert_eq!(*name, format!("{controller} > {display}"));
         }
     }
 
@@ -170,7 +168,7 @@ mod tests {
         let ends = Endpoints { controller: address("[::1]:50123"), display: address("[::2]:7142") };
         let gateway = Stream::between(ends.controller, Device::named("COM3"), Transport::Tcp(ends));
         for stream in [Stream::tcp(ends), Stream::udp(ends), Stream::serial("a > b"), gateway] {
-            assert_eq!(Stream::restore(stream.name.clone(), stream.transport), stream);
+            assert_eq!(Stream::restore(stream.name.to_string(), stream.transport), stream);
         }
     }
 }

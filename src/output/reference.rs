@@ -6,8 +6,8 @@ use std::mem::discriminant;
 use super::Palette;
 use crate::analysis::Code;
 use crate::protocol::catalog::{
-    self, Access, Command, Effect, FAMILIES, Family, Form, GAP, Layout, Meaning, Model, Parameter,
-    Source, Topic, Variant,
+    self, Access, Command, CommandRef, Effect, FAMILIES, Family, Form, GAP, Layout, Meaning, Model,
+    Parameter, Source, Topic, Variant,
 };
 use crate::protocol::{Direction, Subject};
 use crate::sort::Sort;
@@ -70,7 +70,7 @@ impl ReferenceItem {
     fn columns(self, model: Model) -> [String; 3] {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
-                let action = Subject::Command(command).action(None);
+                let action = Subject::Command(CommandRef::of(command)).action(None);
                 [command.code().to_owned(), command.effect.name().to_owned(), action]
             }
             Self::Parameter(parameter) => {

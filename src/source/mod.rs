@@ -12,7 +12,7 @@ mod stop;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, sync_channel};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::event::{EventSink, PackedBatch};
@@ -46,6 +46,7 @@ pub struct Source {
     batches: Receiver<Result<PackedBatch, Error>>,
     /// The channel is emptied in one go, since each batch taken from a full one wakes the reader.
     taken: VecDeque<Result<PackedBatch, Error>>,
+    reader: Option<JoinHandle<()>>,
     stop: StopFlag,
     held: Option<Box<dyn Send>>,
 }
@@ -58,7 +59,7 @@ impl Source {
     ) -> Self {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
         let (name, is_complete) = (info.names.join(", "), info.size.is_some() && !info.live);
-        thread::spawn(move || {
+        let reader = thread::spawn(move || {
             let mut sink = EventSink::packed(|batch| sender.send(Ok(batch)).is_ok());
             sink.holds_back = is_complete;
             // A reader that panics must not look like one that has reached the end.
@@ -72,7 +73,8 @@ impl Source {
                 Err(error) => drop(sender.send(Err(error))),
             }
         });
-        Self { info, batches, taken: VecDeque::new(), stop: StopFlag::default(), held: None }
+        let (taken, stop) = (VecDeque::new(), StopFlag::default());
+        Self { info, batches, taken, reader: Some(reader), stop, held: None }
     }
 
     /// Sets the flag that stops the reader thread.
@@ -107,7 +109,7 @@ impl Source {
         self.taken.pop_front().map_or_else(|| self.wait(timeout), Poll::Ready)
     }
 
-    fn wait(&self, timeout: Duration) -> Poll {
+    fn wait(&mut self, timeout: Duration) -> Poll {
         let asked = Instant::now();
         while !self.info.live && asked.elapsed() < SPIN_TIME.min(timeout) {
             match self.batches.try_recv() {
@@ -123,7 +125,11 @@ impl Source {
         match self.batches.recv_timeout(timeout) {
             Ok(batch) => Poll::Ready(batch),
             Err(RecvTimeoutError::Timeout) => Poll::Waiting,
-            Err(RecvTimeoutError::Disconnected) => Poll::Finished,
+            Err(RecvTimeoutError::Disconnected) => {
+                // The reader has done its work. The program must not end while its thread does.
+                self.reader.take().map(JoinHandle::join);
+                Poll::Finished
+            }
         }
     }
 }

@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use smallvec::SmallVec;
 
 use super::history::{BusyPeriod, History};
 use super::latency::Latencies;
 use crate::analysis::id::DeviceId;
 use crate::analysis::state_change::{ON, ParameterValue};
-use crate::event::{Device, Stream};
+use crate::event::Stream;
 use crate::protocol::Address;
 use crate::protocol::catalog::{Model, OpCode};
 use crate::time::Time;
@@ -27,11 +28,11 @@ pub struct Display {
     pub address: Address,
     pub device: DeviceId,
     /// The name that it gave.
-    pub model: Option<Box<str>>,
+    pub model: Option<CompactString>,
     /// The model of that name, or else the one that the user has assumed.
     pub read_as: Model,
     pub(super) assumed_model: Model,
-    pub serial: Option<Box<str>>,
+    pub serial: Option<CompactString>,
     pub(super) power: Option<u16>,
     /// The last known values of parameters, oldest first.
     pub values: SmallVec<[ParameterValue; USUAL_VALUES]>,
@@ -55,7 +56,8 @@ pub struct Display {
 /// What the displays of one device have in common.
 #[derive(Clone, Debug)]
 pub struct DeviceState {
-    pub device: Device,
+    /// The first stream that led to it.
+    stream: Arc<Stream>,
     /// Whether the last power status from any of its displays was other than on.
     pub asleep: bool,
     /// Whether ALL was switched off, and no display has said since that it is on.
@@ -68,8 +70,12 @@ pub struct DeviceState {
 }
 
 impl DeviceState {
-    pub(super) fn new(device: Device) -> Self {
-        Self { device, asleep: false, all_off: false, busy: None, invalidated_at: 0, replies: 0 }
+    pub(super) fn new(stream: Arc<Stream>) -> Self {
+        Self { stream, asleep: false, all_off: false, busy: None, invalidated_at: 0, replies: 0 }
+    }
+
+    pub fn name(&self) -> &str {
+        self.stream.device.name()
     }
 }
 

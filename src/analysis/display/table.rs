@@ -1,13 +1,15 @@
 //! All displays and devices, within a limit.
 
+use std::hash::BuildHasher;
 use std::ops::Index;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::state::{DeviceState, Display};
 use crate::analysis::id::{DeviceId, DisplayId};
-use crate::event::{Device, Stream};
+use crate::event::Stream;
 use crate::protocol::Address;
 use crate::protocol::catalog::Model;
 
@@ -19,7 +21,8 @@ pub struct Displays {
     displays: Vec<Display>,
     devices: Vec<DeviceState>,
     display_ids: FxHashMap<(DeviceId, Address), DisplayId>,
-    device_ids: FxHashMap<Arc<str>, DeviceId>,
+    /// By the hashes of their names.
+    device_ids: HashTable<DeviceId>,
     assumed_model: Model,
 }
 
@@ -47,14 +50,16 @@ impl Displays {
         self.display_ids.get(&(device, address)).copied()
     }
 
-    /// Finds or adds `device`, unless there are too many.
-    pub(in crate::analysis) fn device_id(&mut self, device: &Device) -> Option<DeviceId> {
-        if let Some(&id) = self.device_ids.get(device.name()) {
+    /// Finds or adds the device of `stream`, unless there are too many.
+    pub(in crate::analysis) fn device_id(&mut self, stream: &Arc<Stream>) -> Option<DeviceId> {
+        let (name, hash) = (stream.device.name(), |name: &str| FxBuildHasher.hash_one(name));
+        let name_of = |id: &DeviceId| self.devices[id.0 as usize].name();
+        if let Some(&id) = self.device_ids.find(hash(name), |id| name_of(id) == name) {
             return Some(id);
         }
         let id = DeviceId(next_index(&self.devices)?);
-        self.device_ids.insert(device.shared_name(), id);
-        self.devices.push(DeviceState::new(device.clone()));
+        self.device_ids.insert_unique(hash(name), id, |id| hash(name_of(id)));
+        self.devices.push(DeviceState::new(Arc::clone(stream)));
         Some(id)
     }
 

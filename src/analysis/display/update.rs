@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use compact_str::CompactString;
+
 use super::history::BusyPeriod;
 use super::state::{DeviceState, Display};
 use crate::analysis::finding::{Code, Finding, Findings};
@@ -218,7 +220,7 @@ impl Display {
         (n > device.invalidated_at).then(|| Finding::new(Code::ValueNotApplied, text))
     }
 
-    fn on_serial(&mut self, serial: Option<Box<str>>, findings: &mut Findings) {
+    fn on_serial(&mut self, serial: Option<CompactString>, findings: &mut Findings) {
         if let Some((old, new)) =
             self.serial.as_ref().zip(serial.as_ref()).filter(|(old, new)| old != new)
             && findings.iter().all(|finding| finding.code != Code::DuplicateId)
@@ -293,7 +295,7 @@ fn not_applied(text: String, model: Model, code: OpCode, value: u16) -> Finding 
     Finding::new(Code::ValueNotApplied, text + &lack.map_or(String::new(), |it| format!(". {it}")))
 }
 
-fn text_of(message: &Message<'_>) -> Option<Box<str>> {
+fn text_of(message: &Message<'_>) -> Option<CompactString> {
     let Value::Text(text) = message.field("text")?.value else { return None };
     Some(text.trim().into())
 }

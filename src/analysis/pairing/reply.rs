@@ -148,7 +148,7 @@ fn unrequested(
     findings: &mut Findings,
 ) -> Option<Pairing> {
     let coverage = cx.state.coverage;
-    let began_earlier = coverage.requests == 0 && !(coverage.from_start && coverage.both_sides);
+    let began_earlier = coverage.requests.0 == 0 && !(coverage.from_start && coverage.both_sides);
     let is_cut = findings.iter().any(|finding| finding.code == Code::CaptureGap);
     if began_earlier || frame.is_corrupt || cx.state.missed_request || is_cut {
         return None;

@@ -61,7 +61,7 @@ pub fn on_request(cx: &mut StreamContext<'_>, frame: &FrameRef<'_>, findings: &m
     }
     request.likely_cause = likely_cause(findings);
     cx.state.coverage.requests += 1;
-    cx.state.coverage.unicast_requests += u64::from(request.needs_reply());
+    cx.state.coverage.unicast_requests += u8::from(request.needs_reply());
     cx.shared.pending_requests += 1;
 }
 

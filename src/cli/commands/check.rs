@@ -171,7 +171,7 @@ fn lint_report(
     format: ReportFormat,
     mut linter: Linter,
 ) -> String {
-    let names = source_name(&Vec::from_iter(files.iter().map(|it| it.0.name.clone())), format);
+    let names = source_name(&Vec::from_iter(files.iter().map(|it| it.0.name.to_string())), format);
     let mut text = format!(
         "{}: source code or a table of commands, not traffic. These are the results of `necscope lint`;\n\
          --input-format log reads it as a log.\n\n",

@@ -43,7 +43,7 @@ pub struct Cursor {
     /// Nanoseconds to add to its times.
     pub shift: i64,
     /// The names of its first serial streams, and whether any stream had both directions.
-    pub labels: Vec<String>,
+    pub labels: Vec<Box<str>>,
     pub has_both_sides: bool,
     /// The first and last time of its first events.
     pub span: Option<(i64, i64)>,

@@ -167,7 +167,7 @@ pub fn name_after_file(index: usize, cursors: &[Cursor]) -> Option<String> {
     } else {
         base(own)?
     };
-    if stream.name == UNLABELLED {
+    if *stream.name == *UNLABELLED {
         return others().next().map(|_| name);
     }
     // A label that several files have is one display, unless they were written at the same time.

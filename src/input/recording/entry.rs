@@ -7,8 +7,7 @@ use std::net::{IpAddr, SocketAddr};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::event::{
-    Channel, Close, Ending, Endpoints, Event, Fact, Limit, Loss, Obstacle, Stream, Transport,
-    Unreachable,
+    Channel, Close, Ending, Endpoints, Event, Fact, Limit, Loss, Obstacle, Transport, Unreachable,
 };
 use crate::time::{Clock, Time};
 
@@ -77,10 +76,11 @@ impl JournalEntry {
     pub fn of(event: &Event) -> Self {
         let time = event.position().and_then(|at| at.time).map(|it| StoredTime(it.clock, it.nanos));
         match *event {
-            Event::Open { id, ref stream } => {
-                let Stream { name, transport, .. } = Stream::clone(stream);
-                Self::Open { stream: id.0, name, transport }
-            }
+            Event::Open { id, ref stream } => Self::Open {
+                stream: id.0,
+                name: stream.name.to_string(),
+                transport: stream.transport,
+            },
             Event::Learn { id, fact } => Self::Learn { stream: id.0, fact },
             Event::Data { id, channel, ref bytes, ending, .. } => {
                 Self::Data { stream: id.0, channel, time, size: bytes.len() as u32, ending }

@@ -33,8 +33,8 @@ impl SimulatedDisplay {
         let answers = match request.subject() {
             _ if request.flaw().is_some() => None,
             Subject::Parameter(code) => self.parameter(code, request).map(|answer| vec![answer]),
-            Subject::Command(command) if self.takes(command, request) => {
-                self.command(command, request, now)
+            Subject::Command(command) if self.takes(command.get(), request) => {
+                self.command(command.get(), request, now)
             }
             _ => None,
         };

@@ -104,7 +104,7 @@ impl Gateway {
         let (local, remote) = link.addresses().unwrap_or((NO_ADDRESS, NO_ADDRESS));
         let (stream, link) = (self.stream(local, remote), link.try_clone()?);
         let peer = Arc::new(TcpPeer {
-            name: stream.name.clone(),
+            name: stream.name.to_string(),
             tap: self.socket.queue.open_stream(stream, CONNECTION_FACTS),
             link: Mutex::new((link, Instant::now())),
         });

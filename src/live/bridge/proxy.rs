@@ -39,7 +39,7 @@ fn join(client: &Socket, link: Link, server: &Socket) {
         if client.channel == Channel::Controller { (near, far) } else { (far, near) };
     let stream = Stream::tcp(Endpoints { controller, display });
     let pair = ConnectionPair {
-        name: stream.name.clone(),
+        name: stream.name.to_string(),
         tap: client.queue.open_stream(stream, CONNECTION_FACTS),
         is_closing: AtomicBool::new(false),
         is_broken: AtomicBool::new(false),

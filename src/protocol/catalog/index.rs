@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::field::Element;
-use super::{Command, Effect, Layout, all_commands};
+use super::{Command, CommandRef, Effect, Layout, all_commands};
 use crate::protocol::{Direction, wire};
 use crate::sort::Sort;
 
@@ -33,7 +33,7 @@ pub fn identify(direction: Direction, payload: &[u8]) -> Option<&'static LayoutE
 /// A layout with the command and direction that it belongs to.
 #[derive(Debug)]
 pub struct LayoutEntry {
-    pub command: &'static Command,
+    pub command: CommandRef,
     pub direction: Direction,
     pub layout: Layout,
     /// The characters that a payload must start with, and a mask of those that are compared.
@@ -53,6 +53,7 @@ impl LayoutEntry {
             code[0] = b'0';
         }
         let mask = u64::from_le_bytes(code.map(|byte| if byte == 0 { 0 } else { 0xFF }));
+        let command = CommandRef::of(command);
         Self { command, direction, layout, code: u64::from_le_bytes(code), mask }
     }
 }
@@ -65,7 +66,8 @@ impl Command {
 
     /// The forms of its request or reply, the usual one first.
     pub fn layouts(&'static self, direction: Direction) -> impl Iterator<Item = &'static Layout> {
-        let own = move |entry: &&LayoutEntry| entry.command == self && entry.direction == direction;
+        let own =
+            move |entry: &&LayoutEntry| entry.command.get() == self && entry.direction == direction;
         ENTRIES.iter().filter(own).map(|entry| &entry.layout)
     }
 

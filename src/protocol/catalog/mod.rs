@@ -20,7 +20,7 @@ mod values;
 mod variant;
 
 pub use command::{Command, CommandId, Effect};
-pub use commands::{all_commands, commands, unconfirmed_commands};
+pub use commands::{CommandRef, all_commands, commands, unconfirmed_commands};
 pub use families::FAMILIES;
 pub use family::{Family, GAP, Pauses, Source};
 pub use field::{Field, Form};

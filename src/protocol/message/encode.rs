@@ -165,7 +165,7 @@ mod tests {
                     };
                     let payload = command(layout, |field| Some(value_of(field))).unwrap();
                     decoded(kind, &payload, |message| {
-                        assert_eq!(message.subject(), Subject::Command(entry));
+                        assert_eq!(message.subject().command(), Some(entry));
                         assert_eq!(message.flaw(), None, "{}", entry.name);
                         let found: Vec<_> =
                             message.fields().map(|it| (it.name, it.value)).collect();

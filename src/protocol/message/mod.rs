@@ -321,7 +321,7 @@ impl<'a> Message<'a> {
     /// What the field called `name` holds. A parameter has one topic, its value.
     pub fn topic(&self, name: &'static str) -> Option<Topic> {
         match self.subject {
-            Subject::Command(command) => Some(Topic::Field(command, name)),
+            Subject::Command(command) => Some(Topic::Field(command.get(), name)),
             Subject::Parameter(code) if name == "value" => Some(Topic::Parameter(code)),
             _ => None,
         }

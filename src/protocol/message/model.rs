@@ -9,9 +9,12 @@ impl Subject {
     pub fn lack(self, model: Model, value: Option<u32>) -> Option<String> {
         let manual = || model.manual();
         match self {
-            Self::Command(command) if model.omits_command(command) => {
-                Some(format!("{} does not list {} ({})", manual(), command.name, command.code()))
-            }
+            Self::Command(command) if model.omits_command(command.get()) => Some(format!(
+                "{} does not list {} ({})",
+                manual(),
+                command.name,
+                command.get().code()
+            )),
             Self::Parameter(code) if model.omits_parameter(code) => {
                 Some(format!("{} does not list {} ({code})", manual(), self.name()?))
             }

@@ -1,13 +1,13 @@
 //! The command or parameter that a message is about.
 
 use crate::protocol::MessageType;
-use crate::protocol::catalog::{Command, CommandId, Effect, Model, OpCode, Parameter};
+use crate::protocol::catalog::{Command, CommandId, CommandRef, Effect, Model, OpCode, Parameter};
 use crate::text::pushed;
 
 /// What a message is about. A request and its reply have the same subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
-    Command(&'static Command),
+    Command(CommandRef),
     /// A parameter, which need not be in the catalogue.
     Parameter(OpCode),
     Unknown,
@@ -20,7 +20,7 @@ impl Subject {
     }
 
     pub fn command(self) -> Option<&'static Command> {
-        if let Self::Command(command) = self { Some(command) } else { None }
+        if let Self::Command(command) = self { Some(command.get()) } else { None }
     }
 
     #[inline]
@@ -52,10 +52,13 @@ impl Subject {
 
     /// The start of its action, with the space that follows.
     pub(super) fn verb(self, kind: Option<MessageType>) -> &'static str {
-        match (self, kind.map(MessageType::reply)) {
-            (Self::Command(Command { effect: Effect::Read, .. }), _)
-            | (Self::Parameter(_), Some(MessageType::GetReply)) => "get ",
-            (Self::Command(Command { effect: Effect::Set, .. }) | Self::Parameter(_), _) => "set ",
+        match self {
+            Self::Command(command) if command.effect == Effect::Read => "get ",
+            Self::Command(command) if command.effect == Effect::Set => "set ",
+            Self::Parameter(_) if kind.map(MessageType::reply) == Some(MessageType::GetReply) => {
+                "get "
+            }
+            Self::Parameter(_) => "set ",
             _ => "",
         }
     }

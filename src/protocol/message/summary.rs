@@ -17,7 +17,7 @@ impl Message<'_> {
         let start = out.len();
         match self.subject() {
             _ if self.role() == Role::Reply && self.is_refusal() => self.push_refusal(out),
-            Subject::Command(command) => self.push_command_sentence(command, out),
+            Subject::Command(command) => self.push_command_sentence(command.get(), out),
             Subject::Parameter(_) => self.push_parameter_sentence(out),
             Subject::Unknown => out.push_str(self.unknown_sentence().trim_end()),
         }

@@ -143,7 +143,7 @@ fn origin(record: &Record<'_>, files: &[String], times: &TimeStyle) -> Vec<Node>
         let time = exact_time(time, times);
         Node::new("time", &time).with_filter(format!("time >= {time}"))
     };
-    let stream = &record.stream.name;
+    let stream = &*record.stream.name;
     let others = [
         Node::new("stream", stream).with_filter(format!("stream == {}", quote(stream))),
         Node::new("origin", file.map_or(place.clone(), |file| format!("{place} of {file}"))),

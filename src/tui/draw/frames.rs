@@ -168,7 +168,7 @@ fn draw_row(
         let content = match column.key {
             Number => (Tone::Plain, record.n.to_string()),
             Timestamp => (Tone::Faint, time.clone()),
-            Stream => (Tone::Faint, record.stream.name.clone()),
+            Stream => (Tone::Faint, record.stream.name.to_string()),
             Device => (Tone::Faint, clip_start(record.stream.device.short_name(), column.width)),
             Monitor => {
                 let address = record.address().map(|address| address.brief()).unwrap_or_default();

@@ -87,7 +87,7 @@ impl Page {
     /// The bytes of memory that a full page takes, with the streams that it keeps alive.
     pub(super) fn size(&self) -> usize {
         let tables = size_of_val(&*self.records) + size_of_val(&*self.findings);
-        let streams = self.streams.iter().map(|it| size_of::<Stream>() + it.0.name.capacity());
+        let streams = self.streams.iter().map(|it| size_of::<Stream>() + it.0.name.len());
         tables + size_of_val(&*self.streams) + self.heap.len() + streams.sum::<usize>()
     }
 

@@ -12,8 +12,11 @@ mod schedule;
 mod security;
 mod wall;
 
+use std::ops::Deref;
+
 use super::Command;
 
+/// The last group has the commands whose layout is not known.
 static GROUPS: &[&[Command]] = &[
     general::COMMANDS,
     identity::COMMANDS,
@@ -26,11 +29,44 @@ static GROUPS: &[&[Command]] = &[
     wall::COMMANDS,
     picture::COMMANDS,
     proof_of_play::COMMANDS,
+    network::UNCONFIRMED,
 ];
+
+/// A command's place in the catalogue. Every message and every pending request has one, so it is
+/// smaller than a reference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CommandRef {
+    group: u8,
+    index: u8,
+}
+
+impl CommandRef {
+    pub fn of(command: &'static Command) -> Self {
+        let place = (0..).zip(GROUPS).find_map(|(group, commands)| {
+            let index = commands.iter().position(|it| it == command)?;
+            Some(Self { group, index: index.try_into().ok()? })
+        });
+        place.expect("every command is in a group of at most 256")
+    }
+
+    #[inline]
+    pub fn get(self) -> &'static Command {
+        &GROUPS[usize::from(self.group)][usize::from(self.index)]
+    }
+}
+
+impl Deref for CommandRef {
+    type Target = Command;
+
+    #[inline]
+    fn deref(&self) -> &Command {
+        self.get()
+    }
+}
 
 /// The commands whose layout is known, and the null message.
 pub fn commands() -> impl Iterator<Item = &'static Command> {
-    GROUPS.iter().copied().flatten()
+    GROUPS[..GROUPS.len() - 1].iter().copied().flatten()
 }
 
 /// Commands that are known to exist, but whose layout is not.
@@ -39,5 +75,5 @@ pub fn unconfirmed_commands() -> impl Iterator<Item = &'static Command> {
 }
 
 pub fn all_commands() -> impl Iterator<Item = &'static Command> {
-    commands().chain(unconfirmed_commands())
+    GROUPS.iter().copied().flatten()
 }
