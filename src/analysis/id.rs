@@ -2,8 +2,8 @@
 
 /// A display's place in the order in which displays were first seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct DisplayId(pub u32);
+pub struct DisplayId(pub u16);
 
 /// A device's place in the order in which devices were first seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct DeviceId(pub u32);
+pub struct DeviceId(pub u16);

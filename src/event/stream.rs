@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::net::SocketAddr;
-use std::ops::Range;
 
 use compact_str::CompactString;
 
@@ -37,8 +36,6 @@ pub struct Stream {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Device {
     name: CompactString,
-    /// Where the host is in `name`.
-    host: Range<u32>,
     port: Option<u16>,
 }
 
@@ -112,12 +109,7 @@ impl Device {
     /// A name of the form `host:port` or `[host]:port` is taken apart. Any other is its own host.
     pub fn named(name: &str) -> Self {
         let parts = name.rsplit_once(':').filter(|_| !name.contains(' '));
-        let parts = parts.and_then(|(host, port)| Some((host, port.parse().ok()?)));
-        let host = parts.map_or(0..name.len() as u32, |(host, _)| {
-            let bracket = u32::from(host.starts_with('[') && host.ends_with(']'));
-            bracket..host.len() as u32 - bracket
-        });
-        Self { name: name.into(), host, port: parts.map(|(_, port)| port) }
+        Self { name: name.into(), port: parts.and_then(|(_, port)| port.parse().ok()) }
     }
 
     /// `192.0.2.20:7142`, `COM3` or a label. It may come from the capture, so outputs escape it.
@@ -127,7 +119,9 @@ impl Device {
 
     /// The name without its port.
     pub fn host(&self) -> &str {
-        &self.name[self.host.start as usize..self.host.end as usize]
+        let colon = self.port.and_then(|_| self.name.bytes().rposition(|it| it == b':'));
+        let Some(host) = colon.map(|colon| &self.name[..colon]) else { return &self.name };
+        host.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(host)
     }
 
     /// The name, without its port if that is the usual one.

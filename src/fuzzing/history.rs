@@ -30,7 +30,7 @@ pub fn check(batch: &Batch, filter: &Filter) -> Vec<Diagnosis> {
     let mut emit = |record: &Record<'_>| {
         check.record(record);
         diagnoser.record(record, filter.matches(record), &mut |change| {
-            assert!((1..=record.n).contains(&change.at.n), "{change:?} is at no record so far");
+            assert!((1..=record.n).contains(&{ change.at.n }), "{change:?} is at no record so far");
             changes.push(change.clone());
         });
     };

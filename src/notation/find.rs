@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use super::item::Bare;
-use super::list::{AFFIXES, Digits, strip};
+use super::list::{AFFIXES, Digits, strip, zero_fraction};
 use super::{ByteFormat, Escape, List};
 use crate::protocol::parser::{header, lax_header};
 use crate::protocol::wire::SOH;
@@ -105,7 +105,8 @@ fn around_one(text: &[u8], one: usize, confirm: &mut Confirm<'_>) -> Option<Fram
 /// Tries the lists with one number for each byte. The digits of SOH are at `digits..=one`.
 fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> Option<FrameStart> {
     // A `1` is usually in a time or a count. In a frame, the next number must be the reserved byte.
-    let ahead = &text[one + 1..text.len().min(one + 16)];
+    let rest = &text[one + 1 + zero_fraction(&text[one + 1..])..];
+    let ahead = &rest[..rest.len().min(15)];
     let (gap, next) = ahead.split_at(ahead.iter().position(u8::is_ascii_digit)?);
     let is_quoted = matches!((gap, next), ([.., b'\'' | b'"'], [b'0', ..]));
     let next = strip(next, "0x").or_else(|| strip(next, "16#")).unwrap_or(next);
@@ -122,7 +123,7 @@ fn listed(text: &[u8], digits: usize, one: usize, confirm: &mut Confirm<'_>) -> 
         if prefix.is_empty() && text[..start].last().is_some_and(u8::is_ascii_digit) {
             return None;
         }
-        let rest = strip(&text[one + 1..], suffix)?;
+        let rest = strip(rest, suffix)?;
         let spaces = rest.iter().take_while(|&&next| next == b' ').count();
         let separator = rest.get(spaces).copied().filter(|next| b",;:-.|_\t".contains(next));
         let list =

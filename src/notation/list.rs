@@ -1,6 +1,6 @@
 //! Bytes as a regular list of numbers: `01 30`, `0130`, `0x01, 0x30`, `01h-30h`, `1,48`.
 
-use crate::protocol::wire::{hex_byte, hex_digit};
+use crate::protocol::wire::{CR, ETX, SOH, hex_byte, hex_digit};
 
 /// The prefixes and suffixes that can mark a hex byte, the longest first.
 pub const AFFIXES: [(&str, &str); 17] = [
@@ -154,8 +154,11 @@ impl List {
         let size = match self.digits {
             Digits::Decimal => {
                 let (byte, size) = byte_in_radix(digits, 10)?;
+                // After the end of a frame, `12.0` is rather a time or an amount.
+                let is_past_frame = matches!(bytes[..], [.., ETX, _, CR]) && byte != SOH;
+                let may_be_float = !is_past_frame && self.separator != Some(b'.');
                 bytes.push(byte);
-                size
+                size + if may_be_float { zero_fraction(&digits[size..]) } else { 0 }
             }
             Digits::Pair => pairs(digits, 1, bytes),
             Digits::Unpadded => match pairs(digits, 1, bytes) {
@@ -207,6 +210,15 @@ impl List {
 pub fn strip<'a>(text: &'a [u8], affix: &str) -> Option<&'a [u8]> {
     let (start, rest) = text.split_at_checked(affix.len())?;
     start.eq_ignore_ascii_case(affix.as_bytes()).then_some(rest)
+}
+
+/// The length of any `.0` or `.00` at the start of `text`. Tables write whole numbers so, as pandas
+/// does in a column that has empty cells.
+pub fn zero_fraction(text: &[u8]) -> usize {
+    let [b'.', digits @ ..] = text else { return 0 };
+    let zeros = digits.iter().take_while(|&&digit| digit == b'0').count();
+    let goes_on = digits.get(zeros).is_some_and(|it| it.is_ascii_alphanumeric() || *it == b'.');
+    if zeros == 0 || goes_on { 0 } else { 1 + zeros }
 }
 
 /// Decodes a byte of up to three digits, and returns it with the number of digits.
@@ -266,6 +278,24 @@ mod tests {
             let mut bytes = Vec::new();
             assert_eq!(List::SPACED.decode(text.as_bytes(), &mut bytes), 5, "{text}");
             assert_eq!(bytes, b"01", "{text}");
+        }
+    }
+
+    #[test]
+    fn a_whole_number_may_have_a_fraction_of_zeros() {
+        for (separator, text, expected) in [
+            (b',', "1.0,48.00,0.0,65", &[1, 48, 0, 65][..]),
+            (b',', "1,48,12.5", &[1, 48]),
+            (b',', "1,48,12.05", &[1, 48]),
+            (b',', "1,48,12.0s", &[1, 48]),
+            (b',', "3.0,13.0,13.0,12.0", &[3, 13, 13]),
+            (b',', "3.0,13.0,13.0,1.0", &[3, 13, 13, 1]),
+            (b'.', "1.48.0.13", &[1, 48, 0, 13]),
+        ] {
+            let list = List { digits: Digits::Decimal, separator: Some(separator), ..List::SPACED };
+            let mut bytes = Vec::new();
+            list.decode(text.as_bytes(), &mut bytes);
+            assert_eq!(bytes, expected, "{text}");
         }
     }
 

@@ -19,7 +19,7 @@ mod write;
 pub use escape::{Escape, closing};
 pub use find::{find, has_header};
 pub use format::ByteFormat;
-pub use list::List;
+pub use list::{List, zero_fraction};
 pub use mistake::undo;
 pub use paste::{Pasted, ReadError, read, read_as_text};
 pub use source::{Literal, MAX_LITERAL, scan};

@@ -6,10 +6,10 @@ use std::mem::discriminant;
 use super::Palette;
 use crate::analysis::Code;
 use crate::protocol::catalog::{
-    self, Access, Command, CommandRef, Effect, FAMILIES, Family, Form, GAP, Layout, Meaning, Model,
-    Parameter, Source, Topic, Variant,
+    self, Access, Command, Effect, FAMILIES, Family, Form, GAP, Layout, Meaning, Model, Parameter,
+    Source, Topic, Variant,
 };
-use crate::protocol::{Direction, Subject};
+use crate::protocol::Direction;
 use crate::sort::Sort;
 use crate::text::simplify;
 use crate::time::format_duration;
@@ -70,7 +70,7 @@ impl ReferenceItem {
     fn columns(self, model: Model) -> [String; 3] {
         match self {
             Self::Command(command) | Self::Unconfirmed(command) => {
-                let action = Subject::Command(CommandRef::of(command)).action(None);
+                let action = [command.effect.verb(), command.title].concat();
                 [command.code().to_owned(), command.effect.name().to_owned(), action]
             }
             Self::Parameter(parameter) => {

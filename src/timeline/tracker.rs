@@ -35,7 +35,7 @@ struct DisplayTrack {
 #[derive(Clone, Debug, Default)]
 struct DeviceTrack {
     /// The displays that have answered.
-    chain: SmallVec<[(DisplayId, Address); 2]>,
+    chain: SmallVec<[(DisplayId, Address); 4]>,
     /// Commands to ALL or a group, which few devices get.
     commands: Option<Box<SentCommands>>,
     /// The latest record that may stand for a command that was not recorded intact.

@@ -104,6 +104,6 @@ impl Index<DisplayId> for Displays {
     }
 }
 
-fn next_index<T>(list: &[T]) -> Option<u32> {
-    (list.len() < MAX_DISPLAYS).then_some(list.len() as u32)
+fn next_index<T>(list: &[T]) -> Option<u16> {
+    (list.len() < MAX_DISPLAYS).then_some(list.len() as u16)
 }

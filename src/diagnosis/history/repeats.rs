@@ -61,7 +61,7 @@ impl Repeats {
             return None;
         }
         // A stream's id is reused, so the display is part of what must be the same.
-        let digest = info.digest ^ record.display.map_or(0, |display| display.0);
+        let digest = info.digest ^ record.display.map_or(0, |display| display.0.into());
         let previous =
             std::mem::replace(exchange, LastExchange { request: n, digest, reply: None });
         let reply = previous.reply?;

@@ -72,7 +72,7 @@ pub struct DisplayLog {
 #[derive(Clone, Debug, Default)]
 pub struct DeviceLog {
     /// The displays that have answered.
-    pub chain: SmallVec<[DisplayId; 4]>,
+    pub chain: SmallVec<[DisplayId; 8]>,
     pub is_network: bool,
     pub last_request: Option<LastRequest>,
     /// The controller that got the latest intact reply.
@@ -105,12 +105,12 @@ impl Site {
 
     #[cold]
     fn grow(&mut self, record: &Record<'_>) {
-        fn cover<T: Default>(list: &mut Vec<T>, index: Option<u32>) {
+        fn cover<T: Default>(list: &mut Vec<T>, index: Option<u16>) {
             list.resize_with(list.len().max(index.map_or(0, |it| it as usize + 1)), T::default);
         }
         cover(&mut self.displays, record.display.map(|id| id.0));
         cover(&mut self.devices, record.device.map(|id| id.0));
-        cover(&mut self.file_ends, Some(record.at.file.into()));
+        cover(&mut self.file_ends, Some(record.at.file));
     }
 
     #[inline]

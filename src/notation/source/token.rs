@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::notation::closing;
 use crate::notation::item::Bare;
-use crate::notation::list::strip;
+use crate::notation::list::{strip, zero_fraction};
 use crate::protocol::wire::{self, CR, ETX, SOH, STX};
 
 /// The most text that one variable or expression may take.
@@ -155,6 +155,7 @@ fn plain_constant(text: &[u8], bare: Bare) -> Option<Constant> {
         [b'0'..=b'9', ..] if !is_hex => str::from_utf8(digits).ok()?.parse().ok()?,
         _ => return None,
     };
+    let size = size + if is_hex { 0 } else { zero_fraction(&text[size..]) };
     Some(Constant { byte, size, digits: prefix..prefix + digits.len(), is_hex, is_name: false })
 }
 

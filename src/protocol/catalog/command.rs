@@ -22,6 +22,15 @@ pub enum Effect {
 }
 
 impl Effect {
+    /// The word before a command's title, with its space: "get power status", "save settings".
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Read => "get ",
+            Self::Set => "set ",
+            _ => "",
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Read => "read",

@@ -42,7 +42,7 @@ pub struct LayoutEntry {
 }
 
 impl LayoutEntry {
-    fn new(command: &'static Command, direction: Direction, elements: &'static [Element]) -> Self {
+    fn new(command: CommandRef, direction: Direction, elements: &'static [Element]) -> Self {
         let layout = Layout::compile(elements, command.echo);
         let mut code = [0; CODE_SPAN];
         for &(offset, text) in &layout.codes {
@@ -53,7 +53,6 @@ impl LayoutEntry {
             code[0] = b'0';
         }
         let mask = u64::from_le_bytes(code.map(|byte| if byte == 0 { 0 } else { 0xFF }));
-        let command = CommandRef::of(command);
         Self { command, direction, layout, code: u64::from_le_bytes(code), mask }
     }
 }
@@ -80,7 +79,7 @@ impl Command {
 
 static ENTRIES: LazyLock<Vec<LayoutEntry>> = LazyLock::new(|| {
     let mut entries = Vec::new();
-    for command in all_commands() {
+    for command in CommandRef::all() {
         let entry = |direction| move |elements| LayoutEntry::new(command, direction, elements);
         entries.extend(command.requests.iter().copied().map(entry(Direction::Request)));
         entries.extend(command.replies.iter().copied().map(entry(Direction::Reply)));

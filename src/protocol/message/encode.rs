@@ -125,7 +125,7 @@ fn latin1(text: &str) -> Option<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::protocol::{Frame, Message, Subject, catalog};
+    use crate::protocol::{Frame, Message, catalog};
 
     /// A value that differs from field to field, so that a wrong offset shows.
     fn example(field: &Field) -> Value {

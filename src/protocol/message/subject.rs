@@ -1,7 +1,7 @@
 //! The command or parameter that a message is about.
 
 use crate::protocol::MessageType;
-use crate::protocol::catalog::{Command, CommandId, CommandRef, Effect, Model, OpCode, Parameter};
+use crate::protocol::catalog::{Command, CommandId, CommandRef, Model, OpCode, Parameter};
 use crate::text::pushed;
 
 /// What a message is about. A request and its reply have the same subject.
@@ -53,13 +53,12 @@ impl Subject {
     /// The start of its action, with the space that follows.
     pub(super) fn verb(self, kind: Option<MessageType>) -> &'static str {
         match self {
-            Self::Command(command) if command.effect == Effect::Read => "get ",
-            Self::Command(command) if command.effect == Effect::Set => "set ",
+            Self::Command(command) => command.effect.verb(),
             Self::Parameter(_) if kind.map(MessageType::reply) == Some(MessageType::GetReply) => {
                 "get "
             }
             Self::Parameter(_) => "set ",
-            _ => "",
+            Self::Unknown => "",
         }
     }
 

@@ -38,7 +38,7 @@ impl Packer {
             latency: record.reply_to.and_then(|request| request.latency).map_or(-1, nanos),
             bytes: self.intern(record.bytes()),
             findings: self.page.findings.len() as u32,
-            display: record.display.map_or(u32::MAX, |id| id.0),
+            display: record.display.map_or(u16::MAX, |id| id.0),
             stream: self.intern_stream(record),
             file: record.at.file,
             clock: record.at.time.map(|time| time.clock),

@@ -35,8 +35,8 @@ pub(super) struct PackedRecord {
     pub bytes: HeapRange,
     /// The index of its first finding. Its findings end where those of the next record begin.
     pub findings: u32,
-    /// `u32::MAX` for none.
-    pub display: u32,
+    /// `u16::MAX` for none.
+    pub display: u16,
     pub stream: u16,
     pub file: u16,
     pub clock: Option<Clock>,
@@ -166,7 +166,7 @@ impl StoredRecord<'_> {
             channel: packed.channel,
             body,
             device: *device,
-            display: (packed.display != u32::MAX).then_some(DisplayId(packed.display)),
+            display: (packed.display != u16::MAX).then_some(DisplayId(packed.display)),
             reply_to,
             findings: &self.findings,
             secrets: page.secrets,

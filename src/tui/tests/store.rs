@@ -83,7 +83,7 @@ proptest! {
                     channel: Channel::Unknown(*b),
                     body,
                     device: None,
-                    display: number.map(|id| DisplayId(id.into())),
+                    display: number.map(DisplayId),
                     reply_to,
                     findings: &vec![finding; usize::from(d % 3)],
                     secrets: Secrets::default(),

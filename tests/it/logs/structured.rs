@@ -75,6 +75,27 @@ fn a_port_may_be_written_as_a_decimal() {
 }
 
 #[test]
+fn bytes_may_be_written_as_floats() {
+    let row = |hex: &str, whole: usize, separator: &str| {
+        let bytes = hex.split(' ').map(|it| u8::from_str_radix(it, 16).unwrap());
+        let cell = |(at, byte)| format!("{byte}{}", if at < whole { "" } else { ".0" });
+        Vec::from_iter(bytes.enumerate().map(cell)).join(separator)
+    };
+    // pandas writes floats in the columns that the shorter frames leave empty.
+    for (whole, separator) in [(15, ","), (0, ","), (15, "\t"), (0, " ")] {
+        let [request, reply] = [REQUEST, REPLY].map(|it| row(it, whole, separator));
+        let text = format!("09:41:00{separator}{request}\n09:41:01{separator}{reply}\n");
+        let log = decode(&text);
+        assert_eq!((log.frames("hex"), log.findings()), (vec![REQUEST, REPLY], vec![]), "{text}");
+        let linted = crate::support::necscope(&["lint", "-", "--format", "jsonl"], text.as_bytes());
+        assert_eq!(
+            Vec::from_iter(linted.lines().iter().map(|it| it["hex"].clone())),
+            [REQUEST, REPLY]
+        );
+    }
+}
+
+#[test]
 fn damaged_syntax_costs_only_its_own_row() {
     let logs = [
         "way,hex\nTX,REQUEST\n\"unclosed,\nRX,REPLY\n",

@@ -1,7 +1,7 @@
 //! A Wine prefix with the Windows program in it.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::sync::LazyLock;
 use std::{env, fs};
 
@@ -84,10 +84,18 @@ pub fn command() -> Command {
     command
 }
 
+/// A Windows program has an exit code even if it crashes. Only Wine itself dies of a signal, which
+/// it does once in thousands of runs. Such a run says nothing about the program, and is repeated once.
 pub fn run(command: &mut Command) -> Run {
-    let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    for _ in 0..2 {
+        let Output { status, stdout, stderr } = command.output().unwrap();
+        match status.code() {
+            Some(code) => return Run { code, out: text(stdout), err: text(stderr) },
+            None => eprintln!("Wine ended with {status}: {}", String::from_utf8_lossy(&stderr)),
+        }
+    }
+    panic!("Wine died twice of {command:?}");
 }
 
 pub fn necscope(args: &[&str]) -> Run {

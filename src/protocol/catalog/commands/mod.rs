@@ -41,12 +41,11 @@ pub struct CommandRef {
 }
 
 impl CommandRef {
-    pub fn of(command: &'static Command) -> Self {
-        let place = (0..).zip(GROUPS).find_map(|(group, commands)| {
-            let index = commands.iter().position(|it| it == command)?;
-            Some(Self { group, index: index.try_into().ok()? })
-        });
-        place.expect("every command is in a group of at most 256")
+    pub fn all() -> impl Iterator<Item = Self> {
+        let of_group = |(group, commands): (u8, &&'static [Command])| {
+            (0..=u8::MAX).zip(*commands).map(move |(index, _)| Self { group, index })
+        };
+        (0..).zip(GROUPS).flat_map(of_group)
     }
 
     #[inline]
@@ -71,9 +70,14 @@ pub fn commands() -> impl Iterator<Item = &'static Command> {
 
 /// Commands that are known to exist, but whose layout is not.
 pub fn unconfirmed_commands() -> impl Iterator<Item = &'static Command> {
-    network::UNCONFIRMED.iter()
+    GROUPS[GROUPS.len() - 1].iter()
 }
 
 pub fn all_commands() -> impl Iterator<Item = &'static Command> {
-    GROUPS.iter().copied().flatten()
+    CommandRef::all().map(CommandRef::get)
+}
+
+#[test]
+fn every_command_has_a_place() {
+    assert!(all_commands().eq(GROUPS.iter().copied().flatten()));
 }

@@ -1,7 +1,7 @@
 //! How a cell that holds nothing but bytes spells them.
 
 use crate::input::log::frame_tracker::Traffic;
-use crate::notation::{self, ByteFormat, Escape, control};
+use crate::notation::{self, ByteFormat, Escape, control, zero_fraction};
 use crate::protocol::wire::{CR, LF};
 
 /// A closer that UTF-8 never has, so that escaped text is read to the end of its cell.
@@ -114,7 +114,10 @@ pub fn number(word: &[u8], radix: u32) -> Option<u8> {
             (digits, 16)
         }
         [b'0', b'b', digits @ ..] if digits.len() == 8 => (digits, 2),
-        _ => (word, radix),
+        _ => match word.iter().position(|&it| it == b'.') {
+            Some(dot) if dot + zero_fraction(&word[dot..]) == word.len() => (&word[..dot], radix),
+            _ => (word, radix),
+        },
     };
     u8::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()
 }
