@@ -5,11 +5,11 @@ use std::mem::discriminant;
 
 use super::Palette;
 use crate::analysis::Code;
+use crate::protocol::Direction;
 use crate::protocol::catalog::{
     self, Access, Command, Effect, FAMILIES, Family, Form, GAP, Layout, Meaning, Model, Parameter,
     Source, Topic, Variant,
 };
-use crate::protocol::Direction;
 use crate::sort::Sort;
 use crate::text::simplify;
 use crate::time::format_duration;

@@ -80,6 +80,12 @@ fn planned_sites() {
 }
 
 #[test]
+fn planned_segments() {
+    random_plans(fuzzing::capture, "TCP", 60);
+    random_plans(fuzzing::capture, "MIR", 60);
+}
+
+#[test]
 fn planned_archives() {
     random_plans(fuzzing::capture, "ARC", 40);
 }

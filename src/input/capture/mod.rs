@@ -29,4 +29,6 @@ pub(super) use detect::first_header;
 pub use dissect::UDP_TUNNEL_PORTS;
 pub use file::SECTION_HEADER;
 pub(super) use file::{CaptureFile, CaptureRecord};
+#[cfg(feature = "fuzzing")]
+pub use flow::OPEN_PACKETS;
 pub use packet::{LinkType, Packet, PacketDirection};

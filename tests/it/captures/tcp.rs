@@ -229,10 +229,19 @@ fn on_a_mirror_port_a_display_is_shown_from_its_first_frame_however_that_is_spli
             traffic.data(CONTROLLER, number, 1, byte).data(CONTROLLER, number, 1, byte);
         }
         let run = traffic.data(DISPLAY, 1, 19, REPLY).run();
-        assert!(run.bytes[CONTROLLER].ends_with(REQUEST), "cut at {cut}");
+        assert_eq!(run.bytes[CONTROLLER], [b"abc", REQUEST].concat(), "cut at {cut}");
+        assert_eq!(run.count("FromStart"), 1, "cut at {cut}");
         assert_eq!(run.bytes[DISPLAY], REPLY);
         assert_eq!(run.names, ["192.0.2.10:50123 > 192.0.2.20:4999"]);
     }
+}
+
+#[test]
+fn on_a_mirror_port_a_large_segment_may_end_with_the_first_soh() {
+    let first = [&[b'x'; 1399], &REQUEST[..1]].concat();
+    let mut traffic = on_a_mirror_port();
+    let run = traffic.data(CONTROLLER, 1, 1, &first).data(CONTROLLER, 1401, 1, &REQUEST[1..]).run();
+    assert_eq!(run.bytes[CONTROLLER], [&first, &REQUEST[1..]].concat());
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use crate::event::Position;
 use crate::input::capture::dissect::{FlowKey, Segment};
+use crate::protocol::wire::SOH;
 
 const MAX_SEGMENTS: usize = 4096;
 const MAX_BYTES: usize = 512 << 10;
@@ -25,11 +26,12 @@ pub struct Backlog {
 type PastSegment = (Segment<'static>, Position);
 
 impl Backlog {
-    /// Keeps `segment`, if it opens a connection or has a small payload.
+    /// Keeps `segment`, if it opens a connection, has a small payload or may end with a frame's start.
     #[inline(always)]
     pub fn offer(&mut self, segment: &Segment, at: Position) {
         let size = segment.payload.len();
-        if size > MAX_PAYLOAD || size == 0 && !segment.has(Segment::SYN) {
+        let is_bulk = size > MAX_PAYLOAD && !segment.payload.ends_with(&[SOH]);
+        if is_bulk || size == 0 && !segment.has(Segment::SYN) {
             return;
         }
         while (self.segments.len() == MAX_SEGMENTS || self.bytes.len() + size > MAX_BYTES)
@@ -39,6 +41,15 @@ impl Backlog {
         }
         self.segments.push_back((Some((segment.with_payload(&[]), at)), size));
         self.bytes.extend(segment.payload);
+    }
+
+    /// Whether any segment of a flow ends with an SOH.
+    pub fn has_trailing_soh(&self, key: &FlowKey) -> bool {
+        let mut end = 0;
+        self.segments.iter().any(|(past, size)| {
+            end += size;
+            past.is_some_and(|it| it.0.key == *key) && *size > 0 && self.bytes[end - 1] == SOH
+        })
     }
 
     /// Removes the segments of one flow, and gives them oldest first, each with its payload.

@@ -7,10 +7,10 @@ use memchr::memmem::Finder;
 use rustc_hash::FxHashSet;
 
 use crate::protocol::parser;
-use crate::protocol::wire::{RESERVED, SOH};
+use crate::protocol::wire::{HEADER_SIZE, RESERVED, SOH};
 
 /// Every flow is probed until the capture has had this many packets of other traffic.
-const OPEN_PACKETS: u32 = 10_000;
+pub const OPEN_PACKETS: u32 = 10_000;
 
 pub struct Gate {
     packets_left: u32,
@@ -43,14 +43,25 @@ impl Gate {
         self.ports.insert(port);
     }
 
-    /// Whether `payload` may have been admitted only for an SOH at its end, as one in 256 is.
-    pub fn may_be_chance(payload: &[u8]) -> bool {
-        matches!(payload, [_, .., SOH])
-    }
-
-    /// Whether `payload` holds a header, or ends with the start of one.
+    /// Whether `payload` holds a header, or the start of one. One payload in 256 ends with an SOH
+    /// by chance, so that counts only if the next [`is_rest_of_header`].
     fn may_hold_header(&self, payload: &[u8]) -> bool {
-        let is_header = |at| !matches!(parser::header(&payload[at..]), Err(nom::Err::Error(())));
-        payload.ends_with(&[SOH]) || self.header_start.find_iter(payload).any(is_header)
+        payload == [SOH]
+            || self.header_start.find_iter(payload).any(|at| may_be_header(&payload[at..]))
     }
+}
+
+fn may_be_header(bytes: &[u8]) -> bool {
+    !matches!(parser::header(bytes), Err(nom::Err::Error(())))
+}
+
+/// Whether `payload` starts as a header goes on after its SOH.
+#[inline]
+pub fn is_rest_of_header(payload: &[u8]) -> bool {
+    if !payload.starts_with(&[RESERVED]) {
+        return false;
+    }
+    let (mut header, size) = ([SOH; HEADER_SIZE], payload.len().min(HEADER_SIZE - 1));
+    header[1..=size].copy_from_slice(&payload[..size]);
+    may_be_header(&header[..=size])
 }

@@ -24,6 +24,8 @@ use crate::protocol::wire::PORT;
 use backlog::Backlog;
 use delivery::Delivery;
 use gate::Gate;
+#[cfg(feature = "fuzzing")]
+pub use gate::OPEN_PACKETS;
 use reassembly::Reassembler;
 use tcp::{EndReason, Tcp};
 use time_wait::TimeWait;
@@ -137,8 +139,10 @@ impl Flows {
     /// Every stream is on a display's port, or on one that the gate knows.
     #[inline(always)]
     fn is_of_interest(&self, segment: &Segment) -> bool {
-        self.has_display_port(&segment.key)
-            || self.gate.admits(segment.key.ports(), segment.payload)
+        let &Segment { ref key, payload, .. } = segment;
+        self.has_display_port(key)
+            || self.gate.admits(key.ports(), payload)
+            || gate::is_rest_of_header(payload) && self.backlog.has_trailing_soh(key)
     }
 
     /// Takes any segment.
@@ -164,10 +168,7 @@ impl Flows {
     /// Follows what the backlog has of the flow, if `segment` is the first that the gate lets in.
     fn catch_up(&mut self, segment: &Segment, sink: &mut EventSink) {
         let key = &segment.key;
-        if self.has_display_port(key)
-            || Gate::may_be_chance(segment.payload)
-            || self.find(key).is_some()
-        {
+        if self.has_display_port(key) || self.find(key).is_some() {
             return;
         }
         for ((past, at), payload) in self.backlog.take(key) {
