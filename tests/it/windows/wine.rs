@@ -85,7 +85,7 @@ pub fn command() -> Command {
 }
 
 /// A Windows program has an exit code even if it crashes. Only Wine itself dies of a signal, which
-/// it does once in thousands of runs. Such a run says nothing about the program, and is repeated once.
+/// is very rare. Such a run says nothing about the program, and is repeated once.
 pub fn run(command: &mut Command) -> Run {
     let text = |bytes| String::from_utf8(bytes).unwrap();
     for _ in 0..2 {
